@@ -1,0 +1,35 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo test lint benchmark clean
+
+demo: .venv/.offline
+	$(BIN)/awarenet demo
+
+test: .venv/.test
+	$(BIN)/python -m pytest -n auto $(if $(SLOW),,-m "not slow")
+
+lint: .venv/.lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+benchmark: .venv/.offline .venv-peers/.ready
+	$(BIN)/python -m benchmarks.engines --peers .venv-peers/bin/python
+
+clean:
+	find . -name __pycache__ -not -path './.venv*' -prune -exec rm -r {} +
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+# One stamp for each extra of pyproject.toml.
+.venv/.%: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.[$*]'
+	touch $@
+
+# The peers live apart: they pin other versions, and SPoNet is under the GPL.
+.venv-peers/.ready: benchmarks/peers.txt
+	$(PYTHON) -m venv .venv-peers
+	.venv-peers/bin/python -m pip install --quiet --disable-pip-version-check --requirement $<
+	touch $@

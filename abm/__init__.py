@@ -1,0 +1,43 @@
+"""The awareness model: parameters, networks, Mesa agents and the compiled engine."""
+
+from typing import TYPE_CHECKING
+
+from abm.errors import AwarenetWarning, InputError
+from abm.lazy import lazy_names
+from abm.parameters import Broadcast, Hubs, Parameters
+from abm.rules import State
+
+if TYPE_CHECKING:
+    from abm.mesa_model.agents import AwarenessAgent
+    from abm.mesa_model.model import AwarenessModel
+    from abm.networks.loading import load_network
+    from abm.networks.network import Network
+    from abm.runs import Runs
+    from abm.simulation import simulate
+
+__all__ = [
+    "AwarenessAgent",
+    "AwarenessModel",
+    "AwarenetWarning",
+    "Broadcast",
+    "Hubs",
+    "InputError",
+    "Network",
+    "Parameters",
+    "Runs",
+    "State",
+    "load_network",
+    "simulate",
+]
+
+__getattr__ = lazy_names(
+    __name__,
+    {
+        "AwarenessAgent": "mesa_model.agents",
+        "AwarenessModel": "mesa_model.model",
+        "Network": "networks.network",
+        "Runs": "runs",
+        "load_network": "networks.loading",
+        "simulate": "simulation",
+    },
+)

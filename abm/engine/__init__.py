@@ -1,0 +1,1 @@
+"""The compiled engine. Each module advances one run on one kind of clock and network."""

@@ -1,0 +1,86 @@
+"""The continuous clock on a complete graph, where only the number of aware agents matters."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from abm.arrays import Array
+from abm.compiled import kernel, stream, uniform
+from abm.draws import Phase
+from abm.engine.tables import complete_strengths
+from abm.engine.timeline import Timeline, build_timeline, is_fading, slices, strength
+from abm.networks.network import Network
+from abm.parameters import Parameters
+from abm.rules import State
+
+
+class BirthDeathEngine:
+    """Gillespie's method on the aware count, thinned where a broadcast fades. Costs O(1) a change."""
+
+    def __init__(self, network: Network, parameters: Parameters, steps: int) -> None:
+        n = network.nodes
+        self.pulls = complete_strengths(n, parameters)
+        aware = np.arange(n + 1)
+        busiest = float(((n - aware) * self.pulls[0] + aware * self.pulls[1]).max())
+        self.timeline = build_timeline(parameters, steps, n, busiest)
+        self.slices = list(slices(self.timeline, n))
+
+    def run(self, states: Array, key: int, aware: Array, record: Array) -> Iterator[int]:
+        # The aware agents come first in `order`, then the unaware; only recording needs to know who is who.
+        order = np.concatenate([np.flatnonzero(states == side) for side in (State.AWARE, State.UNAWARE)])
+        count = int(aware[0])
+        for first, last, reached in self.slices:
+            count = _jump(
+                count, states, order, *self.pulls, self.timeline, np.uint64(key), first, last, aware, record
+            )
+            yield reached
+
+
+@kernel
+def _jump(
+    count: int,
+    states: Array,
+    order: Array,
+    pull_up: Array,
+    pull_down: Array,
+    timeline: Timeline,
+    key: np.uint64,
+    first: int,
+    last: int,
+    aware: Array,
+    record: Array,
+) -> int:
+    free = len(order)
+    for piece in range(first, last):
+        news, length = timeline.news[piece], timeline.lengths[piece]
+        up, down = news[:, 0].sum(), news[:, 1].sum()
+        what, when = stream(key, piece, Phase.EVENTS.value), stream(key, piece, Phase.TIMES.value)
+        who = stream(key, piece, Phase.AGENTS.value)
+        fading, elapsed, event = is_fading(news, timeline.decays), 0.0, 0
+        while True:
+            event += 1
+            gain = (free - count) * (pull_up[np.uint64(count)] + up)
+            total = gain + count * (pull_down[np.uint64(count)] + down)
+            elapsed -= math.log(1.0 - uniform(when, event)) / total
+            if not elapsed < length:  # also when nothing can happen, and the wait is infinite or NaN
+                break
+            x = uniform(what, event) * total
+            change = 2 * int(x < gain) - 1
+            if fading:
+                side = int(change < 0)
+                agents, pull = (count, pull_down[count]) if side else (free - count, pull_up[count])
+                if x - side * gain >= agents * (pull + strength(news, timeline.decays, side, elapsed)):
+                    continue
+            if len(record):
+                border = count if change > 0 else count - 1
+                pick = border + change * int(uniform(who, event) * (free - count if change > 0 else count))
+                order[pick], order[border] = order[border], order[pick]
+                states[order[border]] = State.AWARE.value if change > 0 else State.UNAWARE.value
+            count += change
+        time = timeline.reads[piece]
+        if time > 0:
+            aware[time] = count
+            if len(record):
+                record[time] = states
+    return count

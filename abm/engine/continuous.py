@@ -1,0 +1,195 @@
+"""The continuous clock on a network, exact by thinning.
+
+Events are proposed at a rate that does not depend on the state, so a piece of time needs one Poisson count
+and no waiting times. Under the ``linear`` rule each edge rings at λ + μ; under the other two, whose strength
+is bounded, each node rings at that bound.
+"""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from abm.arrays import Array
+from abm.compiled import helper, kernel, stream, uniform
+from abm.draws import Phase
+from abm.engine.tables import contact_table, decode, encode, flip
+from abm.engine.timeline import Timeline, build_timeline, is_fading, slices, strength
+from abm.networks.network import Network
+from abm.parameters import Parameters
+from abm.rules import State
+
+_BLOCK = 512
+
+
+class EdgeEngine:
+    """The ``linear`` rule. Costs O(1) an event, with (λ + μ)·edges + B·(β + γ)·nodes events a unit of time."""
+
+    def __init__(self, network: Network, parameters: Parameters, steps: int) -> None:
+        n = network.nodes
+        self.rates = parameters.lam, parameters.mu
+        self.timeline = build_timeline(parameters, steps, n, network.edges * sum(self.rates))
+        self.slices = list(slices(self.timeline, n))
+        self.edges = network.edge_array().view(np.uint32)
+
+    def run(self, states: Array, key: int, aware: Array, record: Array) -> Iterator[int]:
+        counts = np.random.default_rng(key).poisson(self.timeline.events)
+        for first, last, reached in self.slices:
+            _ring_edges(
+                states,
+                self.edges,
+                *self.rates,
+                self.timeline,
+                counts,
+                np.uint64(key),
+                first,
+                last,
+                aware,
+                record,
+            )
+            yield reached
+
+
+class NodeEngine:
+    """The ``product`` and ``fraction`` rules. Costs O(1) a proposal, plus the degree of each who changes."""
+
+    def __init__(self, network: Network, parameters: Parameters, steps: int) -> None:
+        self.graph = network.indptr, network.indices
+        self.table = contact_table(network, parameters)
+        self.bound = float(self.table.strengths.max())
+        self.timeline = build_timeline(parameters, steps, network.nodes, network.nodes * self.bound)
+        self.slices = list(slices(self.timeline, network.nodes))
+
+    def run(self, states: Array, key: int, aware: Array, record: Array) -> Iterator[int]:
+        counts = np.random.default_rng(key).poisson(self.timeline.events)
+        codes = encode(states, self.table.rows, *self.graph)
+        fixed = self.table.strengths, self.bound, self.table.zealot_row, *self.graph, self.timeline, counts
+        for first, last, reached in self.slices:
+            _ring_nodes(codes, *fixed, np.uint64(key), first, last, aware, record)
+            yield reached
+
+
+@helper
+def _next_time(elapsed: float, length: float, left: int, draw: float) -> float:
+    """The earliest of ``left`` events spread uniformly over the rest of a piece."""
+    return elapsed - (length - elapsed) * math.expm1(math.log1p(-draw) / left)
+
+
+@kernel
+def _ring_edges(
+    states: Array,
+    edges: Array,
+    lam: float,
+    mu: float,
+    timeline: Timeline,
+    counts: Array,
+    key: np.uint64,
+    first: int,
+    last: int,
+    aware: Array,
+    record: Array,
+) -> None:
+    # One draw falls on [edges toward aware | edges toward unaware | nodes toward aware | toward unaware].
+    # Events are drawn, then looked up, then applied a block at a time and without branches, so that the
+    # draws vectorise and the look-ups overlap in memory.
+    n, m = len(states), len(edges)
+    items, kinds = np.empty(_BLOCK, np.uint32), np.empty(_BLOCK, np.uint8)
+    ends = np.empty((_BLOCK, 2), np.uint32)
+    for piece in range(first, last):
+        news, total = timeline.news[piece], counts[piece]
+        up, down = news[:, 0].sum(), news[:, 1].sum()
+        cut1, cut2 = m * lam, m * (lam + mu)
+        cut3, scale = cut2 + n * up, cut2 + n * (up + down)
+        what, when = stream(key, piece, Phase.EVENTS.value), stream(key, piece, Phase.TIMES.value)
+        fading, elapsed = is_fading(news, timeline.decays), 0.0
+        for start in range(0, total, _BLOCK):
+            size = min(_BLOCK, total - start)
+            for i in range(size):
+                x = uniform(what, start + i) * scale
+                on_edge = (x - cut1) * (1 / mu) if x >= cut1 else x * (1 / lam)
+                on_node = (x - cut3) * (1 / down) if x >= cut3 else (x - cut2) * (1 / up)
+                items[i] = np.uint32(min(on_node, n - 1.0) if x >= cut2 else min(on_edge, m - 1.0))
+                kinds[i] = np.uint8(x >= cut1) + np.uint8(x >= cut2) + np.uint8(x >= cut3)
+            for i in range(size):
+                item, by_news = items[i], kinds[i] >= 2
+                edge = np.uint32(0) if by_news else item
+                a, b = edges[edge, 0], edges[edge, 1]
+                ends[i, 0], ends[i, 1] = (item if by_news else a), (item if by_news else b)
+            if fading:
+                for i in range(size):
+                    event = start + i
+                    elapsed = _next_time(
+                        elapsed, timeline.lengths[piece], total - event, uniform(when, 2 * event)
+                    )
+                    if kinds[i] >= 2:
+                        side = int(kinds[i] == 3)
+                        now = strength(news, timeline.decays, side, elapsed)
+                        if uniform(when, 2 * event + 1) * (down if side else up) >= now:
+                            kinds[i] = side  # an edge from a node to itself changes nothing
+            for i in range(size):
+                a, b = ends[i, 0], ends[i, 1]
+                outcome = _OUTCOMES[kinds[i], states[a], states[b]]
+                states[a], states[b] = outcome & 3, outcome >> 2
+        time = timeline.reads[piece]
+        if time > 0:
+            count = 0
+            for node in range(n):
+                count += states[node] & 1
+            aware[time] = count
+            if len(record):
+                record[time] = states
+
+
+def _outcomes() -> Array:
+    """The two states after each kind of event, packed as ``a + 4·b``."""
+    table = np.zeros((4, 4, 4), np.uint8)
+    for kind, a, b in np.ndindex(4, 3, 3):
+        acts = kind >= 2 or (a == State.AWARE) != (b == State.AWARE)
+        side = State.UNAWARE if kind % 2 else State.AWARE
+        new_a, new_b = (side if acts and state != State.ZEALOT else state for state in (a, b))
+        table[kind, a, b] = new_a + 4 * new_b
+    return table
+
+
+_OUTCOMES = _outcomes()
+
+
+@kernel
+def _ring_nodes(
+    codes: Array,
+    strengths: Array,
+    bound: float,
+    zealot_row: int,
+    indptr: Array,
+    indices: Array,
+    timeline: Timeline,
+    counts: Array,
+    key: np.uint64,
+    first: int,
+    last: int,
+    aware: Array,
+    record: Array,
+) -> None:
+    count = 0
+    for code in codes:
+        count += int(code) & 1
+    for piece in range(first, last):
+        news, total = timeline.news[piece], counts[piece]
+        up, down = news[:, 0].sum(), news[:, 1].sum()
+        what, when = stream(key, piece, Phase.EVENTS.value), stream(key, piece, Phase.TIMES.value)
+        fading, elapsed = is_fading(news, timeline.decays), 0.0
+        for event in range(total):
+            node = np.uint32(uniform(what, 2 * event) * len(codes))
+            code = codes[node]
+            excess = uniform(what, 2 * event + 1) * (bound + up + down) - strengths[code]
+            if fading:
+                elapsed = _next_time(elapsed, timeline.lengths[piece], total - event, uniform(when, event))
+            if (excess < (down if code & 1 else up)) & (code >= zealot_row):
+                if fading and excess >= strength(news, timeline.decays, int(code) & 1, elapsed):
+                    continue
+                count += flip(node, codes, indptr, indices)
+        time = timeline.reads[piece]
+        if time > 0:
+            aware[time] = count
+            if len(record):
+                decode(codes, zealot_row, record[time])

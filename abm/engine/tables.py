@@ -1,0 +1,75 @@
+"""Contact strengths as a look-up table, and each agent's place in it.
+
+An agent's *code* is ``row + 2·(aware neighbours) + (1 if aware)``, where ``row`` depends on its degree. So
+its contact strength is ``table[code]``, and a neighbour's change moves its code by ±2. Zealots have the
+first row, all zeros, so ``code >= zealot_row`` marks those who can change.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from abm.arrays import Array
+from abm.compiled import helper, kernel
+from abm.networks.network import Network
+from abm.parameters import Parameters
+from abm.rules import State, contact_strength
+
+
+@dataclass(frozen=True)
+class ContactTable:
+    strengths: Array
+    rows: Array  # by degree
+    zealot_row: int  # its length
+
+
+def contact_table(network: Network, parameters: Parameters) -> ContactTable:
+    degrees = np.flatnonzero(np.bincount(network.degrees))
+    zealot_row = 2 * (int(degrees[-1]) + 1)
+    starts = np.cumsum(degrees + 1) - (degrees + 1)
+    degree = np.repeat(degrees, degrees + 1)
+    aware = np.arange(len(degree)) - np.repeat(starts, degrees + 1)
+    strengths = np.zeros(zealot_row + 2 * len(degree))
+    strengths[zealot_row::2] = contact_strength(parameters.contact, parameters.lam, aware, degree)
+    strengths[zealot_row + 1 :: 2] = contact_strength(
+        parameters.contact, parameters.mu, degree - aware, degree
+    )
+    rows = np.zeros(degrees[-1] + 1, np.uint32)
+    rows[degrees] = zealot_row + 2 * starts
+    return ContactTable(strengths, rows, zealot_row)
+
+
+def complete_strengths(nodes: int, parameters: Parameters) -> tuple[Array, Array]:
+    """On a complete graph, the pull on an unaware and on an aware agent, by the number of aware agents."""
+    aware = np.arange(nodes + 1)
+    return (
+        contact_strength(parameters.contact, parameters.lam, aware, nodes - 1),
+        contact_strength(parameters.contact, parameters.mu, nodes - aware, nodes - 1),
+    )
+
+
+@kernel
+def encode(states: Array, rows: Array, indptr: Array, indices: Array) -> Array:
+    codes = np.empty(len(states), np.uint32)
+    for node in range(len(states)):
+        codes[node] = rows[indptr[node + 1] - indptr[node]] * (states[node] != State.ZEALOT.value)
+    for node in range(len(states)):
+        if states[node] == State.AWARE.value:
+            flip(np.uint32(node), codes, indptr, indices)
+    return codes
+
+
+@helper
+def flip(node: np.uint32, codes: Array, indptr: Array, indices: Array) -> int:
+    """Change an agent's side and tell its neighbours. Returns the change in the number aware."""
+    change = 1 - 2 * (int(codes[node]) & 1)
+    codes[node] += change
+    for edge in range(np.uint64(indptr[node]), np.uint64(indptr[node + np.uint32(1)])):
+        codes[indices[edge]] += 2 * change
+    return change
+
+
+@helper
+def decode(codes: Array, zealot_row: int, states: Array) -> None:
+    for node in range(len(codes)):
+        states[node] = codes[node] & 1 if codes[node] >= zealot_row else State.ZEALOT.value

@@ -1,0 +1,62 @@
+"""The one error and the one warning of awarenet, and the checks on plain values that raise them."""
+
+import math
+import numbers
+import warnings
+from collections.abc import Collection
+
+
+class InputError(ValueError):
+    """A value or a file cannot be used. The message names the cause and the cure."""
+
+
+class AwarenetWarning(UserWarning):
+    """The result stands, but may not be what was meant."""
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, AwarenetWarning, stacklevel=3)
+
+
+def number(name: str, value: object, low: float = 0.0, high: float = math.inf) -> float:
+    """Return ``value`` as a finite float between ``low`` and ``high``."""
+    if high < math.inf:
+        wanted = f"a number from {low:g} to {high:g}"
+    else:
+        wanted = "a finite number" + (f", {low:g} or more" if low > -math.inf else "")
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        raise InputError(f"{name} is {value!r}; give {wanted}.")
+    if not (math.isfinite(value) and low <= float(value) <= high):
+        raise InputError(f"{name} is {value}; give {wanted}.")
+    return float(value)
+
+
+def whole(name: str, value: object, low: int = 0) -> int:
+    """Return ``value`` as an int of at least ``low``."""
+    if isinstance(value, float) and value.is_integer():
+        value = int(value)
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < low:
+        raise InputError(f"{name} is {value!r}; give a whole number, {low} or more.")
+    return int(value)
+
+
+def choice(name: str, value: object, choices: Collection[str]) -> str:
+    if not isinstance(value, str) or value not in choices:
+        raise InputError(f"{name} is {value!r}; choose one of: {', '.join(choices)}.")
+    return value
+
+
+def key_values(text: str, known: Collection[str], what: str) -> dict[str, float]:
+    """Parse ``a=1,b=2``, the form of network specs and of ``--broadcast``."""
+    values: dict[str, float] = {}
+    for item in filter(None, (part.strip() for part in text.split(","))):
+        key, _, value = (part.strip() for part in item.partition("="))
+        if key not in known:
+            raise InputError(f"{what} has no setting {key!r}; its settings are {', '.join(known)}.")
+        if key in values:
+            raise InputError(f"{what} sets {key} twice; keep one.")
+        try:
+            values[key] = float(value)
+        except ValueError:
+            raise InputError(f"{what} has {item!r}; write {key}=NUMBER.") from None
+    return values

@@ -1,0 +1,1 @@
+"""Networks: the compact form that engines use, generators and file readers."""

@@ -1,0 +1,76 @@
+"""One door for everything that can name a network."""
+
+import os
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import numpy as np
+import scipy.sparse
+
+from abm.draws import resolve_seed
+from abm.errors import InputError
+from abm.networks.generators import GENERATORS, generate
+from abm.networks.network import Network, from_matrix, from_networkx
+
+NetworkLike: TypeAlias = Any
+"""A Network, a networkx graph, an adjacency matrix, a spec, a classic graph's name, or a file's path."""
+
+CLASSICS = {
+    "karate": "karate_club_graph",
+    "les-miserables": "les_miserables_graph",
+    "florentine": "florentine_families_graph",
+    "davis": "davis_southern_women_graph",
+}
+
+
+def is_spec(source: NetworkLike) -> bool:
+    """Whether ``source`` names a generator, so that the network depends on the seed."""
+    return isinstance(source, str) and ":" in source and source.split(":")[0].strip().lower() in GENERATORS
+
+
+def load_network(
+    source: NetworkLike,
+    seed: int | None = None,
+    *,
+    format: str | None = None,
+    header: bool | None = None,
+    encoding: str | None = None,
+) -> Network:
+    """Turn a graph, a matrix, a spec or a file into a :class:`Network`.
+
+    Args:
+        source: A networkx graph, a SciPy sparse or NumPy adjacency matrix, a file, the name of a classic
+            graph (``karate``, ``les-miserables``, ``florentine``, ``davis``), or a spec:
+            ``er:n=1800,p=0.0025``, ``sf:n=1800,exponent=2.2``, ``ba:n=1200,m=2``, ``ws:n=1000,k=6,p=0.1``
+            or ``complete:n=1000``.
+        seed: Fixes the network that a spec generates.
+        format, header, encoding: Settle what a file leaves ambiguous; see docs/formats.md.
+
+    Example:
+        >>> load_network("karate")
+        Network('karate', nodes=34, edges=78)
+    """
+    if isinstance(source, Network):
+        return source
+    if is_spec(source):
+        return generate(source, resolve_seed(seed))
+    if isinstance(source, str) and source in CLASSICS and not Path(source).is_file():
+        import networkx as nx
+
+        return from_networkx(source, getattr(nx, CLASSICS[source])())
+    if isinstance(source, str | os.PathLike):
+        if not Path(source).exists():
+            raise InputError(
+                f"There is no file or network {str(source)!r}. Give a file, one of {', '.join(CLASSICS)}, "
+                f"or a spec such as er:n=1800,p=0.0025 (kinds: {', '.join(GENERATORS)})."
+            )
+        from abm.networks.reading import read_network
+
+        return read_network(Path(source), format, header, encoding)
+    if scipy.sparse.issparse(source) or isinstance(source, np.ndarray):
+        return from_matrix("the adjacency matrix", source)
+    if hasattr(source, "is_directed") and hasattr(source, "edges"):
+        return from_networkx(source.name or "the graph", source)
+    raise InputError(
+        f"A {type(source).__name__} is no network; give a networkx graph, a sparse matrix, a spec or a file."
+    )

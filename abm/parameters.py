@@ -1,0 +1,193 @@
+"""The frozen, validated parameters that the Mesa model, the engine, the theory and the fit all share."""
+
+import csv
+import math
+import numbers
+from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import asdict, dataclass, fields, replace
+from typing import Any, TypeAlias
+
+from abm.errors import InputError, choice, key_values, number, warn
+from abm.rules import CLOCKS, CONTACT_RULES, contact_strength
+
+
+@dataclass(frozen=True, kw_only=True)
+class Broadcast:
+    """News that reaches agents wherever they sit in the network. Defaults are Figure A.1's.
+
+    From time ``tau`` until ``stop`` it makes unaware agents aware with strength ``reach·beta·f(t)``, and
+    aware agents unaware with ``reach·gamma·f(t)``, where f(t) = exp(−(t − tau) / fade). With no ``stop``
+    it never ends, and with no ``fade`` f is 1.
+    """
+
+    beta: float = 0.55
+    gamma: float = 0.9
+    reach: float = 0.1
+    tau: float = 50.0
+    stop: float | None = None
+    fade: float | None = None
+
+    def __post_init__(self) -> None:
+        for name in ("beta", "gamma", "tau"):
+            object.__setattr__(self, name, number(name, getattr(self, name)))
+        object.__setattr__(self, "reach", number("reach", self.reach, high=1))
+        for name in ("stop", "fade"):
+            value = getattr(self, name)
+            object.__setattr__(self, name, None if value in (None, math.inf) else number(name, value))
+        if self.stop is not None and self.stop <= self.tau:
+            raise InputError(f"stop is {self.stop:g}; give a time after the onset, tau = {self.tau:g}.")
+        if self.fade == 0:
+            raise InputError("fade is 0; give a time above 0, or leave it out for a steady broadcast.")
+
+    def intensity(self, time: float) -> float:
+        """The intensity f(t), from 0 to 1."""
+        if time < self.tau or (self.stop is not None and time >= self.stop):
+            return 0.0
+        return 1.0 if self.fade is None else math.exp(-(time - self.tau) / self.fade)
+
+
+@dataclass(frozen=True)
+class Hubs:
+    """A ``share`` of all agents, put on the nodes of highest degree. Ties go to the earlier node."""
+
+    share: float
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "share", number("the share of hubs", self.share, high=1))
+
+
+Group: TypeAlias = float | Hubs | Iterable[Hashable]
+"""Who the zealots or the first aware agents are: a share placed at random, hubs, or node labels."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Parameters:
+    """Everything that defines the dynamics, apart from the network.
+
+    Attributes:
+        lam: λ, the contact rate from unaware to aware.
+        mu: μ, the contact rate from aware to unaware.
+        zealots: A share of all agents, :class:`Hubs`, or a list of node labels. The command line's
+            texts ``"hubs:0.05"`` and ``"nodes:a,b"`` work too.
+        initial: The agents who are aware at time 0, given in the same ways.
+        broadcasts: Any number of :class:`Broadcast`. Their strengths add.
+        contact: ``product``, ``linear`` or ``fraction``; see :func:`abm.rules.contact_strength`.
+        clock: On the ``discrete`` clock strengths are probabilities per step; on the ``continuous``
+            clock they are the rates of a Markov jump process.
+    """
+
+    lam: float = 0.07
+    mu: float = 0.03
+    zealots: Group = 0.0
+    initial: Group = 0.01
+    broadcasts: Sequence[Broadcast] = ()
+    contact: str = "product"
+    clock: str = "discrete"
+
+    def __post_init__(self) -> None:
+        choice("contact", self.contact, CONTACT_RULES)
+        choice("clock", self.clock, CLOCKS)
+        for name, symbol in (("lam", "lambda"), ("mu", "mu")):
+            rate = number(symbol, getattr(self, name))
+            if self.contact == "product" and rate > 1:
+                raise InputError(
+                    f"{symbol} is {rate:g}, but under the product rule it is a probability per neighbour; "
+                    "give a value from 0 to 1, or use the linear or fraction rule."
+                )
+            object.__setattr__(self, name, rate)
+        for name in ("zealots", "initial"):
+            object.__setattr__(self, name, _group(name, getattr(self, name)))
+        zealots, initial = share_of(self.zealots) or 0.0, share_of(self.initial) or 0.0
+        if zealots + initial > 1 + 1e-12:
+            raise InputError(
+                f"zealots ({zealots:g}) plus initial ({initial:g}) is above 1; both are shares of all "
+                "agents and cannot overlap, so lower one of them."
+            )
+        given: Any = self.broadcasts
+        broadcasts = tuple(given) if isinstance(given, Iterable) else None
+        if broadcasts is None or not all(isinstance(item, Broadcast) for item in broadcasts):
+            raise InputError(f"broadcasts is {given!r}; give a list of Broadcast objects.")
+        object.__setattr__(self, "broadcasts", broadcasts)
+
+    def broadcast_strengths(self, time: float) -> tuple[float, float]:
+        """The summed strengths of all broadcasts at ``time``: toward aware, and toward unaware."""
+        up = down = 0.0
+        for broadcast in self.broadcasts:
+            reached = broadcast.reach * broadcast.intensity(time)
+            up += reached * broadcast.beta
+            down += reached * broadcast.gamma
+        return up, down
+
+
+BROADCAST_OPTIONS = tuple(field.name for field in fields(Broadcast))
+MODEL_OPTIONS = ("lam", "mu", *BROADCAST_OPTIONS, "zealots", "initial", "contact", "clock")
+
+
+def with_options(parameters: Parameters, options: dict[str, Any]) -> Parameters:
+    """Change flat options, as scans do. A broadcast's option is set on every broadcast."""
+    of_broadcast = {name: value for name, value in options.items() if name in BROADCAST_OPTIONS}
+    rest = {name: value for name, value in options.items() if name not in BROADCAST_OPTIONS}
+    if of_broadcast:
+        broadcasts = [asdict(broadcast) for broadcast in parameters.broadcasts] or [{}]
+        rest["broadcasts"] = [Broadcast(**(each | of_broadcast)) for each in broadcasts]
+    return replace(parameters, **rest)
+
+
+def parse_broadcast(text: str, defaults: dict[str, Any]) -> Broadcast:
+    """Read ``beta=0.5,tau=20``; settings left out come from ``defaults``."""
+    return Broadcast(**(defaults | key_values(text, BROADCAST_OPTIONS, f"The broadcast {text!r}")))
+
+
+def switch_times(parameters: Parameters) -> list[float]:
+    """The times at which a broadcast starts or stops, in order."""
+    return sorted(
+        {time for each in parameters.broadcasts for time in (each.tau, each.stop) if time is not None}
+    )
+
+
+def share_of(group: Group) -> float | None:
+    """The share of agents in a group, or None for a list of labels."""
+    if isinstance(group, Hubs):
+        return group.share
+    return group if isinstance(group, float) else None
+
+
+def warn_if_capped(parameters: Parameters, largest_degree: float) -> None:
+    """Warn where the discrete clock has to cap a probability at 1."""
+    if parameters.clock != "discrete":
+        return
+    rate = max(parameters.lam, parameters.mu)
+    contact = contact_strength(parameters.contact, rate, largest_degree, largest_degree)
+    onsets = [math.ceil(each.tau) for each in parameters.broadcasts]
+    broadcast = max((max(parameters.broadcast_strengths(time)) for time in onsets), default=0.0)
+    for name, strength in (("contact", contact), ("broadcast", broadcast)):
+        if strength > 1 + 1e-12:
+            warn(
+                f"The {name} strength can reach {strength:.3g}, and the discrete clock caps it at 1. "
+                "Lower the rates, or use the continuous clock."
+            )
+
+
+def _group(name: str, value: object) -> Group:
+    if isinstance(value, str):
+        return _parse_group(name, value)
+    if isinstance(value, Hubs):
+        return value
+    if isinstance(value, numbers.Real) or not isinstance(value, Iterable):
+        return number(name, value, high=1)
+    return tuple(dict.fromkeys(sorted(value, key=str) if isinstance(value, set | frozenset) else value))
+
+
+def _parse_group(name: str, text: str) -> Group:
+    kind, _, rest = text.strip().rpartition(":") if "nodes:" not in text else text.strip().partition(":")
+    if kind == "nodes" and rest.strip():
+        labels = next(csv.reader([rest], skipinitialspace=True))
+        return _group(name, [label.strip() for label in labels])
+    try:
+        share = float(rest)
+    except ValueError:
+        kind = "neither"
+    if kind not in ("", "hubs"):
+        raise InputError(f"{name} is {text!r}; give a share such as 0.1, hubs:0.1, or nodes:LABEL,LABEL.")
+    share = number(name, share, high=1)
+    return Hubs(share) if kind else share

@@ -1,0 +1,45 @@
+"""The ``awarenet`` command. Command modules import their heavy libraries only when they run."""
+
+import sys
+import warnings
+from importlib import import_module
+from typing import Annotated
+
+import typer
+
+from abm.errors import AwarenetWarning, InputError
+from abm.version import VERSION
+from awarenet import console
+from awarenet.groups import expand_groups
+
+COMMANDS = ("demo", "network", "simulate")
+
+app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+for name in COMMANDS:
+    app.command(name)(expand_groups(import_module(f"awarenet.commands.{name}").run))
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"awarenet {VERSION}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
+    ] = False,
+) -> None:
+    """How the media and word of mouth together shape what a population pays attention to."""
+
+
+def main(arguments: list[str] | None = None) -> None:
+    with warnings.catch_warnings():
+        warnings.simplefilter("default", AwarenetWarning)
+        warnings.showwarning = lambda message, *_, **__: console.note(f"Warning: {message}")
+        try:
+            app(arguments, prog_name="awarenet")
+        except InputError as error:
+            console.note(f"Error: {error}")
+            sys.exit(2)

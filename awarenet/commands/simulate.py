@@ -1,0 +1,65 @@
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+import abm
+import visualization
+from awarenet import console, options
+from awarenet.options import ModelOptions, NetworkFileOptions, Outputs
+
+if TYPE_CHECKING:
+    from abm import Runs
+
+
+def run(
+    model: ModelOptions,
+    file: NetworkFileOptions,
+    outputs: Outputs,
+    network: options.Source = options.DEFAULT_NETWORK,
+    steps: options.Steps = 200,
+    seed: options.Seed = None,
+    runs: Annotated[int, typer.Option(help="The number of runs.")] = 1,
+    first_run: Annotated[int, typer.Option(help="The first run's number, to repeat one run of many.")] = 0,
+    jobs: options.Jobs = None,
+    engine: options.Engine = "fast",
+) -> None:
+    """Run the model on a network."""
+    outputs.spare(network)
+    parameters, seed = model.parameters(), options.seed_for(seed)
+    graph = file.load(network, seed)
+    with console.progress("Simulating") as progress:
+        result = abm.simulate(
+            graph,
+            parameters,
+            steps=steps,
+            runs=runs,
+            seed=seed,
+            first_run=first_run,
+            jobs=jobs,
+            engine=engine,
+            progress=progress,
+        )
+    outputs.write(result.table, lambda: visualization.plot_runs(result))
+    if not outputs.out:
+        describe(result)
+
+
+def describe(runs: "Runs") -> None:
+    import numpy as np
+
+    network, parameters = runs.network, runs.parameters
+    mean = runs.aware.mean(axis=0) / network.nodes
+    rows = {
+        "network": f"{network.nodes:,} nodes, {network.edges:,} edges, {runs.zealots:,} zealots",
+        "rules": f"{parameters.contact} contact, {parameters.clock} clock, seed {runs.seed}",
+    }
+    onsets = {int(each.tau) for each in parameters.broadcasts if each.tau < runs.steps and each.reach}
+    for time in sorted({0, *onsets, runs.steps}):
+        low, high = np.quantile(runs.aware[:, time], [0.05, 0.95]) / network.nodes
+        band = f" (90% of runs: {low:.1%} to {high:.1%})" if high > low else ""
+        rows[f"aware at {time}"] = f"{mean[time]:.1%}{band}" + (
+            ", as a broadcast starts" if time in onsets else ""
+        )
+    rows["peak"] = f"{mean.max():.1%} at time {mean.argmax()}"
+    count = len(runs.numbers)
+    console.summary(f"{count:,} run{'s' * (count > 1)} of {runs.steps:,} steps on {network.name}", rows)

@@ -1,0 +1,143 @@
+"""The options that commands share."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from abm.draws import resolve_seed
+from abm.errors import InputError
+from abm.files.output import check_writable, write_csv
+from abm.parameters import BROADCAST_OPTIONS, Broadcast, Parameters, parse_broadcast
+from awarenet import console
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.figure import Figure
+
+    from abm import Network
+
+
+def option(panel: str, text: str, *names: str, **settings: Any) -> Any:
+    return typer.Option(*names, help=text, rich_help_panel=panel, **settings)
+
+
+NETWORK_HELP = (
+    "A file, karate, les-miserables, or a spec: er:n=,p=  sf:n=,exponent=  ba:n=,m=  ws:n=,k=,p=  complete:n="
+)
+DEFAULT_NETWORK = "er:n=1800,p=0.0025"
+
+Source = Annotated[str, option("Network", NETWORK_HELP, "--network")]
+Steps = Annotated[int, option("Model", "The last time.")]
+Seed = Annotated[int | None, option("Model", "Fixes everything random. Drawn and reported if not given.")]
+Jobs = Annotated[int | None, typer.Option(help="Threads; all cores by default. Results do not depend on it.")]
+Engine = Annotated[str, typer.Option(help="fast (compiled) or mesa (agents). Both give the same runs.")]
+Json = Annotated[bool, option("Output", "Print the result as JSON.", "--json")]
+Contact = Annotated[str, option("Model", "The contact rule: product, linear or fraction.")]
+Clock = Annotated[str, option("Model", "discrete or continuous.")]
+
+
+def seed_for(seed: int | None) -> int:
+    drawn = resolve_seed(seed)
+    if seed is None:
+        console.note(f"Drew the seed {drawn}; pass --seed {drawn} to repeat this.")
+    return drawn
+
+
+@dataclass
+class ModelOptions:
+    lam: Annotated[float, option("Model", "λ: contact rate from unaware to aware.", "--lambda")] = (
+        Parameters.lam
+    )
+    mu: Annotated[float, option("Model", "μ: contact rate from aware to unaware.")] = Parameters.mu
+    beta: Annotated[float, option("Broadcast", "β: rate from unaware to aware.")] = Broadcast.beta
+    gamma: Annotated[float, option("Broadcast", "γ: rate from aware to unaware.")] = Broadcast.gamma
+    reach: Annotated[float, option("Broadcast", "B: the share reached; 0 for no broadcast.")] = (
+        Broadcast.reach
+    )
+    tau: Annotated[float, option("Broadcast", "τ: the onset.")] = Broadcast.tau
+    stop: Annotated[float | None, option("Broadcast", "The time at which it ends.")] = None
+    fade: Annotated[float | None, option("Broadcast", "The time in which it falls by a factor e.")] = None
+    broadcast: Annotated[
+        list[str] | None,
+        option("Broadcast", "beta=…,tau=…; repeat for several. The options above fill in what is left out."),
+    ] = None
+    zealots: Annotated[str, option("Model", "A share such as 0.1, hubs:0.1, or nodes:LABEL,LABEL.")] = "0"
+    initial: Annotated[str, option("Model", "Who is aware at time 0, in the same forms.")] = "0.01"
+    contact: Contact = Parameters.contact
+    clock: Clock = Parameters.clock
+
+    def parameters(self) -> Parameters:
+        defaults = {name: getattr(self, name) for name in BROADCAST_OPTIONS}
+        return Parameters(
+            lam=self.lam,
+            mu=self.mu,
+            zealots=self.zealots,
+            initial=self.initial,
+            broadcasts=[parse_broadcast(text, defaults) for text in self.broadcast or [""]],
+            contact=self.contact,
+            clock=self.clock,
+        )
+
+
+@dataclass
+class NetworkFileOptions:
+    network_format: Annotated[
+        str | None,
+        option("Network", "edges, matrix, adjlist, mtx, pajek, xml, gml or json, if detection errs."),
+    ] = None
+    network_header: Annotated[
+        bool | None,
+        option("Network", "Whether the first row is a header.", "--network-header/--no-network-header"),
+    ] = None
+    network_encoding: Annotated[str | None, option("Network", "The file's encoding, such as cp1250.")] = None
+
+    def load(self, source: str, seed: int | None) -> "Network":
+        """Load the network and print its notes. A seed is drawn only if a spec needs one."""
+        from abm.networks.loading import is_spec, load_network
+
+        seed = seed_for(seed) if is_spec(source) else None
+        network = load_network(
+            source,
+            seed,
+            format=self.network_format,
+            header=self.network_header,
+            encoding=self.network_encoding,
+        )
+        console.note(*network.notes)
+        return network
+
+
+@dataclass
+class Outputs:
+    """Checks its paths at once, before any work is done."""
+
+    out: Annotated[Path | None, option("Output", "Write the table to this CSV file.")] = None
+    plot: Annotated[Path | None, option("Output", "Draw the result to this PNG, PDF or SVG file.")] = None
+
+    def __post_init__(self) -> None:
+        if self.out and self.plot and self.out.resolve() == self.plot.resolve():
+            raise InputError(f"--out and --plot are both {self.out}; give each its own file.")
+        for path in filter(None, (self.out, self.plot)):
+            check_writable(path)
+        if self.plot:
+            from visualization.style import figure_format
+
+            figure_format(self.plot)
+
+    def spare(self, source: str | Path) -> None:
+        """Refuse to write over an input file."""
+        if any(path and path.resolve() == Path(source).resolve() for path in (self.out, self.plot)):
+            raise InputError(f"{source} is the input, and would be overwritten; choose another output path.")
+
+    def write(self, table: Callable[[], "pd.DataFrame"], figure: Callable[[], "Figure"]) -> None:
+        if self.out:
+            write_csv(table(), self.out)
+            console.note(f"Wrote {self.out}")
+        if self.plot:
+            from visualization.style import save_figure
+
+            save_figure(figure(), self.plot)
+            console.note(f"Wrote {self.plot}")

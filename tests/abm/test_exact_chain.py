@@ -1,0 +1,121 @@
+"""Every engine against the exact Markov chain of a small graph, built here from the written rules alone."""
+
+import itertools
+import math
+
+import networkx as nx
+import numpy as np
+import pytest
+from scipy import integrate, stats
+
+from abm import Broadcast, Parameters, simulate
+
+LAM, MU, ZEALOT, FIRST_AWARE, STEPS = 0.3, 0.2, 4, 0, 4
+GRAPHS = {
+    "kite": nx.Graph([(0, 1), (1, 2), (2, 3), (3, 4), (0, 2), (2, 4)]),
+    "isolated node": nx.from_dict_of_lists({0: [1, 2], 1: [4], 2: [], 3: [], 4: []}),
+    "complete": nx.complete_graph(5),
+}
+NEWS = {  # β, γ, B, τ, stop, fade
+    "none": [],
+    "steady": [(0.5, 0.8, 0.4, 1, None, None)],
+    "overlapping": [(0.9, 0.2, 0.6, 0.5, 2.25, 0.7), (0.1, 0.7, 0.5, 1.5, None, 2.0)],
+}
+STATES = list(itertools.product((0, 1), repeat=4))
+
+
+def contact(graph, rule, state, node):
+    side = [*state, 0]
+    rate = MU if side[node] else LAM
+    k, n = graph.degree[node], sum(side[other] != side[node] for other in graph[node])
+    return {"product": 1 - (1 - rate) ** n, "linear": rate * n, "fraction": rate * n / k if k else 0}[rule]
+
+
+def broadcast(news, aware, time):
+    return sum(
+        reach * (gamma if aware else beta) * math.exp(-(time - tau) / (fade or math.inf))
+        for beta, gamma, reach, tau, stop, fade in news
+        if tau <= time < (stop or math.inf)
+    )
+
+
+def phase(chance):
+    flips = {a: [min(1, chance(a, i)) for i in range(4)] for a in STATES}
+    return np.array(
+        [
+            [
+                math.prod(p if x != y else 1 - p for p, x, y in zip(flips[a], a, b, strict=True))
+                for b in STATES
+            ]
+            for a in STATES
+        ]
+    )
+
+
+def generator(graph, rule, news, time):
+    rates = np.zeros((16, 16))
+    for (row, state), i in itertools.product(enumerate(STATES), range(4)):
+        rates[row, row ^ (8 >> i)] = contact(graph, rule, state, i) + broadcast(news, state[i], time)
+    return rates - np.diag(rates.sum(axis=1))
+
+
+def exact_laws(graph, rule, news, clock):
+    law = np.eye(16)[8 >> FIRST_AWARE]
+    for time in range(STEPS):
+        if clock == "discrete":
+            law = law @ phase(lambda state, i: contact(graph, rule, state, i))
+            law = law @ phase(lambda state, i, time=time: broadcast(news, state[i], time))
+        else:
+            for start in time + np.arange(4) / 4:  # every switch lies on a quarter
+                slope = lambda t, p: p @ generator(graph, rule, news, t)  # noqa: E731
+                law = integrate.solve_ivp(slope, (start, start + 0.25 - 1e-12), law, rtol=1e-8, atol=1e-12).y[
+                    :, -1
+                ]
+        yield law
+
+
+def p_values(graph, rule, news, clock, engine, runs, lam=LAM):
+    names = ("beta", "gamma", "reach", "tau", "stop", "fade")
+    broadcasts = [Broadcast(**dict(zip(names, each, strict=True))) for each in news]
+    parameters = Parameters(
+        lam=lam,
+        mu=MU,
+        zealots=[ZEALOT],
+        initial=[FIRST_AWARE],
+        broadcasts=broadcasts,
+        contact=rule,
+        clock=clock,
+    )
+    result = simulate(
+        graph, parameters, steps=STEPS, runs=runs, seed=7, engine=engine, record_states=True, jobs=1
+    )
+    states = result.recorded[:, :, result.network.positions(range(4))]
+    assert ((result.recorded == 1).sum(axis=2) == result.aware).all()
+    for time, law in enumerate(exact_laws(graph, rule, news, clock), 1):
+        seen, expected = np.bincount(states[:, time] @ [8, 4, 2, 1], minlength=16), runs * law
+        assert not seen[law < 1e-13].any()
+        common = expected >= 5
+        seen, expected = (np.append(x[common], x[~common].sum()) for x in (seen, expected))
+        used = expected > 1e-6
+        yield stats.chi2.sf(((seen - expected)[used] ** 2 / expected[used]).sum(), used.sum() - 1)
+
+
+@pytest.mark.filterwarnings("ignore:The contact strength can reach")
+@pytest.mark.parametrize("news", NEWS)
+@pytest.mark.parametrize("graph", GRAPHS)
+@pytest.mark.parametrize("rule", ["product", "linear", "fraction"])
+@pytest.mark.parametrize("clock", ["discrete", "continuous"])
+def test_compiled_engine_follows_the_exact_law(clock, rule, graph, news):
+    # 216 chi-square tests in all: a right engine fails one of them with probability 0.2%.
+    assert min(p_values(GRAPHS[graph], rule, NEWS[news], clock, "fast", 12_000)) > 1e-5
+
+
+def test_mesa_agents_follow_the_exact_law():
+    assert min(p_values(GRAPHS["kite"], "product", NEWS["overlapping"], "discrete", "mesa", 1500)) > 1e-4
+
+
+@pytest.mark.parametrize("clock", ["discrete", "continuous"])
+def test_the_test_notices_a_rate_that_is_a_fifth_too_high(clock):
+    assert (
+        min(p_values(GRAPHS["kite"], "product", NEWS["steady"], clock, "fast", 12_000, lam=1.2 * LAM)) < 1e-5
+    )
