@@ -83,6 +83,14 @@ class ModelOptions:
 
 
 @dataclass
+class MixedModelOptions(ModelOptions):
+    """The paper's well-mixed laws hold for these rules, so here they are the defaults."""
+
+    contact: Contact = "fraction"
+    clock: Clock = "continuous"
+
+
+@dataclass
 class NetworkFileOptions:
     network_format: Annotated[
         str | None,

@@ -10,7 +10,10 @@ from abm.parameters import Parameters
 from visualization import style
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from abm import Runs
+    from analytics import Comparison
 
 
 def plot_runs(runs: "Runs", axes: Axes | None = None) -> Figure:
@@ -24,6 +27,30 @@ def plot_runs(runs: "Runs", axes: Axes | None = None) -> Figure:
         axes.fill_between(times, low, high, color=style.AWARE, alpha=0.25, linewidth=0, label="90% of runs")
     title = f"{style.plain(runs.network.name)}: {runs.network.nodes:,} agents, seed {runs.seed}"
     finish_time_axes(axes, runs.parameters, runs.steps, title)
+    return figure
+
+
+def plot_theory(
+    curve: "pd.DataFrame", parameters: Parameters, title: str = "", axes: Axes | None = None
+) -> Figure:
+    """A table from :func:`analytics.prevalence`, and the broadcasts."""
+    figure, axes = style.panel(axes)
+    axes.plot(
+        curve["time"], curve["prevalence"], color=style.THEORY, label=f"theory, {parameters.clock} clock"
+    )
+    finish_time_axes(axes, parameters, curve["time"].max(), style.plain(title))
+    return figure
+
+
+def plot_comparison(*comparisons: "Comparison", axes: Axes | None = None) -> Figure:
+    """Simulated runs, and each theory that :func:`analytics.compare` set beside them."""
+    figure, axes = style.panel(axes)
+    colours = [colour for colour in style.SERIES if colour != style.AWARE]
+    for i, each in enumerate(comparisons):
+        name = f"{each.method} theory (largest gap {each.distance:.3f})"
+        colour, dashes = colours[i % len(colours)], style.DASHES[1 + i % 3]
+        axes.plot(each.table["time"], each.table["theory"], dashes, color=colour, label=name, zorder=3)
+    plot_runs(comparisons[0].runs, axes)
     return figure
 
 

@@ -37,8 +37,7 @@ class DiscreteEngine:
             codes = encode(states, self.table.rows, *graph)
         for first in range(0, self.steps, self.slice):
             last = min(first + self.slice, self.steps)
-            common: tuple[Array, np.uint64, int, int, Array, Array]
-            common = self.news, np.uint64(key), first, last, aware, record
+            common: list[Any] = [self.news, np.uint64(key), first, last, aware, record]
             if self.network.is_complete:
                 _advance_complete(states, *self.pulls, *common)
             else:

@@ -1,0 +1,206 @@
+"""Prevalence over time in theory, its long-run value, and its distance from simulated runs."""
+
+import math
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from abm import limits
+from abm.arrays import Array
+from abm.errors import InputError, choice, warn, whole
+from abm.networks.loading import NetworkLike, load_network
+from abm.networks.network import Network
+from abm.parameters import Parameters, switch_times, warn_if_capped, with_options
+from abm.placement import place
+from abm.rules import State
+from abm.threads import Progress
+from analytics import mean_field
+
+if TYPE_CHECKING:
+    from abm import Runs
+    from analytics.master_equation import MasterEquation
+
+METHODS = ("node", "degree", "degree-weighted", "mixed", "ame")
+
+
+def prevalence(
+    network: NetworkLike,
+    parameters: Parameters,
+    *,
+    method: str = "node",
+    steps: int = 200,
+    seed: int | None = None,
+    progress: Progress | None = None,
+) -> pd.DataFrame:
+    """The expected share of aware agents, as a table of ``time`` and ``prevalence``.
+
+    Args:
+        method: ``node`` (2.10), ``degree`` (E.4, corrected), ``degree-weighted`` (the same, with neighbours
+            weighted by degree), ``mixed`` (E.3 and E.5), or ``ame`` (the approximate master equation; the most
+            accurate, for the continuous clock only). All follow the contact rule of ``parameters``.
+        seed: Fixes the network that a spec generates, as in :func:`abm.simulate`.
+
+    Example:
+        >>> curve = prevalence("complete:n=100", Parameters(contact="fraction", initial=0.5), steps=1)
+        >>> curve["prevalence"].round(4).tolist()
+        [0.5, 0.51]
+    """
+    times, values = _times(steps), []
+    for value in _system(load_network(network, seed), parameters, method).prevalence(times):
+        values.append(value)
+        if progress is not None:
+            progress(len(values), len(times))
+    return pd.DataFrame({"time": times, "prevalence": values})
+
+
+def node_probabilities(
+    network: NetworkLike,
+    parameters: Parameters,
+    *,
+    steps: int = 200,
+    seed: int | None = None,
+    zealots: Mapping[Hashable, float] | Array | None = None,
+    initial: Mapping[Hashable, float] | Array | None = None,
+    reach: Mapping[Hashable, float] | Array | None = None,
+) -> pd.DataFrame:
+    """Each node's chance of being aware by 2.10, with a row per time and a column per node label.
+
+    ``zealots``, ``initial`` and ``reach`` replace the values in ``parameters`` by a probability for each node:
+    an array in the order of the labels, or a mapping from labels in which those left out get 0.
+    """
+    graph, times = load_network(network, seed), _times(steps)
+    limits.check_limit("nodes × steps", graph.nodes * len(times), limits.RUN_STEPS, "Use fewer steps.")
+    given: dict[str, Any] = {"zealots": zealots, "initial": initial, "reach": reach}
+    chances = {name: _per_node(graph, name, values) for name, values in given.items() if values is not None}
+    parameters = replace(parameters, **{name: () for name in chances if name != "reach"})  # type: ignore[arg-type]
+    start, fixed = _chances(graph, parameters)
+    if zealots is not None and isinstance(parameters.initial, float):
+        start = (1 - chances["zealots"]) * start.sum() / max((1 - chances["zealots"]).sum(), 1e-300)
+    start, fixed = chances.get("initial", start), chances.get("zealots", fixed)
+    if (over := start + fixed > 1 + 1e-12).any():
+        raise InputError(
+            f"zealots plus initial is above 1 at node {graph.labels[int(over.argmax())]!r}; lower one."
+        )
+    if reach is not None and parameters.broadcasts:
+        parameters = with_options(parameters, {"reach": 1.0})
+    system = mean_field.per_node(graph, parameters, start, fixed, chances.get("reach", 1.0))
+    labels = pd.Index(graph.labels, name="node", tupleize_cols=False)
+    return pd.DataFrame(np.array(list(system.states(times))), columns=labels).rename_axis(index="time")
+
+
+@dataclass(frozen=True)
+class BroadcastEffect:
+    """The long-run prevalence with and without the broadcasts, and their difference R (Appendix A)."""
+
+    with_broadcast: float
+    without_broadcast: float
+
+    @property
+    def effect(self) -> float:
+        return self.with_broadcast - self.without_broadcast
+
+
+def broadcast_effect(
+    network: NetworkLike, parameters: Parameters, *, method: str = "node", seed: int | None = None
+) -> BroadcastEffect:
+    """Whether the media amplify (R > 0) or dampen (R < 0) attention in the long run."""
+    graph = load_network(network, seed)
+    return BroadcastEffect(
+        *(long_run(graph, each, method) for each in (parameters, replace(parameters, broadcasts=())))
+    )
+
+
+def long_run(network: Network, parameters: Parameters, method: str) -> float:
+    """Double the horizon until that moves the prevalence by less than a millionth."""
+    rates = [parameters.lam + parameters.mu, sum(parameters.broadcast_strengths(math.inf))]
+    fades = [each.tau + 20 * each.fade for each in parameters.broadcasts if each.fade]
+    first = math.ceil(
+        max([0, *switch_times(parameters), *fades]) + max([16, *(4 / rate for rate in rates if rate)])
+    )
+    last = 2**18 if parameters.clock == "discrete" else 2**40
+    horizons = sorted({min(first * 2**i, last) for i in range(20)})
+    values = _system(network, parameters, method).prevalence([t + odd for t in horizons for odd in (0, 1)])
+    before = math.nan
+    for even, odd in zip(values, values, strict=False):  # the discrete map can settle on a cycle of two
+        now = (even + odd) / 2
+        if abs(now - before) < 1e-6 and now < 2 * before + 1e-300:
+            return now
+        before = now
+    warn(f"The prevalence was still moving at time {horizons[-1]:,}, so its long-run value is approximate.")
+    return before
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """Simulated runs beside a theory.
+
+    Attributes:
+        table: ``time``, the ``simulated`` mean prevalence, its ``standard_error``, and the ``theory``.
+        distance: The largest gap between the two at any time.
+    """
+
+    runs: "Runs"
+    method: str
+    table: pd.DataFrame
+    distance: float
+
+
+def compare(runs: "Runs", method: str = "node") -> Comparison:
+    """Solve a theory for the runs' own network, parameters and clock, and measure how far off it is."""
+    shares = runs.prevalence()
+    theory = prevalence(runs.network, runs.parameters, method=method, steps=runs.steps)
+    table = pd.DataFrame(
+        {
+            "time": theory["time"],
+            "simulated": shares.mean(axis=1).to_numpy(),
+            "standard_error": shares.sem(axis=1).to_numpy(),
+            "theory": theory["prevalence"],
+        }
+    )
+    return Comparison(runs, method, table, float((table["simulated"] - table["theory"]).abs().max()))
+
+
+def _times(steps: int) -> range:
+    limits.check_limit("steps", whole("steps", steps), limits.STEPS, "Use fewer steps, with higher rates.")
+    return range(int(steps) + 1)
+
+
+def _chances(network: Network, parameters: Parameters) -> tuple[Array, Array]:
+    warn_if_capped(parameters, int(network.degrees.max()))
+    placement = place(network, parameters)
+    return placement.chance(State.AWARE), placement.chance(State.ZEALOT)
+
+
+def _system(network: Network, parameters: Parameters, method: str) -> "mean_field.MeanField | MasterEquation":
+    choice("method", method, METHODS)
+    start, zealots = _chances(network, parameters)
+    if method == "ame":
+        from analytics.master_equation import MasterEquation
+
+        return MasterEquation(network, parameters, start, zealots)
+    if method == "mixed" or (network.is_complete and np.ptp(start) == np.ptp(zealots) == 0):
+        return mean_field.well_mixed(network.degrees.mean(), parameters, start.mean(), zealots.mean())
+    if method == "node":
+        return mean_field.per_node(network, parameters, start, zealots)
+    return mean_field.by_degree(network.degrees, parameters, start, zealots, weighted=method != "degree")
+
+
+def _per_node(network: Network, name: str, given: Any) -> Array:
+    values = np.zeros(network.nodes)
+    if hasattr(given, "items"):
+        values[network.positions(given.keys(), name)] = [value for _, value in given.items()]
+    elif np.shape(given) == values.shape:
+        values[:] = given
+    else:
+        raise InputError(
+            f"{name} has shape {np.shape(given)}; give one value for each of {network.nodes} nodes."
+        )
+    if not (fine := (values >= 0) & (values <= 1)).all():
+        node = int(fine.argmin())
+        raise InputError(
+            f"{name} is {values[node]} at node {network.labels[node]!r}; give a number from 0 to 1."
+        )
+    return values

@@ -1,0 +1,59 @@
+"""Integration of equations that broadcasts drive: up to each switch, never across it."""
+
+import math
+from collections.abc import Callable, Iterable, Iterator
+from typing import TypeAlias
+
+from scipy.integrate import LSODA
+
+from abm.arrays import Array
+from abm.errors import InputError
+from abm.parameters import Parameters, switch_times
+
+Field: TypeAlias = Callable[[Array, float, float], Array]
+"""A function of the state and of the broadcasts' strengths toward aware and toward unaware."""
+
+
+def integrate(
+    slope: Field,
+    state: Array,
+    parameters: Parameters,
+    times: Iterable[float],
+    *,
+    band: int,
+    jacobian: Field | None = None,
+    rtol: float = 1e-8,
+    atol: float = 1e-12,
+) -> Iterator[Array]:
+    """Yield the state at each of the ascending ``times``, starting from time 0.
+
+    Hubs and fine grids make these equations stiff. LSODA copes with that in memory proportional to the
+    state, given the ``band`` diagonals on each side of the Jacobian. They only steer its iteration, so
+    leaving out weak couplings costs no accuracy.
+    """
+    wanted = list(times)
+    if not wanted:
+        return
+    ends = [time for time in switch_times(parameters) if 0 < time < wanted[-1]] + [wanted[-1]]
+    band = min(band, len(state) - 1)
+    start, done = 0.0, 0
+    for end in ends:
+
+        def driven(field: Field, last: float = math.nextafter(end, 0)) -> Callable[[float, Array], Array]:
+            return lambda time, y: field(y, *parameters.broadcast_strengths(min(time, last)))
+
+        jac = None if jacobian is None else driven(jacobian)
+        solver = LSODA(
+            driven(slope), start, state, end, rtol=rtol, atol=atol, jac=jac, lband=band, uband=band
+        )
+        while True:
+            while done < len(wanted) and wanted[done] <= solver.t:
+                yield solver.y.copy() if wanted[done] == solver.t else solver.dense_output()(wanted[done])
+                done += 1
+            if solver.t >= end:
+                break
+            if solver.step() is not None:
+                raise InputError(
+                    f"The equations cannot be integrated past time {solver.t:g}; lower the rates."
+                )
+        start, state = end, solver.y

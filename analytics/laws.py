@@ -1,0 +1,114 @@
+"""Laws of the unaware share u, used like frozen ``scipy.stats`` distributions."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from abm.arrays import Array
+
+
+class Law(ABC):
+    """What exact laws and Fokker–Planck densities have in common."""
+
+    @abstractmethod
+    def _masses(self) -> tuple[Array, Array]:
+        """Points and their probabilities, which integrate any smooth function of u."""
+
+    @abstractmethod
+    def cdf(self, u: ArrayLike) -> Any: ...
+
+    @abstractmethod
+    def ppf(self, q: ArrayLike) -> Any: ...
+
+    @abstractmethod
+    def modes(self) -> Array:
+        """Where the law has a local maximum, the ends included. A flat law has none."""
+
+    @abstractmethod
+    def table(self) -> pd.DataFrame: ...
+
+    def support(self) -> tuple[float, float]:
+        return float(self.ppf(0.0)), 1.0
+
+    def sf(self, u: ArrayLike) -> Any:
+        return 1 - self.cdf(u)
+
+    def moment(self, order: int) -> float:
+        u, mass = self._masses()
+        return float(mass @ u**order)
+
+    def mean(self) -> float:
+        return self.moment(1)
+
+    def var(self) -> float:
+        u, mass = self._masses()
+        return float(mass @ (u - self.mean()) ** 2)
+
+    def std(self) -> float:
+        return float(np.sqrt(self.var()))
+
+    def median(self) -> float:
+        return float(self.ppf(0.5))
+
+    def rvs(self, size: int | None = None, random_state: int | np.random.Generator | None = None) -> Any:
+        return self.ppf(np.random.default_rng(random_state).random(size))
+
+    def regime(self) -> str:
+        """``flat``, ``unimodal``, ``bimodal`` or ``multimodal``."""
+        return ("flat", "unimodal", "bimodal", "multimodal")[min(len(self.modes()), 3)]
+
+
+@dataclass(frozen=True, eq=False)
+class ExactLaw(Law):
+    """The law of u in a population of ``n``, on the points Z/N, (Z + 1)/N, …, 1."""
+
+    n: int
+    u: Array
+    log_probability: Array
+
+    @classmethod
+    def from_log_ratios(cls, n: int, u: Array, ratios: Array) -> "ExactLaw":
+        """From log P(U + 1) − log P(U). Sums run outward from the peak, where precision matters most."""
+        peak = int(np.append(0, np.cumsum(ratios)).argmax())
+        logs = np.concatenate((-np.cumsum(ratios[:peak][::-1])[::-1], [0], np.cumsum(ratios[peak:])))
+        return cls(n, u, logs - np.log(np.exp(logs).sum()))
+
+    @property
+    def probability(self) -> Array:
+        return np.asarray(np.exp(self.log_probability))
+
+    def _masses(self) -> tuple[Array, Array]:
+        return self.u, self.probability
+
+    def logpmf(self, u: ArrayLike) -> Any:
+        index = np.searchsorted(self.u, np.asarray(u) - 1e-12).clip(max=len(self.u) - 1)
+        return np.where(np.abs(self.u[index] - np.asarray(u)) <= 1e-12, self.log_probability[index], -np.inf)[
+            ()
+        ]
+
+    def pmf(self, u: ArrayLike) -> Any:
+        return np.exp(self.logpmf(u))
+
+    def cdf(self, u: ArrayLike) -> Any:
+        return np.append(0, np.cumsum(self.probability)).clip(max=1)[
+            np.searchsorted(self.u, np.asarray(u) + 1e-12)
+        ]
+
+    def ppf(self, q: ArrayLike) -> Any:
+        return self.u[np.searchsorted(np.cumsum(self.probability), q).clip(max=len(self.u) - 1)]
+
+    def modes(self) -> Array:
+        steps = np.diff(self.log_probability)
+        moves = np.flatnonzero(np.abs(steps) > 1e-9)
+        if not len(moves) and len(self.u) > 1:
+            return self.u[:0]
+        rises = np.concatenate(([True], steps[moves] > 0, [False]))
+        return np.asarray(self.u[np.append(0, moves + 1)[rises[:-1] & ~rises[1:]]])
+
+    def table(self) -> pd.DataFrame:
+        """The columns ``u`` and ``probability``."""
+        return pd.DataFrame({"u": self.u, "probability": self.probability})

@@ -1,0 +1,69 @@
+"""The long-run law of the unaware share in a well-mixed population."""
+
+from typing import Literal, overload
+
+import numpy as np
+
+from abm.errors import choice, warn
+from abm.parameters import Parameters
+from analytics.absorbing import quasi_stationary
+from analytics.density import Density
+from analytics.fokker_planck import contact_rates, general_density
+from analytics.laws import ExactLaw, Law
+from analytics.population import Population
+
+METHODS = ("exact", "fokker-planck", "quasi-stationary")
+
+
+@overload
+def stationary(
+    n: int, parameters: Parameters, method: Literal["exact", "quasi-stationary"] = ...
+) -> ExactLaw: ...
+@overload
+def stationary(n: int, parameters: Parameters, method: Literal["fokker-planck"]) -> Density: ...
+@overload
+def stationary(n: int, parameters: Parameters, method: str) -> Law: ...
+def stationary(n: int, parameters: Parameters, method: str = "exact") -> Law:
+    """The law of u = (unaware + zealots) / N among ``n`` agents who all meet, on the continuous clock.
+
+    Only broadcasts that never stop or fade count. Each method costs O(N).
+
+    Args:
+        method: ``exact`` (the birth–death chain), ``fokker-planck`` (2.11; warns where it is unreliable), or
+            ``quasi-stationary`` (with no broadcast: the law given that no consensus has been reached yet).
+
+    Example:
+        >>> from analytics import mixed_parameters
+        >>> law = stationary(1000, mixed_parameters(lam=0.1, mu=0.1, beta=1e-4, gamma=1e-4, zealots=0.001))
+        >>> round(law.mean(), 3), law.regime()
+        (0.667, 'unimodal')
+    """
+    choice("method", method, METHODS)
+    population = Population.of(n, parameters)
+    if method == "quasi-stationary":
+        return quasi_stationary(population)
+    if method == "exact":
+        return _exact(population)
+    density, exact = general_density(population), _exact(population)
+    edges = np.linspace(exact.u[0], 1, 401)
+    distance = np.abs(density.cdf(edges) - exact.cdf(edges)).mean()
+    if distance > 0.01 or is_weak(population):
+        warn(
+            "Fokker–Planck is unreliable here: the broadcast is weak, or the population small. It gives a mean u "
+            f"of {density.mean():.4f} ± {density.std():.4f}, and the exact law {exact.mean():.4f} ± "
+            f"{exact.std():.4f}. Use the exact method."
+        )
+    return density
+
+
+def is_weak(population: Population) -> bool:
+    """Whether the law changes much within one agent of a consensus, which a diffusion cannot follow."""
+    (lam, mu), (up, down) = contact_rates(population), population.lasting
+    return population.n * up < 0.2 * lam or population.n * down + population.zealots * mu < 0.2 * mu
+
+
+def _exact(population: Population) -> ExactLaw:
+    """By detailed balance: P(U + 1)·Ω⁻(U + 1) = P(U)·Ω⁺(U)."""
+    population.check_never_absorbed()
+    rises, falls = population.rates(population.u, *population.lasting)
+    return ExactLaw.from_log_ratios(population.n, population.u, np.log(rises[:-1] / falls[1:]))

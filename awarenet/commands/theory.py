@@ -1,0 +1,53 @@
+from typing import Annotated
+
+import typer
+
+import abm
+import analytics
+import visualization
+from awarenet import console, options
+from awarenet.options import ModelOptions, NetworkFileOptions, Outputs
+
+
+def run(
+    model: ModelOptions,
+    file: NetworkFileOptions,
+    outputs: Outputs,
+    method: Annotated[
+        str, typer.Option(help="node, degree, degree-weighted, mixed, or ame (needs --clock continuous).")
+    ] = "node",
+    network: options.Source = options.DEFAULT_NETWORK,
+    steps: options.Steps = 200,
+    seed: options.Seed = None,
+    compare: Annotated[
+        int, typer.Option(help="Simulate this many runs, and measure the theory's error.")
+    ] = 0,
+) -> None:
+    """Solve an equation for the prevalence over time."""
+    outputs.spare(network)
+    parameters = model.parameters()
+    seed = options.seed_for(seed) if compare else seed
+    graph = file.load(network, seed)
+    title = f"The {method} theory on {graph.name}"
+    rows = {"rules": f"{parameters.contact} contact, {parameters.clock} clock"}
+    with console.progress("Solving") as progress:
+        if compare:
+            runs = abm.simulate(graph, parameters, steps=steps, runs=compare, seed=seed, progress=progress)
+            comparison = analytics.compare(runs, method)
+            curve = comparison.table[["time", "theory", "simulated"]].rename(columns={"theory": "prevalence"})
+            rows["largest gap"] = f"{comparison.distance:.4f} from the mean of {compare:,} runs"
+        else:
+            curve = analytics.prevalence(graph, parameters, method=method, steps=steps, progress=progress)
+    outputs.write(
+        lambda: curve,
+        lambda: (
+            visualization.plot_comparison(comparison)
+            if compare
+            else visualization.plot_theory(curve, parameters, title)
+        ),
+    )
+    if not outputs.out:
+        shares = curve["prevalence"]
+        times = {0, steps, *(int(each.tau) for each in parameters.broadcasts if each.tau < steps)}
+        rows |= {f"aware at {time}": f"{shares[time]:.2%}" for time in sorted(times)}
+        console.summary(title, rows | {"peak": f"{shares.max():.2%} at time {shares.round(6).argmax()}"})

@@ -1,0 +1,53 @@
+"""Laws of the unaware share."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from analytics.density import Density
+from analytics.laws import ExactLaw, Law
+from visualization import style
+
+if TYPE_CHECKING:
+    from abm.arrays import Array
+
+
+def plot_laws(
+    *laws: Law, samples: "Array | None" = None, title: str = "", axes: Axes | None = None
+) -> Figure:
+    """Exact and Fokker–Planck laws on one density scale, over a histogram of simulated values of u."""
+    figure, axes = style.panel(axes)
+    low, high = min(law.ppf(1e-5) for law in laws), max(law.ppf(1 - 1e-5) for law in laws)
+    exact = [law for law in laws if isinstance(law, ExactLaw)]
+    step = 1 / exact[0].n if exact else 0.0
+    if high - low > 0.5:
+        low, high = 0.0, 1.0
+    if samples is not None:
+        # Each bin holds the same number of possible values, so that none is favoured.
+        width = max(1, round((high - low) / 40 / step)) * step if step else (high - low) / 40
+        edges = np.arange(samples.max() + step / 2, samples.min() - width, -width)[::-1]
+        bins = edges.tolist() if len(edges) > 1 else None
+        axes.hist(
+            samples, bins, density=True, color=style.FAINT, label=f"simulated ({len(samples):,} samples)"
+        )
+    for law in laws:
+        if isinstance(law, ExactLaw):
+            marker = "o" if (high - low) * law.n < 70 else ""
+            axes.plot(
+                law.u, law.probability * law.n, color=style.THEORY, marker=marker, markersize=3, label="exact"
+            )
+        elif isinstance(law, Density):
+            table = law.table()
+            axes.plot(table["u"], table["density"], "--", color=style.AWARE, label="Fokker–Planck")
+    margin = 0.02 * (high - low) + step / 2 + 1e-9
+    axes.set_xlim(low - margin, high + margin)
+    # A spike at a consensus would flatten all the rest, so the scale follows the bulk.
+    inner = np.linspace(low, high, 101)[1:-1]
+    heights = [law.pdf(inner) for law in laws if isinstance(law, Density)]
+    heights += [np.interp(inner, law.u, law.probability * law.n, left=0) for law in exact]
+    axes.set_ylim(0, min(1.25 * axes.dataLim.ymax, 2 * np.max(heights) or np.inf))
+    style.label(axes, "u (share unaware, zealots included)", "probability density", title)
+    style.legend(axes)
+    return figure
