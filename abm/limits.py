@@ -12,6 +12,7 @@ RUN_STEPS = 200_000_000
 RECORDED_STATES = 2_000_000_000
 EVENTS = 10**13
 SLOTS = 1_000_000
+FIT_SLOTS = 20_000
 
 
 def check_limit(what: str, size: float, limit: int, cure: str) -> None:

@@ -34,6 +34,7 @@ Steps = Annotated[int, option("Model", "The last time.")]
 Seed = Annotated[int | None, option("Model", "Fixes everything random. Drawn and reported if not given.")]
 Jobs = Annotated[int | None, typer.Option(help="Threads; all cores by default. Results do not depend on it.")]
 Engine = Annotated[str, typer.Option(help="fast (compiled) or mesa (agents). Both give the same runs.")]
+Scheduler = Annotated[str | None, typer.Option(help="A Dask scheduler's address, to run on a cluster.")]
 Json = Annotated[bool, option("Output", "Print the result as JSON.", "--json")]
 Contact = Annotated[str, option("Model", "The contact rule: product, linear or fraction.")]
 Clock = Annotated[str, option("Model", "discrete or continuous.")]
@@ -44,6 +45,17 @@ def seed_for(seed: int | None) -> int:
     if seed is None:
         console.note(f"Drew the seed {drawn}; pass --seed {drawn} to repeat this.")
     return drawn
+
+
+def assignments(flag: str, texts: list[str] | None) -> dict[str, str]:
+    """Read a repeatable option of the form NAME=VALUE."""
+    pairs: dict[str, str] = {}
+    for text in texts or []:
+        name, _, value = (part.strip() for part in text.partition("="))
+        if not (name and value) or name in pairs:
+            raise InputError(f"{flag} has {text!r}; write NAME=VALUE, once for each name.")
+        pairs[name] = value
+    return pairs
 
 
 @dataclass

@@ -5,14 +5,18 @@ from typing import TYPE_CHECKING
 from abm.lazy import lazy_names
 
 if TYPE_CHECKING:
+    from visualization.fits import plot_fit, plot_repeats, plot_series
     from visualization.laws import plot_laws
     from visualization.prevalence import plot_comparison, plot_runs, plot_theory
     from visualization.style import save_figure
 
 __all__ = [
     "plot_comparison",
+    "plot_fit",
     "plot_laws",
+    "plot_repeats",
     "plot_runs",
+    "plot_series",
     "plot_theory",
     "save_figure",
 ]
@@ -21,8 +25,11 @@ __getattr__ = lazy_names(
     __name__,
     {
         "plot_comparison": "prevalence",
+        "plot_fit": "fits",
         "plot_laws": "laws",
+        "plot_repeats": "fits",
         "plot_runs": "prevalence",
+        "plot_series": "fits",
         "plot_theory": "prevalence",
         "save_figure": "style",
     },

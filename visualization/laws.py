@@ -27,8 +27,9 @@ def plot_laws(
     if samples is not None:
         # Each bin holds the same number of possible values, so that none is favoured.
         width = max(1, round((high - low) / 40 / step)) * step if step else (high - low) / 40
-        edges = np.arange(samples.max() + step / 2, samples.min() - width, -width)[::-1]
-        bins = edges.tolist() if len(edges) > 1 else None
+        bottom = samples.min() - step / 2
+        inner_edges = np.arange(samples.max() + step / 2, bottom + width / 2, -width)[::-1]
+        bins = [bottom, *inner_edges] if len(inner_edges) else [bottom, bottom + width]
         axes.hist(
             samples, bins, density=True, color=style.FAINT, label=f"simulated ({len(samples):,} samples)"
         )

@@ -59,8 +59,15 @@ def write_csv(table: "pd.DataFrame", path: str | os.PathLike[str]) -> None:
 
 
 def csv_pieces(table: "pd.DataFrame", header: bool = True) -> Iterator[str]:
-    """A table as CSV, a piece at a time. Text that a spreadsheet would run as a formula gets an apostrophe."""
+    """A table as CSV, in pieces. Times are ISO 8601, and text that looks like a formula gets an apostrophe."""
+    import numpy as np
+
     texts = {name: table[name].map(_as_text) for name in table if table[name].dtype.kind == "O"}
+    texts |= {
+        name: np.datetime_as_string(table[name].to_numpy(), "s")
+        for name in table
+        if table[name].dtype.kind == "M"
+    }
     table = (table.assign(**texts) if texts else table).rename(columns=_as_text)
     whole_numbers = all(dtype.kind == "i" and dtype.name.islower() for dtype in table.dtypes)
     if header:

@@ -4,6 +4,7 @@ from typing import Annotated
 import typer
 
 import abm
+import fitting
 import visualization
 from abm.files.output import make_folder
 from awarenet import console
@@ -14,7 +15,7 @@ from awarenet.options import DEFAULT_NETWORK, Outputs
 def run(
     out: Annotated[Path, typer.Option(help="The folder for figures and tables.")] = Path("awarenet-demo"),
 ) -> None:
-    """See it work: simulate the paper's Figure A.1."""
+    """See it work: simulate the paper's Figure A.1, and date the news in real Italian tweets."""
     make_folder(out)
     parameters = abm.Parameters(zealots=0.1, broadcasts=[abm.Broadcast()])
     with console.progress("Simulating (the first run compiles the engine)") as progress:
@@ -23,3 +24,10 @@ def run(
     Outputs(out / "simulation.csv", out / "simulation.png").write(
         runs.table, lambda: visualization.plot_runs(runs)
     )
+
+    console.say("")
+    tweets = fitting.load_series("example", column="italian", start="2021-02-09", end="2021-04-12", slot="6h")
+    with console.progress("Fitting") as progress:
+        fit = fitting.fit(tweets, seed=1, progress=progress)
+    console.say(fit.summary())
+    Outputs(out / "fit.csv", out / "fit.png").write(fit.table, lambda: visualization.plot_fit(fit))

@@ -1,0 +1,121 @@
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+import fitting
+import visualization
+from abm.errors import InputError
+from awarenet import console, options
+from awarenet.options import NetworkFileOptions, Outputs, assignments, option
+from awarenet.series_options import SeriesFile, SeriesOptions
+from fitting.swarm_settings import Schedule, Swarm
+
+_WEIGHT = "START, START:END or START:END:nonlinear."
+
+
+@dataclass
+class SwarmOptions:
+    preset: Annotated[str | None, option("Swarm", "The paper's Table E.1, E.2 or E.4.")] = None
+    particles: Annotated[int | None, option("Swarm", "Their number.")] = None
+    iterations: Annotated[int | None, option("Swarm", "At most this many.")] = None
+    inertia: Annotated[str | None, option("Swarm", f"ω: {_WEIGHT}")] = None
+    cognitive: Annotated[str | None, option("Swarm", f"φ1: {_WEIGHT}")] = None
+    social: Annotated[str | None, option("Swarm", f"φ2: {_WEIGHT}")] = None
+    patience: Annotated[int | None, option("Swarm", "Stop after this many iterations with no gain.")] = None
+    polish: Annotated[bool | None, option("Swarm", "Finish with a local search.", "--polish/--no-polish")] = (
+        None
+    )
+
+    def over(self, default: Swarm) -> Swarm:
+        given: dict[str, Any] = {name: value for name, value in vars(self).items() if value is not None}
+        base = Swarm.preset(given.pop("preset")) if self.preset else default
+        given |= {name: Schedule.parse(text) for name, text in given.items() if isinstance(text, str)}
+        return replace(base, **given)
+
+
+def run(
+    file: SeriesFile,
+    series: SeriesOptions,
+    swarm: SwarmOptions,
+    network_file: NetworkFileOptions,
+    outputs: Outputs,
+    model: Annotated[
+        str, typer.Option(help="bursts, symmetric, asymmetric, heterogeneous or network.")
+    ] = "bursts",
+    triggers: Annotated[
+        int | None, typer.Option(help="Fix their number; by default the data choose.")
+    ] = None,
+    repeats: Annotated[int | None, typer.Option(help="The number of independent swarms.")] = None,
+    seed: options.Seed = None,
+    fix: Annotated[list[str] | None, option("Model", "NAME=VALUE holds a parameter still.")] = None,
+    bound: Annotated[list[str] | None, option("Model", "NAME=LOW,HIGH limits a parameter.")] = None,
+    initialisation: Annotated[str | None, option("Model", "uniform or hub, for the paper's models.")] = None,
+    activity: Annotated[bool, option("Model", "Use the users' activity where posts have followers.")] = True,
+    network: Annotated[
+        str | None, option("Network", "For the paper's models; scale-free by default.")
+    ] = None,
+    tune: Annotated[int, option("Swarm", "First choose the swarm among this many random ones.")] = 0,
+    jobs: options.Jobs = None,
+    scheduler: options.Scheduler = None,
+    json: options.Json = False,
+    save: Annotated[Path | None, option("Output", "Save the whole fit to this JSON file.")] = None,
+    plot_repeats: Annotated[Path | None, option("Output", "Draw the spread over the repetitions.")] = None,
+) -> None:
+    """Fit the model to posts or counts: was there a trigger, when, and how much did it cause?"""
+    from fitting.run import default_swarm
+    from fitting.storage import findings
+
+    extra = Outputs(save, plot_repeats)
+    for each in (outputs, extra):
+        each.spare(file)
+    counts, seed = series.load(file), options.seed_for(seed)
+    counts = counts if activity else replace(counts, activity=None)
+    problem: dict[str, Any] = {
+        "network": network and network_file.load(network, seed),
+        "initialisation": initialisation,
+        "fixed": {name: _value(text) for name, text in assignments("--fix", fix).items()},
+        "bounds": {name: _pair(text) for name, text in assignments("--bound", bound).items()},
+    }
+    work: dict[str, Any] = {"seed": seed, "jobs": jobs, "scheduler": scheduler}
+    settings = default_swarm(model)
+    if tune:
+        if model == "bursts":
+            raise InputError("--tune is for the paper's models; choose one with --model.")
+        with console.progress("Tuning the swarm") as progress:
+            settings = fitting.tune(counts, model, candidates=tune, progress=progress, **work, **problem).best
+        console.note(f"Chose {settings}")
+    with console.progress("Fitting") as progress:
+        result = fitting.fit(
+            counts,
+            model,
+            triggers=triggers,
+            repeats=repeats,
+            swarm=swarm.over(settings),
+            progress=progress,
+            **work,
+            **problem,
+        )
+    if save:
+        result.save(save)
+        console.note(f"Wrote {save}")
+    outputs.write(result.table, lambda: visualization.plot_fit(result))
+    Outputs(plot=plot_repeats).write(result.table, lambda: visualization.plot_repeats(result))
+    if json:
+        console.note(*(f"Warning: {warning}" for warning in result.warnings))
+        console.print_json(findings(result))
+    else:
+        console.say(result.summary())
+
+
+def _value(text: str) -> float | str:
+    """A number, or else text such as a date, which the fit checks."""
+    try:
+        return float(text)
+    except ValueError:
+        return text.strip()
+
+
+def _pair(text: str) -> list[float | str]:
+    return [_value(part) for part in text.split("," if "," in text else ":")]

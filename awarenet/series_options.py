@@ -1,0 +1,63 @@
+"""The options of ``series``, which ``fit`` and ``reproduce`` share."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+import fitting
+from awarenet import console
+from awarenet.options import assignments, option
+
+if TYPE_CHECKING:
+    from fitting import Counts
+
+SeriesFile = Annotated[
+    str,
+    typer.Argument(
+        help="Counts or posts: CSV, .xlsx or JSON Lines, gzip or not. Or example, the built-in tweets."
+    ),
+]
+
+
+@dataclass
+class SeriesOptions:
+    column: Annotated[
+        str | None, option("Series", "The column of counts; among posts, a topic's flag column.")
+    ] = None
+    start: Annotated[str | None, option("Series", "The first time to keep.", "--from")] = None
+    end: Annotated[
+        str | None, option("Series", "The last time to keep; a date means that whole day.", "--to")
+    ] = None
+    slot: Annotated[str | None, option("Series", "Re-bin to slots such as 6h, 1d, 1w or 1mo.")] = None
+    cumulative: Annotated[bool, option("Series", "The column holds running totals.", "--cumulative")] = False
+    posts: Annotated[bool | None, option("Posts", "Whether each row is one post.", "--posts/--no-posts")] = (
+        None
+    )
+    topic: Annotated[str | None, option("Posts", "A flag column, or a keyword to find in the text.")] = None
+    country: Annotated[str | None, option("Posts", "Keep this country's rows.")] = None
+    keep_bots: Annotated[bool, option("Posts", "Keep the rows flagged as bots.", "--keep-bots")] = False
+    role: Annotated[
+        list[str] | None,
+        option("Posts", "ROLE=COLUMN names the user, followers, bot, country or text column."),
+    ] = None
+    time_column: Annotated[str | None, option("Ambiguous files", "The column of times.")] = None
+    day_first: Annotated[
+        bool | None, option("Ambiguous files", "How to read 01/02/2021.", "--day-first/--month-first")
+    ] = None
+    timezone: Annotated[
+        str | None, option("Ambiguous files", "The zone of times that have none: Europe/Rome.")
+    ] = None
+    add_repeats: Annotated[
+        bool, option("Ambiguous files", "Add up rows with the same time.", "--add-repeats")
+    ] = False
+    decimal: Annotated[str | None, option("Ambiguous files", "The decimal mark: '.' or ','.")] = None
+    encoding: Annotated[str | None, option("Ambiguous files", "The file's encoding, such as cp1250.")] = None
+
+    def load(self, source: str) -> "Counts":
+        """Load the series and print its notes."""
+        settings = dict(vars(self))
+        roles, time = assignments("--role", settings.pop("role")), settings.pop("time_column")
+        counts = fitting.load_series(source, roles=roles | ({"time": time} if time else {}), **settings)
+        console.note(*counts.notes)
+        return counts

@@ -1,0 +1,1 @@
+"""Fading broadcasts, fitted to each slot by likelihood."""

@@ -1,0 +1,74 @@
+"""A time series of posts, searches or views: what every fit takes."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from abm.arrays import Array
+from fitting.activity import Activity
+
+DAY = 86400.0
+
+
+def iso(time: float, dated: bool = True) -> str:
+    """Seconds since 1970 in ISO 8601, or a step number as it is."""
+    return str(np.datetime64(round(time), "s")) if dated else f"{time:.10g}"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Counts:
+    """Counts in consecutive slots. Get one from :func:`fitting.load_series`.
+
+    Attributes:
+        edges: The start of each slot and the end of the last: seconds since 1970 if ``dated``, else steps.
+        values: NaN where a slot is missing.
+        notes: What was assumed, dropped or missing.
+        activity: For posts with users and follower counts, p(k, slot) of the wider discussion.
+    """
+
+    name: str
+    edges: Array
+    values: Array
+    dated: bool = True
+    notes: tuple[str, ...] = ()
+    activity: Activity | None = None
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    def __repr__(self) -> str:
+        return f"Counts({self.name!r}, {len(self)} slots from {iso(self.edges[0], self.dated)})"
+
+    @property
+    def unit(self) -> str:
+        """The time unit of every fitted rate, whatever the slots are."""
+        return "day" if self.dated else "step"
+
+    @property
+    def elapsed(self) -> Array:
+        """The edges, in that unit since the first."""
+        return np.asarray((self.edges - self.edges[0]) / (DAY if self.dated else 1))
+
+    @property
+    def observed(self) -> Array:
+        return np.asarray(~np.isnan(self.values))
+
+    def moment(self, elapsed: float) -> "pd.Timestamp | float":
+        """The date or step that lies this many units after the start."""
+        if not self.dated:
+            return round(float(self.edges[0] + elapsed), 6)
+        return pd.Timestamp(np.datetime64(round(self.edges[0] + elapsed * DAY), "s"))
+
+    def times(self) -> Array:
+        """The edges as dates, or as steps."""
+        if self.dated:
+            return self.edges.astype("int64").astype("datetime64[s]")
+        return self.edges if (self.edges % 1).any() else self.edges.astype(int)
+
+    def table(self) -> pd.DataFrame:
+        """The columns ``time`` (the start of the slot) and ``count``."""
+        whole = not (self.values[self.observed] % 1).any() and np.nanmax(self.values) < 2**53
+        return pd.DataFrame(
+            {"time": self.times()[:-1], "count": pd.array(self.values, "Int64" if whole else float)}
+        )

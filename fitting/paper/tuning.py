@@ -1,0 +1,84 @@
+"""The two-step random search for a swarm's hyperparameters (D.2, with the ranges of E.2.1)."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from abm.cluster import Scheduler, map_work
+from abm.draws import resolve_seed
+from abm.errors import whole
+from abm.threads import Progress
+from fitting.counts import Counts
+from fitting.paper.problem import Problem
+from fitting.paper.search import fly
+from fitting.swarm_settings import DECAYS, Schedule, Swarm
+
+
+@dataclass(frozen=True, eq=False)
+class Tuning:
+    """The chosen swarm, and each candidate's mean cost and convergence in each ``step`` that it took part in."""
+
+    best: Swarm
+    table: pd.DataFrame
+    seed: int
+
+
+def tune(
+    counts: Counts,
+    model: str = "symmetric",
+    *,
+    candidates: int = 40,
+    repeats: tuple[int, int] = (5, 25),
+    seed: int | None = None,
+    jobs: int | None = None,
+    scheduler: Scheduler = None,
+    progress: Progress | None = None,
+    **options: Any,
+) -> Tuning:
+    """Try random settings a few times each, and then the best three many times.
+
+    Candidates are ranked by mean cost, with mean convergence counting half as much. No polish hides their
+    differences.
+
+    Args:
+        repeats: The repetitions of each candidate in the first and in the second step.
+        options: ``network``, ``initialisation``, ``bounds`` and ``fixed``, as in :func:`fit`.
+    """
+    seed, (few, many) = resolve_seed(seed), (whole("repeats", each, 1) for each in repeats)
+    problem, rng = Problem(counts, model, seed, **options), np.random.default_rng([seed, 2])
+    swarms = [_random_swarm(rng) for _ in range(whole("candidates", candidates, 1))]
+    total, rows = len(swarms) * few + min(3, len(swarms)) * many, []
+    chosen = list(range(len(swarms)))
+    for step, numbers in ((1, range(few)), (2, range(few, few + many))):
+        tasks = [(swarms[i], seed, repeat) for i in chosen for repeat in numbers]
+        for i, flight in zip(
+            np.repeat(chosen, len(numbers)), map_work(fly, problem, tasks, jobs, scheduler), strict=True
+        ):
+            rows.append((step, int(i), flight.cost, flight.convergence))
+            if progress is not None:
+                progress(len(rows), total)
+        table = (
+            pd.DataFrame(rows, columns=["step", "candidate", "cost", "convergence"])
+            .groupby(["step", "candidate"])
+            .mean()
+        )
+        ranks = table.loc[step].rank()
+        chosen = (ranks["cost"] + 0.499 * ranks["convergence"]).nsmallest(3).index.tolist()
+    table = table.reset_index()
+    return Tuning(swarms[chosen[0]], table.assign(swarm=[swarms[i] for i in table["candidate"]]), seed)
+
+
+def _random_swarm(rng: np.random.Generator) -> Swarm:
+    def schedule() -> Schedule:
+        start = rng.random()
+        return Schedule(start, start * rng.random(), str(rng.choice(DECAYS)))
+
+    return Swarm(
+        particles=int(rng.integers(5, 16)),
+        inertia=schedule(),
+        cognitive=schedule(),
+        social=Schedule(rng.random()),
+        polish=False,
+    )

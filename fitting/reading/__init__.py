@@ -1,0 +1,1 @@
+"""From a table of counts or posts to counts per slot."""

@@ -1,0 +1,131 @@
+"""Tables with a count for each slot. A slot that the table lacks is missing, not zero."""
+
+import numpy as np
+import pandas as pd
+
+from abm.arrays import Array
+from abm.errors import InputError
+from fitting.counts import DAY, iso
+from fitting.reading.slots import Slot, Window, slot_of
+from fitting.reading.times import Times
+
+
+def on_grid(times: Times, notes: list[str]) -> tuple[Array, Slot | None]:
+    """Slots of an hour or less are even in UTC. Longer ones follow the local clock through its changes."""
+    local, universal = Slot.of(times.local, times.dated), Slot.of(times.universal, times.dated)
+    if local is not None and (universal is None or local.monthly or local.length >= DAY):
+        return times.local, local
+    if times.offset is not None and times.offset.any():
+        notes.append("Times are given in UTC.")
+    return times.universal, universal
+
+
+def bin_counts(
+    name: str,
+    times: Times,
+    values: pd.Series,
+    slot: Slot | None,
+    window: Window,
+    cumulative: bool,
+    add_repeats: bool,
+    notes: list[str],
+) -> tuple[Array, Array]:
+    """The slots' edges and counts. ``values`` is indexed by row number."""
+    dated = times.dated
+    when, native = on_grid(times, notes)
+    if (values < 0).any():
+        row = (values < 0).idxmax()
+        raise InputError(
+            f"Row {row} of {name} has the negative count {values[row]:g}; mend it or leave it empty."
+        )
+    if (again := pd.Index(when).duplicated()).any():
+        moment = when[again.argmax()]
+        rows = " and ".join(map(str, values.index[when == moment][:2]))
+        if not add_repeats:
+            raise InputError(
+                f"The time {iso(moment, dated)} is repeated in {name}, in rows {rows}. Pass --add-repeats to add "
+                "such rows up, --timezone if the clocks went back then, or --posts if each row is one post."
+            )
+        notes.append(f"Added {again.sum():,} rows to earlier ones with the same time.")
+    if native is None:
+        gaps = np.diff(distinct := np.unique(when))
+        odd = distinct[1:][(gaps % np.median(gaps) > 0).argmax()]
+        raise InputError(
+            f"The times in {name} are not evenly spaced; see {iso(odd, dated)}. Mend them, pass --timezone "
+            "if the clocks changed then, or pass --posts if each row is one post."
+        )
+    series = values.groupby(when).sum(min_count=1)
+    if cumulative:
+        series = _increments(name, series, native, dated, notes)
+    elif len(series) >= 12 and series.is_monotonic_increasing and series.nunique() > len(series) / 2:
+        notes.append("The counts never fall. If they are running totals, pass --cumulative.")
+    when = series.index.to_numpy()
+    series = series[window.holds(when, name, dated, notes, 32 * DAY if native.monthly else native.length)]
+    when = series.index.to_numpy()
+    edges = native.edges(when[0], when[-1], dated)
+    counts = np.full(len(edges) - 1, np.nan)
+    counts[slot_of(when, edges)] = series
+    if slot is not None and slot != native:
+        edges, counts = _rebin(edges, counts, native, slot, window, dated, notes)
+    if (missing := np.isnan(counts)).all():
+        raise InputError(
+            f"Every slot of {name} is missing in this window; choose another window, column or slot."
+        )
+    if missing.any():
+        starts, ends = np.flatnonzero(np.diff(missing, prepend=False, append=False)).reshape(-1, 2).T
+        spans = [
+            " to ".join(dict.fromkeys(iso(edges[i], dated) for i in (a, b - 1)))
+            for a, b in zip(starts, ends, strict=True)
+        ]
+        more = f", and {len(spans) - 3} more gaps" if len(spans) > 3 else ""
+        notes.append(
+            f"Missing, and not taken as zero: {missing.sum():,} of the slots ({', '.join(spans[:3])}{more})."
+        )
+    return edges, counts
+
+
+def _increments(name: str, totals: pd.Series, native: Slot, dated: bool, notes: list[str]) -> pd.Series:
+    if (falls := totals.dropna().diff() < 0).any():
+        raise InputError(
+            f"The running total in {name} falls at {iso(falls.idxmax(), dated)}, which makes a negative count; "
+            "mend it, or leave out --cumulative."
+        )
+    if totals.nunique() == 1:
+        raise InputError(
+            f"The cumulative count in {name} is constant, so nothing was posted; choose another column."
+        )
+    longest = 31 * DAY * native.length if native.monthly else native.length
+    counts = totals.diff().mask(np.diff(totals.index, prepend=0) > 1.01 * longest)
+    if totals.iloc[0] <= 3 * counts.max():
+        counts.iloc[0] = totals.iloc[0]
+    else:
+        notes.append(
+            "The first running total is too large for one slot, so it is taken to include earlier posts."
+        )
+    return counts
+
+
+def _rebin(
+    fine: Array, counts: Array, native: Slot, slot: Slot, window: Window, dated: bool, notes: list[str]
+) -> tuple[Array, Array]:
+    """A longer slot is missing if any part of it is."""
+    origins = [window.first] if np.isfinite(window.first) else []
+    for origin in [*origins, slot.origin(fine[0], dated), fine[0]]:
+        edges = slot.edges(origin, fine[-2], dated)
+        whole = edges[(edges >= fine[0]) & (edges <= fine[-1])]
+        if np.isin(whole, fine).all():
+            break
+    else:
+        raise InputError(
+            f"The counts come in slots of {native.describe(dated)}, which do not add up to slots of "
+            f"{slot.describe(dated)}; give a whole multiple."
+        )
+    if len(whole) < 2:
+        raise InputError(f"The data do not fill one slot of {slot.describe(dated)}; give a shorter slot.")
+    first, *_, last = cuts = np.searchsorted(fine, whole)
+    if first or last < len(counts):
+        left_out = np.nansum(counts[:first]) + np.nansum(counts[last:])
+        notes.append(
+            f"Left out {left_out:,.10g} counts at the ends, where the data cover only part of a slot."
+        )
+    return whole, np.add.reduceat(counts[:last], cuts[:-1])

@@ -1,0 +1,85 @@
+"""A column of text as numbers. The whole column decides what its commas and points mean."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from abm.arrays import Array
+from abm.errors import InputError
+
+MISSING = {"", "na", "n/a", "n.a.", "nan", "<na>", "nat", "null", "none", "-", "–", "—", "..", "#n/a", "?"}
+_NUMBER = re.compile(r"<?[-+]?([.,]?\d[\d.,]*)([eE][-+]?\d+)?%?")
+_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,]\d{2,3})*[.,]\d{3}")
+
+
+def _bare(cell: str) -> str:
+    """Without the spaces and apostrophes that group digits."""
+    return re.sub(r"(?<=\d)[\s'’_](?=\d{3}(?!\d))|(?<=<)\s+|\s+(?=%)", "", cell).replace("−", "-")
+
+
+def is_number(cell: str) -> bool:
+    return _NUMBER.fullmatch(_bare(cell)) is not None
+
+
+def parse_numbers(column: pd.Series, delimiter: str, decimal: str | None, notes: list[str]) -> Array:
+    """NaN where a cell is missing. Google Trends' ``<1`` counts as 0.5."""
+    if column.dtype.kind in "iufb":
+        values = column.to_numpy(float, na_value=np.nan)
+    else:
+        codes, found = pd.factorize(column)
+        cells = ["" if cell.lower() in MISSING else _bare(cell) for cell in found]
+        mark = decimal or _decimal_mark(
+            str(column.name), [c for c in cells if is_number(c)], delimiter, notes
+        )
+        values = np.array([_value(cell, mark) for cell in cells])[codes]
+    if np.isinf(values).any():
+        row = int(np.isinf(values).argmax())
+        raise InputError(
+            f"Row {column.index[row]} has {str(column.iloc[row])!r} in the column {column.name!r}; "
+            "write a number there, or leave it empty if the value is missing."
+        )
+    return np.asarray(values)
+
+
+def _value(cell: str, decimal: str) -> float:
+    """Infinite for a cell that is no number."""
+    if not cell:
+        return np.nan
+    whole, mark, fraction = cell.strip("<%").partition(decimal)
+    thousands = "," if decimal == "." else "."
+    if not _NUMBER.fullmatch(cell) or (thousands in whole and not _GROUPED.fullmatch(whole)):
+        return np.inf
+    try:
+        value = float(whole.replace(thousands, "") + ("." if mark else "") + fraction)
+    except ValueError:
+        return np.inf
+    return value / 2 if cell.startswith("<") else value
+
+
+def _decimal_mark(name: str, cells: list[str], delimiter: str, notes: list[str]) -> str:
+    marked = [cell for cell in cells if "." in cell or "," in cell]
+    for cell in marked:
+        last = cell[max(cell.rfind("."), cell.rfind(","))]
+        if ("." in cell and "," in cell) or not _GROUPED.fullmatch(cell):
+            return last
+        if cell.count(last) > 1:
+            return "," if last == "." else "."
+    if not marked:
+        return "."
+    # Every mark has three digits after it, as both 1,234 and 1.234 may.
+    mark, other = (",", ".") if "," in marked[0] else (".", ",")
+    plain = [abs(_value(cell, ".")) for cell in cells if "." not in cell and "," not in cell]
+    if any(value >= 1000 for value in plain):
+        return mark
+    if sum(value > 0 for value in plain) >= 3 or mark == delimiter:
+        notes.append(
+            f"Read {marked[0]} as {_value(marked[0], other):.0f}; the decimal option overrides that."
+        )
+        return other
+    if mark == "." and delimiter == "," and not any(plain):
+        return mark
+    raise InputError(
+        f"{marked[0]!r} in the column {name!r} may have a decimal mark or a thousands mark. "
+        f"Pass --decimal '{mark}' for the first, or --decimal '{other}' for the second."
+    )

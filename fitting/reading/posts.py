@@ -1,0 +1,102 @@
+"""Tables with a row for each post (Appendix C): drop bots, keep a country, select a topic, and bin."""
+
+import numpy as np
+import pandas as pd
+
+from abm.arrays import Array
+from abm.errors import InputError
+from fitting.activity import Activity
+from fitting.counts import DAY
+from fitting.reading.columns import Columns
+from fitting.reading.numbers import MISSING, parse_numbers
+from fitting.reading.slots import Slot, Window, slot_of
+from fitting.reading.times import Times
+
+_YES = {"1", "1.0", "true", "t", "yes", "y", "x", "wahr", "vrai", "bot"}
+_NO = {"0", "0.0", "false", "f", "no", "n", "falsch", "faux", "human", *MISSING}
+_LADDER = (1, 60, 600, 3600, 6 * 3600, DAY, 7 * DAY)
+
+
+def _words(column: pd.Series) -> pd.Series:
+    return column.astype(str).fillna("").str.casefold()
+
+
+def is_flag(column: pd.Series) -> bool:
+    return bool(_words(column).isin(_YES | _NO).all())
+
+
+def _flags(column: pd.Series) -> Array:
+    if not (known := _words(column).isin(_YES | _NO)).all():
+        raise InputError(
+            f"Row {known.idxmin()} has {str(column[known.idxmin()])!r} in the column {column.name!r}; in a table "
+            "of posts that must be a flag, 1 or 0. If the rows are counts, pass --no-posts."
+        )
+    return np.asarray(_words(column).isin(_YES))
+
+
+def _needed(columns: Columns, role: str, purpose: str) -> pd.Series:
+    if role not in columns.roles:
+        raise InputError(
+            f"{purpose} needs a {role} column; pass --role {role}=NAME with one of: {columns.choices()}."
+        )
+    return columns.cells[columns.roles[role]]
+
+
+def keep_rows(columns: Columns, country: str | None, keep_bots: bool) -> Array:
+    """The wider discussion: people, in the chosen country."""
+    keep = np.ones(len(columns.cells), bool)
+    if "bot" in columns.roles and not keep_bots:
+        keep = ~_flags(columns.cells[columns.roles["bot"]])
+        columns.notes.append(f"Dropped {(~keep).sum():,} rows by bots.")
+    if country is not None:
+        places = _needed(columns, "country", "Keeping one country")
+        keep &= np.asarray(_words(places) == country.strip().casefold())
+        if not keep.any():
+            common = columns.choices(places.value_counts().index[:10])
+            raise InputError(
+                f"No row of {columns.name} is from {country!r}; its commonest countries are {common}."
+            )
+    if not keep.any():
+        raise InputError(f"Every row of {columns.name} is by a bot; pass --keep-bots to use them.")
+    return keep
+
+
+def on_topic(columns: Columns, topic: str) -> Array:
+    """By the flag column of that name, or else by finding the keyword in the text, in any case."""
+    if flagged := [name for name in columns.cells if name.casefold() == topic.casefold()]:
+        return _flags(columns.cells[flagged[0]])
+    text = _needed(columns, "text", f"There is no flag column {topic!r}, and a keyword")
+    return np.asarray(_words(text).str.contains(topic.casefold(), regex=False))
+
+
+def bin_posts(
+    columns: Columns, times: Times, chosen: Array, slot: Slot | None, window: Window
+) -> tuple[Array, Array, Activity | None]:
+    """The slots' edges, the ``chosen`` posts in each, and the activity of all posts in the window."""
+    when, dated, notes = times.universal, times.dated, columns.notes
+    if times.offset is not None and times.offset.any():
+        notes.append("Times are given in UTC.")
+    inside = window.holds(when, columns.name, dated, notes, DAY if dated else 1)
+    first, last = max(window.first, when.min()), min(window.last, when.max())
+    if slot is None:
+        resolution = np.diff(np.unique(when)).min(initial=np.inf if np.ptp(when) else 1)
+        fitting = [size for size in _LADDER if size >= resolution and (last - first) / size <= 500]
+        slot = Slot(min(fitting, default=7 * DAY) if dated else max(1, round((last - first) / 300)))
+        notes.append(f"Counted posts in slots of {slot.describe(dated)}; the slot option changes that.")
+    origin = slot.origin(first, dated)
+    if np.isfinite(window.first) and not slot.monthly:
+        origin = first - (first - window.first) % slot.length
+    edges = slot.edges(origin, last, dated)
+    slots = slot_of(when[inside], edges)
+    counts = np.bincount(slots, chosen[inside], len(edges) - 1)
+    if not {"user", "followers"} <= columns.roles.keys():
+        return edges, counts, None
+    users, followers = (columns.cells[columns.roles[role]][inside] for role in ("user", "followers"))
+    sizes = parse_numbers(followers, columns.delimiter, None, notes)
+    known = (sizes >= 0) & np.asarray(users != "")
+    if not known.all():
+        notes.append(f"Left {(~known).sum():,} posts with no user or follower count out of the activity.")
+    activity = (
+        Activity.of(users.to_numpy()[known], sizes[known], slots[known], len(counts)) if known.any() else None
+    )
+    return edges, counts, activity

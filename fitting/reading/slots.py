@@ -1,0 +1,130 @@
+"""Slots of a fixed length or of whole months, and the window that is cut from them."""
+
+import re
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from abm import limits
+from abm.arrays import Array
+from abm.errors import InputError
+from fitting.counts import DAY, iso
+
+_UNITS = {
+    "s|secs?|seconds?": 1,
+    "m|mins?|minutes?": 60,
+    "h|hrs?|hours?": 3600,
+    "d|days?": DAY,
+    "w|weeks?": 7 * DAY,
+}
+_MONTHS = {"mo|months?": 1, "q|quarters?": 3, "y|years?": 12}
+
+
+@dataclass(frozen=True)
+class Slot:
+    """A length in seconds or steps, or a number of calendar months."""
+
+    length: float
+    monthly: bool = False
+
+    @classmethod
+    def parse(cls, text: Any, dated: bool) -> "Slot":
+        if hasattr(text, "total_seconds"):
+            text = f"{text.total_seconds()}s"
+        found = re.fullmatch(
+            r"(\d+\.?\d*)?\s*([a-z]*)", re.sub(r"(?<![A-Z])M$", "mo", str(text).strip()).lower()
+        )
+        amount, unit = (float(found[1] or 1), found[2]) if found else (0, "")
+        if amount and not dated and unit in ("", "step", "steps"):
+            return cls(amount)
+        for units in (_UNITS, _MONTHS) if amount and dated else ():
+            for names, size in units.items():
+                if re.fullmatch(names, unit) and (amount * size) % 1 == 0:
+                    return cls(amount * size, units is _MONTHS)
+        wanted = (
+            "a length such as 30min, 6h, 1d, 1w or 1mo"
+            if dated
+            else "a number of steps, as the times are steps"
+        )
+        raise InputError(f"slot is {text!r}; give {wanted}.")
+
+    @classmethod
+    def of(cls, times: Array, dated: bool) -> "Slot | None":
+        """The spacing of times that lie on a regular grid, gaps allowed; else None."""
+        distinct = np.unique(times)
+        gaps = np.diff(distinct)
+        if not len(gaps):
+            return cls(DAY if dated else 1)
+        if dated and gaps.min() >= 28 * DAY:
+            into = [np.ptp(each - _month_start(_month(each))) for each in (distinct, distinct + DAY)]
+            if min(into) == 0:
+                return cls(int(np.gcd.reduce(np.diff(_month(distinct)))), monthly=True)
+        multiples = gaps / gaps.min()
+        even = np.abs(multiples - multiples.round()).max() < 1e-4 and np.median(multiples) < 4
+        return cls(float(f"{gaps.min():.9g}")) if even else None
+
+    def describe(self, dated: bool) -> str:
+        if self.monthly or not dated:
+            return f"{self.length:g}{'mo' if self.monthly else ''}"
+        size, unit = next(
+            each
+            for each in ((DAY, "d"), (3600, "h"), (60, "min"), (self.length, "s"))
+            if self.length % each[0] == 0
+        )
+        return f"{self.length if unit == 's' else self.length / size:g}{unit}"
+
+    def origin(self, time: float, dated: bool) -> float:
+        """Where slots naturally begin: counted from midnight, or from the start of the month."""
+        if self.monthly:
+            return float(_month_start(_month(np.array(time)) // int(self.length) * int(self.length)))
+        return time - time % DAY % self.length if dated else time
+
+    def edges(self, origin: float, last: float, dated: bool) -> Array:
+        """From ``origin`` to the end of the slot that holds ``last``."""
+        ends = np.array([origin, last])
+        count = np.floor(np.diff(_month(ends) if self.monthly else ends)[0] / self.length + 1e-6) + 1
+        cure = (
+            f"The times run from {iso(origin, dated)} to {iso(last, dated)}: mend a stray one, "
+            "cut with --from and --to, or use a longer --slot."
+        )
+        limits.check_limit("slots", count, limits.SLOTS, cure)
+        steps = np.arange(count + 1) * self.length
+        return (
+            _month_start(_month(ends[0]) + steps.astype(int)) if self.monthly else (origin + steps).round(9)
+        )
+
+
+def slot_of(times: Array, edges: Array) -> Array:
+    return np.asarray(
+        np.searchsorted(edges, times + 1e-6 * (edges[1] - edges[0]) * (edges[1] - edges[0] < 1), side="right")
+        - 1
+    )
+
+
+@dataclass(frozen=True)
+class Window:
+    """Both ends count."""
+
+    first: float = -np.inf
+    last: float = np.inf
+
+    def holds(self, times: Array, name: str, dated: bool, notes: list[str], slack: float) -> Array:
+        """Which times are inside. ``slack`` is how far it may overhang the data without a note."""
+        inside = (times >= self.first) & (times <= self.last)
+        span = f"{name} runs from {iso(times.min(), dated)} to {iso(times.max(), dated)}"
+        if not inside.any():
+            raise InputError(
+                f"The window lies outside the data, or in a gap: {span}. Change --from and --to."
+            )
+        if -np.inf < self.first < times.min() - slack or times.max() + slack < self.last < np.inf:
+            notes.append(f"The window is wider than the data: {span}.")
+        return np.asarray(inside)
+
+
+def _month(seconds: Array) -> Array:
+    return seconds.astype("int64").astype("datetime64[s]").astype("datetime64[M]").astype("int64")
+
+
+def _month_start(months: Array) -> Array:
+    return months.astype("datetime64[M]").astype("datetime64[s]").astype("int64").astype(float)

@@ -1,0 +1,129 @@
+"""What a fit found."""
+
+import os
+from dataclasses import dataclass, field
+from typing import Any, TypeAlias
+
+import pandas as pd
+
+from abm.arrays import Array
+from abm.parameters import Broadcast, Parameters
+from abm.version import VERSION
+from fitting.counts import Counts
+from fitting.swarm_settings import Swarm
+
+Moment: TypeAlias = Any
+"""A ``pandas.Timestamp``, or a number where the series counts steps."""
+
+
+@dataclass(frozen=True)
+class Trigger:
+    """The start of a broadcast. None stands for what the model or the data leave undetermined.
+
+    Attributes:
+        low, high: The 90% interval of the onset.
+        share: The share of all posts that would vanish without it.
+        fade: The time in which its strength falls by a factor e, in the series' unit.
+    """
+
+    onset: Moment
+    low: Moment | None = None
+    high: Moment | None = None
+    share: float | None = None
+    fade: float | None = None
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Fit:
+    """The best of several swarms.
+
+    Attributes:
+        cost: Equation 3.4, for every model.
+        parameters: Rates are per ``counts.unit``, and ``tau`` is the time since the start of the window.
+        fitted: The expected posts in each slot.
+        repeats, curves: Each repetition's parameters and cost, and its expected posts.
+        undetermined: The parameters that the data cannot tell apart.
+        evidence: For ``bursts``, the score of each number of triggers; the lowest is chosen.
+        baseline: For ``bursts``, the expected posts with no trigger.
+        warnings, remarks: Reasons to doubt the fit, and what else there is to know about it.
+    """
+
+    model: str
+    counts: Counts
+    cost: float
+    parameters: dict[str, float]
+    triggers: tuple[Trigger, ...]
+    fitted: Array
+    repeats: pd.DataFrame
+    curves: Array
+    swarm: Swarm
+    seed: int
+    undetermined: tuple[str, ...] = ()
+    evidence: pd.DataFrame | None = None
+    baseline: Array | None = None
+    warnings: tuple[str, ...] = ()
+    remarks: tuple[str, ...] = ()
+    settings: dict[str, Any] = field(default_factory=dict)
+    version: str = VERSION
+
+    def __repr__(self) -> str:
+        return (
+            f"Fit({self.model!r}, cost={self.cost:.3g}, onsets={[str(each.onset) for each in self.triggers]})"
+        )
+
+    def table(self) -> pd.DataFrame:
+        """The columns ``time``, ``count`` and ``fitted``."""
+        return self.counts.table().assign(fitted=self.fitted)
+
+    def lowest_and_median(self) -> pd.DataFrame:
+        """Table 1. Medians are taken one parameter at a time, so their row has no cost."""
+        median = self.repeats.reindex(columns=list(self.parameters)).median()
+        table = pd.DataFrame(
+            [self.parameters | {"cost": self.cost}, median.to_dict()], index=["lowest cost", "median"]
+        )
+        return table.assign(onset=table["tau"].map(self.counts.moment)) if "tau" in table else table
+
+    def to_parameters(self) -> Parameters:
+        """The fitted dynamics, for :func:`abm.simulate` and :func:`analytics.prevalence`.
+
+        One unit of time is a day, or a step. Time 0 is the start of the window, less any ``padding``.
+        """
+        values = self.parameters
+        if self.model == "bursts":
+            news = [
+                Broadcast(
+                    beta=values[f"beta_{i}"],
+                    gamma=0,
+                    reach=1,
+                    tau=values[f"tau_{i}"],
+                    fade=values[f"fade_{i}"],
+                )
+                for i in range(1, len(self.triggers) + 1)
+            ]
+        else:
+            onset = values["tau"] + values["padding"]
+            news = [
+                Broadcast(beta=values["beta"], gamma=values.get("gamma", values["beta"]), reach=1, tau=onset)
+            ]
+        initial = min(values.get("initial") or 1 / self.settings["nodes"], 1 - values["zealots"])
+        return Parameters(
+            lam=values["lambda"],
+            mu=values.get("mu", values["lambda"]),
+            zealots=values["zealots"],
+            initial=f"hubs:{initial}" if self.settings.get("initialisation") == "hub" else initial,
+            broadcasts=news,
+            contact={"heterogeneous": "linear", "network": "product"}.get(self.model, "fraction"),
+            clock="continuous",
+        )
+
+    def summary(self) -> str:
+        """The findings in words, dates first."""
+        from fitting.summary import summarise
+
+        return summarise(self)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write JSON that :func:`fitting.load_fit` opens."""
+        from fitting.storage import save_fit
+
+        save_fit(self, path)

@@ -1,0 +1,103 @@
+"""One call for every model."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from abm import limits
+from abm.cluster import Scheduler
+from abm.draws import resolve_seed
+from abm.errors import InputError, choice, whole
+from abm.networks.loading import NetworkLike
+from abm.threads import Progress
+from fitting.bursts.report import BURST_SWARM, fit_bursts
+from fitting.counts import Counts
+from fitting.paper import problem
+from fitting.paper.search import NETWORK_SWARM, fit_paper_model
+from fitting.results import Fit
+from fitting.series import load_series
+from fitting.swarm_settings import Swarm
+
+MODELS = ("bursts", *problem.MODELS)
+FEWEST_SLOTS = 10
+
+
+def default_swarm(model: str) -> Swarm:
+    return {"bursts": BURST_SWARM, "network": NETWORK_SWARM}.get(model, Swarm())
+
+
+def fit(
+    series: Any,
+    model: str = "bursts",
+    *,
+    triggers: int | None = None,
+    repeats: int | None = None,
+    seed: int | None = None,
+    swarm: Swarm | None = None,
+    bounds: Mapping[str, Any] | None = None,
+    fixed: Mapping[str, Any] | None = None,
+    network: NetworkLike = None,
+    initialisation: str | None = None,
+    activity: bool = True,
+    jobs: int | None = None,
+    scheduler: Scheduler = None,
+    progress: Progress | None = None,
+) -> Fit:
+    """Fit a model to a series with particle swarms. The result depends on the seed, not on ``jobs``.
+
+    Args:
+        series: From :func:`load_series`, or anything that it reads without options.
+        model: ``bursts`` dates triggers, with intervals. The paper's are ``symmetric`` (E.3), ``asymmetric``
+            (E.5), ``heterogeneous`` (E.4, corrected) and ``network`` (2.10).
+        triggers: For ``bursts``, their number; by default the data choose it.
+        repeats: Independent swarms: by default 2 for ``bursts`` and ``network``, and 10 for the others.
+        bounds, fixed: By parameter name, a lowest and a highest value, or the one value to use.
+        network: Supplies the degrees, and for ``network`` the edges. By default a scale-free graph with
+            exponent 2.2 and a node for each user, or the paper's 1,874.
+        initialisation: ``uniform`` or ``hub`` (E.1). By default ``hub`` for ``heterogeneous`` only.
+        activity: Use 3.1–3.3 where the series has users and followers. Otherwise, and always for ``bursts``,
+            posts = background + scale × prevalence.
+        scheduler: A Dask scheduler's address, or a client, to run the repetitions on.
+    """
+    choice("model", model, MODELS)
+    counts = series if isinstance(series, Counts) else load_series(series)
+    check_fittable(counts)
+    if not activity or model == "bursts":
+        counts = replace(counts, activity=None)
+    repeats = whole(
+        "repeats", (2 if model in ("bursts", "network") else 10) if repeats is None else repeats, 1
+    )
+    limits.check_limit("repeats × slots", repeats * len(counts), limits.NODES, "Use fewer repeats.")
+    seed, swarm = resolve_seed(seed), swarm or default_swarm(model)
+    work: list[Any] = [swarm, repeats, seed, jobs, scheduler, progress or (lambda done, total: None)]
+    if model == "bursts":
+        if network is not None or initialisation is not None:
+            raise InputError(
+                "The bursts model is well mixed, and takes no network or initialisation; leave them out."
+            )
+        return fit_bursts(counts, triggers, bounds or {}, fixed or {}, *work)
+    if triggers not in (None, 1):
+        raise InputError(
+            f"The {model} model has exactly one broadcast; for another number, use the bursts model."
+        )
+    task = problem.Problem(
+        counts, model, seed, network=network, initialisation=initialisation, bounds=bounds, fixed=fixed
+    )
+    return fit_paper_model(task, *work)
+
+
+def check_fittable(counts: Counts) -> None:
+    seen = counts.values[counts.observed]
+    if len(seen) < FEWEST_SLOTS:
+        raise InputError(
+            f"Too few slots: {len(seen)} with data, and a fit needs {FEWEST_SLOTS}. Widen the window."
+        )
+    limits.check_limit(
+        "slots for a fit", len(counts), limits.FIT_SLOTS, "Use a longer slot, or a shorter window."
+    )
+    if not np.any(seen[1:]):
+        raise InputError(
+            "The cumulative count is constant, so there is nothing to fit; choose another window."
+        )

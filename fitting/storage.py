@@ -1,0 +1,114 @@
+"""Fits as JSON. docs/formats.md describes the format; a change to it needs a new version and a migration."""
+
+import json
+import os
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from abm.errors import InputError
+from abm.files.output import write_text
+from abm.files.tables import read_text
+from fitting.activity import Activity
+from fitting.counts import Counts
+from fitting.results import Fit, Trigger
+from fitting.swarm_settings import Schedule, Swarm
+
+FORMAT_VERSION = 1
+_FINDINGS = (
+    "model",
+    "cost",
+    "parameters",
+    "triggers",
+    "undetermined",
+    "evidence",
+    "warnings",
+    "remarks",
+    "seed",
+    "version",
+)
+_DETAILS = ("counts", "fitted", "baseline", "repeats", "curves", "swarm", "settings")
+
+
+def findings(fit: Fit) -> dict[str, Any]:
+    """What ``awarenet fit --json`` prints."""
+    return {name: _plain(getattr(fit, name)) for name in _FINDINGS} | {"time_unit": fit.counts.unit}
+
+
+def fit_json(fit: Fit) -> str:
+    details = {name: _plain(getattr(fit, name)) for name in _DETAILS}
+    content = {"format": "awarenet-fit", "format_version": FORMAT_VERSION} | findings(fit) | details
+    lines = [f" {json.dumps(name)}: {json.dumps(value, allow_nan=False)}" for name, value in content.items()]
+    return "{\n" + ",\n".join(lines) + "\n}\n"
+
+
+def save_fit(fit: Fit, path: str | os.PathLike[str]) -> None:
+    write_text(fit_json(fit), path)
+
+
+def load_fit(path: str | os.PathLike[str]) -> Fit:
+    """Open a fit that :meth:`Fit.save` or ``awarenet fit --save`` wrote."""
+    text = read_text(Path(path), None, [])
+    try:
+        saved = json.loads(text)
+        version = saved["format_version"] if saved["format"] == "awarenet-fit" else None
+        if version == FORMAT_VERSION:
+            return _restored(saved)
+    except (ValueError, KeyError, TypeError) as error:
+        raise InputError(
+            f"{path} is damaged, or is not a saved fit ({error!r}); save the fit again."
+        ) from None
+    raise InputError(
+        f"{path} has format version {version}, and this awarenet reads {FORMAT_VERSION}; upgrade it."
+    )
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, pd.DataFrame):
+        return _plain(value.to_dict("list"))
+    if isinstance(value, Trigger | Counts | Swarm):
+        return _plain(asdict(value))
+    if isinstance(value, np.ndarray | np.generic):
+        return _plain(value.tolist())
+    if isinstance(value, dict):
+        return {name: _plain(each) for name, each in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(each) for each in value]
+    if isinstance(value, pd.Timestamp):
+        return value.isoformat()
+    return None if isinstance(value, float) and not np.isfinite(value) else value
+
+
+def _restored(saved: dict[str, Any]) -> Fit:
+    counts, activity = saved["counts"], saved["counts"]["activity"]
+    if activity is not None:
+        activity = Activity(
+            activity["users"], *(np.array(activity[name]) for name in ("followers", "posts", "frequencies"))
+        )
+    edges, values = (np.array(counts[name], float) for name in ("edges", "values"))
+
+    def trigger(parts: dict[str, Any]) -> Trigger:
+        return Trigger(
+            **{name: pd.Timestamp(each) if isinstance(each, str) else each for name, each in parts.items()}
+        )
+
+    swarm: dict[str, Any] = {
+        name: Schedule(**each) if isinstance(each, dict) else each for name, each in saved["swarm"].items()
+    }
+    return Fit(
+        counts=Counts(counts["name"], edges, values, counts["dated"], tuple(counts["notes"]), activity),
+        triggers=tuple(map(trigger, saved["triggers"])),
+        fitted=np.array(saved["fitted"], float),
+        curves=np.array(saved["curves"], float),
+        baseline=None if saved["baseline"] is None else np.array(saved["baseline"], float),
+        repeats=pd.DataFrame(saved["repeats"]).rename_axis(index="repeat"),
+        evidence=None if saved["evidence"] is None else pd.DataFrame(saved["evidence"]),
+        swarm=Swarm(**swarm),
+        undetermined=tuple(saved["undetermined"]),
+        warnings=tuple(saved["warnings"]),
+        remarks=tuple(saved["remarks"]),
+        **{name: saved[name] for name in ("model", "cost", "parameters", "settings", "seed", "version")},
+    )

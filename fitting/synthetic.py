@@ -1,0 +1,67 @@
+"""Made-up tables of posts with a known onset, for teaching and for checking a fit."""
+
+import numpy as np
+import pandas as pd
+
+from abm import limits
+from abm.draws import resolve_seed
+from abm.errors import number, whole
+from abm.networks.loading import NetworkLike
+from abm.parameters import Parameters
+from abm.rules import State
+from abm.simulation import simulate
+from fitting.counts import DAY
+from fitting.reading.times import parse_moment
+
+
+def synthetic_posts(
+    network: NetworkLike,
+    parameters: Parameters,
+    *,
+    days: int = 60,
+    start: str = "2021-02-09",
+    posts_per_day: float = 0.3,
+    bots: float = 0.1,
+    abroad: float = 0.2,
+    seed: int | None = None,
+) -> pd.DataFrame:
+    """Simulate agents at one unit of time a day, and let them post. Every row says that it is synthetic.
+
+    Agents post at random times, more often the more followers (neighbours) they have, and a post is on the
+    ``topic`` if its author is aware at the nearest midnight. They are in the country ``IT``. Bots, and people
+    in ``DE``, post on the topic half of the time whatever happens: the noise that filters must remove.
+
+    Args:
+        posts_per_day: The mean for one agent.
+        bots, abroad: Their numbers, as shares of the number of agents.
+    """
+    seed, days = resolve_seed(seed), whole("days", days, 1)
+    runs = simulate(network, parameters, steps=days, seed=seed, record_states=True)
+    assert runs.recorded is not None
+    rng, degrees = np.random.default_rng([seed, 3]), runs.network.degrees
+    sizes = [
+        len(degrees),
+        *(round(number(name, share) * len(degrees)) for name, share in (("bots", bots), ("abroad", abroad))),
+    ]
+    kind = np.repeat(["agent", "bot", "abroad"], sizes)
+    followers = np.append(degrees, rng.choice(degrees, sum(sizes[1:])))
+    eagerness = np.sqrt(1 + followers) / np.sqrt(1 + degrees).mean() * np.where(kind == "bot", 5, 1)
+    expected = number("posts_per_day", posts_per_day) * days * eagerness
+    limits.check_limit("posts", expected.sum(), limits.NODES, "Lower posts_per_day or days.")
+    user = np.repeat(np.arange(len(kind)), rng.poisson(expected))
+    day = rng.uniform(0, days, len(user))
+    aware = runs.recorded[0, day.round().astype(int), user.clip(max=len(degrees) - 1)] == State.AWARE
+    topic = np.where(kind[user] == "agent", aware, rng.random(len(user)) < 0.5)
+    seconds = parse_moment("start", start, True)[0] + day * DAY
+    table = pd.DataFrame(
+        {
+            "time": seconds.astype("int64").astype("datetime64[s]"),
+            "user": np.char.add("synthetic-", user.astype(str)),
+            "followers": followers[user],
+            "bot": (kind[user] == "bot").astype(int),
+            "country": np.where(kind[user] == "abroad", "DE", "IT"),
+            "topic": topic.astype(int),
+            "text": np.where(topic, "Synthetic post about the story", "Synthetic post about something else"),
+        }
+    )
+    return table.sort_values("time", kind="stable", ignore_index=True)
