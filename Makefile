@@ -16,6 +16,8 @@ lint: .venv/.lint
 
 benchmark: .venv/.offline .venv-peers/.ready
 	$(BIN)/python -m benchmarks.engines --peers .venv-peers/bin/python
+	$(BIN)/python -m benchmarks.waiting
+	$(BIN)/python -m benchmarks.fits
 
 clean:
 	find . -name __pycache__ -not -path './.venv*' -prune -exec rm -r {} +

@@ -13,6 +13,8 @@ if TYPE_CHECKING:
     from abm.networks.loading import load_network
     from abm.networks.network import Network
     from abm.runs import Runs
+    from abm.scans.results import Scan, load_scan
+    from abm.scans.running import scan
     from abm.simulation import simulate
 
 __all__ = [
@@ -25,8 +27,11 @@ __all__ = [
     "Network",
     "Parameters",
     "Runs",
+    "Scan",
     "State",
     "load_network",
+    "load_scan",
+    "scan",
     "simulate",
 ]
 
@@ -38,6 +43,9 @@ __getattr__ = lazy_names(
         "Network": "networks.network",
         "Runs": "runs",
         "load_network": "networks.loading",
+        "Scan": "scans.results",
+        "load_scan": "scans.results",
+        "scan": "scans.running",
         "simulate": "simulation",
     },
 )

@@ -8,6 +8,7 @@ if TYPE_CHECKING:
     from visualization.fits import plot_fit, plot_repeats, plot_series
     from visualization.laws import plot_laws
     from visualization.prevalence import plot_comparison, plot_runs, plot_theory
+    from visualization.scans import plot_scan
     from visualization.style import save_figure
 
 __all__ = [
@@ -16,6 +17,7 @@ __all__ = [
     "plot_laws",
     "plot_repeats",
     "plot_runs",
+    "plot_scan",
     "plot_series",
     "plot_theory",
     "save_figure",
@@ -29,6 +31,7 @@ __getattr__ = lazy_names(
         "plot_laws": "laws",
         "plot_repeats": "fits",
         "plot_runs": "prevalence",
+        "plot_scan": "scans",
         "plot_series": "fits",
         "plot_theory": "prevalence",
         "save_figure": "style",

@@ -8,7 +8,7 @@ from statistics import mode
 SPACES = " "  # as a delimiter, any run of spaces and tabs
 _DIGIT_FIRST = re.compile(r"[-+<.,]?\s?\d")
 _QUOTED = re.compile(r'"[^"]*"|\{.*\}')
-_NUMBER_WITH_COMMA = re.compile(r"(?<!\S)-?[\d.]+(,\d+)+(\.\d+)?(?!\S)")
+_NUMBER_WITH_COMMA = re.compile(r"(?<!\S)(?!(?:19|20)\d\d,)-?[\d.]+(,\d+)+(\.\d+)?(?!\S)")
 TIME_WITH_SPACES = re.compile(
     r"(?<![^\s])(\d+[-/.]\d+[-/.]\d+ \d\d?:\d\d\S*( [AP]M| UTC| [-+]\d{4})?"
     r"|[A-Z][a-z]{2} [A-Z][a-z]{2} \d\d [\d:]{8} [-+]\d{4} \d{4}"
@@ -37,7 +37,7 @@ def find_delimiter(lines: list[str]) -> str:
     if all(len(line.split()) > 1 and "," not in _NUMBER_WITH_COMMA.sub("", line) for line in bare):
         rows = [line.replace(",", "") for line in rows]  # decimal commas between spaces
     best, best_score = SPACES, 0.0
-    for delimiter in "\t;,|":
+    for delimiter in "\t;|,":
         counts = Counter(line.strip(" ").count(delimiter) for line in rows)
         present = 1 - counts.pop(0, 0) / len(rows)
         score = present + max(counts.values(), default=0) / len(rows) / 10

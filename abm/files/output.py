@@ -20,14 +20,14 @@ def check_writable(path: Path) -> None:
     if path.exists() and not os.access(path, os.W_OK):
         raise InputError(f"Cannot write {path}: it is read-only. Choose another path.")
     if not _is_stream(path):
-        with _reporting(path):
+        with reporting_errors(path):
             draft = _draft(path)
             draft.touch()
             draft.unlink()
 
 
 def make_folder(path: Path) -> None:
-    with _reporting(path):
+    with reporting_errors(path):
         path.mkdir(parents=True, exist_ok=True)
     check_writable(path / ".probe")
 
@@ -36,7 +36,7 @@ def make_folder(path: Path) -> None:
 def whole_file(path: str | os.PathLike[str]) -> Iterator[Path]:
     """Yield a draft to write, which takes the place of ``path`` only if the block succeeds."""
     target = Path(path)
-    with _reporting(target):
+    with reporting_errors(target):
         if _is_stream(target):
             yield target
             return
@@ -95,7 +95,7 @@ def _draft(path: Path) -> Path:
 
 
 @contextmanager
-def _reporting(path: Path) -> Iterator[None]:
+def reporting_errors(path: Path) -> Iterator[None]:
     try:
         yield
     except BrokenPipeError:

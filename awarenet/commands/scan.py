@@ -1,0 +1,114 @@
+import re
+from contextlib import nullcontext
+from dataclasses import replace
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Annotated, Any
+
+import typer
+
+import abm
+import visualization
+from abm import limits
+from abm.errors import InputError, choice, whole
+from abm.files.output import make_folder
+from abm.parameters import MODEL_OPTIONS
+from awarenet import console, options
+from awarenet.options import ModelOptions, NetworkFileOptions, Outputs, assignments, option
+
+
+def run(
+    model: ModelOptions,
+    file: NetworkFileOptions,
+    vary: Annotated[
+        list[str] | None,
+        typer.Option(help="NAME=a,b,c or NAME=start:stop:count for a model option; repeatable."),
+    ] = None,
+    network: Annotated[
+        list[str] | None, option("Network", f"{options.NETWORK_HELP}  Repeat to scan several.")
+    ] = None,
+    steps: options.Steps = 200,
+    seed: options.Seed = None,
+    runs: Annotated[int, typer.Option(help="Replicates at each point.")] = 10,
+    engine: options.Engine = "fast",
+    jobs: options.Jobs = None,
+    scheduler: options.Scheduler = None,
+    out: Annotated[
+        Path | None, option("Output", "The folder for results.csv. The same command resumes in it.")
+    ] = None,
+    trajectories: Annotated[
+        bool, option("Output", "Keep every time, in trajectories.csv.", "--trajectories")
+    ] = False,
+    plot: Annotated[Path | None, option("Output", "Draw a curve or a heat map to this file.")] = None,
+    measure: Annotated[str, option("Output", "The column to draw and summarise.")] = "final_prevalence",
+) -> None:
+    """Run a grid of settings, with replicates."""
+    from abm.scans.measures import MEASURES
+    from abm.scans.running import stored_seed
+
+    choice("measure", measure, MEASURES)
+    grid = {name: _values(name, text) for name, text in assignments("--vary", vary).items()}
+    if network and "network" in grid:
+        raise InputError("Both --network and --vary network are given; keep one.")
+    if len(sources := network or [options.DEFAULT_NETWORK]) > 1:
+        grid = {"network": sources} | grid
+    # The fixed value of a varied option is never used, so it must not clash with the others.
+    firsts = {"lam" if name == "lambda" else name: values[0] for name, values in grid.items()}
+    parameters = replace(
+        model, **{name: firsts[name] for name in MODEL_OPTIONS if name in firsts}
+    ).parameters()
+    if plot:
+        from visualization.scans import check_drawable
+
+        check_drawable(sum(len(values) > 1 for values in grid.values()))
+    if out:
+        make_folder(out)
+    drawing, seed = Outputs(plot=plot), options.seed_for(stored_seed(out) if seed is None else seed)
+    networks = [file.load(source, seed) for source in grid.get("network", sources)]
+    if "network" in grid:
+        grid["network"] = networks
+
+    with nullcontext(out) if out else TemporaryDirectory() as folder:
+        with console.progress("Scanning") as progress:
+            result = abm.scan(
+                networks[0],
+                parameters,
+                grid,
+                steps=steps,
+                runs=runs,
+                seed=seed,
+                engine=engine,
+                trajectories=trajectories,
+                out=folder,
+                jobs=jobs,
+                scheduler=scheduler,
+                progress=progress,
+            )
+        drawing.write(result.table, lambda: visualization.plot_scan(result, measure))
+        if out:
+            console.note(f"Wrote {out / 'results.csv'}")
+        else:
+            table = result.means(measure).drop(columns="count").rename(columns={"mean": measure})
+            console.say(table.to_string(index=False, max_rows=60, float_format="{:.4g}".format))
+
+
+def _values(name: str, text: str) -> list[Any]:
+    if name == "network":  # a comma before KEY= belongs to a spec
+        return re.split(r",(?!\s*\w+=)", text)
+    parts = [_value(part) for part in text.split(":")]
+    if len(parts) == 1 or "," in text or not isinstance(parts[0], int | float):
+        return [_value(part) for part in text.split(",")]
+    if len(parts) != 3 or not isinstance(parts[1], int | float):
+        raise InputError(f"--vary has {name}={text}; write a range as start:stop:count.")
+    start, stop, count = parts[0], parts[1], whole(f"The count of {name}", parts[2], 1)
+    limits.check_limit("points", count, limits.SCAN_POINTS, "Use a coarser grid.")
+    return [float(f"{start + (stop - start) * i / max(count - 1, 1):.12g}") for i in range(count)]
+
+
+def _value(text: str) -> Any:
+    for kind in (int, float):
+        try:
+            return kind(text)
+        except ValueError:
+            continue
+    return None if text.strip().lower() == "none" else text.strip()

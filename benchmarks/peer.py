@@ -1,0 +1,138 @@
+"""One peer on one workload, run by engines.py under the Python that has the peer. It imports no awarenet.
+
+Each line of input is a number of runs; the answer is their CPU time and their final prevalences.
+"""
+
+import json
+import random
+import sys
+import time
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+Runner = Callable[[], float]
+rng = np.random.default_rng(0)
+
+
+def first_states(job: dict[str, Any]) -> Any:
+    """0 unaware, 1 aware, 2 zealot."""
+    n = job["nodes"]
+    aware, zealots = round(job["initial"] * n), round(job["zealots"] * n)
+    return rng.permutation(np.repeat([1, 2, 0], [aware, zealots, n - aware - zealots]))
+
+
+def networkx_graph(job: dict[str, Any]) -> Any:
+    import networkx as nx
+
+    graph = nx.empty_graph(job["nodes"])
+    graph.add_edges_from(np.load(job["edges"]).tolist())
+    return graph
+
+
+def legs(job: dict[str, Any]) -> list[tuple[int, float, float]]:
+    """The length and the broadcast's two strengths, before and after τ."""
+    both = [(job["tau"], 0.0, 0.0), (job["steps"] - job["tau"], job["up"], job["down"])]
+    return [leg for leg in both if leg[0]]
+
+
+def sponet(job: dict[str, Any]) -> Runner:
+    from sponet import CNVM, CNVMParameters
+
+    who = {"network": networkx_graph(job), "alpha": 0} if job["edges"] else {"num_agents": job["nodes"]}
+    contact = [[0, job["lam"]], [job["mu"], 0]]
+    models = [
+        (length, CNVM(CNVMParameters(num_opinions=2, r=contact, r_tilde=[[0, up], [down, 0]], **who)))
+        for length, up, down in legs(job)
+    ]
+
+    def run() -> float:
+        states = first_states(job)
+        for length, model in models:
+            states = model.simulate(length, states, length + 1)[1][-1]
+        return float(states.mean())
+
+    return run
+
+
+def eon(job: dict[str, Any]) -> Runner:
+    import EoN
+    import networkx as nx
+
+    graph, induced = networkx_graph(job), nx.DiGraph()
+    induced.add_edge((1, 0), (1, 1), rate=job["lam"])
+    induced.add_edges_from([((0, 1), (0, 0)), ((2, 1), (2, 0))], rate=job["mu"])
+
+    def run() -> float:
+        states = dict(enumerate(first_states(job).tolist()))
+        for length, up, down in legs(job):
+            news = nx.DiGraph([(0, 1, {"rate": up}), (1, 0, {"rate": down})] if up else [])
+            if length < job["steps"] and not up:  # the next leg needs every node's state
+                found = EoN.fast_simple_contagion(
+                    graph, news, induced, states, (0, 1, 2), tmax=length, return_full_data=True
+                )
+                states = found.get_statuses(time=length)
+            else:
+                aware = EoN.fast_simple_contagion(graph, news, induced, states, (1,), tmax=length)[1]
+        return float(aware[-1] / job["nodes"])
+
+    return run
+
+
+def ndlib(job: dict[str, Any]) -> Runner:
+    from ndlib.models.epidemics import SISModel
+    from ndlib.models.ModelConfig import Configuration
+
+    model, settings = SISModel(networkx_graph(job)), Configuration()
+    for name, value in (
+        ("beta", job["lam"]),
+        ("lambda", job["mu"] + job["down"]),
+        ("fraction_infected", job["initial"]),
+    ):
+        settings.add_model_parameter(name, value)
+    model.set_initial_status(settings)
+
+    def run() -> float:
+        model.reset()
+        return float(
+            model.iteration_bunch(job["steps"] + 1, node_status=False)[-1]["node_count"][1] / job["nodes"]
+        )
+
+    return run
+
+
+def graph_tool(job: dict[str, Any]) -> Runner:
+    import graph_tool
+    from graph_tool.dynamics import SISState
+
+    graph_tool.openmp_set_num_threads(1)
+    graph = graph_tool.Graph(directed=False)
+    graph.add_vertex(job["nodes"])
+    graph.add_edge_list(np.load(job["edges"]))
+
+    def run() -> float:
+        states = graph.new_vertex_property("int32_t", vals=first_states(job) == 1)
+        for length, up, down in legs(job):
+            state = SISState(graph, beta=job["lam"], gamma=job["mu"] + down, r=up, s=states)
+            state.iterate_sync(niter=length)
+            states = state.get_state()
+        return float(states.a.mean())
+
+    return run
+
+
+def main() -> None:
+    random.seed(0)
+    job = json.loads(sys.argv[1])
+    run = {"SPoNet": sponet, "EoN": eon, "NDlib": ndlib, "graph-tool": graph_tool}[job["system"]](job)
+    if job["system"] == "SPoNet":
+        run()  # compiles
+    for line in sys.stdin:
+        start = time.process_time()
+        finals = [run() for _ in range(int(line))]
+        print("answer", json.dumps([time.process_time() - start, finals]), flush=True)
+
+
+if __name__ == "__main__":
+    main()

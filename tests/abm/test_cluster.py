@@ -1,0 +1,81 @@
+"""On a real Dask cluster of two worker processes, on loopback."""
+
+import os
+import signal
+import socket
+
+import pandas as pd
+import pytest
+
+from abm import Broadcast, InputError, Parameters, scan
+from fitting import fit, load_series
+
+distributed = pytest.importorskip("distributed")
+pytestmark = pytest.mark.xdist_group("cluster")
+SCAN = {
+    "network": "er:n=20000,p=0.0003",
+    "parameters": Parameters(broadcasts=[Broadcast(tau=5)]),
+    "vary": {"lam": [0.05, 0.1]},
+    "steps": 50,
+    "runs": 40,
+    "seed": 1,
+}
+
+
+@pytest.fixture(scope="module")
+def client():
+    options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
+    with (
+        distributed.LocalCluster(**options) as cluster,
+        distributed.Client(cluster, set_as_default=False) as client,
+    ):
+        yield client
+
+
+def test_a_scan_by_address_equals_the_local_one_and_sends_the_network_with_no_task(client):
+    sizes = []
+
+    def look(done, total):
+        def largest(dask_scheduler):
+            from distributed.protocol import pickle
+
+            return max([0, *(len(pickle.dumps(task.run_spec)) for task in dask_scheduler.tasks.values())])
+
+        sizes.append(client.run_on_scheduler(largest))
+
+    assert (
+        scan(**SCAN, scheduler=client.scheduler.address, progress=look).table().equals(scan(**SCAN).table())
+    )
+    assert 0 < max(sizes) < 5000  # the network has 500,000 bytes
+    assert not any(
+        "awarenet" in name
+        for names in client.run(lambda dask_worker: list(dask_worker.plugins)).values()
+        for name in names
+    )
+
+
+def test_the_table_is_the_same_when_a_worker_is_killed(client):
+    victims = list(client.run(os.getpid).values())[:1]
+
+    def kill(done, total):
+        if victims:
+            os.kill(victims.pop(), signal.SIGKILL)
+
+    assert scan(**SCAN, scheduler=client, progress=kill).table().equals(scan(**SCAN).table())
+    assert not victims
+
+
+@pytest.mark.parametrize("model", ["symmetric", "bursts"])
+def test_the_repetitions_of_a_fit(client, model):
+    counts = load_series("example", column="german", slot="3d")
+    there, here = (fit(counts, model, seed=1, repeats=3, scheduler=scheduler) for scheduler in (client, None))
+    pd.testing.assert_frame_equal(there.repeats, here.repeats, check_exact=True)
+    assert there.triggers == here.triggers
+
+
+@pytest.mark.slow
+def test_an_address_with_no_scheduler():
+    with socket.socket() as ours:
+        ours.bind(("127.0.0.1", 0))  # taken by this test, and never listening
+        with pytest.raises(InputError, match="No Dask scheduler answers"):
+            scan(**SCAN, scheduler=f"tcp://127.0.0.1:{ours.getsockname()[1]}")
