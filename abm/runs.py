@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
-import pandas as pd
 
 from abm.arrays import Array
 from abm.errors import InputError
@@ -12,7 +11,9 @@ from abm.networks.network import Network
 from abm.parameters import Parameters
 from abm.version import VERSION
 
-if TYPE_CHECKING:
+if TYPE_CHECKING:  # pandas loads only when a table is asked for, which keeps start-up short
+    import pandas as pd
+
     from abm.mesa_model.model import AwarenessModel
 
 
@@ -45,8 +46,10 @@ class Runs:
     def steps(self) -> int:
         return int(self.aware.shape[1]) - 1
 
-    def table(self) -> pd.DataFrame:
+    def table(self) -> "pd.DataFrame":
         """A row per run and time, with the columns ``run, time, aware, unaware, zealots``."""
+        import pandas as pd
+
         aware = self.aware.ravel()
         return pd.DataFrame(
             {
@@ -58,13 +61,17 @@ class Runs:
             }
         )
 
-    def prevalence(self) -> pd.DataFrame:
+    def prevalence(self) -> "pd.DataFrame":
         """The share of agents who are aware, with a row per time and a column per run."""
+        import pandas as pd
+
         shares = pd.DataFrame(self.aware.T / self.network.nodes, columns=self.numbers)
         return shares.rename_axis(index="time", columns="run")
 
-    def states(self, run: int) -> pd.DataFrame:
+    def states(self, run: int) -> "pd.DataFrame":
         """Every agent's :class:`State` in one run, with a row per time and a column per node label."""
+        import pandas as pd
+
         if self.recorded is None:
             raise InputError("States were not recorded; call simulate with record_states=True.")
         labels = pd.Index(self.network.labels, name="node", tupleize_cols=False)

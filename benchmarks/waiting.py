@@ -14,10 +14,7 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-import networkx as nx
 import numpy as np
-
-from abm import Broadcast, Parameters, load_network, simulate
 
 
 def in_turns(*tasks: Callable[[], object], rounds: int) -> list[float]:
@@ -67,6 +64,10 @@ def main() -> None:
             arguments = f"scan --network karate --initial 0.1 --steps 20 --runs {runs}"
             row(f"`awarenet {arguments}`", command(arguments, 1))
 
+        import networkx as nx
+
+        from abm import Broadcast, Parameters, load_network, simulate
+
         network, parameters = (
             load_network("er:n=1800,p=0.0025", 1),
             Parameters(zealots=0.1, broadcasts=[Broadcast()]),
@@ -81,7 +82,7 @@ def main() -> None:
         pairs = np.random.default_rng(0).integers(10**6, size=(5 * 10**6, 2))
         for kind, line in (("numbers", "%d %d\n"), ("names", "user%d user%d\n")):
             path.write_text(line * len(pairs) % tuple(pairs.ravel().tolist()))
-            ours, theirs = in_turns(partial(load_network, path), partial(nx.read_edgelist, path), rounds=3)
+            ours, theirs = in_turns(partial(load_network, path), partial(nx.read_edgelist, path), rounds=2)
             row(
                 f"5,000,000 edges between {kind}, against `networkx.read_edgelist`",
                 f"{theirs / ours:.1f}× ({ours:.1f} s against {theirs:.1f} s)",

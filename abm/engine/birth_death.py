@@ -1,6 +1,5 @@
 """The continuous clock on a complete graph, where only the number of aware agents matters."""
 
-import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -29,10 +28,20 @@ class BirthDeathEngine:
     def run(self, states: Array, key: int, aware: Array, record: Array) -> Iterator[int]:
         # The aware agents come first in `order`, then the unaware; only recording needs to know who is who.
         order = np.concatenate([np.flatnonzero(states == side) for side in (State.AWARE, State.UNAWARE)])
-        count = int(aware[0])
+        count, waits = int(aware[0]), np.random.default_rng(key)  # its ziggurat is faster than a logarithm
         for first, last, reached in self.slices:
             count = _jump(
-                count, states, order, *self.pulls, self.timeline, np.uint64(key), first, last, aware, record
+                count,
+                states,
+                order,
+                *self.pulls,
+                self.timeline,
+                np.uint64(key),
+                waits,
+                first,
+                last,
+                aware,
+                record,
             )
             yield reached
 
@@ -46,31 +55,40 @@ def _jump(
     pull_down: Array,
     timeline: Timeline,
     key: np.uint64,
+    waits: np.random.Generator,
     first: int,
     last: int,
     aware: Array,
     record: Array,
 ) -> int:
     free = len(order)
+    # By aware count: the chance that the next event is a gain, and the mean wait for it. Each is worked out on
+    # the first visit since the broadcast last changed, which keeps divisions out of the chain of events.
+    odds, paces, valid = np.empty(free + 1), np.empty(free + 1), np.zeros(free + 1, np.int32)
+    up, down, era = -1.0, -1.0, 0
     for piece in range(first, last):
         news, length = timeline.news[piece], timeline.lengths[piece]
-        up, down = news[:, 0].sum(), news[:, 1].sum()
-        what, when = stream(key, piece, Phase.EVENTS.value), stream(key, piece, Phase.TIMES.value)
-        who = stream(key, piece, Phase.AGENTS.value)
+        if news[:, 0].sum() != up or news[:, 1].sum() != down:
+            up, down, era = news[:, 0].sum(), news[:, 1].sum(), era + 1
+        what, who = stream(key, piece, Phase.EVENTS.value), stream(key, piece, Phase.AGENTS.value)
         fading, elapsed, event = is_fading(news, timeline.decays), 0.0, 0
         while True:
-            event += 1
-            gain = (free - count) * (pull_up[np.uint64(count)] + up)
-            total = gain + count * (pull_down[np.uint64(count)] + down)
-            elapsed -= math.log(1.0 - uniform(when, event)) / total
+            event, at = event + 1, np.uint64(count)
+            if valid[at] != era:
+                gain = (free - count) * (pull_up[at] + up)
+                paces[at], valid[at] = 1 / (gain + count * (pull_down[at] + down)), era
+                odds[at] = gain * paces[at] if count else 1.0
+            elapsed += waits.standard_exponential() * paces[at]
             if not elapsed < length:  # also when nothing can happen, and the wait is infinite or NaN
                 break
-            x = uniform(what, event) * total
-            change = 2 * int(x < gain) - 1
+            x = uniform(what, event)
+            change = 2 * int(x < odds[at]) - 1
             if fading:
                 side = int(change < 0)
-                agents, pull = (count, pull_down[count]) if side else (free - count, pull_up[count])
-                if x - side * gain >= agents * (pull + strength(news, timeline.decays, side, elapsed)):
+                agents, pull = (count, pull_down[at]) if side else (free - count, pull_up[at])
+                if x - side * odds[at] >= paces[at] * agents * (
+                    pull + strength(news, timeline.decays, side, elapsed)
+                ):
                     continue
             if len(record):
                 border = count if change > 0 else count - 1

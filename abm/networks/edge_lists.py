@@ -93,14 +93,15 @@ def _has_header(table: Table) -> bool:
         return True
     if all(map(looks_numeric, head[:2])) or body.empty:
         return False
-    recurs = body[0].dtype.kind != "i" and any(
-        str(label).strip() in head[:2] for label in pd.unique(body[[0, 1]].to_numpy().ravel())
-    )
+
+    def recurs() -> bool:
+        return any(str(label).strip() in head[:2] for label in pd.unique(body[[0, 1]].to_numpy().ravel()))
+
     numeric = [i for i in sample if head[i] and sample[i].map(looks_numeric).all()]
     if any(not looks_numeric(head[i]) for i in numeric):
-        return not recurs
+        return body[0].dtype.kind == "i" or not recurs()
     shapes = {re.sub(r"\d+", "0", label) for label in sample[[0, 1]].to_numpy().ravel()}
-    if recurs or numeric or any(re.sub(r"\d+", "0", label) in shapes for label in head[:2]):
+    if numeric or any(re.sub(r"\d+", "0", label) in shapes for label in head[:2]) or recurs():
         return False
     if all(map(_NAME.fullmatch, names[:2])) or (
         len(names[0]) > 1 and names[0][:-1] == names[1][:-1] and names[0][-1] + names[1][-1] in ("12", "ab")
