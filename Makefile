@@ -14,10 +14,11 @@ lint: .venv/.lint
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-benchmark: .venv/.offline .venv-peers/.ready
+benchmark: .venv/.test .venv-peers/.ready
 	$(BIN)/python -m benchmarks.engines --peers .venv-peers/bin/python
 	$(BIN)/python -m benchmarks.waiting
 	$(BIN)/python -m benchmarks.fits
+	$(BIN)/python -m benchmarks.app
 
 clean:
 	find . -name __pycache__ -not -path './.venv*' -prune -exec rm -r {} +

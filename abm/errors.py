@@ -3,7 +3,9 @@
 import math
 import numbers
 import warnings
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 
 
 class InputError(ValueError):
@@ -14,8 +16,25 @@ class AwarenetWarning(UserWarning):
     """The result stands, but may not be what was meant."""
 
 
+_collected: ContextVar[list[str] | None] = ContextVar("collected warnings", default=None)
+
+
 def warn(message: str) -> None:
-    warnings.warn(message, AwarenetWarning, stacklevel=3)
+    if (collected := _collected.get()) is None:
+        warnings.warn(message, AwarenetWarning, stacklevel=3)
+    elif message not in collected:
+        collected.append(message)
+
+
+@contextmanager
+def collect_warnings() -> Iterator[list[str]]:
+    """Gather this thread's warnings in a list. ``warnings.catch_warnings`` would take every thread's."""
+    messages: list[str] = []
+    token = _collected.set(messages)
+    try:
+        yield messages
+    finally:
+        _collected.reset(token)
 
 
 def number(name: str, value: object, low: float = 0.0, high: float = math.inf) -> float:

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 from abm.lazy import lazy_names
 
 if TYPE_CHECKING:
+    from visualization.agents import plot_agents
     from visualization.fits import plot_fit, plot_repeats, plot_series
     from visualization.laws import plot_laws
     from visualization.prevalence import plot_comparison, plot_runs, plot_theory
@@ -12,6 +13,7 @@ if TYPE_CHECKING:
     from visualization.style import save_figure
 
 __all__ = [
+    "plot_agents",
     "plot_comparison",
     "plot_fit",
     "plot_laws",
@@ -26,6 +28,7 @@ __all__ = [
 __getattr__ = lazy_names(
     __name__,
     {
+        "plot_agents": "agents",
         "plot_comparison": "prevalence",
         "plot_fit": "fits",
         "plot_laws": "laws",

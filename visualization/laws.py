@@ -25,11 +25,11 @@ def plot_laws(
     if high - low > 0.5:
         low, high = 0.0, 1.0
     if samples is not None:
-        # Each bin holds the same number of possible values, so that none is favoured.
+        # Edges fall between the possible values, and are laid from both ends so that the end bins match.
         width = max(1, round((high - low) / 40 / step)) * step if step else (high - low) / 40
-        bottom = samples.min() - step / 2
-        inner_edges = np.arange(samples.max() + step / 2, bottom + width / 2, -width)[::-1]
-        bins = [bottom, *inner_edges] if len(inner_edges) else [bottom, bottom + width]
+        bottom, top = samples.min() - (step or width) / 2, samples.max() + (step or width) / 2
+        inward = np.arange(0, (top - bottom) / 2 - width / 4, width)
+        bins = [*(bottom + inward), *(top - inward[::-1])]
         axes.hist(
             samples, bins, density=True, color=style.FAINT, label=f"simulated ({len(samples):,} samples)"
         )

@@ -1,5 +1,6 @@
 """Prevalence over time."""
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -39,6 +40,21 @@ def plot_theory(
         curve["time"], curve["prevalence"], color=style.THEORY, label=f"theory, {parameters.clock} clock"
     )
     finish_time_axes(axes, parameters, curve["time"].max(), style.plain(title))
+    return figure
+
+
+def plot_progress(
+    shares: Sequence[float], theory: "pd.DataFrame", parameters: Parameters, axes: Axes | None = None
+) -> Figure:
+    """A run so far, on top of the theory for the whole of it."""
+    figure, axes = style.panel(axes)
+    axes.plot(theory["time"], theory["prevalence"], "--", color=style.THEORY, label="theory (mean field)")
+    axes.plot(
+        shares, color=style.AWARE, linewidth=1.8, marker="o", markevery=[-1], label="these agents", gid="run"
+    )
+    finish_time_axes(axes, parameters, theory["time"].max(), "")
+    axes.set_ylim(0, 1.02)
+    style.legend(axes, loc="lower left", bbox_to_anchor=(0, 1), ncols=2, borderaxespad=0)
     return figure
 
 

@@ -1,12 +1,16 @@
 """The one look of all figures. Nothing here touches pyplot or matplotlib's global settings."""
 
+import base64
 import io
 import os
 import warnings
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 from abm.errors import InputError
@@ -32,6 +36,26 @@ class Picture(Figure):
 
     def _repr_png_(self) -> bytes:
         return render(self, "png", dpi=100)
+
+
+class Flipbook:
+    """A figure that is drawn once, and of which only the ``moving`` parts are drawn for each frame."""
+
+    def __init__(self, figure: Figure, moving: Sequence[Artist]) -> None:
+        self._figure, self._moving = figure, moving
+        for artist in moving:
+            artist.set_animated(True)
+        figure.set_dpi(140)
+        canvas: Any = FigureCanvasAgg(figure)
+        canvas.draw()
+        self._canvas, self._background = canvas, canvas.copy_from_bbox(figure.bbox)
+
+    def frame(self) -> memoryview:
+        """The RGBA pixels, which the next frame overwrites."""
+        self._canvas.restore_region(self._background)
+        for artist in self._moving:
+            self._figure.draw_artist(artist)
+        return memoryview(self._canvas.buffer_rgba())
 
 
 def new_figure(
@@ -83,6 +107,12 @@ def render(figure: Figure, format: str, dpi: int = 160) -> bytes:
         warnings.filterwarnings("ignore", "Glyph .* missing")  # a label in a script that the font lacks
         figure.savefig(buffer, format=format, dpi=dpi)
     return buffer.getvalue()
+
+
+def data_url(picture: Figure | bytes, format: str = "png") -> str:
+    """A picture that a web page can hold within itself."""
+    content = picture if isinstance(picture, bytes) else render(picture, format, dpi=140)
+    return f"data:image/{format};base64,{base64.b64encode(content).decode()}"
 
 
 def save_figure(figure: Figure, path: str | os.PathLike[str]) -> None:

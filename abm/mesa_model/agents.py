@@ -18,6 +18,7 @@ class AwarenessAgent(mesa.Agent):
     Attributes:
         state: The agent's :class:`State`.
         cause: What changed the state in the last step: ``"contact"``, ``"broadcast"`` or None.
+        history: Every change so far, as (time, cause, new state).
         index: The agent's place among the nodes, which picks its random draws.
         pos: The label of its node.
     """
@@ -29,6 +30,7 @@ class AwarenessAgent(mesa.Agent):
         self.index = index
         self.state = state
         self.cause: str | None = None
+        self.history: list[tuple[int, str, State]] = []
         self.persuaded = False
 
     @property
@@ -70,3 +72,4 @@ class AwarenessAgent(mesa.Agent):
         if self.state is not State.ZEALOT:
             self.state = State.UNAWARE if self.is_aware else State.AWARE
             self.cause = None if self.cause else cause
+            self.history.append((self.model.scheduler.time + 1, cause, self.state))

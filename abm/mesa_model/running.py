@@ -13,12 +13,15 @@ from abm.parameters import Parameters
 from abm.rules import State
 
 
-class _DisposableModel(AwarenessModel):
-    """Mesa 3.3 keeps every model alive in a table of agent counters, so ensembles would grow without end."""
+def release(model: AwarenessModel) -> None:
+    """Let a model that will get no more agents be freed. Mesa 3.3 would keep it in a table of counters."""
+    getattr(mesa.Agent, "_ids", {}).pop(model, None)
 
+
+class _DisposableModel(AwarenessModel):
     def __init__(self, **keywords: Any) -> None:
         super().__init__(**keywords)
-        getattr(mesa.Agent, "_ids", {}).pop(self, None)
+        release(self)
 
 
 def batch_of_runs(network: Network, parameters: Parameters, steps: int, seed: int, runs: range) -> Array:

@@ -1,0 +1,31 @@
+import sys
+from typing import Annotated
+
+import typer
+
+from awarenet import console
+
+
+def run(
+    port: Annotated[int, typer.Option(help="0 takes any free port.")] = 8765,
+    host: Annotated[
+        str, typer.Option(help="The app has no login, so others can reach it only if you change this.")
+    ] = "127.0.0.1",
+    browser: Annotated[bool, typer.Option(help="Open the page, if this runs in a terminal.")] = True,
+) -> None:
+    """Watch the agents, see the theory and fit a file, in a browser."""
+    import importlib.metadata
+    import webbrowser
+
+    from visualization.app import serve
+
+    def announce(address: str) -> None:
+        console.note(f"The app is at {address} (Ctrl-C stops it).")
+        if not any(importlib.metadata.distributions(name="solara-assets")):
+            console.note(
+                "It fetches its scripts from the internet; the extra '.[offline]' installs them instead."
+            )
+        if browser and sys.stderr.isatty():
+            webbrowser.open(address)
+
+    serve(host, port, announce)

@@ -1,0 +1,42 @@
+"""Each preset shows what its text says, with its own seed."""
+
+import ipyvuetify
+import numpy as np
+import solara
+
+from abm import AwarenessModel, simulate
+from visualization.app import AgentsPage, FitPage, TheoryPage
+from visualization.app.stories import STORIES
+
+
+def shares(name):
+    story = STORIES[name]
+    model = AwarenessModel(**story.settings)
+    runs = simulate(model.network, model.parameters, steps=story.horizon, seed=model.run_seed)
+    return runs.prevalence()[0].to_numpy()
+
+
+def test_the_media_amplify_and_dampen():
+    up, down = shares("The media amplify"), shares("The media dampen")
+    assert up[30] < up[0] and up[100:].min() > 0.4
+    assert down[100:].max() < down[45:50].min()
+
+
+def test_consensus_flips_until_there_is_a_zealot():
+    free, held = shares("Flipping consensus"), shares("One zealot")
+    consensus = free[abs(free - 0.5) > 0.45] > 0.5
+    assert np.count_nonzero(np.diff(consensus)) >= 2
+    assert (held > 0.9).mean() < 0.05 < (free > 0.9).mean() and (held < 0.1).mean() > 0.5
+
+
+def test_the_burst_fades():
+    burst = shares("A fading burst")
+    assert max(burst[20], burst[-1]) < burst.max() / 5
+
+
+def test_the_pages_render_without_the_server():
+    for page, text in ((AgentsPage, "Step 0"), (TheoryPage, "How to read"), (FitPage, "Was there")):
+        _, context = solara.render(page(), handle_error=False)
+        spans = context.find(ipyvuetify.Html).widgets
+        assert any(text in str(span.children) for span in spans)
+        context.close()

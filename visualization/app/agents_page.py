@@ -1,0 +1,135 @@
+"""The real Mesa model, agent by agent."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import solara
+
+from abm import limits
+from abm.draws import resolve_seed
+from abm.errors import InputError, collect_warnings
+from abm.files.output import csv_pieces
+from abm.mesa_model.model import AwarenessModel
+from abm.mesa_model.running import release
+from abm.networks.loading import load_network
+from abm.networks.network import Network
+from visualization.app import widgets
+from visualization.app.agent_controls import AgentControls
+from visualization.app.agent_views import AgentViews, Status
+from visualization.app.mesa_controls import PACE, ModelController, force_update, watchable
+from visualization.app.stories import STORIES
+from visualization.app.widgets import Box, Notices, Text
+
+_NODES, _EDGES = 10_000, 200_000
+_FIRST_STORY = next(iter(STORIES))
+
+
+@solara.component
+def AgentsPage(
+    model_class: type[AwarenessModel] = AwarenessModel,
+    sliders: Mapping[str, tuple[float, float, float]] | None = None,
+) -> None:
+    """Watch the agents. ``sliders`` gives a subclass's own keywords each a first, lowest and highest value."""
+    own = {name: first for name, (first, _, _) in (sliders or {}).items()}
+    story, settings = (
+        solara.use_reactive(_FIRST_STORY),
+        solara.use_reactive(STORIES[_FIRST_STORY].settings | own),
+    )
+    uploaded, error = solara.use_reactive(None), solara.use_reactive("")
+
+    watched_class = solara.use_memo(lambda: watchable(model_class), [model_class])
+
+    def build(wanted: dict[str, Any], network: Network | None) -> tuple[Any, dict[str, Any], list[str]]:
+        with collect_warnings() as warnings:
+            source = uploaded.value if wanted["network"] == "upload" else wanted["network"]
+            network = network or load_network(source, resolve_seed(wanted["run_seed"]))
+            keywords = wanted | {"network": network, "record_agents": False}
+            return watched_class(**keywords), keywords, warnings
+
+    first = solara.use_memo(lambda: build(settings.value, None), [])
+    model, keywords = solara.use_reactive(first[0]), solara.use_reactive(first[1])
+    warnings = solara.use_reactive(first[2])
+
+    def apply(wanted: dict[str, Any], new_network: bool) -> None:
+        """Start again from time 0. Impossible settings leave the last good model on show."""
+        same = (
+            not new_network
+            and all(wanted[name] == settings.value[name] for name in ("network", "run_seed"))
+            and not error.value
+        )
+        settings.set(wanted)
+        try:
+            built = build(wanted, model.value.network if same else None)
+        except InputError as refusal:
+            error.set(str(refusal))
+            return
+        for holder, value in zip((model, keywords, warnings, error), (*built, ""), strict=True):
+            holder.set(value)
+
+    def change(name: str, value: Any) -> None:
+        if value != settings.value[name]:
+            apply(settings.value | {name: value}, False)
+
+    def tell(name: str) -> None:
+        story.set(name)
+        apply(settings.value | STORIES[name].settings, False)
+
+    def take(file: widgets.Uploaded) -> None:
+        network = load_network(file.path)
+        for what, size, limit in (("nodes", network.nodes, _NODES), ("edges", network.edges, _EDGES)):
+            limits.check_limit(
+                f"{what} to watch one by one", size, limit, "Use `awarenet simulate` for this network."
+            )
+        uploaded.set(network)
+        apply(settings.value | {"network": "upload"}, True)
+
+    def broadcast_now() -> None:
+        with model.value.lock, collect_warnings() as caught:
+            news = model.value.parameters.broadcasts[0]
+            model.value.add_broadcast(
+                replace(news, tau=model.value.scheduler.time, stop=None, fade=news.fade or 10)
+            )
+        warnings.set(caught or warnings.value)
+        force_update()
+
+    current = model.value
+    solara.use_effect(lambda: lambda: release(current), [current])
+    with Box("page"):
+        solara.Style(widgets.CSS)
+        with Box("side"):
+            name = uploaded.value and uploaded.value.name
+            AgentControls(
+                story.value,
+                settings.value,
+                name,
+                sliders or {},
+                tell,
+                change,
+                lambda: widgets.Upload("a network", take, error.set),
+            )
+        with Box("main"):
+            untouched = settings.value == STORIES[story.value].settings | own
+            Text(
+                "lead",
+                STORIES[story.value].text
+                if untouched
+                else "Your own settings. Each change starts the run again.",
+            )
+            with Box("row"):
+                ModelController(model, model_parameters=keywords, **PACE)
+                solara.Button("Broadcast now", on_click=broadcast_now, outlined=True, color="primary")
+                widgets.Download("Download CSV", "run.csv", lambda: _csv(model.value))
+                Status(current)
+            with Box("notices"):
+                Notices(error.value, warnings.value)
+            AgentViews(current, STORIES[story.value].horizon, model_class is AwarenessModel)
+
+
+def _csv(model: Any) -> bytes:
+    """The same table as ``awarenet simulate`` writes."""
+    with model.lock:
+        table = model.datacollector.get_model_vars_dataframe().rename(columns={"zealot_count": "zealots"})
+    return "".join(
+        csv_pieces(table.assign(run=model.run)[["run", "time", "aware", "unaware", "zealots"]])
+    ).encode()

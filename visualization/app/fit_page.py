@@ -1,0 +1,194 @@
+"""Date the triggers in the built-in tweets, or in a file of your own."""
+
+from concurrent.futures import CancelledError
+from functools import partial
+from typing import Any
+
+import reacton.ipyvuetify as v
+import solara
+import solara.lab
+
+from abm.errors import InputError
+from abm.files.output import csv_pieces
+from fitting.counts import Counts
+from fitting.reading.columns import open_columns
+from fitting.results import Fit
+from fitting.run import fit
+from fitting.series import load_series
+from fitting.storage import fit_json
+from fitting.summary import headline, trigger_table
+from visualization import style
+from visualization.app import widgets
+from visualization.app.widgets import Box, Choice, Field, Notices, Text
+from visualization.fits import plot_fit, plot_series
+
+_MODELS = {
+    "bursts": "Fading bursts (best for dates)",
+    "symmetric": "Symmetric (paper)",
+    "asymmetric": "Asymmetric (paper)",
+    "heterogeneous": "Heterogeneous (paper)",
+    "network": "Full network (slow)",
+}
+_READINGS: dict[str, tuple[str, dict[str, Any]]] = {
+    "auto": ("Tell from the file", {}),
+    "posts": ("One post each", {"posts": True}),
+    "counts": ("Counts per slot", {"posts": False}),
+    "repeats": ("Counts; add up repeats", {"posts": False, "add_repeats": True}),
+    "totals": ("Running totals", {"cumulative": True}),
+}
+_BLANK = dict.fromkeys(
+    ("column", "start", "end", "slot", "topic", "country", "timezone", "time", "order", "decimal"), ""
+) | {"rows": "auto"}
+_EXAMPLE = _BLANK | {"column": "german", "start": "2021-02-09", "end": "2021-04-12", "slot": "1d"}
+
+
+def _read(source: Any, options: dict[str, str]) -> Counts | str:
+    """The series, or why there is none."""
+    given: dict[str, Any] = {name: text.strip() for name, text in options.items() if text.strip()}
+    given |= _READINGS[given.pop("rows")][1]
+    order, time = given.pop("order", None), given.pop("time", None)
+    try:
+        return load_series(
+            source, day_first=order and order == "day", roles={"time": time} if time else None, **given
+        )
+    except InputError as refusal:
+        return str(refusal)
+
+
+@solara.component
+def FitPage() -> None:
+    """Choose a series, a window and a model. The fit runs in the background."""
+    upload, use_upload, error = solara.use_reactive(None), solara.use_reactive(False), solara.use_reactive("")
+    options, model, progress = (
+        solara.use_reactive(_EXAMPLE),
+        solara.use_reactive("bursts"),
+        solara.use_reactive(0.0),
+    )
+    source = upload.value.path if use_upload.value else "example"
+    columns = solara.use_memo(lambda: list(open_columns(source, None).cells), [source])
+    counts = solara.use_memo(lambda: _read(source, options.value), [source, options.value])
+    preview = solara.use_memo(
+        lambda: "" if isinstance(counts, str) else _picture(plot_series(counts)), [counts]
+    )
+    wanted = solara.use_ref(None)
+    wanted.current = asked = (counts, model.value)
+
+    def run() -> tuple[Any, Fit | str, str] | None:
+        def report(done: int, total: int) -> None:
+            if wanted.current != asked or not task.pending:
+                raise CancelledError
+            progress.set(100 * done / total)
+
+        progress.set(0)
+        try:
+            result = fit(*asked, seed=1, progress=report)
+        except InputError as refusal:
+            return asked, str(refusal), ""
+        except CancelledError:
+            return None
+        return asked, result, _picture(plot_fit(result))
+
+    task = solara.lab.use_task(run, dependencies=None)
+    result, figure = task.value[1:] if task.finished and task.value and task.value[0] == asked else (None, "")
+
+    def change(name: str, value: str) -> None:
+        error.set("")
+        options.set(options.value | {name: value})
+
+    def choose(mine: bool) -> None:
+        error.set("")
+        options.set(_BLANK if mine else _EXAMPLE)
+        use_upload.set(mine)
+
+    def take(file: widgets.Uploaded) -> None:
+        open_columns(file.path, None)  # a file that is no table is refused here, and the last one stays
+        upload.set(file)
+        choose(True)
+
+    with Box("page"):
+        solara.Style(widgets.CSS)
+        with Box("side"):
+            sources = {"example": "Example: vaccine tweets"} | (
+                {"mine": upload.value.path.name} if upload.value else {}
+            )
+            Choice(
+                "Data", "mine" if use_upload.value else "example", sources, lambda key: choose(key == "mine")
+            )
+            widgets.Upload("counts or posts", take, error.set)
+            _SeriesControls(options.value, columns, change)
+            Text("heading", "The fit")
+            Choice("Model", model.value, _MODELS, model.set)
+            with Box("row"):
+                solara.Button(
+                    "Fit", on_click=task, color="primary", disabled=isinstance(counts, str) or task.pending
+                )
+                if task.pending:
+                    solara.Button("Stop", on_click=task.cancel, outlined=True)
+                elif isinstance(result, Fit):
+                    widgets.Download("JSON", "fit.json", lambda: fit_json(result).encode())
+                    widgets.Download("CSV", "fit.csv", lambda: "".join(csv_pieces(result.table())).encode())
+                    widgets.Download("PNG", "fit.png", lambda: style.render(plot_fit(result), "png"))
+            if not use_upload.value:
+                Text(
+                    "small",
+                    "Example data: VaccinEU, by Di Giovanni, Pierri, Torres-Lugo and Brambilla (2022), CC0.",
+                )
+        with Box("main"):
+            refusal = next(
+                (each for each in (error.value, counts, result) if each and isinstance(each, str)), ""
+            )
+            Notices(refusal, result.warnings if isinstance(result, Fit) else ())
+            if task.pending:
+                Text("status", f"Fitting: {progress.value:.0f}%")
+                solara.ProgressLinear(progress.value or True)
+            elif isinstance(result, Fit):
+                Text("status", headline(result))
+                _Triggers(result)
+            elif preview:
+                Text(
+                    "lead",
+                    "Was there an outside trigger, and when? Choose the column and the window, then press Fit.",
+                )
+            if isinstance(counts, Counts):
+                Text("small", " ".join([*counts.notes, *(result.remarks if isinstance(result, Fit) else ())]))
+                widgets.Picture(figure or preview, "The data and the fit" if figure else "The data")
+
+
+def _picture(figure: Any) -> str:
+    figure.set_size_inches(10.5, 5.8)
+    figure.suptitle("")  # the page has the headline
+    return style.data_url(figure)
+
+
+def _SeriesControls(options: dict[str, str], columns: list[str], change: Any) -> None:
+    def fields(**labels: str) -> None:
+        with Box("row"):
+            for name, label in labels.items():
+                Field(label, options[name], partial(change, name))
+
+    def choice(name: str, label: str, choices: dict[str, str]) -> None:
+        Choice(label, options[name], choices, partial(change, name))
+
+    named = {"": "Tell from the file"} | {name: name for name in columns}
+    choice("column", "Column", named)
+    fields(start="From", end="To")
+    fields(slot="Slot: 6h, 1d, 1w")
+    Text("heading", "For a table of posts")
+    fields(topic="Keyword", country="Country")
+    Text("heading", "If the file is ambiguous")
+    choice("rows", "The rows are", {key: text for key, (text, _) in _READINGS.items()})
+    with Box("row"):
+        choice("time", "Time column", named | {"": "Automatic"})
+        Field("Time zone", options["timezone"], partial(change, "timezone"))
+    with Box("row"):
+        choice("order", "Dates", {"": "Automatic", "day": "Day first", "month": "Month first"})
+        choice("decimal", "Decimal mark", {"": "Automatic", ".": "Point", ",": "Comma"})
+
+
+def _Triggers(result: Fit) -> None:
+    if result.triggers:
+        table = trigger_table(result)
+        lines = [("th", list(table)), *(("td", row) for row in table.to_numpy().tolist())]
+        with Box("table"), v.Html(tag="table"):
+            for tag, cells in lines:
+                v.Html(tag="tr", children=[v.Html(tag=tag, children=[cell]) for cell in cells])
