@@ -12,7 +12,18 @@ from abm.version import VERSION
 from awarenet import console
 from awarenet.groups import expand_groups
 
-COMMANDS = ("demo", "network", "simulate", "theory", "stationary", "series", "fit", "scan", "app")
+COMMANDS = (
+    "demo",
+    "network",
+    "simulate",
+    "theory",
+    "stationary",
+    "series",
+    "fit",
+    "scan",
+    "reproduce",
+    "app",
+)
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 for name in COMMANDS:

@@ -1,12 +1,11 @@
 """Series, and models fitted to them."""
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-import matplotlib.dates
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import StrMethodFormatter
 
 from abm.arrays import Array
 from fitting.summary import headline, when
@@ -32,7 +31,7 @@ def plot_series(counts: "Counts") -> Figure:
     """The counts per slot, above their running total."""
     figure, panels = _data_panels(counts)
     panels[0].set_title(style.plain(counts.name), loc="left", fontsize=11)
-    _finish(panels)
+    style.count_ticks(*panels)
     return figure
 
 
@@ -97,12 +96,12 @@ def plot_fit(fit: "Fit") -> Figure:
     caution = "\nCaution: the model does not fully describe these data." if fit.warnings else ""
     figure.suptitle(style.plain(headline(fit)), x=0.01, ha="left", fontsize=12, fontweight="bold")
     top.set_title(f"{style.plain(counts.name)}; cost {fit.cost:.2g}{caution}", loc="left", fontsize=10)
-    _finish([top, bottom])
+    style.count_ticks(top, bottom)
     style.legend(bottom, loc="upper left")
     return figure
 
 
-def plot_repeats(fit: "Fit", names: "list[str] | None" = None) -> Figure:
+def plot_repeats(fit: "Fit", names: Sequence[str] | None = None) -> Figure:
     """Box plots over histograms of the repetitions (Figures 4 and E.1). ``names`` picks their columns."""
     names = names or [name for name in fit.repeats if name in _SYMBOLS or name.startswith("tau_")]
     columns = len(names) if len(names) <= 5 else (len(names) + 1) // 2
@@ -132,6 +131,7 @@ def plot_repeats(fit: "Fit", names: "list[str] | None" = None) -> Figure:
         histogram.hist(values, 15, range=(values.min() - margin, values.max() + margin), color=style.FAINT)
         histogram.axvline(best[names[i]], color=style.THEORY)
         histogram.locator_params(axis="x", nbins=3)
+        histogram.locator_params(axis="y", integer=True)
         symbol = _SYMBOLS.get(names[i], f"{names[i]} ({{}}s into the window)").format(fit.counts.unit)
         style.label(histogram, symbol, "" if i % columns else "repetitions")
     title = f"{len(fit.repeats)} swarms, {fit.model} model. Blue: lowest cost. The spread is the optimizer's."
@@ -170,12 +170,5 @@ def _data_panels(counts: "Counts") -> tuple[Figure, list[Axes]]:
         ylabel="cumulative count", xlabel="date" if counts.dated else "step", xlim=(times[0], times[-1])
     )
     if counts.dated:
-        ticks = matplotlib.dates.AutoDateLocator()  # type: ignore[no-untyped-call]
-        bottom.xaxis.set(major_locator=ticks, major_formatter=matplotlib.dates.ConciseDateFormatter(ticks))  # type: ignore[no-untyped-call]
+        style.date_ticks(bottom)
     return figure, [top, bottom]
-
-
-def _finish(panels: list[Axes]) -> None:
-    for axes in panels:
-        axes.set_ylim(bottom=0)
-        axes.yaxis.set_major_formatter(StrMethodFormatter("{x:,.10g}"))

@@ -11,7 +11,9 @@ from typing import Any
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
+from matplotlib.ticker import StrMethodFormatter
 
 from abm.errors import InputError
 from abm.files.output import whole_file
@@ -92,6 +94,17 @@ def label(axes: Axes, x: str, y: str, title: str = "") -> None:
 
 def legend(axes: Axes, **options: Any) -> None:
     axes.legend(**{"fontsize": 9, "framealpha": 0.85, "edgecolor": "none"} | options)
+
+
+def date_ticks(axes: Axes) -> None:
+    ticks = AutoDateLocator()  # type: ignore[no-untyped-call]
+    axes.xaxis.set(major_locator=ticks, major_formatter=ConciseDateFormatter(ticks))  # type: ignore[no-untyped-call]
+
+
+def count_ticks(*panels: Axes) -> None:
+    for axes in panels:
+        axes.set_ylim(bottom=0)
+        axes.yaxis.set_major_formatter(StrMethodFormatter("{x:,.10g}"))
 
 
 def figure_format(path: str | os.PathLike[str]) -> str:

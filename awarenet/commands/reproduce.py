@@ -1,0 +1,44 @@
+from collections import Counter
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from abm.draws import resolve_seed
+from abm.errors import InputError
+from abm.files.output import make_folder
+from abm.threads import resolve_jobs
+from awarenet import console, options
+from awarenet.series_options import SeriesOptions
+
+
+def run(
+    series: SeriesOptions,
+    file: Annotated[
+        str | None,
+        typer.Argument(help="Counts or posts to use for the paper's tweets; by default the built-in ones."),
+    ] = None,
+    out: Annotated[Path, typer.Option(help="The folder for the report.")] = Path("awarenet-paper"),
+    only: Annotated[
+        list[str] | None, typer.Option(help="Just this, such as figure-A.1 or table-B.1; repeat for several.")
+    ] = None,
+    quick: Annotated[bool, typer.Option("--quick", help="Use fewer samples.")] = False,
+    seed: Annotated[int, typer.Option(help="Fixes everything random.")] = 1,
+    jobs: options.Jobs = None,
+) -> None:
+    """Redraw the paper's figures and tables, and test its claims."""
+    from awarenet.reproduction.catalogue import reproduce, select
+    from awarenet.reproduction.exhibit import Setting
+    from fitting.run import check_fittable
+
+    names, counts = select(only or []), None
+    if file is not None:
+        check_fittable(counts := series.load(file))
+    elif series != SeriesOptions():
+        raise InputError("The series options describe a file, and none is given; name one, or example.")
+    setting = Setting(quick, resolve_seed(seed), resolve_jobs(jobs), counts)
+    make_folder(out)
+    for name, exhibit in reproduce(names, setting, out):
+        verdicts = Counter(map(exhibit.verdict, exhibit.claims))
+        console.say(f"{name:<11} " + "; ".join(f"{verdict}: {count}" for verdict, count in verdicts.items()))
+    console.note(f"Wrote {out / 'index.html'}")
