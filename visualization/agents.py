@@ -29,7 +29,7 @@ _MOST_EDGES = 30_000
 class AgentPicture:
     """One network, drawn once, on which the agents can be drawn again and again."""
 
-    def __init__(self, network: Network) -> None:
+    def __init__(self, network: Network, choosing: bool = True) -> None:
         self.network, self.points = network, layout(network)
         self.figure = style.Picture(figsize=(6, 6.3), dpi=140)
         self.axes = axes = self.figure.add_axes((0, 0, 1, 0.9), xlim=(-1.06, 1.06), ylim=(-1.06, 1.06))
@@ -63,7 +63,7 @@ class AgentPicture:
             markeredgewidth=2,
             label="chosen agent",
         )
-        handles = [*self._states.values(), self._chosen, *self._causes.values()]
+        handles = [*self._states.values(), *[self._chosen] * choosing, *self._causes.values()]
         legend = self.figure.legend(
             handles=handles,
             loc="upper center",
@@ -102,6 +102,6 @@ class AgentPicture:
 
 def plot_agents(model: "AwarenessModel") -> Figure:
     """Each agent's state, by colour and by shape, and what changed it in the last step."""
-    picture = AgentPicture(model.network)
+    picture = AgentPicture(model.network, choosing=False)
     picture.update(model)
     return picture.figure

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.patheffects import withStroke
 
 from abm.arrays import Array
 from fitting.summary import headline, when
@@ -92,6 +93,7 @@ def plot_fit(fit: "Fit") -> Figure:
             fontsize=8,
             color="#8A3C00",
             linespacing=1.6,
+            path_effects=[withStroke(linewidth=3, foreground="white")],
         )
     caution = "\nCaution: the model does not fully describe these data." if fit.warnings else ""
     figure.suptitle(style.plain(headline(fit)), x=0.01, ha="left", fontsize=12, fontweight="bold")
