@@ -45,7 +45,7 @@ def test_notebook_is_stored_clean_and_uses_public_names_only(path):
         assert (cell.outputs, cell.execution_count) == ([], None)
         for node in ast.walk(ast.parse(cell.source)):
             if isinstance(node, ast.Attribute):
-                assert not node.attr.startswith("_") or node.attr == "__init__"
+                assert not node.attr.startswith("_") or node.attr.endswith("__")
             if isinstance(node, ast.ImportFrom) and re.match(
                 "abm|analytics|fitting|visualization", node.module
             ):

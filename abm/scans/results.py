@@ -20,6 +20,12 @@ if TYPE_CHECKING:
     from abm.mesa_model.model import AwarenessModel
 
 
+# From version 3.1 on pandas reads floats exactly by itself, and warns about this option.
+_EXACT_FLOATS = (
+    {"float_precision": "round_trip"} if tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1) else {}
+)
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Scan:
     """A finished scan. Its tables are read only when asked for, from its folder if it has one."""
@@ -89,7 +95,7 @@ class Scan:
 
     def _read(self, name: str, **options: Any) -> Any:
         source = self._store / name if isinstance(self._store, Path) else io.StringIO(self._store[name])
-        return pd.read_csv(source, float_precision="round_trip", **options)
+        return pd.read_csv(source, **_EXACT_FLOATS, **options)
 
 
 def load_scan(folder: str | os.PathLike[str]) -> Scan:
