@@ -101,12 +101,16 @@ def _window(start: Any, end: Any, dated: bool, day_first: bool | None) -> Window
 
 def _has_posts(table: Columns, times: Times, column: str | None) -> bool:
     candidates = table.numeric() if column is None else [column]
-    if not candidates:
-        return True
     repeats = 1 - len(np.unique(times.universal)) / len(times.universal)
     scattered = repeats > 0.1 or on_grid(times, [])[1] is None
+    described = column is None and bool({"user", "text", "id"} & table.roles.keys())
+    if not (candidates or scattered or described):
+        raise InputError(
+            f"{table.name} has one row for each slot, and no column of numbers among {table.choices()}. Name the "
+            "counts with --column, or pass --posts if each row is one post."
+        )
     flags = all(post_tables.is_flag(table.cells[name]) for name in candidates)
-    return scattered and (flags or (column is None and bool({"user", "text", "id"} & table.roles.keys())))
+    return not candidates or (scattered and (flags or described))
 
 
 def _count_column(table: Columns) -> str:

@@ -69,8 +69,8 @@ def read_table(path: Path, encoding: str | None = None) -> Table:
 
 def parse_table(name: str, text: str, notes: list[str], *, integers: bool = False) -> Table:
     delimiter, named = None, False
-    if containers.is_json(text):
-        (text, named), delimiter = containers.json_text(name, text), "\t"
+    if containers.is_json(uncommented := re.sub(r"\A((#|//).*\n)+", "", text, count=1)):
+        (text, named), delimiter = containers.json_text(name, uncommented), "\t"
     elif declared := re.match(r"sep=(.)\n", text):
         text, delimiter = text[declared.end() :], declared[1]
 

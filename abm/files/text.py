@@ -65,7 +65,7 @@ def _unpack(name: str, packed: bytes) -> bytes:
 def decode(name: str, data: bytes, encoding: str | None, notes: list[str]) -> str:
     """Text whose lines end in ``\\n``. An encoding that had to be guessed is added to ``notes``."""
     encoding = encoding or next((codec for mark, codec in _MARKS if data.startswith(mark)), None)
-    if encoding is None and b"\0" in data[:200]:
+    if encoding is None and data[:200].count(0) > len(data[:200]) / 20:
         encoding = "utf-16-be" if data[:200:2].count(0) > data[1:200:2].count(0) else "utf-16-le"
     try:
         text = data.decode(encoding or "utf-8")
@@ -80,7 +80,8 @@ def decode(name: str, data: bytes, encoding: str | None, notes: list[str]) -> st
         notes.append(f"Read {name} as {guess}, since it is not UTF-8; the encoding option overrides that.")
         text = data.decode(guess, errors="replace")
     if "\0" in text:
-        raise InputError(f"{name} is not a text file; save it as CSV or .xlsx.")
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise InputError(f"{name} is not a text file: line {line} has a NUL byte. Save it as CSV or .xlsx.")
     if "\r" in text:
         text = text.replace("\r\n", "\n").replace("\r", "\n")
     if not text.isascii():

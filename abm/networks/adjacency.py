@@ -7,7 +7,7 @@ from abm.arrays import Array
 from abm.errors import InputError
 from abm.files import layout
 from abm.files.tables import Table
-from abm.networks.labels import number_nodes, typed
+from abm.networks.labels import number_nodes, tidy, typed
 from abm.networks.network import Network, from_edges, from_matrix
 
 _WORDS = {"": "0", "true": "1", "false": "0"}
@@ -69,11 +69,7 @@ def read_matrix(table: Table, header: bool | None) -> Network:
     if labels and len(set(labels)) < len(labels):
         raise InputError(f"{table.name} gives two nodes the same label; make each one unique.")
     if top and side and top != side:
-        if set(top) != set(side):
-            raise InputError(
-                f"The rows and columns of {table.name} have different labels; use the same for both."
-            )
-        values = values[:, pd.Index(top).get_indexer(side)]
+        values = values[:, _column_order(table.name, top, side)]
     return from_matrix(table.name, values, typed(labels) if labels else None, table.notes)
 
 
@@ -89,6 +85,18 @@ def read_adjacency_list(name: str, text: str, notes: list[str]) -> Network:
     firsts = np.cumsum(lengths) - lengths
     return from_edges(
         name, labels, np.repeat(positions[firsts], lengths - 1), np.delete(positions, firsts), notes=notes
+    )
+
+
+def _column_order(name: str, top: list[str], side: list[str]) -> list[int]:
+    """Each row's column. Case counts only where it tells two labels apart."""
+    for key in (tidy, lambda label: tidy(label).casefold()):
+        place = {key(label): i for i, label in enumerate(top)}
+        if len(place) == len(top) and place.keys() == set(map(key, side)):
+            return [place[key(label)] for label in side]
+    odd = next((label for label in side if label not in top), side[0])
+    raise InputError(
+        f"The rows and columns of {name} have different labels, such as {odd!r}; use the same for both."
     )
 
 

@@ -41,6 +41,11 @@ def read_edge_list(table: Table, header: bool | None, certain: bool) -> Network:
         )
     if body.empty:
         raise InputError(f"{table.name} has a header and no edges; give a file with at least one.")
+    if not certain and body.shape[1] > 3 and len(body) > 2 and _are_entries(body[list(ends)][:1000]):
+        raise InputError(
+            f"{table.name} looks like an adjacency matrix with an extra row or column, or with labels out of "
+            "place. Keep a square, with any labels on top and on the left, or pass --network-format edges."
+        )
     if body[0].dtype.kind != "i":
         _check_rows(table, body, ends, certain)
 
@@ -71,6 +76,11 @@ def read_edge_list(table: Table, header: bool | None, certain: bool) -> Network:
     return _checked_against_preamble(network, preamble, len(body), table.cut_short)
 
 
+def _are_entries(ends: pd.DataFrame) -> bool:
+    """Whether what would be the nodes is nearly all 0 and 1."""
+    return bool(ends.astype(str).map(str.strip).isin(["0", "1", "0.0", "1.0"]).mean(axis=None) >= 0.75)
+
+
 def _key(name: str) -> str:
     return re.sub(r"[\W_]+", "", name.lower())
 
@@ -91,7 +101,9 @@ def _has_header(table: Table) -> bool:
     names = [_key(name) for name in head]
     if not head[0] or (any(map(_SOURCE.fullmatch, names)) and any(map(_TARGET.fullmatch, names))):
         return True
-    if all(map(looks_numeric, head[:2])) or body.empty:
+    if body.empty:
+        return len(head) > 2 and not any(map(looks_numeric, head))
+    if all(map(looks_numeric, head[:2])):
         return False
 
     def recurs() -> bool:

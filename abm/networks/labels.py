@@ -16,6 +16,11 @@ def is_integer(label: str) -> bool:
     return _PLAIN_INTEGER.fullmatch(label) is not None
 
 
+def tidy(label: object) -> str:
+    """Without padding, and with no-break spaces as the plain ones that they look like."""
+    return str(label).replace("\N{NO-BREAK SPACE}", " ").strip()
+
+
 def typed(labels: Sequence[str]) -> Sequence[Hashable]:
     """Integers if all labels are plain integers, and otherwise the labels as they are."""
     return tuple(map(int, labels)) if all(map(is_integer, labels)) else tuple(labels)
@@ -30,6 +35,6 @@ def number_nodes(mentions: Array) -> tuple[Sequence[Hashable], Array]:
         return labels, (np.cumsum(seen, dtype=np.int32) - 1)[mentions]
     codes, found = pd.factorize(mentions)
     if found.dtype.kind != "i":
-        found = np.array(typed([str(label).strip() for label in found]), dtype=object)
+        found = np.array(typed([tidy(label) for label in found]), dtype=object)
     positions, ordered = pd.factorize(found, sort=True)
     return tuple(ordered.tolist()), positions[codes]

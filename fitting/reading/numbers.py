@@ -10,11 +10,13 @@ from abm.errors import InputError
 
 MISSING = {"", "na", "n/a", "n.a.", "nan", "<na>", "nat", "null", "none", "-", "–", "—", "..", "#n/a", "?"}
 _NUMBER = re.compile(r"<?[-+]?([.,]?\d[\d.,]*)([eE][-+]?\d+)?%?")
+_FULL_WIDTH = str.maketrans("０１２３４５６７８９．，", "0123456789.,")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,]\d{2,3})*[.,]\d{3}")
 
 
 def _bare(cell: str) -> str:
-    """Without the spaces and apostrophes that group digits."""
+    """Without the spaces and apostrophes that group digits, and with full-width digits as plain ones."""
+    cell = cell if cell.isascii() else cell.translate(_FULL_WIDTH)
     return re.sub(r"(?<=\d)[\s'’_](?=\d{3}(?!\d))|(?<=<)\s+|\s+(?=%)", "", cell).replace("−", "-")
 
 

@@ -18,7 +18,7 @@ _LADDER = (1, 60, 600, 3600, 6 * 3600, DAY, 7 * DAY)
 
 
 def _words(column: pd.Series) -> pd.Series:
-    return column.astype(str).fillna("").str.casefold()
+    return column.astype(str).fillna("").str.normalize("NFKC").str.casefold()
 
 
 def is_flag(column: pd.Series) -> bool:
@@ -56,6 +56,7 @@ def keep_rows(columns: Columns, country: str | None, keep_bots: bool) -> Array:
             raise InputError(
                 f"No row of {columns.name} is from {country!r}; its commonest countries are {common}."
             )
+        columns.notes.append(f"Kept {keep.sum():,} rows from {country}.")
     if not keep.any():
         raise InputError(f"Every row of {columns.name} is by a bot; pass --keep-bots to use them.")
     return keep
@@ -66,7 +67,7 @@ def on_topic(columns: Columns, topic: str) -> Array:
     if flagged := [name for name in columns.cells if name.casefold() == topic.casefold()]:
         return _flags(columns.cells[flagged[0]])
     text = _needed(columns, "text", f"There is no flag column {topic!r}, and a keyword")
-    return np.asarray(_words(text).str.contains(topic.casefold(), regex=False))
+    return np.asarray(_words(text).str.contains(_words(pd.Series([topic]))[0], regex=False))
 
 
 def bin_posts(

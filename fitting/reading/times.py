@@ -9,7 +9,7 @@ import pandas as pd
 
 from abm.arrays import Array
 from abm.errors import InputError
-from fitting.counts import DAY
+from fitting.counts import DAY, iso
 from fitting.reading.dates import day_number, parse_days
 
 _ZONES = {"Z": 0, "UTC": 0, "GMT": 0, "WET": 0, "WEST": 1, "BST": 1, "CET": 1, "MEZ": 1, "CEST": 2, "MESZ": 2}
@@ -59,7 +59,7 @@ def is_clock(cell: str) -> bool:
 
 
 def numbers_as_dates(values: Array, name: str = "") -> Array | None:
-    """Seconds, if the numbers are compact dates, Unix times, or a spreadsheet's days under ``date``."""
+    """Seconds, if the numbers are compact dates, Unix times, or a spreadsheet's days under a name like ``date``."""
     low, high = values.min(), values.max()
     digits = len(str(int(low)))
     if digits in _COMPACT and 19 <= low / 10 ** (digits - 2) <= 21 and not (values % 1).any():
@@ -69,7 +69,7 @@ def numbers_as_dates(values: Array, name: str = "") -> Array | None:
     for per_second in (1, 1e3, 1e6):
         if 3e8 <= np.median(values) / per_second <= 4.2e9 and low >= 0 and high / per_second < 3e11:
             return np.asarray(values / per_second)
-    if "dat" in name.lower() and 20_000 < low <= high < 80_000:
+    if re.search(r"(?i)dat|time|day|week|month|created", name) and 30_000 < low <= high < 60_000:
         return np.asarray(np.round((values - 25569) * DAY))
     return None
 
@@ -82,6 +82,10 @@ def parse_times(column: pd.Series, day_first: bool | None, timezone: str | None,
         values = np.array([float(cell.replace(",", ".")) for cell in found])
         if (seconds := numbers_as_dates(values, str(column.name))) is None:
             return Times(values[codes], dated=False)
+        if values.max() < 60_000:
+            notes.append(
+                f"Read {found[0]} as a spreadsheet's date, {iso(seconds[0])}. Name the column step if it counts steps."
+            )
         return Times(seconds[codes])
     texts, clocks, offsets = zip(*map(_split, found), strict=True)
     day_codes, distinct = pd.factorize(np.array(texts, object))

@@ -128,6 +128,9 @@ def test_random_matrices_read_back(read, n, seed, delimiter, top, side):
     [
         ("person,knows\n1,2\n2,3\n", [(1, 2), (2, 3)]),
         ("ann,bob\nbob,cy\n", [("ann", "bob"), ("bob", "cy")]),
+        ("from,to\nA\xa0B,c\nA B,d\n", [("A B", "c"), ("A B", "d")]),
+        (",A,B,C\na,0,1,0\nb,1,0,1\nc,0,1,0\n", [("a", "b"), ("b", "c")]),
+        ("0 1 1 0\n0 2 1 0\n0 3 1 1\n0 4 0 1\n0 5 1 1\n0 6 1 1\n", [(0, i) for i in range(1, 7)]),
         ("who,whom,since\nann,bob,2001\n", [("ann", "bob")]),
         ("id,weight,target,source\n0,5,1,2\n", [(1, 2)]),
         ("007 7\n7 8\n", [("007", "7"), ("7", "8")]),
@@ -184,6 +187,11 @@ def test_other_code_pages_are_guessed_with_a_note_or_named(read):
         ("1 2 3 4\n2 3\n3 1 4\n4 1\n", "adjlist"),
         ('<?xml version="1.0"?><!DOCTYPE g [<!ENTITY a "b">]><graphml>&a;</graphml>', "entities"),
         (bytes(range(256)), "text"),
+        ("source,target\nann,bob\nbob,c\0y\ncy,dee\n", "line 3 has a NUL"),
+        (",a,b,c,note\na,0,1,1,x\nb,1,0,0,y\nc,1,0,0,z\n", "adjacency matrix"),
+        ("a,b,c,\n0,1,1,a\n1,0,0,b\n1,0,0,c\n", "adjacency matrix"),
+        (",a,b,c\na,0,1,1\nb,1,0,0\nd,1,0,0\n", "such as 'd'"),
+        (",ann,bob,cy\n", "no edges"),
     ],
 )
 def test_bad_files_name_their_cause(read, content, message):
