@@ -80,9 +80,11 @@ def main() -> None:
 
         path = Path(folder) / "edges.txt"
         pairs = np.random.default_rng(0).integers(10**6, size=(5 * 10**6, 2))
-        for kind, line in (("numbers", "%d %d\n"), ("names", "user%d user%d\n")):
+        for kind, line in (("numbers", "%d %d\n"), ("names, with weights", "user%d user%d 0.5\n")):
             path.write_text(line * len(pairs) % tuple(pairs.ravel().tolist()))
-            ours, theirs = in_turns(partial(load_network, path), partial(nx.read_edgelist, path), rounds=2)
+            ours, theirs = in_turns(
+                partial(load_network, path), partial(nx.read_edgelist, path, data=False), rounds=2
+            )
             row(
                 f"5,000,000 edges between {kind}, against `networkx.read_edgelist`",
                 f"{theirs / ours:.1f}× ({ours:.1f} s against {theirs:.1f} s)",

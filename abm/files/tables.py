@@ -111,6 +111,11 @@ def parse_table(name: str, text: str, notes: list[str], *, integers: bool = Fals
     return table
 
 
+def has_closing_rows(text: str) -> bool:
+    """Whether one of the last lines could be a total."""
+    return any(_TOTAL.match(line.lstrip(' \t,;|"')) for line in text[-2000:].rstrip().split("\n")[-5:])
+
+
 def _sample(text: str) -> list[str]:
     """The first lines, enough of them to get past a long preamble."""
     preamble = re.match(r"( *([#%].*)?\n)*", text[: 2**20])

@@ -7,7 +7,9 @@ import numpy as np
 import pandas as pd
 
 from abm import limits
+from abm.arrays import Array
 from abm.errors import InputError
+from abm.files.bulk import coded_columns
 from abm.files.layout import SPACES, looks_numeric
 from abm.files.tables import Table
 from abm.networks.labels import is_integer, number_nodes
@@ -27,6 +29,23 @@ _NAME = re.compile(
 
 def read_edge_list(table: Table, header: bool | None, certain: bool) -> Network:
     """``certain`` says that the user named the format, so ragged rows are not questioned."""
+    header, ends, body = _edge_rows(table, header, certain)
+    return _network(table, header, ends, body, [], np.empty((2, 0), int))
+
+
+def read_long_edge_list(top: Table, rest: str, header: bool | None, certain: bool) -> Network | None:
+    """Decide everything from the ``top`` rows, and take the ``rest`` in bulk. None where that could differ."""
+    header, ends, body = _edge_rows(top, header, certain)
+    coded = coded_columns(rest, top.delimiter, body.shape[1], ends)
+    if coded is None or (header and {*top.head[:2]} & {*map(str.strip, coded[0])}):
+        return None
+    return _network(replace(top, cut_short=not rest.endswith("\n")), header, ends, body, *coded)
+
+
+def _edge_rows(
+    table: Table, header: bool | None, certain: bool
+) -> tuple[bool, tuple[int, int], pd.DataFrame]:
+    """Whether there is a header, the two columns of nodes, and the rows that are edges."""
     if len(table.head) < 2:
         raise InputError(f"{table.name} has one column; an edge list needs two nodes on each line.")
     if header is None:
@@ -48,16 +67,28 @@ def read_edge_list(table: Table, header: bool | None, certain: bool) -> Network:
         )
     if body[0].dtype.kind != "i":
         _check_rows(table, body, ends, certain)
+    return header, ends, body
 
+
+def _network(
+    table: Table, header: bool, ends: tuple[int, int], body: pd.DataFrame, further: list[str], codes: Array
+) -> Network:
+    """The edges of ``body``, and those whose ends ``codes`` picks from the ``further`` labels."""
     preamble = "\n".join(table.comments)
     sources, targets = (body[end].to_numpy() for end in ends)
     if re.match(r"% *bip\b", preamble):  # KONECT numbers the two sides apart
+        sources, targets = np.hstack(([sources, targets], np.array(further, object)[codes]))
+        further, codes = [], codes[:, :0]
         sources, targets = (
             np.array([f"{side}{str(x).strip()}" for x in ids], object)
             for side, ids in zip("LR", (sources, targets), strict=True)
         )
         table.notes.append("The network is bipartite: labels start with L or R for its two sides.")
-    labels, positions = number_nodes(np.concatenate((sources, targets)))
+    labels, positions = number_nodes(
+        np.concatenate([sources, targets, *([np.array(further, object)] if further else [])])
+    )
+    own, bulk = np.split(positions, [2 * len(sources)])
+    edges = np.hstack((own.reshape(2, -1), bulk[codes]))
     names = [_key(name) for name in (table.head if header else table.commented_header() or [])]
     extra = [i for i in body if i not in ends]
     weighted = "weight" in names or (
@@ -70,10 +101,8 @@ def read_edge_list(table: Table, header: bool | None, certain: bool) -> Network:
     directed = re.search(r"(?i)^% *asym\b|\bdirected\b", preamble) is not None or (
         "type" in names and str(body[names.index("type")].iloc[0]).strip().lower() == "directed"
     )
-    network = from_edges(
-        table.name, labels, *positions.reshape(2, -1), directed=directed, weighted=weighted, notes=table.notes
-    )
-    return _checked_against_preamble(network, preamble, len(body), table.cut_short)
+    network = from_edges(table.name, labels, *edges, directed=directed, weighted=weighted, notes=table.notes)
+    return _checked_against_preamble(network, preamble, edges.shape[1], table.cut_short)
 
 
 def _are_entries(ends: pd.DataFrame) -> bool:

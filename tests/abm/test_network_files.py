@@ -11,6 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from abm import InputError, limits, load_network
+from abm.networks import reading
 
 REAL = {
     "ca-GrQc.txt": (5242, 14484),
@@ -197,6 +198,40 @@ def test_other_code_pages_are_guessed_with_a_note_or_named(read):
 def test_bad_files_name_their_cause(read, content, message):
     with pytest.raises(InputError, match=message):
         read(content)
+
+
+@pytest.mark.parametrize("delimiter", [",", ";", "\t", " ", "  ", ", "])
+@pytest.mark.parametrize("top", ["", "% bip\n", "weight|to|from\n"])
+@pytest.mark.parametrize(
+    "end",
+    [
+        "",
+        "\n\n7|007|1\n",
+        "é|x|1",
+        '"q"|x|1\n',
+        "# note|a|1\n",
+        "Total|5|7\n",
+        "a|b\n",
+        "a||1\n",
+        "a|b|1|c\n",
+    ],
+)
+def test_the_short_cut_for_long_files_changes_nothing(read, monkeypatch, delimiter, top, end):
+    rows = "".join(f"n{a}|n{b}|n{a + b}\n" for a, b in nx.gnm_random_graph(60, 300, seed=1).edges)
+    taken, short_cut = [], reading._read_long
+    monkeypatch.setattr(reading, "_read_long", lambda *given: taken.append(short_cut(*given)) or taken[-1])
+
+    def outcome():
+        try:
+            network = read((top + rows + end).replace("|", delimiter))
+        except InputError as error:
+            return str(error)
+        return network.labels, network.edge_array().tolist(), network.notes
+
+    general = outcome()
+    monkeypatch.setattr(reading, "_TOP", 500)
+    assert outcome() == general
+    assert end or (taken[0] is None and taken[1] is not None)
 
 
 def test_the_header_option_settles_the_doubt(read):
