@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
 from typing import TypeAlias
 
 from scipy.integrate import LSODA
@@ -46,14 +47,25 @@ def integrate(
         solver = LSODA(
             driven(slope), start, state, end, rtol=rtol, atol=atol, jac=jac, lband=band, uband=band
         )
-        while True:
-            while done < len(wanted) and wanted[done] <= solver.t:
-                yield solver.y.copy() if wanted[done] == solver.t else solver.dense_output()(wanted[done])
-                done += 1
-            if solver.t >= end:
-                break
-            if solver.step() is not None:
-                raise InputError(
-                    f"The equations cannot be integrated past time {solver.t:g}; lower the rates."
-                )
+        with _releasing(solver):
+            while True:
+                while done < len(wanted) and wanted[done] <= solver.t:
+                    yield solver.y.copy() if wanted[done] == solver.t else solver.dense_output()(wanted[done])
+                    done += 1
+                if solver.t >= end:
+                    break
+                if solver.step() is not None:
+                    raise InputError(
+                        f"The equations cannot be integrated past time {solver.t:g}; lower the rates."
+                    )
         start, state = end, solver.y
+
+
+@contextmanager
+def _releasing(solver: LSODA) -> Iterator[None]:
+    """SciPy 1.17 never frees the solver's work array, which adds up over many solutions. Empty it instead."""
+    try:
+        yield
+    finally:
+        with suppress(AttributeError, ValueError):
+            solver._lsoda_solver._integrator.rwork.resize(0, refcheck=False)

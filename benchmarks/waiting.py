@@ -5,6 +5,7 @@ python -m benchmarks.waiting
 Times are wall-clock medians. The largest network needs about 2 GB.
 """
 
+import gc
 import os
 import subprocess
 import sys
@@ -20,6 +21,7 @@ import numpy as np
 def in_turns(*tasks: Callable[[], object], rounds: int) -> list[float]:
     seconds = np.zeros((rounds, len(tasks)))
     for turn, i in np.ndindex(seconds.shape):
+        gc.collect()  # or each task would pay for the garbage of the one before
         start = time.perf_counter()
         tasks[i]()
         seconds[turn, i] = time.perf_counter() - start

@@ -130,7 +130,9 @@ def plot_repeats(fit: "Fit", names: Sequence[str] | None = None) -> Figure:
             manage_ticks=False,
         )
         box.plot(best[names[i]], 1, "D", color=style.THEORY)
-        histogram.hist(values, 15, range=(values.min() - margin, values.max() + margin), color=style.FAINT)
+        histogram.hist(
+            values, 15, range=(max(values.min() - margin, 0), values.max() + margin), color=style.FAINT
+        )
         histogram.axvline(best[names[i]], color=style.THEORY)
         histogram.locator_params(axis="x", nbins=3)
         histogram.locator_params(axis="y", integer=True)

@@ -98,7 +98,14 @@ def legend(axes: Axes, **options: Any) -> None:
 
 def date_ticks(axes: Axes) -> None:
     ticks = AutoDateLocator()  # type: ignore[no-untyped-call]
-    axes.xaxis.set(major_locator=ticks, major_formatter=ConciseDateFormatter(ticks))  # type: ignore[no-untyped-call]
+    formats = ["%Y", "%b", "%d %b", "%H:%M", "%H:%M", "%S"]
+    names = ConciseDateFormatter(  # type: ignore[no-untyped-call]
+        ticks,
+        formats=formats,
+        zero_formats=["", "%Y", "%d %b", "%d %b", "%H:%M", "%H:%M"],
+        offset_formats=["", "%Y", "%Y", "%Y", "%d %b %Y", "%d %b %Y"],
+    )
+    axes.xaxis.set(major_locator=ticks, major_formatter=names)
 
 
 def count_ticks(*panels: Axes) -> None:

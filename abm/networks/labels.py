@@ -35,6 +35,9 @@ def number_nodes(mentions: Array) -> tuple[Sequence[Hashable], Array]:
         return labels, (np.cumsum(seen, dtype=np.int32) - 1)[mentions]
     codes, found = pd.factorize(mentions)
     if found.dtype.kind != "i":
-        found = np.array(typed([tidy(label) for label in found]), dtype=object)
-    positions, ordered = pd.factorize(found, sort=True)
+        names = [tidy(label) for label in found]
+        found = np.array(
+            typed(names), None if max(map(len, names)) <= 40 else object
+        )  # fixed widths sort faster
+    ordered, positions = np.unique(found, return_inverse=True)
     return tuple(ordered.tolist()), positions[codes]

@@ -84,7 +84,10 @@ def cost_spread(model: str, setting: Setting) -> Exhibit:
             "Most swarms reach a low cost.", f"median cost {median:.3g}", "at most 0.05", median <= 0.05
         ),
         "heterogeneous": Claim(
-            "Its costs are higher than the symmetric model's.", both, "higher", median > symmetric
+            "Its costs are higher than the symmetric model's.",
+            both,
+            "by a tenth or more",
+            median >= 1.1 * symmetric,
         ),
         "asymmetric": Claim(
             "Its costs are like the symmetric model's.", both, "within a factor 2", _alike(median, symmetric)

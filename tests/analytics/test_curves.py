@@ -1,3 +1,5 @@
+import gc
+import tracemalloc
 from dataclasses import replace
 
 import networkx as nx
@@ -144,3 +146,16 @@ def test_the_long_run_effect(clock):
 def test_bad_input(call, message):
     with pytest.raises(InputError, match=message):
         call()
+
+
+def test_repeated_solutions_keep_no_memory():
+    network, kept = load_network("er:n=20000,p=0.0002", 1), []
+    tracemalloc.start()
+    try:
+        for _ in range(4):
+            prevalence(network, replace(A1, clock="continuous"), steps=2)
+            gc.collect()
+            kept.append(tracemalloc.get_traced_memory()[0])
+    finally:
+        tracemalloc.stop()
+    assert kept[-1] - kept[1] < 2 * 3 * 8 * network.nodes  # a work array has some twenty floats a node
