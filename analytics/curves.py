@@ -78,7 +78,9 @@ def node_probabilities(
     parameters = replace(parameters, **{name: () for name in chances if name != "reach"})  # type: ignore[arg-type]
     start, fixed = _chances(graph, parameters)
     if zealots is not None and isinstance(parameters.initial, float):
-        start = (1 - chances["zealots"]) * start.sum() / max((1 - chances["zealots"]).sum(), 1e-300)
+        start = _spread(start.sum(), 1 - chances["zealots"])
+    if initial is not None and isinstance(parameters.zealots, float):
+        fixed = _spread(fixed.sum(), 1 - chances["initial"])
     start, fixed = chances.get("initial", start), chances.get("zealots", fixed)
     if (over := start + fixed > 1 + 1e-12).any():
         raise InputError(
@@ -186,6 +188,11 @@ def _system(network: Network, parameters: Parameters, method: str) -> "mean_fiel
     if method == "node":
         return mean_field.per_node(network, parameters, start, zealots)
     return mean_field.by_degree(network.degrees, parameters, start, zealots, weighted=method != "degree")
+
+
+def _spread(agents: float, room: Array) -> Array:
+    """A group that is placed at random goes where the other group leaves room."""
+    return np.asarray(room * agents / max(room.sum(), 1e-300))
 
 
 def _per_node(network: Network, name: str, given: Any) -> Array:

@@ -169,7 +169,8 @@ def lowest_and_median(model: str, setting: Setting) -> Exhibit:
         ),
     ]
     title = f"Lowest-cost and median parameters of the {model} fit"
-    return Exhibit(title, _method(fit, setting), table.reset_index(), claims, other_data=True)
+    method = _method(fit, setting) + ("" if "gamma" in paper else " The paper lists β = γ under γ.")
+    return Exhibit(title, method, table.reset_index(), claims, other_data=True)
 
 
 @lru_cache(maxsize=len(PRESETS))

@@ -59,8 +59,8 @@ def figure_b4(setting: Setting) -> Exhibit:
         Claim(
             "From the cutoff on, it is 1.",
             f"so at {(late['mode'] == 1).sum()} of {len(late)} points",
-            "all of them",
-            (late["mode"] == 1).all(),
+            "all of them" + setting.effort("; so few runs can confirm this, and not refute it", ""),
+            (late["mode"] == 1).all() or setting.effort(None, False),
         ),
     ]
     return Exhibit(

@@ -159,3 +159,9 @@ def test_repeated_solutions_keep_no_memory():
     finally:
         tracemalloc.stop()
     assert kept[-1] - kept[1] < 2 * 3 * 8 * network.nodes  # a work array has some twenty floats a node
+
+
+def test_random_zealots_keep_off_the_nodes_that_start_aware():
+    parameters = replace(A1, zealots=0.2, initial=[0, 5])
+    by_chance = node_probabilities("karate", parameters, steps=9, initial={0: 1, 5: 1})
+    assert by_chance.to_numpy() == pytest.approx(node_probabilities("karate", parameters, steps=9).to_numpy())
