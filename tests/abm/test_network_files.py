@@ -181,7 +181,7 @@ def test_other_code_pages_are_guessed_with_a_note_or_named(read):
         ("%%MatrixMarket matrix coordinate pattern symmetric\n4 4 3\n2 1\n", "truncated"),
         ('*Vertices 3\n1 "a"\n', "truncated"),
         ("*Vertices 2\n*Edges\n1 3\n", "outside"),
-        (gzip.compress(b"1 2\n" * 999)[:-9], "truncated"),
+        (gzip.compress(b"1 2\n" * 999, mtime=0)[:-9], "truncated"),
         ('source,target\na,"b\n', "never closed"),
         ("cats,dogs\nann,bob\nbob,cy\n", "--network-header"),
         ("Boston New York\nBoston Rome\nRome San Luis Obispo\n", "quotes"),
