@@ -104,7 +104,7 @@ def _has_posts(table: Columns, times: Times, column: str | None) -> bool:
     repeats = 1 - len(np.unique(times.universal)) / len(times.universal)
     scattered = repeats > 0.1 or on_grid(times, [])[1] is None
     described = column is None and bool({"user", "text", "id"} & table.roles.keys())
-    if not (candidates or scattered or described):
+    if not (candidates or scattered or described) and len(table.cells.columns) > 1:
         raise InputError(
             f"{table.name} has one row for each slot, and no column of numbers among {table.choices()}. Name the "
             "counts with --column, or pass --posts if each row is one post."

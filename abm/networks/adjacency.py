@@ -24,8 +24,9 @@ def is_matrix(table: Table) -> bool:
     ragged = table.delimiter == layout.SPACES and not all(cells[1:-1, -1])
     if ragged or np.isnan(values).mean() > 0.1:
         return False
-    if len(set(top)) == len(top) and len(side) > 1 and set(side) <= set(top) and len(set(side)) == len(side):
-        return width > 3 or not layout.looks_numeric(cells[0, 0])
+    labelled = len(set(top)) == len(top) and len(set(side)) == len(side) > 1 and set(side) <= set(top)
+    if labelled and (width > 3 or not layout.looks_numeric(cells[0, 0])):
+        return True
     square = values if height == width else _numbers(cells[1:] if height > width else cells[:, 1:])
     sparse = bool(np.isin(values, (0, 1)).all() or (values == 0).mean() > 0.5)
     if abs(height - width) <= 1 and min(height, width) >= 3 and not np.isnan(square).any():

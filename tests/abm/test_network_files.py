@@ -1,6 +1,7 @@
 import csv
 import gzip
 import io
+import itertools
 import json
 
 import networkx as nx
@@ -151,6 +152,19 @@ def test_random_matrices_read_back(read, n, seed, delimiter, top, side):
 )
 def test_small_files(read, text, edges):
     assert edges_of(read(text).to_networkx()) == set(map(frozenset, edges))
+
+
+@pytest.mark.parametrize("names", ["abcd", (0, 1, 2, 3), (1, 2, 3, 4)])
+@pytest.mark.parametrize(("top", "side"), [(False, False), (True, False), (False, True), (True, True)])
+def test_every_graph_of_three_or_four_nodes_reads_back_as_a_matrix(read, names, top, side):
+    for n in (3, 4):
+        pairs = list(itertools.combinations(names[:n], 2))
+        for chosen in list(itertools.product((0, 1), repeat=len(pairs)))[1:]:
+            matrix = pd.DataFrame(0, list(names[:n]), list(names[:n]))
+            for a, b in itertools.compress(pairs, chosen):
+                matrix.loc[a, b] = matrix.loc[b, a] = 1
+            text = matrix.to_csv(header=top, index=side)
+            assert read(text).to_scipy().toarray().tolist() == matrix.to_numpy().tolist(), text
 
 
 def test_matrix_market_keeps_isolated_nodes(tmp_path):
