@@ -38,8 +38,10 @@ def is_matrix(table: Table) -> bool:
     return width >= 4 and sparse and np.isin(values[:, 0], (0, 1)).mean() > 0.5
 
 
-def read_matrix(table: Table, header: bool | None) -> Network:
+def read_matrix(table: Table, header: bool | None, certain: bool) -> Network:
+    """``certain`` says that the user named the format."""
     cells = _cells(table, None)
+    pairs = _numbers(cells[:, :2])
     height, width = cells.shape
     if header is None:
         named = np.isnan(_numbers(cells[0, 1:])).any() or (
@@ -71,6 +73,17 @@ def read_matrix(table: Table, header: bool | None) -> Network:
         raise InputError(f"{table.name} gives two nodes the same label; make each one unique.")
     if top and side and top != side:
         values = values[:, _column_order(table.name, top, side)]
+    could_be_edges = not (pairs[1:] % 1).any() and (pairs[1:, 0] != pairs[1:, 1]).all()
+    if (
+        could_be_edges
+        and not (certain or (top and side))
+        and np.diagonal(values).any()
+        and (values != values.T).any()
+    ):
+        raise InputError(
+            f"{table.name} could be an adjacency matrix, or an edge list with extra columns. "
+            "Pass --network-format matrix or --network-format edges."
+        )
     return from_matrix(table.name, values, typed(labels) if labels else None, table.notes)
 
 

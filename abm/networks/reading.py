@@ -39,7 +39,7 @@ def read_network(path: Path, format: str | None, header: bool | None, encoding: 
         return network
     table = parse_table(path.name, text, notes, integers=True)
     if format == "matrix" or (format is None and is_matrix(table)):
-        return read_matrix(table, header)
+        return read_matrix(table, header, certain=format == "matrix")
     return read_edge_list(table, header, certain=format == "edges")
 
 

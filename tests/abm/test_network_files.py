@@ -207,6 +207,7 @@ def test_other_code_pages_are_guessed_with_a_note_or_named(read):
         ("a,b,c,\n0,1,1,a\n1,0,0,b\n1,0,0,c\n", "adjacency matrix"),
         (",a,b,c\na,0,1,1\nb,1,0,0\nd,1,0,0\n", "such as 'd'"),
         (",ann,bob,cy\n", "no edges"),
+        ("1 4 1 1 1\n2 3 1 1 1\n2 6 1 1 1\n4 5 1 1 1\n5 6 1 1 1\n", "or an edge list"),
     ],
 )
 def test_bad_files_name_their_cause(read, content, message):
