@@ -8,10 +8,12 @@ def start() -> None:
     # Imports make many objects that all stay, and collecting among them is a fifth of a short command's time.
     gc.set_threshold(200_000)
     logging.getLogger("matplotlib").setLevel(logging.ERROR)  # it reports on its font cache
-    from awarenet.cli import main
-
     try:
+        from awarenet.cli import main
+
         main()
+    except KeyboardInterrupt:  # while loading; once a command runs, Typer does the same
+        raise SystemExit(130) from None
     finally:
         gc.freeze()
 
