@@ -32,6 +32,7 @@ class AwarenessModel(mesa.Model):
         run: The model repeats this run of ``simulate(..., seed=run_seed)``.
         rng: Mesa's own keyword for a seed or a generator, used where ``run_seed`` is not given.
         record_agents: Collect each agent's state at each step, as well as the counts.
+        scenario: Unused. On a reset, Mesa 3.5's SolaraViz passes an empty one to subclasses.
 
     Example:
         >>> model = AwarenessModel(network="karate", initial=0.1, tau=5, run_seed=1)
@@ -63,6 +64,7 @@ class AwarenessModel(mesa.Model):
         run: int = 0,
         rng: int | np.random.Generator | None = None,
         record_agents: bool = True,
+        scenario: object = None,
     ) -> None:
         if isinstance(rng, np.random.Generator):
             rng = int(rng.integers(2**63))

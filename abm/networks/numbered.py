@@ -20,7 +20,7 @@ def read_matrix_market(name: str, text: str, notes: list[str]) -> Network:
         limits.check_graph_size(max(rows, columns), entries / 2)
         if entries > 2 * len(data):
             raise ValueError(f"it declares {entries:,} entries")
-        matrix = scipy.io.mmread(io.BytesIO(data))
+        matrix = scipy.io.mmread(io.BytesIO(data), spmatrix=False)
     except InputError:
         raise
     except (ValueError, OverflowError) as error:

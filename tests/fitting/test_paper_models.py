@@ -87,7 +87,7 @@ def test_ten_seeds_of_ten_reach_the_known_optimum(shared):
 @pytest.mark.parametrize("model", MODELS)
 def test_real_posts_go_through_the_activity_pipeline(shared, model):
     counts = load_series(shared / "data/posts/vaccine_posts.csv", topic="moderna", slot="1d")
-    result = fit(counts, model, seed=0, repeats=1, swarm=Swarm(particles=10, iterations=8, polish=False))
+    result = fit(counts, model, seed=0, repeats=1, swarm=Swarm(particles=20, iterations=20))
     assert (result.settings["activity"], result.settings["nodes"]) == (True, 5154)
     assert result.cost < 0.2
 
