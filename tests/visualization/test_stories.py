@@ -1,5 +1,7 @@
 """Each preset shows what its text says, with its own seed."""
 
+import time
+
 import ipyvuetify
 import numpy as np
 import solara
@@ -35,8 +37,11 @@ def test_the_burst_fades():
 
 
 def test_the_pages_render_without_the_server():
-    for page, text in ((AgentsPage, "Step 0"), (TheoryPage, "How to read"), (FitPage, "Was there")):
+    for page, text in ((AgentsPage, "Step 0"), (TheoryPage, "Bimodal"), (FitPage, "Was there")):
         _, context = solara.render(page(), handle_error=False)
-        spans = context.find(ipyvuetify.Html).widgets
-        assert any(text in str(span.children) for span in spans)
+        for _ in range(1200):  # the theory arrives from a thread
+            if shown := any(text in str(span.children) for span in context.find(ipyvuetify.Html).widgets):
+                break
+            time.sleep(0.1)
+        assert shown
         context.close()
