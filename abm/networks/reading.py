@@ -48,11 +48,11 @@ def _read_long(name: str, text: str, notes: list[str], header: bool | None, cert
     cut = text.find("\n", _TOP) + 1
     if len(text) < 4 * _TOP or not cut or has_closing_rows(text):
         return None
+    if has_closing_rows(text[:cut]):  # such rows would be dropped, though here they are in the middle
+        return None
     try:
         top = parse_table(name, text[:cut], list(notes), integers=True)
         if top.named or top.body.empty or top.body[0].dtype.kind == "i" or is_matrix(top):
-            return None
-        if has_closing_rows(text[:cut]):  # such rows would be dropped, though here they are in the middle
             return None
         return read_long_edge_list(top, text[cut:], header, certain)
     except InputError:

@@ -7,8 +7,10 @@ import numpy as np
 import pandas as pd
 
 import fitting
+from abm import InputError
 from awarenet.reproduction.exhibit import Claim, Exhibit, Setting
 from fitting import Counts
+from fitting.run import check_fittable
 from fitting.summary import when
 from visualization import plot_series, style
 
@@ -37,8 +39,10 @@ def covers_march(counts: Counts) -> bool:
 
 
 def figure_c1(setting: Setting) -> Exhibit:
-    shown = {name.title(): _built_in(name) for name in ("italian", "german", "french")}
-    shown = shown if setting.series is None else {setting.series.name: setting.series}
+    if setting.series is None:
+        shown = {name.title(): _built_in(name) for name in ("italian", "german", "french")}
+    else:
+        shown = {setting.series.name: setting.series}
     figure, (axes,) = style.new_figure()
     tables, claims = [], []
     for (name, counts), dashes in zip(shown.items(), style.DASHES, strict=False):
@@ -77,7 +81,9 @@ def figure_c2(setting: Setting) -> Exhibit:
         values=counts.values[: 4 * size].reshape(-1, 4).sum(axis=1),
     )
     paper, test = "The length of the slots does not change the trend.", "the onsets are within two long slots"
-    if coarse.observed.sum() < 10 or not np.nansum(coarse.values[coarse.observed][1:]):
+    try:
+        check_fittable(coarse)
+    except InputError:
         claim = Claim(paper, "the series is too short to merge its slots", test, None)
     else:
         onsets = [
