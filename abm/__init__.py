@@ -2,20 +2,20 @@
 
 from typing import TYPE_CHECKING
 
-from abm.errors import AwarenetWarning, InputError
-from abm.lazy import lazy_names
 from abm.parameters import Broadcast, Hubs, Parameters
 from abm.rules import State
+from abm.support.errors import AwarenetWarning, InputError
+from abm.support.lazy import lazy_names
 
 if TYPE_CHECKING:
-    from abm.mesa_model.agents import AwarenessAgent
-    from abm.mesa_model.model import AwarenessModel
+    from abm.agents import AwarenessAgent
+    from abm.experiments.runs import Runs
+    from abm.experiments.scans.results import Scan, load_scan
+    from abm.experiments.scans.running import scan
+    from abm.experiments.simulation import simulate
+    from abm.model import AwarenessModel
     from abm.networks.loading import load_network
     from abm.networks.network import Network
-    from abm.runs import Runs
-    from abm.scans.results import Scan, load_scan
-    from abm.scans.running import scan
-    from abm.simulation import simulate
 
 __all__ = [
     "AwarenessAgent",
@@ -38,14 +38,14 @@ __all__ = [
 __getattr__ = lazy_names(
     __name__,
     {
-        "AwarenessAgent": "mesa_model.agents",
-        "AwarenessModel": "mesa_model.model",
+        "AwarenessAgent": "agents",
+        "AwarenessModel": "model",
         "Network": "networks.network",
-        "Runs": "runs",
+        "Runs": "experiments.runs",
         "load_network": "networks.loading",
-        "Scan": "scans.results",
-        "load_scan": "scans.results",
-        "scan": "scans.running",
-        "simulate": "simulation",
+        "Scan": "experiments.scans.results",
+        "load_scan": "experiments.scans.results",
+        "scan": "experiments.scans.running",
+        "simulate": "experiments.simulation",
     },
 )

@@ -7,8 +7,8 @@ from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import asdict, dataclass, fields, replace
 from typing import Any, TypeAlias
 
-from abm.errors import InputError, choice, key_values, number, warn
 from abm.rules import CLOCKS, CONTACT_RULES, contact_strength
+from abm.support.errors import InputError, choice, key_values, number, warn
 
 
 @dataclass(frozen=True, kw_only=True)

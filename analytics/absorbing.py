@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg import eigvalsh_tridiagonal
 
-from abm.arrays import Array
-from abm.errors import InputError, number
 from abm.parameters import Parameters
+from abm.support.arrays import Array
+from abm.support.errors import InputError, number
 from analytics.laws import ExactLaw
 from analytics.population import Population
 

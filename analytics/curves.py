@@ -8,15 +8,15 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from abm import limits
-from abm.arrays import Array
-from abm.errors import InputError, choice, warn, whole
+from abm.engine.placement import place
 from abm.networks.loading import NetworkLike, load_network
 from abm.networks.network import Network
 from abm.parameters import Parameters, switch_times, warn_if_capped, with_options
-from abm.placement import place
 from abm.rules import State
-from abm.threads import Progress
+from abm.support import limits
+from abm.support.arrays import Array
+from abm.support.errors import InputError, choice, warn, whole
+from abm.support.threads import Progress
 from analytics import mean_field
 
 if TYPE_CHECKING:

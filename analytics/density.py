@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from abm.arrays import Array
+from abm.support.arrays import Array
 from analytics.laws import Law
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(16)

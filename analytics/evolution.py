@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 from scipy.special import exprel
 
-from abm import limits
-from abm.arrays import Array
-from abm.errors import InputError, choice, number, warn, whole
 from abm.parameters import Parameters
+from abm.support import limits
+from abm.support.arrays import Array
+from abm.support.errors import InputError, choice, number, warn, whole
 from analytics.fokker_planck import contact_rates
 from analytics.integration import integrate
 from analytics.laws import Law

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 from numpy.polynomial import Polynomial
 
-from abm.arrays import Array
-from abm.errors import InputError, number, whole
 from abm.parameters import Broadcast, Parameters
+from abm.support.arrays import Array
+from abm.support.errors import InputError, number, whole
 from analytics.density import Density, gauss_rule, graded_mesh
 from analytics.population import Population
 

@@ -7,9 +7,9 @@ from typing import TypeAlias
 
 from scipy.integrate import LSODA
 
-from abm.arrays import Array
-from abm.errors import InputError
 from abm.parameters import Parameters, switch_times
+from abm.support.arrays import Array
+from abm.support.errors import InputError
 
 Field: TypeAlias = Callable[[Array, float, float], Array]
 """A function of the state and of the broadcasts' strengths toward aware and toward unaware."""

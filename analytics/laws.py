@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from abm.arrays import Array
+from abm.support.arrays import Array
 
 
 class Law(ABC):

@@ -14,12 +14,12 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from scipy.stats import binom
 
-from abm import limits
-from abm.arrays import Array
-from abm.errors import InputError
 from abm.networks.network import Network
 from abm.parameters import Parameters
 from abm.rules import contact_strength
+from abm.support import limits
+from abm.support.arrays import Array
+from abm.support.errors import InputError
 from analytics.integration import integrate
 
 LARGEST_DEGREE = 2000

@@ -13,10 +13,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from abm.arrays import Array
 from abm.networks.network import Network
 from abm.parameters import Parameters
 from abm.rules import contact_strength
+from abm.support.arrays import Array
 from analytics.integration import integrate
 
 

@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from abm import limits
-from abm.arrays import Array
-from abm.errors import InputError, whole
+from abm.engine.placement import place
 from abm.networks.network import complete_network
 from abm.parameters import Parameters, share_of
-from abm.placement import place
 from abm.rules import contact_strength
+from abm.support import limits
+from abm.support.arrays import Array
+from abm.support.errors import InputError, whole
 
 
 @dataclass(frozen=True)

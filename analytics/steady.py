@@ -4,8 +4,8 @@ from typing import Literal, overload
 
 import numpy as np
 
-from abm.errors import choice, warn
 from abm.parameters import Parameters
+from abm.support.errors import choice, warn
 from analytics.absorbing import quasi_stationary
 from analytics.density import Density
 from analytics.fokker_planck import contact_rates, general_density

@@ -7,8 +7,8 @@ from typing import Annotated
 
 import typer
 
-from abm.errors import AwarenetWarning, InputError
-from abm.version import VERSION
+from abm.support.errors import AwarenetWarning, InputError
+from abm.support.version import VERSION
 from awarenet import console
 from awarenet.groups import expand_groups
 

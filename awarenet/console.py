@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
-from abm.threads import Progress
+from abm.support.threads import Progress
 
 
 def note(*lines: str) -> None:

@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from abm.draws import resolve_seed
-from abm.errors import InputError
-from abm.files.output import check_writable, write_csv
 from abm.parameters import BROADCAST_OPTIONS, Broadcast, Parameters, parse_broadcast
+from abm.support.draws import resolve_seed
+from abm.support.errors import InputError
+from abm.support.files.output import check_writable, write_csv
 from awarenet import console
 
 if TYPE_CHECKING:

@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 
 from abm import Broadcast, Parameters
-from abm.arrays import Array
+from abm.support.arrays import Array
 from analytics import prevalence
 from fitting import fit
 

@@ -11,7 +11,7 @@ import numpy as np
 from scipy.integrate import solve_ivp
 from scipy.optimize import nnls
 
-from abm.arrays import Array
+from abm.support.arrays import Array
 from benchmarks.waiting import in_turns
 from fitting import Counts, Swarm, fit, load_series
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from abm.arrays import Array
+from abm.support.arrays import Array
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,9 +6,9 @@ from typing import Any, TypeAlias
 
 import pandas as pd
 
-from abm.arrays import Array
 from abm.parameters import Broadcast, Parameters
-from abm.version import VERSION
+from abm.support.arrays import Array
+from abm.support.version import VERSION
 from fitting.counts import Counts
 from fitting.swarm_settings import Swarm
 

@@ -6,7 +6,7 @@ together. It is a Riccati equation, dp/dt = c + b·p − a·p².
 
 import math
 
-from abm.compiled import helper
+from abm.support.compiled import helper
 
 
 @helper

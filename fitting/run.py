@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from abm import limits
-from abm.cluster import Scheduler
-from abm.draws import resolve_seed
-from abm.errors import InputError, choice, whole
 from abm.networks.loading import NetworkLike
-from abm.threads import Progress
+from abm.support import limits
+from abm.support.cluster import Scheduler
+from abm.support.draws import resolve_seed
+from abm.support.errors import InputError, choice, whole
+from abm.support.threads import Progress
 from fitting.bursts.report import BURST_SWARM, fit_bursts
 from fitting.counts import Counts
 from fitting.paper import problem

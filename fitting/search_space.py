@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any, TypeAlias
 
-from abm.errors import InputError, choice, number
+from abm.support.errors import InputError, choice, number
 from fitting.counts import DAY, Counts
 from fitting.reading.times import parse_moment
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from abm.errors import InputError, choice
+from abm.support.errors import InputError, choice
 from fitting.counts import Counts
 from fitting.reading import posts as post_tables
 from fitting.reading.columns import Columns, open_columns

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from abm.errors import InputError
-from abm.files.output import write_text
-from abm.files.tables import read_text
+from abm.support.errors import InputError
+from abm.support.files.output import write_text
+from abm.support.files.tables import read_text
 from fitting.activity import Activity
 from fitting.counts import Counts
 from fitting.results import Fit, Trigger

@@ -13,8 +13,8 @@ from unittest.mock import patch
 import numpy as np
 from scipy.spatial.distance import pdist
 
-from abm.arrays import Array
-from abm.threads import checkpoint
+from abm.support.arrays import Array
+from abm.support.threads import checkpoint
 from fitting.swarm_settings import Schedule, Swarm
 
 # Importing pyswarms, or building any of its parts, would write report.log and replace the root log handlers.

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from abm.errors import InputError, choice, number, whole
+from abm.support.errors import InputError, choice, number, whole
 
 DECAYS = ("none", "linear", "nonlinear")
 

@@ -3,13 +3,13 @@
 import numpy as np
 import pandas as pd
 
-from abm import limits
-from abm.draws import resolve_seed
-from abm.errors import number, whole
+from abm.experiments.simulation import simulate
 from abm.networks.loading import NetworkLike
 from abm.parameters import Parameters
 from abm.rules import State
-from abm.simulation import simulate
+from abm.support import limits
+from abm.support.draws import resolve_seed
+from abm.support.errors import number, whole
 from fitting.counts import DAY
 from fitting.reading.times import parse_moment
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from abm import limits
+from abm.support import limits
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", ROOT / "course/README.md", *sorted(ROOT.glob("docs/*.md"))]

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patheffects import withStroke
 
-from abm.arrays import Array
+from abm.support.arrays import Array
 from fitting.summary import headline, when
 from visualization import style
 

@@ -11,7 +11,7 @@ from analytics.laws import ExactLaw, Law
 from visualization import style
 
 if TYPE_CHECKING:
-    from abm.arrays import Array
+    from abm.support.arrays import Array
 
 
 def plot_laws(

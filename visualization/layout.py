@@ -3,9 +3,9 @@
 import numpy as np
 from scipy.sparse.csgraph import shortest_path
 
-from abm.arrays import Array
-from abm.compiled import kernel
 from abm.networks.network import Network
+from abm.support.arrays import Array
+from abm.support.compiled import kernel
 
 _PAIRS = 4e8  # repulsions in a whole layout: about half a second
 

@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from abm.errors import InputError
+from abm.support.errors import InputError
 from visualization import style
 
 if TYPE_CHECKING:

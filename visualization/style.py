@@ -15,8 +15,8 @@ from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
 from matplotlib.ticker import StrMethodFormatter
 
-from abm.errors import InputError
-from abm.files.output import whole_file
+from abm.support.errors import InputError
+from abm.support.files.output import whole_file
 
 # Okabe and Ito's palette, which readers with any common colour blindness can tell apart.
 AWARE = "#D55E00"

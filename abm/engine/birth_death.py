@@ -4,14 +4,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from abm.arrays import Array
-from abm.compiled import kernel, stream, uniform
-from abm.draws import Phase
 from abm.engine.tables import complete_strengths
 from abm.engine.timeline import Timeline, build_timeline, is_fading, slices, strength
 from abm.networks.network import Network
 from abm.parameters import Parameters
 from abm.rules import State
+from abm.support.arrays import Array
+from abm.support.compiled import kernel, stream, uniform
+from abm.support.draws import Phase
 
 
 class BirthDeathEngine:

@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from abm.arrays import Array
-from abm.compiled import bits, helper, kernel, stream, threshold
-from abm.draws import UNIT, Phase
 from abm.engine.tables import complete_strengths, contact_table, decode, encode, flip
 from abm.networks.network import Network
 from abm.parameters import Parameters
 from abm.rules import State
+from abm.support.arrays import Array
+from abm.support.compiled import bits, helper, kernel, stream, threshold
+from abm.support.draws import UNIT, Phase
 
 _SLICE = 20_000_000  # units of work between two chances to report progress or to stop
 _BLOCK = 2048  # agents decided at a time, so that scratch arrays stay in the fastest cache

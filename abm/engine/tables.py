@@ -9,11 +9,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from abm.arrays import Array
-from abm.compiled import helper, kernel
 from abm.networks.network import Network
 from abm.parameters import Parameters
 from abm.rules import State, contact_strength
+from abm.support.arrays import Array
+from abm.support.compiled import helper, kernel
 
 
 @dataclass(frozen=True)

@@ -11,10 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from abm import limits
-from abm.arrays import Array
-from abm.compiled import helper
 from abm.parameters import Parameters, switch_times
+from abm.support import limits
+from abm.support.arrays import Array
+from abm.support.compiled import helper
 
 _SLICE = 10_000_000  # proposed events between two chances to report progress or to stop
 

@@ -7,11 +7,11 @@ from collections.abc import Callable
 import numpy as np
 import scipy.sparse
 
-from abm import limits
-from abm.arrays import Array
-from abm.compiled import kernel, uniform
-from abm.errors import InputError, key_values, number, whole
 from abm.networks.network import Network, complete_network, from_edges
+from abm.support import limits
+from abm.support.arrays import Array
+from abm.support.compiled import kernel, uniform
+from abm.support.errors import InputError, key_values, number, whole
 
 Edges = tuple[Array, Array]
 _ROUNDS = 2000

@@ -7,10 +7,10 @@ from typing import Any, TypeAlias
 import numpy as np
 import scipy.sparse
 
-from abm.draws import resolve_seed
-from abm.errors import InputError
 from abm.networks.generators import GENERATORS, generate
 from abm.networks.network import Network, from_matrix, from_networkx
+from abm.support.draws import resolve_seed
+from abm.support.errors import InputError
 
 NetworkLike: TypeAlias = Any
 """A Network, a networkx graph, an adjacency matrix, a spec, a classic graph's name, or a file's path."""
@@ -64,7 +64,7 @@ def load_network(
                 f"There is no file or network {str(source)!r}. Give a file, one of {', '.join(CLASSICS)}, "
                 f"or a spec such as er:n=1800,p=0.0025 (kinds: {', '.join(GENERATORS)})."
             )
-        from abm.networks.reading import read_network
+        from abm.networks.readers.formats import read_network
 
         return read_network(Path(source), format, header, encoding)
     if scipy.sparse.issparse(source) or isinstance(source, np.ndarray):

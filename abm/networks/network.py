@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 import scipy.sparse
 
-from abm import limits
-from abm.arrays import Array
-from abm.errors import InputError
+from abm.support import limits
+from abm.support.arrays import Array
+from abm.support.errors import InputError
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -6,7 +6,7 @@ import typer
 import abm
 import fitting
 import visualization
-from abm.files.output import make_folder
+from abm.support.files.output import make_folder
 from awarenet import console
 from awarenet.commands.simulate import describe
 from awarenet.options import DEFAULT_NETWORK, Outputs

@@ -6,7 +6,7 @@ import typer
 
 import fitting
 import visualization
-from abm.errors import InputError
+from abm.support.errors import InputError
 from awarenet import console, options
 from awarenet.options import NetworkFileOptions, Outputs, assignments, option
 from awarenet.series_options import SeriesFile, SeriesOptions

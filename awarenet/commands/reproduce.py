@@ -4,10 +4,10 @@ from typing import Annotated
 
 import typer
 
-from abm.draws import resolve_seed
-from abm.errors import InputError
-from abm.files.output import make_folder
-from abm.threads import resolve_jobs
+from abm.support.draws import resolve_seed
+from abm.support.errors import InputError
+from abm.support.files.output import make_folder
+from abm.support.threads import resolve_jobs
 from awarenet import console, options
 from awarenet.series_options import SeriesOptions
 

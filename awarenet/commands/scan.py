@@ -9,10 +9,10 @@ import typer
 
 import abm
 import visualization
-from abm import limits
-from abm.errors import InputError, choice, whole
-from abm.files.output import make_folder
 from abm.parameters import MODEL_OPTIONS
+from abm.support import limits
+from abm.support.errors import InputError, choice, whole
+from abm.support.files.output import make_folder
 from awarenet import console, options
 from awarenet.options import ModelOptions, NetworkFileOptions, Outputs, assignments, option
 
@@ -43,8 +43,8 @@ def run(
     measure: Annotated[str, option("Output", "The column to draw and summarise.")] = "final_prevalence",
 ) -> None:
     """Run a grid of settings, with replicates."""
-    from abm.scans.measures import MEASURES
-    from abm.scans.running import stored_seed
+    from abm.experiments.scans.measures import MEASURES
+    from abm.experiments.scans.running import stored_seed
 
     choice("measure", measure, MEASURES)
     grid = {name: _values(name, text) for name, text in assignments("--vary", vary).items()}

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from abm import Broadcast, Parameters, load_network
-from abm.errors import collect_warnings
+from abm.support.errors import collect_warnings
 from analytics import broadcast_effect
 from awarenet.reproduction.exhibit import Claim, Exhibit, Setting
 from visualization import style

@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 
 from abm import InputError
-from abm.files.output import write_csv
+from abm.support.files.output import write_csv
 from awarenet.reproduction import (
     broadcast_effects,
     fits,

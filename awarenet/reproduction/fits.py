@@ -8,7 +8,7 @@ from scipy.integrate import solve_ivp
 
 import fitting
 from abm import load_network
-from abm.arrays import Array
+from abm.support.arrays import Array
 from awarenet.reproduction import tweets
 from awarenet.reproduction.exhibit import Claim, Exhibit, Setting
 from fitting import Fit, Swarm

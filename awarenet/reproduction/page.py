@@ -8,8 +8,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from abm.files.output import write_csv, write_text
-from abm.version import VERSION
+from abm.support.files.output import write_csv, write_text
+from abm.support.version import VERSION
 from awarenet.reproduction.exhibit import Claim, Exhibit, Setting
 
 

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from abm import Parameters, simulate
-from abm.arrays import Array
-from abm.errors import collect_warnings
+from abm.support.arrays import Array
+from abm.support.errors import collect_warnings
 from analytics import ExactLaw, evolve, graph_parameters, mixed_parameters, stationary
 from awarenet.reproduction.exhibit import Claim, Exhibit, Setting
 from visualization import plot_laws, style

@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import LogNorm
 
-from abm.arrays import Array
+from abm.support.arrays import Array
 from analytics import mixed_parameters, peaks, stationary, symmetric_density
 from awarenet.reproduction.exhibit import Claim, Exhibit, Setting
 from visualization import style

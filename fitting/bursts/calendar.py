@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from abm.arrays import Array
+from abm.support.arrays import Array
 from fitting.counts import DAY, Counts
 
 _HARMONICS = 6

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.special import stdtrit
 
-from abm.arrays import Array
-from abm.threads import checkpoint
+from abm.support.arrays import Array
+from abm.support.threads import checkpoint
 from fitting.bursts import likelihood
 from fitting.bursts.problem import Problem, Solution
 

@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from abm.arrays import Array
-from abm.compiled import helper, kernel
+from abm.support.arrays import Array
+from abm.support.compiled import helper, kernel
 from fitting.riccati import advance
 
 BACKGROUND, SCALE, INITIAL, LAM, MU, CALENDAR = range(6)

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from abm.arrays import Array
-from abm.errors import InputError
-from abm.threads import checkpoint
+from abm.support.arrays import Array
+from abm.support.errors import InputError
+from abm.support.threads import checkpoint
 from fitting.bursts import calendar, likelihood
 from fitting.bursts.likelihood import CALENDAR, Data
 from fitting.counts import Counts

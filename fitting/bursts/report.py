@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from abm.arrays import Array
-from abm.cluster import Scheduler, map_work
-from abm.errors import InputError, whole
-from abm.threads import Progress, map_threads
+from abm.support.arrays import Array
+from abm.support.cluster import Scheduler, map_work
+from abm.support.errors import InputError, whole
+from abm.support.threads import Progress, map_threads
 from fitting.bursts import likelihood, starts
 from fitting.bursts.intervals import interval, standard_errors
 from fitting.bursts.likelihood import BACKGROUND, MU, SCALE

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from abm.arrays import Array
+from abm.support.arrays import Array
 from fitting.bursts import likelihood, starts
 from fitting.bursts.problem import Problem, Solution
 from fitting.swarm import minimize

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.optimize import nnls
 
-from abm.arrays import Array
+from abm.support.arrays import Array
 from fitting.bursts import likelihood
 from fitting.bursts.likelihood import BACKGROUND, CALENDAR, INITIAL, LAM, MU, SCALE
 from fitting.bursts.problem import Problem, Solution

@@ -6,8 +6,8 @@ first edge, and the dynamics start at minus the padding.
 
 import numpy as np
 
-from abm.arrays import Array
-from abm.compiled import helper, kernel
+from abm.support.arrays import Array
+from abm.support.compiled import helper, kernel
 from fitting.riccati import advance
 
 

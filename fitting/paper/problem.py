@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from abm import limits
-from abm.arrays import Array
-from abm.errors import InputError, choice
 from abm.networks.loading import NetworkLike, load_network
 from abm.networks.network import Network, from_matrix
+from abm.support import limits
+from abm.support.arrays import Array
+from abm.support.errors import InputError, choice
 from fitting.counts import Counts
 from fitting.paper import kernels
 from fitting.search_space import Ranges, narrowed

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import least_squares
 
-from abm.arrays import Array
-from abm.cluster import Scheduler, map_work
-from abm.threads import Progress, checkpoint
+from abm.support.arrays import Array
+from abm.support.cluster import Scheduler, map_work
+from abm.support.threads import Progress, checkpoint
 from fitting.paper.problem import Problem
 from fitting.results import Fit, Trigger
 from fitting.swarm import Flight, minimize

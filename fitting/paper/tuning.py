@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from abm.cluster import Scheduler, map_work
-from abm.draws import resolve_seed
-from abm.errors import whole
-from abm.threads import Progress
+from abm.support.cluster import Scheduler, map_work
+from abm.support.draws import resolve_seed
+from abm.support.errors import whole
+from abm.support.threads import Progress
 from fitting.counts import Counts
 from fitting.paper.problem import Problem
 from fitting.paper.search import fly

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from abm.errors import InputError, choice
-from abm.files.tables import Table, read_table
+from abm.support.errors import InputError, choice
+from abm.support.files.tables import Table, read_table
 from fitting.reading.numbers import MISSING, is_number
 from fitting.reading.times import is_clock, is_date, numbers_as_dates
 

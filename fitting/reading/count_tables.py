@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from abm.arrays import Array
-from abm.errors import InputError
+from abm.support.arrays import Array
+from abm.support.errors import InputError
 from fitting.counts import DAY, iso
 from fitting.reading.slots import Slot, Window, slot_of
 from fitting.reading.times import Times

@@ -6,8 +6,8 @@ from datetime import date
 
 import numpy as np
 
-from abm.arrays import Array
-from abm.errors import InputError
+from abm.support.arrays import Array
+from abm.support.errors import InputError
 
 # English, German, French, Spanish, Italian, Portuguese and Dutch, without accents.
 _MONTHS = (

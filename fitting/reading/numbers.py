@@ -5,8 +5,8 @@ import re
 import numpy as np
 import pandas as pd
 
-from abm.arrays import Array
-from abm.errors import InputError
+from abm.support.arrays import Array
+from abm.support.errors import InputError
 
 MISSING = {"", "na", "n/a", "n.a.", "nan", "<na>", "nat", "null", "none", "-", "–", "—", "..", "#n/a", "?"}
 _NUMBER = re.compile(r"<?[-+]?([.,]?\d[\d.,]*)([eE][-+]?\d+)?%?")

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from abm.arrays import Array
-from abm.errors import InputError
+from abm.support.arrays import Array
+from abm.support.errors import InputError
 from fitting.activity import Activity
 from fitting.counts import DAY
 from fitting.reading.columns import Columns

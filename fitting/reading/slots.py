@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from abm import limits
-from abm.arrays import Array
-from abm.errors import InputError
+from abm.support import limits
+from abm.support.arrays import Array
+from abm.support.errors import InputError
 from fitting.counts import DAY, iso
 
 _UNITS = {

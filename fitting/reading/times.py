@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from abm.arrays import Array
-from abm.errors import InputError
+from abm.support.arrays import Array
+from abm.support.errors import InputError
 from fitting.counts import DAY, iso
 from fitting.reading.dates import day_number, parse_days
 

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import abm
-from abm.files.output import whole_file, write_csv
+from abm.support.files.output import whole_file, write_csv
 
 
 @pytest.mark.parametrize(

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from abm.lazy import lazy_names
+from abm.support.lazy import lazy_names
 
 if TYPE_CHECKING:
     from visualization.app.agents_page import AgentsPage

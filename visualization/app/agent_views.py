@@ -5,11 +5,11 @@ from typing import Any
 import solara
 from matplotlib.lines import Line2D
 
-from abm.errors import InputError, collect_warnings
-from abm.mesa_model.model import AwarenessModel
+from abm.model import AwarenessModel
 from abm.networks.network import Network
 from abm.parameters import Parameters
 from abm.rules import State
+from abm.support.errors import InputError, collect_warnings
 from analytics.curves import prevalence
 from visualization import style
 from visualization.agents import AgentPicture

@@ -6,14 +6,14 @@ from typing import Any
 
 import solara
 
-from abm import limits
-from abm.draws import resolve_seed
-from abm.errors import InputError, collect_warnings
-from abm.files.output import csv_pieces
-from abm.mesa_model.model import AwarenessModel
-from abm.mesa_model.running import release
+from abm.experiments.agent_runs import release
+from abm.model import AwarenessModel
 from abm.networks.loading import load_network
 from abm.networks.network import Network
+from abm.support import limits
+from abm.support.draws import resolve_seed
+from abm.support.errors import InputError, collect_warnings
+from abm.support.files.output import csv_pieces
 from visualization.app import widgets
 from visualization.app.agent_controls import AgentControls
 from visualization.app.agent_views import AgentViews, Status

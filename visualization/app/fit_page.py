@@ -8,8 +8,8 @@ import reacton.ipyvuetify as v
 import solara
 import solara.lab
 
-from abm.errors import InputError
-from abm.files.output import csv_pieces
+from abm.support.errors import InputError
+from abm.support.files.output import csv_pieces
 from fitting.counts import Counts
 from fitting.reading.columns import open_columns
 from fitting.results import Fit

@@ -7,7 +7,7 @@ from typing import Any
 
 import solara
 
-from abm.mesa_model.model import AwarenessModel
+from abm.model import AwarenessModel
 
 with warnings.catch_warnings():  # Solara finds fault with a component of Mesa's that the app does not use
     warnings.filterwarnings("ignore", r".*solara_viz\.py")

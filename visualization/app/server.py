@@ -5,7 +5,7 @@ import socket
 import warnings
 from collections.abc import Callable
 
-from abm.errors import InputError
+from abm.support.errors import InputError
 
 _SETTINGS = {
     "SOLARA_APP": "visualization.app.main",

@@ -4,7 +4,7 @@ import shlex
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from abm.mesa_model.model import AwarenessModel
+from abm.model import AwarenessModel
 
 NETWORKS = {
     "ba:n=300,m=2": "With hubs, 300 agents",

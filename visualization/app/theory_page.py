@@ -7,8 +7,8 @@ import numpy as np
 import solara
 import solara.lab
 
-from abm.errors import InputError, collect_warnings, number
-from abm.simulation import simulate
+from abm.experiments.simulation import simulate
+from abm.support.errors import InputError, collect_warnings, number
 from analytics.fokker_planck import mixed_parameters
 from analytics.population import Population, graph_parameters
 from analytics.steady import stationary

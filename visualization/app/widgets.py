@@ -13,7 +13,7 @@ import reacton.ipyvuetify as v
 import solara
 from PIL import Image
 
-from abm.errors import InputError
+from abm.support.errors import InputError
 from visualization import style
 
 UPLOAD_LIMIT = 20 * 10**6

@@ -1,0 +1,97 @@
+"""Who is a zealot and who is aware at time 0."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from abm.networks.network import Network
+from abm.parameters import Hubs, Parameters
+from abm.rules import State
+from abm.support.arrays import Array
+from abm.support.compiled import kernel, stream, uniform
+from abm.support.draws import Phase
+from abm.support.errors import InputError, warn
+
+
+def agents_in(share: float, nodes: int) -> int:
+    """A share of the agents, to the nearest whole agent; a half rounds up."""
+    return math.floor(share * nodes + 0.5 + 1e-9)
+
+
+@dataclass(frozen=True)
+class Placement:
+    """The states that labels and hubs fix, and how many more of each are drawn anew in every run."""
+
+    fixed: Array
+    free: Array
+    random_zealots: int
+    random_aware: int
+
+    @property
+    def zealots(self) -> int:
+        return int(np.count_nonzero(self.fixed == State.ZEALOT)) + self.random_zealots
+
+    def draw(self, key: int) -> Array:
+        """Every agent's state at time 0, in the run with this key."""
+        return _draw(self.fixed, self.free, self.random_zealots, self.random_aware, np.uint64(key))
+
+    def chance(self, state: State) -> Array:
+        """Every node's probability of starting as a zealot, or as aware."""
+        drawn = self.random_zealots if state is State.ZEALOT else self.random_aware
+        chance: Array = (self.fixed == state).astype(float)
+        chance[self.free] = drawn / max(len(self.free), 1)
+        return chance
+
+
+def place(network: Network, parameters: Parameters) -> Placement:
+    """Place labels first, then hubs, then the random shares; zealots go first each time."""
+    groups = [("zealots", State.ZEALOT, parameters.zealots), ("initial", State.AWARE, parameters.initial)]
+    fixed = np.zeros(network.nodes, np.uint8)
+    drawn = {State.ZEALOT: 0, State.AWARE: 0}
+    left = network.nodes
+
+    def count(name: str, share: float) -> int:
+        wanted = agents_in(share, network.nodes)
+        if share * network.nodes > left + 0.5 + 1e-9:
+            raise InputError(f"{name} needs {wanted} agents, but only {left} are left; lower its share.")
+        if share > 0 and wanted == 0:
+            warn(
+                f"{name} = {share:g} of {network.nodes} agents rounds to nobody; "
+                f"one agent is a share of {1 / network.nodes:.3g}."
+            )
+        return min(wanted, left)
+
+    for name, state, group in groups:
+        if isinstance(group, tuple):
+            nodes = np.unique(network.positions(group, name))
+            if len(both := nodes[fixed[nodes] > 0]):
+                raise InputError(
+                    f"Node {network.labels[both[0]]!r} is in both zealots and initial; keep one."
+                )
+            fixed[nodes] = state
+            left -= len(nodes)
+    for name, state, group in groups:
+        if isinstance(group, Hubs):
+            ranked = np.argsort(-network.degrees, kind="stable")
+            nodes = ranked[fixed[ranked] == 0][: count(name, group.share)]
+            fixed[nodes] = state
+            left -= len(nodes)
+    for name, state, group in groups:
+        if isinstance(group, float):
+            drawn[state] = count(name, group)
+            left -= drawn[state]
+    free = np.flatnonzero(fixed == 0).astype(np.int32)
+    return Placement(fixed, free, drawn[State.ZEALOT], drawn[State.AWARE])
+
+
+@kernel
+def _draw(fixed: Array, free: Array, zealots: int, aware: int, key: np.uint64) -> Array:
+    """The first rounds of a Fisher–Yates shuffle of the free nodes."""
+    states, pool = fixed.copy(), free.copy()
+    draws = stream(key, 0, Phase.PLACEMENT.value)
+    for i in range(zealots + aware):
+        j = i + int(uniform(draws, i) * (len(pool) - i))
+        states[pool[j]] = State.ZEALOT.value if i < zealots else State.AWARE.value
+        pool[j] = pool[i]
+    return states

@@ -1,0 +1,1 @@
+"""Many runs at once: ensembles and scans, on the engine or on agents."""

@@ -1,0 +1,90 @@
+"""The result of a simulation."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from abm.networks.network import Network
+from abm.parameters import Parameters
+from abm.support.arrays import Array
+from abm.support.errors import InputError
+from abm.support.version import VERSION
+
+if TYPE_CHECKING:  # pandas loads only when a table is asked for, which keeps start-up short
+    import pandas as pd
+
+    from abm.model import AwarenessModel
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Runs:
+    """An ensemble of runs, with all that is needed to make it again.
+
+    Attributes:
+        aware: The number of aware agents, with a row per run and a column per time, from time 0.
+        zealots: The number of zealots.
+        numbers: The number of each run, which together with ``seed`` fixes it.
+        recorded: Every agent's :class:`State` by run, time and node, if that was asked for.
+    """
+
+    network: Network
+    parameters: Parameters
+    seed: int
+    numbers: range
+    aware: Array
+    zealots: int
+    recorded: Array | None = None
+    version: str = VERSION
+
+    def __repr__(self) -> str:
+        return (
+            f"Runs({len(self.numbers)} runs of {self.steps} steps on {self.network.name}, seed={self.seed})"
+        )
+
+    @property
+    def steps(self) -> int:
+        return int(self.aware.shape[1]) - 1
+
+    def table(self) -> "pd.DataFrame":
+        """A row per run and time, with the columns ``run, time, aware, unaware, zealots``."""
+        import pandas as pd
+
+        aware = self.aware.ravel()
+        return pd.DataFrame(
+            {
+                "run": np.repeat(np.arange(self.numbers.start, self.numbers.stop), self.steps + 1),
+                "time": np.tile(np.arange(self.steps + 1, dtype=np.int32), len(self.numbers)),
+                "aware": aware,
+                "unaware": self.network.nodes - self.zealots - aware,
+                "zealots": np.int32(self.zealots),
+            }
+        )
+
+    def prevalence(self) -> "pd.DataFrame":
+        """The share of agents who are aware, with a row per time and a column per run."""
+        import pandas as pd
+
+        shares = pd.DataFrame(self.aware.T / self.network.nodes, columns=self.numbers)
+        return shares.rename_axis(index="time", columns="run")
+
+    def states(self, run: int) -> "pd.DataFrame":
+        """Every agent's :class:`State` in one run, with a row per time and a column per node label."""
+        import pandas as pd
+
+        if self.recorded is None:
+            raise InputError("States were not recorded; call simulate with record_states=True.")
+        labels = pd.Index(self.network.labels, name="node", tupleize_cols=False)
+        return pd.DataFrame(self.recorded[self._row(run)], columns=labels).rename_axis(index="time")
+
+    def replay(self, run: int) -> "AwarenessModel":
+        """A Mesa model at time 0 which, as it is stepped, repeats one run agent for agent."""
+        from abm.model import AwarenessModel
+
+        self._row(run)
+        return AwarenessModel.from_parameters(self.network, self.parameters, run_seed=self.seed, run=run)
+
+    def _row(self, run: int) -> int:
+        if run not in self.numbers:
+            raise InputError(f"There is no run {run}; the runs are {self.numbers[0]} to {self.numbers[-1]}.")
+        return int(run) - self.numbers.start

@@ -1,0 +1,89 @@
+"""Scans: batches of rows go to threads or to a cluster, and come back in order."""
+
+import os
+from collections.abc import Iterable, Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+from abm.experiments.scans.folder import open_journal, stored_settings
+from abm.experiments.scans.measures import run_rows
+from abm.experiments.scans.plan import Plan, make_plan
+from abm.experiments.scans.results import Scan
+from abm.networks.loading import NetworkLike
+from abm.parameters import Parameters
+from abm.support.cluster import Scheduler, map_work
+from abm.support.draws import resolve_seed
+from abm.support.threads import Progress, resolve_jobs
+
+_BATCH = 2e8  # node-steps in a batch: a few tenths of a second, which is all that a kill can lose
+
+
+def scan(
+    network: NetworkLike | list[NetworkLike],
+    parameters: Parameters,
+    vary: Mapping[str, Iterable[Any]],
+    *,
+    steps: int = 200,
+    runs: int = 10,
+    seed: int | None = None,
+    engine: str = "fast",
+    trajectories: bool = False,
+    out: str | os.PathLike[str] | None = None,
+    jobs: int | None = None,
+    scheduler: Scheduler = None,
+    progress: Progress | None = None,
+) -> Scan:
+    """Run every combination of the values in ``vary``, ``runs`` times each.
+
+    A row is run ``run`` of :func:`simulate` with the scan's seed. So all points share their random numbers,
+    which makes differences between points less noisy than the points themselves.
+
+    Args:
+        network: Anything that :func:`load_network` takes, or a list to scan over.
+        vary: Values for any of ``lam``, ``mu``, ``beta``, ``gamma``, ``reach``, ``tau``, ``stop``, ``fade``,
+            ``zealots``, ``initial``, ``contact``, ``clock``, ``steps`` and ``network``. A broadcast's option is
+            set on every broadcast.
+        engine: ``fast``, or ``mesa`` to go through ``mesa.batch_run``.
+        out: A folder that takes the rows as they finish, so that memory does not grow with their number. The
+            same call resumes there after any interruption, with the folder's seed if none is given.
+        scheduler: A Dask scheduler's address, or a client. Without one, threads do the work.
+
+    Example:
+        >>> result = scan("karate", Parameters(initial=0.1), {"lam": [0.05, 0.2]}, steps=20, runs=3, seed=1)
+        >>> result.table().shape
+        (6, 8)
+    """
+    seed = resolve_seed(stored_seed(out) if seed is None else seed)
+    plan = make_plan(network, parameters, vary, steps, runs, seed, engine, trajectories)
+    threads = resolve_jobs(jobs) if engine == "fast" else 1
+
+    def finished_batches(done: int) -> Iterator[tuple[int, dict[str, str]]]:
+        size = _batch_size(plan)
+        batches = (range(row, min(row + size, plan.rows)) for row in range(done, plan.rows, size))
+        for rows, texts in map_work(run_rows, plan, batches, threads, scheduler):
+            yield rows, texts
+            done += rows
+            if progress is not None:
+                progress(done, plan.rows)
+
+    if out is None:
+        parts = [texts for _, texts in finished_batches(0)]
+        return Scan(plan, {name: "".join(part[name] for part in parts) for name in parts[0]})
+    with open_journal(Path(out), plan) as journal:
+        for batch in finished_batches(journal.done):
+            journal.append(*batch)
+        journal.finish()
+    return Scan(plan, Path(out))
+
+
+def stored_seed(out: str | os.PathLike[str] | None) -> int | None:
+    settings = None if out is None else stored_settings(Path(out))
+    return None if settings is None else int(settings["seed"])
+
+
+def _batch_size(plan: Plan) -> int:
+    """Small enough, too, that a short scan still gives every worker something."""
+    size = max(network.nodes + len(network.indices) / 4 for network in plan.networks)
+    steps = max(plan.vary.get("steps", [plan.steps])) + 1
+    work = steps * ((size + 20) * (1 if plan.engine == "fast" else 1000) + 500 * plan.trajectories) + 20_000
+    return int(max(1, min(_BATCH / work, plan.rows / 32)))

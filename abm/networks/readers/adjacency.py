@@ -1,0 +1,128 @@
+"""Adjacency matrices in tables, with or without labels, and lists of neighbours."""
+
+import numpy as np
+import pandas as pd
+
+from abm.networks.network import Network, from_edges, from_matrix
+from abm.networks.readers.labels import number_nodes, tidy, typed
+from abm.support.arrays import Array
+from abm.support.errors import InputError
+from abm.support.files import layout
+from abm.support.files.tables import Table
+
+_WORDS = {"": "0", "true": "1", "false": "0"}
+
+
+def is_matrix(table: Table) -> bool:
+    """Whether a table is an adjacency matrix, whole or not, and no edge list."""
+    height, width = len(table.body) + 1, len(table.head)
+    if width < 3 or height < 2 or table.named or (height > width + 1 and width < 6):
+        return False
+    cells = _cells(table, 50)
+    top, side = list(cells[0, 1:]), list(cells[1:, 0])
+    values = _numbers(cells[1:, 1:])
+    ragged = table.delimiter == layout.SPACES and not all(cells[1:-1, -1])
+    if ragged or np.isnan(values).mean() > 0.1:
+        return False
+    labelled = len(set(top)) == len(top) and len(set(side)) == len(side) > 1 and set(side) <= set(top)
+    if labelled and (width > 3 or not layout.looks_numeric(cells[0, 0])):
+        return True
+    square = values if height == width else _numbers(cells[1:] if height > width else cells[:, 1:])
+    sparse = bool(np.isin(values, (0, 1)).all() or (values == 0).mean() > 0.5)
+    if abs(height - width) <= 1 and min(height, width) >= 3 and not np.isnan(square).any():
+        whole = _numbers(cells) if height == width else square
+        if not np.diagonal(whole).any() or (sparse and np.isin(whole, (0, 1)).all()):
+            return True
+        if width > 4 or np.array_equal(whole, whole.T):
+            return True
+    return width >= 4 and sparse and np.isin(values[:, 0], (0, 1)).mean() > 0.5
+
+
+def read_matrix(table: Table, header: bool | None, certain: bool) -> Network:
+    """``certain`` says that the user named the format."""
+    cells = _cells(table, None)
+    pairs = _numbers(cells[:, :2])
+    height, width = cells.shape
+    if header is None:
+        named = np.isnan(_numbers(cells[0, 1:])).any() or (
+            np.isnan(_numbers(cells[0, :1])).any() and height == width
+        )
+        blank_corner = not cells[0, 0] and all(cells[0, 1:]) and sorted(cells[0, 1:]) == sorted(cells[1:, 0])
+        header = bool(named or blank_corner or height == width + 1)
+    top, cells = (list(cells[0]), cells[1:]) if header else (None, cells)
+    side = None
+    unique_side = len(set(cells[:, 0])) == len(cells) and (
+        len(cells) > 2 or np.isnan(_numbers(cells[:, 0])).any()
+    )
+    if len(cells) == width - 1 and unique_side:
+        side, cells, top = list(cells[:, 0]), cells[:, 1:], top and top[1:]
+    last_row_short = table.cut_short and not cells[-1, -1] and all(cells[:-1, -1])
+    if cells.shape[0] != cells.shape[1] or last_row_short:
+        raise InputError(
+            f"{table.name} looks like an adjacency matrix, but its {height} rows of {width} cells are not a full "
+            "square, so it may be truncated. Copy it again, or pass --network-format edges for an edge list."
+        )
+    values = _numbers(cells)
+    if np.isnan(values).any():
+        row, column = np.argwhere(np.isnan(values))[0]
+        raise InputError(
+            f"Row {row + 1} of the matrix in {table.name} holds {cells[row, column]!r}; write a number."
+        )
+    labels = side or top
+    if labels and len(set(labels)) < len(labels):
+        raise InputError(f"{table.name} gives two nodes the same label; make each one unique.")
+    if top and side and top != side:
+        values = values[:, _column_order(table.name, top, side)]
+    could_be_edges = not (pairs[1:] % 1).any() and (pairs[1:, 0] != pairs[1:, 1]).all()
+    if (
+        could_be_edges
+        and not (certain or (top and side))
+        and np.diagonal(values).any()
+        and (values != values.T).any()
+    ):
+        raise InputError(
+            f"{table.name} could be an adjacency matrix, or an edge list with extra columns. "
+            "Pass --network-format matrix or --network-format edges."
+        )
+    return from_matrix(table.name, values, typed(labels) if labels else None, table.notes)
+
+
+def read_adjacency_list(name: str, text: str, notes: list[str]) -> Network:
+    """Each line holds a node and then its neighbours."""
+    lines = [line for line in text.split("\n") if line.strip() and not line.startswith(("#", "%"))]
+    if not lines:
+        raise InputError(f"{name} has no rows; give a file with data.")
+    delimiter = layout.find_delimiter(lines[:300])
+    rows = [[cell for cell in layout.split(line, delimiter) if cell] for line in lines]
+    labels, positions = number_nodes(np.array([cell for row in rows for cell in row], object))
+    lengths = np.array([len(row) for row in rows if row])
+    firsts = np.cumsum(lengths) - lengths
+    return from_edges(
+        name, labels, np.repeat(positions[firsts], lengths - 1), np.delete(positions, firsts), notes=notes
+    )
+
+
+def _column_order(name: str, top: list[str], side: list[str]) -> list[int]:
+    """Each row's column. Case counts only where it tells two labels apart."""
+    for key in (tidy, lambda label: tidy(label).casefold()):
+        place = {key(label): i for i, label in enumerate(top)}
+        if len(place) == len(top) and place.keys() == set(map(key, side)):
+            return [place[key(label)] for label in side]
+    odd = next((label for label in side if label not in top), side[0])
+    raise InputError(
+        f"The rows and columns of {name} have different labels, such as {odd!r}; use the same for both."
+    )
+
+
+def _cells(table: Table, rows: int | None) -> Array:
+    """Trimmed text. A header that is one cell short, as R writes it, gets its empty corner."""
+    body = np.char.strip(table.body[:rows].to_numpy().astype(str)).astype(object)
+    short = not table.head[-1] and all(table.head[:-1]) and all(body[:, -1])
+    return np.vstack([np.array(["", *table.head[:-1]] if short else table.head, object), body])
+
+
+def _numbers(cells: Array) -> Array:
+    codes, found = pd.factorize(cells.ravel())
+    spelled = [_WORDS.get(cell.lower(), cell.replace(",", ".")) for cell in found]
+    values = pd.to_numeric(pd.Series(spelled, dtype=object), errors="coerce").to_numpy(float)
+    return np.asarray(values[codes].reshape(cells.shape))

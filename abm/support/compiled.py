@@ -1,0 +1,55 @@
+"""How awarenet compiles its kernels, and the draws of :mod:`abm.support.draws` in compiled form.
+
+numba's disk cache notices changes to a kernel's own file only. After editing a function that kernels in
+other files call, run ``make clean``.
+"""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from numba.extending import register_jitable
+
+from abm.support import draws
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def kernel(function: Function) -> Function:
+    """Compile on first call, without the GIL, and cache on disk wherever a folder can be written."""
+    try:
+        return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+    except RuntimeError:  # neither the package's folder nor the user's cache is writable
+        return cast(Function, numba.njit(nogil=True, error_model="numpy")(function))
+
+
+def helper(function: Function) -> Function:
+    """Let kernels call a function that Python can still call as it is."""
+    return cast(Function, register_jitable(error_model="numpy", forceinline=True)(function))
+
+
+helper(draws.branch)
+helper(draws.phase_key)
+
+
+@helper
+def stream(key: np.uint64, step: int, phase: int) -> Any:
+    return draws.phase_key(key, np.uint64(step), np.uint64(phase))
+
+
+@helper
+def bits(key: np.uint64, counter: int) -> np.int64:
+    """The 53-bit integer behind :func:`abm.support.draws.uniform`."""
+    return np.int64(draws.branch(key, np.uint64(counter)) >> np.uint64(11))
+
+
+@helper
+def uniform(key: np.uint64, counter: int) -> float:
+    return float(bits(key, counter)) * draws.UNIT
+
+
+@helper
+def threshold(probability: float) -> np.int64:
+    """``bits(...) < threshold(p)`` exactly when ``uniform(...) < p``."""
+    return np.int64(np.ceil(min(probability, 1.0) / draws.UNIT))

@@ -1,0 +1,104 @@
+"""Files are written whole or not at all."""
+
+import os
+import secrets
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from abm.support.errors import InputError
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def check_writable(path: Path) -> None:
+    """Fail now, and not after the work, if ``path`` cannot be written."""
+    if path.is_dir():
+        raise InputError(f"Cannot write {path}: it is a folder. Give a file name.")
+    if path.exists() and not os.access(path, os.W_OK):
+        raise InputError(f"Cannot write {path}: it is read-only. Choose another path.")
+    if not _is_stream(path):
+        with reporting_errors(path):
+            draft = _draft(path)
+            draft.touch()
+            draft.unlink()
+
+
+def make_folder(path: Path) -> None:
+    with reporting_errors(path):
+        path.mkdir(parents=True, exist_ok=True)
+    check_writable(path / ".probe")
+
+
+@contextmanager
+def whole_file(path: str | os.PathLike[str]) -> Iterator[Path]:
+    """Yield a draft to write, which takes the place of ``path`` only if the block succeeds."""
+    target = Path(path)
+    with reporting_errors(target):
+        if _is_stream(target):
+            yield target
+            return
+        draft = _draft(target)
+        try:
+            yield draft
+            draft.replace(target.resolve())
+        finally:
+            draft.unlink(missing_ok=True)
+
+
+def write_text(text: str, path: str | os.PathLike[str]) -> None:
+    with whole_file(path) as draft:
+        draft.write_text(text, encoding="utf-8", newline="\n")
+
+
+def write_csv(table: "pd.DataFrame", path: str | os.PathLike[str]) -> None:
+    with whole_file(path) as draft, draft.open("w", encoding="utf-8", newline="") as file:
+        file.writelines(csv_pieces(table))
+
+
+def csv_pieces(table: "pd.DataFrame", header: bool = True) -> Iterator[str]:
+    """A table as CSV, in pieces. Times are ISO 8601, and text that looks like a formula gets an apostrophe."""
+    import numpy as np
+
+    texts = {name: table[name].map(_as_text) for name in table if table[name].dtype.kind == "O"}
+    texts |= {
+        name: np.datetime_as_string(table[name].to_numpy(), "s")
+        for name in table
+        if table[name].dtype.kind == "M"
+    }
+    table = (table.assign(**texts) if texts else table).rename(columns=_as_text)
+    whole_numbers = all(dtype.kind == "i" and dtype.name.islower() for dtype in table.dtypes)
+    if header:
+        yield table[:0].to_csv(index=False, lineterminator="\n")
+    for start in range(0, len(table), 100_000):
+        piece = table[start : start + 100_000]
+        if whole_numbers:  # one big format call is three times as fast as pandas
+            row = ",".join(["%d"] * table.shape[1]) + "\n"
+            yield row * len(piece) % tuple(piece.to_numpy().ravel().tolist())
+        else:
+            yield piece.to_csv(index=False, header=False, lineterminator="\n")
+
+
+def _as_text(cell: Any) -> Any:
+    return "'" + cell if isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@")) else cell
+
+
+def _is_stream(path: Path) -> bool:
+    """A pipe or a device, such as standard output, must be written in place."""
+    return path.is_fifo() or path.is_char_device() or path.absolute().parent == Path("/dev")
+
+
+def _draft(path: Path) -> Path:
+    return path.resolve().with_name(f".{secrets.token_hex(4)}.part")
+
+
+@contextmanager
+def reporting_errors(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise InputError(f"Cannot write {path}: {error.strerror}. Choose another path.") from None

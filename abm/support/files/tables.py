@@ -1,0 +1,194 @@
+"""The one table reader behind networks, series and posts. Cells stay text: each caller knows their meaning."""
+
+import io
+import re
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from abm.support.errors import InputError
+from abm.support.files import containers, layout
+from abm.support.files.text import decode, read_bytes
+
+_SAMPLE_LINES = 300
+_TOTAL = re.compile(
+    r"(grand |sub)?(totals?|totale|totaal|total général|sum|summe|somme|suma|gesamt|insgesamt|итого|合计|总计|合計)"
+    r"\b[^\d]{0,12}",
+    re.IGNORECASE,
+)
+
+
+@dataclass
+class Table:
+    """A table's cells.
+
+    Attributes:
+        head: The first row, which may be a header or data.
+        body: The other rows, indexed by line number. Cells are text and may be padded; where the file holds
+            nothing but plain whole numbers and ``integers`` was asked for, they are integers.
+        named: Whether the format itself says that ``head`` is a header.
+        cut_short: Whether the last line lacks its line end.
+    """
+
+    name: str
+    head: list[str]
+    body: pd.DataFrame
+    head_line: int = 1
+    delimiter: str = ","
+    comments: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    named: bool = False
+    cut_short: bool = False
+
+    def rows(self) -> pd.DataFrame:
+        """Head and body together, as trimmed text."""
+        head = pd.DataFrame([self.head], index=[self.head_line], dtype=object)
+        return pd.concat([head, self.body.map(lambda cell: str(cell).strip()).astype(object)])
+
+    def commented_header(self) -> list[str] | None:
+        """The last comment above the rows, if it has a name for each column."""
+        names = layout.split(self.comments[-1].lstrip("#% "), self.delimiter) if self.comments else []
+        return names if len(names) == len(self.head) else None
+
+
+def read_text(path: Path, encoding: str | None, notes: list[str]) -> str:
+    """Any supported file as text; a workbook comes as tab-separated lines under ``sep=``."""
+    data = read_bytes(path)
+    if containers.is_workbook(data):
+        return "sep=\t\n" + containers.workbook_text(path.name, data, notes)
+    return decode(path.name, data, encoding, notes)
+
+
+def read_table(path: Path, encoding: str | None = None) -> Table:
+    notes: list[str] = []
+    return parse_table(path.name, read_text(path, encoding, notes), notes)
+
+
+def parse_table(name: str, text: str, notes: list[str], *, integers: bool = False) -> Table:
+    delimiter, named = None, False
+    if containers.is_json(uncommented := re.sub(r"\A((#|//).*\n)+", "", text, count=1)):
+        (text, named), delimiter = containers.json_text(name, uncommented), "\t"
+    elif declared := re.match(r"sep=(.)\n", text):
+        text, delimiter = text[declared.end() :], declared[1]
+
+    comment = layout.comment_pattern(_filled(_sample(text)))
+    comments = [line for line in _sample(text) if comment.match(line)]
+    lines = _filled([line for line in _sample(text) if not comment.match(line)])
+    if not lines:
+        raise InputError(f"{name} has no rows; give a file with data.")
+    delimiter = delimiter or layout.find_delimiter(lines)
+    if delimiter == layout.SPACES and layout.is_aligned(lines):
+        text, delimiter = re.sub(r" {2,}", "\t", re.sub(r"(?m)^ +| +$", "", text)), "\t"
+    elif delimiter == layout.SPACES and any(layout.TIME_WITH_SPACES.search(line) for line in lines):
+        text = layout.TIME_WITH_SPACES.sub(r'"\1"', text)
+
+    sample = _sample(text)
+    rows = [[] if comment.match(line) else layout.split(line, delimiter) for line in sample]
+    start = 0 if named else layout.first_row(rows, delimiter)
+    if titles := [sample[i].strip(delimiter + " ") for i in range(start) if rows[i]]:
+        notes.append(
+            f"Skipped the title {titles[0][:60]!r}" + (" and what follows it." if titles[1:] else ".")
+        )
+    rest = text[sum(len(line) + 1 for line in sample[: start + 1]) :]
+    if not named and ("#" in rest or "%" in rest) and '"' not in rest:
+        rest = comment.sub("", rest)
+    elif not named and ("\n#" in rest or "\n%" in rest or rest.startswith(("#", "%"))):
+        rest = re.sub(
+            rf'"[^"]*"|{comment.pattern}', lambda m: m[0] if m[0][0] == '"' else "", rest, flags=re.M
+        )
+
+    width = max(map(len, rows[start:]))
+    body = _integer_body(rest, delimiter, width) if integers else None
+    body = _text_body(name, rest, delimiter, width) if body is None else body
+    body.index += start + 2
+    head = rows[start] + [""] * (body.shape[1] - len(rows[start]))
+    table = Table(name, head, body, start + 1, delimiter, comments, notes, named, not text.endswith("\n"))
+    if not all(dtype.kind == "i" for dtype in body.dtypes):
+        _tidy(table)
+    return table
+
+
+def has_closing_rows(text: str) -> bool:
+    """Whether one of the last lines could be a total."""
+    return any(_TOTAL.match(line.lstrip(' \t,;|"')) for line in text[-2000:].rstrip().split("\n")[-5:])
+
+
+def _sample(text: str) -> list[str]:
+    """The first lines, enough of them to get past a long preamble."""
+    preamble = re.match(r"( *([#%].*)?\n)*", text[: 2**20])
+    skipped = preamble[0].count("\n") if preamble else 0
+    return text[: 2**23].split("\n", skipped + _SAMPLE_LINES)[: skipped + _SAMPLE_LINES]
+
+
+def _filled(lines: list[str]) -> list[str]:
+    return [line for line in lines if line.strip(' \t,;|"')]
+
+
+def _parse(data: bytes, delimiter: str, width: int, **options: Any) -> pd.DataFrame:
+    return pd.read_csv(
+        io.BytesIO(data),
+        sep=r"\s+" if delimiter == layout.SPACES else delimiter,
+        header=None,
+        na_filter=False,
+        skip_blank_lines=False,
+        skipinitialspace=True,
+        **options,
+    ).reindex(columns=range(width), fill_value="")
+
+
+def _integer_body(text: str, delimiter: str, width: int) -> pd.DataFrame | None:
+    """Several times faster than text. Only where no spelling is lost, as it would be for ``007``."""
+    data = text.rstrip("\n").encode()
+    if not data or data.translate(None, b"0123456789\n\t " + delimiter.encode()):
+        return None
+    is_digit = (codes := np.frombuffer(b"\n" + data, np.uint8)) - np.uint8(48) < 10
+    if ((codes[1:-1] == 48) & is_digit[2:] & ~is_digit[:-2]).any():
+        return None
+    try:
+        body = _parse(data, delimiter, width, dtype="int64")
+    except (ValueError, OverflowError):
+        return None
+    return body if all(dtype.kind == "i" for dtype in body.dtypes) else None
+
+
+def _text_body(name: str, text: str, delimiter: str, width: int) -> pd.DataFrame:
+    """A first line of empty cells tells the parser how wide rows may be."""
+    for _ in range(2):
+        try:
+            ruler = delimiter.join(['""'] * (width + 1))
+            body = _parse(f"{ruler}\n{text}".encode(errors="replace"), delimiter, width + 1, dtype=object)
+            return body.iloc[1:].reset_index(drop=True)
+        except pd.errors.ParserError as error:
+            if "EOF inside string" in str(error):
+                break
+            width = max(line.count(delimiter) + line.count("\t") + 1 for line in text.split("\n"))
+            if width * text.count("\n") > 20 * len(text):
+                raise InputError(
+                    f"One row of {name} has {width:,} cells, far more than the rest; mend it."
+                ) from None
+    raise InputError(
+        f"{name} has a quote that is never closed, so it may be truncated; mend or copy it again."
+    )
+
+
+def _tidy(table: Table) -> None:
+    """Drop blank rows and columns, and the total and footnotes under the data."""
+    filled = table.body.to_numpy() != ""
+    columns = [i for i, name in enumerate(table.head) if name or filled[:, i].any()]
+    body = table.body.iloc[filled.any(axis=1), columns].set_axis(range(len(columns)), axis=1)
+    table.head = [table.head[i] for i in columns]
+    for _ in range(min(5, len(body) - 1)):
+        first, *others = [cell.strip() for cell in body.iloc[-1] if cell.strip()] or [""]
+        total = _TOTAL.fullmatch(first) and all(map(layout.looks_numeric, others))
+        apart = body.index[-1] > body.index[-2] + 1
+        footnote = (
+            not others and len(columns) > 1 and apart and " " in first and not layout.looks_numeric(first)
+        )
+        if not (footnote or total or not first) or (body.iloc[:-1, :2] == first).any(axis=None):
+            break
+        table.notes.append(f"Skipped the closing row {first[:60]!r}.")
+        body, table.cut_short = body.iloc[:-1], False
+    table.body = body

@@ -1,0 +1,54 @@
+"""Work spread over threads, with results in order. Kernels release the GIL, so threads run side by side."""
+
+import os
+import threading
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
+from typing import TypeAlias, TypeVar
+
+from abm.support.errors import whole
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+Progress: TypeAlias = Callable[[int, int], None]
+"""Called now and then with the work done and the work in all, possibly from another thread."""
+
+_worker = threading.local()
+
+
+def resolve_jobs(jobs: int | None) -> int:
+    if jobs is not None:
+        return whole("jobs", jobs, 1)
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def checkpoint() -> None:
+    """Call between slices of long work: it ends a worker whose results nobody waits for any more."""
+    abandoned = getattr(_worker, "abandoned", None)
+    if abandoned is not None and abandoned.is_set():
+        raise CancelledError
+
+
+def map_threads(
+    function: Callable[[Item], Result], items: Iterable[Item], jobs: int | None
+) -> Iterator[Result]:
+    """Like ``map``. Only a few items are under way at a time, so memory does not grow with their number."""
+    workers = resolve_jobs(jobs)
+    if workers == 1:
+        yield from map(function, items)
+        return
+    abandoned = threading.Event()
+    pending: deque[Future[Result]] = deque()
+    with ThreadPoolExecutor(workers, initializer=setattr, initargs=(_worker, "abandoned", abandoned)) as pool:
+        try:
+            for item in items:
+                pending.append(pool.submit(function, item))
+                if len(pending) > 4 * workers:
+                    yield pending.popleft().result()
+            while pending:
+                yield pending.popleft().result()
+        finally:
+            abandoned.set()
+            pool.shutdown(cancel_futures=True)
