@@ -5,8 +5,7 @@ from typing import TYPE_CHECKING
 from abm.support.lazy import lazy_names
 
 if TYPE_CHECKING:
-    from analytics.absorbing import Absorption, NoBroadcastLaw, absorption, no_broadcast_law
-    from analytics.curves import (
+    from analytics.equations.curves import (
         BroadcastEffect,
         Comparison,
         broadcast_effect,
@@ -14,12 +13,13 @@ if TYPE_CHECKING:
         node_probabilities,
         prevalence,
     )
-    from analytics.density import Density
-    from analytics.evolution import Evolution, evolve
-    from analytics.fokker_planck import mixed_parameters, peaks, phi_and_alpha, symmetric_density
-    from analytics.laws import ExactLaw, Law
-    from analytics.population import graph_parameters
-    from analytics.steady import stationary
+    from analytics.laws.absorbing import Absorption, NoBroadcastLaw, absorption, no_broadcast_law
+    from analytics.laws.density import Density
+    from analytics.laws.distributions import ExactLaw, Law
+    from analytics.laws.evolution import Evolution, evolve
+    from analytics.laws.fokker_planck import mixed_parameters, peaks, phi_and_alpha, symmetric_density
+    from analytics.laws.population import graph_parameters
+    from analytics.laws.steady import stationary
 
 __all__ = [
     "Absorption",
@@ -48,26 +48,26 @@ __all__ = [
 __getattr__ = lazy_names(
     __name__,
     {
-        "Absorption": "absorbing",
-        "BroadcastEffect": "curves",
-        "Comparison": "curves",
-        "Density": "density",
-        "Evolution": "evolution",
-        "ExactLaw": "laws",
-        "Law": "laws",
-        "NoBroadcastLaw": "absorbing",
-        "absorption": "absorbing",
-        "broadcast_effect": "curves",
-        "compare": "curves",
-        "evolve": "evolution",
-        "graph_parameters": "population",
-        "mixed_parameters": "fokker_planck",
-        "no_broadcast_law": "absorbing",
-        "node_probabilities": "curves",
-        "peaks": "fokker_planck",
-        "phi_and_alpha": "fokker_planck",
-        "prevalence": "curves",
-        "stationary": "steady",
-        "symmetric_density": "fokker_planck",
+        "Absorption": "laws.absorbing",
+        "BroadcastEffect": "equations.curves",
+        "Comparison": "equations.curves",
+        "Density": "laws.density",
+        "Evolution": "laws.evolution",
+        "ExactLaw": "laws.distributions",
+        "Law": "laws.distributions",
+        "NoBroadcastLaw": "laws.absorbing",
+        "absorption": "laws.absorbing",
+        "broadcast_effect": "equations.curves",
+        "compare": "equations.curves",
+        "evolve": "laws.evolution",
+        "graph_parameters": "laws.population",
+        "mixed_parameters": "laws.fokker_planck",
+        "no_broadcast_law": "laws.absorbing",
+        "node_probabilities": "equations.curves",
+        "peaks": "laws.fokker_planck",
+        "phi_and_alpha": "laws.fokker_planck",
+        "prevalence": "equations.curves",
+        "stationary": "laws.steady",
+        "symmetric_density": "laws.fokker_planck",
     },
 )

@@ -9,7 +9,7 @@ from dataclasses import replace
 
 from abm import Broadcast, Parameters, load_network, simulate
 from analytics import compare
-from analytics.curves import METHODS
+from analytics.equations.curves import METHODS
 
 RATES = {
     "A.1": Parameters(broadcasts=[Broadcast()], clock="continuous"),

@@ -6,8 +6,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from analytics.density import Density
-from analytics.laws import ExactLaw, Law
+from analytics.laws.density import Density
+from analytics.laws.distributions import ExactLaw, Law
 from visualization import style
 
 if TYPE_CHECKING:

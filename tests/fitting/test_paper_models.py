@@ -7,7 +7,7 @@ from scipy.optimize import nnls
 
 from abm import Broadcast, InputError, Parameters, load_network
 from analytics import prevalence
-from analytics.mean_field import by_degree, per_node
+from analytics.equations.mean_field import by_degree, per_node
 from fitting import Swarm, fit, load_series, synthetic_posts, tune
 from fitting.paper.problem import MODELS, Problem
 

@@ -10,7 +10,7 @@ from abm.networks.network import Network
 from abm.parameters import Parameters
 from abm.rules import State
 from abm.support.errors import InputError, collect_warnings
-from analytics.curves import prevalence
+from analytics.equations.curves import prevalence
 from visualization import style
 from visualization.agents import AgentPicture
 from visualization.app import widgets

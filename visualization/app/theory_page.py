@@ -9,9 +9,9 @@ import solara.lab
 
 from abm.experiments.simulation import simulate
 from abm.support.errors import InputError, collect_warnings, number
-from analytics.fokker_planck import mixed_parameters
-from analytics.population import Population, graph_parameters
-from analytics.steady import stationary
+from analytics.laws.fokker_planck import mixed_parameters
+from analytics.laws.population import Population, graph_parameters
+from analytics.laws.steady import stationary
 from visualization import style
 from visualization.app import widgets
 from visualization.app.widgets import Box, Choice, Dial, Notices, Text

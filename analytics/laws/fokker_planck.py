@@ -9,8 +9,8 @@ from numpy.polynomial import Polynomial
 from abm.parameters import Broadcast, Parameters
 from abm.support.arrays import Array
 from abm.support.errors import InputError, number, whole
-from analytics.density import Density, gauss_rule, graded_mesh
-from analytics.population import Population
+from analytics.laws.density import Density, gauss_rule, graded_mesh
+from analytics.laws.population import Population
 
 
 def contact_rates(population: Population) -> tuple[float, float]:

@@ -12,11 +12,11 @@ from abm.parameters import Parameters
 from abm.support import limits
 from abm.support.arrays import Array
 from abm.support.errors import InputError, choice, number, warn, whole
-from analytics.fokker_planck import contact_rates
 from analytics.integration import integrate
-from analytics.laws import Law
-from analytics.population import Population
-from analytics.steady import is_weak
+from analytics.laws.distributions import Law
+from analytics.laws.fokker_planck import contact_rates
+from analytics.laws.population import Population
+from analytics.laws.steady import is_weak
 
 Start: TypeAlias = float | Law | Callable[[Array], Array] | None
 Hops: TypeAlias = Callable[[float, float], tuple[Array, Array]]

@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from abm.support.arrays import Array
-from analytics.laws import Law
+from analytics.laws.distributions import Law
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(16)
 

@@ -6,11 +6,11 @@ import numpy as np
 
 from abm.parameters import Parameters
 from abm.support.errors import choice, warn
-from analytics.absorbing import quasi_stationary
-from analytics.density import Density
-from analytics.fokker_planck import contact_rates, general_density
-from analytics.laws import ExactLaw, Law
-from analytics.population import Population
+from analytics.laws.absorbing import quasi_stationary
+from analytics.laws.density import Density
+from analytics.laws.distributions import ExactLaw, Law
+from analytics.laws.fokker_planck import contact_rates, general_density
+from analytics.laws.population import Population
 
 METHODS = ("exact", "fokker-planck", "quasi-stationary")
 

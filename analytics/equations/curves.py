@@ -17,11 +17,11 @@ from abm.support import limits
 from abm.support.arrays import Array
 from abm.support.errors import InputError, choice, warn, whole
 from abm.support.threads import Progress
-from analytics import mean_field
+from analytics.equations import mean_field
 
 if TYPE_CHECKING:
     from abm import Runs
-    from analytics.master_equation import MasterEquation
+    from analytics.equations.master_equation import MasterEquation
 
 METHODS = ("node", "degree", "degree-weighted", "mixed", "ame")
 
@@ -180,7 +180,7 @@ def _system(network: Network, parameters: Parameters, method: str) -> "mean_fiel
     choice("method", method, METHODS)
     start, zealots = _chances(network, parameters)
     if method == "ame":
-        from analytics.master_equation import MasterEquation
+        from analytics.equations.master_equation import MasterEquation
 
         return MasterEquation(network, parameters, start, zealots)
     if method == "mixed" or (network.is_complete and np.ptp(start) == np.ptp(zealots) == 0):

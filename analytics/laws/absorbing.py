@@ -9,8 +9,8 @@ from scipy.linalg import eigvalsh_tridiagonal
 from abm.parameters import Parameters
 from abm.support.arrays import Array
 from abm.support.errors import InputError, number
-from analytics.laws import ExactLaw
-from analytics.population import Population
+from analytics.laws.distributions import ExactLaw
+from analytics.laws.population import Population
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,1 @@
+"""Equations for the prevalence on a network."""
