@@ -5,14 +5,14 @@ from typing import TYPE_CHECKING
 from abm.support.lazy import lazy_names
 
 if TYPE_CHECKING:
-    from fitting.activity import Activity
-    from fitting.counts import Counts
     from fitting.paper.tuning import Tuning, tune
-    from fitting.results import Fit, Trigger
+    from fitting.results.findings import Fit, Trigger
+    from fitting.results.storage import load_fit
     from fitting.run import fit
-    from fitting.series import load_series
-    from fitting.storage import load_fit
-    from fitting.swarm_settings import Schedule, Swarm
+    from fitting.series.activity import Activity
+    from fitting.series.counts import Counts
+    from fitting.series.loading import load_series
+    from fitting.swarms.settings import Schedule, Swarm
     from fitting.synthetic import synthetic_posts
 
 __all__ = [
@@ -33,16 +33,16 @@ __all__ = [
 __getattr__ = lazy_names(
     __name__,
     {
-        "Activity": "activity",
-        "Counts": "counts",
-        "Fit": "results",
-        "Schedule": "swarm_settings",
-        "Swarm": "swarm_settings",
-        "Trigger": "results",
+        "Activity": "series.activity",
+        "Counts": "series.counts",
+        "Fit": "results.findings",
+        "Schedule": "swarms.settings",
+        "Swarm": "swarms.settings",
+        "Trigger": "results.findings",
         "Tuning": "paper.tuning",
         "fit": "run",
-        "load_fit": "storage",
-        "load_series": "series",
+        "load_fit": "results.storage",
+        "load_series": "series.loading",
         "synthetic_posts": "synthetic",
         "tune": "paper.tuning",
     },

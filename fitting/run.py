@@ -12,13 +12,13 @@ from abm.support.cluster import Scheduler
 from abm.support.draws import resolve_seed
 from abm.support.errors import InputError, choice, whole
 from abm.support.threads import Progress
-from fitting.bursts.report import BURST_SWARM, fit_bursts
-from fitting.counts import Counts
 from fitting.paper import problem
 from fitting.paper.search import NETWORK_SWARM, fit_paper_model
-from fitting.results import Fit
-from fitting.series import load_series
-from fitting.swarm_settings import Swarm
+from fitting.results.findings import Fit
+from fitting.series.counts import Counts
+from fitting.series.loading import load_series
+from fitting.swarms.settings import Swarm
+from fitting.triggers.report import BURST_SWARM, fit_bursts
 
 MODELS = ("bursts", *problem.MODELS)
 FEWEST_SLOTS = 10

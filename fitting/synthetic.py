@@ -10,8 +10,8 @@ from abm.rules import State
 from abm.support import limits
 from abm.support.draws import resolve_seed
 from abm.support.errors import number, whole
-from fitting.counts import DAY
-from fitting.reading.times import parse_moment
+from fitting.series.counts import DAY
+from fitting.series.times import parse_moment
 
 
 def synthetic_posts(

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.patheffects import withStroke
 
 from abm.support.arrays import Array
-from fitting.summary import headline, when
+from fitting.results.summary import headline, when
 from visualization import style
 
 if TYPE_CHECKING:

@@ -10,7 +10,7 @@ from abm.support.errors import InputError
 from awarenet import console, options
 from awarenet.options import NetworkFileOptions, Outputs, assignments, option
 from awarenet.series_options import SeriesFile, SeriesOptions
-from fitting.swarm_settings import Schedule, Swarm
+from fitting.swarms.settings import Schedule, Swarm
 
 _WEIGHT = "START, START:END or START:END:nonlinear."
 
@@ -64,8 +64,8 @@ def run(
     plot_repeats: Annotated[Path | None, option("Output", "Draw the spread over the repetitions.")] = None,
 ) -> None:
     """Fit the model to posts or counts: was there a trigger, when, and how much did it cause?"""
+    from fitting.results.storage import findings
     from fitting.run import default_swarm
-    from fitting.storage import findings
 
     extra = Outputs(save, plot_repeats)
     for each in (outputs, extra):

@@ -8,7 +8,7 @@ def run(file: SeriesFile, series: SeriesOptions, outputs: Outputs) -> None:
     """Turn counts or posts into counts per slot."""
     import numpy as np
 
-    from fitting.counts import iso
+    from fitting.series.counts import iso
 
     outputs.spare(file)
     counts = series.load(file)

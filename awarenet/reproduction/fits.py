@@ -12,7 +12,7 @@ from abm.support.arrays import Array
 from awarenet.reproduction import tweets
 from awarenet.reproduction.exhibit import Claim, Exhibit, Setting
 from fitting import Fit, Swarm
-from fitting.summary import when
+from fitting.results.summary import when
 from visualization import plot_fit, plot_repeats
 
 PRESETS = {"symmetric": "E.1", "heterogeneous": "E.2", "asymmetric": "E.4"}

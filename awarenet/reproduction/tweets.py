@@ -10,8 +10,8 @@ import fitting
 from abm import InputError
 from awarenet.reproduction.exhibit import Claim, Exhibit, Setting
 from fitting import Counts
+from fitting.results.summary import when
 from fitting.run import check_fittable
-from fitting.summary import when
 from visualization import plot_series, style
 
 FIRST_DAY, LAST_DAY = "2021-02-09", "2021-04-12"

@@ -11,9 +11,9 @@ from abm.networks.network import Network, from_matrix
 from abm.support import limits
 from abm.support.arrays import Array
 from abm.support.errors import InputError, choice
-from fitting.counts import Counts
 from fitting.paper import kernels
-from fitting.search_space import Ranges, narrowed
+from fitting.series.counts import Counts
+from fitting.swarms.ranges import Ranges, narrowed
 
 MODELS = ("symmetric", "asymmetric", "heterogeneous", "network")
 PAPER_USERS = 1874

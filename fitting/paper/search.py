@@ -11,9 +11,9 @@ from abm.support.arrays import Array
 from abm.support.cluster import Scheduler, map_work
 from abm.support.threads import Progress, checkpoint
 from fitting.paper.problem import Problem
-from fitting.results import Fit, Trigger
-from fitting.swarm import Flight, minimize
-from fitting.swarm_settings import Swarm
+from fitting.results.findings import Fit, Trigger
+from fitting.swarms.flight import Flight, minimize
+from fitting.swarms.settings import Swarm
 
 NETWORK_SWARM = Swarm(particles=24, iterations=60, patience=20)  # each particle costs thousands of times more
 _POOR_COST = 0.05

@@ -10,10 +10,10 @@ from abm.support.cluster import Scheduler, map_work
 from abm.support.draws import resolve_seed
 from abm.support.errors import whole
 from abm.support.threads import Progress
-from fitting.counts import Counts
 from fitting.paper.problem import Problem
 from fitting.paper.search import fly
-from fitting.swarm_settings import DECAYS, Schedule, Swarm
+from fitting.series.counts import Counts
+from fitting.swarms.settings import DECAYS, Schedule, Swarm
 
 
 @dataclass(frozen=True, eq=False)

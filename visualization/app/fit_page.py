@@ -10,13 +10,13 @@ import solara.lab
 
 from abm.support.errors import InputError
 from abm.support.files.output import csv_pieces
-from fitting.counts import Counts
-from fitting.reading.columns import open_columns
-from fitting.results import Fit
+from fitting.results.findings import Fit
+from fitting.results.storage import fit_json
+from fitting.results.summary import headline, trigger_table
 from fitting.run import fit
-from fitting.series import load_series
-from fitting.storage import fit_json
-from fitting.summary import headline, trigger_table
+from fitting.series.columns import open_columns
+from fitting.series.counts import Counts
+from fitting.series.loading import load_series
 from visualization import style
 from visualization.app import widgets
 from visualization.app.widgets import Box, Choice, Field, Notices, Text

@@ -9,8 +9,8 @@ import pandas as pd
 from abm.parameters import Broadcast, Parameters
 from abm.support.arrays import Array
 from abm.support.version import VERSION
-from fitting.counts import Counts
-from fitting.swarm_settings import Swarm
+from fitting.series.counts import Counts
+from fitting.swarms.settings import Swarm
 
 Moment: TypeAlias = Any
 """A ``pandas.Timestamp``, or a number where the series counts steps."""
@@ -118,12 +118,12 @@ class Fit:
 
     def summary(self) -> str:
         """The findings in words, dates first."""
-        from fitting.summary import summarise
+        from fitting.results.summary import summarise
 
         return summarise(self)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write JSON that :func:`fitting.load_fit` opens."""
-        from fitting.storage import save_fit
+        from fitting.results.storage import save_fit
 
         save_fit(self, path)

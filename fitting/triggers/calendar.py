@@ -3,7 +3,7 @@
 import numpy as np
 
 from abm.support.arrays import Array
-from fitting.counts import DAY, Counts
+from fitting.series.counts import DAY, Counts
 
 _HARMONICS = 6
 

@@ -9,10 +9,10 @@ import numpy as np
 from abm.support.arrays import Array
 from abm.support.errors import InputError
 from abm.support.threads import checkpoint
-from fitting.bursts import calendar, likelihood
-from fitting.bursts.likelihood import CALENDAR, Data
-from fitting.counts import Counts
-from fitting.search_space import narrowed
+from fitting.series.counts import Counts
+from fitting.swarms.ranges import narrowed
+from fitting.triggers import calendar, likelihood
+from fitting.triggers.likelihood import CALENDAR, Data
 
 SHARED_NAMES = ("background", "scale", "initial", "lambda", "mu")
 

@@ -9,8 +9,8 @@ import pandas as pd
 
 from abm.support.arrays import Array
 from abm.support.errors import InputError
-from fitting.counts import DAY, iso
-from fitting.reading.dates import day_number, parse_days
+from fitting.series.counts import DAY, iso
+from fitting.series.dates import day_number, parse_days
 
 _ZONES = {"Z": 0, "UTC": 0, "GMT": 0, "WET": 0, "WEST": 1, "BST": 1, "CET": 1, "MEZ": 1, "CEST": 2, "MESZ": 2}
 _ZONES |= {

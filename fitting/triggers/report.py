@@ -11,16 +11,16 @@ from abm.support.arrays import Array
 from abm.support.cluster import Scheduler, map_work
 from abm.support.errors import InputError, whole
 from abm.support.threads import Progress, map_threads
-from fitting.bursts import likelihood, starts
-from fitting.bursts.intervals import interval, standard_errors
-from fitting.bursts.likelihood import BACKGROUND, MU, SCALE
-from fitting.bursts.problem import SHARED_NAMES, Problem, Solution
-from fitting.bursts.search import Search, most_triggers
-from fitting.counts import Counts
 from fitting.paper.problem import paper_cost
-from fitting.results import Fit, Trigger
-from fitting.summary import duration, when
-from fitting.swarm_settings import Swarm
+from fitting.results.findings import Fit, Trigger
+from fitting.results.summary import duration, when
+from fitting.series.counts import Counts
+from fitting.swarms.settings import Swarm
+from fitting.triggers import likelihood, starts
+from fitting.triggers.intervals import interval, standard_errors
+from fitting.triggers.likelihood import BACKGROUND, MU, SCALE
+from fitting.triggers.problem import SHARED_NAMES, Problem, Solution
+from fitting.triggers.search import Search, most_triggers
 
 BURST_SWARM = Swarm(particles=24, iterations=30, patience=12)
 _CLOSE = 6.0  # scores nearer than this leave the choice open

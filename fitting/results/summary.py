@@ -5,8 +5,8 @@ import textwrap
 import numpy as np
 import pandas as pd
 
-from fitting.counts import Counts
-from fitting.results import Fit, Moment, Trigger
+from fitting.results.findings import Fit, Moment, Trigger
+from fitting.series.counts import Counts
 
 
 def when(moment: Moment) -> str:

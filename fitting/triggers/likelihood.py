@@ -14,7 +14,7 @@ import numpy as np
 
 from abm.support.arrays import Array
 from abm.support.compiled import helper, kernel
-from fitting.riccati import advance
+from fitting.paper.riccati import advance
 
 BACKGROUND, SCALE, INITIAL, LAM, MU, CALENDAR = range(6)
 

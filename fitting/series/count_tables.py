@@ -5,9 +5,9 @@ import pandas as pd
 
 from abm.support.arrays import Array
 from abm.support.errors import InputError
-from fitting.counts import DAY, iso
-from fitting.reading.slots import Slot, Window, slot_of
-from fitting.reading.times import Times
+from fitting.series.counts import DAY, iso
+from fitting.series.slots import Slot, Window, slot_of
+from fitting.series.times import Times
 
 
 def on_grid(times: Times, notes: list[str]) -> tuple[Array, Slot | None]:

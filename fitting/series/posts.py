@@ -5,12 +5,12 @@ import pandas as pd
 
 from abm.support.arrays import Array
 from abm.support.errors import InputError
-from fitting.activity import Activity
-from fitting.counts import DAY
-from fitting.reading.columns import Columns
-from fitting.reading.numbers import MISSING, parse_numbers
-from fitting.reading.slots import Slot, Window, slot_of
-from fitting.reading.times import Times
+from fitting.series.activity import Activity
+from fitting.series.columns import Columns
+from fitting.series.counts import DAY
+from fitting.series.numbers import MISSING, parse_numbers
+from fitting.series.slots import Slot, Window, slot_of
+from fitting.series.times import Times
 
 _YES = {"1", "1.0", "true", "t", "yes", "y", "x", "wahr", "vrai", "bot"}
 _NO = {"0", "0.0", "false", "f", "no", "n", "falsch", "faux", "human", *MISSING}

@@ -12,8 +12,8 @@ import pandas as pd
 
 from abm.support.errors import InputError, choice
 from abm.support.files.tables import Table, read_table
-from fitting.reading.numbers import MISSING, is_number
-from fitting.reading.times import is_clock, is_date, numbers_as_dates
+from fitting.series.numbers import MISSING, is_number
+from fitting.series.times import is_clock, is_date, numbers_as_dates
 
 EXAMPLE = Path(__file__).parents[1] / "data" / "vaccine_tweets_hourly.csv"
 ROLES = {

@@ -9,7 +9,7 @@ import numpy as np
 from abm.support import limits
 from abm.support.arrays import Array
 from abm.support.errors import InputError
-from fitting.counts import DAY, iso
+from fitting.series.counts import DAY, iso
 
 _UNITS = {
     "s|secs?|seconds?": 1,

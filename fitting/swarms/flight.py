@@ -15,7 +15,7 @@ from scipy.spatial.distance import pdist
 
 from abm.support.arrays import Array
 from abm.support.threads import checkpoint
-from fitting.swarm_settings import Schedule, Swarm
+from fitting.swarms.settings import Schedule, Swarm
 
 # Importing pyswarms, or building any of its parts, would write report.log and replace the root log handlers.
 with patch.object(logging.config, "dictConfig"):

@@ -6,10 +6,10 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from abm.support.arrays import Array
-from fitting.bursts import likelihood, starts
-from fitting.bursts.problem import Problem, Solution
-from fitting.swarm import minimize
-from fitting.swarm_settings import Swarm
+from fitting.swarms.flight import minimize
+from fitting.swarms.settings import Swarm
+from fitting.triggers import likelihood, starts
+from fitting.triggers.problem import Problem, Solution
 
 _MOST = 10
 

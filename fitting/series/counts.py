@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from abm.support.arrays import Array
-from fitting.activity import Activity
+from fitting.series.activity import Activity
 
 DAY = 86400.0
 

@@ -6,7 +6,7 @@ import pytest
 
 from abm import InputError
 from fitting import Schedule, Swarm
-from fitting.swarm import minimize, weight
+from fitting.swarms.flight import minimize, weight
 
 
 def fly(cost, settings, seed=0):

@@ -6,9 +6,9 @@ import numpy as np
 from scipy.optimize import nnls
 
 from abm.support.arrays import Array
-from fitting.bursts import likelihood
-from fitting.bursts.likelihood import BACKGROUND, CALENDAR, INITIAL, LAM, MU, SCALE
-from fitting.bursts.problem import Problem, Solution
+from fitting.triggers import likelihood
+from fitting.triggers.likelihood import BACKGROUND, CALENDAR, INITIAL, LAM, MU, SCALE
+from fitting.triggers.problem import Problem, Solution
 
 SEPARATION = 1.5  # slots; onsets closer than this are one trigger
 

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from typing import Any, TypeAlias
 
 from abm.support.errors import InputError, choice, number
-from fitting.counts import DAY, Counts
-from fitting.reading.times import parse_moment
+from fitting.series.counts import DAY, Counts
+from fitting.series.times import parse_moment
 
 Ranges: TypeAlias = dict[str, tuple[float, float]]
 """The lowest and highest value of each parameter. They are equal where it is fixed."""

@@ -7,8 +7,8 @@ from scipy.special import stdtrit
 
 from abm.support.arrays import Array
 from abm.support.threads import checkpoint
-from fitting.bursts import likelihood
-from fitting.bursts.problem import Problem, Solution
+from fitting.triggers import likelihood
+from fitting.triggers.problem import Problem, Solution
 
 _HOPELESS = 14.0  # a rise in −2 log-likelihood past which a value has no weight
 

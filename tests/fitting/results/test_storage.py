@@ -5,7 +5,7 @@ import pytest
 
 from abm import InputError, Parameters
 from fitting import Swarm, fit, load_fit, load_series, synthetic_posts
-from fitting.storage import fit_json
+from fitting.results.storage import fit_json
 
 STORED = Path(__file__).parents[1] / "stored"
 

@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 
 from abm.support.errors import InputError, choice
-from fitting.counts import Counts
 from fitting.reading import posts as post_tables
-from fitting.reading.columns import Columns, open_columns
-from fitting.reading.count_tables import bin_counts, on_grid
-from fitting.reading.numbers import parse_numbers
-from fitting.reading.slots import Slot, Window
-from fitting.reading.times import Times, parse_moment, parse_times
+from fitting.series.columns import Columns, open_columns
+from fitting.series.count_tables import bin_counts, on_grid
+from fitting.series.counts import Counts
+from fitting.series.numbers import parse_numbers
+from fitting.series.slots import Slot, Window
+from fitting.series.times import Times, parse_moment, parse_times
 
 
 def load_series(

@@ -12,10 +12,10 @@ import pandas as pd
 from abm.support.errors import InputError
 from abm.support.files.output import write_text
 from abm.support.files.tables import read_text
-from fitting.activity import Activity
-from fitting.counts import Counts
-from fitting.results import Fit, Trigger
-from fitting.swarm_settings import Schedule, Swarm
+from fitting.results.findings import Fit, Trigger
+from fitting.series.activity import Activity
+from fitting.series.counts import Counts
+from fitting.swarms.settings import Schedule, Swarm
 
 FORMAT_VERSION = 1
 _FINDINGS = (

@@ -1,1 +1,0 @@
-"""From a table of counts or posts to counts per slot."""

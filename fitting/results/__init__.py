@@ -1,0 +1,1 @@
+"""What a fit found, in words and on disk."""

@@ -1,0 +1,1 @@
+"""From files and tables of counts or posts to counts per slot. Start at loading.py."""

@@ -1,0 +1,1 @@
+"""Particle swarms, which every model's search uses."""
