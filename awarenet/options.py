@@ -143,7 +143,7 @@ class Outputs:
         for path in filter(None, (self.out, self.plot)):
             check_writable(path)
         if self.plot:
-            from visualization.style import figure_format
+            from visualization.figures.style import figure_format
 
             figure_format(self.plot)
 
@@ -157,7 +157,7 @@ class Outputs:
             write_csv(table(), self.out)
             console.note(f"Wrote {self.out}")
         if self.plot:
-            from visualization.style import save_figure
+            from visualization.figures.style import save_figure
 
             save_figure(figure(), self.plot)
             console.note(f"Wrote {self.plot}")

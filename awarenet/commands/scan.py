@@ -58,7 +58,7 @@ def run(
         model, **{name: firsts[name] for name in MODEL_OPTIONS if name in firsts}
     ).parameters()
     if plot:
-        from visualization.scans import check_drawable
+        from visualization.figures.scans import check_drawable
 
         check_drawable(sum(len(values) > 1 for values in grid.values()))
     if out:

@@ -10,7 +10,7 @@ from abm import Broadcast, Parameters, load_network
 from abm.support.errors import collect_warnings
 from analytics import broadcast_effect
 from awarenet.reproduction.exhibit import Claim, Exhibit, Setting
-from visualization import style
+from visualization.figures import style
 
 NETWORKS = {"ER": "er:n=1200,p=0.004", "SF": "sf:n=1200,exponent=2.2", "BA": "ba:n=1200,m=2"}
 START = 0.01

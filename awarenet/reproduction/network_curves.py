@@ -7,7 +7,7 @@ import pandas as pd
 from abm import Broadcast, Parameters, load_network, simulate
 from analytics import compare
 from awarenet.reproduction.exhibit import Claim, Exhibit, Setting
-from visualization import style
+from visualization.figures import style
 
 NETWORKS = {"Erdős–Rényi": "er:n=1800,p=0.0025", "scale-free": "sf:n=1800,exponent=2.2"}
 ZEALOTS = (0.0, 0.1, 0.3, 0.5)

@@ -10,7 +10,7 @@ from matplotlib.colors import Normalize
 from abm import Parameters, simulate
 from analytics import graph_parameters, no_broadcast_law
 from awarenet.reproduction.exhibit import Claim, Exhibit, Setting
-from visualization import style
+from visualization.figures import style
 
 N, STEPS, GRID = 1000, 2000, 0.0125
 PAPER = pd.DataFrame(

@@ -10,7 +10,8 @@ from abm.support.arrays import Array
 from abm.support.errors import collect_warnings
 from analytics import ExactLaw, evolve, graph_parameters, mixed_parameters, stationary
 from awarenet.reproduction.exhibit import Claim, Exhibit, Setting
-from visualization import plot_laws, style
+from visualization import plot_laws
+from visualization.figures import style
 
 N = 1000
 Case = tuple[float, float, float, float]  # μ, β, γ and ũ, with λ = 0.1 and B = 1 throughout

@@ -9,7 +9,7 @@ from matplotlib.colors import LogNorm
 from abm.support.arrays import Array
 from analytics import mixed_parameters, peaks, stationary, symmetric_density
 from awarenet.reproduction.exhibit import Claim, Exhibit, Setting
-from visualization import style
+from visualization.figures import style
 
 N = 1000
 ZEALOTS = (0, 1, 10, 50)

@@ -12,7 +12,8 @@ from awarenet.reproduction.exhibit import Claim, Exhibit, Setting
 from fitting import Counts
 from fitting.results.summary import when
 from fitting.run import check_fittable
-from visualization import plot_series, style
+from visualization import plot_series
+from visualization.figures import style
 
 FIRST_DAY, LAST_DAY = "2021-02-09", "2021-04-12"
 

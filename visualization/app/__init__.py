@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING
 from abm.support.lazy import lazy_names
 
 if TYPE_CHECKING:
-    from visualization.app.agents_page import AgentsPage
-    from visualization.app.fit_page import FitPage
+    from visualization.app.agents.page import AgentsPage
+    from visualization.app.fit.page import FitPage
     from visualization.app.server import serve
-    from visualization.app.theory_page import TheoryPage
+    from visualization.app.theory.page import TheoryPage
 
 __all__ = [
     "AgentsPage",
@@ -20,9 +20,9 @@ __all__ = [
 __getattr__ = lazy_names(
     __name__,
     {
-        "AgentsPage": "agents_page",
-        "FitPage": "fit_page",
-        "TheoryPage": "theory_page",
+        "AgentsPage": "agents.page",
+        "FitPage": "fit.page",
+        "TheoryPage": "theory.page",
         "serve": "server",
     },
 )

@@ -6,10 +6,10 @@ import reacton.ipyvuetify as v
 import solara
 import solara.lab
 
-from visualization import style
-from visualization.app.agents_page import AgentsPage
-from visualization.app.fit_page import FitPage
-from visualization.app.theory_page import TheoryPage
+from visualization.app.agents.page import AgentsPage
+from visualization.app.fit.page import FitPage
+from visualization.app.theory.page import TheoryPage
+from visualization.figures import style
 
 _PAGES = {"Agents": AgentsPage, "Theory": TheoryPage, "Fit": FitPage}
 

@@ -37,7 +37,7 @@ def serve(host: str = "127.0.0.1", port: int = 8765, on_ready: Callable[[str], N
         from solara.server.starlette import app
 
         from abm.networks.loading import load_network
-        from visualization.layout import layout
+        from visualization.figures.layout import layout
 
         layout(load_network("ba:n=9,m=2", seed=0))  # compiles now, and not while the first visitor waits
         if on_ready is not None:

@@ -12,10 +12,10 @@ from abm.support.errors import InputError, collect_warnings, number
 from analytics.laws.fokker_planck import mixed_parameters
 from analytics.laws.population import Population, graph_parameters
 from analytics.laws.steady import stationary
-from visualization import style
-from visualization.app import widgets
-from visualization.app.widgets import Box, Choice, Dial, Notices, Text
-from visualization.laws import plot_laws
+from visualization.app.parts import widgets
+from visualization.app.parts.widgets import Box, Choice, Dial, Notices, Text
+from visualization.figures import style
+from visualization.figures.laws import plot_laws
 
 _EVENTS = 6e7  # simulated for one picture: about a second
 _DIALS = {

@@ -17,10 +17,10 @@ from fitting.run import fit
 from fitting.series.columns import open_columns
 from fitting.series.counts import Counts
 from fitting.series.loading import load_series
-from visualization import style
-from visualization.app import widgets
-from visualization.app.widgets import Box, Choice, Field, Notices, Text
-from visualization.fits import plot_fit, plot_series
+from visualization.app.parts import widgets
+from visualization.app.parts.widgets import Box, Choice, Field, Notices, Text
+from visualization.figures import style
+from visualization.figures.fits import plot_fit, plot_series
 
 _MODELS = {
     "bursts": "Fading bursts (best for dates)",

@@ -8,7 +8,7 @@ import solara
 
 from abm import AwarenessModel, simulate
 from visualization.app import AgentsPage, FitPage, TheoryPage
-from visualization.app.stories import STORIES
+from visualization.app.agents.stories import STORIES
 
 
 def shares(name):

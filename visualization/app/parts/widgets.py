@@ -14,7 +14,7 @@ import solara
 from PIL import Image
 
 from abm.support.errors import InputError
-from visualization import style
+from visualization.figures import style
 
 UPLOAD_LIMIT = 20 * 10**6
 CSS = Path(__file__).with_name("app.css").read_text()

@@ -4,8 +4,8 @@ from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
 
-from visualization.app.stories import NETWORKS, STORIES
-from visualization.app.widgets import Box, Choice, Dial, Field, Text, as_number
+from visualization.app.agents.stories import NETWORKS, STORIES
+from visualization.app.parts.widgets import Box, Choice, Dial, Field, Text, as_number
 
 _RULES = {"product": "Each may persuade", "linear": "Pulls add up", "fraction": "Share of neighbours"}
 _CONTACT = {

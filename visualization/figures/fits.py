@@ -10,7 +10,7 @@ from matplotlib.patheffects import withStroke
 
 from abm.support.arrays import Array
 from fitting.results.summary import headline, when
-from visualization import style
+from visualization.figures import style
 
 if TYPE_CHECKING:
     from fitting import Counts, Fit

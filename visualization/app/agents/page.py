@@ -14,12 +14,12 @@ from abm.support import limits
 from abm.support.draws import resolve_seed
 from abm.support.errors import InputError, collect_warnings
 from abm.support.files.output import csv_pieces
-from visualization.app import widgets
-from visualization.app.agent_controls import AgentControls
-from visualization.app.agent_views import AgentViews, Status
-from visualization.app.mesa_controls import PACE, ModelController, force_update, watchable
-from visualization.app.stories import STORIES
-from visualization.app.widgets import Box, Notices, Text
+from visualization.app.agents.controls import AgentControls
+from visualization.app.agents.mesa_controls import PACE, ModelController, force_update, watchable
+from visualization.app.agents.stories import STORIES
+from visualization.app.agents.views import AgentViews, Status
+from visualization.app.parts import widgets
+from visualization.app.parts.widgets import Box, Notices, Text
 
 _NODES, _EDGES = 10_000, 200_000
 _FIRST_STORY = next(iter(STORIES))

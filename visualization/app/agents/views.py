@@ -11,13 +11,13 @@ from abm.parameters import Parameters
 from abm.rules import State
 from abm.support.errors import InputError, collect_warnings
 from analytics.equations.curves import prevalence
-from visualization import style
-from visualization.agents import AgentPicture
-from visualization.app import widgets
-from visualization.app.mesa_controls import update_counter
-from visualization.app.stories import command_for
-from visualization.app.widgets import Box, Text
-from visualization.prevalence import plot_progress
+from visualization.app.agents.mesa_controls import update_counter
+from visualization.app.agents.stories import command_for
+from visualization.app.parts import widgets
+from visualization.app.parts.widgets import Box, Text
+from visualization.figures import style
+from visualization.figures.agents import AgentPicture
+from visualization.figures.prevalence import plot_progress
 
 _SPEEDS = {1: "Slow", 3: "Medium", 10: "Fast", 100: "Fastest"}  # steps a second, at most
 

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from abm.parameters import Parameters
-from visualization import style
+from visualization.figures import style
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -8,8 +8,8 @@ from matplotlib.figure import Figure
 
 from abm.networks.network import Network
 from abm.rules import State
-from visualization import style
-from visualization.layout import layout
+from visualization.figures import style
+from visualization.figures.layout import layout
 
 if TYPE_CHECKING:
     from abm import AwarenessModel

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from analytics.laws.density import Density
 from analytics.laws.distributions import ExactLaw, Law
-from visualization import style
+from visualization.figures import style
 
 if TYPE_CHECKING:
     from abm.support.arrays import Array

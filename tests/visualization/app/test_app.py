@@ -12,7 +12,7 @@ from playwright.sync_api import expect, sync_playwright
 
 from abm import AwarenessModel
 from tests.visualization.browser import FLAGS, choose, enter, find_chromium, running_app
-from visualization.app.stories import STORIES
+from visualization.app.agents.stories import STORIES
 
 pytestmark = pytest.mark.xdist_group("browser")
 expect.set_options(timeout=120_000)

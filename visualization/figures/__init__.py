@@ -1,0 +1,1 @@
+"""Matplotlib figures, all in the look that style.py sets."""
