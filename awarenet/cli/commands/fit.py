@@ -7,9 +7,9 @@ import typer
 import fitting
 import visualization
 from abm.support.errors import InputError
-from awarenet import console, options
-from awarenet.options import NetworkFileOptions, Outputs, assignments, option
-from awarenet.series_options import SeriesFile, SeriesOptions
+from awarenet.cli import console, options
+from awarenet.cli.options import NetworkFileOptions, Outputs, assignments, option
+from awarenet.cli.series_options import SeriesFile, SeriesOptions
 from fitting.swarms.settings import Schedule, Swarm
 
 _WEIGHT = "START, START:END or START:END:nonlinear."

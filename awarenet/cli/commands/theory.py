@@ -5,8 +5,8 @@ import typer
 import abm
 import analytics
 import visualization
-from awarenet import console, options
-from awarenet.options import ModelOptions, NetworkFileOptions, Outputs
+from awarenet.cli import console, options
+from awarenet.cli.options import ModelOptions, NetworkFileOptions, Outputs
 
 
 def run(

@@ -13,8 +13,8 @@ from abm.parameters import MODEL_OPTIONS
 from abm.support import limits
 from abm.support.errors import InputError, choice, whole
 from abm.support.files.output import make_folder
-from awarenet import console, options
-from awarenet.options import ModelOptions, NetworkFileOptions, Outputs, assignments, option
+from awarenet.cli import console, options
+from awarenet.cli.options import ModelOptions, NetworkFileOptions, Outputs, assignments, option
 
 
 def run(

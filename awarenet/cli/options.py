@@ -11,7 +11,7 @@ from abm.parameters import BROADCAST_OPTIONS, Broadcast, Parameters, parse_broad
 from abm.support.draws import resolve_seed
 from abm.support.errors import InputError
 from abm.support.files.output import check_writable, write_csv
-from awarenet import console
+from awarenet.cli import console
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -1,7 +1,7 @@
 import visualization
-from awarenet import console
-from awarenet.options import Outputs
-from awarenet.series_options import SeriesFile, SeriesOptions
+from awarenet.cli import console
+from awarenet.cli.options import Outputs
+from awarenet.cli.series_options import SeriesFile, SeriesOptions
 
 
 def run(file: SeriesFile, series: SeriesOptions, outputs: Outputs) -> None:

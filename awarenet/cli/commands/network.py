@@ -2,8 +2,8 @@ from typing import Annotated
 
 import typer
 
-from awarenet import console
-from awarenet.options import NETWORK_HELP, Json, NetworkFileOptions, Seed
+from awarenet.cli import console
+from awarenet.cli.options import NETWORK_HELP, Json, NetworkFileOptions, Seed
 
 
 def run(

@@ -5,8 +5,8 @@ import typer
 
 import analytics
 import visualization
-from awarenet import console
-from awarenet.options import MixedModelOptions, Outputs
+from awarenet.cli import console
+from awarenet.cli.options import MixedModelOptions, Outputs
 
 
 def run(

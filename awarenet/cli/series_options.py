@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 import fitting
-from awarenet import console
-from awarenet.options import assignments, option
+from awarenet.cli import console
+from awarenet.cli.options import assignments, option
 
 if TYPE_CHECKING:
     from fitting import Counts

@@ -8,8 +8,8 @@ from abm.support.draws import resolve_seed
 from abm.support.errors import InputError
 from abm.support.files.output import make_folder
 from abm.support.threads import resolve_jobs
-from awarenet import console, options
-from awarenet.series_options import SeriesOptions
+from awarenet.cli import console, options
+from awarenet.cli.series_options import SeriesOptions
 
 
 def run(

@@ -7,9 +7,9 @@ import abm
 import fitting
 import visualization
 from abm.support.files.output import make_folder
-from awarenet import console
-from awarenet.commands.simulate import describe
-from awarenet.options import DEFAULT_NETWORK, Outputs
+from awarenet.cli import console
+from awarenet.cli.commands.simulate import describe
+from awarenet.cli.options import DEFAULT_NETWORK, Outputs
 
 
 def run(

@@ -3,7 +3,7 @@ from typing import Annotated
 
 import typer
 
-from awarenet import console
+from awarenet.cli import console
 
 
 def run(

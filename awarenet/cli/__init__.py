@@ -9,8 +9,8 @@ import typer
 
 from abm.support.errors import AwarenetWarning, InputError
 from abm.support.version import VERSION
-from awarenet import console
-from awarenet.groups import expand_groups
+from awarenet.cli import console
+from awarenet.cli.groups import expand_groups
 
 COMMANDS = (
     "demo",
@@ -27,7 +27,7 @@ COMMANDS = (
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 for name in COMMANDS:
-    app.command(name)(expand_groups(import_module(f"awarenet.commands.{name}").run))
+    app.command(name)(expand_groups(import_module(f"awarenet.cli.commands.{name}").run))
 
 
 def _show_version(wanted: bool) -> None:

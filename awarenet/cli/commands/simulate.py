@@ -4,8 +4,8 @@ import typer
 
 import abm
 import visualization
-from awarenet import console, options
-from awarenet.options import ModelOptions, NetworkFileOptions, Outputs
+from awarenet.cli import console, options
+from awarenet.cli.options import ModelOptions, NetworkFileOptions, Outputs
 
 if TYPE_CHECKING:
     from abm import Runs
