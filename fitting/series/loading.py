@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from abm.support.errors import InputError, choice
-from fitting.reading import posts as post_tables
+from fitting.series import posts as post_tables
 from fitting.series.columns import Columns, open_columns
 from fitting.series.count_tables import bin_counts, on_grid
 from fitting.series.counts import Counts

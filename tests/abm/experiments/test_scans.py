@@ -12,7 +12,7 @@ from abm import AwarenessModel, Broadcast, Hubs, InputError, Parameters, State, 
 
 BASE = Parameters(initial=0.1, broadcasts=[Broadcast(tau=5)])
 GRID = {"lam": [0.05, 0.3], "zealots": [0.0, Hubs(0.1)], "fade": [None, 2]}
-STORED = Path(__file__).parents[1] / "stored"
+STORED = Path(__file__).parents[2] / "stored"
 
 
 def small(**changes):

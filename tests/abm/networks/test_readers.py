@@ -12,7 +12,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from abm import InputError, load_network
-from abm.networks.readers import formats as reading
+from abm.networks.readers import formats
 from abm.support import limits
 
 REAL = {
@@ -235,7 +235,7 @@ def test_bad_files_name_their_cause(read, content, message):
 def test_the_short_cut_for_long_files_changes_nothing(read, monkeypatch, delimiter, top, end):
     rows = "".join(f"n{a}|n{b}|n{a + b}\n" for a, b in nx.gnm_random_graph(60, 300, seed=1).edges)
     taken, short_cut = [], reading._read_long
-    monkeypatch.setattr(reading, "_read_long", lambda *given: taken.append(short_cut(*given)) or taken[-1])
+    monkeypatch.setattr(formats, "_read_long", lambda *given: taken.append(short_cut(*given)) or taken[-1])
 
     def outcome():
         try:
@@ -245,7 +245,7 @@ def test_the_short_cut_for_long_files_changes_nothing(read, monkeypatch, delimit
         return network.labels, network.edge_array().tolist(), network.notes
 
     general = outcome()
-    monkeypatch.setattr(reading, "_TOP", 500)
+    monkeypatch.setattr(formats, "_TOP", 500)
     assert outcome() == general
     assert end or (taken[0] is None and taken[1] is not None)
 

@@ -7,7 +7,7 @@ from abm import InputError, Parameters
 from fitting import Swarm, fit, load_fit, load_series, synthetic_posts
 from fitting.results.storage import fit_json
 
-STORED = Path(__file__).parents[1] / "stored"
+STORED = Path(__file__).parents[2] / "stored"
 
 
 @pytest.mark.parametrize("model", ["bursts", "symmetric"])
