@@ -9,14 +9,15 @@ import numpy as np
 from mesa.space import NetworkGrid
 
 from abm.agents import AwarenessAgent
+from abm.engine.draws import run_key
 from abm.engine.placement import place
 from abm.networks.loading import NetworkLike, load_network
 from abm.parameters import Broadcast, Group, Parameters, warn_if_capped
 from abm.rules import State
 from abm.scheduler import BroadcastScheduler
 from abm.support import limits
-from abm.support.draws import resolve_seed, run_key
 from abm.support.errors import InputError, whole
+from abm.support.seeds import resolve_seed
 
 
 class AwarenessModel(mesa.Model):

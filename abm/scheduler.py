@@ -2,7 +2,8 @@
 
 from typing import TYPE_CHECKING
 
-from abm.support.draws import Phase, phase_key, run_key, uniform
+from abm.engine.draws import Phase, phase_key, run_key
+from abm.support.seeds import uniform
 
 if TYPE_CHECKING:
     from abm.agents import AwarenessAgent

@@ -8,15 +8,16 @@ import numpy as np
 
 from abm.networks.loading import NetworkLike
 from abm.support import limits
-from abm.support.cluster import Scheduler
-from abm.support.draws import resolve_seed
+from abm.support.cluster import Scheduler, Workers
 from abm.support.errors import InputError, choice, whole
+from abm.support.seeds import resolve_seed
 from abm.support.threads import Progress
 from fitting.paper import problem
 from fitting.paper.search import NETWORK_SWARM, fit_paper_model
 from fitting.results.findings import Fit
 from fitting.series.counts import Counts
 from fitting.series.loading import load_series
+from fitting.swarms.repetitions import Repetitions
 from fitting.swarms.settings import Swarm
 from fitting.triggers.report import BURST_SWARM, fit_bursts
 
@@ -71,13 +72,13 @@ def fit(
     )
     limits.check_limit("repeats × slots", repeats * len(counts), limits.NODES, "Use fewer repeats.")
     seed, swarm = resolve_seed(seed), swarm or default_swarm(model)
-    work: list[Any] = [swarm, repeats, seed, jobs, scheduler, progress or (lambda done, total: None)]
+    work = Repetitions(swarm, repeats, seed, Workers(jobs, scheduler), progress or (lambda done, total: None))
     if model == "bursts":
         if network is not None or initialisation is not None:
             raise InputError(
                 "The bursts model is well mixed, and takes no network or initialisation; leave them out."
             )
-        return fit_bursts(counts, triggers, bounds or {}, fixed or {}, *work)
+        return fit_bursts(counts, triggers, bounds or {}, fixed or {}, work)
     if triggers not in (None, 1):
         raise InputError(
             f"The {model} model has exactly one broadcast; for another number, use the bursts model."
@@ -85,7 +86,7 @@ def fit(
     task = problem.Problem(
         counts, model, seed, network=network, initialisation=initialisation, bounds=bounds, fixed=fixed
     )
-    return fit_paper_model(task, *work)
+    return fit_paper_model(task, work)
 
 
 def check_fittable(counts: Counts) -> None:

@@ -8,8 +8,8 @@ from abm.networks.loading import NetworkLike
 from abm.parameters import Parameters
 from abm.rules import State
 from abm.support import limits
-from abm.support.draws import resolve_seed
 from abm.support.errors import number, whole
+from abm.support.seeds import resolve_seed
 from fitting.series.counts import DAY
 from fitting.series.times import parse_moment
 

@@ -1,17 +1,27 @@
 """The continuous clock on a complete graph, where only the number of aware agents matters."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
-from abm.engine.tables import complete_strengths
-from abm.engine.timeline import Timeline, build_timeline, is_fading, slices, strength
+from abm.engine.draws import Phase, stream
+from abm.engine.run import Run, Span
+from abm.engine.tables import Pulls, complete_strengths
+from abm.engine.timeline import Timeline, build_timeline, is_fading, spans, strength
 from abm.networks.network import Network
 from abm.parameters import Parameters
 from abm.rules import State
 from abm.support.arrays import Array
-from abm.support.compiled import kernel, stream, uniform
-from abm.support.draws import Phase
+from abm.support.compiled import kernel, uniform
+
+
+class _Crowd(NamedTuple):
+    """Only recording needs to know who is who."""
+
+    states: Array
+    order: Array  # the aware agents first, then the unaware
+    aware: int
 
 
 class BirthDeathEngine:
@@ -21,52 +31,31 @@ class BirthDeathEngine:
         n = network.nodes
         self.pulls = complete_strengths(n, parameters)
         aware = np.arange(n + 1)
-        busiest = float(((n - aware) * self.pulls[0] + aware * self.pulls[1]).max())
+        busiest = float(((n - aware) * self.pulls.up + aware * self.pulls.down).max())
         self.timeline = build_timeline(parameters, steps, n, busiest)
-        self.slices = list(slices(self.timeline, n))
+        self.spans = list(spans(self.timeline, n))
 
-    def run(self, states: Array, key: int, aware: Array, record: Array) -> Iterator[int]:
-        # The aware agents come first in `order`, then the unaware; only recording needs to know who is who.
+    def advance(self, states: Array, run: Run) -> Iterator[int]:
         order = np.concatenate([np.flatnonzero(states == side) for side in (State.AWARE, State.UNAWARE)])
-        count, waits = int(aware[0]), np.random.default_rng(key)  # its ziggurat is faster than a logarithm
-        for first, last, reached in self.slices:
-            count = _jump(
-                count,
-                states,
-                order,
-                *self.pulls,
-                self.timeline,
-                np.uint64(key),
-                waits,
-                first,
-                last,
-                aware,
-                record,
-            )
-            yield reached
+        count = int(run.aware[0])
+        waits = np.random.default_rng(int(run.key))  # its ziggurat is faster than a logarithm
+        for span in self.spans:
+            count = _jump(_Crowd(states, order, count), self.pulls, self.timeline, waits, run, span)
+            yield span.reached
 
 
 @kernel
 def _jump(
-    count: int,
-    states: Array,
-    order: Array,
-    pull_up: Array,
-    pull_down: Array,
-    timeline: Timeline,
-    key: np.uint64,
-    waits: np.random.Generator,
-    first: int,
-    last: int,
-    aware: Array,
-    record: Array,
+    crowd: _Crowd, pulls: Pulls, timeline: Timeline, waits: np.random.Generator, run: Run, span: Span
 ) -> int:
+    """Returns the number aware at the end."""
+    (states, order, count), (pull_up, pull_down), (key, aware, record) = crowd, pulls, run
     free = len(order)
     # By aware count: the chance that the next event is a gain, and the mean wait for it. Each is worked out on
     # the first visit since the broadcast last changed, which keeps divisions out of the chain of events.
     odds, paces, valid = np.empty(free + 1), np.empty(free + 1), np.zeros(free + 1, np.int32)
     up, down, era = -1.0, -1.0, 0
-    for piece in range(first, last):
+    for piece in range(span.first, span.last):
         news, length = timeline.news[piece], timeline.lengths[piece]
         if news[:, 0].sum() != up or news[:, 1].sum() != down:
             up, down, era = news[:, 0].sum(), news[:, 1].sum(), era + 1

@@ -7,19 +7,36 @@ is bounded, each node rings at that bound.
 
 import math
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
-from abm.engine.tables import contact_table, decode, encode, flip
-from abm.engine.timeline import Timeline, build_timeline, is_fading, slices, strength
-from abm.networks.network import Network
+from abm.engine.draws import Phase, stream
+from abm.engine.run import Run, Span
+from abm.engine.tables import ContactTable, contact_table, decode, encode, flip
+from abm.engine.timeline import Timeline, build_timeline, is_fading, spans, strength
+from abm.networks.network import Adjacency, Network
 from abm.parameters import Parameters
 from abm.rules import State
 from abm.support.arrays import Array
-from abm.support.compiled import helper, kernel, stream, uniform
-from abm.support.draws import Phase
+from abm.support.compiled import helper, kernel, uniform
 
 _BLOCK = 512
+
+
+class _Edges(NamedTuple):
+    ends: Array  # a row for each edge
+    lam: float
+    mu: float
+
+
+class _Proposals(NamedTuple):
+    timeline: Timeline
+    counts: Array  # in each piece of one run
+
+    @classmethod
+    def draw(cls, timeline: Timeline, run: Run) -> "_Proposals":
+        return cls(timeline, np.random.default_rng(int(run.key)).poisson(timeline.events))
 
 
 class EdgeEngine:
@@ -27,46 +44,31 @@ class EdgeEngine:
 
     def __init__(self, network: Network, parameters: Parameters, steps: int) -> None:
         n = network.nodes
-        self.rates = parameters.lam, parameters.mu
-        self.timeline = build_timeline(parameters, steps, n, network.edges * sum(self.rates))
-        self.slices = list(slices(self.timeline, n))
-        self.edges = network.edge_array().view(np.uint32)
+        self.timeline = build_timeline(parameters, steps, n, network.edges * (parameters.lam + parameters.mu))
+        self.spans = list(spans(self.timeline, n))
+        self.edges = _Edges(network.edge_array().view(np.uint32), parameters.lam, parameters.mu)
 
-    def run(self, states: Array, key: int, aware: Array, record: Array) -> Iterator[int]:
-        counts = np.random.default_rng(key).poisson(self.timeline.events)
-        for first, last, reached in self.slices:
-            _ring_edges(
-                states,
-                self.edges,
-                *self.rates,
-                self.timeline,
-                counts,
-                np.uint64(key),
-                first,
-                last,
-                aware,
-                record,
-            )
-            yield reached
+    def advance(self, states: Array, run: Run) -> Iterator[int]:
+        proposals = _Proposals.draw(self.timeline, run)
+        for span in self.spans:
+            _ring_edges(states, self.edges, proposals, run, span)
+            yield span.reached
 
 
 class NodeEngine:
     """The ``product`` and ``fraction`` rules. Costs O(1) a proposal, plus the degree of each who changes."""
 
     def __init__(self, network: Network, parameters: Parameters, steps: int) -> None:
-        self.graph = network.indptr, network.indices
+        self.graph = Adjacency.of(network)
         self.table = contact_table(network, parameters)
-        self.bound = float(self.table.strengths.max())
-        self.timeline = build_timeline(parameters, steps, network.nodes, network.nodes * self.bound)
-        self.slices = list(slices(self.timeline, network.nodes))
+        self.timeline = build_timeline(parameters, steps, network.nodes, network.nodes * self.table.bound)
+        self.spans = list(spans(self.timeline, network.nodes))
 
-    def run(self, states: Array, key: int, aware: Array, record: Array) -> Iterator[int]:
-        counts = np.random.default_rng(key).poisson(self.timeline.events)
-        codes = encode(states, self.table.rows, *self.graph)
-        fixed = self.table.strengths, self.bound, self.table.zealot_row, *self.graph, self.timeline, counts
-        for first, last, reached in self.slices:
-            _ring_nodes(codes, *fixed, np.uint64(key), first, last, aware, record)
-            yield reached
+    def advance(self, states: Array, run: Run) -> Iterator[int]:
+        proposals, codes = _Proposals.draw(self.timeline, run), encode(states, self.table.rows, self.graph)
+        for span in self.spans:
+            _ring_nodes(codes, self.table, self.graph, proposals, run, span)
+            yield span.reached
 
 
 @helper
@@ -76,26 +78,15 @@ def _next_time(elapsed: float, length: float, left: int, draw: float) -> float:
 
 
 @kernel
-def _ring_edges(
-    states: Array,
-    edges: Array,
-    lam: float,
-    mu: float,
-    timeline: Timeline,
-    counts: Array,
-    key: np.uint64,
-    first: int,
-    last: int,
-    aware: Array,
-    record: Array,
-) -> None:
+def _ring_edges(states: Array, links: _Edges, proposals: _Proposals, run: Run, span: Span) -> None:
     # One draw falls on [edges toward aware | edges toward unaware | nodes toward aware | toward unaware].
     # Events are drawn, then looked up, then applied a block at a time and without branches, so that the
     # draws vectorise and the look-ups overlap in memory.
+    (edges, lam, mu), (timeline, counts), (key, aware, record) = links, proposals, run
     n, m = len(states), len(edges)
     items, kinds = np.empty(_BLOCK, np.uint32), np.empty(_BLOCK, np.uint8)
     ends = np.empty((_BLOCK, 2), np.uint32)
-    for piece in range(first, last):
+    for piece in range(span.first, span.last):
         news, total = timeline.news[piece], counts[piece]
         up, down = news[:, 0].sum(), news[:, 1].sum()
         cut1, cut2 = m * lam, m * (lam + mu)
@@ -156,24 +147,14 @@ _OUTCOMES = _outcomes()
 
 @kernel
 def _ring_nodes(
-    codes: Array,
-    strengths: Array,
-    bound: float,
-    zealot_row: int,
-    indptr: Array,
-    indices: Array,
-    timeline: Timeline,
-    counts: Array,
-    key: np.uint64,
-    first: int,
-    last: int,
-    aware: Array,
-    record: Array,
+    codes: Array, table: ContactTable, graph: Adjacency, proposals: _Proposals, run: Run, span: Span
 ) -> None:
+    (indptr, indices), (timeline, counts), (key, aware, record) = graph, proposals, run
+    strengths, bound, zealot_row = table.strengths, table.bound, table.zealot_row
     count = 0
     for code in codes:
         count += int(code) & 1
-    for piece in range(first, last):
+    for piece in range(span.first, span.last):
         news, total = timeline.news[piece], counts[piece]
         up, down = news[:, 0].sum(), news[:, 1].sum()
         what, when = stream(key, piece, Phase.EVENTS.value), stream(key, piece, Phase.TIMES.value)

@@ -1,17 +1,19 @@
 """The discrete clock: a contact phase and a broadcast phase a step, on the Mesa model's own draws."""
 
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
-from abm.engine.tables import complete_strengths, contact_table, decode, encode, flip
-from abm.networks.network import Network
+from abm.engine.draws import Phase, stream
+from abm.engine.run import Run, Span
+from abm.engine.tables import ContactTable, Pulls, complete_strengths, contact_table, decode, encode, flip
+from abm.networks.network import Adjacency, Network
 from abm.parameters import Parameters
 from abm.rules import State
 from abm.support.arrays import Array
-from abm.support.compiled import bits, helper, kernel, stream, threshold
-from abm.support.draws import UNIT, Phase
+from abm.support.compiled import bits, helper, kernel, threshold
 
 _SLICE = 20_000_000  # units of work between two chances to report progress or to stop
 _BLOCK = 2048  # agents decided at a time, so that scratch arrays stay in the fastest cache
@@ -21,28 +23,27 @@ class DiscreteEngine:
     """Costs O(nodes) a step, plus the degrees of the agents who change."""
 
     def __init__(self, network: Network, parameters: Parameters, steps: int) -> None:
-        self.network, self.steps = network, steps
         self.news = np.array([parameters.broadcast_strengths(time) for time in range(steps)]).reshape(-1, 2)
-        self.slice = max(1, _SLICE // (network.nodes + len(network.indices) // 4))
-        if network.is_complete:
-            self.pulls = complete_strengths(network.nodes, parameters)
-        else:
-            self.table = contact_table(network, parameters)
-            self.thresholds = np.ceil(np.minimum(self.table.strengths, 1.0) / UNIT).astype(np.int64)
+        size = max(1, _SLICE // (network.nodes + len(network.indices) // 4))
+        ends = [*range(0, steps, size), steps]
+        self.spans = [Span(first, last, last) for first, last in pairwise(ends)]
+        self.graph = Adjacency.of(network)
+        self.contact = (
+            complete_strengths(network.nodes, parameters)
+            if network.is_complete
+            else contact_table(network, parameters)
+        )
 
-    def run(self, states: Array, key: int, aware: Array, record: Array) -> Iterator[int]:
-        """Fill ``aware[1:]``, and ``record[1:]`` if it has rows. Yields the time reached now and then."""
-        graph = self.network.indptr, self.network.indices
-        if not self.network.is_complete:
-            codes = encode(states, self.table.rows, *graph)
-        for first in range(0, self.steps, self.slice):
-            last = min(first + self.slice, self.steps)
-            common: list[Any] = [self.news, np.uint64(key), first, last, aware, record]
-            if self.network.is_complete:
-                _advance_complete(states, *self.pulls, *common)
-            else:
-                _advance(codes, self.thresholds, self.table.zealot_row, *graph, *common)
-            yield last
+    def advance(self, states: Array, run: Run) -> Iterator[int]:
+        if isinstance(self.contact, Pulls):
+            for span in self.spans:
+                _advance_complete(states, self.contact, self.news, run, span)
+                yield span.reached
+            return
+        codes = encode(states, self.contact.rows, self.graph)
+        for span in self.spans:
+            _advance(codes, self.contact, self.graph, self.news, run, span)
+            yield span.reached
 
 
 @helper
@@ -52,23 +53,13 @@ def _changes(aware: Any, persuaded: Any, news_draw: np.int64, up: np.int64, down
 
 
 @kernel
-def _advance(
-    codes: Array,
-    thresholds: Array,
-    zealot_row: int,
-    indptr: Array,
-    indices: Array,
-    news: Array,
-    key: np.uint64,
-    first: int,
-    last: int,
-    aware: Array,
-    record: Array,
-) -> None:
+def _advance(codes: Array, table: ContactTable, graph: Adjacency, news: Array, run: Run, span: Span) -> None:
+    (key, aware, record), (indptr, indices) = run, graph
+    thresholds, zealot_row = table.thresholds, table.zealot_row
     changed = np.empty(len(codes) + 1, np.uint32)
     limits = np.empty(_BLOCK, np.int64)
     changes = np.empty(_BLOCK, np.uint8)
-    for step in range(first, last):
+    for step in range(span.first, span.last):
         contact, broadcast = stream(key, step, Phase.CONTACT.value), stream(key, step, Phase.BROADCAST.value)
         up, down = threshold(news[step, 0]), threshold(news[step, 1])
         count = np.uint64(0)
@@ -93,21 +84,12 @@ def _advance(
 
 
 @kernel
-def _advance_complete(
-    states: Array,
-    pull_up: Array,
-    pull_down: Array,
-    news: Array,
-    key: np.uint64,
-    first: int,
-    last: int,
-    aware: Array,
-    record: Array,
-) -> None:
-    for step in range(first, last):
+def _advance_complete(states: Array, pulls: Pulls, news: Array, run: Run, span: Span) -> None:
+    key, aware, record = run
+    for step in range(span.first, span.last):
         contact, broadcast = stream(key, step, Phase.CONTACT.value), stream(key, step, Phase.BROADCAST.value)
         up, down = threshold(news[step, 0]), threshold(news[step, 1])
-        gain, loss = threshold(pull_up[aware[step]]), threshold(pull_down[aware[step]])
+        gain, loss = threshold(pulls.up[aware[step]]), threshold(pulls.down[aware[step]])
         total = 0
         for node in range(len(states)):
             was_aware = states[node] == State.AWARE.value

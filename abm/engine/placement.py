@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from abm.engine.draws import Phase, stream
 from abm.networks.network import Network
 from abm.parameters import Hubs, Parameters
 from abm.rules import State
 from abm.support.arrays import Array
-from abm.support.compiled import kernel, stream, uniform
-from abm.support.draws import Phase
+from abm.support.compiled import kernel, uniform
 from abm.support.errors import InputError, warn
 
 

@@ -5,22 +5,31 @@ its contact strength is ``table[code]``, and a neighbour's change moves its code
 first row, all zeros, so ``code >= zealot_row`` marks those who can change.
 """
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from abm.networks.network import Network
+from abm.networks.network import Adjacency, Network
 from abm.parameters import Parameters
 from abm.rules import State, contact_strength
 from abm.support.arrays import Array
 from abm.support.compiled import helper, kernel
+from abm.support.seeds import UNIT
 
 
-@dataclass(frozen=True)
-class ContactTable:
+class ContactTable(NamedTuple):
     strengths: Array
+    thresholds: Array  # the strengths as bounds on a draw's bits, for the discrete clock
+    bound: float  # the greatest strength
     rows: Array  # by degree
     zealot_row: int  # its length
+
+
+class Pulls(NamedTuple):
+    """On a complete graph, the pull on an unaware and on an aware agent, by the number of aware agents."""
+
+    up: Array
+    down: Array
 
 
 def contact_table(network: Network, parameters: Parameters) -> ContactTable:
@@ -36,20 +45,21 @@ def contact_table(network: Network, parameters: Parameters) -> ContactTable:
     )
     rows = np.zeros(degrees[-1] + 1, np.uint32)
     rows[degrees] = zealot_row + 2 * starts
-    return ContactTable(strengths, rows, zealot_row)
+    thresholds = np.ceil(np.minimum(strengths, 1.0) / UNIT).astype(np.int64)
+    return ContactTable(strengths, thresholds, float(strengths.max()), rows, zealot_row)
 
 
-def complete_strengths(nodes: int, parameters: Parameters) -> tuple[Array, Array]:
-    """On a complete graph, the pull on an unaware and on an aware agent, by the number of aware agents."""
+def complete_strengths(nodes: int, parameters: Parameters) -> Pulls:
     aware = np.arange(nodes + 1)
-    return (
+    return Pulls(
         contact_strength(parameters.contact, parameters.lam, aware, nodes - 1),
         contact_strength(parameters.contact, parameters.mu, nodes - aware, nodes - 1),
     )
 
 
 @kernel
-def encode(states: Array, rows: Array, indptr: Array, indices: Array) -> Array:
+def encode(states: Array, rows: Array, graph: Adjacency) -> Array:
+    indptr, indices = graph
     codes = np.empty(len(states), np.uint32)
     for node in range(len(states)):
         codes[node] = rows[indptr[node + 1] - indptr[node]] * (states[node] != State.ZEALOT.value)

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from abm.engine.run import Span
 from abm.parameters import Parameters, switch_times
 from abm.support import limits
 from abm.support.arrays import Array
@@ -46,15 +47,15 @@ def build_timeline(parameters: Parameters, steps: int, nodes: int, contact_rate:
     return Timeline(lengths, news, decays, reads, lengths * (contact_rate + nodes * news.sum(axis=(1, 2))))
 
 
-def slices(timeline: Timeline, nodes: int) -> Iterator[tuple[int, int, int]]:
-    """Ranges of pieces of about equal work, each with the last whole time that it reaches."""
+def spans(timeline: Timeline, nodes: int) -> Iterator[Span]:
+    """Ranges of pieces of about equal work."""
     if not len(timeline.lengths):
         return
     work = np.cumsum(timeline.events + nodes / 16) // _SLICE
     reached = np.maximum.accumulate(timeline.reads)
     ends = [*(np.flatnonzero(np.diff(work)) + 1).tolist(), len(work)]
     for first, last in zip([0, *ends], ends, strict=False):
-        yield first, last, int(reached[last - 1])
+        yield Span(first, last, int(reached[last - 1]))
 
 
 @helper

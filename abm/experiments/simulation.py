@@ -2,33 +2,25 @@
 
 import threading
 from collections.abc import Iterator
-from typing import Protocol
 
 import numpy as np
 
 from abm.engine.birth_death import BirthDeathEngine
 from abm.engine.continuous import EdgeEngine, NodeEngine
 from abm.engine.discrete import DiscreteEngine
+from abm.engine.draws import run_key
 from abm.engine.placement import place
+from abm.engine.run import Engine, Run
 from abm.experiments.runs import Runs
 from abm.networks.loading import NetworkLike, load_network
 from abm.networks.network import Network
 from abm.parameters import Parameters, warn_if_capped
 from abm.support import limits
-from abm.support.arrays import Array
-from abm.support.draws import resolve_seed, run_key
 from abm.support.errors import InputError, choice, whole
+from abm.support.seeds import resolve_seed
 from abm.support.threads import Progress, checkpoint, map_threads, resolve_jobs
 
 ENGINES = ("fast", "mesa")
-
-
-class Engine(Protocol):
-    def run(self, states: Array, key: int, aware: Array, record: Array) -> Iterator[int]:
-        """From the states at time 0, fill ``aware[1:]``, and ``record[1:]`` if it has rows.
-
-        Yields the time reached after each slice of work.
-        """
 
 
 def simulate(
@@ -92,7 +84,7 @@ def simulate(
         key = run_key(seed, first_run + row)
         states = placement.draw(key)
         aware[row, 0], recorded[row, :1] = np.count_nonzero(states & 1), states
-        return compiled.run(states, key, aware[row], recorded[row])
+        return compiled.advance(states, Run(np.uint64(key), aware[row], recorded[row]))
 
     def run_batch(rows: range) -> None:
         for row in rows:

@@ -9,8 +9,8 @@ import scipy.sparse
 
 from abm.networks.generators import GENERATORS, generate
 from abm.networks.network import Network, from_matrix, from_networkx
-from abm.support.draws import resolve_seed
 from abm.support.errors import InputError
+from abm.support.seeds import resolve_seed
 
 NetworkLike: TypeAlias = Any
 """A Network, a networkx graph, an adjacency matrix, a spec, a classic graph's name, or a file's path."""

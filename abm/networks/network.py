@@ -3,7 +3,7 @@
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import scipy.sparse
@@ -90,6 +90,17 @@ class Network:
         graph.add_nodes_from(self.labels)
         graph.add_edges_from((self.labels[a], self.labels[b]) for a, b in edges)
         return graph
+
+
+class Adjacency(NamedTuple):
+    """A network as kernels take it."""
+
+    indptr: Array
+    indices: Array
+
+    @classmethod
+    def of(cls, network: Network) -> "Adjacency":
+        return cls(network.indptr, network.indices)
 
 
 def complete_network(name: str, labels: Sequence[Hashable], notes: Iterable[str] = ()) -> Network:

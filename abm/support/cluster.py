@@ -5,7 +5,7 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack
 from functools import partial
-from typing import Any, TypeAlias, TypeVar
+from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 from abm.support.errors import InputError
 from abm.support.threads import map_threads
@@ -19,14 +19,21 @@ Scheduler: TypeAlias = Any
 """A Dask scheduler's address, a ``distributed.Client``, or None for threads."""
 
 
+class Workers(NamedTuple):
+    """Who does the work: the scheduler's cluster if there is one, and otherwise ``jobs`` threads."""
+
+    jobs: int | None = None
+    scheduler: Scheduler = None
+
+
 def map_work(
     function: Callable[[Shared, Item], Result],
     shared: Shared,
     items: Iterable[Item],
-    jobs: int | None,
-    scheduler: Scheduler,
+    workers: Workers,
 ) -> Iterator[Result]:
     """Yield ``function(shared, item)`` for each item, in order, with only a few under way at a time."""
+    jobs, scheduler = workers
     if scheduler is None:
         yield from map_threads(partial(function, shared), items, jobs)
         return

@@ -1,4 +1,4 @@
-"""How awarenet compiles its kernels, and the draws of :mod:`abm.support.draws` in compiled form.
+"""How awarenet compiles its kernels, and the draws of :mod:`abm.support.seeds` in compiled form.
 
 numba's disk cache notices changes to a kernel's own file only. After editing a function that kernels in
 other files call, run ``make clean``.
@@ -11,7 +11,7 @@ import numba
 import numpy as np
 from numba.extending import register_jitable
 
-from abm.support import draws
+from abm.support import seeds
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -29,27 +29,21 @@ def helper(function: Function) -> Function:
     return cast(Function, register_jitable(error_model="numpy", forceinline=True)(function))
 
 
-helper(draws.branch)
-helper(draws.phase_key)
-
-
-@helper
-def stream(key: np.uint64, step: int, phase: int) -> Any:
-    return draws.phase_key(key, np.uint64(step), np.uint64(phase))
+helper(seeds.branch)
 
 
 @helper
 def bits(key: np.uint64, counter: int) -> np.int64:
-    """The 53-bit integer behind :func:`abm.support.draws.uniform`."""
-    return np.int64(draws.branch(key, np.uint64(counter)) >> np.uint64(11))
+    """The 53-bit integer behind :func:`abm.support.seeds.uniform`."""
+    return np.int64(seeds.branch(key, np.uint64(counter)) >> np.uint64(11))
 
 
 @helper
 def uniform(key: np.uint64, counter: int) -> float:
-    return float(bits(key, counter)) * draws.UNIT
+    return float(bits(key, counter)) * seeds.UNIT
 
 
 @helper
 def threshold(probability: float) -> np.int64:
     """``bits(...) < threshold(p)`` exactly when ``uniform(...) < p``."""
-    return np.int64(np.ceil(min(probability, 1.0) / draws.UNIT))
+    return np.int64(np.ceil(min(probability, 1.0) / seeds.UNIT))

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from abm.parameters import BROADCAST_OPTIONS, Broadcast, Parameters, parse_broadcast
-from abm.support.draws import resolve_seed
 from abm.support.errors import InputError
 from abm.support.files.output import check_writable, write_csv
+from abm.support.seeds import resolve_seed
 from awarenet.cli import console
 
 if TYPE_CHECKING:

@@ -6,6 +6,7 @@ first edge, and the dynamics start at minus the padding.
 
 import numpy as np
 
+from abm.networks.network import Adjacency
 from abm.support.arrays import Array
 from abm.support.compiled import helper, kernel
 from fitting.paper.riccati import advance
@@ -71,9 +72,7 @@ def _relax(first: Array, level: Array, quiet: Array, loud: Array, taus: Array, e
 
 
 @kernel
-def per_node(
-    rates: Array, edges: Array, start: Array, indptr: Array, indices: Array, weights: Array
-) -> Array:
+def per_node(rates: Array, edges: Array, start: Array, graph: Adjacency, weights: Array) -> Array:
     """Equation 2.10, by Bogacki and Shampine's adaptive Runge–Kutta pair; ``weights`` is [slot, node]."""
     means = np.zeros((len(rates), len(edges) - 1))
     n = len(start)
@@ -82,24 +81,24 @@ def per_node(
         tau, time = rates[row, 5], -rates[row, 6]
         p[:] = start
         step, on, settled = 0.1 / max(rates[row, :4].max(), 1e-9), False, False
-        _slope(p, rates[row], on, indptr, indices, k1)
+        _slope(p, rates[row], on, graph, k1)
         for slot in range(-1, len(edges) - 1):  # slot −1 is the padding
             while time < edges[slot + 1]:
                 if time >= tau and not on:
                     on, settled = True, False
-                    _slope(p, rates[row], on, indptr, indices, k1)
+                    _slope(p, rates[row], on, graph, k1)
                 end = edges[slot + 1] if on else min(edges[slot + 1], tau)
                 h = end - time if settled else min(step, end - time)
                 if settled:
                     trial[:], k4[:] = p, k1
                 else:
                     _move(p, 0.5 * h, k1, trial)
-                    _slope(trial, rates[row], on, indptr, indices, k2)
+                    _slope(trial, rates[row], on, graph, k2)
                     _move(p, 0.75 * h, k2, trial)
-                    _slope(trial, rates[row], on, indptr, indices, k3)
+                    _slope(trial, rates[row], on, graph, k3)
                     for i in range(n):
                         trial[i] = p[i] + h / 9 * (2 * k1[i] + 3 * k2[i] + 4 * k3[i])
-                    _slope(trial, rates[row], on, indptr, indices, k4)
+                    _slope(trial, rates[row], on, graph, k4)
                     error, size, motion = 0.0, 1e-6, 0.0
                     for i in range(n):
                         error += abs(-5 * k1[i] + 6 * k2[i] + 8 * k3[i] - 9 * k4[i])
@@ -133,8 +132,9 @@ def _move(p: Array, h: float, slope: Array, out: Array) -> None:
 
 
 @kernel
-def _slope(p: Array, rates: Array, on: bool, indptr: Array, indices: Array, out: Array) -> None:
+def _slope(p: Array, rates: Array, on: bool, graph: Adjacency, out: Array) -> None:
     lam, mu, up, down, free = rates[0], rates[1], rates[2] * on, rates[3] * on, 1 - rates[4]
+    indptr, indices = graph
     for node in range(len(p)):
         unmoved, unshaken = 1.0, 1.0
         for edge in range(np.uint64(indptr[node]), np.uint64(indptr[node + 1])):

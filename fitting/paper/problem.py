@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from abm.networks.loading import NetworkLike, load_network
-from abm.networks.network import Network, from_matrix
+from abm.networks.network import Adjacency, Network, from_matrix
 from abm.support import limits
 from abm.support.arrays import Array
 from abm.support.errors import InputError, choice
@@ -136,12 +136,10 @@ def _signal(
     if model == "network":
         order = np.argsort(graph.degrees, kind="stable")  # equal degrees in a row make the loops predictable
         graph = from_matrix(graph.name, graph.to_scipy()[order][:, order])
-        layout = {
-            "indptr": graph.indptr,
-            "indices": graph.indices,
-            "weights": np.ascontiguousarray(weights[:, order]),
-        }
-        return partial(kernels.per_node, edges=edges, start=start[order], **layout)
+        weights = np.ascontiguousarray(weights[:, order])
+        return partial(
+            kernels.per_node, edges=edges, start=start[order], graph=Adjacency.of(graph), weights=weights
+        )
     if model == "heterogeneous":
         kinds, group, sizes = np.unique(
             np.column_stack((graph.degrees, start)), axis=0, return_inverse=True, return_counts=True

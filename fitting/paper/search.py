@@ -8,23 +8,21 @@ import pandas as pd
 from scipy.optimize import least_squares
 
 from abm.support.arrays import Array
-from abm.support.cluster import Scheduler, map_work
-from abm.support.threads import Progress, checkpoint
+from abm.support.threads import checkpoint
 from fitting.paper.problem import Problem
 from fitting.results.findings import Fit, Trigger
 from fitting.swarms.flight import Flight, minimize
+from fitting.swarms.repetitions import Attempt, Repetitions
 from fitting.swarms.settings import Swarm
 
 NETWORK_SWARM = Swarm(particles=24, iterations=60, patience=20)  # each particle costs thousands of times more
 _POOR_COST = 0.05
 
 
-def fly(problem: Problem, task: tuple[Swarm, int, int]) -> Flight:
-    """One repetition, fixed by the settings, the seed and its number."""
-    settings, seed, repeat = task
+def fly(problem: Problem, attempt: Attempt) -> Flight:
     if not problem.free:
         return Flight(np.empty(0), float(problem.cost(np.empty((1, 0)))[0]), 0.0, 0)
-    rng = np.random.default_rng([seed, 1, repeat])
+    settings, rng = attempt.swarm, attempt.generator()
     flight = minimize(problem.cost, rng.random((settings.particles, len(problem.free))), settings, rng)
     if not settings.polish:
         return flight
@@ -37,21 +35,11 @@ def fly(problem: Problem, task: tuple[Swarm, int, int]) -> Flight:
     return replace(flight, position=local.x, cost=2 * local.cost) if 2 * local.cost < flight.cost else flight
 
 
-def fit_paper_model(
-    problem: Problem,
-    swarm: Swarm,
-    repeats: int,
-    seed: int,
-    jobs: int | None,
-    scheduler: Scheduler,
-    progress: Progress,
-) -> Fit:
+def fit_paper_model(problem: Problem, work: Repetitions) -> Fit:
     flights = []
-    for flight in map_work(
-        fly, problem, [(swarm, seed, repeat) for repeat in range(repeats)], jobs, scheduler
-    ):
+    for flight in work.run(fly, problem):
         flights.append(flight)
-        progress(len(flights), repeats)
+        work.progress(len(flights), work.count)
     positions = np.array([flight.position for flight in flights])
     curves, linear = problem.predict(positions)
     values = problem.values(positions) | linear
@@ -99,9 +87,9 @@ def fit_paper_model(
         undetermined=_undetermined(problem, flights[best]),
         warnings=tuple(warnings),
         remarks=tuple(remarks),
-        swarm=swarm,
+        swarm=work.swarm,
         settings=settings,
-        seed=seed,
+        seed=work.seed,
     )
 
 

@@ -6,13 +6,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from abm.support.cluster import Scheduler, map_work
-from abm.support.draws import resolve_seed
+from abm.support.cluster import Scheduler, Workers, map_work
 from abm.support.errors import whole
+from abm.support.seeds import resolve_seed
 from abm.support.threads import Progress
 from fitting.paper.problem import Problem
 from fitting.paper.search import fly
 from fitting.series.counts import Counts
+from fitting.swarms.repetitions import Attempt
 from fitting.swarms.settings import DECAYS, Schedule, Swarm
 
 
@@ -52,9 +53,11 @@ def tune(
     total, rows = len(swarms) * few + min(3, len(swarms)) * many, []
     chosen = list(range(len(swarms)))
     for step, numbers in ((1, range(few)), (2, range(few, few + many))):
-        tasks = [(swarms[i], seed, repeat) for i in chosen for repeat in numbers]
+        tasks = [Attempt(swarms[i], seed, repeat) for i in chosen for repeat in numbers]
         for i, flight in zip(
-            np.repeat(chosen, len(numbers)), map_work(fly, problem, tasks, jobs, scheduler), strict=True
+            np.repeat(chosen, len(numbers)),
+            map_work(fly, problem, tasks, Workers(jobs, scheduler)),
+            strict=True,
         ):
             rows.append((step, int(i), flight.cost, flight.convergence))
             if progress is not None:

@@ -2,19 +2,20 @@
 
 import itertools
 from collections.abc import Callable, Iterator, Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from abm.support.arrays import Array
-from abm.support.cluster import Scheduler, map_work
 from abm.support.errors import InputError, whole
-from abm.support.threads import Progress, map_threads
+from abm.support.threads import map_threads
 from fitting.paper.problem import paper_cost
 from fitting.results.findings import Fit, Trigger
 from fitting.results.summary import duration, when
 from fitting.series.counts import Counts
+from fitting.swarms.repetitions import Attempt, Repetitions
 from fitting.swarms.settings import Swarm
 from fitting.triggers import likelihood, starts
 from fitting.triggers.intervals import interval, standard_errors
@@ -26,24 +27,16 @@ BURST_SWARM = Swarm(particles=24, iterations=30, patience=12)
 _CLOSE = 6.0  # scores nearer than this leave the choice open
 
 
-def _search(problem: Problem, task: tuple[Swarm, int, int, int | None, Callable[[], None] | None]) -> Search:
-    swarm, seed, repeat, wanted, report = task
-    search = Search(problem, swarm, np.random.default_rng([seed, 1, repeat]))
+def _search(
+    problem: Problem, attempt: Attempt, wanted: int | None, report: Callable[[], None] | None
+) -> Search:
+    search = Search(problem, attempt.swarm, attempt.generator())
     search.run(wanted, report or (lambda: None))
     return search
 
 
 def fit_bursts(
-    counts: Counts,
-    wanted: int | None,
-    bounds: Mapping[str, Any],
-    fixed: Mapping[str, Any],
-    swarm: Swarm,
-    repeats: int,
-    seed: int,
-    jobs: int | None,
-    scheduler: Scheduler,
-    progress: Progress,
+    counts: Counts, wanted: int | None, bounds: Mapping[str, Any], fixed: Mapping[str, Any], work: Repetitions
 ) -> Fit:
     problem = Problem(counts, bounds, fixed)
     if (
@@ -53,13 +46,10 @@ def fit_bursts(
         raise InputError(
             f"{wanted} triggers are too many for {problem.size} slots; ask for fewer, or use shorter slots."
         )
-    total, done = repeats * (most_triggers(problem) if wanted is None else wanted) + 1, itertools.count(1)
-    report = None if scheduler is not None else lambda: progress(next(done), total)
-    searches = list(
-        map_work(
-            _search, problem, [(swarm, seed, i, wanted, report) for i in range(repeats)], jobs, scheduler
-        )
-    )
+    total = work.count * (most_triggers(problem) if wanted is None else wanted) + 1
+    done = itertools.count(1)
+    report = None if work.workers.scheduler is not None else lambda: work.progress(next(done), total)
+    searches = list(work.run(partial(_search, wanted=wanted, report=report), problem))
     best = {
         count: min(
             (each.best[count] for each in searches if count in each.best), key=lambda solution: solution.score
@@ -72,8 +62,10 @@ def fit_bursts(
         )
     solution = best[min(best, key=lambda count: best[count].score) if wanted is None else wanted]
     count = len(problem.triggers(solution.x))
-    triggers = tuple(map_threads(lambda row: _trigger(problem, solution, row), range(count), jobs))
-    progress(total, total)
+    triggers = tuple(
+        map_threads(lambda row: _trigger(problem, solution, row), range(count), work.workers.jobs)
+    )
+    work.progress(total, total)
 
     rivals = [(each.best[count], each.convergence) for each in searches if count in each.best]
     curves = np.array([_curve(problem, rival.x) for rival, _ in rivals])
@@ -93,7 +85,7 @@ def fit_bursts(
         evidence=_evidence(problem, best),
         warnings=tuple(_warnings(problem, solution, fitted, wanted is None)),
         remarks=tuple(_remarks(problem, solution, best, triggers)),
-        swarm=swarm,
+        swarm=work.swarm,
         settings={
             "bounds": {name: list(pair) for name, pair in problem.ranges.items()},
             "triggers": wanted,
@@ -101,7 +93,7 @@ def fit_bursts(
             "weekday": solution.weekly,
             "correlation": solution.rho,
         },
-        seed=seed,
+        seed=work.seed,
     )
 
 

@@ -7,11 +7,11 @@ whenever the process dies, cutting the files back to that record gives the start
 import hashlib
 import json
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from filelock import FileLock, Timeout
@@ -26,6 +26,7 @@ from abm.support.version import VERSION
 FORMAT_VERSION = 1
 RESULTS, TRAJECTORIES = "results.csv", "trajectories.csv"
 _SETTINGS, _PROGRESS, _LOCK = "scan.json", "progress.json", ".lock"
+_PLAIN = ("seed", "steps", "runs", "engine", "trajectories")  # stored just as the plan has them
 
 
 def stored_settings(folder: Path) -> dict[str, Any] | None:
@@ -63,8 +64,15 @@ def stored_plan(folder: Path) -> Plan:
         tuple(networks),
         parameters,
         vary,
-        *(settings[key] for key in ("steps", "runs", "seed", "engine", "trajectories")),
+        **{name: settings[name] for name in _PLAIN},
     )
+
+
+class Batch(NamedTuple):
+    """Some consecutive rows, and the text that they add to each file."""
+
+    rows: int
+    texts: dict[str, str]
 
 
 class Journal:
@@ -85,14 +93,14 @@ class Journal:
     def _file(self, name: str) -> Path:
         return self.folder / (name if (self.folder / name).exists() else f"{name}.part")
 
-    def append(self, rows: int, texts: Mapping[str, str]) -> None:
-        for name, text in texts.items():
+    def append(self, batch: Batch) -> None:
+        for name, text in batch.texts.items():
             with reporting_errors(self._file(name)), self._file(name).open("ab") as file:
                 file.truncate(self.sizes[name])
                 self.sizes[name] += file.write(text.encode())
                 file.flush()
                 os.fsync(file.fileno())
-        self.done += rows
+        self.done += batch.rows
         write_text(
             json.dumps({"rows": self.done, "of": self.rows, "bytes": self.sizes}), self.folder / _PROGRESS
         )
@@ -163,7 +171,7 @@ def _settings(plan: Plan) -> dict[str, Any]:
         for name in ("zealots", "initial")
     }
     return {
-        **{name: getattr(plan, name) for name in ("seed", "steps", "runs", "engine", "trajectories")},
+        **{name: getattr(plan, name) for name in _PLAIN},
         "vary": [
             [name, [None if value == np.inf else value for value in values]]
             for name, values in plan.vary.items()

@@ -7,7 +7,7 @@ import pandas as pd
 
 from abm.engine.placement import place
 from abm.experiments.runs import Runs
-from abm.experiments.scans.folder import RESULTS, TRAJECTORIES
+from abm.experiments.scans.folder import RESULTS, TRAJECTORIES, Batch
 from abm.experiments.scans.plan import Plan
 from abm.experiments.simulation import simulate
 from abm.support.arrays import Array
@@ -16,8 +16,7 @@ from abm.support.files.output import csv_pieces
 MEASURES = ("final_prevalence", "mean_prevalence", "peak_prevalence", "peak_time", "absorption_time")
 
 
-def run_rows(plan: Plan, rows: range) -> tuple[int, dict[str, str]]:
-    """The number of rows, and the text that they add to each file."""
+def run_rows(plan: Plan, rows: range) -> Batch:
     measured = []
     paths: list[str] = []
     for point, numbers in plan.pieces(rows):
@@ -37,7 +36,7 @@ def run_rows(plan: Plan, rows: range) -> tuple[int, dict[str, str]]:
     results[list(MEASURES)] = np.vstack([each for *_, each in measured])
     results = results.astype({"peak_time": int, "absorption_time": "Int64"})
     texts = {TRAJECTORIES: "".join(paths)} if plan.trajectories else {}
-    return len(rows), texts | {RESULTS: "".join(csv_pieces(results, header=rows.start == 0))}
+    return Batch(len(rows), texts | {RESULTS: "".join(csv_pieces(results, header=rows.start == 0))})
 
 
 def _run_point(plan: Plan, point: int, numbers: range) -> Runs:

@@ -77,6 +77,7 @@ def make_plan(
     network: NetworkLike,
     parameters: Parameters,
     vary: Mapping[str, Iterable[Any]],
+    *,
     steps: int,
     runs: int,
     seed: int,

@@ -5,14 +5,14 @@ from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from abm.experiments.scans.folder import open_journal, stored_settings
+from abm.experiments.scans.folder import Batch, open_journal, stored_settings
 from abm.experiments.scans.measures import run_rows
 from abm.experiments.scans.plan import Plan, make_plan
 from abm.experiments.scans.results import Scan
 from abm.networks.loading import NetworkLike
 from abm.parameters import Parameters
-from abm.support.cluster import Scheduler, map_work
-from abm.support.draws import resolve_seed
+from abm.support.cluster import Scheduler, Workers, map_work
+from abm.support.seeds import resolve_seed
 from abm.support.threads import Progress, resolve_jobs
 
 _BATCH = 2e8  # node-steps in a batch: a few tenths of a second, which is all that a kill can lose
@@ -54,24 +54,26 @@ def scan(
         (6, 8)
     """
     seed = resolve_seed(stored_seed(out) if seed is None else seed)
-    plan = make_plan(network, parameters, vary, steps, runs, seed, engine, trajectories)
-    threads = resolve_jobs(jobs) if engine == "fast" else 1
+    plan = make_plan(
+        network, parameters, vary, steps=steps, runs=runs, seed=seed, engine=engine, trajectories=trajectories
+    )
+    workers = Workers(resolve_jobs(jobs) if engine == "fast" else 1, scheduler)
 
-    def finished_batches(done: int) -> Iterator[tuple[int, dict[str, str]]]:
+    def finished_batches(done: int) -> Iterator[Batch]:
         size = _batch_size(plan)
         batches = (range(row, min(row + size, plan.rows)) for row in range(done, plan.rows, size))
-        for rows, texts in map_work(run_rows, plan, batches, threads, scheduler):
-            yield rows, texts
-            done += rows
+        for batch in map_work(run_rows, plan, batches, workers):
+            yield batch
+            done += batch.rows
             if progress is not None:
                 progress(done, plan.rows)
 
     if out is None:
-        parts = [texts for _, texts in finished_batches(0)]
+        parts = [batch.texts for batch in finished_batches(0)]
         return Scan(plan, {name: "".join(part[name] for part in parts) for name in parts[0]})
     with open_journal(Path(out), plan) as journal:
         for batch in finished_batches(journal.done):
-            journal.append(*batch)
+            journal.append(batch)
         journal.finish()
     return Scan(plan, Path(out))
 

@@ -3,6 +3,8 @@
 It handles only the plainest rows, and says so otherwise; the general reader then takes over.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 import pandas as pd
 
@@ -10,6 +12,21 @@ from abm.support.arrays import Array
 from abm.support.compiled import kernel
 
 _TAB, _LINE_END, _SPACE, _QUOTE, _HASH, _PERCENT = b'\t\n "#%'
+
+
+class _Layout(NamedTuple):
+    delimiter: int
+    width: int
+    first: int  # the two columns that are wanted
+    second: int
+
+
+class _Cells(NamedTuple):
+    """Two for each row."""
+
+    starts: Array
+    ends: Array
+    hashes: Array
 
 
 def coded_columns(
@@ -21,30 +38,22 @@ def coded_columns(
     """
     data = np.frombuffer((text + "\n").encode(errors="replace"), np.uint8)
     size = 2 * (text.count("\n") + 1)
-    starts, ends, hashes = np.empty(size, np.uint32), np.empty(size, np.uint32), np.empty(size, np.uint64)
-    rows = _scan(data, ord(delimiter), width, *wanted, starts, ends, hashes)
+    cells = _Cells(np.empty(size, np.uint32), np.empty(size, np.uint32), np.empty(size, np.uint64))
+    rows = _scan(data, _Layout(ord(delimiter), width, *wanted), cells)
     if rows <= 0:
         return None
-    codes = pd.factorize(hashes[: 2 * rows])[0]
+    codes = pd.factorize(cells.hashes[: 2 * rows])[0]
     spelled = np.empty(len(data), np.uint8)
-    length = _spell(data, starts, ends, codes, spelled)
+    length = _spell(data, cells, codes, spelled)
     if length < 0:
         return None
     return spelled[: length - 1].tobytes().decode().split("\n"), codes.reshape(-1, 2).T
 
 
 @kernel
-def _scan(
-    data: Array,
-    delimiter: int,
-    width: int,
-    first: int,
-    second: int,
-    starts: Array,
-    ends: Array,
-    hashes: Array,
-) -> int:
+def _scan(data: Array, layout: _Layout, cells: _Cells) -> int:
     """Note where each wanted cell lies, and its FNV-1a hash. Returns the number of rows, or −1."""
+    (delimiter, width, first, second), (starts, ends, hashes) = layout, cells
     row = column = start = 0
     basis = digest = np.uint64(0xCBF29CE484222325)
     filled = False
@@ -72,8 +81,9 @@ def _scan(
 
 
 @kernel
-def _spell(data: Array, starts: Array, ends: Array, codes: Array, spelled: Array) -> int:
+def _spell(data: Array, cells: _Cells, codes: Array, spelled: Array) -> int:
     """Write each distinct cell as a line. Returns the bytes written, or −1 if two cells share a hash."""
+    starts, ends, _ = cells
     places, known = np.zeros(codes.max() + 2, np.int64), 0
     for cell in range(len(codes)):
         start, size, place = np.int64(starts[cell]), np.int64(ends[cell] - starts[cell]), places[codes[cell]]

@@ -1,6 +1,6 @@
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, TypedDict
 
 import typer
 
@@ -12,7 +12,22 @@ from awarenet.cli.options import NetworkFileOptions, Outputs, assignments, optio
 from awarenet.cli.series_options import SeriesFile, SeriesOptions
 from fitting.swarms.settings import Schedule, Swarm
 
+if TYPE_CHECKING:
+    from abm import Network
+
 _WEIGHT = "START, START:END or START:END:nonlinear."
+
+
+class _Shared(TypedDict):
+    """What tuning and fitting both take."""
+
+    network: "Network | None"
+    initialisation: str | None
+    fixed: dict[str, float | str]
+    bounds: dict[str, list[float | str]]
+    seed: int
+    jobs: int | None
+    scheduler: str | None
 
 
 @dataclass
@@ -72,19 +87,21 @@ def run(
         each.spare(file)
     counts, seed = series.load(file), options.seed_for(seed)
     counts = counts if activity else replace(counts, activity=None)
-    problem: dict[str, Any] = {
-        "network": network and network_file.load(network, seed),
-        "initialisation": initialisation,
-        "fixed": {name: _value(text) for name, text in assignments("--fix", fix).items()},
-        "bounds": {name: _pair(text) for name, text in assignments("--bound", bound).items()},
-    }
-    work: dict[str, Any] = {"seed": seed, "jobs": jobs, "scheduler": scheduler}
+    shared = _Shared(
+        network=network_file.load(network, seed) if network else None,
+        initialisation=initialisation,
+        fixed={name: _value(text) for name, text in assignments("--fix", fix).items()},
+        bounds={name: _pair(text) for name, text in assignments("--bound", bound).items()},
+        seed=seed,
+        jobs=jobs,
+        scheduler=scheduler,
+    )
     settings = default_swarm(model)
     if tune:
         if model == "bursts":
             raise InputError("--tune is for the paper's models; choose one with --model.")
         with console.progress("Tuning the swarm") as progress:
-            settings = fitting.tune(counts, model, candidates=tune, progress=progress, **work, **problem).best
+            settings = fitting.tune(counts, model, candidates=tune, progress=progress, **shared).best
         console.note(f"Chose {settings}")
     with console.progress("Fitting") as progress:
         result = fitting.fit(
@@ -94,8 +111,7 @@ def run(
             repeats=repeats,
             swarm=swarm.over(settings),
             progress=progress,
-            **work,
-            **problem,
+            **shared,
         )
     if save:
         result.save(save)

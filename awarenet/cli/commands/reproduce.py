@@ -4,9 +4,9 @@ from typing import Annotated
 
 import typer
 
-from abm.support.draws import resolve_seed
 from abm.support.errors import InputError
 from abm.support.files.output import make_folder
+from abm.support.seeds import resolve_seed
 from abm.support.threads import resolve_jobs
 from awarenet.cli import console, options
 from awarenet.cli.series_options import SeriesOptions

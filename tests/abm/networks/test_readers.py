@@ -234,7 +234,7 @@ def test_bad_files_name_their_cause(read, content, message):
 )
 def test_the_short_cut_for_long_files_changes_nothing(read, monkeypatch, delimiter, top, end):
     rows = "".join(f"n{a}|n{b}|n{a + b}\n" for a, b in nx.gnm_random_graph(60, 300, seed=1).edges)
-    taken, short_cut = [], reading._read_long
+    taken, short_cut = [], formats._read_long
     monkeypatch.setattr(formats, "_read_long", lambda *given: taken.append(short_cut(*given)) or taken[-1])
 
     def outcome():

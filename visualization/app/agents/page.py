@@ -11,9 +11,9 @@ from abm.model import AwarenessModel
 from abm.networks.loading import load_network
 from abm.networks.network import Network
 from abm.support import limits
-from abm.support.draws import resolve_seed
 from abm.support.errors import InputError, collect_warnings
 from abm.support.files.output import csv_pieces
+from abm.support.seeds import resolve_seed
 from visualization.app.agents.controls import AgentControls
 from visualization.app.agents.mesa_controls import PACE, ModelController, force_update, watchable
 from visualization.app.agents.stories import STORIES

@@ -1,0 +1,38 @@
+"""Independent swarms on one problem, and where they run."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+from abm.support.cluster import Workers, map_work
+from abm.support.threads import Progress
+from fitting.swarms.settings import Swarm
+
+Problem = TypeVar("Problem")
+Result = TypeVar("Result")
+
+
+class Attempt(NamedTuple):
+    """One repetition, fixed by the settings, the seed and its number."""
+
+    swarm: Swarm
+    seed: int
+    number: int
+
+    def generator(self) -> np.random.Generator:
+        return np.random.default_rng([self.seed, 1, self.number])
+
+
+@dataclass(frozen=True)
+class Repetitions:
+    swarm: Swarm
+    count: int
+    seed: int
+    workers: Workers
+    progress: Progress
+
+    def run(self, search: Callable[[Problem, Attempt], Result], problem: Problem) -> Iterator[Result]:
+        attempts = (Attempt(self.swarm, self.seed, number) for number in range(self.count))
+        return map_work(search, problem, attempts, self.workers)
