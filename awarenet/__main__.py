@@ -3,11 +3,14 @@
 import gc
 import logging
 
+from awarenet.packages import put_ours_first
+
 
 def start() -> None:
     # Imports make many objects that all stay, and collecting among them is a fifth of a short command's time.
     gc.set_threshold(200_000)
     logging.getLogger("matplotlib").setLevel(logging.ERROR)  # it reports on its font cache
+    put_ours_first()
     try:
         from awarenet.cli import main
 

@@ -14,7 +14,7 @@ from abm.support.seeds import resolve_seed
 from abm.support.threads import Progress
 from fitting.paper import problem
 from fitting.paper.search import NETWORK_SWARM, fit_paper_model
-from fitting.results.findings import Fit
+from fitting.results.fitted import Fit
 from fitting.series.counts import Counts
 from fitting.series.loading import load_series
 from fitting.swarms.repetitions import Repetitions

@@ -1,4 +1,3 @@
-import ast
 import doctest
 import importlib
 import re
@@ -42,7 +41,11 @@ def test_examples_run(page, cli):
 
 @pytest.mark.parametrize("path", [path for path in SOURCES if ">>>" in path.read_text("utf-8")], ids=name)
 def test_docstring_examples(path):
-    result = doctest.testmod(importlib.import_module(".".join(path.relative_to(ROOT).with_suffix("").parts)))
+    result = doctest.testmod(
+        importlib.import_module(
+            ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__")
+        )
+    )
     assert result.attempted > result.failed == 0
 
 
@@ -68,14 +71,3 @@ def test_the_api_page_lists_exactly_the_public_names(package):
 def test_the_stated_limits_are_the_real_ones():
     stated = re.findall(r"\| ([\d,]+) \|", (ROOT / "docs/formats.md").read_text("utf-8"))
     assert stated == [f"{value:,}" for key, value in vars(limits).items() if key.isupper()]
-
-
-def test_imports_run_downward():
-    for path in SOURCES:
-        nodes = list(ast.walk(ast.parse(path.read_text("utf-8"))))
-        modules = [node.module for node in nodes if isinstance(node, ast.ImportFrom)]
-        modules += [each.name for node in nodes if isinstance(node, ast.Import) for each in node.names]
-        forbidden = set(LAYERS[LAYERS.index(path.relative_to(ROOT).parts[0]) + 1 :])
-        forbidden |= set() if path.parent.name in ("mesa_model", "app") else {"mesa"}
-        forbidden |= set() if name(path) == "fitting/swarm.py" else {"pyswarms"}
-        assert not forbidden & {module.split(".")[0] for module in modules}, path

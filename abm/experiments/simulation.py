@@ -18,6 +18,7 @@ from abm.parameters import Parameters, warn_if_capped
 from abm.support import limits
 from abm.support.errors import InputError, choice, whole
 from abm.support.seeds import resolve_seed
+from abm.support.terms import term
 from abm.support.threads import Progress, checkpoint, map_threads, resolve_jobs
 
 ENGINES = ("fast", "mesa")
@@ -59,7 +60,11 @@ def simulate(
     if not isinstance(parameters, Parameters):
         raise InputError(f"parameters is {parameters!r}; give a Parameters object.")
     choice("engine", engine, ENGINES)
-    steps, runs, first_run = whole("steps", steps), whole("runs", runs, 1), whole("first_run", first_run)
+    steps, runs, first_run = (
+        whole("steps", steps),
+        whole("runs", runs, 1),
+        whole(term("first_run"), first_run),
+    )
     limits.check_limit("steps", steps, limits.STEPS, "Use fewer steps, with higher rates.")
     limits.check_limit("runs × steps", runs * (steps + 1), limits.RUN_STEPS, "Use fewer, or use a scan.")
     seed, jobs = resolve_seed(seed), resolve_jobs(jobs)

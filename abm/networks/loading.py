@@ -1,6 +1,7 @@
 """One door for everything that can name a network."""
 
 import os
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -57,7 +58,9 @@ def load_network(
     if isinstance(source, str) and source in CLASSICS and not Path(source).is_file():
         import networkx as nx
 
-        return from_networkx(source, getattr(nx, CLASSICS[source])())
+        return replace(
+            from_networkx(source, getattr(nx, CLASSICS[source])()), notes=()
+        )  # not the user's to mend
     if isinstance(source, str | os.PathLike):
         if not Path(source).exists():
             raise InputError(

@@ -20,6 +20,7 @@ from abm.rules import contact_strength
 from abm.support import limits
 from abm.support.arrays import Array
 from abm.support.errors import InputError
+from abm.support.terms import term
 from analytics.integration import integrate
 
 LARGEST_DEGREE = 2000
@@ -32,8 +33,8 @@ class MasterEquation:
     def __init__(self, network: Network, parameters: Parameters, start: Array, zealots: Array) -> None:
         if parameters.clock != "continuous":
             raise InputError(
-                "The ame method describes the continuous clock. Pass --clock continuous "
-                '(clock="continuous"), or use the node method, which follows both clocks.'
+                f"The ame method describes the continuous clock. Use {term('clock', 'continuous')}, or "
+                f"{term('method', 'node')}, which follows both clocks."
             )
         cure = "Use the node method, which has no such limit."
         limits.check_limit("neighbours of one node for ame", network.degrees.max(), LARGEST_DEGREE, cure)

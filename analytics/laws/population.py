@@ -12,6 +12,7 @@ from abm.rules import contact_strength
 from abm.support import limits
 from abm.support.arrays import Array
 from abm.support.errors import InputError, whole
+from abm.support.terms import term
 
 
 @dataclass(frozen=True)
@@ -28,8 +29,8 @@ class Population:
         limits.check_graph_size(n, 0)
         if parameters.clock != "continuous":
             raise InputError(
-                'These laws describe the continuous clock; pass clock="continuous", and for the paper\'s '
-                'equations contact="fraction". For the discrete clock, simulate complete:n=....'
+                f"These laws describe the continuous clock; use {term('clock', 'continuous')}, and for the paper's "
+                f"equations {term('contact', 'fraction')}. For the discrete clock, simulate complete:n=...."
             )
         population = cls(n, 0, parameters)
         zealots = population.count("zealots")
@@ -70,8 +71,8 @@ class Population:
             cause = "the lasting broadcast acts one way only" if any(self.lasting) else "no broadcast lasts"
             raise InputError(
                 f"There is no stationary density: {cause}, so the population ends in a consensus that it never "
-                "leaves. Give beta, gamma and reach above 0 with no stop or fade, or use the method "
-                "quasi-stationary for the law before that end, and analytics.absorption for the time to it."
+                "leaves. Give beta, gamma and reach above 0 with no stop or fade, or use "
+                f"{term('method', 'quasi-stationary')} for the law before that end."
             )
 
 

@@ -8,9 +8,12 @@ from typing import Annotated
 import typer
 
 from abm.support.errors import AwarenetWarning, InputError
+from abm.support.terms import speaking
 from abm.support.version import VERSION
 from awarenet.cli import console
 from awarenet.cli.groups import expand_groups
+from awarenet.cli.help import Command, Commands
+from awarenet.cli.vocabulary import flag
 
 COMMANDS = (
     "demo",
@@ -25,9 +28,9 @@ COMMANDS = (
     "app",
 )
 
-app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+app = typer.Typer(cls=Commands, add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 for name in COMMANDS:
-    app.command(name)(expand_groups(import_module(f"awarenet.cli.commands.{name}").run))
+    app.command(name, cls=Command)(expand_groups(import_module(f"awarenet.cli.commands.{name}").run))
 
 
 def _show_version(wanted: bool) -> None:
@@ -46,7 +49,7 @@ def _root(
 
 
 def main(arguments: list[str] | None = None) -> None:
-    with warnings.catch_warnings():
+    with warnings.catch_warnings(), speaking(flag):
         warnings.simplefilter("default", AwarenetWarning)
         warnings.showwarning = lambda message, *_, **__: console.note(f"Warning: {message}")
         try:

@@ -11,7 +11,9 @@ from abm.parameters import BROADCAST_OPTIONS, Broadcast, Parameters, parse_broad
 from abm.support.errors import InputError
 from abm.support.files.output import check_writable, write_csv
 from abm.support.seeds import resolve_seed
+from abm.support.terms import speaking
 from awarenet.cli import console
+from awarenet.cli.vocabulary import network_flag
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -29,15 +31,23 @@ NETWORK_HELP = (
 )
 DEFAULT_NETWORK = "er:n=1800,p=0.0025"
 
-Source = Annotated[str, option("Network", NETWORK_HELP, "--network")]
-Steps = Annotated[int, option("Model", "The last time.")]
-Seed = Annotated[int | None, option("Model", "Fixes everything random. Drawn and reported if not given.")]
-Jobs = Annotated[int | None, typer.Option(help="Threads; all cores by default. Results do not depend on it.")]
-Engine = Annotated[str, typer.Option(help="fast (compiled) or mesa (agents). Both give the same runs.")]
-Scheduler = Annotated[str | None, typer.Option(help="A Dask scheduler's address, to run on a cluster.")]
+Source = Annotated[str, option("Network", NETWORK_HELP, "--network", metavar="NETWORK")]
+Steps = Annotated[int, option("Model", "The last time.", metavar="N")]
+Seed = Annotated[
+    int | None, option("Model", "Fixes everything random. Drawn and reported if not given.", metavar="N")
+]
+Jobs = Annotated[
+    int | None, typer.Option(help="Threads; all cores by default. Results do not depend on it.", metavar="N")
+]
+Engine = Annotated[
+    str, typer.Option(help="fast (compiled) or mesa (agents). Both give the same runs.", metavar="ENGINE")
+]
+Scheduler = Annotated[
+    str | None, typer.Option(help="A Dask scheduler's address, to run on a cluster.", metavar="ADDRESS")
+]
 Json = Annotated[bool, option("Output", "Print the result as JSON.", "--json")]
-Contact = Annotated[str, option("Model", "The contact rule: product, linear or fraction.")]
-Clock = Annotated[str, option("Model", "discrete or continuous.")]
+Contact = Annotated[str, option("Model", "The contact rule: product, linear or fraction.", metavar="RULE")]
+Clock = Annotated[str, option("Model", "discrete or continuous.", metavar="CLOCK")]
 
 
 def seed_for(seed: int | None) -> int:
@@ -60,24 +70,40 @@ def assignments(flag: str, texts: list[str] | None) -> dict[str, str]:
 
 @dataclass
 class ModelOptions:
-    lam: Annotated[float, option("Model", "λ: contact rate from unaware to aware.", "--lambda")] = (
-        Parameters.lam
+    lam: Annotated[
+        float, option("Model", "λ: contact rate from unaware to aware.", "--lambda", metavar="RATE")
+    ] = Parameters.lam
+    mu: Annotated[float, option("Model", "μ: contact rate from aware to unaware.", metavar="RATE")] = (
+        Parameters.mu
     )
-    mu: Annotated[float, option("Model", "μ: contact rate from aware to unaware.")] = Parameters.mu
-    beta: Annotated[float, option("Broadcast", "β: rate from unaware to aware.")] = Broadcast.beta
-    gamma: Annotated[float, option("Broadcast", "γ: rate from aware to unaware.")] = Broadcast.gamma
-    reach: Annotated[float, option("Broadcast", "B: the share reached; 0 for no broadcast.")] = (
-        Broadcast.reach
+    beta: Annotated[float, option("Broadcast", "β: rate from unaware to aware.", metavar="RATE")] = (
+        Broadcast.beta
     )
-    tau: Annotated[float, option("Broadcast", "τ: the onset.")] = Broadcast.tau
-    stop: Annotated[float | None, option("Broadcast", "The time at which it ends.")] = None
-    fade: Annotated[float | None, option("Broadcast", "The time in which it falls by a factor e.")] = None
+    gamma: Annotated[float, option("Broadcast", "γ: rate from aware to unaware.", metavar="RATE")] = (
+        Broadcast.gamma
+    )
+    reach: Annotated[
+        float, option("Broadcast", "B: the share reached; 0 for no broadcast.", metavar="SHARE")
+    ] = Broadcast.reach
+    tau: Annotated[float, option("Broadcast", "τ: the onset.", metavar="TIME")] = Broadcast.tau
+    stop: Annotated[float | None, option("Broadcast", "The time at which it ends.", metavar="TIME")] = None
+    fade: Annotated[
+        float | None, option("Broadcast", "The time in which it falls by a factor e.", metavar="TIME")
+    ] = None
     broadcast: Annotated[
         list[str] | None,
-        option("Broadcast", "beta=…,tau=…; repeat for several. The options above fill in what is left out."),
+        option(
+            "Broadcast",
+            "beta=…,tau=…; repeat for several. The options above fill in what is left out.",
+            metavar="SETTINGS",
+        ),
     ] = None
-    zealots: Annotated[str, option("Model", "A share such as 0.1, hubs:0.1, or nodes:LABEL,LABEL.")] = "0"
-    initial: Annotated[str, option("Model", "Who is aware at time 0, in the same forms.")] = "0.01"
+    zealots: Annotated[
+        str, option("Model", "A share such as 0.1, hubs:0.1, or nodes:LABEL,LABEL.", metavar="GROUP")
+    ] = "0"
+    initial: Annotated[
+        str, option("Model", "Who is aware at time 0, in the same forms.", metavar="GROUP")
+    ] = "0.01"
     contact: Contact = Parameters.contact
     clock: Clock = Parameters.clock
 
@@ -106,26 +132,33 @@ class MixedModelOptions(ModelOptions):
 class NetworkFileOptions:
     network_format: Annotated[
         str | None,
-        option("Network", "edges, matrix, adjlist, mtx, pajek, xml, gml or json, if detection errs."),
+        option(
+            "Network",
+            "edges, matrix, adjlist, mtx, pajek, xml, gml or json, if detection errs.",
+            metavar="FORMAT",
+        ),
     ] = None
     network_header: Annotated[
         bool | None,
         option("Network", "Whether the first row is a header.", "--network-header/--no-network-header"),
     ] = None
-    network_encoding: Annotated[str | None, option("Network", "The file's encoding, such as cp1250.")] = None
+    network_encoding: Annotated[
+        str | None, option("Network", "The file's encoding, such as cp1250.", metavar="NAME")
+    ] = None
 
     def load(self, source: str, seed: int | None) -> "Network":
         """Load the network and print its notes. A seed is drawn only if a spec needs one."""
         from abm.networks.loading import is_spec, load_network
 
         seed = seed_for(seed) if is_spec(source) else None
-        network = load_network(
-            source,
-            seed,
-            format=self.network_format,
-            header=self.network_header,
-            encoding=self.network_encoding,
-        )
+        with speaking(network_flag):
+            network = load_network(
+                source,
+                seed,
+                format=self.network_format,
+                header=self.network_header,
+                encoding=self.network_encoding,
+            )
         console.note(*network.notes)
         return network
 
@@ -134,8 +167,10 @@ class NetworkFileOptions:
 class Outputs:
     """Checks its paths at once, before any work is done."""
 
-    out: Annotated[Path | None, option("Output", "Write the table to this CSV file.")] = None
-    plot: Annotated[Path | None, option("Output", "Draw the result to this PNG, PDF or SVG file.")] = None
+    out: Annotated[Path | None, option("Output", "Write the table to this CSV file.", metavar="FILE")] = None
+    plot: Annotated[
+        Path | None, option("Output", "Draw the result to this PNG, PDF or SVG file.", metavar="FILE")
+    ] = None
 
     def __post_init__(self) -> None:
         if self.out and self.plot and self.out.resolve() == self.plot.resolve():

@@ -23,36 +23,49 @@ SeriesFile = Annotated[
 @dataclass
 class SeriesOptions:
     column: Annotated[
-        str | None, option("Series", "The column of counts; among posts, a topic's flag column.")
+        str | None,
+        option("Series", "The column of counts; among posts, a topic's flag column.", metavar="COLUMN"),
     ] = None
-    start: Annotated[str | None, option("Series", "The first time to keep.", "--from")] = None
+    start: Annotated[str | None, option("Series", "The first time to keep.", "--from", metavar="TIME")] = None
     end: Annotated[
-        str | None, option("Series", "The last time to keep; a date means that whole day.", "--to")
+        str | None,
+        option("Series", "The last time to keep; a date means that whole day.", "--to", metavar="TIME"),
     ] = None
-    slot: Annotated[str | None, option("Series", "Re-bin to slots such as 6h, 1d, 1w or 1mo.")] = None
+    slot: Annotated[
+        str | None, option("Series", "Re-bin to slots such as 6h, 1d, 1w or 1mo.", metavar="LENGTH")
+    ] = None
     cumulative: Annotated[bool, option("Series", "The column holds running totals.", "--cumulative")] = False
     posts: Annotated[bool | None, option("Posts", "Whether each row is one post.", "--posts/--no-posts")] = (
         None
     )
-    topic: Annotated[str | None, option("Posts", "A flag column, or a keyword to find in the text.")] = None
-    country: Annotated[str | None, option("Posts", "Keep this country's rows.")] = None
+    topic: Annotated[
+        str | None, option("Posts", "A flag column, or a keyword to find in the text.", metavar="WORD")
+    ] = None
+    country: Annotated[str | None, option("Posts", "Keep this country's rows.", metavar="CODE")] = None
     keep_bots: Annotated[bool, option("Posts", "Keep the rows flagged as bots.", "--keep-bots")] = False
     role: Annotated[
         list[str] | None,
-        option("Posts", "ROLE=COLUMN names the user, followers, bot, country or text column."),
+        option("Posts", "Names the user, followers, bot, country or text column.", metavar="ROLE=COLUMN"),
     ] = None
-    time_column: Annotated[str | None, option("Ambiguous files", "The column of times.")] = None
+    time_column: Annotated[
+        str | None, option("Ambiguous files", "The column of times.", metavar="COLUMN")
+    ] = None
     day_first: Annotated[
         bool | None, option("Ambiguous files", "How to read 01/02/2021.", "--day-first/--month-first")
     ] = None
     timezone: Annotated[
-        str | None, option("Ambiguous files", "The zone of times that have none: Europe/Rome.")
+        str | None,
+        option("Ambiguous files", "The zone of times that have none: Europe/Rome.", metavar="ZONE"),
     ] = None
     add_repeats: Annotated[
         bool, option("Ambiguous files", "Add up rows with the same time.", "--add-repeats")
     ] = False
-    decimal: Annotated[str | None, option("Ambiguous files", "The decimal mark: '.' or ','.")] = None
-    encoding: Annotated[str | None, option("Ambiguous files", "The file's encoding, such as cp1250.")] = None
+    decimal: Annotated[
+        str | None, option("Ambiguous files", "The decimal mark: '.' or ','.", metavar="MARK")
+    ] = None
+    encoding: Annotated[
+        str | None, option("Ambiguous files", "The file's encoding, such as cp1250.", metavar="NAME")
+    ] = None
 
     def load(self, source: str) -> "Counts":
         """Load the series and print its notes."""

@@ -13,6 +13,7 @@ from awarenet.reproduction import tweets
 from awarenet.reproduction.exhibit import Claim, Exhibit, Setting
 from fitting import Fit, Swarm
 from fitting.results.summary import when
+from fitting.series.counts import running_totals
 from visualization import plot_fit, plot_repeats
 
 PRESETS = {"symmetric": "E.1", "heterogeneous": "E.2", "asymmetric": "E.4"}
@@ -122,7 +123,9 @@ def curves(model: str, setting: Setting) -> Exhibit:
         early = max(2, int(np.searchsorted(fit.counts.elapsed, symmetric.parameters["tau"])))
         error, other = (
             np.sqrt(
-                np.square(np.cumsum(np.nan_to_num(each.curves - each.counts.values), 1)[:, :early]).mean(1)
+                np.square(
+                    running_totals(each.counts, each.curves - each.counts.values)[:, 1 : early + 1]
+                ).mean(1)
             ).min()
             for each in (fit, symmetric)
         )
@@ -196,10 +199,10 @@ def _method(fit: Fit, setting: Setting) -> str:
 
 def _cumulative(fit: Fit) -> pd.DataFrame:
     counts = fit.counts
-    totals = np.cumsum(np.where(counts.observed, fit.curves, 0), axis=1)
+    totals = running_totals(counts, fit.curves)[:, 1:]
     bands = {f"q{level:02}": np.percentile(totals, level, axis=0) for level in (1, 16, 50, 84, 99)}
     best = totals[fit.repeats["cost"].argmin()]
-    return fit.table().assign(cumulative=np.nancumsum(counts.values), cumulative_fitted=best, **bands)
+    return fit.table().assign(cumulative=running_totals(counts)[1:], cumulative_fitted=best, **bands)
 
 
 def _onset_claim(fit: Fit, setting: Setting) -> Claim:

@@ -12,6 +12,7 @@ from awarenet.reproduction.exhibit import Claim, Exhibit, Setting
 from fitting import Counts
 from fitting.results.summary import when
 from fitting.run import check_fittable
+from fitting.series.counts import running_totals
 from visualization import plot_series
 from visualization.figures import style
 
@@ -47,7 +48,7 @@ def figure_c1(setting: Setting) -> Exhibit:
     figure, (axes,) = style.new_figure()
     tables, claims = [], []
     for (name, counts), dashes in zip(shown.items(), style.DASHES, strict=False):
-        totals = np.append(0, np.nancumsum(counts.values))
+        totals = running_totals(counts)
         axes.plot(counts.times(), totals, dashes, label=style.plain(name))
         tables.append(counts.table().assign(cumulative=totals[1:], series=name))
         if name == "French":
@@ -94,7 +95,7 @@ def figure_c2(setting: Setting) -> Exhibit:
         moved = abs(onsets[0] - onsets[1])
         ours = f"slots four times as long move the symmetric fit's onset by {moved:.2g} {counts.unit}s"
         claim = Claim(paper, ours, test, moved <= 2 * np.diff(coarse.elapsed).mean())
-    table = counts.table().assign(cumulative=np.nancumsum(counts.values))
+    table = counts.table().assign(cumulative=running_totals(counts)[1:])
     return Exhibit(
         "The series that is fitted", source(setting), table, [claim], plot_series(counts), other_data=True
     )

@@ -10,7 +10,8 @@ from scipy.optimize import least_squares
 from abm.support.arrays import Array
 from abm.support.threads import checkpoint
 from fitting.paper.problem import Problem
-from fitting.results.findings import Fit, Trigger
+from fitting.results.findings import Trigger
+from fitting.results.fitted import Fit
 from fitting.swarms.flight import Flight, minimize
 from fitting.swarms.repetitions import Attempt, Repetitions
 from fitting.swarms.settings import Swarm

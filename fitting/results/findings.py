@@ -1,6 +1,5 @@
 """What a fit found."""
 
-import os
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
@@ -34,19 +33,8 @@ class Trigger:
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Fit:
-    """The best of several swarms.
-
-    Attributes:
-        cost: Equation 3.4, for every model.
-        parameters: Rates are per ``counts.unit``, and ``tau`` is the time since the start of the window.
-        fitted: The expected posts in each slot.
-        repeats, curves: Each repetition's parameters and cost, and its expected posts.
-        undetermined: The parameters that the data cannot tell apart.
-        evidence: For ``bursts``, the score of each number of triggers; the lowest is chosen.
-        baseline: For ``bursts``, the expected posts with no trigger.
-        warnings, remarks: Reasons to doubt the fit, and what else there is to know about it.
-    """
+class Findings:
+    """The numbers of a :class:`fitting.Fit`, which explains them. Summaries and storage work on these."""
 
     model: str
     counts: Counts
@@ -115,15 +103,3 @@ class Fit:
             contact={"heterogeneous": "linear", "network": "product"}.get(self.model, "fraction"),
             clock="continuous",
         )
-
-    def summary(self) -> str:
-        """The findings in words, dates first."""
-        from fitting.results.summary import summarise
-
-        return summarise(self)
-
-    def save(self, path: str | os.PathLike[str]) -> None:
-        """Write JSON that :func:`fitting.load_fit` opens."""
-        from fitting.results.storage import save_fit
-
-        save_fit(self, path)

@@ -10,9 +10,8 @@ import numpy as np
 import pandas as pd
 
 from abm.support.errors import InputError
-from abm.support.files.output import write_text
 from abm.support.files.tables import read_text
-from fitting.results.findings import Fit, Trigger
+from fitting.results.findings import Findings, Trigger
 from fitting.series.activity import Activity
 from fitting.series.counts import Counts
 from fitting.swarms.settings import Schedule, Swarm
@@ -33,24 +32,19 @@ _FINDINGS = (
 _DETAILS = ("counts", "fitted", "baseline", "repeats", "curves", "swarm", "settings")
 
 
-def findings(fit: Fit) -> dict[str, Any]:
+def findings(fit: Findings) -> dict[str, Any]:
     """What ``awarenet fit --json`` prints."""
     return {name: _plain(getattr(fit, name)) for name in _FINDINGS} | {"time_unit": fit.counts.unit}
 
 
-def fit_json(fit: Fit) -> str:
+def fit_json(fit: Findings) -> str:
     details = {name: _plain(getattr(fit, name)) for name in _DETAILS}
     content = {"format": "awarenet-fit", "format_version": FORMAT_VERSION} | findings(fit) | details
     lines = [f" {json.dumps(name)}: {json.dumps(value, allow_nan=False)}" for name, value in content.items()]
     return "{\n" + ",\n".join(lines) + "\n}\n"
 
 
-def save_fit(fit: Fit, path: str | os.PathLike[str]) -> None:
-    write_text(fit_json(fit), path)
-
-
-def load_fit(path: str | os.PathLike[str]) -> Fit:
-    """Open a fit that :meth:`Fit.save` or ``awarenet fit --save`` wrote."""
+def read_fit(path: str | os.PathLike[str]) -> Findings:
     text = read_text(Path(path), None, [])
     try:
         saved = json.loads(text)
@@ -82,7 +76,7 @@ def _plain(value: Any) -> Any:
     return None if isinstance(value, float) and not np.isfinite(value) else value
 
 
-def _restored(saved: dict[str, Any]) -> Fit:
+def _restored(saved: dict[str, Any]) -> Findings:
     counts, activity = saved["counts"], saved["counts"]["activity"]
     if activity is not None:
         activity = Activity(
@@ -98,7 +92,7 @@ def _restored(saved: dict[str, Any]) -> Fit:
     swarm: dict[str, Any] = {
         name: Schedule(**each) if isinstance(each, dict) else each for name, each in saved["swarm"].items()
     }
-    return Fit(
+    return Findings(
         counts=Counts(counts["name"], edges, values, counts["dated"], tuple(counts["notes"]), activity),
         triggers=tuple(map(trigger, saved["triggers"])),
         fitted=np.array(saved["fitted"], float),

@@ -5,7 +5,7 @@ import textwrap
 import numpy as np
 import pandas as pd
 
-from fitting.results.findings import Fit, Moment, Trigger
+from fitting.results.findings import Findings, Moment, Trigger
 from fitting.series.counts import Counts
 
 
@@ -19,7 +19,7 @@ def duration(length: float, counts: Counts) -> str:
     return f"{length:.{1 if length < 10 else 0}f} {counts.unit}s"
 
 
-def trigger_table(fit: Fit) -> pd.DataFrame:
+def trigger_table(fit: Findings) -> pd.DataFrame:
     """A row of readable text for each trigger."""
 
     def row(trigger: Trigger) -> dict[str, str]:
@@ -36,7 +36,7 @@ def trigger_table(fit: Fit) -> pd.DataFrame:
     return pd.DataFrame(map(row, fit.triggers), index=range(1, len(fit.triggers) + 1))
 
 
-def headline(fit: Fit) -> str:
+def headline(fit: Findings) -> str:
     if not fit.triggers:
         return f"No outside trigger found in {fit.counts.name}."
     if fit.model != "bursts":
@@ -46,7 +46,7 @@ def headline(fit: Fit) -> str:
     return f"{lead} {when(largest.onset)}."
 
 
-def summarise(fit: Fit) -> str:
+def summarise(fit: Findings) -> str:
     counts = fit.counts
     span = f"{when(counts.moment(0))} to {when(counts.moment(counts.elapsed[-1]))}"
     data = f"{counts.name}: {np.nansum(counts.values):,.10g} in {len(counts)} slots, {span}."

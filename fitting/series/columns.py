@@ -12,6 +12,7 @@ import pandas as pd
 
 from abm.support.errors import InputError, choice
 from abm.support.files.tables import Table, read_table
+from abm.support.terms import term
 from fitting.series.numbers import MISSING, is_number
 from fitting.series.times import is_clock, is_date, numbers_as_dates
 
@@ -96,7 +97,8 @@ class Columns:
         found = [name for name in found if name in named] or found or named
         if len(found) > 1:
             raise InputError(
-                f"{self.name} has several time columns: {self.choices(found)}. Pass --time-column."
+                f"{self.name} has several time columns: {self.choices(found)}. "
+                f"Choose one with {term('roles', {'time': ...})}."
             )
         if found:
             clocks = [name for name in self.cells if self._mostly(name, is_clock)]
@@ -109,7 +111,7 @@ class Columns:
                 return str(first)
         if len(numbers) < len(self.cells.columns) or len(numbers) > 1:
             raise InputError(
-                f"Found no times in {self.name}; pass --time-column with one of: {self.choices()}."
+                f"Found no times in {self.name}; use {term('roles', {'time': ...})} with one of: {self.choices()}."
             )
         self.notes.append("There is no time column, so the rows are taken as steps 0, 1, 2, …")
         self.cells[" step"] = np.arange(len(self.cells))

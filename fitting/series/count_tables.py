@@ -5,8 +5,11 @@ import pandas as pd
 
 from abm.support.arrays import Array
 from abm.support.errors import InputError
+from abm.support.terms import term
+from fitting.series.columns import Columns
 from fitting.series.counts import DAY, iso
-from fitting.series.slots import Slot, Window, slot_of
+from fitting.series.options import Binning
+from fitting.series.slots import Grid, Slot, Window, slot_of
 from fitting.series.times import Times
 
 
@@ -21,17 +24,10 @@ def on_grid(times: Times, notes: list[str]) -> tuple[Array, Slot | None]:
 
 
 def bin_counts(
-    name: str,
-    times: Times,
-    values: pd.Series,
-    slot: Slot | None,
-    window: Window,
-    cumulative: bool,
-    add_repeats: bool,
-    notes: list[str],
+    table: Columns, times: Times, values: pd.Series, grid: Grid, binning: Binning
 ) -> tuple[Array, Array]:
     """The slots' edges and counts. ``values`` is indexed by row number."""
-    dated = times.dated
+    (window, slot), name, notes, dated = grid, table.name, table.notes, times.dated
     when, native = on_grid(times, notes)
     if (values < 0).any():
         row = (values < 0).idxmax()
@@ -41,24 +37,25 @@ def bin_counts(
     if (again := pd.Index(when).duplicated()).any():
         moment = when[again.argmax()]
         rows = " and ".join(map(str, values.index[when == moment][:2]))
-        if not add_repeats:
+        if not binning.add_repeats:
             raise InputError(
-                f"The time {iso(moment, dated)} is repeated in {name}, in rows {rows}. Pass --add-repeats to add "
-                "such rows up, --timezone if the clocks went back then, or --posts if each row is one post."
+                f"The time {iso(moment, dated)} is repeated in {name}, in rows {rows}. Use "
+                f"{term('add_repeats', True)} to add such rows up, {term('timezone', ...)} if the clocks went "
+                f"back then, or {term('posts', True)} if each row is one post."
             )
         notes.append(f"Added {again.sum():,} rows to earlier ones with the same time.")
     if native is None:
         gaps = np.diff(distinct := np.unique(when))
         odd = distinct[1:][(gaps % np.median(gaps) > 0).argmax()]
         raise InputError(
-            f"The times in {name} are not evenly spaced; see {iso(odd, dated)}. Mend them, pass --timezone "
-            "if the clocks changed then, or pass --posts if each row is one post."
+            f"The times in {name} are not evenly spaced; see {iso(odd, dated)}. Mend them, use "
+            f"{term('timezone', ...)} if the clocks changed then, or {term('posts', True)} if each row is one post."
         )
     series = values.groupby(when).sum(min_count=1)
-    if cumulative:
+    if binning.cumulative:
         series = _increments(name, series, native, dated, notes)
     elif len(series) >= 12 and series.is_monotonic_increasing and series.nunique() > len(series) / 2:
-        notes.append("The counts never fall. If they are running totals, pass --cumulative.")
+        notes.append(f"The counts never fall. If they are running totals, use {term('cumulative', True)}.")
     when = series.index.to_numpy()
     series = series[window.holds(when, name, dated, notes, 32 * DAY if native.monthly else native.length)]
     when = series.index.to_numpy()
@@ -88,7 +85,7 @@ def _increments(name: str, totals: pd.Series, native: Slot, dated: bool, notes: 
     if (falls := totals.dropna().diff() < 0).any():
         raise InputError(
             f"The running total in {name} falls at {iso(falls.idxmax(), dated)}, which makes a negative count; "
-            "mend it, or leave out --cumulative."
+            f"mend it, or do without {term('cumulative', True)}."
         )
     if totals.nunique() == 1:
         raise InputError(

@@ -72,3 +72,9 @@ class Counts:
         return pd.DataFrame(
             {"time": self.times()[:-1], "count": pd.array(self.values, "Int64" if whole else float)}
         )
+
+
+def running_totals(counts: Counts, values: Array | None = None) -> Array:
+    """The total at each edge, from 0, of the counts or of curves over their slots. Missing slots add nothing."""
+    added = np.where(counts.observed, counts.values if values is None else values, 0)
+    return np.insert(added.cumsum(axis=-1), 0, 0, axis=-1)

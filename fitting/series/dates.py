@@ -8,6 +8,7 @@ import numpy as np
 
 from abm.support.arrays import Array
 from abm.support.errors import InputError
+from abm.support.terms import term
 
 # English, German, French, Spanish, Italian, Portuguese and Dutch, without accents.
 _MONTHS = (
@@ -41,7 +42,8 @@ def parse_days(texts: list[str], day_first: bool | None, notes: list[str]) -> Ar
     even = [_is_even(days) for days in readings]
     if "." not in example and even[0] == even[1]:
         raise InputError(
-            f"Dates such as {example!r} may have the day or the month first; pass --day-first or --month-first."
+            f"Dates such as {example!r} may have the day or the month first; "
+            f"use {term('day_first', True)} or {term('day_first', False)}."
         )
     chosen = 0 if "." in example else int(even[1])
     notes.append(f"Read dates such as {example} with the {('day', 'month')[chosen]} first.")

@@ -6,13 +6,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from abm.support.errors import InputError, choice
+from abm.support.errors import InputError
+from abm.support.terms import term
 from fitting.series import posts as post_tables
 from fitting.series.columns import Columns, open_columns
 from fitting.series.count_tables import bin_counts, on_grid
 from fitting.series.counts import Counts
 from fitting.series.numbers import parse_numbers
-from fitting.series.slots import Slot, Window
+from fitting.series.options import Binning, Selection, Spelling
+from fitting.series.slots import Grid, Slot, Window
 from fitting.series.times import Times, parse_moment, parse_times
 
 
@@ -54,35 +56,41 @@ def load_series(
         >>> len(counts), int(counts.values.sum())
         (252, 2911051)
     """
-    if decimal is not None:
-        choice("decimal", decimal, (".", ","))
-    table = open_columns(source, encoding)
-    table.assign_roles(roles or {})
-    column = None if column is None else table.find(column)
-    table.cells = table.cells[post_tables.keep_rows(table, country, keep_bots)]
-    times = parse_times(table.cells[table.roles["time"]], day_first, timezone, table.notes)
-    window = _window(start, end, times.dated, day_first)
-    length = None if slot is None else Slot.parse(slot, times.dated)
+    return _read(
+        source,
+        Spelling(day_first=day_first, timezone=timezone, decimal=decimal, encoding=encoding),
+        Selection(column=column, topic=topic, country=country, keep_bots=keep_bots, roles=roles or {}),
+        Binning(start=start, end=end, slot=slot, cumulative=cumulative, posts=posts, add_repeats=add_repeats),
+    )
+
+
+def _read(source: Any, spelling: Spelling, selection: Selection, binning: Binning) -> Counts:
+    table = open_columns(source, spelling.encoding)
+    table.assign_roles(selection.roles)
+    column, topic = None if selection.column is None else table.find(selection.column), selection.topic
+    table.cells = table.cells[post_tables.keep_rows(table, selection)]
+    times = parse_times(table.cells[table.roles["time"]], spelling, table.notes)
+    grid = _grid(binning, spelling, times.dated)
 
     activity = None
-    if posts or (
-        posts is None and not cumulative and (topic is not None or _has_posts(table, times, column))
+    if binning.posts or (
+        binning.posts is None
+        and not binning.cumulative
+        and (topic is not None or _has_posts(table, times, column))
     ):
         chosen = np.ones(len(table.cells), bool)
         for word in filter(None, (column, topic)):
             chosen &= post_tables.on_topic(table, word)
-        edges, values, activity = post_tables.bin_posts(table, times, chosen, length, window)
+        edges, values, activity = post_tables.bin_posts(table, times, chosen, grid)
         name = topic or column or "posts"
     else:
         if topic is not None:
-            raise InputError("A topic selects posts, and this is read as a table of counts; use --column.")
+            raise InputError(
+                f"A topic selects posts, and this is read as a table of counts; use {term('column', ...)}."
+            )
         name = column or _count_column(table)
-        numbers = pd.Series(
-            parse_numbers(table.cells[name], table.delimiter, decimal, table.notes), table.cells.index
-        )
-        edges, values = bin_counts(
-            table.name, times, numbers, length, window, cumulative, add_repeats, table.notes
-        )
+        numbers = parse_numbers(table.cells[name], table.delimiter, spelling.decimal, table.notes)
+        edges, values = bin_counts(table, times, pd.Series(numbers, table.cells.index), grid, binning)
     if not np.nansum(values):
         raise InputError(
             f"The series {name!r} is all zero in this window; choose another column, topic or window."
@@ -90,13 +98,16 @@ def load_series(
     return Counts(f"{name} in {table.name}", edges, values, times.dated, tuple(table.notes), activity)
 
 
-def _window(start: Any, end: Any, dated: bool, day_first: bool | None) -> Window:
-    first = -np.inf if start is None else parse_moment("--from", start, dated, day_first)[0]
-    last, lasts = (np.inf, 0) if end is None else parse_moment("--to", end, dated, day_first)
+def _grid(binning: Binning, spelling: Spelling, dated: bool) -> Grid:
+    start, end, order = binning.start, binning.end, spelling.day_first
+    first = -np.inf if start is None else parse_moment(term("start"), start, dated, order)[0]
+    last, lasts = (np.inf, 0) if end is None else parse_moment(term("end"), end, dated, order)
     last += max(lasts - 1e-3, 0)
     if last < first:
-        raise InputError(f"The window ends ({end}) before it starts ({start}); swap --from and --to.")
-    return Window(first, last)
+        raise InputError(
+            f"The window ends ({end}) before it starts ({start}); swap {term('start')} and {term('end')}."
+        )
+    return Grid(Window(first, last), None if binning.slot is None else Slot.parse(binning.slot, dated))
 
 
 def _has_posts(table: Columns, times: Times, column: str | None) -> bool:
@@ -107,7 +118,7 @@ def _has_posts(table: Columns, times: Times, column: str | None) -> bool:
     if not (candidates or scattered or described) and len(table.cells.columns) > 1:
         raise InputError(
             f"{table.name} has one row for each slot, and no column of numbers among {table.choices()}. Name the "
-            "counts with --column, or pass --posts if each row is one post."
+            f"counts with {term('column', ...)}, or use {term('posts', True)} if each row is one post."
         )
     flags = all(post_tables.is_flag(table.cells[name]) for name in candidates)
     return not candidates or (scattered and (flags or described))
@@ -123,6 +134,7 @@ def _count_column(table: Columns) -> str:
         ]
     if len(names) != 1:
         raise InputError(
-            f"Choose the column of counts in {table.name} with --column: {table.choices(names or None)}."
+            f"Choose the column of counts in {table.name} with {term('column', ...)}: "
+            f"{table.choices(names or None)}."
         )
     return names[0]

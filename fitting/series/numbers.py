@@ -7,6 +7,7 @@ import pandas as pd
 
 from abm.support.arrays import Array
 from abm.support.errors import InputError
+from abm.support.terms import term
 
 MISSING = {"", "na", "n/a", "n.a.", "nan", "<na>", "nat", "null", "none", "-", "–", "—", "..", "#n/a", "?"}
 _NUMBER = re.compile(r"<?[-+]?([.,]?\d[\d.,]*)([eE][-+]?\d+)?%?")
@@ -76,12 +77,12 @@ def _decimal_mark(name: str, cells: list[str], delimiter: str, notes: list[str])
         return mark
     if sum(value > 0 for value in plain) >= 3 or mark == delimiter:
         notes.append(
-            f"Read {marked[0]} as {_value(marked[0], other):.0f}; the decimal option overrides that."
+            f"Read {marked[0]} as {_value(marked[0], other):.0f}; {term('decimal', mark)} overrides that."
         )
         return other
     if mark == "." and delimiter == "," and not any(plain):
         return mark
     raise InputError(
         f"{marked[0]!r} in the column {name!r} may have a decimal mark or a thousands mark. "
-        f"Pass --decimal '{mark}' for the first, or --decimal '{other}' for the second."
+        f"Use {term('decimal', mark)} for the first, or {term('decimal', other)} for the second."
     )

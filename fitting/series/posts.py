@@ -5,11 +5,13 @@ import pandas as pd
 
 from abm.support.arrays import Array
 from abm.support.errors import InputError
+from abm.support.terms import term
 from fitting.series.activity import Activity
 from fitting.series.columns import Columns
 from fitting.series.counts import DAY
 from fitting.series.numbers import MISSING, parse_numbers
-from fitting.series.slots import Slot, Window, slot_of
+from fitting.series.options import Selection
+from fitting.series.slots import Grid, Slot, slot_of
 from fitting.series.times import Times
 
 _YES = {"1", "1.0", "true", "t", "yes", "y", "x", "wahr", "vrai", "bot"}
@@ -29,7 +31,7 @@ def _flags(column: pd.Series) -> Array:
     if not (known := _words(column).isin(_YES | _NO)).all():
         raise InputError(
             f"Row {known.idxmin()} has {str(column[known.idxmin()])!r} in the column {column.name!r}; in a table "
-            "of posts that must be a flag, 1 or 0. If the rows are counts, pass --no-posts."
+            f"of posts that must be a flag, 1 or 0. If the rows are counts, use {term('posts', False)}."
         )
     return np.asarray(_words(column).isin(_YES))
 
@@ -37,18 +39,18 @@ def _flags(column: pd.Series) -> Array:
 def _needed(columns: Columns, role: str, purpose: str) -> pd.Series:
     if role not in columns.roles:
         raise InputError(
-            f"{purpose} needs a {role} column; pass --role {role}=NAME with one of: {columns.choices()}."
+            f"{purpose} needs a {role} column; use {term('roles', {role: ...})} with one of: {columns.choices()}."
         )
     return columns.cells[columns.roles[role]]
 
 
-def keep_rows(columns: Columns, country: str | None, keep_bots: bool) -> Array:
+def keep_rows(columns: Columns, selection: Selection) -> Array:
     """The wider discussion: people, in the chosen country."""
     keep = np.ones(len(columns.cells), bool)
-    if "bot" in columns.roles and not keep_bots:
+    if "bot" in columns.roles and not selection.keep_bots:
         keep = ~_flags(columns.cells[columns.roles["bot"]])
         columns.notes.append(f"Dropped {(~keep).sum():,} rows by bots.")
-    if country is not None:
+    if (country := selection.country) is not None:
         places = _needed(columns, "country", "Keeping one country")
         keep &= np.asarray(_words(places) == country.strip().casefold())
         if not keep.any():
@@ -58,7 +60,9 @@ def keep_rows(columns: Columns, country: str | None, keep_bots: bool) -> Array:
             )
         columns.notes.append(f"Kept {keep.sum():,} rows from {country}.")
     if not keep.any():
-        raise InputError(f"Every row of {columns.name} is by a bot; pass --keep-bots to use them.")
+        raise InputError(
+            f"Every row of {columns.name} is by a bot; use {term('keep_bots', True)} to count them."
+        )
     return keep
 
 
@@ -71,9 +75,10 @@ def on_topic(columns: Columns, topic: str) -> Array:
 
 
 def bin_posts(
-    columns: Columns, times: Times, chosen: Array, slot: Slot | None, window: Window
+    columns: Columns, times: Times, chosen: Array, grid: Grid
 ) -> tuple[Array, Array, Activity | None]:
     """The slots' edges, the ``chosen`` posts in each, and the activity of all posts in the window."""
+    window, slot = grid
     when, dated, notes = times.universal, times.dated, columns.notes
     if times.offset is not None and times.offset.any():
         notes.append("Times are given in UTC.")
@@ -83,7 +88,7 @@ def bin_posts(
         resolution = np.diff(np.unique(when)).min(initial=np.inf if np.ptp(when) else 1)
         fitting = [size for size in _LADDER if size >= resolution and (last - first) / size <= 500]
         slot = Slot(min(fitting, default=7 * DAY) if dated else max(1, round((last - first) / 300)))
-        notes.append(f"Counted posts in slots of {slot.describe(dated)}; the slot option changes that.")
+        notes.append(f"Counted posts in slots of {slot.describe(dated)}; {term('slot', ...)} changes that.")
     origin = slot.origin(first, dated)
     if np.isfinite(window.first) and not slot.monthly:
         origin = first - (first - window.first) % slot.length

@@ -2,13 +2,14 @@
 
 import re
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from abm.support import limits
 from abm.support.arrays import Array
 from abm.support.errors import InputError
+from abm.support.terms import term
 from fitting.series.counts import DAY, iso
 
 _UNITS = {
@@ -86,7 +87,7 @@ class Slot:
         count = np.floor(np.diff(_month(ends) if self.monthly else ends)[0] / self.length + 1e-6) + 1
         cure = (
             f"The times run from {iso(origin, dated)} to {iso(last, dated)}: mend a stray one, "
-            "cut with --from and --to, or use a longer --slot."
+            f"cut with {term('start', ...)} and {term('end', ...)}, or use a longer {term('slot')}."
         )
         limits.check_limit("slots", count, limits.SLOTS, cure)
         steps = np.arange(count + 1) * self.length
@@ -115,11 +116,18 @@ class Window:
         span = f"{name} runs from {iso(times.min(), dated)} to {iso(times.max(), dated)}"
         if not inside.any():
             raise InputError(
-                f"The window lies outside the data, or in a gap: {span}. Change --from and --to."
+                f"The window lies outside the data, or in a gap: {span}. Change {term('start')} and {term('end')}."
             )
         if -np.inf < self.first < times.min() - slack or times.max() + slack < self.last < np.inf:
             notes.append(f"The window is wider than the data: {span}.")
         return np.asarray(inside)
+
+
+class Grid(NamedTuple):
+    """The slots that were asked for. With no ``slot``, the data choose its length."""
+
+    window: Window
+    slot: Slot | None
 
 
 def _month(seconds: Array) -> Array:

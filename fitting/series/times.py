@@ -9,8 +9,10 @@ import pandas as pd
 
 from abm.support.arrays import Array
 from abm.support.errors import InputError
+from abm.support.terms import term
 from fitting.series.counts import DAY, iso
 from fitting.series.dates import day_number, parse_days
+from fitting.series.options import Spelling
 
 _ZONES = {"Z": 0, "UTC": 0, "GMT": 0, "WET": 0, "WEST": 1, "BST": 1, "CET": 1, "MEZ": 1, "CEST": 2, "MESZ": 2}
 _ZONES |= {
@@ -74,7 +76,7 @@ def numbers_as_dates(values: Array, name: str = "") -> Array | None:
     return None
 
 
-def parse_times(column: pd.Series, day_first: bool | None, timezone: str | None, notes: list[str]) -> Times:
+def parse_times(column: pd.Series, spelling: Spelling, notes: list[str]) -> Times:
     codes, found = pd.factorize(column.astype(str).fillna(""))
     numeric = np.array([_NUMERIC.fullmatch(cell) is not None for cell in found])
     if numeric.mean() > 0.5:
@@ -89,16 +91,16 @@ def parse_times(column: pd.Series, day_first: bool | None, timezone: str | None,
         return Times(seconds[codes])
     texts, clocks, offsets = zip(*map(_split, found), strict=True)
     day_codes, distinct = pd.factorize(np.array(texts, object))
-    local = (parse_days(list(distinct), day_first, notes)[day_codes] * DAY + np.array(clocks))[codes]
+    local = (parse_days(list(distinct), spelling.day_first, notes)[day_codes] * DAY + np.array(clocks))[codes]
     _refuse(column, np.isnan(local))
     offset = np.array(offsets)[codes]
-    if timezone is not None:
-        offset = np.where(np.isnan(offset), _zone_offsets(local, timezone), offset)
+    if spelling.timezone is not None:
+        offset = np.where(np.isnan(offset), _zone_offsets(local, spelling.timezone), offset)
     if np.isnan(offset).all():
         return Times(local)
     if np.isnan(offset).any() and np.nanmax(np.abs(offset)) > 0:
         raise InputError(
-            f"Some times in {column.name!r} have a zone and some do not; pass --timezone for the rest."
+            f"Some times in {column.name!r} have a zone and some do not; use {term('timezone', ...)} for the rest."
         )
     return Times(local, np.nan_to_num(offset))
 
@@ -107,7 +109,7 @@ def parse_moment(name: str, value: Any, dated: bool, day_first: bool | None = No
     """One time given as an option, and how long it lasts: a date alone means that whole day."""
     text = str(value).strip()
     try:
-        times = parse_times(pd.Series([text]), day_first, None, [])
+        times = parse_times(pd.Series([text]), Spelling(day_first=day_first), [])
     except InputError:
         times = None
     if times is None or times.dated != dated:

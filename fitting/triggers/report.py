@@ -12,7 +12,8 @@ from abm.support.arrays import Array
 from abm.support.errors import InputError, whole
 from abm.support.threads import map_threads
 from fitting.paper.problem import paper_cost
-from fitting.results.findings import Fit, Trigger
+from fitting.results.findings import Trigger
+from fitting.results.fitted import Fit
 from fitting.results.summary import duration, when
 from fitting.series.counts import Counts
 from fitting.swarms.repetitions import Attempt, Repetitions

@@ -124,3 +124,37 @@ def test_ctrl_c_ends_hours_of_work_and_leaves_nothing(tmp_path, arguments):
     assert process.returncode == 130, errors
     assert "Traceback" not in errors
     assert not list(tmp_path.iterdir())
+
+
+def test_the_front_door_works_and_has_types_and_completion(tmp_path):
+    import jedi
+
+    code = "import awarenet\nruns = awarenet.simulate('karate', awarenet.Parameters(initial=0.1), steps=3)\n"
+    assert (
+        subprocess.check_output([PYTHON, "-c", code + "print(runs.steps)"], cwd=tmp_path, text=True) == "3\n"
+    )
+
+    root = str(package_folders(tmp_path)[0].parent)
+    project = jedi.Project(tmp_path, environment_path=PYTHON, added_sys_path=[root])
+    offered = {each.name for each in jedi.Script(code + "awarenet.", project=project).complete()}
+    assert {"simulate", "prevalence", "fit", "plot_runs", "AgentsPage", "__version__"} <= offered
+
+    (tmp_path / "use.py").write_text(code + "reveal_type(runs.steps)\nawarenet.simulated\n")
+    checked = subprocess.run(
+        [
+            sys.executable,
+            "-m",
+            "mypy",
+            "--strict",
+            "--follow-imports=silent",
+            "--python-executable",
+            PYTHON,
+            "use.py",
+        ],
+        cwd=tmp_path,
+        env=os.environ | ({} if "site-packages" in root else {"MYPYPATH": root}),
+        capture_output=True,
+        text=True,
+    ).stdout
+    assert re.findall(r"use.py:(\d): error", checked) == ["4"]
+    assert re.search(r'Revealed type is "(builtins.)?int"', checked)

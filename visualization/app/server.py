@@ -6,6 +6,7 @@ import warnings
 from collections.abc import Callable
 
 from abm.support.errors import InputError
+from abm.support.terms import term
 
 _SETTINGS = {
     "SOLARA_APP": "visualization.app.main",
@@ -29,7 +30,9 @@ def serve(host: str = "127.0.0.1", port: int = 8765, on_ready: Callable[[str], N
             (host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET
         )
     except (OSError, OverflowError) as error:
-        raise InputError(f"Cannot listen on {host}, port {port} ({error}); choose another --port.") from None
+        raise InputError(
+            f"Cannot listen on {host}, port {port} ({error}); choose another {term('port')}."
+        ) from None
     os.environ.update(_SETTINGS)
     warnings.filterwarnings("ignore", "Cookies with samesite")  # it concerns pages embedded in other sites
     with listener:

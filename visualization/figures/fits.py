@@ -8,8 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patheffects import withStroke
 
-from abm.support.arrays import Array
 from fitting.results.summary import headline, when
+from fitting.series.counts import running_totals
 from visualization.figures import style
 
 if TYPE_CHECKING:
@@ -55,10 +55,10 @@ def plot_fit(fit: "Fit") -> Figure:
                 times, steps, dashes, color=colour, linewidth=0.7 if cyclic else 1.3, drawstyle="steps-post"
             )
         bottom.plot(
-            times, _running(counts, values), dashes, color=colour, linewidth=1.6, label=name, zorder=3
+            times, running_totals(counts, values), dashes, color=colour, linewidth=1.6, label=name, zorder=3
         )
     if not bursts and len(fit.curves) > 1:
-        totals = np.array([_running(counts, curve) for curve in fit.curves])
+        totals = running_totals(counts, fit.curves)
         for share, alpha in ((0.98, 0.25), (0.68, 0.55)):
             low, high = np.quantile(totals, [0.5 - share / 2, 0.5 + share / 2], axis=0)
             name = f"{share:.0%} of {len(totals)} repetitions"
@@ -143,16 +143,11 @@ def plot_repeats(fit: "Fit", names: Sequence[str] | None = None) -> Figure:
     return figure
 
 
-def _running(counts: "Counts", values: Array) -> Array:
-    """Missing slots add nothing, to the data or to a fit."""
-    return np.append(0, np.cumsum(np.where(counts.observed, values, 0)))
-
-
 def _data_panels(counts: "Counts") -> tuple[Figure, list[Axes]]:
     figure, (top, bottom) = style.new_figure(2, 1, (9, 6.4), sharex=True, height_ratios=[6, 5])
     times = counts.times()
     top.fill_between(np.repeat(times, 2)[1:-1], np.repeat(counts.values, 2), color=style.FAINT, linewidth=0)
-    bottom.plot(times, _running(counts, counts.values), color=style.FAINT, linewidth=4, label="data")
+    bottom.plot(times, running_totals(counts), color=style.FAINT, linewidth=4, label="data")
     if not counts.observed.all():
         missing = np.repeat(~counts.observed, 2).tolist()
         top.fill_between(

@@ -9,6 +9,7 @@ from abm.support.arrays import Array
 from abm.support.errors import InputError
 from abm.support.files import layout
 from abm.support.files.tables import Table
+from abm.support.terms import term
 
 _WORDS = {"": "0", "true": "1", "false": "0"}
 
@@ -60,7 +61,7 @@ def read_matrix(table: Table, header: bool | None, certain: bool) -> Network:
     if cells.shape[0] != cells.shape[1] or last_row_short:
         raise InputError(
             f"{table.name} looks like an adjacency matrix, but its {height} rows of {width} cells are not a full "
-            "square, so it may be truncated. Copy it again, or pass --network-format edges for an edge list."
+            f"square, so it may be truncated. Copy it again, or use {term('format', 'edges')} for an edge list."
         )
     values = _numbers(cells)
     if np.isnan(values).any():
@@ -82,7 +83,7 @@ def read_matrix(table: Table, header: bool | None, certain: bool) -> Network:
     ):
         raise InputError(
             f"{table.name} could be an adjacency matrix, or an edge list with extra columns. "
-            "Pass --network-format matrix or --network-format edges."
+            f"Use {term('format', 'matrix')} or {term('format', 'edges')}."
         )
     return from_matrix(table.name, values, typed(labels) if labels else None, table.notes)
 

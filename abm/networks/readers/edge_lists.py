@@ -14,6 +14,7 @@ from abm.support.errors import InputError
 from abm.support.files.bulk import coded_columns
 from abm.support.files.layout import SPACES, looks_numeric
 from abm.support.files.tables import Table
+from abm.support.terms import term
 
 _SOURCE = re.compile(
     r"(source|src|from|start|origin|sender|follower|ego|tail|quelle|von)(node|user)?(id|name)?"
@@ -63,7 +64,7 @@ def _edge_rows(
     if not certain and body.shape[1] > 3 and len(body) > 2 and _are_entries(body[list(ends)][:1000]):
         raise InputError(
             f"{table.name} looks like an adjacency matrix with an extra row or column, or with labels out of "
-            "place. Keep a square, with any labels on top and on the left, or pass --network-format edges."
+            f"place. Keep a square, with any labels on top and on the left, or use {term('format', 'edges')}."
         )
     if body[0].dtype.kind != "i":
         _check_rows(table, body, ends, certain)
@@ -152,7 +153,7 @@ def _has_header(table: Table) -> bool:
         return False
     raise InputError(
         f"Line {table.head_line} of {table.name} ({head[0]!r}, {head[1]!r}) could be a header or an edge. "
-        "Say which with --network-header or --no-network-header (header= in Python)."
+        f"Say which with {term('header', True)} or {term('header', False)}."
     )
 
 
@@ -164,7 +165,7 @@ def _check_rows(table: Table, body: pd.DataFrame, ends: tuple[int, int], certain
     if broken.any():
         raise InputError(
             f"Line {body.index[broken.argmax()]} of {table.name} is incomplete, so the file may be truncated. "
-            "Mend it; if each line lists a node and its neighbours, pass --network-format adjlist."
+            f"Mend it; if each line lists a node and its neighbours, use {term('format', 'adjlist')}."
         )
     if certain or body.shape[1] == 2 or widths.min() == widths.max():
         return
@@ -173,12 +174,14 @@ def _check_rows(table: Table, body: pd.DataFrame, ends: tuple[int, int], certain
     if spaced and not all(map(looks_numeric, third)):
         raise InputError(
             f"The lines of {table.name} have {widths.min()} to {widths.max()} words. Put labels with spaces in "
-            "quotes, or pass --network-format edges to read the first two words, or adjlist for neighbour lists."
+            f"quotes, or use {term('format', 'edges')} to read the first two words, or "
+            f"{term('format', 'adjlist')} for neighbour lists."
         )
     if third and len(set(widths)) > 2 and set(third) & {*body[0], *body[1]}:
         raise InputError(
-            f"The lines of {table.name} have {widths.min()} to {widths.max()} cells. Pass --network-format "
-            "adjlist if each lists a node's neighbours, or edges if only the first two cells count."
+            f"The lines of {table.name} have {widths.min()} to {widths.max()} cells. Use "
+            f"{term('format', 'adjlist')} if each lists a node's neighbours, or {term('format', 'edges')} if "
+            "only the first two cells count."
         )
 
 

@@ -10,6 +10,7 @@ from pathlib import Path
 
 from abm.support import limits
 from abm.support.errors import InputError
+from abm.support.terms import term
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -75,9 +76,12 @@ def decode(name: str, data: bytes, encoding: str | None, notes: list[str]) -> st
         guess = None if encoding else _code_page(data)
         if guess is None:
             raise InputError(
-                f"{name} is not {encoding or 'readable'} text. Save it as CSV in UTF-8, or name its encoding."
+                f"{name} is not {encoding or 'readable'} text. Save it as CSV in UTF-8, or name its encoding "
+                f"with {term('encoding', ...)}."
             ) from None
-        notes.append(f"Read {name} as {guess}, since it is not UTF-8; the encoding option overrides that.")
+        notes.append(
+            f"Read {name} as {guess}, since it is not UTF-8; {term('encoding', ...)} overrides that."
+        )
         text = data.decode(guess, errors="replace")
     if "\0" in text:
         line = text.count("\n", 0, text.index("\0")) + 1

@@ -7,9 +7,12 @@ from awarenet.cli import console
 
 
 def run(
-    port: Annotated[int, typer.Option(help="0 takes any free port.")] = 8765,
+    port: Annotated[int, typer.Option(help="0 takes any free port.", metavar="PORT")] = 8765,
     host: Annotated[
-        str, typer.Option(help="The app has no login, so others can reach it only if you change this.")
+        str,
+        typer.Option(
+            help="The app has no login, so others can reach it only if you change this.", metavar="ADDRESS"
+        ),
     ] = "127.0.0.1",
     browser: Annotated[bool, typer.Option(help="Open the page, if this runs in a terminal.")] = True,
 ) -> None:

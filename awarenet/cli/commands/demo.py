@@ -13,7 +13,9 @@ from awarenet.cli.options import DEFAULT_NETWORK, Outputs
 
 
 def run(
-    out: Annotated[Path, typer.Option(help="The folder for figures and tables.")] = Path("awarenet-demo"),
+    out: Annotated[Path, typer.Option(help="The folder for figures and tables.", metavar="FOLDER")] = Path(
+        "awarenet-demo"
+    ),
 ) -> None:
     """See it work: simulate the paper's Figure A.1, and date the news in real Italian tweets."""
     make_folder(out)

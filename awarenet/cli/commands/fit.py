@@ -32,13 +32,17 @@ class _Shared(TypedDict):
 
 @dataclass
 class SwarmOptions:
-    preset: Annotated[str | None, option("Swarm", "The paper's Table E.1, E.2 or E.4.")] = None
-    particles: Annotated[int | None, option("Swarm", "Their number.")] = None
-    iterations: Annotated[int | None, option("Swarm", "At most this many.")] = None
-    inertia: Annotated[str | None, option("Swarm", f"ω: {_WEIGHT}")] = None
-    cognitive: Annotated[str | None, option("Swarm", f"φ1: {_WEIGHT}")] = None
-    social: Annotated[str | None, option("Swarm", f"φ2: {_WEIGHT}")] = None
-    patience: Annotated[int | None, option("Swarm", "Stop after this many iterations with no gain.")] = None
+    preset: Annotated[str | None, option("Swarm", "The paper's Table E.1, E.2 or E.4.", metavar="TABLE")] = (
+        None
+    )
+    particles: Annotated[int | None, option("Swarm", "Their number.", metavar="N")] = None
+    iterations: Annotated[int | None, option("Swarm", "At most this many.", metavar="N")] = None
+    inertia: Annotated[str | None, option("Swarm", f"ω: {_WEIGHT}", metavar="WEIGHT")] = None
+    cognitive: Annotated[str | None, option("Swarm", f"φ1: {_WEIGHT}", metavar="WEIGHT")] = None
+    social: Annotated[str | None, option("Swarm", f"φ2: {_WEIGHT}", metavar="WEIGHT")] = None
+    patience: Annotated[
+        int | None, option("Swarm", "Stop after this many iterations with no gain.", metavar="N")
+    ] = None
     polish: Annotated[bool | None, option("Swarm", "Finish with a local search.", "--polish/--no-polish")] = (
         None
     )
@@ -57,26 +61,36 @@ def run(
     network_file: NetworkFileOptions,
     outputs: Outputs,
     model: Annotated[
-        str, typer.Option(help="bursts, symmetric, asymmetric, heterogeneous or network.")
+        str, typer.Option(help="bursts, symmetric, asymmetric, heterogeneous or network.", metavar="MODEL")
     ] = "bursts",
     triggers: Annotated[
-        int | None, typer.Option(help="Fix their number; by default the data choose.")
+        int | None, typer.Option(help="Fix their number; by default the data choose.", metavar="N")
     ] = None,
-    repeats: Annotated[int | None, typer.Option(help="The number of independent swarms.")] = None,
+    repeats: Annotated[
+        int | None, typer.Option(help="The number of independent swarms.", metavar="N")
+    ] = None,
     seed: options.Seed = None,
-    fix: Annotated[list[str] | None, option("Model", "NAME=VALUE holds a parameter still.")] = None,
-    bound: Annotated[list[str] | None, option("Model", "NAME=LOW,HIGH limits a parameter.")] = None,
-    initialisation: Annotated[str | None, option("Model", "uniform or hub, for the paper's models.")] = None,
+    fix: Annotated[list[str] | None, option("Model", "Hold a parameter still.", metavar="NAME=VALUE")] = None,
+    bound: Annotated[list[str] | None, option("Model", "Limit a parameter.", metavar="NAME=LOW,HIGH")] = None,
+    initialisation: Annotated[
+        str | None, option("Model", "uniform or hub, for the paper's models.", metavar="WHO")
+    ] = None,
     activity: Annotated[bool, option("Model", "Use the users' activity where posts have followers.")] = True,
     network: Annotated[
-        str | None, option("Network", "For the paper's models; scale-free by default.")
+        str | None, option("Network", "For the paper's models; scale-free by default.", metavar="NETWORK")
     ] = None,
-    tune: Annotated[int, option("Swarm", "First choose the swarm among this many random ones.")] = 0,
+    tune: Annotated[
+        int, option("Swarm", "First choose the swarm among this many random ones.", metavar="N")
+    ] = 0,
     jobs: options.Jobs = None,
     scheduler: options.Scheduler = None,
     json: options.Json = False,
-    save: Annotated[Path | None, option("Output", "Save the whole fit to this JSON file.")] = None,
-    plot_repeats: Annotated[Path | None, option("Output", "Draw the spread over the repetitions.")] = None,
+    save: Annotated[
+        Path | None, option("Output", "Save the whole fit to this JSON file.", metavar="FILE")
+    ] = None,
+    plot_repeats: Annotated[
+        Path | None, option("Output", "Draw the spread over the repetitions.", metavar="FILE")
+    ] = None,
 ) -> None:
     """Fit the model to posts or counts: was there a trigger, when, and how much did it cause?"""
     from fitting.results.storage import findings

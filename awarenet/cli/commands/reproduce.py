@@ -18,12 +18,17 @@ def run(
         str | None,
         typer.Argument(help="Counts or posts to use for the paper's tweets; by default the built-in ones."),
     ] = None,
-    out: Annotated[Path, typer.Option(help="The folder for the report.")] = Path("awarenet-paper"),
+    out: Annotated[Path, typer.Option(help="The folder for the report.", metavar="FOLDER")] = Path(
+        "awarenet-paper"
+    ),
     only: Annotated[
-        list[str] | None, typer.Option(help="Just this, such as figure-A.1 or table-B.1; repeat for several.")
+        list[str] | None,
+        typer.Option(
+            help="Just this, such as figure-A.1 or table-B.1; repeat for several.", metavar="EXHIBIT"
+        ),
     ] = None,
     quick: Annotated[bool, typer.Option("--quick", help="Use fewer samples.")] = False,
-    seed: Annotated[int, typer.Option(help="Fixes everything random.")] = 1,
+    seed: Annotated[int, typer.Option(help="Fixes everything random.", metavar="N")] = 1,
     jobs: options.Jobs = None,
 ) -> None:
     """Redraw the paper's figures and tables, and test its claims."""

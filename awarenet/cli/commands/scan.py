@@ -22,25 +22,33 @@ def run(
     file: NetworkFileOptions,
     vary: Annotated[
         list[str] | None,
-        typer.Option(help="NAME=a,b,c or NAME=start:stop:count for a model option; repeatable."),
+        typer.Option(
+            help="NAME=a,b,c or NAME=start:stop:count for a model option; repeatable.", metavar="NAME=VALUES"
+        ),
     ] = None,
     network: Annotated[
-        list[str] | None, option("Network", f"{options.NETWORK_HELP}  Repeat to scan several.")
+        list[str] | None,
+        option("Network", f"{options.NETWORK_HELP}  Repeat to scan several.", metavar="NETWORK"),
     ] = None,
     steps: options.Steps = 200,
     seed: options.Seed = None,
-    runs: Annotated[int, typer.Option(help="Replicates at each point.")] = 10,
+    runs: Annotated[int, typer.Option(help="Replicates at each point.", metavar="N")] = 10,
     engine: options.Engine = "fast",
     jobs: options.Jobs = None,
     scheduler: options.Scheduler = None,
     out: Annotated[
-        Path | None, option("Output", "The folder for results.csv. The same command resumes in it.")
+        Path | None,
+        option("Output", "The folder for results.csv. The same command resumes in it.", metavar="FOLDER"),
     ] = None,
     trajectories: Annotated[
         bool, option("Output", "Keep every time, in trajectories.csv.", "--trajectories")
     ] = False,
-    plot: Annotated[Path | None, option("Output", "Draw a curve or a heat map to this file.")] = None,
-    measure: Annotated[str, option("Output", "The column to draw and summarise.")] = "final_prevalence",
+    plot: Annotated[
+        Path | None, option("Output", "Draw a curve or a heat map to this file.", metavar="FILE")
+    ] = None,
+    measure: Annotated[
+        str, option("Output", "The column to draw and summarise.", metavar="COLUMN")
+    ] = "final_prevalence",
 ) -> None:
     """Run a grid of settings, with replicates."""
     from abm.experiments.scans.measures import MEASURES

@@ -18,8 +18,10 @@ def run(
     network: options.Source = options.DEFAULT_NETWORK,
     steps: options.Steps = 200,
     seed: options.Seed = None,
-    runs: Annotated[int, typer.Option(help="The number of runs.")] = 1,
-    first_run: Annotated[int, typer.Option(help="The first run's number, to repeat one run of many.")] = 0,
+    runs: Annotated[int, typer.Option(help="The number of runs.", metavar="N")] = 1,
+    first_run: Annotated[
+        int, typer.Option(help="The first run's number, to repeat one run of many.", metavar="N")
+    ] = 0,
     jobs: options.Jobs = None,
     engine: options.Engine = "fast",
 ) -> None:

@@ -12,8 +12,10 @@ from awarenet.cli.options import MixedModelOptions, Outputs
 def run(
     model: MixedModelOptions,
     outputs: Outputs,
-    n: Annotated[int, typer.Option(help="The number of agents.")] = 1000,
-    method: Annotated[str, typer.Option(help="exact, fokker-planck or quasi-stationary.")] = "exact",
+    n: Annotated[int, typer.Option(help="The number of agents.", metavar="N")] = 1000,
+    method: Annotated[
+        str, typer.Option(help="exact, fokker-planck or quasi-stationary.", metavar="METHOD")
+    ] = "exact",
 ) -> None:
     """Give the long-run law of the unaware share u when everyone meets everyone."""
     parameters = model.parameters()

@@ -14,13 +14,16 @@ def run(
     file: NetworkFileOptions,
     outputs: Outputs,
     method: Annotated[
-        str, typer.Option(help="node, degree, degree-weighted, mixed, or ame (needs --clock continuous).")
+        str,
+        typer.Option(
+            help="node, degree, degree-weighted, mixed, or ame (needs --clock continuous).", metavar="METHOD"
+        ),
     ] = "node",
     network: options.Source = options.DEFAULT_NETWORK,
     steps: options.Steps = 200,
     seed: options.Seed = None,
     compare: Annotated[
-        int, typer.Option(help="Simulate this many runs, and measure the theory's error.")
+        int, typer.Option(help="Simulate this many runs, and measure the theory's error.", metavar="RUNS")
     ] = 0,
 ) -> None:
     """Solve an equation for the prevalence over time."""

@@ -30,7 +30,7 @@ models = st.builds(
     contact=st.sampled_from(["product", "linear", "fraction"]),
     clock=st.sampled_from(["discrete", "continuous"]),
 )
-quiet = pytest.mark.filterwarnings("ignore::abm.support.errors.AwarenetWarning")
+quiet = pytest.mark.filterwarnings("ignore::abm.AwarenetWarning")
 
 
 @quiet

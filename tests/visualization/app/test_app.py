@@ -142,6 +142,19 @@ def test_an_uploaded_network_keeps_its_labels_as_text(page):
     expect(page.locator("img[src=x]")).to_have_count(0)
 
 
+def test_advice_on_an_upload_names_a_control_that_settles_it(page):
+    upload(page, "pets.csv", b"cats,dogs\nann,bob\nbob,cy\n")
+    sees(page, "Say which with “Header” under “First row” or “Data” under “First row”.")
+    choose(page, "First row", "Data")
+    sees(page, "of 5 aware")
+    page.get_by_role("tab", name="Fit").click()
+    sees(page, "Was there an outside trigger")
+    upload(page, "n.csv", b"d,n\n01/02/2021,4\n02/02/2021,3\n03/02/2021,3\n")
+    sees(page, "use “Day first” under “Dates”")
+    choose(page, "Dates", "Day first")
+    sees(page, "Was there an outside trigger")
+
+
 def test_a_click_picks_the_nearest_agent_and_shows_its_history(page):
     choose(page, "Story", "Flipping consensus")
     sees(page, "of 40 aware")

@@ -10,18 +10,17 @@ from abm.experiments.agent_runs import release
 from abm.model import AwarenessModel
 from abm.networks.loading import load_network
 from abm.networks.network import Network
-from abm.support import limits
 from abm.support.errors import InputError, collect_warnings
 from abm.support.files.output import csv_pieces
 from abm.support.seeds import resolve_seed
 from visualization.app.agents.controls import AgentControls
 from visualization.app.agents.mesa_controls import PACE, ModelController, force_update, watchable
 from visualization.app.agents.stories import STORIES
+from visualization.app.agents.uploads import NetworkUpload
 from visualization.app.agents.views import AgentViews, Status
 from visualization.app.parts import widgets
 from visualization.app.parts.widgets import Box, Notices, Text
 
-_NODES, _EDGES = 10_000, 200_000
 _FIRST_STORY = next(iter(STORIES))
 
 
@@ -75,12 +74,7 @@ def AgentsPage(
         story.set(name)
         apply(settings.value | STORIES[name].settings, False)
 
-    def take(file: widgets.Uploaded) -> None:
-        network = load_network(file.path)
-        for what, size, limit in (("nodes", network.nodes, _NODES), ("edges", network.edges, _EDGES)):
-            limits.check_limit(
-                f"{what} to watch one by one", size, limit, "Use `awarenet simulate` for this network."
-            )
+    def take(network: Network) -> None:
         uploaded.set(network)
         apply(settings.value | {"network": "upload"}, True)
 
@@ -106,7 +100,7 @@ def AgentsPage(
                 sliders or {},
                 tell,
                 change,
-                lambda: widgets.Upload("a network", take, error.set),
+                lambda: NetworkUpload(take, error.set),
             )
         with Box("main"):
             untouched = settings.value == STORIES[story.value].settings | own

@@ -1,7 +1,6 @@
 """Date the triggers in the built-in tweets, or in a file of your own."""
 
 from concurrent.futures import CancelledError
-from functools import partial
 from typing import Any
 
 import reacton.ipyvuetify as v
@@ -10,15 +9,17 @@ import solara.lab
 
 from abm.support.errors import InputError
 from abm.support.files.output import csv_pieces
-from fitting.results.findings import Fit
+from abm.support.terms import speaking
+from fitting.results.fitted import Fit
 from fitting.results.storage import fit_json
 from fitting.results.summary import headline, trigger_table
 from fitting.run import fit
 from fitting.series.columns import open_columns
 from fitting.series.counts import Counts
 from fitting.series.loading import load_series
+from visualization.app.fit.controls import SERIES, SeriesControls
 from visualization.app.parts import widgets
-from visualization.app.parts.widgets import Box, Choice, Field, Notices, Text
+from visualization.app.parts.widgets import Box, Choice, Notices, Text
 from visualization.figures import style
 from visualization.figures.fits import plot_fit, plot_series
 
@@ -29,30 +30,23 @@ _MODELS = {
     "heterogeneous": "Heterogeneous (paper)",
     "network": "Full network (slow)",
 }
-_READINGS: dict[str, tuple[str, dict[str, Any]]] = {
-    "auto": ("Tell from the file", {}),
-    "posts": ("One post each", {"posts": True}),
-    "counts": ("Counts per slot", {"posts": False}),
-    "repeats": ("Counts; add up repeats", {"posts": False, "add_repeats": True}),
-    "totals": ("Running totals", {"cumulative": True}),
-}
-_BLANK = dict.fromkeys(
-    ("column", "start", "end", "slot", "topic", "country", "timezone", "time", "order", "decimal"), ""
-) | {"rows": "auto"}
-_EXAMPLE = _BLANK | {"column": "german", "start": "2021-02-09", "end": "2021-04-12", "slot": "1d"}
+_EXAMPLE = {"Column": "german", "From": "2021-02-09", "To": "2021-04-12", "Slot: 6h, 1d, 1w": "1d"}
 
 
-def _read(source: Any, options: dict[str, str]) -> Counts | str:
+def _read(source: Any, values: dict[str, str]) -> Counts | str:
     """The series, or why there is none."""
-    given: dict[str, Any] = {name: text.strip() for name, text in options.items() if text.strip()}
-    given |= _READINGS[given.pop("rows")][1]
-    order, time = given.pop("order", None), given.pop("time", None)
     try:
-        return load_series(
-            source, day_first=order and order == "day", roles={"time": time} if time else None, **given
-        )
+        with speaking(SERIES.vocabulary):
+            return load_series(source, **SERIES.arguments(values))
     except InputError as refusal:
         return str(refusal)
+
+
+def _columns(source: Any, encoding: str | None) -> list[str]:
+    try:
+        return list(open_columns(source, encoding).cells)
+    except InputError:  # reading the series shows the same refusal
+        return []
 
 
 @solara.component
@@ -65,7 +59,8 @@ def FitPage() -> None:
         solara.use_reactive(0.0),
     )
     source = upload.value.path if use_upload.value else "example"
-    columns = solara.use_memo(lambda: list(open_columns(source, None).cells), [source])
+    encoding = SERIES.arguments(options.value).get("encoding")
+    columns = solara.use_memo(lambda: _columns(source, encoding), [source, encoding])
     counts = solara.use_memo(lambda: _read(source, options.value), [source, options.value])
     preview = solara.use_memo(
         lambda: "" if isinstance(counts, str) else _picture(plot_series(counts)), [counts]
@@ -97,11 +92,10 @@ def FitPage() -> None:
 
     def choose(mine: bool) -> None:
         error.set("")
-        options.set(_BLANK if mine else _EXAMPLE)
+        options.set({} if mine else _EXAMPLE)
         use_upload.set(mine)
 
     def take(file: widgets.Uploaded) -> None:
-        open_columns(file.path, None)  # a file that is no table is refused here, and the last one stays
         upload.set(file)
         choose(True)
 
@@ -115,7 +109,7 @@ def FitPage() -> None:
                 "Data", "mine" if use_upload.value else "example", sources, lambda key: choose(key == "mine")
             )
             widgets.Upload("counts or posts", take, error.set)
-            _SeriesControls(options.value, columns, change)
+            SeriesControls(options.value, columns, change)
             Text("heading", "The fit")
             Choice("Model", model.value, _MODELS, model.set)
             with Box("row"):
@@ -158,31 +152,6 @@ def _picture(figure: Any) -> str:
     figure.set_size_inches(10.5, 5.8)
     figure.suptitle("")  # the page has the headline
     return style.data_url(figure)
-
-
-def _SeriesControls(options: dict[str, str], columns: list[str], change: Any) -> None:
-    def fields(**labels: str) -> None:
-        with Box("row"):
-            for name, label in labels.items():
-                Field(label, options[name], partial(change, name))
-
-    def choice(name: str, label: str, choices: dict[str, str]) -> None:
-        Choice(label, options[name], choices, partial(change, name))
-
-    named = {"": "Tell from the file"} | {name: name for name in columns}
-    choice("column", "Column", named)
-    fields(start="From", end="To")
-    fields(slot="Slot: 6h, 1d, 1w")
-    Text("heading", "For a table of posts")
-    fields(topic="Keyword", country="Country")
-    Text("heading", "If the file is ambiguous")
-    choice("rows", "The rows are", {key: text for key, (text, _) in _READINGS.items()})
-    with Box("row"):
-        choice("time", "Time column", named | {"": "Automatic"})
-        Field("Time zone", options["timezone"], partial(change, "timezone"))
-    with Box("row"):
-        choice("order", "Dates", {"": "Automatic", "day": "Day first", "month": "Month first"})
-        choice("decimal", "Decimal mark", {"": "Automatic", ".": "Point", ",": "Comma"})
 
 
 def _Triggers(result: Fit) -> None:

@@ -1,0 +1,15 @@
+from .agents import AwarenessAgent as AwarenessAgent
+from .experiments.runs import Runs as Runs
+from .experiments.scans.results import Scan as Scan
+from .experiments.scans.results import load_scan as load_scan
+from .experiments.scans.running import scan as scan
+from .experiments.simulation import simulate as simulate
+from .model import AwarenessModel as AwarenessModel
+from .networks.loading import load_network as load_network
+from .networks.network import Network as Network
+from .parameters import Broadcast as Broadcast
+from .parameters import Hubs as Hubs
+from .parameters import Parameters as Parameters
+from .rules import State as State
+from .support.errors import AwarenetWarning as AwarenetWarning
+from .support.errors import InputError as InputError

@@ -1,0 +1,12 @@
+from .paper.tuning import Tuning as Tuning
+from .paper.tuning import tune as tune
+from .results.findings import Trigger as Trigger
+from .results.fitted import Fit as Fit
+from .results.fitted import load_fit as load_fit
+from .run import fit as fit
+from .series.activity import Activity as Activity
+from .series.counts import Counts as Counts
+from .series.loading import load_series as load_series
+from .swarms.settings import Schedule as Schedule
+from .swarms.settings import Swarm as Swarm
+from .synthetic import synthetic_posts as synthetic_posts

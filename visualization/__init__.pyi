@@ -1,0 +1,10 @@
+from .figures.agents import plot_agents as plot_agents
+from .figures.fits import plot_fit as plot_fit
+from .figures.fits import plot_repeats as plot_repeats
+from .figures.fits import plot_series as plot_series
+from .figures.laws import plot_laws as plot_laws
+from .figures.prevalence import plot_comparison as plot_comparison
+from .figures.prevalence import plot_runs as plot_runs
+from .figures.prevalence import plot_theory as plot_theory
+from .figures.scans import plot_scan as plot_scan
+from .figures.style import save_figure as save_figure

@@ -1,0 +1,51 @@
+"""A user's own network."""
+
+from collections.abc import Callable
+
+import solara
+
+from abm.networks.loading import load_network
+from abm.networks.network import Network
+from abm.networks.readers.formats import FORMATS
+from abm.support import limits
+from abm.support.errors import InputError
+from abm.support.terms import speaking
+from visualization.app.parts import widgets
+from visualization.app.parts.options import Control, Form
+
+_NODES, _EDGES = 10_000, 200_000
+NETWORK_FILE = Form(
+    (
+        Control("Format", choices={name: {"format": name} for name in FORMATS}),
+        Control("First row", choices={"Header": {"header": True}, "Data": {"header": False}}),
+        Control("Encoding", "encoding"),
+    )
+)
+
+
+@solara.component
+def NetworkUpload(on_network: Callable[[Network], None], on_error: Callable[[str], None]) -> None:
+    """Once there is a file, it also shows the controls that settle how to read it."""
+    file, values = solara.use_reactive(None), solara.use_reactive({})
+
+    def read(upload: widgets.Uploaded, chosen: dict[str, str]) -> None:
+        file.set(upload)
+        values.set(chosen)
+        try:
+            with speaking(NETWORK_FILE.vocabulary):
+                network = load_network(upload.path, **NETWORK_FILE.arguments(chosen))
+            cure = "Use `awarenet simulate` for this network."
+            limits.check_limit("nodes to watch one by one", network.nodes, _NODES, cure)
+            limits.check_limit("edges to watch one by one", network.edges, _EDGES, cure)
+        except InputError as refusal:
+            on_error(str(refusal))
+        else:
+            on_network(network)
+
+    def change(label: str, text: str) -> None:
+        read(file.value, values.value | {label: text})
+
+    with solara.Div():
+        widgets.Upload("a network", lambda upload: read(upload, {}), on_error)
+        if file.value is not None:
+            NETWORK_FILE.show(("Format", "First row", "Encoding"), values.value, change, [])

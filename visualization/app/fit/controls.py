@@ -1,0 +1,51 @@
+"""The controls that say how to read a series."""
+
+from collections.abc import Callable, Mapping
+
+from visualization.app.parts.options import Control, Form
+from visualization.app.parts.widgets import Text
+
+_ROLES = {role: f"{role.capitalize()} column" for role in ("time", "text", "country")}
+SERIES = Form(
+    (
+        Control("Column", "column", columns=True),
+        Control("From", "start"),
+        Control("To", "end"),
+        Control("Slot: 6h, 1d, 1w", "slot"),
+        Control("Keyword", "topic"),
+        Control("Country", "country"),
+        Control(
+            "The rows are",
+            choices={
+                "One post each": {"posts": True},
+                "Counts per slot": {"posts": False},
+                "Counts; add up repeats": {"posts": False, "add_repeats": True},
+                "Running totals": {"cumulative": True},
+            },
+        ),
+        *(Control(label, "roles", role, columns=True) for role, label in _ROLES.items()),
+        Control("Time zone", "timezone"),
+        Control("Dates", choices={"Day first": {"day_first": True}, "Month first": {"day_first": False}}),
+        Control("Decimal mark", choices={"Point": {"decimal": "."}, "Comma": {"decimal": ","}}),
+        Control("Bots", choices={"Keep": {"keep_bots": True}}),
+        Control("Encoding", "encoding"),
+    )
+)
+_LAYOUT: dict[str, list[tuple[str, ...]]] = {
+    "": [("Column",), ("From", "To"), ("Slot: 6h, 1d, 1w",)],
+    "For a table of posts": [("Keyword", "Text column"), ("Country", "Country column")],
+    "If the file is ambiguous": [
+        ("The rows are",),
+        ("Time column", "Time zone"),
+        ("Dates", "Decimal mark"),
+        ("Bots", "Encoding"),
+    ],
+}
+
+
+def SeriesControls(values: Mapping[str, str], columns: list[str], change: Callable[[str, str], None]) -> None:
+    for heading, rows in _LAYOUT.items():
+        if heading:
+            Text("heading", heading)
+        for labels in rows:
+            SERIES.show(labels, values, change, columns)

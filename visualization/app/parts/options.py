@@ -1,0 +1,73 @@
+"""Controls for a reader's options. The same table words its messages, so that they name a control on the page."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+from abm.support.terms import in_python
+from visualization.app.parts.widgets import Box, Choice, Field
+
+AUTOMATIC = "Automatic"
+
+
+@dataclass(frozen=True)
+class Control:
+    """A text box for one ``argument``; a list of the file's ``columns``; or ``choices`` of several arguments.
+
+    A ``role`` makes the value one entry of a mapping.
+    """
+
+    label: str
+    argument: str = ""
+    role: str = ""
+    columns: bool = False
+    choices: Mapping[str, Mapping[str, Any]] | None = None
+
+
+@dataclass(frozen=True)
+class Form:
+    """Its values are texts by label; one that is missing or empty leaves the choice to the reader."""
+
+    controls: tuple[Control, ...]
+
+    def arguments(self, values: Mapping[str, str]) -> dict[str, Any]:
+        given: dict[str, Any] = {}
+        for control in self.controls:
+            if not (text := values.get(control.label, "").strip()):
+                continue
+            if control.choices:
+                given |= control.choices[text]
+            elif control.role:
+                given.setdefault(control.argument, {})[control.role] = text
+            else:
+                given[control.argument] = text
+        return given
+
+    def vocabulary(self, name: str, value: Any) -> str:
+        role = next(iter(value)) if isinstance(value, dict) else ""
+        for control in self.controls:
+            if (control.argument, control.role) == (name, role):
+                return f"“{control.label}”"
+            for choice, settings in (control.choices or {}).items():
+                if name in settings and settings[name] == value:
+                    return f"“{choice}” under “{control.label}”"
+        return f"{in_python(name, value)} in Python"
+
+    def show(
+        self,
+        labels: tuple[str, ...],
+        values: Mapping[str, str],
+        change: Callable[[str, str], None],
+        columns: list[str],
+    ) -> None:
+        """These controls, side by side."""
+        by_label = {control.label: control for control in self.controls}
+        with Box("row"):
+            for label in labels:
+                control, value = by_label[label], values.get(label, "")
+                if control.columns or control.choices:
+                    listed = {"": AUTOMATIC} | {each: each for each in control.choices or columns}
+                    Choice(label, value, listed, partial(change, label))
+                else:
+                    Field(label, value, partial(change, label))
