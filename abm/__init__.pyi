@@ -10,6 +10,7 @@ from .networks.network import Network as Network
 from .parameters import Broadcast as Broadcast
 from .parameters import Hubs as Hubs
 from .parameters import Parameters as Parameters
+from .rules import ExtraState as ExtraState
 from .rules import State as State
 from .support.errors import AwarenetWarning as AwarenetWarning
 from .support.errors import InputError as InputError

@@ -2,21 +2,24 @@
 
 from typing import TYPE_CHECKING
 
-import mesa
-
-from abm.rules import State, contact_strength
+from abm.bookkeeping.agent import TrackedAgent
+from abm.rules import AWARE, UNAWARE, ZEALOT, AnyState, contact_strength
 
 if TYPE_CHECKING:
     from abm.model import AwarenessModel
 
 
-class AwarenessAgent(mesa.Agent):
+class AwarenessAgent(TrackedAgent):
     """Someone who is aware of the topic, unaware of it, or a zealot who will never care.
 
-    To add a rule of your own, override :meth:`contact_probability` or :meth:`broadcast_probability`.
+    To add a rule of your own, override :meth:`contact_probability`, :meth:`broadcast_probability` or
+    :meth:`change_side`, or write a ``step``.
 
     Attributes:
-        state: The agent's :class:`State`.
+        state: The agent's :class:`State`, or an :class:`ExtraState`.
+        is_aware: Whether that state counts as aware.
+        neighbours: The agents on the neighbouring nodes, in a new list.
+        attributes: The attributes of its node in the graph.
         cause: What changed the state in the last step: ``"contact"``, ``"broadcast"`` or None.
         history: Every change so far, as (time, cause, new state).
         index: The agent's place among the nodes, which picks its random draws.
@@ -25,29 +28,22 @@ class AwarenessAgent(mesa.Agent):
 
     model: "AwarenessModel"
 
-    def __init__(self, model: "AwarenessModel", index: int, state: State) -> None:
+    def __init__(self, model: "AwarenessModel", index: int, state: AnyState) -> None:
         super().__init__(model)
         self.index = index
         self.state = state
         self.cause: str | None = None
-        self.history: list[tuple[int, str, State]] = []
+        self.history: list[tuple[int, str, AnyState]] = []
         self.persuaded = False
-
-    @property
-    def is_aware(self) -> bool:
-        return self.state is State.AWARE
-
-    @property
-    def neighbours(self) -> list["AwarenessAgent"]:
-        return list(self.model.grid.get_neighbors(self.pos))
 
     def contact_probability(self) -> float:
         """The chance that the neighbours on the other side win this agent over in one step."""
-        parameters = self.model.parameters
-        neighbours = self.neighbours
-        opposed = sum(neighbour.is_aware != self.is_aware for neighbour in neighbours)
-        rate = parameters.mu if self.is_aware else parameters.lam
-        return float(contact_strength(parameters.contact, rate, opposed, len(neighbours)))
+        circle, parameters = self._circle or self._look_around(), self.model.parameters
+        if self.is_aware:
+            return contact_strength(
+                parameters.contact, parameters.mu, circle.size - circle.aware, circle.size, True
+            )
+        return contact_strength(parameters.contact, parameters.lam, circle.aware, circle.size, False)
 
     def broadcast_probability(self) -> float:
         """The chance that the media reach this agent and change its mind in one step."""
@@ -69,7 +65,12 @@ class AwarenessAgent(mesa.Agent):
 
     def change_side(self, cause: str) -> None:
         """Zealots never do. A second change in one step undoes the first, and leaves no cause."""
-        if self.state is not State.ZEALOT:
-            self.state = State.UNAWARE if self.is_aware else State.AWARE
+        if self.state is not ZEALOT:
+            self.state = state = UNAWARE if self.is_aware else AWARE
             self.cause = None if self.cause else cause
-            self.history.append((self.model.scheduler.time + 1, cause, self.state))
+            self.history.append((self.model.scheduler.time + 1, cause, state))
+
+    def become(self, state: AnyState, cause: str) -> None:
+        """Take on any state, and note why. Assigning to ``state`` does the same, without the note."""
+        self.state, self.cause = state, cause
+        self.history.append((self.model.scheduler.time + 1, cause, state))

@@ -1,39 +1,49 @@
 """The population: agents on a network, a scheduler, and a record of what happened."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from typing import Any, Self
+from functools import partial
+from typing import Any, ClassVar, Self
 
-import mesa
 import numpy as np
-from mesa.space import NetworkGrid
 
 from abm.agents import AwarenessAgent
+from abm.bookkeeping.census import Grid
+from abm.bookkeeping.collector import Collector, standard_count
+from abm.bookkeeping.keywords import AtStart, Keyword, Stored
+from abm.bookkeeping.model import TrackedModel, choose_seed
 from abm.engine.draws import run_key
 from abm.engine.placement import place
+from abm.engine.tables import strongest_contact
 from abm.networks.loading import NetworkLike, load_network
-from abm.parameters import Broadcast, Group, Parameters, warn_if_capped
-from abm.rules import State
+from abm.networks.network import Network
+from abm.parameters import Broadcast, Group, Parameters, as_keywords, warn_if_capped
+from abm.rules import AnyState, ContactRule, ExtraState, State
 from abm.scheduler import BroadcastScheduler
 from abm.support import limits
-from abm.support.errors import InputError, whole
+from abm.support.errors import whole
 from abm.support.seeds import resolve_seed
 
 
-class AwarenessModel(mesa.Model):
+class AwarenessModel(TrackedModel):
     """Word of mouth and a broadcast compete for the attention of agents on a network.
 
     The keywords are flat, so that ``mesa.batch_run`` and SolaraViz can set each one. :class:`Parameters` and
-    :class:`Broadcast` explain them. To use agents of your own, set ``agent_class`` in a subclass.
+    :class:`Broadcast` explain them. Each is an attribute too, and the rates and broadcasts can be set mid-run.
 
     Args:
         network: Anything that :func:`load_network` takes. A spec is drawn from the seed.
         broadcasts: Replaces the one broadcast that ``beta`` to ``fade`` describe; ``[]`` means none.
-        run_seed: The seed. Sweep this in ``batch_run``, where some Mesa versions overwrite ``rng``.
+        run_seed: The seed. Mesa's ``seed`` and ``rng`` mean the same; give one of the three.
         run: The model repeats this run of ``simulate(..., seed=run_seed)``.
-        rng: Mesa's own keyword for a seed or a generator, used where ``run_seed`` is not given.
         record_agents: Collect each agent's state at each step, as well as the counts.
-        scenario: Unused. On a reset, Mesa 3.5's SolaraViz passes an empty one to subclasses.
+        scenario: Mesa 3.5's SolaraViz passes one on a reset. Only its seed counts.
+
+    A subclass may set:
+        agent_class: Its own agents.
+        extra_states: Its own :class:`ExtraState` objects.
+        extra_reporters: More to collect: by name, a function of the model or the name of an attribute.
+        steps_agents: Whether the scheduler calls ``agent.step()``. By default it does, unless your ``step`` does.
 
     Example:
         >>> model = AwarenessModel(network="karate", initial=0.1, tau=5, run_seed=1)
@@ -44,6 +54,18 @@ class AwarenessModel(mesa.Model):
     """
 
     agent_class: type[AwarenessAgent] = AwarenessAgent
+    extra_states: Sequence[ExtraState] = ()
+    extra_reporters: ClassVar[Mapping[str, Callable[[Any], Any] | str]] = {}
+    steps_agents: bool | None = None
+
+    lam, mu, contact = Keyword[float](), Keyword[float](), Keyword[ContactRule]()
+    beta, gamma, reach, tau, stop, fade = (Keyword[float | None]() for _ in range(6))
+    broadcasts = Keyword[Sequence[Broadcast]]()
+    zealots, initial = (AtStart[Group]("Set the agents' states instead.") for _ in range(2))
+    network = Stored[Network]("Edit model.grid.G instead.")
+    record_agents = AtStart[bool]("Build a new model.", "_record_agents")
+    run_seed, run = Stored[int](check=resolve_seed), Stored[int](check=partial(whole, "run"))
+    seed = AtStart[int]("To go on with other draws, set run_seed or run.", "run_seed")
 
     def __init__(
         self,
@@ -60,67 +82,59 @@ class AwarenessModel(mesa.Model):
         broadcasts: Sequence[Broadcast] | None = None,
         zealots: Group = Parameters.zealots,
         initial: Group = Parameters.initial,
-        contact: str = Parameters.contact,
+        contact: ContactRule = Parameters.contact,
         run_seed: int | str | None = None,
         run: int = 0,
         rng: int | np.random.Generator | None = None,
         record_agents: bool = True,
         scenario: object = None,
+        **kwargs: Any,
     ) -> None:
-        if isinstance(rng, np.random.Generator):
-            rng = int(rng.integers(2**63))
-        seed, run = resolve_seed(rng if run_seed is None else run_seed), whole("run", run)
-        super().__init__(rng=run_key(seed, run))
-        self.run_seed, self.run = seed, run
+        (seed, drawn), run = choose_seed(run_seed, rng, scenario, kwargs), whole("run", run)
+        super().__init__(run_key(seed, run))
+        self.run_seed, self.run, self._record_agents = seed, run, record_agents
 
         if broadcasts is None:
             broadcasts = [Broadcast(beta=beta, gamma=gamma, reach=reach, tau=tau, stop=stop, fade=fade)]
-        self.parameters = Parameters(
+        parameters = Parameters(
             lam=lam, mu=mu, zealots=zealots, initial=initial, broadcasts=broadcasts, contact=contact
         )
         self.network = load_network(network, seed)
         limits.check_mesa_size(self.network.nodes, self.network.edges)
-        warn_if_capped(self.parameters, int(self.network.degrees.max()))
+        self._adopt(parameters)
+        self.datacollector = Collector(self, record_agents, tell_seed=drawn)
 
-        self.grid = NetworkGrid(self.network.to_networkx())
+        self.grid = Grid(self.network.to_networkx())
         states = place(self.network, self.parameters).draw(run_key(seed, run))
         for index, node in enumerate(self.network.labels):
             self.grid.place_agent(self.agent_class(self, index, State(states[index])), node)
 
         self.scheduler = BroadcastScheduler(self)
-        self.datacollector = mesa.DataCollector(
-            model_reporters={
-                "time": lambda model: model.scheduler.time,
-                "aware": lambda model: model.count(State.AWARE),
-                "unaware": lambda model: model.count(State.UNAWARE),
-                "zealot_count": lambda model: model.count(State.ZEALOT),
-                "prevalence": lambda model: model.prevalence,
-            },
-            agent_reporters={"node": "pos", "state": "state", "cause": "cause"} if record_agents else None,
-        )
-        self.datacollector.collect(self)
+        if not (self.extra_states or self.extra_reporters):  # those wait until the subclass is built
+            self.datacollector.collect(self)
 
     @classmethod
     def from_parameters(cls, network: NetworkLike, parameters: Parameters, **keywords: Any) -> Self:
         """Build the model from a :class:`Parameters` object; other keywords pass through."""
-        settings = dict(vars(parameters))
-        if settings.pop("clock") != "discrete":
-            raise InputError("Mesa agents run on the discrete clock; use that, or the fast engine.")
-        return cls(network=network, **settings, **keywords)
+        return cls(network=network, **as_keywords(parameters), **keywords)
 
     def step(self) -> None:
         self.scheduler.step()
         self.datacollector.collect(self)
 
-    def count(self, state: State) -> int:
-        return sum(agent.state is state for agent in self.agents)
+    def count(self, state: AnyState) -> int:
+        """The number of agents in just this state."""
+        return self._census.count(state)
 
     @property
     def prevalence(self) -> float:
-        """The share of all agents who are aware."""
-        return self.count(State.AWARE) / self.network.nodes
+        """The agents who count as aware, as a share of the network's nodes."""
+        return standard_count(self, "aware") / self.network.nodes
 
     def add_broadcast(self, broadcast: Broadcast) -> None:
         """Put one more broadcast on air in a running model."""
-        self.parameters = replace(self.parameters, broadcasts=[*self.parameters.broadcasts, broadcast])
-        warn_if_capped(self.parameters, int(self.network.degrees.max()))
+        self._adopt(replace(self.parameters, broadcasts=[*self.parameters.broadcasts, broadcast]))
+
+    def _adopt(self, parameters: Parameters) -> None:
+        warn_if_capped(parameters, strongest_contact(self.network, parameters))
+        self.parameters = parameters

@@ -1,14 +1,16 @@
 """The frozen, validated parameters that the Mesa model, the engine, the theory and the fit all share."""
 
 import csv
+import inspect
 import math
 import numbers
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import asdict, dataclass, fields, replace
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, cast
 
-from abm.rules import CLOCKS, CONTACT_RULES, contact_strength
+from abm.rules import CLOCKS, CONTACT_RULES, ContactRule, rule_for, rule_name
 from abm.support.errors import InputError, choice, key_values, number, warn
+from abm.support.terms import term
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,11 +35,15 @@ class Broadcast:
         object.__setattr__(self, "reach", number("reach", self.reach, high=1))
         for name in ("stop", "fade"):
             value = getattr(self, name)
-            object.__setattr__(self, name, None if value in (None, math.inf) else number(name, value))
+            object.__setattr__(
+                self, name, None if value in (None, math.inf) else number(term(name), value, -math.inf)
+            )
         if self.stop is not None and self.stop <= self.tau:
-            raise InputError(f"stop is {self.stop:g}; give a time after the onset, tau = {self.tau:g}.")
-        if self.fade == 0:
-            raise InputError("fade is 0; give a time above 0, or leave it out for a steady broadcast.")
+            raise InputError(f"{term('stop')} is {self.stop:g}; give a time after the onset at {self.tau:g}.")
+        if self.fade is not None and self.fade <= 0:
+            raise InputError(
+                f"{term('fade')} is {self.fade:g}; give a time above 0, or leave it out for a steady broadcast."
+            )
 
     def intensity(self, time: float) -> float:
         """The intensity f(t), from 0 to 1."""
@@ -71,7 +77,8 @@ class Parameters:
             texts ``"hubs:0.05"`` and ``"nodes:a,b"`` work too.
         initial: The agents who are aware at time 0, given in the same ways.
         broadcasts: Any number of :class:`Broadcast`. Their strengths add.
-        contact: ``product``, ``linear`` or ``fraction``; see :func:`abm.rules.contact_strength`.
+        contact: ``product``, ``linear`` or ``fraction``; see :func:`abm.rules.contact_strength`. Or your own
+            function ``(rate, opposed, degree) → strength``, or a pair of rules: toward aware, toward unaware.
         clock: On the ``discrete`` clock strengths are probabilities per step; on the ``continuous``
             clock they are the rates of a Markov jump process.
     """
@@ -81,18 +88,19 @@ class Parameters:
     zealots: Group = 0.0
     initial: Group = 0.01
     broadcasts: Sequence[Broadcast] = ()
-    contact: str = "product"
+    contact: ContactRule = "product"
     clock: str = "discrete"
 
     def __post_init__(self) -> None:
-        choice("contact", self.contact, CONTACT_RULES)
+        object.__setattr__(self, "contact", _contact(self.contact))
         choice("clock", self.clock, CLOCKS)
         for name, symbol in (("lam", "lambda"), ("mu", "mu")):
+            symbol = term(name) if term(name) != name else symbol
             rate = number(symbol, getattr(self, name))
-            if self.contact == "product" and rate > 1:
+            if rule_for(self.contact, aware=name == "mu") == "product" and rate > 1:
                 raise InputError(
                     f"{symbol} is {rate:g}, but under the product rule it is a probability per neighbour; "
-                    "give a value from 0 to 1, or use the linear or fraction rule."
+                    f"give a value from 0 to 1, or use {term('contact', 'linear')} or {term('contact', 'fraction')}."
                 )
             object.__setattr__(self, name, rate)
         for name in ("zealots", "initial"):
@@ -100,7 +108,8 @@ class Parameters:
         zealots, initial = share_of(self.zealots) or 0.0, share_of(self.initial) or 0.0
         if zealots + initial > 1 + 1e-12:
             raise InputError(
-                f"zealots ({zealots:g}) plus initial ({initial:g}) is above 1; both are shares of all "
+                f"{term('zealots')} ({zealots:g}) plus {term('initial')} ({initial:g}) "
+                "is above 1; both are shares of all "
                 "agents and cannot overlap, so lower one of them."
             )
         given: Any = self.broadcasts
@@ -121,6 +130,17 @@ class Parameters:
 
 BROADCAST_OPTIONS = tuple(field.name for field in fields(Broadcast))
 MODEL_OPTIONS = ("lam", "mu", *BROADCAST_OPTIONS, "zealots", "initial", "contact", "clock")
+
+
+def as_keywords(parameters: Parameters) -> dict[str, Any]:
+    """As the Mesa model takes them."""
+    keywords = dict(vars(parameters))
+    if keywords.pop("clock") != "discrete":
+        raise InputError(
+            f"Mesa agents run on the discrete clock; use {term('clock', 'discrete')}. "
+            "The continuous clock is the fast engine's, which runs the standard agents only."
+        )
+    return keywords
 
 
 def with_options(parameters: Parameters, options: dict[str, Any]) -> Parameters:
@@ -152,12 +172,10 @@ def share_of(group: Group) -> float | None:
     return group if isinstance(group, float) else None
 
 
-def warn_if_capped(parameters: Parameters, largest_degree: float) -> None:
-    """Warn where the discrete clock has to cap a probability at 1."""
+def warn_if_capped(parameters: Parameters, contact: float) -> None:
+    """Warn where the discrete clock has to cap a probability at 1. ``contact`` is its greatest strength."""
     if parameters.clock != "discrete":
         return
-    rate = max(parameters.lam, parameters.mu)
-    contact = contact_strength(parameters.contact, rate, largest_degree, largest_degree)
     onsets = [math.ceil(each.tau) for each in parameters.broadcasts]
     broadcast = max((max(parameters.broadcast_strengths(time)) for time in onsets), default=0.0)
     for name, strength in (("contact", contact), ("broadcast", broadcast)):
@@ -166,6 +184,40 @@ def warn_if_capped(parameters: Parameters, largest_degree: float) -> None:
                 f"The {name} strength can reach {strength:.3g}, and the discrete clock caps it at 1. "
                 "Lower the rates, or use the continuous clock."
             )
+
+
+def built_in_rule(parameters: Parameters, theory: str, cure: str) -> str:
+    """The contact rule's name, for a theory that can take no other."""
+    if not isinstance(parameters.contact, str):
+        raise InputError(
+            f"{theory} cannot take the contact rule {rule_name(parameters.contact)}, only "
+            f"{', '.join(CONTACT_RULES)}. {cure}"
+        )
+    return parameters.contact
+
+
+def _contact(given: Any) -> ContactRule:
+    pair = isinstance(given, tuple | list) and len(given) == 2
+    for rule in given if pair else [given]:
+        if isinstance(rule, str):
+            choice("contact", rule, CONTACT_RULES)
+        elif not _takes_three_numbers(rule):
+            raise InputError(
+                f"contact is {rule_name(rule) if callable(rule) else repr(rule)}; give one of "
+                f"{', '.join(CONTACT_RULES)}, a function of (rate, opposed, degree), or a pair of those."
+            )
+    rules: Any = tuple(given) if pair else (given, given)
+    return cast(ContactRule, rules[0] if rules[0] == rules[1] else rules)
+
+
+def _takes_three_numbers(rule: Any) -> bool:
+    try:
+        inspect.signature(rule).bind(0.1, 1, 2)
+    except TypeError:
+        return False
+    except ValueError:  # written in C, with no signature to read
+        pass
+    return True
 
 
 def _group(name: str, value: object) -> Group:

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from abm.engine.draws import Phase, phase_key, run_key
+from abm.engine.draws import Phase, phase_key, run_key, uniforms
 from abm.support.seeds import uniform
 
 if TYPE_CHECKING:
@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 
 
 class BroadcastScheduler:
-    """Takes the model from time t to t + 1: word of mouth first, then the media if they are on air.
+    """Takes the model from time t to t + 1: word of mouth, the media if on air, then each agent's own ``step``.
 
     Attributes:
         time: The time t.
@@ -23,24 +23,33 @@ class BroadcastScheduler:
         self.time = 0
         self.news = (0.0, 0.0)
         self._key = 0
+        self._draws: list[float] = []
 
     def step(self) -> None:
+        self.model._census.refresh()
         self.news = self.model.parameters.broadcast_strengths(self.time)
         self.contact_phase()
         if any(self.news):
             self.broadcast_phase()
+        self.model._agent_steps.call()
         self.time += 1
 
     def contact_phase(self) -> None:
         """Everyone decides from the same picture, and only then does anyone change."""
         self._begin(Phase.CONTACT)
-        self.model.agents.do("listen_to_neighbours")
-        self.model.agents.do("act_on_contact")
+        for agent in list(self.model.agents):  # like agents.do, which would make a step half as long again
+            if agent._enrolled:  # and not removed meanwhile
+                agent.listen_to_neighbours()
+        for agent in list(self.model.agents):
+            if agent._enrolled:
+                agent.act_on_contact()
 
     def broadcast_phase(self) -> None:
         """Everyone is reached independently, in the state that the contact phase left them in."""
         self._begin(Phase.BROADCAST)
-        self.model.agents.do("hear_broadcast")
+        for agent in list(self.model.agents):
+            if agent._enrolled:
+                agent.hear_broadcast()
 
     def draw(self, agent: "AwarenessAgent") -> float:
         """The agent's random number from [0, 1) for the current phase.
@@ -48,7 +57,11 @@ class BroadcastScheduler:
         It is fixed by the seed, run, time, phase and agent, so the compiled engine draws the same one.
         Asking twice gives it twice: for further chances of your own, use ``agent.random``.
         """
-        return uniform(self._key, agent.index)
+        try:
+            return self._draws[agent.index]
+        except IndexError:  # a newcomer
+            return uniform(self._key, agent.index)
 
     def _begin(self, phase: Phase) -> None:
         self._key = phase_key(run_key(self.model.run_seed, self.model.run), self.time, phase)
+        self._draws = uniforms(self._key, len(self.model.agents))

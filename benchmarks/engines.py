@@ -2,12 +2,13 @@
 
 python -m benchmarks.engines [--peers PYTHON] [--only SYSTEM ...]
 
-Without --peers it runs the Mesa model and hand-written SciPy, and graph-tool if the system's Python has it.
+Without --peers it runs the two Mesa models and hand-written SciPy, and graph-tool if the system's Python has it.
 Each system takes turns with the engine; a ratio is the median over those turns, in CPU time with set-up and
 compiling left out. The exit status is 1 if two systems that run the same model disagree.
 """
 
 import argparse
+import gc
 import json
 import shutil
 import subprocess
@@ -18,10 +19,13 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from abm import AwarenessModel, Broadcast, Network, Parameters, load_network, simulate
+from abm.bookkeeping.model import release
+from benchmarks.textbook import Textbook
 
 Timer = Callable[[int], tuple[float, list[float]]]
 """Makes some runs, and returns their CPU time and their final prevalences."""
@@ -45,7 +49,8 @@ SYSTEMS = {  # the clock, and how its model differs from the engine's in the com
     "graph-tool": ("discrete", "nearest model: SIS, constant recovery, no zealots"),
     "NDlib": ("discrete", "nearest model: SIS, no zealots or broadcast"),
     "SciPy by hand": ("discrete", ""),
-    "Mesa model": ("discrete", ""),
+    "textbook Mesa": ("discrete", ""),
+    "our Mesa model": ("discrete", ""),
 }
 
 
@@ -83,20 +88,28 @@ def engine(job: Job) -> Timer:
     return timer
 
 
-def mesa_model(job: Job) -> Timer:
+def agents(job: Job, textbook: bool, record_agents: bool = False) -> Timer:
     seeds = iter(range(10**6, 10**7))
 
+    def build(seed: int) -> Any:
+        if textbook:
+            return Textbook(job.network.to_networkx(), job.parameters, seed, record_agents)
+        return AwarenessModel.from_parameters(
+            job.network, job.parameters, seed=seed, record_agents=record_agents
+        )
+
     def timer(runs: int) -> tuple[float, list[float]]:
-        models = [
-            AwarenessModel.from_parameters(
-                job.network, job.parameters, run_seed=next(seeds), record_agents=False
-            )
-            for _ in range(runs)
-        ]
-        start = time.process_time()
-        for model in models * job.steps:
-            model.step()
-        return time.process_time() - start, [model.prevalence for model in models]
+        seconds, finals = 0.0, []
+        for _ in range(runs):
+            model = build(next(seeds))
+            release(model)
+            gc.collect()  # or this run would pay for the garbage of the last
+            start = time.process_time()
+            for _ in range(job.steps):
+                model.step()
+            seconds += time.process_time() - start
+            finals.append(model.prevalence)
+        return seconds, finals
 
     return timer
 
@@ -130,7 +143,7 @@ def scipy_by_hand(job: Job) -> Timer:
 @contextmanager
 def rival(system: str, job: Job, python: str) -> Iterator[Timer]:
     if not python:
-        yield (mesa_model if system == "Mesa model" else scipy_by_hand)(job)
+        yield agents(job, system == "textbook Mesa") if "Mesa" in system else scipy_by_hand(job)
         return
     rates, news = job.parameters, job.parameters.broadcasts[0]
     with tempfile.TemporaryDirectory() as folder:

@@ -11,6 +11,7 @@ from abm.support import limits
 from abm.support.cluster import Scheduler, Workers
 from abm.support.errors import InputError, choice, whole
 from abm.support.seeds import resolve_seed
+from abm.support.terms import arguments_of
 from abm.support.threads import Progress
 from fitting.paper import problem
 from fitting.paper.search import NETWORK_SWARM, fit_paper_model
@@ -63,7 +64,8 @@ def fit(
         scheduler: A Dask scheduler's address, or a client, to run the repetitions on.
     """
     choice("model", model, MODELS)
-    counts = series if isinstance(series, Counts) else load_series(series)
+    with arguments_of("load_series"):
+        counts = series if isinstance(series, Counts) else load_series(series)
     check_fittable(counts)
     if not activity or model == "bursts":
         counts = replace(counts, activity=None)

@@ -15,12 +15,12 @@ ORDER = {
     "visualization.app": "server main agents theory fit parts",
     "fitting": "run synthetic triggers paper results swarms series",
     "analytics": "equations laws integration",
-    "abm": "experiments model scheduler agents engine networks parameters rules support",
-    "abm.experiments": "scans simulation runs agent_runs",
+    "abm": "experiments model scheduler agents bookkeeping engine networks parameters rules support",
+    "abm.experiments": "scans simulation runs agent_runs building",
     "abm.networks": "loading readers generators network",
 }
 ONLY_IN = {
-    "mesa": ("abm.agents", "abm.model", "abm.experiments.agent_runs", "visualization.app"),
+    "mesa": ("abm.bookkeeping", "visualization.app"),
     "solara": ("visualization.app",),
     "pyswarms": ("fitting.swarms.flight",),
 }

@@ -23,7 +23,7 @@ READERS = {  # the modules, their function, their command and its words, and the
 
 def terms(modules):
     """Each call of term, with a stand-in for each variable."""
-    variables = {"role": "text", "mark": ".", "other": ","}
+    variables = {"role": "text", "mark": ".", "other": ",", "missing": ["x"], "name": "lam"}
     return [
         eval(f"(lambda name, value=None: (name, value))({', '.join(map(ast.unparse, node.args))})", variables)
         for module, tree in SOURCES.items()

@@ -49,7 +49,7 @@ def _jump(
     crowd: _Crowd, pulls: Pulls, timeline: Timeline, waits: np.random.Generator, run: Run, span: Span
 ) -> int:
     """Returns the number aware at the end."""
-    (states, order, count), (pull_up, pull_down), (key, aware, record) = crowd, pulls, run
+    (states, order, count), (pull_up, pull_down, _), (key, aware, record) = crowd, pulls, run
     free = len(order)
     # By aware count: the chance that the next event is a gain, and the mean wait for it. Each is worked out on
     # the first visit since the broadcast last changed, which keeps divisions out of the chain of events.

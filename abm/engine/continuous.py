@@ -1,8 +1,8 @@
 """The continuous clock on a network, exact by thinning.
 
 Events are proposed at a rate that does not depend on the state, so a piece of time needs one Poisson count
-and no waiting times. Under the ``linear`` rule each edge rings at λ + μ; under the other two, whose strength
-is bounded, each node rings at that bound.
+and no waiting times. Under the ``linear`` rule each edge rings at λ + μ; under any other, each node
+rings at the greatest strength that the rule gives on the network.
 """
 
 import math
@@ -56,7 +56,7 @@ class EdgeEngine:
 
 
 class NodeEngine:
-    """The ``product`` and ``fraction`` rules. Costs O(1) a proposal, plus the degree of each who changes."""
+    """Every other rule. Costs O(1) a proposal, plus the degree of each who changes."""
 
     def __init__(self, network: Network, parameters: Parameters, steps: int) -> None:
         self.graph = Adjacency.of(network)

@@ -10,7 +10,7 @@ from abm.engine.draws import Phase, stream
 from abm.engine.run import Run, Span
 from abm.engine.tables import ContactTable, Pulls, complete_strengths, contact_table, decode, encode, flip
 from abm.networks.network import Adjacency, Network
-from abm.parameters import Parameters
+from abm.parameters import Parameters, warn_if_capped
 from abm.rules import State
 from abm.support.arrays import Array
 from abm.support.compiled import bits, helper, kernel, threshold
@@ -33,6 +33,7 @@ class DiscreteEngine:
             if network.is_complete
             else contact_table(network, parameters)
         )
+        warn_if_capped(parameters, self.contact.bound)
 
     def advance(self, states: Array, run: Run) -> Iterator[int]:
         if isinstance(self.contact, Pulls):

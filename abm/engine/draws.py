@@ -9,8 +9,9 @@ from typing import Any
 
 import numpy as np
 
+from abm.support.arrays import Array
 from abm.support.compiled import helper
-from abm.support.seeds import branch
+from abm.support.seeds import MASK, UNIT, branch
 
 
 class Phase(IntEnum):
@@ -28,6 +29,12 @@ def run_key(seed: int, run: int) -> int:
     return int(branch(branch(0, seed), run))
 
 
+def run_keys(seed: int, runs: range) -> Array:
+    """:func:`run_key` of each run."""
+    numbers = np.arange(len(runs), dtype=np.uint64) + (runs.start & MASK)
+    return np.asarray(branch(branch(0, seed), numbers))
+
+
 @helper
 def phase_key(key: Any, step: Any, phase: Any) -> Any:
     return branch(branch(key, step), phase)
@@ -37,3 +44,9 @@ def phase_key(key: Any, step: Any, phase: Any) -> Any:
 def stream(key: np.uint64, step: int, phase: int) -> Any:
     """:func:`phase_key` for kernels, whose integers must all be unsigned."""
     return phase_key(key, np.uint64(step), np.uint64(phase))
+
+
+def uniforms(key: int, agents: int) -> list[float]:
+    """The draws of the first so many agents, in the phase with this key."""
+    draws: list[float] = ((branch(key, np.arange(agents, dtype=np.uint64)) >> 11) * UNIT).tolist()
+    return draws

@@ -12,6 +12,7 @@ from abm.rules import State
 from abm.support.arrays import Array
 from abm.support.compiled import kernel, uniform
 from abm.support.errors import InputError, warn
+from abm.support.terms import term
 
 
 def agents_in(share: float, nodes: int) -> int:
@@ -32,7 +33,11 @@ class Placement:
     def zealots(self) -> int:
         return int(np.count_nonzero(self.fixed == State.ZEALOT)) + self.random_zealots
 
-    def draw(self, key: int) -> Array:
+    @property
+    def aware(self) -> int:
+        return int(np.count_nonzero(self.fixed == State.AWARE)) + self.random_aware
+
+    def draw(self, key: int | np.uint64) -> Array:
         """Every agent's state at time 0, in the run with this key."""
         return _draw(self.fixed, self.free, self.random_zealots, self.random_aware, np.uint64(key))
 
@@ -54,10 +59,12 @@ def place(network: Network, parameters: Parameters) -> Placement:
     def count(name: str, share: float) -> int:
         wanted = agents_in(share, network.nodes)
         if share * network.nodes > left + 0.5 + 1e-9:
-            raise InputError(f"{name} needs {wanted} agents, but only {left} are left; lower its share.")
+            raise InputError(
+                f"{term(name)} needs {wanted} agents, but only {left} are left; lower its share."
+            )
         if share > 0 and wanted == 0:
             warn(
-                f"{name} = {share:g} of {network.nodes} agents rounds to nobody; "
+                f"{term(name)} = {share:g} of {network.nodes} agents rounds to nobody; "
                 f"one agent is a share of {1 / network.nodes:.3g}."
             )
         return min(wanted, left)

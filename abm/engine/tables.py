@@ -5,13 +5,16 @@ its contact strength is ``table[code]``, and a neighbour's change moves its code
 first row, all zeros, so ``code >= zealot_row`` marks those who can change.
 """
 
+from array import array
+from contextlib import suppress
+from itertools import repeat
 from typing import NamedTuple
 
 import numpy as np
 
 from abm.networks.network import Adjacency, Network
 from abm.parameters import Parameters
-from abm.rules import State, contact_strength
+from abm.rules import State, contact_strength, rule_for
 from abm.support.arrays import Array
 from abm.support.compiled import helper, kernel
 from abm.support.seeds import UNIT
@@ -30,6 +33,25 @@ class Pulls(NamedTuple):
 
     up: Array
     down: Array
+    bound: float  # the greatest of them
+
+
+def strengths_for(parameters: Parameters, aware: bool, opposed: Array, degree: Array) -> Array:
+    """The contact strength on an aware or an unaware agent, for each pair of ``opposed`` and ``degree``.
+
+    This is the only time that the engine calls a user's rule, which is why any rule runs at the same speed.
+    """
+    rule, rate = rule_for(parameters.contact, aware), parameters.mu if aware else parameters.lam
+    if isinstance(rule, str):
+        return np.asarray(contact_strength(rule, rate, opposed, degree))
+    linked, strengths = degree > 0, np.zeros(len(degree))
+    cases = [each[linked].astype(int).tolist() for each in (opposed, degree)]
+    with suppress(Exception):  # first without the checks; the second attempt names whatever went wrong
+        strengths[linked] = array("d", map(rule, repeat(rate), *cases))
+        if strengths.min() >= 0 and strengths.max() < np.inf:
+            return strengths
+    strengths[linked] = list(map(contact_strength, repeat(rule), repeat(rate), *cases))
+    return strengths
 
 
 def contact_table(network: Network, parameters: Parameters) -> ContactTable:
@@ -39,10 +61,8 @@ def contact_table(network: Network, parameters: Parameters) -> ContactTable:
     degree = np.repeat(degrees, degrees + 1)
     aware = np.arange(len(degree)) - np.repeat(starts, degrees + 1)
     strengths = np.zeros(zealot_row + 2 * len(degree))
-    strengths[zealot_row::2] = contact_strength(parameters.contact, parameters.lam, aware, degree)
-    strengths[zealot_row + 1 :: 2] = contact_strength(
-        parameters.contact, parameters.mu, degree - aware, degree
-    )
+    strengths[zealot_row::2] = strengths_for(parameters, False, aware, degree)
+    strengths[zealot_row + 1 :: 2] = strengths_for(parameters, True, degree - aware, degree)
     rows = np.zeros(degrees[-1] + 1, np.uint32)
     rows[degrees] = zealot_row + 2 * starts
     thresholds = np.ceil(np.minimum(strengths, 1.0) / UNIT).astype(np.int64)
@@ -50,11 +70,17 @@ def contact_table(network: Network, parameters: Parameters) -> ContactTable:
 
 
 def complete_strengths(nodes: int, parameters: Parameters) -> Pulls:
-    aware = np.arange(nodes + 1)
-    return Pulls(
-        contact_strength(parameters.contact, parameters.lam, aware, nodes - 1),
-        contact_strength(parameters.contact, parameters.mu, nodes - aware, nodes - 1),
-    )
+    opposed, degree = np.arange(nodes), np.broadcast_to(nodes - 1, nodes)
+    up, down = (np.append(strengths_for(parameters, aware, opposed, degree), 0.0) for aware in (False, True))
+    return Pulls(up, down[::-1].copy(), float(max(up.max(), down.max())))
+
+
+def strongest_contact(network: Network, parameters: Parameters) -> float:
+    """For a user's rule, this also tries it on every case that the network allows."""
+    if not isinstance(parameters.contact, str):
+        return contact_table(network, parameters).bound
+    largest = int(network.degrees.max())
+    return float(contact_strength(parameters.contact, max(parameters.lam, parameters.mu), largest, largest))
 
 
 @kernel

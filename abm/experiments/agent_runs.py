@@ -1,54 +1,96 @@
-"""Running the Mesa model on behalf of :func:`abm.simulate` and :func:`abm.scan`."""
+"""Running the Mesa model, or a user's subclass, on behalf of :func:`abm.simulate` and :func:`abm.scan`."""
 
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
 
-import mesa
 import numpy as np
 
+from abm.bookkeeping.collector import STANDARD_REPORTERS, standard_count
+from abm.bookkeeping.model import release
+from abm.experiments.building import build
 from abm.model import AwarenessModel
-from abm.networks.network import Network
 from abm.parameters import Parameters
-from abm.rules import State
+from abm.rules import ExtraState, State
 from abm.support.arrays import Array
+from abm.support.code.origin import blame
+from abm.support.errors import InputError
+from abm.support.threads import checkpoint
+
+ABSENT = 255  # recorded for an agent that has been removed, or whose state is not declared
+_COUNTS = ("aware", "unaware", "zealots")
 
 
-def release(model: AwarenessModel) -> None:
-    """Let a model that will get no more agents be freed. Mesa 3.3 would keep it in a table of counters."""
-    getattr(mesa.Agent, "_ids", {}).pop(model, None)
+class Job(NamedTuple):
+    model: type[AwarenessModel]
+    keywords: Mapping[str, Any]
+    steps: int
+    record_states: bool
 
 
-class _DisposableModel(AwarenessModel):
-    def __init__(self, **keywords: Any) -> None:
-        super().__init__(**keywords)
-        release(self)
+class Outcome(NamedTuple):
+    """One run. ``columns`` has the standard counts, the extra states and the reporters, each by time."""
+
+    columns: dict[str, Array]
+    recorded: Array
+    parameters: Parameters  # as the model had them at time 0
+    extra_states: tuple[ExtraState, ...]
 
 
-def batch_of_runs(network: Network, parameters: Parameters, steps: int, seed: int, runs: range) -> Array:
-    """The number aware by run and time, from stock ``mesa.batch_run``."""
-    settings = vars(parameters) | {"network": network, "run_seed": seed, "record_agents": False}
-    del settings["clock"]
-    sweep = {name: [value] for name, value in settings.items()} | {"run": list(runs)}
-    aware = np.full((len(runs), steps + 1), -1, np.int32)
-    # One step more, and every step collected: otherwise some Mesa versions drop the last row.
-    for row in mesa.batch_run(
-        _DisposableModel, sweep, max_steps=steps + 1, data_collection_period=1, display_progress=False
-    ):
-        if row["time"] <= steps:
-            aware[row["run"] - runs.start, row["time"]] = row["aware"]
-    assert aware.min() >= 0
-    return aware
+class Observer:
+    """Reads a row of results from a model, whatever a subclass has done to its collector."""
+
+    def __init__(self) -> None:
+        self._lengths: dict[str, int] = {}
+
+    def read(self, model: AwarenessModel) -> dict[str, Any]:
+        """A reporter that has collected nothing since the last reading gives None."""
+        row: dict[str, Any] = {name: standard_count(model, name) for name in _COUNTS}
+        extra = {state.name: model.count(state) for state in model.extra_states}
+        row |= extra
+        for name, values in model.datacollector.model_vars.items():
+            if name not in STANDARD_REPORTERS and name not in extra:
+                value = values[-1] if len(values) > self._lengths.get(name, 0) else None
+                column = f"model_{name}" if name in ("zealots", "run", "row") else str(name)
+                row[column] = value.item() if isinstance(value, np.generic) else value
+                self._lengths[name] = len(values)
+        return row
 
 
-def run_agents(
-    network: Network, parameters: Parameters, seed: int, run: int, aware: Array, record: Array
-) -> Iterator[int]:
-    """Fill ``aware``, and ``record`` if it has rows. Yields each time reached."""
-    model = _DisposableModel.from_parameters(network, parameters, run_seed=seed, run=run, record_agents=False)
-    for time in range(len(aware)):
-        if time:
-            model.step()
-        aware[time] = model.count(State.AWARE)
-        if len(record):
-            record[time] = model.agents.get("state")
-        yield time
+def run_many(job: Job, numbers: range) -> list[Outcome]:
+    return [run_agents(job, number) for number in numbers]
+
+
+def run_agents(job: Job, number: int, on_step: Callable[[], None] | None = None) -> Outcome:
+    """A model that stops itself keeps its last values until the end."""
+    model, observer = build(job.model, job.keywords, number, record_agents=False), Observer()
+    times, parameters, extra = job.steps + 1, model.parameters, tuple(model.extra_states)
+    columns: dict[str, Array] = {name: np.zeros(times, np.int32) for name in (*_COUNTS, *map(str, extra))}
+    recorded: Array = np.full((times * job.record_states, model.network.nodes), ABSENT, np.uint8)
+    codes = {id(state): code for code, state in enumerate((*State, *extra))}
+    try:
+        for time in range(times):
+            if time and not model.running:
+                for values in [*columns.values(), recorded]:
+                    values[time:] = values[time - 1 : time]
+                break
+            if time:
+                checkpoint()
+                model.step()
+            for name, value in observer.read(model).items():
+                if name not in columns:
+                    columns[name] = np.full(times, None, object)
+                columns[name][time] = value
+            for agent in model.agents if job.record_states else ():
+                if 0 <= getattr(agent, "index", -1) < model.network.nodes:
+                    recorded[time, agent.index] = codes.get(id(agent.state), ABSENT)
+            if time and on_step is not None:
+                on_step()
+    except InputError:
+        raise
+    except Exception as error:
+        if job.model is not AwarenessModel:
+            blame(error, f"in step {time} of run {number} of {job.model.__name__}")
+        raise
+    finally:
+        release(model)
+    return Outcome(columns, recorded, parameters, extra)

@@ -1,12 +1,14 @@
 """The result of a simulation."""
 
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from abm.networks.network import Network
 from abm.parameters import Parameters
+from abm.rules import ExtraState, State
 from abm.support.arrays import Array
 from abm.support.errors import InputError
 from abm.support.version import VERSION
@@ -23,9 +25,13 @@ class Runs:
 
     Attributes:
         aware: The number of aware agents, with a row per run and a column per time, from time 0.
-        zealots: The number of zealots.
+        zealots: The number of zealots at time 0.
         numbers: The number of each run, which together with ``seed`` fixes it.
         recorded: Every agent's :class:`State` by run, time and node, if that was asked for.
+            Extra states follow in their order from 3 on, and 255 is a removed agent.
+        model, keywords: The user's class, if any, and all that it was called with apart from ``run``.
+        extra_states: That class's own states.
+        collected: For that class, the other columns of :meth:`table`, each in the shape of ``aware``.
     """
 
     network: Network
@@ -36,6 +42,10 @@ class Runs:
     zealots: int
     recorded: Array | None = None
     version: str = VERSION
+    model: "type[AwarenessModel] | None" = None
+    keywords: Mapping[str, Any] = field(default_factory=dict)
+    extra_states: tuple[ExtraState, ...] = ()
+    collected: Mapping[str, Array] = field(default_factory=dict)
 
     def __repr__(self) -> str:
         return (
@@ -47,7 +57,11 @@ class Runs:
         return int(self.aware.shape[1]) - 1
 
     def table(self) -> "pd.DataFrame":
-        """A row per run and time, with the columns ``run, time, aware, unaware, zealots``."""
+        """A row per run and time, with the columns ``run, time, aware, unaware, zealots``.
+
+        A user's model adds one for each extra state and reporter. ``aware`` and ``unaware`` include the extra
+        states on their side.
+        """
         import pandas as pd
 
         aware = self.aware.ravel()
@@ -58,6 +72,10 @@ class Runs:
                 "aware": aware,
                 "unaware": self.network.nodes - self.zealots - aware,
                 "zealots": np.int32(self.zealots),
+            }
+            | {
+                name: values.ravel().tolist() if values.dtype == object else values.ravel()
+                for name, values in self.collected.items()
             }
         )
 
@@ -75,13 +93,20 @@ class Runs:
         if self.recorded is None:
             raise InputError("States were not recorded; call simulate with record_states=True.")
         labels = pd.Index(self.network.labels, name="node", tupleize_cols=False)
-        return pd.DataFrame(self.recorded[self._row(run)], columns=labels).rename_axis(index="time")
+        states = self.recorded[self._row(run)]
+        if self.extra_states or states.max() >= len(State):
+            known = [*State, *self.extra_states]
+            states = np.array(known + [None] * (256 - len(known)), object)[states]
+        return pd.DataFrame(states, columns=labels).rename_axis(index="time")
 
     def replay(self, run: int) -> "AwarenessModel":
         """A Mesa model at time 0 which, as it is stepped, repeats one run agent for agent."""
+        from abm.experiments.building import build
         from abm.model import AwarenessModel
 
         self._row(run)
+        if self.model is not None:
+            return build(self.model, self.keywords, run, record_agents=True)
         return AwarenessModel.from_parameters(self.network, self.parameters, run_seed=self.seed, run=run)
 
     def _row(self, run: int) -> int:

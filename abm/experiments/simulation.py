@@ -1,27 +1,44 @@
 """Ensembles of runs on either engine."""
 
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from itertools import chain
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from abm.engine.birth_death import BirthDeathEngine
 from abm.engine.continuous import EdgeEngine, NodeEngine
 from abm.engine.discrete import DiscreteEngine
-from abm.engine.draws import run_key
+from abm.engine.draws import run_keys
 from abm.engine.placement import place
 from abm.engine.run import Engine, Run
 from abm.experiments.runs import Runs
 from abm.networks.loading import NetworkLike, load_network
 from abm.networks.network import Network
-from abm.parameters import Parameters, warn_if_capped
+from abm.parameters import Parameters
 from abm.support import limits
-from abm.support.errors import InputError, choice, whole
+from abm.support.cluster import Workers, map_work
+from abm.support.errors import InputError, choice, each_warning_once, whole
 from abm.support.seeds import resolve_seed
 from abm.support.terms import term
 from abm.support.threads import Progress, checkpoint, map_threads, resolve_jobs
 
+if TYPE_CHECKING:
+    from abm.model import AwarenessModel
+
 ENGINES = ("fast", "mesa")
+_WORTH_PROCESSES = 2_000_000  # agents × steps: they take about as long as it takes to start a process
+
+
+class _Ensemble(NamedTuple):
+    network: Network
+    parameters: Parameters
+    seed: int
+    numbers: range
+    steps: int
+    record_states: bool
 
 
 def simulate(
@@ -36,6 +53,8 @@ def simulate(
     engine: str = "fast",
     record_states: bool = False,
     progress: Progress | None = None,
+    model: "type[AwarenessModel] | None" = None,
+    keywords: Mapping[str, Any] | None = None,
 ) -> Runs:
     """Run the model ``runs`` times on one network.
 
@@ -47,10 +66,12 @@ def simulate(
         steps: The last time. States are read at 0, 1, …, ``steps``.
         seed: Drawn, and kept in the result, if not given.
         first_run: The number of the first run, to extend an ensemble or to repeat one of its runs.
-        jobs: Threads for the compiled engine; all cores by default.
+        jobs: Threads for the compiled engine, or processes for agents; all cores by default.
         engine: ``fast`` (compiled) or ``mesa`` (agents, on the discrete clock only).
         record_states: Keep every agent's state at every time, at one byte each.
         progress: Called with the steps done and the steps in all.
+        model: Your own subclass of :class:`AwarenessModel`. It runs as agents, whatever the ``engine``.
+        keywords: Values for that class's own keywords.
 
     Example:
         >>> runs = simulate("karate", Parameters(lam=0.2, initial=0.1), steps=30, runs=5, seed=1)
@@ -67,44 +88,112 @@ def simulate(
     )
     limits.check_limit("steps", steps, limits.STEPS, "Use fewer steps, with higher rates.")
     limits.check_limit("runs × steps", runs * (steps + 1), limits.RUN_STEPS, "Use fewer, or use a scan.")
-    seed, jobs = resolve_seed(seed), resolve_jobs(jobs)
+    check_own_model(model, keywords or {})
+    seed, _ = resolve_seed(seed), resolve_jobs(jobs)
     graph = load_network(network, seed)
-    shape = (runs, steps + 1 if record_states else 0, graph.nodes)
-    cure = "Record fewer runs or steps."
-    limits.check_limit("recorded states", shape[0] * shape[1] * shape[2], limits.RECORDED_STATES, cure)
-
-    placement = place(graph, parameters)
-    aware, recorded = np.zeros((runs, steps + 1), np.int32), np.empty(shape, np.uint8)
-    compiled = None
-    if engine == "fast":
-        warn_if_capped(parameters, int(graph.degrees.max()))
-        compiled = _compiled_engine(graph, parameters, steps)
+    states = runs * (steps + 1) * graph.nodes * bool(record_states)
+    limits.check_limit("recorded states", states, limits.RECORDED_STATES, "Record fewer runs or steps.")
+    ensemble = _Ensemble(
+        graph, parameters, seed, range(first_run, first_run + runs), steps, bool(record_states)
+    )
     counter = _Counter(runs * steps, progress)
+    if engine == "fast" and model is None:
+        return _run_compiled(ensemble, resolve_jobs(jobs), counter)
+    with each_warning_once():
+        return _run_agents(
+            ensemble, model, keywords or {}, agent_workers(jobs, graph.nodes * steps * runs), counter
+        )
 
-    def start(row: int) -> Iterator[int]:
-        if compiled is None:
-            from abm.experiments.agent_runs import run_agents
 
-            return run_agents(graph, parameters, seed, first_run + row, aware[row], recorded[row])
-        key = run_key(seed, first_run + row)
-        states = placement.draw(key)
-        aware[row, 0], recorded[row, :1] = np.count_nonzero(states & 1), states
-        return compiled.advance(states, Run(np.uint64(key), aware[row], recorded[row]))
+def check_own_model(model: Any, keywords: Mapping[str, Any]) -> None:
+    if model is not None:
+        from abm.experiments.building import check_model
 
-    def run_batch(rows: range) -> None:
-        for row in rows:
-            before = 0
-            for time in start(row):
+        check_model(model, keywords)
+    elif keywords:
+        raise InputError(
+            f"{term('keywords')} is for a model of your own; name one with {term('model', ...)}."
+        )
+
+
+def agent_workers(jobs: int | None, work: float) -> Workers:
+    """Left to choose, a short job stays in this process."""
+    return Workers(1 if jobs is None and work < _WORTH_PROCESSES else resolve_jobs(jobs), processes=True)
+
+
+def _batches(numbers: range, jobs: int) -> Iterator[range]:
+    size = max(1, len(numbers) // (16 * jobs))
+    return (numbers[start : start + size] for start in range(0, len(numbers), size))
+
+
+def _run_compiled(ensemble: _Ensemble, jobs: int, counter: "_Counter") -> Runs:
+    network, parameters, seed, numbers, steps, record_states = ensemble
+    placement, engine = place(network, parameters), _compiled_engine(network, parameters, steps)
+    aware = np.zeros((len(numbers), steps + 1), np.int32)
+    recorded = np.empty((len(numbers), (steps + 1) * record_states, network.nodes), np.uint8)
+
+    def run_batch(batch: range) -> None:
+        for number, key in zip(batch, run_keys(seed, batch), strict=True):
+            row, before = number - numbers.start, 0
+            run = Run(key, aware[row], recorded[row])
+            states = placement.draw(key)
+            if record_states:
+                run.record[0] = states
+            for time in engine.advance(states, run):
                 checkpoint()
                 counter.add(time - before)
                 before = time
 
-    size = max(1, runs // (16 * jobs))
-    batches = (range(row, min(row + size, runs)) for row in range(0, runs, size))
-    list(map_threads(run_batch, batches, min(jobs, runs) if compiled else 1))
-    numbers = range(first_run, first_run + runs)
+    aware[:, 0] = placement.aware
+    list(map_threads(run_batch, _batches(numbers, jobs), min(jobs, len(numbers))))
     return Runs(
-        graph, parameters, seed, numbers, aware, placement.zealots, recorded if record_states else None
+        network, parameters, seed, numbers, aware, placement.zealots, recorded if record_states else None
+    )
+
+
+def _run_agents(
+    ensemble: _Ensemble,
+    model: "type[AwarenessModel] | None",
+    own: Mapping[str, Any],
+    workers: Workers,
+    counter: "_Counter",
+) -> Runs:
+    from abm.experiments.agent_runs import Job, run_agents, run_many
+    from abm.experiments.building import model_keywords
+    from abm.model import AwarenessModel
+
+    network, parameters, seed, numbers, steps, record_states = ensemble
+    job = Job(model or AwarenessModel, model_keywords(network, parameters, seed, own), steps, record_states)
+    limits.check_mesa_size(network.nodes, network.edges)
+    outcomes = []
+    if workers.jobs == 1 or len(numbers) == 1:
+        for number in numbers:
+            outcomes.append(run_agents(job, number, lambda: counter.add(1)))
+            counter.add(len(outcomes) * steps - counter.done)  # for a model that has stopped itself
+    else:
+        for batch in map_work(run_many, job, _batches(numbers, resolve_jobs(workers.jobs)), workers):
+            outcomes += batch
+            counter.add(len(batch) * steps)
+    names, missing = (
+        dict.fromkeys(chain(*(each.columns for each in outcomes))),
+        np.full(steps + 1, None, object),
+    )
+    columns = {name: np.array([each.columns.get(name, missing) for each in outcomes]) for name in names}
+    recorded = np.array([each.recorded for each in outcomes]) if record_states else None
+    first = outcomes[0]
+    runs = Runs(
+        network,
+        first.parameters,
+        seed,
+        numbers,
+        columns.pop("aware"),
+        int(columns["zealots"][0, 0]),
+        recorded,
+    )
+    if model is None:
+        return runs
+    return replace(
+        runs, model=model, keywords=job.keywords, extra_states=first.extra_states, collected=columns
     )
 
 
@@ -125,7 +214,7 @@ class _Counter:
         self.done, self.total, self.report, self.lock = 0, total, report, threading.Lock()
 
     def add(self, amount: int) -> None:
-        if self.report is not None:
+        if self.report is not None and amount:
             with self.lock:
                 self.done += amount
                 self.report(self.done, self.total)

@@ -12,6 +12,7 @@ from abm.networks.generators import GENERATORS, generate
 from abm.networks.network import Network, from_matrix, from_networkx
 from abm.support.errors import InputError
 from abm.support.seeds import resolve_seed
+from abm.support.terms import arguments_of
 
 NetworkLike: TypeAlias = Any
 """A Network, a networkx graph, an adjacency matrix, a spec, a classic graph's name, or a file's path."""
@@ -69,7 +70,8 @@ def load_network(
             )
         from abm.networks.readers.formats import read_network
 
-        return read_network(Path(source), format, header, encoding)
+        with arguments_of("load_network"):
+            return read_network(Path(source), format, header, encoding)
     if scipy.sparse.issparse(source) or isinstance(source, np.ndarray):
         return from_matrix("the adjacency matrix", source)
     if hasattr(source, "is_directed") and hasattr(source, "edges"):

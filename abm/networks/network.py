@@ -1,7 +1,8 @@
 """An undirected simple graph in the compact form that the engines and the theory work on."""
 
-from collections.abc import Hashable, Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from copy import deepcopy
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -22,6 +23,7 @@ class Network:
         labels: The user's label of each node, in the order that results use.
         notes: What was dropped or ignored on the way to a simple graph.
         indptr, indices: The adjacency in compressed sparse rows; both empty for a complete graph.
+        attributes: A networkx graph's node attributes, by name and then by label.
     """
 
     name: str
@@ -29,6 +31,7 @@ class Network:
     indptr: Array
     indices: Array
     notes: tuple[str, ...] = ()
+    attributes: Mapping[str, Mapping[Hashable, Any]] = field(default_factory=dict)
 
     def __repr__(self) -> str:
         return f"Network({self.name!r}, nodes={self.nodes}, edges={self.edges})"
@@ -82,12 +85,14 @@ class Network:
         return scipy.sparse.csr_array(parts, shape=(self.nodes, self.nodes))
 
     def to_networkx(self) -> Any:
-        """A new networkx graph with the user's labels."""
+        """A new networkx graph with the user's labels, and its own copy of the nodes' attributes."""
         import networkx as nx
 
         edges = self.edge_array().tolist()
         graph = nx.Graph()
         graph.add_nodes_from(self.labels)
+        for name, values in deepcopy(self.attributes).items():
+            nx.set_node_attributes(graph, values, name)
         graph.add_edges_from((self.labels[a], self.labels[b]) for a, b in edges)
         return graph
 
@@ -172,17 +177,23 @@ def from_matrix(
     )
 
 
-def from_networkx(name: str, graph: Any, labels: Sequence[Hashable] | None = None) -> Network:
+def from_networkx(name: str, graph: Any) -> Network:
     position = {node: i for i, node in enumerate(graph)}
     ends = np.array([(position[a], position[b]) for a, b in graph.edges()], np.int32).reshape(-1, 2)
-    return from_edges(
+    attributes: dict[str, dict[Hashable, Any]] = {}
+    for node, values in graph.nodes(data=True):
+        for key, value in values.items():
+            if not (key == "agent" and isinstance(value, list)):  # Mesa's own, in the graph of a model
+                attributes.setdefault(key, {})[node] = value
+    network = from_edges(
         name,
-        tuple(graph) if labels is None else labels,
+        tuple(graph),
         ends[:, 0],
         ends[:, 1],
         directed=graph.is_directed(),
         weighted=any("weight" in data or "value" in data for *_, data in graph.edges(data=True)),
     )
+    return replace(network, attributes=attributes)
 
 
 def _counted(count: int, noun: str) -> str:

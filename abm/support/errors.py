@@ -17,9 +17,14 @@ class AwarenetWarning(UserWarning):
 
 
 _collected: ContextVar[list[str] | None] = ContextVar("collected warnings", default=None)
+_said: ContextVar[set[str] | None] = ContextVar("warnings already given", default=None)
 
 
 def warn(message: str) -> None:
+    if (said := _said.get()) is not None:
+        if message in said:
+            return
+        said.add(message)
     if (collected := _collected.get()) is None:
         warnings.warn(message, AwarenetWarning, stacklevel=3)
     elif message not in collected:
@@ -30,11 +35,22 @@ def warn(message: str) -> None:
 def collect_warnings() -> Iterator[list[str]]:
     """Gather this thread's warnings in a list. ``warnings.catch_warnings`` would take every thread's."""
     messages: list[str] = []
-    token = _collected.set(messages)
+    token, said = _collected.set(messages), _said.set(None)
     try:
         yield messages
     finally:
         _collected.reset(token)
+        _said.reset(said)
+
+
+@contextmanager
+def each_warning_once() -> Iterator[None]:
+    """For work that meets the same doubt in every run."""
+    token = _said.set(set() if (said := _said.get()) is None else said)
+    try:
+        yield
+    finally:
+        _said.reset(token)
 
 
 def number(name: str, value: object, low: float = 0.0, high: float = math.inf) -> float:

@@ -4,7 +4,7 @@ Libraries know their arguments only. The command line and the app each bring a v
 """
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from typing import Any, TypeAlias
 
@@ -13,7 +13,10 @@ Vocabulary: TypeAlias = Callable[[str, Any], str]
 
 
 def in_python(name: str, value: Any) -> str:
-    return name if value is None else f"{name}={value!r}".replace("Ellipsis", "...")
+    if value is None:
+        return name
+    setting = f"{name}={value!r}".replace("Ellipsis", "...")
+    return f"Parameters({setting})" if name in ("clock", "contact") else setting
 
 
 _vocabulary: ContextVar[Vocabulary] = ContextVar("vocabulary", default=in_python)
@@ -36,3 +39,12 @@ def speaking(vocabulary: Vocabulary) -> Iterator[None]:
         yield
     finally:
         _vocabulary.reset(token)
+
+
+def arguments_of(function: str) -> AbstractContextManager[None]:
+    """For a function that others call on the user's behalf: in Python, say whose arguments are meant."""
+
+    def within(name: str, value: Any) -> str:
+        return f"{function}'s {name}" if value is None else f"{function}(..., {in_python(name, value)})"
+
+    return speaking(within if _vocabulary.get() is in_python else _vocabulary.get())

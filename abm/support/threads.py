@@ -3,10 +3,10 @@
 import os
 import threading
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
+from collections.abc import Callable, Generator, Iterable, Iterator
+from concurrent.futures import CancelledError, ThreadPoolExecutor
 from contextvars import copy_context
-from typing import TypeAlias, TypeVar
+from typing import Any, TypeAlias, TypeVar
 
 from abm.support.errors import whole
 
@@ -41,15 +41,26 @@ def map_threads(
         yield from map(function, items)
         return
     abandoned = threading.Event()
-    pending: deque[Future[Result]] = deque()
     with ThreadPoolExecutor(workers, initializer=setattr, initargs=(_worker, "abandoned", abandoned)) as pool:
         try:
-            for item in items:
-                pending.append(pool.submit(copy_context().run, function, item))
-                if len(pending) > 4 * workers:
-                    yield pending.popleft().result()
-            while pending:
-                yield pending.popleft().result()
+            yield from in_order(
+                (pool.submit(copy_context().run, function, item) for item in items), 4 * workers
+            )
         finally:
             abandoned.set()
             pool.shutdown(cancel_futures=True)
+
+
+def in_order(futures: Iterable[Any], ahead: int, cancel: bool = False) -> Generator[Any, None, None]:
+    """Their results. At most ``ahead`` start early. ``cancel`` ends those once nobody waits for them."""
+    pending: deque[Any] = deque()
+    try:
+        for future in futures:
+            pending.append(future)
+            if len(pending) > ahead:
+                yield pending.popleft().result()
+        while pending:
+            yield pending.popleft().result()
+    finally:
+        for future in pending if cancel else ():
+            future.cancel()

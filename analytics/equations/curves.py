@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from abm.engine.placement import place
+from abm.engine.tables import strongest_contact
 from abm.networks.loading import NetworkLike, load_network
 from abm.networks.network import Network
 from abm.parameters import Parameters, switch_times, warn_if_capped, with_options
@@ -40,7 +41,8 @@ def prevalence(
     Args:
         method: ``node`` (2.10), ``degree`` (E.4, corrected), ``degree-weighted`` (the same, with neighbours
             weighted by degree), ``mixed`` (E.3 and E.5), or ``ame`` (the approximate master equation; the most
-            accurate, for the continuous clock only). All follow the contact rule of ``parameters``.
+            accurate, for the continuous clock only). All follow the built-in contact rules, and ``ame``
+            also a function of your own.
         seed: Fixes the network that a spec generates, as in :func:`abm.simulate`.
 
     Example:
@@ -152,6 +154,8 @@ class Comparison:
 
 def compare(runs: "Runs", method: str = "node") -> Comparison:
     """Solve a theory for the runs' own network, parameters and clock, and measure how far off it is."""
+    if runs.model is not None:
+        warn(f"The theory knows the standard agents only, and none of the changes in {runs.model.__name__}.")
     shares = runs.prevalence()
     theory = prevalence(runs.network, runs.parameters, method=method, steps=runs.steps)
     table = pd.DataFrame(
@@ -171,7 +175,7 @@ def _times(steps: int) -> range:
 
 
 def _chances(network: Network, parameters: Parameters) -> tuple[Array, Array]:
-    warn_if_capped(parameters, int(network.degrees.max()))
+    warn_if_capped(parameters, strongest_contact(network, parameters))
     placement = place(network, parameters)
     return placement.chance(State.AWARE), placement.chance(State.ZEALOT)
 

@@ -14,9 +14,9 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from scipy.stats import binom
 
+from abm.engine.tables import strengths_for
 from abm.networks.network import Network
 from abm.parameters import Parameters
-from abm.rules import contact_strength
 from abm.support import limits
 from abm.support.arrays import Array
 from abm.support.errors import InputError
@@ -48,8 +48,8 @@ class MasterEquation:
         self.start = np.column_stack((share * (1 - aware), share * aware)).ravel()
         self.pulls = np.column_stack(
             (
-                contact_strength(parameters.contact, parameters.lam, self.m, k),
-                contact_strength(parameters.contact, parameters.mu, k - self.m, k),
+                strengths_for(parameters, False, self.m, k),
+                strengths_for(parameters, True, k - self.m, k),
             )
         )
 

@@ -14,9 +14,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from abm.networks.network import Network
-from abm.parameters import Parameters
+from abm.parameters import Parameters, built_in_rule
 from abm.rules import contact_strength
 from abm.support.arrays import Array
+from abm.support.terms import term
 from analytics.integration import integrate
 
 
@@ -69,20 +70,20 @@ def per_node(
 ) -> MeanField:
     """Equation 2.10: each node has its own chance, independent of its neighbours'. Costs O(edges) a step."""
     matrix = None if network.is_complete else network.to_scipy()
-    degrees = network.degrees
+    degrees, rule = network.degrees, _rule(parameters)
 
     def over_neighbours(values: Array) -> Array:
         return np.asarray(values.sum() - values if matrix is None else matrix @ values)
 
     def pulls(p: Array) -> tuple[Array, Array]:
-        if parameters.contact == "product":  # 1 − Π(1 − r·q), as a sum of logarithms
+        if rule == "product":  # 1 − Π(1 − r·q), as a sum of logarithms
             chances = (parameters.lam * p, parameters.mu * (1 - p))
             gain, loss = (-np.expm1(over_neighbours(np.log1p(-each.clip(max=1 - 1e-16)))) for each in chances)
             return gain, loss
         aware = over_neighbours(p)
         return (
-            contact_strength(parameters.contact, parameters.lam, aware, degrees),
-            contact_strength(parameters.contact, parameters.mu, degrees - aware, degrees),
+            contact_strength(rule, parameters.lam, aware, degrees),
+            contact_strength(rule, parameters.mu, degrees - aware, degrees),
         )
 
     return MeanField(parameters, start, zealots, np.full(network.nodes, 1 / network.nodes), pulls, reach)
@@ -98,13 +99,13 @@ def by_degree(
     """
     kinds, group, sizes = np.unique(degrees, return_inverse=True, return_counts=True)
     seen = sizes * kinds if weighted and kinds.any() else sizes
-    seen = seen / seen.sum()
+    seen, rule = seen / seen.sum(), _rule(parameters)
 
     def pulls(p: Array) -> tuple[Array, Array]:
         aware = min(float(seen @ p), 1.0)
         return (
-            contact_strength(parameters.contact, parameters.lam * aware, kinds, kinds),
-            contact_strength(parameters.contact, parameters.mu * (1 - aware), kinds, kinds),
+            contact_strength(rule, parameters.lam * aware, kinds, kinds),
+            contact_strength(rule, parameters.mu * (1 - aware), kinds, kinds),
         )
 
     start, zealots = (np.bincount(group, values) / sizes for values in (start, zealots))
@@ -114,3 +115,8 @@ def by_degree(
 def well_mixed(degree: float, parameters: Parameters, start: float, zealots: float) -> MeanField:
     """Everyone is alike. Under the ``fraction`` rule the degree drops out, and this is E.3 or E.5."""
     return by_degree(np.array([degree]), parameters, np.array([start]), np.array([zealots]))
+
+
+def _rule(parameters: Parameters) -> str:
+    cure = f"Use {term('method', 'ame')} with {term('clock', 'continuous')}, or simulate."
+    return built_in_rule(parameters, "A mean-field equation", cure)

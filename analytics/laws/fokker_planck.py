@@ -16,7 +16,7 @@ from analytics.laws.population import Population
 def contact_rates(population: Population) -> tuple[float, float]:
     """λ and μ as the paper's equations mean them."""
     parameters = population.parameters
-    if parameters.contact == "product":
+    if parameters.contact not in ("fraction", "linear"):
         raise InputError(
             "The Fokker–Planck equation holds for the fraction and linear contact rules. "
             "Use one of them, or the exact method, which also covers the product rule."

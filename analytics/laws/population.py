@@ -7,7 +7,7 @@ import numpy as np
 
 from abm.engine.placement import place
 from abm.networks.network import complete_network
-from abm.parameters import Parameters, share_of
+from abm.parameters import Parameters, built_in_rule, share_of
 from abm.rules import contact_strength
 from abm.support import limits
 from abm.support.arrays import Array
@@ -30,8 +30,11 @@ class Population:
         if parameters.clock != "continuous":
             raise InputError(
                 f"These laws describe the continuous clock; use {term('clock', 'continuous')}, and for the paper's "
-                f"equations {term('contact', 'fraction')}. For the discrete clock, simulate complete:n=...."
+                f"equations {term('contact', 'fraction')}. For the discrete clock, simulate the network complete:n={n}."
             )
+        built_in_rule(
+            parameters, "A law of the mixed population", f"Simulate the network complete:n={n} instead."
+        )
         population = cls(n, 0, parameters)
         zealots = population.count("zealots")
         if zealots == n:
@@ -59,7 +62,7 @@ class Population:
 
     def rates(self, u: Array, up: float, down: float) -> tuple[Array, Array]:
         """Ω⁺ and Ω⁻ of 2.13: the rates, per agent, at which the unaware gain one and lose one."""
-        rule, n = self.parameters.contact, self.n
+        rule, n = str(self.parameters.contact), self.n
         return (
             (1 - u) * (contact_strength(rule, self.parameters.mu, n * u, n) + down),
             (u - self.zealots / n) * (contact_strength(rule, self.parameters.lam, n * (1 - u), n) + up),

@@ -7,6 +7,7 @@ from typing import Annotated
 
 import typer
 
+from abm.support.code.origin import blamed
 from abm.support.errors import AwarenetWarning, InputError
 from abm.support.terms import speaking
 from abm.support.version import VERSION
@@ -56,4 +57,9 @@ def main(arguments: list[str] | None = None) -> None:
             app(arguments, prog_name="awarenet")
         except InputError as error:
             console.note(f"Error: {error}")
+            sys.exit(2)
+        except Exception as error:
+            if (fault := blamed(error)) is None:
+                raise
+            console.note(f"Error in your code: {fault}")
             sys.exit(2)

@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from abm.parameters import BROADCAST_OPTIONS, Broadcast, Parameters, parse_broadcast
+from abm.rules import CONTACT_RULES
+from abm.support.code.loading import file_of, is_reference, load_object
 from abm.support.errors import InputError
 from abm.support.files.output import check_writable, write_csv
 from abm.support.seeds import resolve_seed
@@ -27,7 +29,8 @@ def option(panel: str, text: str, *names: str, **settings: Any) -> Any:
 
 
 NETWORK_HELP = (
-    "A file, karate, les-miserables, or a spec: er:n=,p=  sf:n=,exponent=  ba:n=,m=  ws:n=,k=,p=  complete:n="
+    "A file, karate, les-miserables, florentine, davis, or a spec: "
+    "er:n=,p=  sf:n=,exponent=  ba:n=,m=  ws:n=,k=,p=  complete:n="
 )
 DEFAULT_NETWORK = "er:n=1800,p=0.0025"
 
@@ -37,7 +40,8 @@ Seed = Annotated[
     int | None, option("Model", "Fixes everything random. Drawn and reported if not given.", metavar="N")
 ]
 Jobs = Annotated[
-    int | None, typer.Option(help="Threads; all cores by default. Results do not depend on it.", metavar="N")
+    int | None,
+    typer.Option(help="The cores to use; all by default. Results do not depend on it.", metavar="N"),
 ]
 Engine = Annotated[
     str, typer.Option(help="fast (compiled) or mesa (agents). Both give the same runs.", metavar="ENGINE")
@@ -46,7 +50,14 @@ Scheduler = Annotated[
     str | None, typer.Option(help="A Dask scheduler's address, to run on a cluster.", metavar="ADDRESS")
 ]
 Json = Annotated[bool, option("Output", "Print the result as JSON.", "--json")]
-Contact = Annotated[str, option("Model", "The contact rule: product, linear or fraction.", metavar="RULE")]
+Contact = Annotated[
+    str,
+    option(
+        "Model",
+        f"The contact rule: {', '.join(CONTACT_RULES)}, or your own function as FILE.py:NAME.",
+        metavar="RULE",
+    ),
+]
 Clock = Annotated[str, option("Model", "discrete or continuous.", metavar="CLOCK")]
 
 
@@ -66,6 +77,20 @@ def assignments(flag: str, texts: list[str] | None) -> dict[str, str]:
             raise InputError(f"{flag} has {text!r}; write NAME=VALUE, once for each name.")
         pairs[name] = value
     return pairs
+
+
+def parse_value(text: str) -> Any:
+    """A number, a truth value, None, or else the text."""
+    for kind in (int, float):
+        try:
+            return kind(text)
+        except ValueError:
+            continue
+    return {"none": None, "true": True, "false": False}.get(text.strip().lower(), text.strip())
+
+
+def contact_rule(text: Any) -> Any:
+    return load_object("--contact", text) if isinstance(text, str) and is_reference(text) else text
 
 
 @dataclass
@@ -104,7 +129,7 @@ class ModelOptions:
     initial: Annotated[
         str, option("Model", "Who is aware at time 0, in the same forms.", metavar="GROUP")
     ] = "0.01"
-    contact: Contact = Parameters.contact
+    contact: Contact = "product"
     clock: Clock = Parameters.clock
 
     def parameters(self) -> Parameters:
@@ -115,7 +140,7 @@ class ModelOptions:
             zealots=self.zealots,
             initial=self.initial,
             broadcasts=[parse_broadcast(text, defaults) for text in self.broadcast or [""]],
-            contact=self.contact,
+            contact=contact_rule(self.contact),
             clock=self.clock,
         )
 
@@ -124,7 +149,9 @@ class ModelOptions:
 class MixedModelOptions(ModelOptions):
     """The paper's well-mixed laws hold for these rules, so here they are the defaults."""
 
-    contact: Contact = "fraction"
+    contact: Annotated[
+        str, option("Model", f"The contact rule: {', '.join(CONTACT_RULES)}.", metavar="RULE")
+    ] = "fraction"
     clock: Clock = "continuous"
 
 
@@ -184,6 +211,7 @@ class Outputs:
 
     def spare(self, source: str | Path) -> None:
         """Refuse to write over an input file."""
+        source = file_of(source) if isinstance(source, str) and is_reference(source) else source
         if any(path and path.resolve() == Path(source).resolve() for path in (self.out, self.plot)):
             raise InputError(f"{source} is the input, and would be overwritten; choose another output path.")
 

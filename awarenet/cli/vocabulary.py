@@ -3,7 +3,14 @@
 import shlex
 from typing import Any
 
-_RENAMED = {"start": "from", "end": "to", "roles": "role"}
+_RENAMED = {
+    "start": "from",
+    "end": "to",
+    "roles": "role",
+    "lam": "lambda",
+    "model": "model-class",
+    "keywords": "keyword",
+}
 _OPPOSITES = {"day-first": "month-first"}
 
 
@@ -13,7 +20,7 @@ def flag(name: str, value: Any) -> str:
         ((key, value),) = value.items()
         if (name, key) == ("role", "time"):
             return flag("time_column", value)
-        value = f"{key}={'NAME' if value is ... else value}"
+        value = f"{key}={('COLUMN' if name == 'role' else 'VALUE') if value is ... else value}"
     if value is False:
         return f"--{_OPPOSITES.get(name, f'no-{name}')}"
     if value is None or value is True or value is ...:

@@ -86,7 +86,8 @@ def _read(source: Any, spelling: Spelling, selection: Selection, binning: Binnin
     else:
         if topic is not None:
             raise InputError(
-                f"A topic selects posts, and this is read as a table of counts; use {term('column', ...)}."
+                f"A topic selects posts, and this is read as a table of counts; "
+                f"leave out {term('topic')}, and name the counts with {term('column', ...)}."
             )
         name = column or _count_column(table)
         numbers = parse_numbers(table.cells[name], table.delimiter, spelling.decimal, table.notes)

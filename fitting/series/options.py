@@ -4,7 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from abm.support.errors import choice
+from abm.support.errors import InputError
+from abm.support.terms import term
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -17,8 +18,8 @@ class Spelling:
     encoding: str | None = None
 
     def __post_init__(self) -> None:
-        if self.decimal is not None:
-            choice("decimal", self.decimal, (".", ","))
+        if self.decimal not in (None, ".", ","):
+            raise InputError(f"{term('decimal')} is {self.decimal!r}; give '.' or ','.")
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -30,7 +30,8 @@ class Schedule:
         try:
             first, last = float(start), float(end) if end else None
         except ValueError:
-            raise InputError(f"The weight {text!r} is not START, START:END or START:END:DECAY.") from None
+            raise InputError(f"The weight {text!r} is not FIRST, FIRST:LAST or FIRST:LAST:DECAY.") from None
+        choice(f"The decay in the weight {text!r}", decay or "linear", DECAYS)
         return cls(first, last, decay or "linear")
 
 

@@ -23,13 +23,13 @@ def find_chromium(playwright):
 
 
 @contextmanager
-def running_app(folder, command=(sys.executable, "-m", "awarenet")):
+def running_app(folder, command=(sys.executable, "-m", "awarenet"), options=()):
     """Yields the address. What the server prints goes on to server.log in the folder."""
     log = Path(folder) / "server.log"
     with (
         log.open("w") as output,
         subprocess.Popen(
-            [*command, "app", "--port", "0"], cwd=folder, stdout=output, stderr=output
+            [*command, "app", "--port", "0", *options], cwd=folder, stdout=output, stderr=output
         ) as server,
     ):
         try:

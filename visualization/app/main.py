@@ -1,17 +1,26 @@
 """The whole app, as Solara's server loads it. All state lives in components, so browser tabs share none."""
 
+from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 import reacton.ipyvuetify as v
 import solara
 import solara.lab
 
-from visualization.app.agents.page import AgentsPage
+from abm.model import AwarenessModel
+from visualization.app.agents.page import AgentsPage, try_out
 from visualization.app.fit.page import FitPage
 from visualization.app.theory.page import TheoryPage
 from visualization.figures import style
 
-_PAGES = {"Agents": AgentsPage, "Theory": TheoryPage, "Fit": FitPage}
+_PAGES: dict[str, Any] = {"Agents": AgentsPage, "Theory": TheoryPage, "Fit": FitPage}
+
+
+def show_model(model: type[AwarenessModel], keywords: Mapping[str, Any]) -> None:
+    """Put a user's class on the Agents page. It is tried first, so that a mistake shows where it was named."""
+    try_out(model, keywords)
+    _PAGES["Agents"] = partial(AgentsPage, model, keywords=keywords)
 
 
 @solara.component

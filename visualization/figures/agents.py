@@ -1,15 +1,16 @@
 """The agents on their network."""
 
+from collections.abc import Hashable, Iterable
+from itertools import cycle, islice
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
-from abm.networks.network import Network
 from abm.rules import State
 from visualization.figures import style
-from visualization.figures.layout import layout
+from visualization.figures.layout import positions
 
 if TYPE_CHECKING:
     from abm import AwarenessModel
@@ -27,19 +28,27 @@ _MOST_EDGES = 30_000
 
 
 class AgentPicture:
-    """One network, drawn once, on which the agents can be drawn again and again."""
+    """A model's graph as it is now, drawn once, on which the agents can be drawn again and again."""
 
-    def __init__(self, network: Network, choosing: bool = True) -> None:
-        self.network, self.points = network, layout(network)
-        self.figure = style.Picture(figsize=(6, 6.3), dpi=140)
-        self.axes = axes = self.figure.add_axes((0, 0, 1, 0.9), xlim=(-1.06, 1.06), ylim=(-1.06, 1.06))
+    def __init__(self, model: "AwarenessModel", choosing: bool = True) -> None:
+        network, graph = model.network, model.grid.G
+        self.points = positions(network, graph)
+        looks = {state: (state.name.lower(), *look) for state, look in _STATES.items()} | {
+            state: (style.plain(state), state.colour, marker)
+            for state, marker in zip(model.extra_states, cycle(style.MARKERS))
+        }
+        legend_rows = -(-(len(looks) + choosing + len(_CAUSES)) // 3)
+        self.figure = style.Picture(figsize=(6, 5.67 + 0.315 * legend_rows), dpi=140)
+        height = 5.67 / self.figure.get_figheight()
+        self.axes = axes = self.figure.add_axes((0, 0, 1, height), xlim=(-1.06, 1.06), ylim=(-1.06, 1.06))
         axes.set_axis_off()
-        if network.edges <= _MOST_EDGES or not network.is_complete:
-            edges = network.edge_array()[:: network.edges // _MOST_EDGES + 1]
+        if (count := graph.number_of_edges()) <= _MOST_EDGES or not network.is_complete:
+            edges = [
+                (self.points[a], self.points[b])
+                for a, b in islice(graph.edges(), 0, None, count // _MOST_EDGES + 1)
+            ]
             faintness = float(np.clip(8 / np.sqrt(len(edges) + 1), 0.05, 0.5))
-            axes.add_collection(
-                LineCollection(list(self.points[edges]), color=style.DATA, alpha=faintness, linewidth=0.6)
-            )
+            axes.add_collection(LineCollection(edges, color=style.DATA, alpha=faintness, linewidth=0.6))
         size = float(np.clip(150 / np.sqrt(network.nodes), 2.2, 12))
 
         def marks(marker: str, scale: float, **look: Any) -> Any:
@@ -52,8 +61,8 @@ class AgentPicture:
             for cause, (name, colour, marker) in _CAUSES.items()
         }
         self._states = {
-            state: marks(marker, 1, color=colour, label=state.name.lower(), markeredgewidth=0)
-            for state, (colour, marker) in _STATES.items()
+            state: marks(marker, 1 if state in _STATES else 1.2, color=colour, label=name, markeredgewidth=0)
+            for state, (name, colour, marker) in looks.items()
         }
         self._chosen = marks(
             "o",
@@ -76,32 +85,31 @@ class AgentPicture:
         for handle in legend.legend_handles:
             handle.set(markersize=9)  # type: ignore[union-attr]
 
-    def update(self, model: "AwarenessModel", chosen: int | None = None) -> None:
-        agents = list(model.agents)
-        where = self.points[[agent.index for agent in agents]]
-        states, causes = (
-            np.array([int(agent.state) for agent in agents]),
-            np.array([str(agent.cause) for agent in agents]),
-        )
+    def update(self, model: "AwarenessModel", chosen: Any = None) -> None:
+        """``chosen`` is an agent to point out."""
+        agents = [agent for agent in model.agents if agent.pos in self.points]
         for state, line in self._states.items():
-            line.set_data(where[states == state].T)
+            line.set_data(self._where(agent for agent in agents if getattr(agent, "state", None) is state))
         for cause, line in self._causes.items():
-            line.set_data(where[causes == cause].T)
-        picked = [agent for agent in agents if agent.index == chosen]
-        self._chosen.set_data(self.points[[agent.index for agent in picked]].T)
-        spokes = [
-            index for agent in picked for other in agent.neighbours for index in (agent.index, other.index)
-        ]
-        self._links.set_data(self.points[spokes].T)
+            line.set_data(self._where(agent for agent in agents if getattr(agent, "cause", None) == cause))
+        picked = [agent for agent in agents if agent is chosen]
+        self._chosen.set_data(self._where(picked))
+        self._links.set_data(
+            self._where(end for agent in picked for other in agent.neighbours for end in (agent, other))
+        )
 
-    def nearest(self, across: float, down: float) -> int:
+    def _where(self, agents: Iterable[Any]) -> Any:
+        return np.array([self.points[agent.pos] for agent in agents]).reshape(-1, 2).T
+
+    def nearest(self, across: float, down: float) -> Hashable:
         """The node nearest to a point given as shares of the picture's width and height."""
         point = (self.figure.transFigure - self.axes.transData).transform((across, 1 - down))
-        return int(np.square(self.points - point).sum(axis=1).argmin())
+        nodes: list[Hashable] = list(self.points)
+        return nodes[int(np.square(np.array(list(self.points.values())) - point).sum(axis=1).argmin())]
 
 
 def plot_agents(model: "AwarenessModel") -> Figure:
     """Each agent's state, by colour and by shape, and what changed it in the last step."""
-    picture = AgentPicture(model.network, choosing=False)
+    picture = AgentPicture(model, choosing=False)
     picture.update(model)
     return picture.figure

@@ -1,5 +1,9 @@
 """Where to draw each node. The same network always gets the same picture."""
 
+from collections.abc import Hashable
+from typing import Any
+from weakref import WeakKeyDictionary
+
 import numpy as np
 from scipy.sparse.csgraph import shortest_path
 
@@ -8,6 +12,19 @@ from abm.support.arrays import Array
 from abm.support.compiled import kernel
 
 _PAIRS = 4e8  # repulsions in a whole layout: about half a second
+_known: WeakKeyDictionary[Network, Array] = WeakKeyDictionary()
+
+
+def positions(network: Network, graph: Any) -> dict[Hashable, Array]:
+    """For a model's ``graph``, which began as the ``network``. A node that came later goes near its neighbours."""
+    if network not in _known:
+        _known[network] = layout(network)
+    points = dict(zip(network.labels, _known[network], strict=True))
+    for i, node in enumerate([node for node in graph if node not in points]):
+        near = [points[other] for other in graph[node] if other in points]
+        aside = np.array([np.sin(2.4 * i), np.cos(2.4 * i)])
+        points[node] = (np.mean(near, axis=0) + 0.08 * aside).clip(-1, 1) if near else aside
+    return points
 
 
 def layout(network: Network) -> Array:

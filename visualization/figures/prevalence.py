@@ -1,13 +1,16 @@
 """Prevalence over time."""
 
 from collections.abc import Sequence
+from itertools import cycle
 from typing import TYPE_CHECKING
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 
 from abm.parameters import Parameters
+from abm.rules import ExtraState
 from visualization.figures import style
 
 if TYPE_CHECKING:
@@ -18,16 +21,24 @@ if TYPE_CHECKING:
 
 
 def plot_runs(runs: "Runs", axes: Axes | None = None) -> Figure:
-    """Mean prevalence, the band that holds 90% of the runs, and the broadcasts."""
+    """Mean prevalence, the band that holds 90% of the runs, and the broadcasts; likewise each extra state."""
     figure, axes = style.panel(axes)
-    shares, times = runs.aware / runs.network.nodes, np.arange(runs.steps + 1)
-    name = f"mean of {len(shares):,} runs" if len(shares) > 1 else "one run"
-    axes.plot(times, shares.mean(axis=0), color=style.AWARE, linewidth=1.8, label=name)
-    if len(shares) > 1:
-        low, high = np.quantile(shares, [0.05, 0.95], axis=0)
-        axes.fill_between(times, low, high, color=style.AWARE, alpha=0.25, linewidth=0, label="90% of runs")
+    times, many = np.arange(runs.steps + 1), len(runs.numbers) > 1
+    name = f"mean of {len(runs.numbers):,} runs" if many else "one run"
+    curves = [(f"all aware, {name}" if runs.extra_states else name, runs.aware, style.AWARE, "-")]
+    for state, dashes in zip(runs.extra_states, cycle(style.DASHES[1:])):
+        curves.append((style.plain(state), runs.collected[state.name], state.colour, dashes))
+    for name, counts, colour, dashes in curves:
+        shares = counts / runs.network.nodes
+        axes.plot(times, shares.mean(axis=0), dashes, color=colour, linewidth=1.8, label=name)
+        if many:
+            low, high = np.quantile(shares, [0.05, 0.95], axis=0)
+            band = "90% of runs" if counts is runs.aware else None
+            axes.fill_between(times, low, high, color=colour, alpha=0.25, linewidth=0, label=band)
     title = f"{style.plain(runs.network.name)}: {runs.network.nodes:,} agents, seed {runs.seed}"
     finish_time_axes(axes, runs.parameters, runs.steps, title)
+    if runs.extra_states:
+        axes.set_ylabel("share of agents")
     return figure
 
 
@@ -43,19 +54,30 @@ def plot_theory(
     return figure
 
 
-def plot_progress(
-    shares: Sequence[float], theory: "pd.DataFrame", parameters: Parameters, axes: Axes | None = None
-) -> Figure:
-    """A run so far, on top of the theory for the whole of it."""
-    figure, axes = style.panel(axes)
-    axes.plot(theory["time"], theory["prevalence"], "--", color=style.THEORY, label="theory (mean field)")
-    axes.plot(
-        shares, color=style.AWARE, linewidth=1.8, marker="o", markevery=[-1], label="these agents", gid="run"
-    )
-    finish_time_axes(axes, parameters, theory["time"].max(), "")
-    axes.set_ylim(0, 1.02)
+def draw_progress(
+    axes: Axes,
+    theory: "pd.DataFrame | None",
+    parameters: Parameters,
+    horizon: int,
+    states: Sequence[ExtraState],
+) -> dict[str, Line2D]:
+    """The theory for a whole run, and an empty line for the aware and for each extra state."""
+    if theory is not None:
+        name = "theory (standard agents)" if states else "theory (mean field)"
+        axes.plot(theory["time"], theory["prevalence"], "--", color=style.THEORY, label=name)
+    looks = {"aware": ("all aware" if states else "these agents", style.AWARE, "o")}
+    looks |= {
+        state.name: (style.plain(state), state.colour, marker)
+        for state, marker in zip(states, cycle(style.MARKERS))
+    }
+    lines = {
+        column: axes.plot([0], color=colour, linewidth=1.8, marker=marker, markevery=[-1], label=name)[0]
+        for column, (name, colour, marker) in looks.items()
+    }
+    finish_time_axes(axes, parameters, horizon, "")
+    axes.set(ylim=(0, 1.02), **({"ylabel": "share of agents"} if states else {}))
     style.legend(axes, loc="lower left", bbox_to_anchor=(0, 1), ncols=2, borderaxespad=0)
-    return figure
+    return lines
 
 
 def plot_comparison(*comparisons: "Comparison", axes: Axes | None = None) -> Figure:

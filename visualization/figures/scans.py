@@ -37,7 +37,7 @@ def plot_scan(scan: "Scan", measure: str = "final_prevalence", axes: Axes | None
     varied = {name: values for name, values in scan.varied.items() if len(values) > 1}
     check_drawable(len(varied))
     figure, axes = style.panel(axes)
-    means, quantity = scan.means(measure), measure.replace("_", " ")
+    means, quantity = scan.means(measure), style.plain(measure).replace("_", " ")
     (first, values), *second = varied.items()
     title = f"Mean of {means['count'].max():,} runs a point, seed {scan.seed}"
     x = _positions(axes.xaxis, values)
@@ -53,7 +53,7 @@ def plot_scan(scan: "Scan", measure: str = "final_prevalence", axes: Axes | None
         )
         figure.colorbar(mesh, ax=axes, label=quantity)
         axes.grid(False)
-        style.label(axes, _NAMES.get(first, first), _NAMES.get(name, name), title)
+        style.label(axes, _name(first), _name(name), title)
         return figure
     means = means.iloc[np.argsort(x)]
     line = "o-" if _is_numeric(values) else "o"
@@ -66,12 +66,19 @@ def plot_scan(scan: "Scan", measure: str = "final_prevalence", axes: Axes | None
         markersize=4,
         capsize=3,
     )
-    style.label(axes, _NAMES.get(first, first), quantity, f"{title}; bars: two standard errors")
+    style.label(axes, _name(first), quantity, f"{title}; bars: two standard errors")
     return figure
 
 
+def _name(option: str) -> str:
+    return _NAMES.get(option, style.plain(option))
+
+
 def _is_numeric(values: list[Any]) -> bool:
-    return all(isinstance(value, Real) and np.isfinite(float(value)) for value in values)
+    return all(
+        isinstance(value, Real) and not isinstance(value, bool) and np.isfinite(float(value))
+        for value in values
+    )
 
 
 def _positions(axis: Any, values: list[Any]) -> Any:

@@ -29,6 +29,7 @@ DATA = "#444444"
 FAINT = "#BBBBBB"
 SERIES = (THEORY, AWARE, CONTACT, "#CC79A7", BROADCAST, UNAWARE, ZEALOT)
 DASHES = ("-", "--", "-.", ":")
+MARKERS = "PXv*hp<>"  # of a user's extra states
 
 FORMATS = ("png", "pdf", "svg")
 

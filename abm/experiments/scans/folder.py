@@ -4,68 +4,83 @@ Rows are appended in order to ``*.part`` files, and ``progress.json`` then recor
 whenever the process dies, cutting the files back to that record gives the start of an unbroken scan.
 """
 
-import hashlib
 import json
 import os
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import asdict
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
+from zipfile import BadZipFile
 
 import numpy as np
 from filelock import FileLock, Timeout
 
-from abm.experiments.scans.plan import Plan, shown
+from abm.experiments.scans.plan import Plan
+from abm.experiments.scans.settings import (
+    FORMAT_VERSIONS,
+    differences,
+    format_version,
+    node_details,
+    plain_labels,
+    plan_from,
+    settings_of,
+)
+from abm.experiments.scans.stored_values import Decoder
 from abm.networks.network import Network
-from abm.parameters import Broadcast, Parameters
+from abm.support.code.fingerprint import PYTHON
 from abm.support.errors import InputError
 from abm.support.files.output import make_folder, reporting_errors, whole_file, write_text
 from abm.support.version import VERSION
 
-FORMAT_VERSION = 1
 RESULTS, TRAJECTORIES = "results.csv", "trajectories.csv"
 _SETTINGS, _PROGRESS, _LOCK = "scan.json", "progress.json", ".lock"
-_PLAIN = ("seed", "steps", "runs", "engine", "trajectories")  # stored just as the plan has them
 
 
-def stored_settings(folder: Path) -> dict[str, Any] | None:
-    """The settings of the scan in a folder, if it has one."""
+def stored_header(folder: Path) -> dict[str, Any] | None:
+    """What ``scan.json`` holds, if the folder has one."""
     if not (folder / _SETTINGS).is_file():
         return None
     try:
-        saved = json.loads((folder / _SETTINGS).read_bytes())
-        version, settings = saved["format_version"], dict(saved["settings"])
+        saved: dict[str, Any] = json.loads((folder / _SETTINGS).read_bytes())
+        version, saved["settings"] = saved["format_version"], dict(saved["settings"])
     except (ValueError, KeyError, TypeError) as error:
         raise InputError(
             f"{folder / _SETTINGS} is damaged ({error!r}); restore it, or use another folder."
         ) from None
-    if version != FORMAT_VERSION:
+    if version not in FORMAT_VERSIONS:
         raise InputError(
-            f"{folder} has format version {version}, and this awarenet reads {FORMAT_VERSION}; upgrade it."
+            f"{folder} has format version {version}, and this awarenet reads up to {FORMAT_VERSIONS[-1]}; upgrade it."
         )
-    return settings
+    return saved
 
 
-def stored_plan(folder: Path) -> Plan:
-    settings = stored_settings(folder)
-    if settings is None:
+def stored_plan(folder: Path, code: Iterable[Any]) -> Plan:
+    """``code`` is the user's classes and functions, which the folder only names."""
+    header = stored_header(folder)
+    if header is None:
         raise InputError(f"{folder} holds no scan; give the folder that a scan wrote.")
-    networks = []
-    for i in range(len(settings["networks"])):
-        with np.load(folder / f"network-{i}.npz") as saved:
-            name, labels = json.loads(saved["about"].tobytes())
-            labels = range(labels) if isinstance(labels, int) else tuple(labels)
-            networks.append(Network(name, labels, saved["indptr"], saved["indices"]))
-    given = settings["parameters"]
-    parameters = Parameters(**given | {"broadcasts": [Broadcast(**each) for each in given["broadcasts"]]})
-    vary = {name: list(map(shown, values)) for name, values in settings["vary"]}
-    return Plan(
-        tuple(networks),
-        parameters,
-        vary,
-        **{name: settings[name] for name in _PLAIN},
-    )
+    decoder, settings = Decoder(code, header.get("python", PYTHON)), header["settings"]
+    try:
+        networks = tuple(
+            _stored_network(folder / f"network-{i}.npz", decoder) for i in range(len(settings["networks"]))
+        )
+        plan = plan_from(settings, networks, decoder)
+    except (ValueError, KeyError, TypeError, OSError, BadZipFile) as error:
+        raise InputError(f"The scan in {folder} is damaged ({error!r}); restore it.") from None
+    decoder.check_all_used()
+    return plan
+
+
+def _stored_network(path: Path, decoder: Decoder) -> Network:
+    with np.load(path) as saved:
+        name, labels = json.loads(saved["about"].tobytes())
+        labels = range(labels) if isinstance(labels, int) else tuple(labels)
+        network = Network(name, labels, saved["indptr"], saved["indices"])
+        if "nodes" not in saved:
+            return network
+        labels, attributes = decoder.decode(json.loads(saved["nodes"].tobytes()))
+        return replace(network, labels=labels, attributes=attributes)
 
 
 class Batch(NamedTuple):
@@ -124,13 +139,16 @@ def open_journal(folder: Path, plan: Plan) -> Iterator[Journal]:
             f"Another process is writing the scan in {folder}; wait for it, or use another folder."
         ) from None
     with lock:
-        settings, stored = _settings(plan), stored_settings(folder)
+        settings, stored = settings_of(plan), stored_header(folder)
         if stored is None:
             _start(folder, plan, settings)
-        elif differences := list(_differences("", stored, settings)):
-            raise InputError(
-                f"{folder} holds a different scan: {'; '.join(differences[:5])}. Use another folder."
-            )
+        elif found := list(dict.fromkeys(differences(stored["settings"], settings))):
+            if stored.get("python", PYTHON) != PYTHON:
+                raise InputError(
+                    f"The scan in {folder} was begun under Python {stored['python']}, and this is {PYTHON}, so "
+                    "changes to your code cannot be ruled out. Resume it with that version, or use another folder."
+                )
+            raise InputError(f"{folder} holds a different scan: {'; '.join(found[:5])}. Use another folder.")
         yield Journal(folder, plan)
 
 
@@ -140,54 +158,17 @@ def _start(folder: Path, plan: Plan, settings: dict[str, Any]) -> None:
             f"{folder} holds a {taken[0]} that is from no scan, and would be lost. Use another folder."
         )
     for i, network in enumerate(plan.networks):
-        about = np.frombuffer(json.dumps([network.name, _labels(network)]).encode(), np.uint8)
+        texts = {"about": json.dumps([network.name, plain_labels(network)])}
+        if plan.model is not None:
+            texts["nodes"] = node_details(network)
+        parts: dict[str, Any] = {name: np.frombuffer(text.encode(), np.uint8) for name, text in texts.items()}
         with whole_file(folder / f"network-{i}.npz") as draft, draft.open("wb") as file:
-            np.savez(file, indptr=network.indptr, indices=network.indices, about=about)
+            np.savez(file, indptr=network.indptr, indices=network.indices, **parts)
     content = {
         "format": "awarenet-scan",
-        "format_version": FORMAT_VERSION,
+        "format_version": format_version(plan),
         "version": VERSION,
+        **({"python": PYTHON} if format_version(plan) > 1 else {}),
         "settings": settings,
     }
     write_text(json.dumps(content, indent=1, allow_nan=False) + "\n", folder / _SETTINGS)
-
-
-def _labels(network: Network) -> int | list[int | str]:
-    if network.labels == range(network.nodes):
-        return network.nodes
-    return [label if isinstance(label, int) else str(label) for label in network.labels]
-
-
-def _settings(plan: Plan) -> dict[str, Any]:
-    def describe(network: Network) -> dict[str, Any]:
-        digest = hashlib.sha256(json.dumps(_labels(network)).encode())
-        for part in (network.indptr, network.indices):
-            digest.update(part.astype("<u4", copy=False).data)
-        return {"nodes": network.nodes, "edges": network.edges, "sha256": digest.hexdigest()}
-
-    parameters = plan.parameters
-    groups = {
-        name: shown(getattr(parameters, name)) if getattr(parameters, name) != () else 0.0
-        for name in ("zealots", "initial")
-    }
-    return {
-        **{name: getattr(plan, name) for name in _PLAIN},
-        "vary": [
-            [name, [None if value == np.inf else value for value in values]]
-            for name, values in plan.vary.items()
-        ],
-        "parameters": vars(parameters) | groups | {"broadcasts": list(map(asdict, parameters.broadcasts))},
-        "networks": list(map(describe, plan.networks)),
-    }
-
-
-def _differences(name: str, there: Any, here: Any) -> Iterator[str]:
-    if isinstance(there, dict) and isinstance(here, dict):
-        for key in here:
-            label = {"lam": "lambda", "parameters": "", "sha256": "checksum"}.get(key, key)
-            yield from _differences(f"{name} {label}".strip(), there.get(key), here[key])
-    elif name in ("networks", "broadcasts") and len(there) == len(here):
-        for i, pair in enumerate(zip(there, here, strict=True), 1):
-            yield from _differences(f"{name[:-1]} {i}:", *pair)
-    elif there != here:
-        yield f"{name} is {str(there)[:100]} there and {str(here)[:100]} here"

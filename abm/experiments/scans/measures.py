@@ -1,60 +1,57 @@
 """From a stretch of a scan's rows to their lines of CSV. This is the task that threads and workers run."""
 
 import math
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from abm.engine.placement import place
+from abm.engine.tables import strengths_for
 from abm.experiments.runs import Runs
 from abm.experiments.scans.folder import RESULTS, TRAJECTORIES, Batch
-from abm.experiments.scans.plan import Plan
-from abm.experiments.simulation import simulate
+from abm.experiments.scans.plan import MEASURES, Plan
 from abm.support.arrays import Array
+from abm.support.errors import InputError
 from abm.support.files.output import csv_pieces
 
-MEASURES = ("final_prevalence", "mean_prevalence", "peak_prevalence", "peak_time", "absorption_time")
+_PATH = ("run", "time", "aware", "unaware", "zealots")
 
 
 def run_rows(plan: Plan, rows: range) -> Batch:
+    cells: dict[str, list[Any]] = {name: [] for name in (*plan.vary, "run", *plan.columns)}
     measured = []
     paths: list[str] = []
     for point, numbers in plan.pieces(rows):
-        runs = _run_point(plan, point, numbers)
-        measured.append((plan.values(point), numbers, _measure(runs)))
+        runs = plan.run(point, numbers)
+        _check_columns(plan, runs)
+        measured.append(_measure(runs))
+        for name, value in plan.values(point).items():
+            cells[name] += [value] * len(numbers)
+        cells["run"] += numbers
+        for column, name in plan.columns.items():
+            cells[column] += (
+                runs.collected[name][:, -1].tolist() if name in runs.collected else [None] * len(numbers)
+            )
         if plan.trajectories:
-            table = runs.table()
+            table = runs.table().reindex(columns=[*_PATH, *plan.columns.values()])
             table.insert(0, "row", table.pop("run") + point * plan.runs)
             paths += csv_pieces(table, header=rows.start == 0 and not paths)
-    # Values are written as text, so that a line cannot depend on which others share its batch.
-    varied = {
-        name: [str(values[name]) for values, numbers, _ in measured for _ in numbers] for name in plan.vary
-    }
-    results = pd.DataFrame(
-        varied | {"run": np.concatenate([numbers for _, numbers, _ in measured]), "seed": plan.seed}
-    )
-    results[list(MEASURES)] = np.vstack([each for *_, each in measured])
+    # Values keep their own types, so that a line cannot depend on which others share its batch.
+    own = {name: pd.Series(values, dtype=int if name == "run" else object) for name, values in cells.items()}
+    results = pd.DataFrame(own).assign(seed=plan.seed)
+    results[list(MEASURES)] = np.vstack(measured)
     results = results.astype({"peak_time": int, "absorption_time": "Int64"})
+    results = results[[*plan.vary, "run", "seed", *plan.measures]]
     texts = {TRAJECTORIES: "".join(paths)} if plan.trajectories else {}
     return Batch(len(rows), texts | {RESULTS: "".join(csv_pieces(results, header=rows.start == 0))})
 
 
-def _run_point(plan: Plan, point: int, numbers: range) -> Runs:
-    network, parameters, steps = plan.setting(point)
-    if plan.engine == "fast":
-        return simulate(
-            network,
-            parameters,
-            steps=steps,
-            runs=len(numbers),
-            first_run=numbers.start,
-            seed=plan.seed,
-            jobs=1,
+def _check_columns(plan: Plan, runs: Runs) -> None:
+    if unforeseen := sorted(runs.collected.keys() - {*_PATH, *plan.columns.values()}):
+        raise InputError(
+            f"{plan.model.__name__} collects {unforeseen[0]} only at some points or times, and a scan's columns "
+            "are fixed when it starts. Declare it always, in extra_reporters."
         )
-    from abm.experiments.agent_runs import batch_of_runs
-
-    aware = batch_of_runs(network, parameters, steps, plan.seed, numbers)
-    return Runs(network, parameters, plan.seed, numbers, aware, place(network, parameters).zealots)
 
 
 def _measure(runs: Runs) -> Array:
@@ -67,7 +64,12 @@ def _measure(runs: Runs) -> Array:
 
 
 def _absorbed(runs: Runs) -> Array:
-    """Where a run is in a consensus that no zealot, and no broadcast of the run from then on, can undo."""
+    """Where a run is in a consensus that no contact, and no broadcast of the run from then on, can undo.
+
+    What a user's model could undo is unknown, so it is never absorbed.
+    """
+    if runs.model is not None:
+        return np.zeros(runs.aware.shape, bool)
     parameters, times = runs.parameters, np.arange(runs.steps + 1)
     on_air = [each for each in parameters.broadcasts if each.reach and each.tau < runs.steps]
 
@@ -76,6 +78,14 @@ def _absorbed(runs: Runs) -> Array:
             times >= max((each.stop or math.inf for each in on_air if getattr(each, rate)), default=0)
         )
 
-    unopposed = not (runs.zealots and parameters.mu)
-    all_aware = (runs.aware == runs.network.nodes - runs.zealots) & over("gamma") & unopposed
-    return np.asarray(((runs.aware == 0) & over("beta")) | all_aware)
+    def at_rest(aware: bool, opponents: int) -> bool:
+        """Whether an agent on this side feels no pull from so many opponents, or fewer."""
+        if isinstance(parameters.contact, str):
+            return not (opponents and parameters.mu)
+        cases = [(n, k) for k in np.unique(runs.network.degrees) for n in range(min(opponents, k) + 1)]
+        return not strengths_for(parameters, aware, *np.array(cases).T).any()
+
+    all_aware = (
+        (runs.aware == runs.network.nodes - runs.zealots) & over("gamma") & at_rest(True, runs.zealots)
+    )
+    return np.asarray(((runs.aware == 0) & over("beta") & at_rest(False, 0)) | all_aware)

@@ -4,6 +4,7 @@ import io
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -11,9 +12,8 @@ import pandas as pd
 
 from abm.experiments.runs import Runs
 from abm.experiments.scans.folder import RESULTS, TRAJECTORIES, stored_plan
-from abm.experiments.scans.measures import MEASURES
 from abm.experiments.scans.plan import Plan
-from abm.experiments.simulation import simulate
+from abm.rules import ContactRule
 from abm.support.errors import InputError, choice, whole
 
 if TYPE_CHECKING:
@@ -50,6 +50,7 @@ class Scan:
 
         That is the ``final_prevalence``, the ``mean_prevalence`` over all times, the ``peak_prevalence`` and
         ``peak_time``, and the ``absorption_time``: the first time in a consensus that nothing can undo, if any.
+        A user's model adds the last value of each of its extra states and reporters.
         """
         return self._read(RESULTS, dtype={"absorption_time": "Int64"}).rename_axis(index="row")
 
@@ -63,10 +64,15 @@ class Scan:
 
     def means(self, measure: str = "final_prevalence") -> pd.DataFrame:
         """A row per point: the varied options, and the ``mean``, ``standard_error`` and ``count`` of a measure."""
-        choice("measure", measure, MEASURES)
+        choice("measure", measure, self._plan.measures)
         parts = []
         for chunk in self._read(RESULTS, usecols=[measure], chunksize=200_000):
-            values = chunk[measure].astype(float)
+            try:
+                values = chunk[measure].astype(float)
+            except ValueError:
+                raise InputError(
+                    f"The column {measure} holds text, which has no mean; choose another."
+                ) from None
             parts.append(
                 pd.DataFrame({"count": values.notna(), "sum": values, "squares": values**2})
                 .groupby(chunk.index // self._plan.runs)
@@ -82,11 +88,13 @@ class Scan:
         """Make one row's run again, alone."""
         if whole("row", row) >= self._plan.rows:
             raise InputError(f"There is no row {row}; the rows are 0 to {self._plan.rows - 1}.")
+        if self._plan.missing:
+            raise InputError(
+                f"A scan's folder holds no code, and this run needs {', '.join(self._plan.missing)}. Hand your "
+                "class or rule to load_scan as model= or contact=. Or call scan as before: it computes nothing anew."
+            )
         point, run = divmod(int(row), self._plan.runs)
-        network, parameters, steps = self._plan.setting(point)
-        return simulate(
-            network, parameters, steps=steps, seed=self.seed, first_run=run, record_states=record_states
-        )
+        return self._plan.run(point, range(run, run + 1), record_states, engine="fast")
 
     def replay(self, row: int) -> "AwarenessModel":
         """A Mesa model at time 0 which, as it is stepped, repeats one row's run agent for agent."""
@@ -98,9 +106,22 @@ class Scan:
         return pd.read_csv(source, **_EXACT_FLOATS, **options)
 
 
-def load_scan(folder: str | os.PathLike[str]) -> Scan:
-    """Open the folder of a finished scan. It holds the networks too, so any row can be replayed."""
-    plan = stored_plan(Path(folder))
+def load_scan(
+    folder: str | os.PathLike[str],
+    *,
+    model: "type[AwarenessModel] | None" = None,
+    contact: ContactRule | list[ContactRule] | None = None,
+) -> Scan:
+    """Open the folder of a finished scan. It holds the networks too, so any row can be replayed.
+
+    It holds no code, and opening it runs none. To replay a scan of your own ``model`` or ``contact`` rule, give
+    that again; a list, if the rule was varied.
+    """
+    rules = [
+        each if isinstance(each, tuple) else [each]
+        for each in (contact if isinstance(contact, list) else [contact])
+    ]
+    plan = stored_plan(Path(folder), filter(callable, chain([model], *rules)))
     if not (Path(folder) / RESULTS).exists():
         raise InputError(f"The scan in {folder} is not finished; run its command again, and it will resume.")
     return Scan(plan, Path(folder))

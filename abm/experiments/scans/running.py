@@ -1,19 +1,25 @@
-"""Scans: batches of rows go to threads or to a cluster, and come back in order."""
+"""Scans: batches of rows go to threads, processes or a cluster, and come back in order."""
 
+import math
 import os
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from abm.experiments.scans.folder import Batch, open_journal, stored_settings
+from abm.experiments.scans.folder import Batch, open_journal, stored_header
 from abm.experiments.scans.measures import run_rows
 from abm.experiments.scans.plan import Plan, make_plan
 from abm.experiments.scans.results import Scan
+from abm.experiments.simulation import agent_workers
 from abm.networks.loading import NetworkLike
 from abm.parameters import Parameters
 from abm.support.cluster import Scheduler, Workers, map_work
+from abm.support.errors import each_warning_once
 from abm.support.seeds import resolve_seed
 from abm.support.threads import Progress, resolve_jobs
+
+if TYPE_CHECKING:
+    from abm.model import AwarenessModel
 
 _BATCH = 2e8  # node-steps in a batch: a few tenths of a second, which is all that a kill can lose
 
@@ -32,6 +38,8 @@ def scan(
     jobs: int | None = None,
     scheduler: Scheduler = None,
     progress: Progress | None = None,
+    model: "type[AwarenessModel] | None" = None,
+    keywords: Mapping[str, Any] | None = None,
 ) -> Scan:
     """Run every combination of the values in ``vary``, ``runs`` times each.
 
@@ -41,12 +49,14 @@ def scan(
     Args:
         network: Anything that :func:`load_network` takes, or a list to scan over.
         vary: Values for any of ``lam``, ``mu``, ``beta``, ``gamma``, ``reach``, ``tau``, ``stop``, ``fade``,
-            ``zealots``, ``initial``, ``contact``, ``clock``, ``steps`` and ``network``. A broadcast's option is
-            set on every broadcast.
-        engine: ``fast``, or ``mesa`` to go through ``mesa.batch_run``.
+            ``zealots``, ``initial``, ``contact``, ``clock``, ``steps`` and ``network``, and for the
+            ``model``'s own keywords. A broadcast's option is set on every broadcast.
+        engine: ``fast``, or ``mesa`` for agents.
         out: A folder that takes the rows as they finish, so that memory does not grow with their number. The
             same call resumes there after any interruption, with the folder's seed if none is given.
-        scheduler: A Dask scheduler's address, or a client. Without one, threads do the work.
+        scheduler: A Dask scheduler's address, or a client. Without one, ``jobs`` threads do the work, or
+            processes for agents.
+        model, keywords: Your own subclass of :class:`AwarenessModel`, and the values of its keywords that stay fixed.
 
     Example:
         >>> result = scan("karate", Parameters(initial=0.1), {"lam": [0.05, 0.2]}, steps=20, runs=3, seed=1)
@@ -54,10 +64,31 @@ def scan(
         (6, 8)
     """
     seed = resolve_seed(stored_seed(out) if seed is None else seed)
-    plan = make_plan(
-        network, parameters, vary, steps=steps, runs=runs, seed=seed, engine=engine, trajectories=trajectories
-    )
-    workers = Workers(resolve_jobs(jobs) if engine == "fast" else 1, scheduler)
+    with each_warning_once():
+        plan = make_plan(
+            network,
+            parameters,
+            vary,
+            steps=steps,
+            runs=runs,
+            seed=seed,
+            engine=engine,
+            trajectories=trajectories,
+            model=model,
+            keywords=keywords or {},
+        )
+        return run_plan(plan, out, Workers(jobs, scheduler), progress)
+
+
+def run_plan(
+    plan: Plan, out: str | os.PathLike[str] | None, workers: Workers, progress: Progress | None
+) -> Scan:
+    resolve_jobs(workers.jobs)
+    if plan.engine == "mesa":  # nothing tells what a step of a user's model costs
+        work = plan.rows * _agent_steps(plan) if plan.model is None else math.inf
+        workers = agent_workers(workers.jobs, work if plan.rows > 1 else 0)._replace(
+            scheduler=workers.scheduler
+        )
 
     def finished_batches(done: int) -> Iterator[Batch]:
         size = _batch_size(plan)
@@ -79,8 +110,12 @@ def scan(
 
 
 def stored_seed(out: str | os.PathLike[str] | None) -> int | None:
-    settings = None if out is None else stored_settings(Path(out))
-    return None if settings is None else int(settings["seed"])
+    header = None if out is None else stored_header(Path(out))
+    return None if header is None else int(header["settings"]["seed"])
+
+
+def _agent_steps(plan: Plan) -> float:
+    return float(max(network.nodes for network in plan.networks) * max(plan.vary.get("steps", [plan.steps])))
 
 
 def _batch_size(plan: Plan) -> int:

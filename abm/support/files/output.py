@@ -61,8 +61,13 @@ def write_csv(table: "pd.DataFrame", path: str | os.PathLike[str]) -> None:
 def csv_pieces(table: "pd.DataFrame", header: bool = True) -> Iterator[str]:
     """A table as CSV, in pieces. Times are ISO 8601, and text that looks like a formula gets an apostrophe."""
     import numpy as np
+    import pandas as pd
 
-    texts = {name: table[name].map(_as_text) for name in table if table[name].dtype.kind == "O"}
+    texts = {
+        name: pd.Series(list(map(_as_text, table[name].tolist())), table.index, object)
+        for name in table
+        if table[name].dtype.kind == "O"
+    }
     texts |= {
         name: np.datetime_as_string(table[name].to_numpy(), "s")
         for name in table

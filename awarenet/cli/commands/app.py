@@ -4,9 +4,11 @@ from typing import Annotated
 import typer
 
 from awarenet.cli import console
+from awarenet.cli.own_code import OwnModelOptions
 
 
 def run(
+    own: OwnModelOptions,
     port: Annotated[int, typer.Option(help="0 takes any free port.", metavar="PORT")] = 8765,
     host: Annotated[
         str,
@@ -31,4 +33,4 @@ def run(
         if browser and sys.stderr.isatty():
             webbrowser.open(address)
 
-    serve(host, port, announce)
+    serve(host, port, announce, model=own.model(), keywords=own.keywords())

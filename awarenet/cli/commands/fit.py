@@ -6,7 +6,7 @@ import typer
 
 import fitting
 import visualization
-from abm.support.errors import InputError
+from abm.support.errors import InputError, whole
 from awarenet.cli import console, options
 from awarenet.cli.options import NetworkFileOptions, Outputs, assignments, option
 from awarenet.cli.series_options import SeriesFile, SeriesOptions
@@ -15,7 +15,7 @@ from fitting.swarms.settings import Schedule, Swarm
 if TYPE_CHECKING:
     from abm import Network
 
-_WEIGHT = "START, START:END or START:END:nonlinear."
+_WEIGHT = "FIRST, FIRST:LAST or FIRST:LAST:nonlinear."
 
 
 class _Shared(TypedDict):
@@ -111,7 +111,7 @@ def run(
         scheduler=scheduler,
     )
     settings = default_swarm(model)
-    if tune:
+    if whole("--tune", tune):
         if model == "bursts":
             raise InputError("--tune is for the paper's models; choose one with --model.")
         with console.progress("Tuning the swarm") as progress:

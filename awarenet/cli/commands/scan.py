@@ -7,23 +7,34 @@ from typing import Annotated, Any
 
 import typer
 
-import abm
 import visualization
 from abm.parameters import MODEL_OPTIONS
 from abm.support import limits
-from abm.support.errors import InputError, choice, whole
+from abm.support.cluster import Workers
+from abm.support.errors import InputError, choice, each_warning_once, whole
 from abm.support.files.output import make_folder
 from awarenet.cli import console, options
-from awarenet.cli.options import ModelOptions, NetworkFileOptions, Outputs, assignments, option
+from awarenet.cli.options import (
+    ModelOptions,
+    NetworkFileOptions,
+    Outputs,
+    assignments,
+    contact_rule,
+    option,
+    parse_value,
+)
+from awarenet.cli.own_code import OwnModelOptions
 
 
 def run(
     model: ModelOptions,
+    own: OwnModelOptions,
     file: NetworkFileOptions,
     vary: Annotated[
         list[str] | None,
         typer.Option(
-            help="NAME=a,b,c or NAME=start:stop:count for a model option; repeatable.", metavar="NAME=VALUES"
+            help="a,b,c or start:stop:count for a model option, or a keyword of your own model; repeatable.",
+            metavar="NAME=VALUES",
         ),
     ] = None,
     network: Annotated[
@@ -51,10 +62,9 @@ def run(
     ] = "final_prevalence",
 ) -> None:
     """Run a grid of settings, with replicates."""
-    from abm.experiments.scans.measures import MEASURES
-    from abm.experiments.scans.running import stored_seed
+    from abm.experiments.scans.plan import make_plan
+    from abm.experiments.scans.running import run_plan, stored_seed
 
-    choice("measure", measure, MEASURES)
     grid = {name: _values(name, text) for name, text in assignments("--vary", vary).items()}
     if network and "network" in grid:
         raise InputError("Both --network and --vary network are given; keep one.")
@@ -76,22 +86,22 @@ def run(
     if "network" in grid:
         grid["network"] = networks
 
-    with nullcontext(out) if out else TemporaryDirectory() as folder:
+    with each_warning_once(), nullcontext(out) if out else TemporaryDirectory() as folder:
+        plan = make_plan(
+            networks[0],
+            parameters,
+            grid,
+            steps=steps,
+            runs=runs,
+            seed=seed,
+            engine=engine,
+            trajectories=trajectories,
+            model=own.model(drawing),
+            keywords=own.keywords(),
+        )
+        choice("measure", measure, plan.measures)
         with console.progress("Scanning") as progress:
-            result = abm.scan(
-                networks[0],
-                parameters,
-                grid,
-                steps=steps,
-                runs=runs,
-                seed=seed,
-                engine=engine,
-                trajectories=trajectories,
-                out=folder,
-                jobs=jobs,
-                scheduler=scheduler,
-                progress=progress,
-            )
+            result = run_plan(plan, folder, Workers(jobs, scheduler), progress)
         drawing.write(result.table, lambda: visualization.plot_scan(result, measure))
         if out:
             console.note(f"Wrote {out / 'results.csv'}")
@@ -101,22 +111,22 @@ def run(
 
 
 def _values(name: str, text: str) -> list[Any]:
+    from abm.experiments.scans.plan import OPTIONS
+
     if name == "network":  # a comma before KEY= belongs to a spec
         return re.split(r",(?!\s*\w+=)", text)
-    parts = [_value(part) for part in text.split(":")]
+    if name == "contact":
+        return [contact_rule(part.strip()) for part in text.split(",")]
+    parts = [parse_value(part) for part in text.split(":")]
     if len(parts) == 1 or "," in text or not isinstance(parts[0], int | float):
-        return [_value(part) for part in text.split(",")]
+        return [parse_value(part) for part in text.split(",")]
     if len(parts) != 3 or not isinstance(parts[1], int | float):
         raise InputError(f"--vary has {name}={text}; write a range as start:stop:count.")
     start, stop, count = parts[0], parts[1], whole(f"The count of {name}", parts[2], 1)
     limits.check_limit("points", count, limits.SCAN_POINTS, "Use a coarser grid.")
-    return [float(f"{start + (stop - start) * i / max(count - 1, 1):.12g}") for i in range(count)]
-
-
-def _value(text: str) -> Any:
-    for kind in (int, float):
-        try:
-            return kind(text)
-        except ValueError:
-            continue
-    return None if text.strip().lower() == "none" else text.strip()
+    values = [float(f"{start + (stop - start) * i / max(count - 1, 1):.12g}") for i in range(count)]
+    # A model's own keyword may be a count, which must not arrive as a float.
+    counts = (
+        name not in OPTIONS and isinstance(start + stop, int) and all(value.is_integer() for value in values)
+    )
+    return list(map(int, values)) if counts else values

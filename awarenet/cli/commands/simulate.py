@@ -4,8 +4,10 @@ import typer
 
 import abm
 import visualization
+from abm.rules import rule_name
 from awarenet.cli import console, options
 from awarenet.cli.options import ModelOptions, NetworkFileOptions, Outputs
+from awarenet.cli.own_code import OwnModelOptions
 
 if TYPE_CHECKING:
     from abm import Runs
@@ -13,6 +15,7 @@ if TYPE_CHECKING:
 
 def run(
     model: ModelOptions,
+    own: OwnModelOptions,
     file: NetworkFileOptions,
     outputs: Outputs,
     network: options.Source = options.DEFAULT_NETWORK,
@@ -27,7 +30,8 @@ def run(
 ) -> None:
     """Run the model on a network."""
     outputs.spare(network)
-    parameters, seed = model.parameters(), options.seed_for(seed)
+    outputs.spare(model.contact)
+    model_class, parameters, seed = own.model(outputs), model.parameters(), options.seed_for(seed)
     graph = file.load(network, seed)
     with console.progress("Simulating") as progress:
         result = abm.simulate(
@@ -40,6 +44,8 @@ def run(
             jobs=jobs,
             engine=engine,
             progress=progress,
+            model=model_class,
+            keywords=own.keywords(),
         )
     outputs.write(result.table, lambda: visualization.plot_runs(result))
     if not outputs.out:
@@ -53,7 +59,7 @@ def describe(runs: "Runs") -> None:
     mean = runs.aware.mean(axis=0) / network.nodes
     rows = {
         "network": f"{network.nodes:,} nodes, {network.edges:,} edges, {runs.zealots:,} zealots",
-        "rules": f"{parameters.contact} contact, {parameters.clock} clock, seed {runs.seed}",
+        "rules": f"{rule_name(parameters.contact)} contact, {parameters.clock} clock, seed {runs.seed}",
     }
     onsets = {int(each.tau) for each in parameters.broadcasts if each.tau < runs.steps and each.reach}
     for time in sorted({0, *onsets, runs.steps}):
@@ -63,5 +69,11 @@ def describe(runs: "Runs") -> None:
             ", as a broadcast starts" if time in onsets else ""
         )
     rows["peak"] = f"{mean.max():.1%} at time {mean.argmax()}"
-    count = len(runs.numbers)
-    console.summary(f"{count:,} run{'s' * (count > 1)} of {runs.steps:,} steps on {network.name}", rows)
+    for name in (name for name in runs.collected if name not in ("unaware", "zealots")):
+        last = runs.collected[name][:, -1].tolist()
+        if name in map(str, runs.extra_states):
+            rows[f"{name} at {runs.steps}"] = f"{np.mean(last) / network.nodes:.1%}"
+        elif all(isinstance(each, int | float) for each in last):
+            rows[f"{name} at {runs.steps}"] = f"{np.mean(last):.4g}"
+    count, of = len(runs.numbers), "" if runs.model is None else f" of {runs.model.__name__}"
+    console.summary(f"{count:,} run{'s' * (count > 1)} of {runs.steps:,} steps{of} on {network.name}", rows)

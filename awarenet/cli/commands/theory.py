@@ -5,6 +5,8 @@ import typer
 import abm
 import analytics
 import visualization
+from abm.rules import rule_name
+from abm.support.errors import whole
 from awarenet.cli import console, options
 from awarenet.cli.options import ModelOptions, NetworkFileOptions, Outputs
 
@@ -28,11 +30,12 @@ def run(
 ) -> None:
     """Solve an equation for the prevalence over time."""
     outputs.spare(network)
-    parameters = model.parameters()
+    outputs.spare(model.contact)
+    parameters, compare = model.parameters(), whole("--compare", compare)
     seed = options.seed_for(seed) if compare else seed
     graph = file.load(network, seed)
     title = f"The {method} theory on {graph.name}"
-    rows = {"rules": f"{parameters.contact} contact, {parameters.clock} clock"}
+    rows = {"rules": f"{rule_name(parameters.contact)} contact, {parameters.clock} clock"}
     with console.progress("Solving") as progress:
         if compare:
             runs = abm.simulate(graph, parameters, steps=steps, runs=compare, seed=seed, progress=progress)

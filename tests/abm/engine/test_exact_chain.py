@@ -22,12 +22,22 @@ NEWS = {  # β, γ, B, τ, stop, fade
     "overlapping": [(0.9, 0.2, 0.6, 0.5, 2.25, 0.7), (0.1, 0.7, 0.5, 1.5, None, 2.0)],
 }
 STATES = list(itertools.product((0, 1), repeat=4))
+OWN_RULES = {
+    "threshold": lambda rate, opposed, degree: 2 * rate if opposed >= 2 else 0,
+    "majority, and a pull with no opponents": (
+        lambda rate, opposed, degree: 3 * rate * (opposed / degree >= 0.5),
+        lambda rate, opposed, degree: rate * (degree - opposed) / degree,
+    ),
+}
 
 
 def contact(graph, rule, state, node):
     side = [*state, 0]
     rate = MU if side[node] else LAM
     k, n = graph.degree[node], sum(side[other] != side[node] for other in graph[node])
+    if rule in OWN_RULES:
+        own = OWN_RULES[rule]
+        return (own[side[node]] if isinstance(own, tuple) else own)(rate, n, k) if k else 0
     return {"product": 1 - (1 - rate) ** n, "linear": rate * n, "fraction": rate * n / k if k else 0}[rule]
 
 
@@ -83,7 +93,7 @@ def p_values(graph, rule, news, clock, engine, runs, lam=LAM):
         zealots=[ZEALOT],
         initial=[FIRST_AWARE],
         broadcasts=broadcasts,
-        contact=rule,
+        contact=OWN_RULES.get(rule, rule),
         clock=clock,
     )
     result = simulate(
@@ -97,21 +107,22 @@ def p_values(graph, rule, news, clock, engine, runs, lam=LAM):
         common = expected >= 5
         seen, expected = (np.append(x[common], x[~common].sum()) for x in (seen, expected))
         used = expected > 1e-6
-        yield stats.chi2.sf(((seen - expected)[used] ** 2 / expected[used]).sum(), used.sum() - 1)
+        yield stats.chi2.sf(((seen - expected)[used] ** 2 / expected[used]).sum(), max(used.sum() - 1, 1))
 
 
 @pytest.mark.filterwarnings("ignore:The contact strength can reach")
 @pytest.mark.parametrize("news", NEWS)
 @pytest.mark.parametrize("graph", GRAPHS)
-@pytest.mark.parametrize("rule", ["product", "linear", "fraction"])
+@pytest.mark.parametrize("rule", ["product", "linear", "fraction", *OWN_RULES])
 @pytest.mark.parametrize("clock", ["discrete", "continuous"])
 def test_compiled_engine_follows_the_exact_law(clock, rule, graph, news):
-    # 216 chi-square tests in all: a right engine fails one of them with probability 0.2%.
+    # 360 chi-square tests in all: a right engine fails one of them with probability 0.4%.
     assert min(p_values(GRAPHS[graph], rule, NEWS[news], clock, "fast", 12_000)) > 1e-5
 
 
-def test_mesa_agents_follow_the_exact_law():
-    assert min(p_values(GRAPHS["kite"], "product", NEWS["overlapping"], "discrete", "mesa", 1500)) > 1e-4
+@pytest.mark.parametrize("rule", ["product", "threshold"])
+def test_mesa_agents_follow_the_exact_law(rule):
+    assert min(p_values(GRAPHS["kite"], rule, NEWS["overlapping"], "discrete", "mesa", 1500)) > 1e-4
 
 
 @pytest.mark.parametrize("clock", ["discrete", "continuous"])

@@ -198,7 +198,7 @@ def test_other_code_pages_are_guessed_with_a_note_or_named(read):
         ("*Vertices 2\n*Edges\n1 3\n", "outside"),
         (gzip.compress(b"1 2\n" * 999, mtime=0)[:-9], "truncated"),
         ('source,target\na,"b\n', "never closed"),
-        ("cats,dogs\nann,bob\nbob,cy\n", "header=True or header=False"),
+        ("cats,dogs\nann,bob\nbob,cy\n", "header=True. or load_network"),
         ("Boston New York\nBoston Rome\nRome San Luis Obispo\n", "quotes"),
         ("1 2 3 4\n2 3\n3 1 4\n4 1\n", "adjlist"),
         ('<?xml version="1.0"?><!DOCTYPE g [<!ENTITY a "b">]><graphml>&a;</graphml>', "entities"),

@@ -1,13 +1,16 @@
 """On a real Dask cluster of two worker processes, on loopback."""
 
 import os
+import shutil
 import signal
 import socket
+from pathlib import Path
 
 import pandas as pd
 import pytest
 
 from abm import Broadcast, InputError, Parameters, scan
+from abm.support.code.loading import load_object
 from fitting import fit, load_series
 
 distributed = pytest.importorskip("distributed")
@@ -63,6 +66,24 @@ def test_the_table_is_the_same_when_a_worker_is_killed(client):
 
     assert scan(**SCAN, scheduler=client, progress=kill).table().equals(scan(**SCAN).table())
     assert not victims
+
+
+def test_a_users_model_and_rule_need_no_file_on_the_workers(client, tmp_path):
+    shutil.copy(Path(__file__).parents[2] / "stored/scan-v2/code.py", tmp_path / "mine.py")
+    model, rule = (load_object("", f"{tmp_path / 'mine.py'}:{name}") for name in ("Clubs", "two_voices"))
+    (tmp_path / "mine.py").unlink()
+    own = {
+        "parameters": Parameters(lam=0.3, initial=0.3, contact=rule),
+        "network": "karate",
+        "steps": 8,
+        "runs": 3,
+    }
+    for more in ({}, {"model": model, "vary": {"fatigue": [0.1, 0.5]}}):
+        assert (
+            scan(**SCAN | own | more, scheduler=client)
+            .table()
+            .equals(scan(**SCAN | own | more, jobs=1).table())
+        )
 
 
 @pytest.mark.parametrize("model", ["symmetric", "bursts"])

@@ -123,7 +123,7 @@ def test_the_shown_command_gives_the_downloaded_run(page, cli):
 
 def test_impossible_settings_and_bad_uploads_show_their_cause(page):
     enter(page, "Zealots, who never care, ũ", "0.95")
-    sees(page, "zealots (0.95) plus initial (0.1) is above 1")
+    sees(page, "“Zealots, who never care, ũ” (0.95) plus “Aware at the start, ρ₀” (0.1) is above 1")
     upload(page, "empty.csv", b"")
     sees(page, "empty.csv is empty")
     upload(page, "huge.csv", bytes(21 * 10**6))

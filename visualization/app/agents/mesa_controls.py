@@ -7,6 +7,7 @@ from typing import Any
 
 import solara
 
+from abm.experiments.agent_runs import Observer
 from abm.model import AwarenessModel
 
 with warnings.catch_warnings():  # Solara finds fault with a component of Mesa's that the app does not use
@@ -34,6 +35,8 @@ def watchable(model_class: type[AwarenessModel]) -> type[Any]:
             self.lock, self.drawn = threading.RLock(), threading.Event()
             self.steps_a_second, self._last_step = 10, 0.0
             super().__init__(**settings)
+            self._observer = Observer()
+            self.results_so_far = [self._observer.read(self)]
 
         def step(self) -> None:
             self.drawn.wait(2)
@@ -42,5 +45,7 @@ def watchable(model_class: type[AwarenessModel]) -> type[Any]:
             with self.lock:
                 self.drawn.clear()
                 super().step()
+                self.results_so_far.append(self._observer.read(self))
 
+    Watchable.__name__ = model_class.__name__
     return Watchable

@@ -1,6 +1,7 @@
 """The Agents page's presets and networks, and the command that repeats what it shows."""
 
 import shlex
+from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from typing import Any
 
@@ -60,9 +61,12 @@ STORIES = {
 }
 
 
-def command_for(model: AwarenessModel) -> str:
+def command_for(model: AwarenessModel, reading: Mapping[str, Any]) -> str:
     parameters = model.parameters
     words = ["awarenet", "simulate", "--network", model.network.name, "--lambda", repr(parameters.lam)]
+    for name, value in reading.items():
+        flag = f"--{'no-' * (value is False)}network-{name}"
+        words += [flag] if isinstance(value, bool) else [flag, value]
     for name in ("mu", "zealots", "initial", "contact"):
         words += [f"--{name}", str(getattr(parameters, name))]
     for broadcast in parameters.broadcasts:

@@ -1,6 +1,7 @@
 """A user's own network."""
 
 from collections.abc import Callable
+from typing import Any
 
 import solara
 
@@ -24,7 +25,9 @@ NETWORK_FILE = Form(
 
 
 @solara.component
-def NetworkUpload(on_network: Callable[[Network], None], on_error: Callable[[str], None]) -> None:
+def NetworkUpload(
+    on_network: Callable[[Network, dict[str, Any]], None], on_error: Callable[[str], None]
+) -> None:
     """Once there is a file, it also shows the controls that settle how to read it."""
     file, values = solara.use_reactive(None), solara.use_reactive({})
 
@@ -40,7 +43,7 @@ def NetworkUpload(on_network: Callable[[Network], None], on_error: Callable[[str
         except InputError as refusal:
             on_error(str(refusal))
         else:
-            on_network(network)
+            on_network(network, NETWORK_FILE.arguments(chosen))
 
     def change(label: str, text: str) -> None:
         read(file.value, values.value | {label: text})
@@ -48,4 +51,5 @@ def NetworkUpload(on_network: Callable[[Network], None], on_error: Callable[[str
     with solara.Div():
         widgets.Upload("a network", lambda upload: read(upload, {}), on_error)
         if file.value is not None:
-            NETWORK_FILE.show(("Format", "First row", "Encoding"), values.value, change, [])
+            for labels in (("Format", "First row"), ("Encoding",)):
+                NETWORK_FILE.show(labels, values.value, change, [])

@@ -43,9 +43,14 @@ _LAYOUT: dict[str, list[tuple[str, ...]]] = {
 }
 
 
-def SeriesControls(values: Mapping[str, str], columns: list[str], change: Callable[[str, str], None]) -> None:
+def SeriesControls(
+    values: Mapping[str, str], columns: list[str], change: Callable[[str, str], None], fit: Callable[[], None]
+) -> None:
+    """``fit`` shows the fit's own controls, above those that few files need."""
     for heading, rows in _LAYOUT.items():
         if heading:
             Text("heading", heading)
         for labels in rows:
             SERIES.show(labels, values, change, columns)
+        if not heading:
+            fit()

@@ -99,6 +99,20 @@ def FitPage() -> None:
         upload.set(file)
         choose(True)
 
+    def fit_controls() -> None:
+        Text("heading", "The fit")
+        Choice("Model", model.value, _MODELS, model.set)
+        with Box("row"):
+            solara.Button(
+                "Fit", on_click=task, color="primary", disabled=isinstance(counts, str) or task.pending
+            )
+            if task.pending:
+                solara.Button("Stop", on_click=task.cancel, outlined=True)
+            elif isinstance(result, Fit):
+                widgets.Download("JSON", "fit.json", lambda: fit_json(result).encode())
+                widgets.Download("CSV", "fit.csv", lambda: "".join(csv_pieces(result.table())).encode())
+                widgets.Download("PNG", "fit.png", lambda: style.render(plot_fit(result), "png"))
+
     with Box("page"):
         solara.Style(widgets.CSS)
         with Box("side"):
@@ -109,19 +123,7 @@ def FitPage() -> None:
                 "Data", "mine" if use_upload.value else "example", sources, lambda key: choose(key == "mine")
             )
             widgets.Upload("counts or posts", take, error.set)
-            SeriesControls(options.value, columns, change)
-            Text("heading", "The fit")
-            Choice("Model", model.value, _MODELS, model.set)
-            with Box("row"):
-                solara.Button(
-                    "Fit", on_click=task, color="primary", disabled=isinstance(counts, str) or task.pending
-                )
-                if task.pending:
-                    solara.Button("Stop", on_click=task.cancel, outlined=True)
-                elif isinstance(result, Fit):
-                    widgets.Download("JSON", "fit.json", lambda: fit_json(result).encode())
-                    widgets.Download("CSV", "fit.csv", lambda: "".join(csv_pieces(result.table())).encode())
-                    widgets.Download("PNG", "fit.png", lambda: style.render(plot_fit(result), "png"))
+            SeriesControls(options.value, columns, change, fit_controls)
             if not use_upload.value:
                 Text(
                     "small",

@@ -50,6 +50,8 @@ class Form:
             if (control.argument, control.role) == (name, role):
                 return f"“{control.label}”"
             for choice, settings in (control.choices or {}).items():
+                if name in settings and value is None:
+                    return f"“{control.label}”"
                 if name in settings and settings[name] == value:
                     return f"“{choice}” under “{control.label}”"
         return f"{in_python(name, value)} in Python"

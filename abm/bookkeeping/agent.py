@@ -1,0 +1,94 @@
+"""The part of an agent that keeps the census informed."""
+
+from collections.abc import Mapping
+from enum import Enum
+from numbers import Integral
+from types import MappingProxyType
+from typing import Any, Self
+
+import mesa
+
+from abm.bookkeeping.census import Census, Circle
+from abm.bookkeeping.stepping import watch_step
+from abm.rules import AWARE, AnyState, ExtraState, State, counts_as_aware
+from abm.support.errors import InputError, warn
+
+
+class _NodeAttributes:
+    """Unlike a property, it gives way to an attribute of the same name that a subclass sets."""
+
+    def __get__(self, agent: Any, owner: type | None = None) -> Mapping[str, Any]:
+        if agent is None:
+            return {}
+        node = agent.model.network.labels[agent.index] if agent.pos is None else agent.pos
+        found = agent.model.grid.G.nodes[node]
+        return MappingProxyType({name: value for name, value in found.items() if name != "agent"})
+
+
+class TrackedAgent(mesa.Agent):
+    attributes = _NodeAttributes()
+
+    def __new__(cls, *arguments: Any, **keywords: Any) -> Self:
+        """Here, since a subclass may set its state before it calls ``__init__``."""
+        agent: Self = super().__new__(cls)
+        agent._state, agent._aware, agent._circle, agent._enrolled = None, False, None, False
+        return agent
+
+    def __init__(self, model: Any) -> None:
+        self._state: Any
+        self._aware: bool
+        self._circle: Circle | None
+        self._enrolled: bool
+        self._census: Census = model._census
+        super().__init__(model)
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        watch_step(cls)
+        if cls.state is not TrackedAgent.state and cls.is_aware is TrackedAgent.is_aware:  # it stores its own
+            cls.is_aware = property(lambda agent: counts_as_aware(agent.state))  # type: ignore[assignment,method-assign]
+
+    @property
+    def state(self) -> AnyState:
+        return self._state  # type: ignore[no-any-return]
+
+    @state.setter
+    def state(self, state: AnyState) -> None:
+        if type(state) is State:
+            aware = state is AWARE
+        else:
+            state = _admitted(state, getattr(self, "model", None))
+            aware = counts_as_aware(state)
+        if self._enrolled or self._circle:
+            self._census.note_change(self, state, aware)
+        self._state, self._aware = state, aware
+
+    @property
+    def is_aware(self) -> bool:
+        return self._aware
+
+    @property
+    def neighbours(self) -> list[Self]:
+        return self._census.neighbours(self)
+
+    def _look_around(self) -> Circle:
+        """For when the census has no circle for this agent."""
+        neighbours = self.neighbours
+        return Circle(len(neighbours), sum(bool(neighbour.is_aware) for neighbour in neighbours))
+
+
+def _admitted(state: Any, model: Any) -> Any:
+    """The numbers in a table of states stand for the standard ones. Any other must be declared to be counted."""
+    if isinstance(state, Integral) and not isinstance(state, Enum) and 0 <= int(state) < len(State):
+        return State(int(state))
+    if model is None or state in model.extra_states:
+        return state
+    owner = f"{type(model).__name__}.extra_states"
+    if isinstance(state, ExtraState):
+        raise InputError(f"The state {state} is not in {owner}; list it there.")
+    if not model._census.has_strangers:
+        model._census.has_strangers = True
+        warn(
+            f"No table or figure will count agents in the state {state!r}. Make it an ExtraState, in {owner}."
+        )
+    return state

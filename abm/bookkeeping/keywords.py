@@ -1,0 +1,120 @@
+"""The model's flat keywords, as attributes.
+
+A subclass may use the same names for things of its own. A name that it assigns while it is being built stays
+its own, unless the value is just the one that the model has.
+"""
+
+import inspect
+from collections.abc import Callable
+from typing import Any, Generic, Self, TypeVar, overload
+
+from abm.parameters import BROADCAST_OPTIONS, MODEL_OPTIONS, with_options
+from abm.support.errors import InputError, warn
+
+Value = TypeVar("Value")
+
+
+class _NoSingleValue(InputError, AttributeError):
+    """Also an AttributeError, so that tools which look at every attribute pass it by."""
+
+
+class Keyword(Generic[Value]):
+    """One that ``model.parameters`` holds. A broadcast's is that of every broadcast, as in a scan."""
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self.name = name
+
+    @overload
+    def __get__(self, model: None, owner: type) -> Self: ...
+    @overload
+    def __get__(self, model: object, owner: type) -> Value: ...
+    def __get__(self, model: Any, owner: type) -> Any:
+        if model is None:
+            return self
+        return vars(model)[self.name] if self.name in vars(model) else self.read(model)
+
+    def __set__(self, model: Any, value: Value) -> None:
+        if model._builders or self.name in vars(model):
+            vars(model)[self.name] = value
+        else:
+            self.change(model, value)
+
+    def read(self, model: Any) -> Any:
+        if self.name not in BROADCAST_OPTIONS:
+            return getattr(model.parameters, self.name)
+        values = {getattr(each, self.name) for each in model.parameters.broadcasts}
+        if len(values) > 1:
+            raise _NoSingleValue(
+                f"The model's broadcasts differ in {self.name}; read it from model.broadcasts."
+            )
+        return next(iter(values), None)
+
+    def change(self, model: Any, value: Any) -> None:
+        if self.name in BROADCAST_OPTIONS and not model.parameters.broadcasts:
+            raise InputError(f"The model has no broadcast whose {self.name} could be set; use add_broadcast.")
+        model._adopt(with_options(model.parameters, {self.name: value}))
+
+    def settle(self, model: Any, declared: bool) -> None:
+        """Once the model is built, decide whose name it is. ``declared`` says that it is a subclass's argument."""
+        value = vars(model)[self.name]
+        try:
+            same = with_options(model.parameters, {self.name: value}) == model.parameters
+        except (ValueError, TypeError):
+            return  # no value for this keyword, and so plainly meant for something else
+        if same:
+            del vars(model)[self.name]
+        elif not declared:
+            warn(
+                f"{type(model).__name__} sets self.{self.name} while it is being built, so that is an attribute "
+                f"of its own, and changes no rule. To change the rule, pass {self.name}= to super().__init__."
+            )
+
+
+class AtStart(Keyword[Value]):
+    """One that only says how the model begins. ``source`` names the attribute that has it, if any."""
+
+    def __init__(self, instead: str, source: str = "") -> None:
+        self.instead, self.source = instead, source
+
+    def read(self, model: Any) -> Any:
+        return getattr(model, self.source) if self.source else super().read(model)
+
+    def change(self, model: Any, value: Any) -> None:
+        raise InputError(f"{self.name} cannot be changed once the model is built. {self.instead}")
+
+
+class Stored(AtStart[Value]):
+    """One that the model keeps itself. With a ``check`` it can be changed."""
+
+    def __init__(self, instead: str = "", check: Callable[[Any], Value] | None = None) -> None:
+        self.instead, self.check = instead, check
+
+    def read(self, model: Any) -> Any:
+        raise AttributeError(f"{self.name} exists only once AwarenessModel.__init__ has run")
+
+    def __set__(self, model: Any, value: Value) -> None:
+        if not model._builders:
+            if self.check is None:
+                self.change(model, value)
+            else:
+                value = self.check(value)
+        vars(model)[self.name] = value
+
+
+def settle_keywords(model: Any) -> None:
+    for name in (*MODEL_OPTIONS, "broadcasts"):
+        if name in vars(model) and isinstance(keyword := getattr(type(model), name, None), Keyword):
+            keyword.settle(model, name in own_arguments(type(model)))
+
+
+def own_arguments(model_class: type) -> dict[str, Any]:
+    """The keywords that subclasses name in their ``__init__``, with their defaults."""
+    found: dict[str, Any] = {}
+    for base in model_class.__mro__:
+        if base.__module__ == "abm.model":
+            break
+        if "__init__" in vars(base):
+            for each in list(inspect.signature(vars(base)["__init__"]).parameters.values())[1:]:
+                if each.kind in (each.POSITIONAL_OR_KEYWORD, each.KEYWORD_ONLY):
+                    found.setdefault(each.name, each.default)
+    return found

@@ -1,0 +1,115 @@
+"""Building a user's model from :class:`Parameters`, whatever its ``__init__`` looks like."""
+
+import inspect
+import re
+from collections.abc import Mapping
+from dataclasses import asdict
+from typing import Any
+
+from abm.bookkeeping.keywords import own_arguments
+from abm.model import AwarenessModel
+from abm.networks.network import Network
+from abm.parameters import MODEL_OPTIONS, Parameters, as_keywords
+from abm.support.code.origin import blame
+from abm.support.errors import InputError, warn
+from abm.support.terms import term
+
+_DEFAULTS = {name: each.default for name, each in inspect.signature(AwarenessModel).parameters.items()}
+_STANDARD = {*_DEFAULTS, "seed"}
+_REFUSAL = re.compile(r"got (multiple values for|an unexpected) (?:keyword )?argument '(\w+)'")
+
+
+def check_model(model: Any, keywords: Mapping[str, Any]) -> None:
+    if not (isinstance(model, type) and issubclass(model, AwarenessModel)):
+        shown = getattr(model, "__name__", f"a {type(model).__name__} object")
+        raise InputError(f"{term('model')} is {shown}; give a subclass of AwarenessModel: the class itself.")
+    if standard := [name for name in keywords if name in _STANDARD and name not in own_arguments(model)]:
+        raise InputError(
+            f"{standard[0]} is an option of every model, so give it as such, not in {term('keywords')}."
+        )
+
+
+def own_keywords(model: type) -> dict[str, Any]:
+    """Those that the standard model lacks, with their defaults."""
+    return {name: default for name, default in own_arguments(model).items() if name not in _STANDARD}
+
+
+def construct(model: type[AwarenessModel], keywords: Mapping[str, Any]) -> tuple[AwarenessModel, list[str]]:
+    """The model, and the keywords that had to be left out since the class passes values of its own for them."""
+    fixed: list[str] = []
+    own = own_keywords(model)
+    if missing := [
+        name
+        for name, default in own.items()
+        if default is inspect.Parameter.empty
+        and name not in keywords
+        and name in inspect.signature(model).parameters
+    ]:
+        raise InputError(
+            f"{model.__name__} needs {missing[0]}; give it a default, or use {term('keywords', {missing[0]: ...})}."
+        )
+    while True:
+        try:
+            return model(**{name: value for name, value in keywords.items() if name not in fixed}), fixed
+        except InputError:
+            raise
+        except Exception as error:
+            found = _REFUSAL.search(str(error)) if isinstance(error, TypeError) else None
+            if found is None or found[2] not in keywords or found[2] in fixed:
+                blame(error, f"while building {model.__name__}")
+                raise
+        if found[1] == "multiple values for":
+            fixed.append(found[2])
+        elif found[2] in _STANDARD:
+            raise InputError(_must_pass_on(model))
+        else:
+            known = f"its own are {', '.join(own)}" if own else "it has none of its own"
+            raise InputError(
+                f"{model.__name__} has no keyword {found[2]!r}; {known}. "
+                f"The standard ones are {', '.join(MODEL_OPTIONS)}."
+            )
+
+
+def model_keywords(
+    network: Network, parameters: Parameters, seed: int, own: Mapping[str, Any]
+) -> dict[str, Any]:
+    """A lone broadcast goes as flat keywords, so that a subclass sees them, and any clash with its own shows."""
+    keywords = as_keywords(parameters)
+    if len(parameters.broadcasts) == 1:
+        keywords |= asdict(keywords.pop("broadcasts")[0])
+    return keywords | {"network": network, "run_seed": seed} | dict(own)
+
+
+def build(
+    model: type[AwarenessModel], keywords: Mapping[str, Any], run: int, record_agents: bool
+) -> AwarenessModel:
+    """One run's model. What the class fixes itself stands, unless the caller asked for something else."""
+    built, fixed = construct(model, {**keywords, "run": run, "record_agents": record_agents})
+    if (built.run_seed, built.run, built.network.nodes) != (
+        keywords["run_seed"],
+        run,
+        keywords["network"].nodes,
+    ):
+        raise InputError(_must_pass_on(model))
+    for name in fixed:
+        if name in keywords and keywords[name] not in (_DEFAULTS.get(name), ()):
+            raise InputError(
+                f"{model.__name__} sets {name} itself, so another value cannot be given. Leave it at its default, or "
+                "take it out of the class's call of super().__init__."
+            )
+    for name, default in own_arguments(model).items():
+        if (
+            name in MODEL_OPTIONS
+            and keywords.get(name, ...) == _DEFAULTS.get(name) != default is not inspect.Parameter.empty
+        ):
+            warn(
+                f"{model.__name__}'s default {name}={default!r} is not used: the parameters give {keywords[name]!r}."
+            )
+    return built
+
+
+def _must_pass_on(model: type) -> str:
+    return (
+        f"{model.__name__} must take the standard keywords, network and seed included, and pass them on: write "
+        "def __init__(self, ..., **keywords), and in it super().__init__(**keywords)."
+    )

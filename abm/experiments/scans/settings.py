@@ -1,0 +1,140 @@
+"""A plan as JSON, and how two plans differ. docs/formats.md describes the format.
+
+A scan with no code of the user's is written in version 1, which every release reads.
+"""
+
+import hashlib
+import json
+import math
+from collections.abc import Iterator
+from dataclasses import asdict
+from typing import Any
+
+from abm.experiments.scans.plan import Plan, shown
+from abm.experiments.scans.stored_values import Decoder, changed_parts, encode
+from abm.networks.network import Network
+from abm.parameters import Broadcast, Parameters
+
+FORMAT_VERSIONS = (1, 2)
+_PLAIN = ("seed", "steps", "runs", "engine", "trajectories")  # stored just as the plan has them
+_GROUPS = ("parameters", "keywords", "objects", "tuple")  # their own names mean nothing to a user
+
+
+def format_version(plan: Plan) -> int:
+    return 1 if plan.model is None and not plan.objects and isinstance(plan.parameters.contact, str) else 2
+
+
+def plain_labels(network: Network) -> int | list[int | str]:
+    if network.labels == range(network.nodes):
+        return network.nodes
+    return [label if isinstance(label, int) else str(label) for label in network.labels]
+
+
+def node_details(network: Network) -> str:
+    """What only a user's agents can read: the labels with their types, and the attributes."""
+    return json.dumps(
+        encode((tuple(network.labels), {name: dict(each) for name, each in network.attributes.items()}))
+    )
+
+
+def settings_of(plan: Plan) -> dict[str, Any]:
+    def describe(network: Network) -> dict[str, Any]:
+        digest = hashlib.sha256(json.dumps(plain_labels(network)).encode())
+        for part in (network.indptr, network.indices):
+            digest.update(part.astype("<u4", copy=False).data)
+        if plan.model is not None:
+            digest.update(node_details(network).encode())
+        return {"nodes": network.nodes, "edges": network.edges, "sha256": digest.hexdigest()}
+
+    parameters = plan.parameters
+    groups = {
+        name: shown(getattr(parameters, name)) if getattr(parameters, name) != () else 0.0
+        for name in ("zealots", "initial")
+    }
+    rules = {"broadcasts": list(map(asdict, parameters.broadcasts)), "contact": encode(parameters.contact)}
+    settings = {
+        **{name: getattr(plan, name) for name in _PLAIN},
+        "vary": [[name, list(map(_finite, values))] for name, values in plan.vary.items()],
+        "parameters": vars(parameters) | groups | rules,
+        "networks": list(map(describe, plan.networks)),
+    }
+    if format_version(plan) > 1:
+        settings |= {
+            "model": encode(plan.model),
+            "keywords": {name: encode(value) for name, value in plan.keywords.items()},
+            "objects": {name: encode(values) for name, values in plan.objects.items()},
+            "columns": plan.columns,
+        }
+    return settings
+
+
+def _finite(value: Any) -> Any:
+    if not isinstance(value, float) or math.isfinite(value):
+        return value
+    return None if value == math.inf else str(value)
+
+
+def plan_from(settings: dict[str, Any], networks: tuple[Network, ...], decoder: Decoder) -> Plan:
+    given = settings["parameters"]
+    rules = {
+        "broadcasts": [Broadcast(**each) for each in given["broadcasts"]],
+        "contact": decoder.decode(given["contact"]),
+    }
+    keywords, objects = (
+        {name: decoder.decode(value) for name, value in settings.get(part, {}).items()}
+        for part in ("keywords", "objects")
+    )
+    return Plan(
+        networks=networks,
+        parameters=Parameters(**given | rules),
+        vary={name: list(map(shown, values)) for name, values in settings["vary"]},
+        **{name: settings[name] for name in _PLAIN},
+        model=decoder.decode(settings.get("model")),
+        keywords=keywords,
+        objects=objects,
+        columns=dict(settings.get("columns", {})),
+        missing=tuple(dict.fromkeys(decoder.missing)),
+    )
+
+
+def differences(there: Any, here: Any, name: str = "") -> Iterator[str]:
+    if there == here:
+        return
+    if _is_code(there) and _is_code(here) and there["name"] == here["name"]:
+        yield f"the code of {here['name']} has changed{changed_parts(there, here)}"
+    elif isinstance(there, dict) and isinstance(here, dict) and not (_is_code(there) or _is_code(here)):
+        for key in there | here:
+            if key != "columns" or there.get("model") == here.get("model"):
+                label = {"lam": "lambda", "sha256": "checksum"}.get(key, "" if key in _GROUPS else key)
+                absent: Any = {} if key in (*_GROUPS, "columns") else None
+                yield from differences(
+                    there.get(key, absent), here.get(key, absent), f"{name} {label}".strip()
+                )
+    elif (
+        isinstance(there, list)
+        and isinstance(here, list)
+        and len(there) == len(here)
+        and any(isinstance(each, dict) for each in here)
+    ):
+        for i, pair in enumerate(zip(there, here, strict=True), 1):
+            yield from differences(*pair, f"{name[:-1]} {i}:" if name in ("networks", "broadcasts") else name)
+    else:
+        yield f"{name} is {_in_words(name, there)[:100]} there and {_in_words(name, here)[:100]} here"
+
+
+def _is_code(value: Any) -> bool:
+    return isinstance(value, dict) and "checksums" in value
+
+
+def _in_words(name: str, value: Any) -> str:
+    if name == "vary":
+        return " ".join(f"{option}={_in_words(option, values)}" for option, values in value) or "nothing"
+    if isinstance(value, list):
+        return ",".join(_in_words("", each) for each in value) or "none"
+    if isinstance(value, dict):
+        return (
+            str(value["name"])
+            if _is_code(value)
+            else " ".join(f"{key}={_in_words('', each)}" for key, each in value.items())
+        )
+    return "none" if value is None else ("on" if value else "off") if isinstance(value, bool) else str(value)

@@ -1,0 +1,29 @@
+"""The options that bring in a user's own model or rule."""
+
+from dataclasses import dataclass
+from typing import Annotated, Any
+
+from abm.support.code.loading import load_object
+from awarenet.cli.options import Outputs, assignments, option, parse_value
+
+
+@dataclass
+class OwnModelOptions:
+    model_class: Annotated[
+        str | None,
+        option("Your own model", "A subclass of AwarenessModel. The file is run.", metavar="FILE.py:NAME"),
+    ] = None
+    keyword: Annotated[
+        list[str] | None,
+        option("Your own model", "Set one of its own keywords; repeatable.", metavar="NAME=VALUE"),
+    ] = None
+
+    def model(self, outputs: Outputs | None = None) -> Any:
+        if self.model_class is None:
+            return None
+        if outputs is not None:
+            outputs.spare(self.model_class)
+        return load_object("--model-class", self.model_class)
+
+    def keywords(self) -> dict[str, Any]:
+        return {name: parse_value(text) for name, text in assignments("--keyword", self.keyword).items()}
