@@ -22,14 +22,25 @@ READERS = {  # the modules, their function, their command and its words, and the
 
 
 def terms(modules):
-    """Each call of term, with a stand-in for each variable."""
-    variables = {"role": "text", "mark": ".", "other": ",", "missing": ["x"], "name": "lam"}
-    return [
-        eval(f"(lambda name, value=None: (name, value))({', '.join(map(ast.unparse, node.args))})", variables)
+    """Each option that a call of term or terms spells out, with a stand-in for a value that varies."""
+
+    def value(node):
+        if isinstance(node, ast.Dict):
+            return {key.value if isinstance(key, ast.Constant) else "text": ... for key in node.keys}
+        return node.value if isinstance(node, ast.Constant) else ...
+
+    calls = [
+        node
         for module, tree in SOURCES.items()
         if module.startswith(modules)
         for node in ast.walk(tree)
-        if isinstance(node, ast.Call) and ast.unparse(node.func) == "term"
+        if isinstance(node, ast.Call)
+    ]
+    found = [(each.arg, ...) for call in calls if ast.unparse(call.func) == "terms" for each in call.keywords]
+    return found + [
+        (call.args[0].value, value(call.args[1]) if call.args[1:] else None)
+        for call in calls
+        if ast.unparse(call.func) == "term" and isinstance(call.args[0], ast.Constant)
     ]
 
 

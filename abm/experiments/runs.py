@@ -88,16 +88,15 @@ class Runs:
 
     def states(self, run: int) -> "pd.DataFrame":
         """Every agent's :class:`State` in one run, with a row per time and a column per node label."""
-        import pandas as pd
+        from abm.networks.tables import by_time_and_node
 
         if self.recorded is None:
             raise InputError("States were not recorded; call simulate with record_states=True.")
-        labels = pd.Index(self.network.labels, name="node", tupleize_cols=False)
         states = self.recorded[self._row(run)]
         if self.extra_states or states.max() >= len(State):
             known = [*State, *self.extra_states]
             states = np.array(known + [None] * (256 - len(known)), object)[states]
-        return pd.DataFrame(states, columns=labels).rename_axis(index="time")
+        return by_time_and_node(self.network, states)
 
     def replay(self, run: int) -> "AwarenessModel":
         """A Mesa model at time 0 which, as it is stepped, repeats one run agent for agent."""

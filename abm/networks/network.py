@@ -24,6 +24,7 @@ class Network:
         notes: What was dropped or ignored on the way to a simple graph.
         indptr, indices: The adjacency in compressed sparse rows; both empty for a complete graph.
         attributes: A networkx graph's node attributes, by name and then by label.
+        ids: Where the labels are names from a GraphML or GML file, the file's ids. They too address the nodes.
     """
 
     name: str
@@ -32,6 +33,7 @@ class Network:
     indices: Array
     notes: tuple[str, ...] = ()
     attributes: Mapping[str, Mapping[Hashable, Any]] = field(default_factory=dict)
+    ids: Sequence[Hashable] | None = None
 
     def __repr__(self) -> str:
         return f"Network({self.name!r}, nodes={self.nodes}, edges={self.edges})"
@@ -55,9 +57,11 @@ class Network:
         return np.diff(self.indptr).astype(np.int32)
 
     def positions(self, labels: Iterable[Hashable], name: str = "the list") -> Array:
-        """The positions of nodes, given by label or by the label's text."""
-        known: dict[Hashable, int] = {str(label): i for i, label in enumerate(self.labels)}
-        known.update((label, i) for i, label in enumerate(self.labels))
+        """The positions of nodes, given by label or id, or by the text of either."""
+        known: dict[Hashable, int] = {}
+        for names in (self.ids or (), self.labels):
+            known.update((str(name), i) for i, name in enumerate(names))
+            known.update((name, i) for i, name in enumerate(names))
         try:
             return np.array([known[label] for label in labels], dtype=np.int64)
         except KeyError as error:

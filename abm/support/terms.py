@@ -32,6 +32,14 @@ def term(name: str, value: Any = None) -> str:
     return _vocabulary.get()(name, value)
 
 
+def terms(**settings: Any) -> str:
+    """Several that go together, in a form that can be copied."""
+    first, *others = (term(name, value) for name, value in settings.items())
+    if first.endswith(")") and (call := first.partition("(...")[0]) != first:
+        return ", ".join([first[:-1], *(each.removeprefix(f"{call}(..., ")[:-1] for each in others)]) + ")"
+    return (" " if first.startswith("-") else ", ").join([first, *others])
+
+
 @contextmanager
 def speaking(vocabulary: Vocabulary) -> Iterator[None]:
     token = _vocabulary.set(vocabulary)

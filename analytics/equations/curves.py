@@ -12,6 +12,7 @@ from abm.engine.placement import place
 from abm.engine.tables import strongest_contact
 from abm.networks.loading import NetworkLike, load_network
 from abm.networks.network import Network
+from abm.networks.tables import by_time_and_node
 from abm.parameters import Parameters, switch_times, warn_if_capped, with_options
 from abm.rules import State
 from abm.support import limits
@@ -91,8 +92,7 @@ def node_probabilities(
     if reach is not None and parameters.broadcasts:
         parameters = with_options(parameters, {"reach": 1.0})
     system = mean_field.per_node(graph, parameters, start, fixed, chances.get("reach", 1.0))
-    labels = pd.Index(graph.labels, name="node", tupleize_cols=False)
-    return pd.DataFrame(np.array(list(system.states(times))), columns=labels).rename_axis(index="time")
+    return by_time_and_node(graph, np.array(list(system.states(times))))
 
 
 @dataclass(frozen=True)

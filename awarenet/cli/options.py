@@ -2,8 +2,9 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar
 
 import typer
 
@@ -32,6 +33,8 @@ NETWORK_HELP = (
     "A file, karate, les-miserables, florentine, davis, or a spec: "
     "er:n=,p=  sf:n=,exponent=  ba:n=,m=  ws:n=,k=,p=  complete:n="
 )
+_SHEET = "A workbook's sheet, an archive's file, or one of several networks in a file."
+_WHERE = "Keep the edges with this value; repeatable."
 DEFAULT_NETWORK = "er:n=1800,p=0.0025"
 
 Source = Annotated[str, option("Network", NETWORK_HELP, "--network", metavar="NETWORK")]
@@ -68,12 +71,12 @@ def seed_for(seed: int | None) -> int:
     return drawn
 
 
-def assignments(flag: str, texts: list[str] | None) -> dict[str, str]:
+def assignments(flag: str, texts: list[str] | None, may_be_empty: bool = False) -> dict[str, str]:
     """Read a repeatable option of the form NAME=VALUE."""
     pairs: dict[str, str] = {}
     for text in texts or []:
-        name, _, value = (part.strip() for part in text.partition("="))
-        if not (name and value) or name in pairs:
+        name, sign, value = (part.strip() for part in text.partition("="))
+        if not (name and sign and (value or may_be_empty)) or name in pairs:
             raise InputError(f"{flag} has {text!r}; write NAME=VALUE, once for each name.")
         pairs[name] = value
     return pairs
@@ -161,7 +164,7 @@ class NetworkFileOptions:
         str | None,
         option(
             "Network",
-            "edges, matrix, adjlist, mtx, pajek, xml, gml or json, if detection errs.",
+            "edges, matrix, adjlist, mtx, pajek, xml, gml, json, dot, dl, metis or sif, if detection errs.",
             metavar="FORMAT",
         ),
     ] = None
@@ -172,22 +175,49 @@ class NetworkFileOptions:
     network_encoding: Annotated[
         str | None, option("Network", "The file's encoding, such as cp1250.", metavar="NAME")
     ] = None
+    source_column: Annotated[
+        str | None,
+        option("Network", "The edges' first ends: a name, or a position from 1.", metavar="COLUMN"),
+    ] = None
+    target_column: Annotated[str | None, option("Network", "Their other ends.", metavar="COLUMN")] = None
+    network_sheet: Annotated[
+        str | None, option("Network", _SHEET, "--sheet", "--network-sheet", metavar="NAME")
+    ] = None
+    network_where: Annotated[
+        list[str] | None, option("Network", _WHERE, "--where", "--network-where", metavar="COLUMN=VALUE")
+    ] = None
+    prefixed: ClassVar[tuple[str, ...]] = ("format", "header", "encoding")
 
     def load(self, source: str, seed: int | None) -> "Network":
         """Load the network and print its notes. A seed is drawn only if a spec needs one."""
         from abm.networks.loading import is_spec, load_network
 
         seed = seed_for(seed) if is_spec(source) else None
-        with speaking(network_flag):
+        with speaking(partial(network_flag, prefixed=self.prefixed)):
             network = load_network(
                 source,
                 seed,
                 format=self.network_format,
                 header=self.network_header,
                 encoding=self.network_encoding,
+                sheet=self.network_sheet,
+                source_column=self.source_column,
+                target_column=self.target_column,
+                where=assignments(
+                    network_flag("where", None, self.prefixed), self.network_where, may_be_empty=True
+                ),
             )
         console.note(*network.notes)
         return network
+
+
+@dataclass
+class SecondFileOptions(NetworkFileOptions):
+    """For a command that reads a series too, whose flags have the plain names."""
+
+    network_sheet: Annotated[str | None, option("Network", _SHEET, metavar="NAME")] = None
+    network_where: Annotated[list[str] | None, option("Network", _WHERE, metavar="COLUMN=VALUE")] = None
+    prefixed = (*NetworkFileOptions.prefixed, "sheet", "where")
 
 
 @dataclass

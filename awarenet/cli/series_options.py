@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 SeriesFile = Annotated[
     str,
     typer.Argument(
-        help="Counts or posts: CSV, .xlsx or JSON Lines, gzip or not. Or example, the built-in tweets."
+        help="Counts or posts: CSV, .xlsx, JSON or Parquet, packed or not. Or example, the built-in tweets."
     ),
 ]
 
@@ -33,6 +33,17 @@ class SeriesOptions:
     ] = None
     slot: Annotated[
         str | None, option("Series", "Re-bin to slots such as 6h, 1d, 1w or 1mo.", metavar="LENGTH")
+    ] = None
+    sheet: Annotated[
+        str | None, option("Series", "A workbook's sheet, or an archive's file.", metavar="NAME")
+    ] = None
+    where: Annotated[
+        list[str] | None,
+        option("Series", "Keep the rows with this value; repeatable.", metavar="COLUMN=VALUE"),
+    ] = None
+    day_zone: Annotated[
+        str | None,
+        option("Series", "The zone whose midnight begins a day: Asia/Tokyo. UTC by default.", metavar="ZONE"),
     ] = None
     cumulative: Annotated[bool, option("Series", "The column holds running totals.", "--cumulative")] = False
     posts: Annotated[bool | None, option("Posts", "Whether each row is one post.", "--posts/--no-posts")] = (
@@ -70,6 +81,7 @@ class SeriesOptions:
     def load(self, source: str) -> "Counts":
         """Load the series and print its notes."""
         settings = dict(vars(self))
+        settings["where"] = assignments("--where", self.where, may_be_empty=True)
         roles, time = assignments("--role", settings.pop("role")), settings.pop("time_column")
         counts = fitting.load_series(source, roles=roles | ({"time": time} if time else {}), **settings)
         console.note(*counts.notes)

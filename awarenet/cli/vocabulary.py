@@ -1,5 +1,6 @@
 """The flag for each Python argument that a message may name."""
 
+import re
 import shlex
 from typing import Any
 
@@ -17,17 +18,24 @@ _OPPOSITES = {"day-first": "month-first"}
 def flag(name: str, value: Any) -> str:
     name = _RENAMED.get(name, name).replace("_", "-")
     if isinstance(value, dict):
-        ((key, value),) = value.items()
-        if (name, key) == ("role", "time"):
-            return flag("time_column", value)
-        value = f"{key}={('COLUMN' if name == 'role' else 'VALUE') if value is ... else value}"
+        if name == "role" and "time" in value:
+            return flag("time_column", value["time"])
+        blank = "COLUMN" if name == "role" else "VALUE"
+        return " ".join(flag(name, f"{key}={blank if each is ... else each}") for key, each in value.items())
     if value is False:
         return f"--{_OPPOSITES.get(name, f'no-{name}')}"
     if value is None or value is True or value is ...:
         return f"--{name}"
-    return f"--{name} " + (f"'{value}'" if value in (".", ",") else shlex.quote(str(value)))
+    return f"--{name} {_quoted(str(value))}"
 
 
-def network_flag(name: str, value: Any) -> str:
-    """A command may read a series too, so the flags for a network's file say whose they are."""
-    return flag(f"network_{name}" if name in ("format", "header", "encoding") else name, value)
+def network_flag(name: str, value: Any, prefixed: tuple[str, ...] = ("format", "header", "encoding")) -> str:
+    """A command may read a series too, so some flags for a network's file say whose they are."""
+    return flag(f"network_{name}" if name in prefixed else name, value)
+
+
+def _quoted(text: str) -> str:
+    """Double quotes where they are enough, since Windows knows no others."""
+    if re.fullmatch(r"[\w./=:+@-]*\w[\w./=:+@-]*", text):
+        return text
+    return shlex.quote(text) if re.search(r'["$`\\!]', text) else f'"{text}"'

@@ -10,7 +10,8 @@ import numpy as np
 import pandas as pd
 
 from abm.support.errors import InputError
-from abm.support.files.tables import read_text
+from abm.support.files.sources import open_source
+from abm.support.files.text import read_text
 from fitting.results.findings import Findings, Trigger
 from fitting.series.activity import Activity
 from fitting.series.counts import Counts
@@ -45,13 +46,13 @@ def fit_json(fit: Findings) -> str:
 
 
 def read_fit(path: str | os.PathLike[str]) -> Findings:
-    text = read_text(Path(path), None, [])
+    text = read_text(open_source(Path(path)))
     try:
         saved = json.loads(text)
         version = saved["format_version"] if saved["format"] == "awarenet-fit" else None
         if version == FORMAT_VERSION:
             return _restored(saved)
-    except (ValueError, KeyError, TypeError) as error:
+    except (ValueError, KeyError, TypeError, AttributeError, RecursionError) as error:
         raise InputError(
             f"{path} is damaged, or is not a saved fit ({error!r}); save the fit again."
         ) from None

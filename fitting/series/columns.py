@@ -2,20 +2,23 @@
 
 import os
 import re
-from collections.abc import Mapping
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from abm.support.errors import InputError, choice
-from abm.support.files.tables import Table, read_table
+from abm.support.files.reading import read_table
+from abm.support.files.sources import listing, open_source
+from abm.support.files.table import Loader, Table, find_column, rows_where, word_key
 from abm.support.terms import term
 from fitting.series.numbers import MISSING, is_number
-from fitting.series.times import is_clock, is_date, numbers_as_dates
+from fitting.series.times import is_clock, is_date
 
+_IN_ARCHIVES = r"^(tweets?\.js|outbox\.json)$"
 EXAMPLE = Path(__file__).parents[1] / "data" / "vaccine_tweets_hourly.csv"
 ROLES = {
     "time": r"(date|time|timestamp|datetime|createdat|created|day|week|month|year|hour|step|slot|period|t)(utc)?",
@@ -30,108 +33,91 @@ ROLES = {
 
 @dataclass
 class Columns:
-    """Cells are trimmed text, except in a DataFrame's numeric columns. The index numbers the rows."""
+    """Cells are trimmed text, except in a DataFrame's numeric columns. The index numbers the rows.
+
+    With ``load``, the cells are only the first rows. ``spent`` are the columns that have served to pick rows.
+    """
 
     name: str
     cells: pd.DataFrame
     delimiter: str = ","
     notes: list[str] = field(default_factory=list)
     roles: dict[str, str] = field(default_factory=dict)
+    load: Loader | None = None
+    spent: set[str] = field(default_factory=set)
 
     def choices(self, names: Any = None) -> str:
-        return ", ".join(map(repr, list(self.cells if names is None else names)[:30]))
+        return listing(self.cells if names is None else names)
 
-    def find(self, wanted: str) -> str:
-        """A column by its name in any case, by a part of its name, or by its number from 1."""
-        key = str(wanted).strip().casefold()
-        for matches in (
-            [name for name in self.cells if name == wanted],
-            [name for name in self.cells if name.casefold() == key],
-            [name for i, name in enumerate(self.cells, 1) if str(i) == key],
-            [name for name in self.cells if key in name.casefold()],
-        ):
-            if len(matches) == 1:
-                return str(matches[0])
-        raise InputError(f"{self.name} has no single column {wanted!r}; choose one of: {self.choices()}.")
+    def find(self, wanted: object) -> str:
+        return str(self.cells.columns[find_column(self.name, self.cells.columns, wanted)])
 
     def assign_roles(self, given: Mapping[str, str]) -> None:
-        """Roles go by the columns' usual names, unless they are given."""
-        self.roles = {choice("A column's role", role, ROLES): self.find(name) for role, name in given.items()}
+        """Roles go by the columns' usual names, unless they are given. That of the time needs more evidence."""
+        self.roles = {
+            choice("A column's role", role, ROLES): self.find(name) for role, name in given.items()
+        } | self.roles
         for role in ROLES:
-            if role != "time" and role not in given and (named := self._named(role)):
+            if role != "time" and role not in self.roles and (named := self.named(role)):
                 self.roles[role] = named[0]
-        if "time" not in given:
-            self.roles["time"] = self._time_column()
 
     def numeric(self) -> list[str]:
         """The columns that could hold counts."""
-        return [
-            name for name in self.cells if name not in self.roles.values() and self._mostly(name, is_number)
-        ]
+        taken = {*self.roles.values(), *self.spent}
+        return [name for name in self.cells if name not in taken and self.mostly(name, is_number)]
 
-    def _named(self, role: str) -> list[str]:
-        return [name for name in self.cells if re.fullmatch(ROLES[role], re.sub(r"[\W_]+", "", name.lower()))]
+    def own_names(self) -> dict[str, str]:
+        """Each column's name without the wrapper that nearly all share, such as ``tweet.`` or ``data.``."""
+        wrapper, count = Counter(name.partition(".")[0] for name in self.cells).most_common(1)[0]
+        wrapped = count >= max(2, 0.6 * len(self.cells.columns), len(self.cells.columns) - 2)
+        return {name: name.removeprefix(f"{wrapper}.") if wrapped else name for name in self.cells}
 
-    def _sample(self, name: str) -> list[str]:
+    def named(self, role: str) -> list[str]:
+        return [name for name, own in self.own_names().items() if has_role(own, role) or has_role(name, role)]
+
+    def sample(self, name: str) -> list[str]:
         cells = self.cells[name][:: len(self.cells) // 200 + 1].astype(str).fillna("")
         return [cell for cell in cells if cell.lower() not in MISSING]
 
-    def _mostly(self, name: str, test: Any) -> bool:
-        sample = self._sample(name)
+    def mostly(self, name: str, test: Callable[[str], bool]) -> bool:
+        sample = self.sample(name)
         return sum(map(test, sample)) > 0.6 * len(sample)
 
-    def _time_column(self) -> str:
-        lower = {name.lower(): name for name in self.cells}
-        found = [name for name in self.cells if self._mostly(name, is_date)]
-        if not found and "year" in lower and "month" in lower:
-            parts = [lower[part] for part in ("year", "month", "day") if part in lower]
-            found = [self._join(parts, "-")]
-        numbers = {
-            name: pd.to_numeric(np.array(self._sample(name)), errors="coerce") for name in self.numeric()
-        }
-        numbers = {name: values for name, values in numbers.items() if np.isfinite(values).all()}
-        found = found or [
-            name for name, values in numbers.items() if numbers_as_dates(values, name) is not None
-        ]
-        named = self._named("time")
-        found = [name for name in found if name in named] or found or named
-        if len(found) > 1:
-            raise InputError(
-                f"{self.name} has several time columns: {self.choices(found)}. "
-                f"Choose one with {term('roles', {'time': ...})}."
-            )
-        if found:
-            clocks = [name for name in self.cells if self._mostly(name, is_clock)]
-            dates_alone = len(clocks) == 1 and clocks != found and ":" not in "".join(self._sample(found[0]))
-            return self._join([found[0], *clocks], " ") if dates_alone else found[0]
-        first = self.cells.columns[0]
-        if first in numbers and len(self.cells.columns) > 1:
-            gaps = np.diff(np.sort(pd.to_numeric(self.cells[first], errors="coerce")))
-            if len(gaps) and gaps.min() > 0 and np.isclose(gaps, gaps.min()).mean() > 0.7:
-                return str(first)
-        if len(numbers) < len(self.cells.columns) or len(numbers) > 1:
-            raise InputError(
-                f"Found no times in {self.name}; use {term('roles', {'time': ...})} with one of: {self.choices()}."
-            )
-        self.notes.append("There is no time column, so the rows are taken as steps 0, 1, 2, …")
-        self.cells[" step"] = np.arange(len(self.cells))
-        return " step"
-
-    def _join(self, parts: list[str], glue: str) -> str:
-        first, *others = (self.cells.pop(part).astype(str) for part in parts)
-        self.cells[parts[0]] = first.str.cat(others, sep=glue).astype(object)
-        return parts[0]
+    def keep_where(self, where: Mapping[Any, Any]) -> None:
+        before = len(self.cells)
+        for column, value in where.items():
+            self.spent.add(name := self.find(column))
+            self.cells = self.cells[rows_where(self.name, name, self.cells[name], value)]
+        if where:
+            self.notes.append(f"Kept {len(self.cells):,} of {before:,} rows.")
 
 
-def open_columns(source: Any, encoding: str | None) -> Columns:
+def has_role(name: str, role: str) -> bool:
+    return re.fullmatch(ROLES[role], word_key(name)) is not None
+
+
+def dated_headings(names: Iterable[str]) -> dict[str, str]:
+    """In a wide table, each such heading's date. R puts an X in front of a heading that starts with a digit."""
+    listed = {name: re.sub(r"^X(?=\d)", "", name) for name in names}
+    dates = {
+        name: text
+        for name, text in listed.items()
+        if text[:1] and (is_date(text) or re.fullmatch(r"(19|20)\d\d([01]\d[0-3]\d(\d\d)?)?", text))
+    }
+    return dates if len(dates) >= max(3, len(listed) / 2) else {}
+
+
+def open_columns(source: Any, encoding: str | None = None, sheet: str | int | None = None) -> Columns:
     if isinstance(source, pd.Series | pd.DataFrame):
+        if sheet is not None:
+            raise InputError(f"{term('sheet')} is for files, and this is a table already; leave it out.")
         return _from_frame(source)
     if not isinstance(source, str | os.PathLike):
         raise InputError(
             f"A {type(source).__name__} is no series; give a file, a DataFrame or a pandas Series."
         )
     path = EXAMPLE if source == "example" and not Path(source).exists() else Path(source)
-    return _from_table(read_table(path, encoding))
+    return _from_table(read_table(open_source(path, encoding, sheet, _IN_ARCHIVES)))
 
 
 def _from_frame(source: "pd.Series | pd.DataFrame") -> Columns:
@@ -155,8 +141,15 @@ def _from_frame(source: "pd.Series | pd.DataFrame") -> Columns:
 
 def _from_table(table: Table) -> Columns:
     rows = table.rows()
-    if table.named or _is_header(table.head, rows[1:50]):
+    if table.named:
+        names = table.head if table.load else _unique_names(table.head)
+        return Columns(
+            table.name, rows[1:].set_axis(names, axis=1), table.delimiter, table.notes, load=table.load
+        )
+    if _is_header(table.head, rows[1:50]):
         names, rows = table.head, rows[1:]
+        if _has_row_names(names, rows):
+            names, rows = names[:-1], rows.iloc[:, 1:]
     else:
         names = table.commented_header() or [""] * len(table.head)
     if rows.empty:
@@ -174,12 +167,43 @@ def _from_table(table: Table) -> Columns:
     return Columns(table.name, rows.set_axis(_unique_names(names), axis=1), table.delimiter, table.notes)
 
 
+def _has_row_names(names: list[str], rows: pd.DataFrame) -> bool:
+    """R numbers the rows in a first column that the header leaves out."""
+    numbers = pd.to_numeric(rows[0], errors="coerce")
+    numbered = (
+        numbers.is_unique and numbers.is_monotonic_increasing and len(rows) > 1 and numbers.iloc[0] == 1
+    )
+    return bool(
+        not names[-1]
+        and all(names[:-1])
+        and numbered
+        and (rows.iloc[:, -1] != "").all()
+        and rows[1][:20].map(is_date).all()
+    )
+
+
 def _is_header(head: list[str], below: pd.DataFrame) -> bool:
     """A header has words where the rows below have dates or numbers."""
 
     def is_value(cell: str) -> bool:
         return is_number(cell) or is_date(cell) or is_clock(cell)
 
+    dates = dated_headings(head)
+    if (
+        dates
+        and len(below)
+        and all(
+            not cell or is_number(cell) or cell.lower() in MISSING
+            for name, cell in zip(head, below.iloc[0], strict=True)
+            if name in dates
+        )
+    ):
+        return any(map(is_date, dates.values())) or (
+            len(dates) >= 5
+            and list(dates) == sorted(dates)
+            and len(dates) < len(head)
+            and not is_value(head[0])
+        )
     typed = [i for i in below if below[i].map(is_value).mean() > 0.6]
     if not typed:
         return not any(map(is_value, head))
@@ -188,4 +212,5 @@ def _is_header(head: list[str], below: pd.DataFrame) -> bool:
 
 def _unique_names(names: list[str]) -> list[str]:
     named = [name.strip() or f"column {i}" for i, name in enumerate(names, 1)]
-    return [f"{name} ({i + 1})" if name in named[:i] else name for i, name in enumerate(named)]
+    first = {name: i for i, name in reversed(list(enumerate(named)))}
+    return [name if first[name] == i else f"{name} ({i + 1})" for i, name in enumerate(named)]

@@ -1,5 +1,7 @@
 """Tables with a count for each slot. A slot that the table lacks is missing, not zero."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -7,32 +9,66 @@ from abm.support.arrays import Array
 from abm.support.errors import InputError
 from abm.support.terms import term
 from fitting.series.columns import Columns
-from fitting.series.counts import DAY, iso
+from fitting.series.counts import DAY, Counts, iso
 from fitting.series.options import Binning
-from fitting.series.slots import Grid, Slot, Window, slot_of
+from fitting.series.slots import Grid, Slot, Window, in_utc, on_clock, slot_of
 from fitting.series.times import Times
+from fitting.series.zones import offsets_at, offsets_of
 
 
-def on_grid(times: Times, notes: list[str]) -> tuple[Array, Slot | None]:
+def on_grid(times: Times) -> tuple[Array, Slot | None]:
     """Slots of an hour or less are even in UTC. Longer ones follow the local clock through its changes."""
     local, universal = Slot.of(times.local, times.dated), Slot.of(times.universal, times.dated)
     if local is not None and (universal is None or local.monthly or local.length >= DAY):
         return times.local, local
-    if times.offset is not None and times.offset.any():
-        notes.append("Times are given in UTC.")
     return times.universal, universal
 
 
+def from_slot_starts(starts: Times, ends: Times) -> Times | None:
+    """Where the first row covers only the end of a slot, as in a rolling window: the starts of the whole slots."""
+    lengths, first = ends.universal - starts.universal, starts.universal.argmin()
+    usual = np.median(lengths)
+    if (
+        not 0 < lengths[first] < usual
+        or (lengths != usual).sum() > 2
+        or Slot.of(starts.universal, starts.dated)
+    ):
+        return None
+    local = starts.local.copy()
+    local[first] -= usual - lengths[first]
+    return replace(starts, local=local)
+
+
 def bin_counts(
-    table: Columns, times: Times, values: pd.Series, grid: Grid, binning: Binning
+    table: Columns, times: Times, values: pd.Series, grid: Grid, binning: Binning, rolling: bool
 ) -> tuple[Array, Array]:
-    """The slots' edges and counts. ``values`` is indexed by row number."""
-    (window, slot), name, notes, dated = grid, table.name, table.notes, times.dated
-    when, native = on_grid(times, notes)
+    """The slots' edges and counts. ``values`` is indexed by row number. ``rolling`` keeps part-filled ends."""
+    (window, slot, zone), name, notes, dated = grid, table.name, table.notes, times.dated
+    when, native = on_grid(times)
+    if zone is not None and native is not None and native.is_whole_days:
+        notes.append(f"The counts come in whole days, which {term('day_zone')} cannot cut anew.")
+        zone = None
+    elif zone is not None and not (slot and slot.is_whole_days):
+        when, zone = on_clock(times.universal, Slot(1), zone, notes), None
+    elif zone is not None:  # its days differ in length, so the work is done in UTC
+        notes.append(f"Times are given on the clock of {zone}.")
+        when, window = (
+            times.universal,
+            Window(
+                *(
+                    _moved(np.array([end]), zone)[0] if np.isfinite(end) else end
+                    for end in (window.first, window.last)
+                )
+            ),
+        )
+    elif (when != times.local).any():
+        notes.append(in_utc(slot))
+    if rolling:
+        notes.append("The first and the last slot are only partly covered, so their counts are low.")
     if (values < 0).any():
         row = (values < 0).idxmax()
         raise InputError(
-            f"Row {row} of {name} has the negative count {values[row]:g}; mend it or leave it empty."
+            f"Row {row} of {name} has the negative count {values[values < 0].iloc[0]:g}; mend it or leave it empty."
         )
     if (again := pd.Index(when).duplicated()).any():
         moment = when[again.argmax()]
@@ -40,7 +76,8 @@ def bin_counts(
         if not binning.add_repeats:
             raise InputError(
                 f"The time {iso(moment, dated)} is repeated in {name}, in rows {rows}. Use "
-                f"{term('add_repeats', True)} to add such rows up, {term('timezone', ...)} if the clocks went "
+                f"{term('add_repeats', True)} to add such rows up, {term('where', ...)} to keep some of them, "
+                f"{term('timezone', ...)} if the clocks went "
                 f"back then, or {term('posts', True)} if each row is one post."
             )
         notes.append(f"Added {again.sum():,} rows to earlier ones with the same time.")
@@ -63,7 +100,9 @@ def bin_counts(
     counts = np.full(len(edges) - 1, np.nan)
     counts[slot_of(when, edges)] = series
     if slot is not None and slot != native:
-        edges, counts = _rebin(edges, counts, native, slot, window, dated, notes)
+        edges, counts = _rebin(
+            Counts(name, edges, counts, dated), native, Grid(window, slot, zone), rolling, notes
+        )
     if (missing := np.isnan(counts)).all():
         raise InputError(
             f"Every slot of {name} is missing in this window; choose another window, column or slot."
@@ -102,27 +141,42 @@ def _increments(name: str, totals: pd.Series, native: Slot, dated: bool, notes: 
     return counts
 
 
+def _moved(clock: Array, zone: str | None) -> Array:
+    return clock if zone is None else clock - offsets_of(clock, zone)
+
+
 def _rebin(
-    fine: Array, counts: Array, native: Slot, slot: Slot, window: Window, dated: bool, notes: list[str]
+    series: Counts, native: Slot, grid: Grid, keep_ends: bool, notes: list[str]
 ) -> tuple[Array, Array]:
     """A longer slot is missing if any part of it is."""
-    origins = [window.first] if np.isfinite(window.first) else []
-    for origin in [*origins, slot.origin(fine[0], dated), fine[0]]:
-        edges = slot.edges(origin, fine[-2], dated)
-        whole = edges[(edges >= fine[0]) & (edges <= fine[-1])]
-        if np.isin(whole, fine).all():
+    (window, slot, zone), fine, counts, dated = grid, series.edges, series.values, series.dated
+    assert slot is not None
+    marks = np.array([window.first if np.isfinite(window.first) else fine[0], fine[0], fine[-2]])
+    asked, start, last_start = marks if zone is None else marks + offsets_at(marks, zone)
+    origins = (
+        [asked] * bool(np.isfinite(window.first)) + [slot.origin(start, dated)] + [start] * (zone is None)
+    )
+    for origin in origins:
+        shown = slot.edges(origin, last_start, dated)
+        edges = _moved(shown, zone)
+        whole = (edges >= fine[0]) & (edges <= fine[-1])
+        if np.isin(edges[whole], fine).all():
             break
     else:
         raise InputError(
             f"The counts come in slots of {native.describe(dated)}, which do not add up to slots of "
             f"{slot.describe(dated)}; give a whole multiple."
+            if zone is None
+            else f"The days of {zone} do not begin where the counts' slots do; leave out {term('day_zone')}."
         )
-    if len(whole) < 2:
+    if keep_ends:
+        whole[np.searchsorted(edges, fine[0], side="right") - 1 :] = True
+    if whole.sum() < 2:
         raise InputError(f"The data do not fill one slot of {slot.describe(dated)}; give a shorter slot.")
-    first, *_, last = cuts = np.searchsorted(fine, whole)
+    first, *_, last = cuts = np.searchsorted(fine, edges[whole]).clip(max=len(counts))
     if first or last < len(counts):
         left_out = np.nansum(counts[:first]) + np.nansum(counts[last:])
         notes.append(
             f"Left out {left_out:,.10g} counts at the ends, where the data cover only part of a slot."
         )
-    return whole, np.add.reduceat(counts[:last], cuts[:-1])
+    return shown[whole], np.add.reduceat(counts[:last], cuts[:-1])

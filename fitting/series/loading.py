@@ -1,21 +1,29 @@
 """One door for counts, cumulative counts and posts, from files and from pandas."""
 
+import re
 from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from abm.support.errors import InputError
+from abm.support.files.table import check_where, word_key
 from abm.support.terms import term
 from fitting.series import posts as post_tables
-from fitting.series.columns import Columns, open_columns
-from fitting.series.count_tables import bin_counts, on_grid
+from fitting.series.columns import Columns, dated_headings, has_role, open_columns
+from fitting.series.count_tables import bin_counts, from_slot_starts, on_grid
 from fitting.series.counts import Counts
 from fitting.series.numbers import parse_numbers
 from fitting.series.options import Binning, Selection, Spelling
+from fitting.series.shapes import from_wide, series_keys, several_series
 from fitting.series.slots import Grid, Slot, Window
+from fitting.series.time_column import TimeColumn, end_column, find_time_column
 from fitting.series.times import Times, parse_moment, parse_times
+
+_COUNTED = re.compile(r".*(count|total|mentions|views|posts|tweets|value|volume|frequency)|n")
 
 
 def load_series(
@@ -36,6 +44,9 @@ def load_series(
     timezone: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
+    sheet: str | int | None = None,
+    where: Mapping[Any, Any] | None = None,
+    day_zone: str | None = None,
 ) -> Counts:
     """Read counts per slot, running totals, or a row per post.
 
@@ -50,6 +61,9 @@ def load_series(
         country, keep_bots: Keep one country's rows; keep the rows flagged as bots.
         roles: Names the ``time``, ``user``, ``followers``, ``bot``, ``country`` or ``text`` column.
         add_repeats, day_first, timezone, decimal, encoding: Settle what a file leaves ambiguous.
+        sheet: A workbook's sheet, an archive's file, or a list in a JSON file.
+        where: Keeps the rows that have these values, such as ``{"country": "Italy"}``.
+        day_zone: The zone whose midnight begins a day, such as ``"Asia/Tokyo"``; UTC by default.
 
     Example:
         >>> counts = load_series("example", column="italian", start="2021-02-09", end="2021-04-12", slot="6h")
@@ -58,26 +72,39 @@ def load_series(
     """
     return _read(
         source,
-        Spelling(day_first=day_first, timezone=timezone, decimal=decimal, encoding=encoding),
-        Selection(column=column, topic=topic, country=country, keep_bots=keep_bots, roles=roles or {}),
+        Spelling(
+            day_first=day_first, timezone=timezone, decimal=decimal, encoding=encoding, day_zone=day_zone
+        ),
+        Selection(
+            column=column,
+            topic=topic,
+            country=country,
+            keep_bots=keep_bots,
+            roles=roles or {},
+            sheet=sheet,
+            where=check_where(where),
+        ),
         Binning(start=start, end=end, slot=slot, cumulative=cumulative, posts=posts, add_repeats=add_repeats),
     )
 
 
 def _read(source: Any, spelling: Spelling, selection: Selection, binning: Binning) -> Counts:
-    table = open_columns(source, spelling.encoding)
-    table.assign_roles(selection.roles)
+    table = open_columns(source, spelling.encoding, selection.sheet)
+    if dated_headings(table.cells) and "time" not in selection.roles:
+        table = from_wide(table, selection, binning.add_repeats)
+        selection, binning = (
+            replace(selection, where={}, column="count", roles={}),
+            replace(binning, posts=False),
+        )
+    _arrange(table, spelling, selection, binning)
     column, topic = None if selection.column is None else table.find(selection.column), selection.topic
-    table.cells = table.cells[post_tables.keep_rows(table, selection)]
-    times = parse_times(table.cells[table.roles["time"]], spelling, table.notes)
-    grid = _grid(binning, spelling, times.dated)
+    if not (keep := post_tables.keep_rows(table, selection)).all():
+        table.cells = table.cells[keep]
+    times, rolling = _times(table, spelling)
+    grid = _grid(binning, spelling, times)
 
     activity = None
-    if binning.posts or (
-        binning.posts is None
-        and not binning.cumulative
-        and (topic is not None or _has_posts(table, times, column))
-    ):
+    if _are_posts(table, times, column, topic, binning):
         chosen = np.ones(len(table.cells), bool)
         for word in filter(None, (column, topic)):
             chosen &= post_tables.on_topic(table, word)
@@ -86,12 +113,14 @@ def _read(source: Any, spelling: Spelling, selection: Selection, binning: Binnin
     else:
         if topic is not None:
             raise InputError(
-                f"A topic selects posts, and this is read as a table of counts; "
-                f"leave out {term('topic')}, and name the counts with {term('column', ...)}."
+                f"A topic selects posts, and this is read as a table of counts; leave out {term('topic')}, "
+                f"and name the counts with {term('column', ...)}."
             )
         name = column or _count_column(table)
         numbers = parse_numbers(table.cells[name], table.delimiter, spelling.decimal, table.notes)
-        edges, values = bin_counts(table, times, pd.Series(numbers, table.cells.index), grid, binning)
+        edges, values = bin_counts(
+            table, times, pd.Series(numbers, table.cells.index), grid, binning, rolling
+        )
     if not np.nansum(values):
         raise InputError(
             f"The series {name!r} is all zero in this window; choose another column, topic or window."
@@ -99,24 +128,136 @@ def _read(source: Any, spelling: Spelling, selection: Selection, binning: Binnin
     return Counts(f"{name} in {table.name}", edges, values, times.dated, tuple(table.notes), activity)
 
 
-def _grid(binning: Binning, spelling: Spelling, dated: bool) -> Grid:
-    start, end, order = binning.start, binning.end, spelling.day_first
-    first = -np.inf if start is None else parse_moment(term("start"), start, dated, order)[0]
-    last, lasts = (np.inf, 0) if end is None else parse_moment(term("end"), end, dated, order)
+def _arrange(table: Columns, spelling: Spelling, selection: Selection, binning: Binning) -> None:
+    """Give the columns their roles, and leave the table with all rows that were asked for."""
+    if table.load is None:
+        table.keep_where(selection.where)
+    table.assign_roles(selection.roles)
+    time = find_time_column(table, spelling)
+    if table.load is not None:
+        asked = [
+            str(each).casefold()
+            for each in (selection.column, selection.topic, *selection.where)
+            if each is not None
+        ]
+        needed = _needed_columns(table, time, spelling, selection, binning)
+        roles = [role for role in ("bot", "country", "user", "followers") if role not in table.roles]
+        table.cells = table.load(
+            needed, lambda name: name.casefold() in asked or any(has_role(name, role) for role in roles)
+        )
+        table.assign_roles({})
+        table.keep_where(selection.where)
+    if (
+        table.delimiter == "\t"
+        and (
+            blank := (
+                table.cells[[*time.columns, *(name for name in table.roles.values() if name in table.cells)]]
+                == ""
+            ).all(axis=1)
+        ).any()
+        and time.columns
+        and len(table.roles) > 1
+    ):
+        table.notes.append(
+            f"Skipped {blank.sum():,} records that are no posts."
+        )  # such as notices in a stream
+        table.cells = table.cells[~blank]
+    time.install(table)
+
+
+def _needed_columns(
+    table: Columns, time: TimeColumn, spelling: Spelling, selection: Selection, binning: Binning
+) -> list[str]:
+    """Decided on the first rows. Posts need few of their many columns."""
+    unused = ("id", "text") if selection.topic is None else ("id",)
+    needed = [*time.columns, *(name for role, name in table.roles.items() if role not in unused)]
+    for wanted in (selection.column, *selection.where):
+        with suppress(InputError):  # it may appear in later rows
+            needed += [] if wanted is None else [table.find(wanted)]
+    posts = binning.posts or selection.topic is not None
+    if (
+        binning.posts is None
+        and not (posts or binning.cumulative or selection.column)
+        and len(time.columns) == 1
+    ):
+        with suppress(InputError):
+            uneven = on_grid(parse_times(table.cells[time.columns[0]], spelling, []))[1] is None
+            posts = _has_texts(table) or (uneven and bool({"user", "text", "id"} & table.roles.keys()))
+    if not posts:
+        needed += [name for name in table.cells if (table.cells[name] != "").mean() >= 0.1]
+    return list(dict.fromkeys(needed))
+
+
+def _times(table: Columns, spelling: Spelling) -> tuple[Times, bool]:
+    """Also whether they are those of a rolling window, whose first row covers only a part of its slot."""
+    times = parse_times(table.cells[table.roles["time"]], spelling, table.notes)
+    if (end := end_column(table, table.roles["time"])) is not None:
+        with suppress(InputError):
+            if (whole := from_slot_starts(times, parse_times(table.cells[end], spelling, []))) is not None:
+                return whole, True
+    return times, False
+
+
+def _are_posts(table: Columns, times: Times, column: str | None, topic: str | None, binning: Binning) -> bool:
+    if binning.posts or (binning.posts is None and not binning.cumulative and topic is not None):
+        return True
+    counts, (when, slot) = table.numeric() if column is None else [column], on_grid(times)
+    open_question = binning.posts is None and not binning.cumulative
+    if open_question and column is None and counts and _has_texts(table):
+        return True
+    posts = open_question and _has_posts(table, times, column)
+    amounts = [name for name in counts if not post_tables.is_flag(table.cells[name])]
+    identified = "id" in table.roles and (
+        table.roles["id"] not in table.cells or table.cells[table.roles["id"]].is_unique
+    )
+    if not amounts or slot is None or (posts and (identified or "text" in table.roles)):
+        return posts
+    keys = series_keys(table, when, counts)
+    if keys and posts:  # people do not post exactly once in most slots
+        density = len(when) / len(np.unique(when)) / len(table.cells[keys].drop_duplicates())
+        keys = keys if density >= 0.3 or any(_COUNTED.fullmatch(word_key(name)) for name in amounts) else None
+    if keys and not binning.add_repeats:
+        raise several_series(table, keys, or_posts=posts)
+    table.spent |= set(keys or ())
+    return posts and not keys
+
+
+def _has_texts(table: Columns) -> bool:
+    """Rows with a text and an author are posts, however evenly they are spaced."""
+    counted = any(
+        _COUNTED.fullmatch(word_key(name)) and not re.search("like|favo|retweet|repl|quote", name.lower())
+        for name in table.numeric()
+    )
+    return "text" in table.roles and bool({"user", "id"} & table.roles.keys()) and not counted
+
+
+def _grid(binning: Binning, spelling: Spelling, times: Times) -> Grid:
+    start, end, order, zone, dated = (
+        binning.start,
+        binning.end,
+        spelling.day_first,
+        spelling.day_zone,
+        times.dated,
+    )
+    if zone is not None and times.offset is None:
+        cure = f"say which they are in with {term('timezone', ...)}, or " * dated
+        raise InputError(f"The times have no zone to move them from; {cure}leave out {term('day_zone')}.")
+    first = -np.inf if start is None else parse_moment(term("start"), start, dated, order, zone)[0]
+    last, lasts = (np.inf, 0) if end is None else parse_moment(term("end"), end, dated, order, zone)
     last += max(lasts - 1e-3, 0)
     if last < first:
         raise InputError(
             f"The window ends ({end}) before it starts ({start}); swap {term('start')} and {term('end')}."
         )
-    return Grid(Window(first, last), None if binning.slot is None else Slot.parse(binning.slot, dated))
+    return Grid(Window(first, last), None if binning.slot is None else Slot.parse(binning.slot, dated), zone)
 
 
 def _has_posts(table: Columns, times: Times, column: str | None) -> bool:
     candidates = table.numeric() if column is None else [column]
     repeats = 1 - len(np.unique(times.universal)) / len(times.universal)
-    scattered = repeats > 0.1 or on_grid(times, [])[1] is None
+    scattered = repeats > 0.1 or on_grid(times)[1] is None
     described = column is None and bool({"user", "text", "id"} & table.roles.keys())
-    if not (candidates or scattered or described) and len(table.cells.columns) > 1:
+    if not (candidates or scattered or described) and len(table.cells.columns) - len(table.spent) > 1:
         raise InputError(
             f"{table.name} has one row for each slot, and no column of numbers among {table.choices()}. Name the "
             f"counts with {term('column', ...)}, or use {term('posts', True)} if each row is one post."
@@ -133,6 +274,8 @@ def _count_column(table: Columns) -> str:
             for name in names
             if not (pd.to_numeric(table.cells[name], errors="coerce").diff()[1:] == 1).all()
         ]
+    if len(names) > 1 and len(table.cells) > 2:  # nor is one that never changes, such as a series' id
+        names = [name for name in names if table.cells[name].nunique() > 1] or names
     if len(names) != 1:
         raise InputError(
             f"Choose the column of counts in {table.name} with {term('column', ...)}: "

@@ -7,6 +7,7 @@ import pandas as pd
 
 from abm.support.arrays import Array
 from abm.support.errors import InputError
+from abm.support.files.text import STRAY
 from abm.support.terms import term
 
 MISSING = {"", "na", "n/a", "n.a.", "nan", "<na>", "nat", "null", "none", "-", "–", "—", "..", "#n/a", "?"}
@@ -39,7 +40,8 @@ def parse_numbers(column: pd.Series, delimiter: str, decimal: str | None, notes:
     if np.isinf(values).any():
         row = int(np.isinf(values).argmax())
         raise InputError(
-            f"Row {column.index[row]} has {str(column.iloc[row])!r} in the column {column.name!r}; "
+            f"Row {column.index[row]} has {str(column.iloc[row]).replace(STRAY, '?')[:60]!r} in the column "
+            f"{column.name!r}; "
             "write a number there, or leave it empty if the value is missing."
         )
     return np.asarray(values)
@@ -75,7 +77,7 @@ def _decimal_mark(name: str, cells: list[str], delimiter: str, notes: list[str])
     plain = [abs(_value(cell, ".")) for cell in cells if "." not in cell and "," not in cell]
     if any(value >= 1000 for value in plain):
         return mark
-    if sum(value > 0 for value in plain) >= 3 or mark == delimiter:
+    if mark == delimiter or _are_thousands([abs(_value(cell, mark)) for cell in marked], plain, marked):
         notes.append(
             f"Read {marked[0]} as {_value(marked[0], other):.0f}; {term('decimal', mark)} overrides that."
         )
@@ -85,4 +87,17 @@ def _decimal_mark(name: str, cells: list[str], delimiter: str, notes: list[str])
     raise InputError(
         f"{marked[0]!r} in the column {name!r} may have a decimal mark or a thousands mark. "
         f"Use {term('decimal', mark)} for the first, or {term('decimal', other)} for the second."
+    )
+
+
+def _are_thousands(as_decimals: list[float], plain: list[float], marked: list[str]) -> bool:
+    """Whole numbers stand beside them. Had those been rounded decimals, no other would keep a last 0."""
+    whole = [value for value in plain if value > 0]
+    if not whole:
+        return False
+    nearer = max(whole) > 30 * min(as_decimals)  # 900 lies nearer to 1037 than to 1.037
+    return (
+        nearer
+        or any(cell.endswith("0") for cell in marked)
+        or (len(whole) >= 3 and len(whole) >= len(marked) / 2)
     )

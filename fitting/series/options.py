@@ -6,6 +6,7 @@ from typing import Any
 
 from abm.support.errors import InputError
 from abm.support.terms import term
+from fitting.series.zones import check_zone
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -16,10 +17,13 @@ class Spelling:
     timezone: str | None = None
     decimal: str | None = None
     encoding: str | None = None
+    day_zone: str | None = None
 
     def __post_init__(self) -> None:
         if self.decimal not in (None, ".", ","):
             raise InputError(f"{term('decimal')} is {self.decimal!r}; give '.' or ','.")
+        for name in ("timezone", "day_zone"):
+            check_zone(name, getattr(self, name))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,6 +35,8 @@ class Selection:
     country: str | None
     keep_bots: bool
     roles: Mapping[str, str]
+    sheet: str | int | None
+    where: Mapping[Any, Any]
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -8,10 +8,10 @@ from abm.support.errors import InputError
 from abm.support.terms import term
 from fitting.series.activity import Activity
 from fitting.series.columns import Columns
-from fitting.series.counts import DAY
+from fitting.series.counts import DAY, iso
 from fitting.series.numbers import MISSING, parse_numbers
 from fitting.series.options import Selection
-from fitting.series.slots import Grid, Slot, slot_of
+from fitting.series.slots import Grid, Slot, in_utc, on_clock, slot_of
 from fitting.series.times import Times
 
 _YES = {"1", "1.0", "true", "t", "yes", "y", "x", "wahr", "vrai", "bot"}
@@ -24,13 +24,13 @@ def _words(column: pd.Series) -> pd.Series:
 
 
 def is_flag(column: pd.Series) -> bool:
-    return bool(_words(column).isin(_YES | _NO).all())
+    return all(_words(part).isin(_YES | _NO).all() for part in (column[:100], column))
 
 
 def _flags(column: pd.Series) -> Array:
     if not (known := _words(column).isin(_YES | _NO)).all():
         raise InputError(
-            f"Row {known.idxmin()} has {str(column[known.idxmin()])!r} in the column {column.name!r}; in a table "
+            f"Row {known.idxmin()} has {str(column[~known].iloc[0])[:60]!r} in the column {column.name!r}; in a table "
             f"of posts that must be a flag, 1 or 0. If the rows are counts, use {term('posts', False)}."
         )
     return np.asarray(_words(column).isin(_YES))
@@ -78,23 +78,29 @@ def bin_posts(
     columns: Columns, times: Times, chosen: Array, grid: Grid
 ) -> tuple[Array, Array, Activity | None]:
     """The slots' edges, the ``chosen`` posts in each, and the activity of all posts in the window."""
-    window, slot = grid
-    when, dated, notes = times.universal, times.dated, columns.notes
-    if times.offset is not None and times.offset.any():
-        notes.append("Times are given in UTC.")
+    (window, slot, zone), when, dated, notes = grid, times.universal, times.dated, columns.notes
+    if dated and not (times.local % DAY).any():  # dates alone stay the dates that they are
+        when, zone = times.local, None
+    if slot is None:
+        span = min(window.last, when.max()) - max(window.first, when.min())
+        resolution = np.diff(np.unique(when)).min(initial=np.inf if np.ptp(when) else 1)
+        fitting = [size for size in _LADDER if size >= resolution and span / size <= 500]
+        slot = Slot(min(fitting, default=7 * DAY) if dated else max(1, round(span / 300)))
+        notes.append(f"Counted posts in slots of {slot.describe(dated)}; {term('slot', ...)} changes that.")
+    if zone is not None:
+        when = on_clock(when, slot, zone, notes)
+    elif (when != times.local).any():
+        notes.append(in_utc(slot))
     inside = window.holds(when, columns.name, dated, notes, DAY if dated else 1)
     first, last = max(window.first, when.min()), min(window.last, when.max())
-    if slot is None:
-        resolution = np.diff(np.unique(when)).min(initial=np.inf if np.ptp(when) else 1)
-        fitting = [size for size in _LADDER if size >= resolution and (last - first) / size <= 500]
-        slot = Slot(min(fitting, default=7 * DAY) if dated else max(1, round((last - first) / 300)))
-        notes.append(f"Counted posts in slots of {slot.describe(dated)}; {term('slot', ...)} changes that.")
     origin = slot.origin(first, dated)
     if np.isfinite(window.first) and not slot.monthly:
         origin = first - (first - window.first) % slot.length
     edges = slot.edges(origin, last, dated)
     slots = slot_of(when[inside], edges)
     counts = np.bincount(slots, chosen[inside], len(edges) - 1)
+    if not (zone and slot.is_whole_days):
+        _blank_doubtful(counts, edges, when, times, chosen, notes)
     if not {"user", "followers"} <= columns.roles.keys():
         return edges, counts, None
     users, followers = (columns.cells[columns.roles[role]][inside] for role in ("user", "followers"))
@@ -106,3 +112,22 @@ def bin_posts(
         Activity.of(users.to_numpy()[known], sizes[known], slots[known], len(counts)) if known.any() else None
     )
     return edges, counts, activity
+
+
+def _blank_doubtful(
+    counts: Array, edges: Array, when: Array, times: Times, chosen: Array, notes: list[str]
+) -> None:
+    """Where a post could be in either of two slots, neither count is known."""
+    if times.doubt is None or times.offset is None or not (rows := (times.doubt > 0) & chosen).any():
+        return
+    took_the_later = times.offset[rows] < times.offset[times.doubt > 0].max()
+    earlier = when[rows] - took_the_later * times.doubt[rows]
+    either = np.searchsorted(edges, [earlier, earlier + times.doubt[rows]], side="right") - 1
+    unknown = np.intersect1d(either[:, either[0] != either[1]], np.arange(len(counts)))
+    if len(unknown):
+        counts[unknown] = np.nan
+        notes.append(
+            f"The clocks went back after {iso(times.local[rows][0])}, and the rows' order does not tell which "
+            "posts came "
+            f"before that. So {len(unknown):,} slots are missing, and not taken as zero."
+        )

@@ -11,6 +11,7 @@ from abm.support.arrays import Array
 from abm.support.errors import InputError
 from abm.support.terms import term
 from fitting.series.counts import DAY, iso
+from fitting.series.zones import offsets_at
 
 _UNITS = {
     "s|secs?|seconds?": 1,
@@ -64,6 +65,10 @@ class Slot:
         multiples = gaps / gaps.min()
         even = np.abs(multiples - multiples.round()).max() < 1e-4 and np.median(multiples) < 4
         return cls(float(f"{gaps.min():.9g}")) if even else None
+
+    @property
+    def is_whole_days(self) -> bool:
+        return self.monthly or self.length % DAY == 0
 
     def describe(self, dated: bool) -> str:
         if self.monthly or not dated:
@@ -124,10 +129,14 @@ class Window:
 
 
 class Grid(NamedTuple):
-    """The slots that were asked for. With no ``slot``, the data choose its length."""
+    """The slots that were asked for. With no ``slot``, the data choose its length.
+
+    With a ``zone``, the window and the slots are on that zone's clock.
+    """
 
     window: Window
     slot: Slot | None
+    zone: str | None = None
 
 
 def _month(seconds: Array) -> Array:
@@ -136,3 +145,21 @@ def _month(seconds: Array) -> Array:
 
 def _month_start(months: Array) -> Array:
     return months.astype("datetime64[M]").astype("datetime64[s]").astype("int64").astype(float)
+
+
+def on_clock(universal: Array, slot: Slot, zone: str, notes: list[str]) -> Array:
+    """Days follow the zone's clock through its changes. Shorter slots must stay even, so they keep its first offset."""
+    offsets = offsets_at(universal, zone)
+    first = offsets[universal.argmin()]
+    steady = "" if slot.is_whole_days or not np.ptp(offsets) else f", at UTC{first / 3600:+g} throughout"
+    notes.append(f"Times are given on the clock of {zone}{steady}.")
+    return np.asarray(universal + (offsets if slot.is_whole_days else first))
+
+
+def in_utc(slot: Slot | None) -> str:
+    cut = (
+        f" Days are cut at its midnight; {term('day_zone', ...)} changes that."
+        if slot and slot.is_whole_days
+        else ""
+    )
+    return f"Times are given in UTC.{cut}"

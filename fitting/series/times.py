@@ -2,17 +2,19 @@
 
 import re
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from abm.support.arrays import Array
 from abm.support.errors import InputError
+from abm.support.files.text import STRAY
 from abm.support.terms import term
 from fitting.series.counts import DAY, iso
 from fitting.series.dates import day_number, parse_days
 from fitting.series.options import Spelling
+from fitting.series.zones import offsets_at, place_in_zone
 
 _ZONES = {"Z": 0, "UTC": 0, "GMT": 0, "WET": 0, "WEST": 1, "BST": 1, "CET": 1, "MEZ": 1, "CEST": 2, "MESZ": 2}
 _ZONES |= {
@@ -31,6 +33,11 @@ _CLOCK = re.compile(
     r"(?:(?<=\d)T|(?<![\d:]))(\d\d?):(\d\d)(?::(\d\d(?:[.,]\d+)?))?(?:\s*([AaPp])\.?[Mm]\b\.?)?"
     rf"(?:\s*({'|'.join(_ZONES)})\b)?(?:\s*([-+]\d\d?):?(\d\d)?(?!\d))?"
 )
+_NAMED_ZONE = re.compile(
+    r"\s*[(\[]?((?!(?:JAN|FEB|MAR|APR|MAY|JUN|JUL|AUG|SEP|OCT|NOV|DEC|MON|TUE|WED|THU|FRI|SAT|SUN|UHR))[A-Z]{2,5}"
+    r"|[A-Z][a-z]+(?:/[A-Za-z_-]+)+|(?:[A-Z][a-z]+ )+Time)\b[)\]]?"
+)
+_MINUTES = re.compile(r"(?<=\d):([0-5]\d)(?::([0-5]\d(?:\.\d+)?)(?![\d,]))?(?![\d:])")
 _SHORT_CLOCK = re.compile(r"(?<=\d)T(\d\d)(\d\d)?(\d\d)?(?=$|Z|[-+])")
 _COMPACT = {6: "%Y%m", 8: "%Y%m%d", 10: "%Y%m%d%H", 12: "%Y%m%d%H%M", 14: "%Y%m%d%H%M%S"}
 _NUMERIC = re.compile(r"-?\d+([.,]\d+)?(e[-+]?\d+)?", re.IGNORECASE)
@@ -38,19 +45,30 @@ _NUMERIC = re.compile(r"-?\d+([.,]\d+)?(e[-+]?\d+)?", re.IGNORECASE)
 
 @dataclass(frozen=True)
 class Times:
-    """``local`` is what the clock showed, and ``offset`` how far that was ahead of UTC, where it is known."""
+    """``local`` is what the clock showed, and ``offset`` how far that was ahead of UTC, where it is known.
+
+    ``doubt`` is the length of the hour that repeats in autumn, for the rows that could be in either copy of it.
+    """
 
     local: Array
     offset: Array | None = None
     dated: bool = True
+    doubt: Array | None = None
 
     @property
     def universal(self) -> Array:
         return self.local if self.offset is None else self.local - self.offset
 
 
+class _Parts(NamedTuple):
+    calendar: str
+    clock: float  # seconds since midnight
+    offset: float  # NaN unless the text gives it
+    zone: str  # its name, known or not
+
+
 def is_date(cell: str) -> bool:
-    text = _split(cell)[0]
+    text = _split(cell).calendar
     if _NUMERIC.fullmatch(cell):
         return False
     return len(text) < 60 and not np.isnan([day_number(text, True), day_number(text, False)]).all()
@@ -60,56 +78,117 @@ def is_clock(cell: str) -> bool:
     return _CLOCK.fullmatch(cell) is not None
 
 
-def numbers_as_dates(values: Array, name: str = "") -> Array | None:
-    """Seconds, if the numbers are compact dates, Unix times, or a spreadsheet's days under a name like ``date``."""
+def numbers_as_dates(values: Array, name: str = "") -> Times | None:
+    """If the numbers are compact dates, Unix times, or a spreadsheet's days under a name like ``date``."""
     low, high = values.min(), values.max()
+    if not -1e19 < low <= high < 1e19:
+        return None
     digits = len(str(int(low)))
     if digits in _COMPACT and 19 <= low / 10 ** (digits - 2) <= 21 and not (values % 1).any():
         parsed = pd.to_datetime(values.astype("int64").astype(str), format=_COMPACT[digits], errors="coerce")
         if not parsed.isna().any():
-            return np.asarray(parsed.as_unit("s").astype("int64"), float)
+            return Times(np.asarray(parsed.as_unit("s").astype("int64"), float))
     for per_second in (1, 1e3, 1e6):
         if 3e8 <= np.median(values) / per_second <= 4.2e9 and low >= 0 and high / per_second < 3e11:
-            return np.asarray(values / per_second)
+            return Times(values / per_second, np.zeros(len(values)))
     if re.search(r"(?i)dat|time|day|week|month|created", name) and 30_000 < low <= high < 60_000:
-        return np.asarray(np.round((values - 25569) * DAY))
+        return Times(np.round((values - 25569) * DAY))
     return None
 
 
 def parse_times(column: pd.Series, spelling: Spelling, notes: list[str]) -> Times:
-    codes, found = pd.factorize(column.astype(str).fillna(""))
+    codes, found = pd.factorize(
+        column if column.dtype == object else column.astype(str).fillna("").astype(object)
+    )
     numeric = np.array([_NUMERIC.fullmatch(cell) is not None for cell in found])
-    if numeric.mean() > 0.5:
-        _refuse(column, ~numeric[codes])
-        values = np.array([float(cell.replace(",", ".")) for cell in found])
-        if (seconds := numbers_as_dates(values, str(column.name))) is None:
-            return Times(values[codes], dated=False)
-        if values.max() < 60_000:
-            notes.append(
-                f"Read {found[0]} as a spreadsheet's date, {iso(seconds[0])}. Name the column step if it counts steps."
-            )
-        return Times(seconds[codes])
-    texts, clocks, offsets = zip(*map(_split, found), strict=True)
+    if numeric.mean() <= 0.5:
+        local, offset, names = (each[codes] for each in _read_texts(list(found), spelling, notes))
+        _refuse(column, np.isnan(local))
+        return _zoned(str(column.name), Times(local, offset), names, spelling, notes)
+    _refuse(column, ~numeric[codes])
+    values = np.array([float(cell.replace(",", ".")) for cell in found])
+    _refuse(column, ~np.isfinite(values)[codes])
+    times = numbers_as_dates(values, str(column.name))
+    if spelling.timezone is not None and (times is None or times.offset is not None):
+        kind = (
+            "steps"
+            if times is None
+            else f"Unix times, which are in UTC ({term('day_zone', spelling.timezone)} cuts local days)"
+        )
+        notes.append(f"{term('timezone')} has no effect, since the times are {kind}.")
+    if times is None:
+        return Times(values[codes], dated=False)
+    if times.offset is not None:
+        return Times(times.local[codes], times.offset[codes])
+    if values.max() < 60_000:
+        notes.append(
+            f"Read {found[0]} as a spreadsheet's date, {iso(times.local[0])}. Name the column step if it counts steps."
+        )
+    unknown = Times(times.local[codes], np.full(len(codes), np.nan))
+    return _zoned(str(column.name), unknown, np.full(len(codes), "", object), spelling, notes)
+
+
+def _read_texts(cells: list[str], spelling: Spelling, notes: list[str]) -> tuple[Array, Array, Array]:
+    """Each cell's clock time, offset and zone. Without their minutes few cells differ, and only those are parsed."""
+    within, hours, codes = np.zeros(len(cells)), dict[str, int](), np.empty(len(cells), np.int64)
+    for i, cell in enumerate(cells):
+        if (found := _MINUTES.search(cell)) and found.start() == cell.find(":"):
+            before = cell[: found.start()]
+            if not before.endswith("24") and before[-3:-2] not in ("+", "-"):
+                within[i], cell = (
+                    60 * int(found[1]) + float(found[2] or 0),
+                    f"{before}:00{cell[found.end() :]}",
+                )
+        codes[i] = hours.setdefault(cell, len(hours))
+    texts, clocks, offsets, names = zip(*map(_split, hours), strict=True)
     day_codes, distinct = pd.factorize(np.array(texts, object))
-    local = (parse_days(list(distinct), spelling.day_first, notes)[day_codes] * DAY + np.array(clocks))[codes]
-    _refuse(column, np.isnan(local))
-    offset = np.array(offsets)[codes]
-    if spelling.timezone is not None:
-        offset = np.where(np.isnan(offset), _zone_offsets(local, spelling.timezone), offset)
-    if np.isnan(offset).all():
-        return Times(local)
-    if np.isnan(offset).any() and np.nanmax(np.abs(offset)) > 0:
+    local = parse_days(list(distinct), spelling.day_first, notes)[day_codes] * DAY + np.array(clocks)
+    return local[codes] + within, np.array(offsets)[codes], np.array(names, object)[codes]
+
+
+def _zoned(column: str, times: Times, names: Array, spelling: Spelling, notes: list[str]) -> Times:
+    """Fill in the offsets that the text leaves open."""
+    assert times.offset is not None
+    local, offset, unknown = times.local, times.offset, np.isnan(times.offset)
+    if not unknown.any():
+        return times
+    strange = sorted(set(names[unknown]) - {""})
+    zone = spelling.timezone
+    if zone is None and len(strange) == 1 and "/" in strange[0] and (names[unknown] == strange[0]).all():
+        zone = Spelling(timezone=strange[0]).timezone
+    if zone is not None:
+        found, doubt = place_in_zone(local, zone, names)
+        if (skipped := unknown & (local % DAY > 0) & (offsets_at(local - found, zone) != found)).any():
+            notes.append(f"The clocks of {zone} never showed {iso(local[skipped][0])}; check the zone.")
+        return Times(local, np.where(unknown, found, offset), doubt=doubt * unknown)
+    cure = f"{term('timezone', ...)}, with a name such as Europe/Rome,"
+    if strange and (len(strange) > 1 or not unknown.all()):
         raise InputError(
-            f"Some times in {column.name!r} have a zone and some do not; use {term('timezone', ...)} for the rest."
+            f"The times in {column!r} name the zone {strange[0]}, which is ambiguous or unknown; {cure} settles it."
+        )
+    if strange:
+        notes.append(
+            f"The zone {strange[0]} is ambiguous or unknown, so the times stay as written; {cure} turns them into UTC."
+        )
+    if unknown.all():
+        return Times(local)
+    if np.nanmax(np.abs(offset)) > 0:
+        raise InputError(
+            f"Some times in {column!r} have a zone and some do not; use {term('timezone', ...)} for the rest."
         )
     return Times(local, np.nan_to_num(offset))
 
 
-def parse_moment(name: str, value: Any, dated: bool, day_first: bool | None = None) -> tuple[float, float]:
-    """One time given as an option, and how long it lasts: a date alone means that whole day."""
+def parse_moment(
+    name: str, value: Any, dated: bool, day_first: bool | None = None, zone: str | None = None
+) -> tuple[float, float]:
+    """One time given as an option, and how long it lasts: a date alone means that whole day.
+
+    One with an offset comes in UTC, or on the clock of ``zone``.
+    """
     text = str(value).strip()
     try:
-        times = parse_times(pd.Series([text]), Spelling(day_first=day_first), [])
+        times = parse_times(pd.Series([text], dtype=object), Spelling(day_first=day_first), [])
     except InputError:
         times = None
     if times is None or times.dated != dated:
@@ -117,41 +196,37 @@ def parse_moment(name: str, value: Any, dated: bool, day_first: bool | None = No
             f"{name} is {text!r}; give {'a date such as 2021-03-15' if dated else 'a step number'}."
         )
     start = float(times.universal[0])
+    if zone is not None and times.offset is not None:
+        start += float(offsets_at(times.universal, zone)[0])
     if dated and re.fullmatch(r"\d{4}-\d\d", text):
         return start, pd.Period(text).days_in_month * DAY
     return start, DAY if dated and start % DAY == 0 and not re.search(r":|\dT\d|\d{9}", text) else 0.0
 
 
-def _split(cell: str) -> tuple[str, float, float]:
-    """The calendar part, the seconds since midnight, and the zone's offset or NaN."""
+def _split(cell: str) -> _Parts:
     cell = _SHORT_CLOCK.sub(lambda m: f"T{m[1]}:{m[2] or '00'}:{m[3] or '00'}", cell)
     if (clock := _CLOCK.search(cell)) is None:
-        return cell, 0.0, np.nan
+        return _Parts(cell, 0.0, np.nan, "")
     hours, minutes, seconds, half, zone, zone_hours, zone_minutes = clock.groups()
     hour = int(hours) % 12 + 12 * (half in "Pp") if half else int(hours)
     time = 3600 * hour + 60 * int(minutes) + float((seconds or "0").replace(",", "."))
     offset = 3600.0 * _ZONES[zone] if zone else np.nan
     if zone_hours:
         offset = np.copysign(3600 * abs(int(zone_hours)) + 60 * int(zone_minutes or 0), float(zone_hours))
-    rest = f"{cell[: clock.start()]} {cell[clock.end() :]}".strip(" ,")
-    return rest, time if time <= DAY and int(minutes) < 60 else np.nan, offset
-
-
-def _zone_offsets(local: Array, timezone: str) -> Array:
-    """Of an hour that the clocks show twice, the earlier row is taken for summer time."""
-    stamps = pd.DatetimeIndex(local.astype("int64").astype("datetime64[s]"))
-    summer = ~stamps.duplicated(keep="first" if local[0] <= local[-1] else "last")
-    try:
-        aware = stamps.tz_localize(timezone, ambiguous=summer, nonexistent="shift_forward")
-    except (KeyError, ValueError):
-        raise InputError(f"The timezone {timezone!r} is unknown; give a name such as Europe/Rome.") from None
-    return np.asarray((stamps - aware.tz_convert(None)).total_seconds())
+    after = cell[clock.end() :]
+    if named := _NAMED_ZONE.match(after):
+        after, zone = after[named.end() :], zone or named[1]
+        if np.isnan(offset):
+            offset = 3600.0 * _ZONES.get(zone, np.nan)
+    rest = f"{cell[: clock.start()]} {after}".strip(" ,")
+    return _Parts(rest, time if time <= DAY and int(minutes) < 60 else np.nan, offset, zone or "")
 
 
 def _refuse(column: pd.Series, bad: Array) -> None:
     if bad.any():
         row = int(bad.argmax())
         raise InputError(
-            f"Row {column.index[row]} has {str(column.iloc[row])!r} in the column {column.name!r}, which is not "
+            f"Row {column.index[row]} has {str(column.iloc[row]).replace(STRAY, '?')[:60]!r} in the column "
+            f"{column.name!r}, which is not "
             "a time like the others. Mend or remove it; 2021-03-15 or 2021-03-15 14:30 always works."
         )

@@ -76,7 +76,8 @@ def _stored_network(path: Path, decoder: Decoder) -> Network:
     with np.load(path) as saved:
         name, labels = json.loads(saved["about"].tobytes())
         labels = range(labels) if isinstance(labels, int) else tuple(labels)
-        network = Network(name, labels, saved["indptr"], saved["indices"])
+        ids = tuple(json.loads(saved["ids"].tobytes())) if "ids" in saved else None
+        network = Network(name, labels, saved["indptr"], saved["indices"], ids=ids)
         if "nodes" not in saved:
             return network
         labels, attributes = decoder.decode(json.loads(saved["nodes"].tobytes()))
@@ -158,7 +159,9 @@ def _start(folder: Path, plan: Plan, settings: dict[str, Any]) -> None:
             f"{folder} holds a {taken[0]} that is from no scan, and would be lost. Use another folder."
         )
     for i, network in enumerate(plan.networks):
-        texts = {"about": json.dumps([network.name, plain_labels(network)])}
+        texts = {"about": json.dumps([network.name, plain_labels(network.labels)])}
+        if network.ids is not None:
+            texts["ids"] = json.dumps(list(network.ids))
         if plan.model is not None:
             texts["nodes"] = node_details(network)
         parts: dict[str, Any] = {name: np.frombuffer(text.encode(), np.uint8) for name, text in texts.items()}

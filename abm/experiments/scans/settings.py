@@ -6,7 +6,7 @@ A scan with no code of the user's is written in version 1, which every release r
 import hashlib
 import json
 import math
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import asdict
 from typing import Any
 
@@ -24,10 +24,10 @@ def format_version(plan: Plan) -> int:
     return 1 if plan.model is None and not plan.objects and isinstance(plan.parameters.contact, str) else 2
 
 
-def plain_labels(network: Network) -> int | list[int | str]:
-    if network.labels == range(network.nodes):
-        return network.nodes
-    return [label if isinstance(label, int) else str(label) for label in network.labels]
+def plain_labels(labels: Sequence[Hashable]) -> int | list[int | str]:
+    if labels == range(len(labels)):
+        return len(labels)
+    return [label if isinstance(label, int) else str(label) for label in labels]
 
 
 def node_details(network: Network) -> str:
@@ -39,7 +39,7 @@ def node_details(network: Network) -> str:
 
 def settings_of(plan: Plan) -> dict[str, Any]:
     def describe(network: Network) -> dict[str, Any]:
-        digest = hashlib.sha256(json.dumps(plain_labels(network)).encode())
+        digest = hashlib.sha256(json.dumps(plain_labels(network.ids or network.labels)).encode())
         for part in (network.indptr, network.indices):
             digest.update(part.astype("<u4", copy=False).data)
         if plan.model is not None:

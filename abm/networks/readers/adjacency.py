@@ -8,7 +8,8 @@ from abm.networks.readers.labels import number_nodes, tidy, typed
 from abm.support.arrays import Array
 from abm.support.errors import InputError
 from abm.support.files import layout
-from abm.support.files.tables import Table
+from abm.support.files.sources import Source
+from abm.support.files.table import Table
 from abm.support.terms import term
 
 _WORDS = {"": "0", "true": "1", "false": "0"}
@@ -88,13 +89,20 @@ def read_matrix(table: Table, header: bool | None, certain: bool) -> Network:
     return from_matrix(table.name, values, typed(labels) if labels else None, table.notes)
 
 
-def read_adjacency_list(name: str, text: str, notes: list[str]) -> Network:
+def read_adjacency_list(source: Source, text: str) -> Network:
     """Each line holds a node and then its neighbours."""
+    name, notes = source.name, source.notes
     lines = [line for line in text.split("\n") if line.strip() and not line.startswith(("#", "%"))]
-    if not lines:
+    delimiter = layout.find_delimiter(lines[:300]) if lines else ""
+    return from_lists(
+        name, [[cell for cell in layout.split(line, delimiter) if cell] for line in lines], notes
+    )
+
+
+def from_lists(name: str, rows: list[list[str]], notes: list[str]) -> Network:
+    """Each row has a node and then its neighbours."""
+    if not any(rows):
         raise InputError(f"{name} has no rows; give a file with data.")
-    delimiter = layout.find_delimiter(lines[:300])
-    rows = [[cell for cell in layout.split(line, delimiter) if cell] for line in lines]
     labels, positions = number_nodes(np.array([cell for row in rows for cell in row], object))
     lengths = np.array([len(row) for row in rows if row])
     firsts = np.cumsum(lengths) - lengths

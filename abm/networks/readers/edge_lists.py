@@ -2,56 +2,68 @@
 
 import re
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from abm.networks.network import Network, from_edges
+from abm.networks.readers.endpoints import find_ends, named_ends
+from abm.networks.readers.headers import has_header, with_row_names
 from abm.networks.readers.labels import is_integer, number_nodes
+from abm.networks.readers.options import FileOptions
 from abm.support import limits
-from abm.support.arrays import Array
 from abm.support.errors import InputError
-from abm.support.files.bulk import coded_columns
+from abm.support.files.bulk import Coded, Layout, coded_columns
 from abm.support.files.layout import SPACES, looks_numeric
-from abm.support.files.tables import Table
-from abm.support.terms import term
+from abm.support.files.table import Table, find_column, rows_where, word_key
+from abm.support.terms import term, terms
 
-_SOURCE = re.compile(
-    r"(source|src|from|start|origin|sender|follower|ego|tail|quelle|von)(node|user)?(id|name)?"
-)
-_TARGET = re.compile(
-    r"(target|tgt|dst|dest|destination|to|end|receiver|recipient|follow(ee|ed)|alter|head|ziel|cible|nach)"
-    r"(node|user)?(id|name)?"
-)
-_NAME = re.compile(
-    r"(node|vertex|user|id|name|person|author|actor|character|account|friend|col|column)(id)?[12ab]?"
-)
+_NO_MORE = Coded([], np.empty((2, 0), int), np.empty(0, int), 0)
 
 
-def read_edge_list(table: Table, header: bool | None, certain: bool) -> Network:
-    """``certain`` says that the user named the format, so ragged rows are not questioned."""
-    header, ends, body = _edge_rows(table, header, certain)
-    return _network(table, header, ends, body, [], np.empty((2, 0), int))
+class _Rows(NamedTuple):
+    """The rows that are edges, the two columns of nodes, and the columns' names if they have any."""
+
+    body: pd.DataFrame
+    ends: tuple[int, int]
+    names: list[str] | None
+    header: bool
 
 
-def read_long_edge_list(top: Table, rest: str, header: bool | None, certain: bool) -> Network | None:
+def read_edge_list(table: Table, options: FileOptions) -> Network:
+    rows = _edge_rows(table, options)
+    if table.load is not None:
+        places = sorted({*rows.ends, *(find_column(table.name, table.head, each) for each in options.where)})
+        loaded = table.load([table.head[i] for i in places], lambda name: False).set_axis(places, axis=1)
+        rows = rows._replace(body=loaded.reindex(columns=rows.body.columns, fill_value=""))
+    rows = _selected(table, rows, options)
+    _check_rows(table, rows, options, _NO_MORE)
+    return _network(table, rows, _NO_MORE, whole=not options.where)
+
+
+def read_long_edge_list(top: Table, rest: str, options: FileOptions) -> Network | None:
     """Decide everything from the ``top`` rows, and take the ``rest`` in bulk. None where that could differ."""
-    header, ends, body = _edge_rows(top, header, certain)
-    coded = coded_columns(rest, top.delimiter, body.shape[1], ends)
-    if coded is None or (header and {*top.head[:2]} & {*map(str.strip, coded[0])}):
+    rows = _edge_rows(top, options)
+    coded = coded_columns(rest, Layout(ord(top.delimiter), *rows.ends, top.hashtags))
+    if coded is None or (rows.header and {*top.head[:2]} & {*map(str.strip, coded.labels)}):
         return None
-    return _network(replace(top, cut_short=not rest.endswith("\n")), header, ends, body, *coded)
+    if str(len(rows.body) + len(coded.widths) - 1) in top.head:  # it may begin with its size
+        return None
+    rows = rows._replace(
+        body=rows.body.reindex(columns=range(max(rows.body.shape[1], coded.columns)), fill_value="")
+    )
+    table = replace(top, cut_short=not rest.endswith("\n"))
+    _check_rows(table, rows, options, coded)
+    return _network(table, rows, coded, whole=True)
 
 
-def _edge_rows(
-    table: Table, header: bool | None, certain: bool
-) -> tuple[bool, tuple[int, int], pd.DataFrame]:
-    """Whether there is a header, the two columns of nodes, and the rows that are edges."""
+def _edge_rows(table: Table, options: FileOptions) -> _Rows:
     if len(table.head) < 2:
         raise InputError(f"{table.name} has one column; an edge list needs two nodes on each line.")
-    if header is None:
-        header = table.named or _has_header(table)
-    ends = _end_columns(table.head) if header else (0, 1)
+    asked = [str(each).strip() for each in (options.source_column, *options.where) if each is not None]
+    by_name = any(not each.isdecimal() for each in asked) and not table.commented_header()
+    header = options.header if options.header is not None else table.named or by_name or has_header(table)
     body = table.body
     if not header:
         plain = all(map(is_integer, table.head)) and body[0].dtype.kind == "i"
@@ -59,22 +71,77 @@ def _edge_rows(
         body = pd.concat(
             [pd.DataFrame([first], index=[table.head_line], dtype=body[0].dtype if plain else object), body]
         )
+        body = body if options.header is False else _without_size_line(table, body)
     if body.empty:
         raise InputError(f"{table.name} has a header and no edges; give a file with at least one.")
-    if not certain and body.shape[1] > 3 and len(body) > 2 and _are_entries(body[list(ends)][:1000]):
+    names = with_row_names(table) if header else table.commented_header()
+    if options.source_column is not None:
+        ends = _place(table, names, options.source_column), _place(table, names, options.target_column)
+        if ends[0] == ends[1]:
+            raise InputError(
+                f"{term('source_column')} and {term('target_column')} are the same column; give two."
+            )
+    elif re.search(r"(?m)^% *(a?sym|bip)\b|Nodes: *\d+\s+Edges:", "\n".join(table.comments)):
+        ends = 0, 1  # KONECT and SNAP
+    else:
+        ends = find_ends(table.name, names if header or named_ends(names or []) else None, body)
+    if (
+        not options.is_edge_list
+        and body.shape[1] > 3
+        and len(body) > 2
+        and _are_entries(body[list(ends)][:1000])
+    ):
         raise InputError(
             f"{table.name} looks like an adjacency matrix with an extra row or column, or with labels out of "
             f"place. Keep a square, with any labels on top and on the left, or use {term('format', 'edges')}."
         )
-    if body[0].dtype.kind != "i":
-        _check_rows(table, body, ends, certain)
-    return header, ends, body
+    return _Rows(body, ends, names, header)
 
 
-def _network(
-    table: Table, header: bool, ends: tuple[int, int], body: pd.DataFrame, further: list[str], codes: Array
-) -> Network:
-    """The edges of ``body``, and those whose ends ``codes`` picks from the ``further`` labels."""
+def _place(table: Table, names: list[str] | None, wanted: object) -> int:
+    """Here a number is a position first, since headings are often numbers too."""
+    if str(wanted).strip().isdecimal() and 1 <= int(str(wanted)) <= len(table.head):
+        return int(str(wanted)) - 1
+    return find_column(table.name, names or [""] * len(table.head), wanted)
+
+
+def _without_size_line(table: Table, body: pd.DataFrame) -> pd.DataFrame:
+    """Some lists begin with their numbers of nodes and of edges."""
+    *nodes, edges = [cell for cell in table.head if cell] or [""]
+    if len(body) < 8 or edges != str(len(body) - 1) or len(set(nodes)) != 1 or not nodes[0].isdecimal():
+        return body
+    labels = {str(label).strip() for label in pd.unique(body[[0, 1]][1:].to_numpy().ravel())}
+    if edges in labels or not len(labels) <= int(nodes[0]) < int(edges):
+        return body
+    table.notes.append(
+        f"Took the first line for the numbers of nodes and edges; {term('header', False)} makes it an edge."
+    )
+    table.comments.append(f"Nodes: {nodes[0]} Edges: {edges}")
+    return body[1:]
+
+
+def _selected(table: Table, rows: _Rows, options: FileOptions) -> _Rows:
+    body = rows.body
+    for column, value in options.where.items():
+        place = _place(table, rows.names, column)
+        body = body[
+            rows_where(table.name, (rows.names and rows.names[place]) or str(place + 1), body[place], value)
+        ]
+    if options.where:
+        table.notes.append(f"Kept {len(body):,} of {len(rows.body):,} rows.")
+    if (table.named or options.source_column is not None) and body[
+        0
+    ].dtype.kind != "i":  # a post may answer nobody
+        whole = (body[list(rows.ends)] != "").all(axis=1)
+        if whole.any() and not whole.all() and not (table.cut_short and not whole.iloc[-1]):
+            table.notes.append(f"Skipped {(~whole).sum():,} rows that lack one end of an edge.")
+            body = body[whole]
+    return rows._replace(body=body)
+
+
+def _network(table: Table, rows: _Rows, coded: Coded, whole: bool) -> Network:
+    """The edges of ``rows``, and those of ``coded``. ``whole`` says that none was left out by choice."""
+    (body, ends, _, header), further, codes = rows, coded.labels, coded.codes
     preamble = "\n".join(table.comments)
     sources, targets = (body[end].to_numpy() for end in ends)
     if re.match(r"% *bip\b", preamble):  # KONECT numbers the two sides apart
@@ -90,20 +157,19 @@ def _network(
     )
     own, bulk = np.split(positions, [2 * len(sources)])
     edges = np.hstack((own.reshape(2, -1), bulk[codes]))
-    names = [_key(name) for name in (table.head if header else table.commented_header() or [])]
+    names = [word_key(name) for name in rows.names or []]
     extra = [i for i in body if i not in ends]
-    weighted = "weight" in names or (
-        not header and len(extra) == 1 and looks_numeric(str(body[extra[0]].iloc[0]))
-    )
+    weighted = "weight" in names or (not header and extra == [2] and looks_numeric(str(body[2].iloc[0])))
     if len(extra) > weighted:
-        table.notes.append(
-            f"Read edges from columns {ends[0] + 1} and {ends[1] + 1}, and ignored the others."
+        first, second = (
+            f"{i + 1} ({rows.names[i]})" if rows.names and rows.names[i] else i + 1 for i in ends
         )
+        table.notes.append(f"Read edges from columns {first} and {second}, and ignored the others.")
     directed = re.search(r"(?i)^% *asym\b|\bdirected\b", preamble) is not None or (
         "type" in names and str(body[names.index("type")].iloc[0]).strip().lower() == "directed"
     )
     network = from_edges(table.name, labels, *edges, directed=directed, weighted=weighted, notes=table.notes)
-    return _checked_against_preamble(network, preamble, edges.shape[1], table.cut_short)
+    return _checked_against_preamble(network, preamble, edges.shape[1], table.cut_short) if whole else network
 
 
 def _are_entries(ends: pd.DataFrame) -> bool:
@@ -111,77 +177,48 @@ def _are_entries(ends: pd.DataFrame) -> bool:
     return bool(ends.astype(str).map(str.strip).isin(["0", "1", "0.0", "1.0"]).mean(axis=None) >= 0.75)
 
 
-def _key(name: str) -> str:
-    return re.sub(r"[\W_]+", "", name.lower())
-
-
-def _end_columns(header: list[str]) -> tuple[int, int]:
-    names = [_key(name) for name in header]
-    found = [[i for i, name in enumerate(names) if word.fullmatch(name)] for word in (_SOURCE, _TARGET)]
-    if all(found):
-        return min(found[0], key=lambda i: names[i] != "source"), min(
-            found[1], key=lambda i: names[i] != "target"
-        )
-    return (1, 2) if len(names) > 2 and names[0] in ("", "id", "index", "edge", "edgeid") else (0, 1)
-
-
-def _has_header(table: Table) -> bool:
-    head, body = table.head, table.body
-    sample = body[:1000].astype(str).map(str.strip)
-    names = [_key(name) for name in head]
-    if not head[0] or (any(map(_SOURCE.fullmatch, names)) and any(map(_TARGET.fullmatch, names))):
-        return True
-    if body.empty:
-        return len(head) > 2 and not any(map(looks_numeric, head))
-    if all(map(looks_numeric, head[:2])):
-        return False
-
-    def recurs() -> bool:
-        return any(str(label).strip() in head[:2] for label in pd.unique(body[[0, 1]].to_numpy().ravel()))
-
-    numeric = [i for i in sample if head[i] and sample[i].map(looks_numeric).all()]
-    if any(not looks_numeric(head[i]) for i in numeric):
-        return body[0].dtype.kind == "i" or not recurs()
-    shapes = {re.sub(r"\d+", "0", label) for label in sample[[0, 1]].to_numpy().ravel()}
-    if numeric or any(re.sub(r"\d+", "0", label) in shapes for label in head[:2]) or recurs():
-        return False
-    if all(map(_NAME.fullmatch, names[:2])) or (
-        len(names[0]) > 1 and names[0][:-1] == names[1][:-1] and names[0][-1] + names[1][-1] in ("12", "ab")
-    ):
-        return True
-    if table.commented_header() or all(len(label) == 1 for label in [*head[:2], *shapes]):
-        return False
-    raise InputError(
-        f"Line {table.head_line} of {table.name} ({head[0]!r}, {head[1]!r}) could be a header or an edge. "
-        f"Say which with {term('header', True)} or {term('header', False)}."
-    )
-
-
-def _check_rows(table: Table, body: pd.DataFrame, ends: tuple[int, int], certain: bool) -> None:
-    filled = body.to_numpy() != ""
-    broken = ~filled[:, ends].all(axis=1)
-    widths = filled.sum(axis=1)
+def _check_rows(table: Table, rows: _Rows, options: FileOptions, coded: Coded) -> None:
+    body, ends = rows.body, rows.ends
+    widths, broken = np.full(len(body), (body.dtypes == "int64").sum()), np.zeros(len(body), bool)
+    if body[0].dtype.kind != "i":
+        filled = body.to_numpy() != ""
+        widths, broken = filled.sum(axis=1), ~filled[:, ends].all(axis=1)
+    widths = np.append(widths, coded.widths)
     broken[-1] |= table.cut_short and len(widths) > 2 and widths[-1] < widths[:-1].min()
     if broken.any():
         raise InputError(
-            f"Line {body.index[broken.argmax()]} of {table.name} is incomplete, so the file may be truncated. "
-            f"Mend it; if each line lists a node and its neighbours, use {term('format', 'adjlist')}."
+            f"Line {body.index[broken.argmax()]} of {table.name} is incomplete: it lacks a node or a cell, so the file "
+            "may be truncated. Mend it"
+            + (
+                "."
+                if rows.header
+                else f"; if each line lists a node and its neighbours, use {term('format', 'adjlist')}."
+            )
         )
-    if certain or body.shape[1] == 2 or widths.min() == widths.max():
+    if options.is_edge_list or table.named or body.shape[1] == 2 or widths.min() == widths.max():
         return
-    third = [cell for cell in body[2][:10_000] if cell and not cell.startswith(("{", "#"))]
-    spaced = table.delimiter == SPACES
-    if spaced and not all(map(looks_numeric, third)):
+    if (
+        rows.header
+        and table.delimiter != SPACES
+        and body.shape[1] == len([name for name in table.head if name])
+    ):
+        return
+    third = [str(cell) for cell in body[2][:10_000] if str(cell) and not str(cell).startswith(("{", "#"))]
+    if table.delimiter == SPACES and not all(map(looks_numeric, third)):
         raise InputError(
             f"The lines of {table.name} have {widths.min()} to {widths.max()} words. Put labels with spaces in "
-            f"quotes, or use {term('format', 'edges')} to read the first two words, or "
-            f"{term('format', 'adjlist')} for neighbour lists."
+            f"quotes, or use {terms(source_column=ends[0] + 1, target_column=ends[1] + 1)} to read just those "
+            f"words, or {term('format', 'adjlist')} for neighbour lists."
         )
-    if third and len(set(widths)) > 2 and set(third) & {*body[0], *body[1]}:
+    if (
+        third
+        and len(np.unique(widths)) > 2
+        and set(third) & {*map(str, body[0]), *map(str, body[1]), *coded.labels}
+    ):
         raise InputError(
             f"The lines of {table.name} have {widths.min()} to {widths.max()} cells. Use "
             f"{term('format', 'adjlist')} if each lists a node's neighbours, or {term('format', 'edges')} if "
-            "only the first two cells count."
+            "only two cells of each count."
         )
 
 

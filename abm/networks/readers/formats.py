@@ -1,59 +1,151 @@
 """Network files: tell the format from the content, and hand over to its reader."""
 
 import re
+from collections.abc import Callable
 from pathlib import Path
 
 from abm.networks.network import Network
+from abm.networks.readers import nodexl
 from abm.networks.readers.adjacency import is_matrix, read_adjacency_list, read_matrix
+from abm.networks.readers.dot import is_dot, read_dot
 from abm.networks.readers.edge_lists import read_edge_list, read_long_edge_list
-from abm.networks.readers.markup import read_gml, read_node_link, read_xml
+from abm.networks.readers.markup import node_link_graph, read_gml, read_node_link, read_xml
+from abm.networks.readers.metis import is_metis, read_metis
 from abm.networks.readers.numbered import read_matrix_market, read_pajek
+from abm.networks.readers.options import FileOptions
+from abm.networks.readers.sif import is_sif, read_sif
+from abm.networks.readers.ucinet import is_dl, read_dl
 from abm.support.errors import InputError, choice
-from abm.support.files.tables import has_closing_rows, parse_table, read_text
+from abm.support.files.delimited import has_closing_rows, parse_table
+from abm.support.files.documents import Documents, is_json
+from abm.support.files.parquet import is_parquet, parquet_table
+from abm.support.files.records import json_table
+from abm.support.files.sources import Source, open_source
+from abm.support.files.table import Table
+from abm.support.files.text import STRAY, read_text
+from abm.support.files.workbooks import choose_sheet, is_workbook, read_sheets
+from abm.support.terms import term
 
-_MARKED = {
-    "mtx": (r"%+MatrixMarket", read_matrix_market),
-    "pajek": (r"(%.*\n\s*)*\*(vertices|network)\b", read_pajek),
-    "xml": (r"<(\?xml|graphml|gexf|!)", read_xml),
-    "gml": (r"((#|creator|version).*\n\s*)*graph\s*\[", read_gml),
-    "json": (
-        r'\{\s*"(directed|multigraph|graph|nodes|links|edges)"\s*:\s*(\[|\{|true|false)',
-        read_node_link,
-    ),
+
+def _begins(mark: str) -> Callable[[Source, str], bool]:
+    return lambda source, text: re.match(r"\s*" + mark, text, re.IGNORECASE) is not None
+
+
+_TEXTS: dict[str, tuple[Callable[[Source, str], bool], Callable[[Source, str], Network]]] = {
+    "mtx": (_begins(r"%+MatrixMarket"), read_matrix_market),
+    "pajek": (_begins(r"(%.*\n\s*)*+\*(vertices|network|partition)\b"), read_pajek),
+    "xml": (_begins(r"<(\?xml|graphml|gexf|!)"), read_xml),
+    "gml": (_begins(r"((#|creator|version).*\n\s*)*+graph\s*\["), read_gml),
+    "dot": (is_dot, read_dot),
+    "dl": (is_dl, read_dl),
+    "adjlist": (lambda source, text: ".adjlist" in source.inner.lower(), read_adjacency_list),
+    "metis": (is_metis, read_metis),
+    "sif": (is_sif, read_sif),
 }
-FORMATS = ("edges", "matrix", "adjlist", *_MARKED)
+FORMATS = ("edges", "matrix", "json", *_TEXTS)
+_IN_ARCHIVES = r"^out\.|edge|^links\b|\.(mtx|net|gml|graphml|gexf|dl|sif|dot|gv|graph)(\.|$)"
 _TOP = 2**19  # the characters from which the layout of a long edge list is decided
 
 
-def read_network(path: Path, format: str | None, header: bool | None, encoding: str | None) -> Network:
-    if format is not None:
-        choice("The network format", format, FORMATS)
-    notes: list[str] = []
-    text = read_text(path, encoding, notes)
-    for kind, (mark, reader) in _MARKED.items():
-        if format == kind or (format is None and re.match(r"\s*" + mark, text, re.IGNORECASE)):
-            return reader(path.name, text, notes)
-    if format == "adjlist" or (format is None and ".adjlist" in path.name.lower()):
-        return read_adjacency_list(path.name, text, notes)
-    if format != "matrix" and (network := _read_long(path.name, text, notes, header, format == "edges")):
+def read_network(path: Path, options: FileOptions) -> Network:
+    if options.format is not None:
+        choice("The network format", options.format, FORMATS)
+    source = open_source(path, options.encoding, options.sheet, _IN_ARCHIVES)
+    network = _read(source, options)
+    source.check_part_taken()
+    if isinstance(network.labels[0], str) and STRAY in "".join(map(str, network.labels)):
+        label = next(str(label) for label in network.labels if STRAY in str(label))
+        before = read_text(source).partition(label)[0]
+        raise InputError(
+            f"In {source.name}, line {before.count(chr(10)) + 1} has a NUL or another stray byte in the label "
+            f"{label.replace(STRAY, '?')!r}. Mend it, or name the file's encoding with {term('encoding', ...)}."
+        )
+    return network
+
+
+def _read(source: Source, options: FileOptions) -> Network:
+    if is_workbook(source):
+        return _from_workbook(source, options)
+    if is_parquet(source):
+        return _from_table(parquet_table(source), options)
+    if options.format == "json" or (options.format not in _TEXTS and is_json(source)):
+        documents = Documents(source)
+        first = next(iter(documents), None)
+        if options.format == "json" or (options.format is None and node_link_graph(first)):
+            _check_no_columns(source, "node-link JSON", options)
+            if sum(1 for _ in documents) > 1:
+                source.notes.append("Read the first of the file's graphs.")
+            return read_node_link(source, first)
+        return _from_table(json_table(source, documents, integers=True), options)
+    return _from_text(source, read_text(source), options)
+
+
+def _from_text(source: Source, text: str, options: FileOptions) -> Network:
+    for kind, (fits, reader) in _TEXTS.items():
+        tabular = kind in ("adjlist", "metis", "sif") and options.picks_from_a_list
+        if options.format == kind or (options.format is None and not tabular and fits(source, text)):
+            _check_no_columns(source, kind, options)
+            return reader(source, text.removeprefix("sep=\t\n"))
+    if options.format != "matrix" and not options.where and (network := _read_long(source, text, options)):
         return network
-    table = parse_table(path.name, text, notes, integers=True)
-    if format == "matrix" or (format is None and is_matrix(table)):
-        return read_matrix(table, header, certain=format == "matrix")
-    return read_edge_list(table, header, certain=format == "edges")
+    return _from_table(parse_table(source.name, text, source.notes, integers=True), options)
 
 
-def _read_long(name: str, text: str, notes: list[str], header: bool | None, certain: bool) -> Network | None:
-    """A short cut for long edge lists with names or weights. Any doubt is left to the general reader."""
+def _from_workbook(source: Source, options: FileOptions) -> Network:
+    sheets = read_sheets(source)
+    title = choose_sheet(source, sheets, usual=("edges", "edge list", "edgelist", "links"))
+    if title != "Edges" or not (edges := nodexl.without_banner(sheets[title])):
+        return _from_text(source, sheets[title], options)
+    table = parse_table(source.name, edges, source.notes)
+    table.named = True
+    network = read_edge_list(table, options)
+    return (
+        network
+        if options.picks_from_a_list
+        else nodexl.with_vertices(source, network, nodexl.vertices(sheets))
+    )
+
+
+def _from_table(table: Table, options: FileOptions) -> Network:
+    if options.format == "matrix" or (
+        options.format is None and not options.picks_from_a_list and is_matrix(table)
+    ):
+        _check_no_columns(table, "matrix", options)
+        return read_matrix(table, options.header, certain=options.format == "matrix")
+    return read_edge_list(table, options)
+
+
+def _check_no_columns(file: Source | Table, kind: str, options: FileOptions) -> None:
+    if options.picks_from_a_list:
+        raise InputError(
+            f"{file.name} is read as {kind}, which has no columns or rows to pick; leave out "
+            f"{term('where') if options.where else term('source_column') + ' and ' + term('target_column')}."
+        )
+
+
+def _read_long(source: Source, text: str, options: FileOptions) -> Network | None:
+    """A short cut for long edge lists. Any doubt is left to the general reader."""
     cut = text.find("\n", _TOP) + 1
     if len(text) < 4 * _TOP or not cut or has_closing_rows(text):
         return None
     if has_closing_rows(text[:cut]):  # such rows would be dropped, though here they are in the middle
         return None
     try:
-        top = parse_table(name, text[:cut], list(notes), integers=True)
-        if top.named or top.body.empty or top.body[0].dtype.kind == "i" or is_matrix(top):
+        top = parse_table(source.name, text[:cut], list(source.notes), integers=True)
+        if not top.verbatim or top.body.empty or is_matrix(top) or _is_all_integers(top, text[cut:]):
             return None
-        return read_long_edge_list(top, text[cut:], header, certain)
+        return read_long_edge_list(top, text[cut:], options)
     except InputError:
         return None
+
+
+def _is_all_integers(top: Table, rest: str) -> bool:
+    """In even rows. The general reader is the faster for those."""
+    if (
+        top.body[0].dtype.kind != "i"
+        or not rest.isascii()
+        or rest.encode().translate(None, b"0123456789\n\t ,;|")
+    ):
+        return False
+    gaps = sum(map(rest.count, {top.delimiter, "\t"}))
+    return gaps == (len(top.head) - 1) * (rest.count("\n") + (not rest.endswith("\n")))

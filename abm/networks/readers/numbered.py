@@ -11,9 +11,12 @@ from abm.networks.network import Network, from_edges, from_matrix
 from abm.networks.readers.labels import typed
 from abm.support import limits
 from abm.support.errors import InputError
+from abm.support.files.sources import Source, listing
+from abm.support.terms import term
 
 
-def read_matrix_market(name: str, text: str, notes: list[str]) -> Network:
+def read_matrix_market(source: Source, text: str) -> Network:
+    name, notes = source.name, source.notes
     data = ("%%" + text.strip().lstrip("%") + "\n").encode()  # some archives start the banner with one %
     try:
         rows, columns, entries, *_ = scipy.io.mminfo(io.BytesIO(data))
@@ -30,13 +33,30 @@ def read_matrix_market(name: str, text: str, notes: list[str]) -> Network:
     return from_matrix(name, matrix, range(1, rows + 1), notes)
 
 
-def read_pajek(name: str, text: str, notes: list[str]) -> Network:
+def _one_network(source: Source, text: str) -> tuple[str, int]:
+    """A project file may hold several. Also returns the number of the chosen one's first line."""
+    starts = list(re.finditer(r"(?im)^[ \t]*\*network\b(.*)", text))
+    if not starts:
+        return text, 1
+    titles = [each[1].strip() or str(i) for i, each in enumerate(starts, 1)]
+    titles = titles if len(set(titles)) == len(titles) else [str(i + 1) for i in range(len(titles))]
+    chosen = titles.index(source.choose("network", titles) or titles[0])
+    if len(starts) > 1:
+        source.notes.append(
+            f"Read the network {titles[chosen]!r}; {term('sheet', ...)} chooses among {listing(titles)}."
+        )
+    start, end = [*(each.start() for each in starts), len(text)][chosen : chosen + 2]
+    return text[start:end], text.count("\n", 0, start) + 1
+
+
+def read_pajek(source: Source, text: str) -> Network:
     """Reads ``*Vertices``, ``*Edges``, ``*Arcs``, ``*Edgeslist``, ``*Arcslist`` and ``*Matrix``."""
+    name, notes, (text, first_line) = source.name, source.notes, _one_network(source, text)
     labels: list[str] = []
     pairs: list[tuple[int, int]] = []
     section, row, first_mode = "", 0, 0
     seen: set[str] = set()
-    for number, line in enumerate(text.split("\n"), 1):
+    for number, line in enumerate(text.split("\n"), first_line):
         words = line.split()
         if not words or words[0].startswith("%"):
             continue
@@ -45,6 +65,12 @@ def read_pajek(name: str, text: str, notes: list[str]) -> Network:
                 section, row = words[0].lower()[1:], 0
                 if section == "vertices":
                     if labels:  # a project file goes on to partitions and vectors
+                        rest = "\n".join(text.split("\n")[number - first_line :])
+                        more = re.search(r"(?im)^\s*\*(edges|arcs|matrix)", rest)
+                        notes.append(
+                            f"Ignored {'the further networks' if more else 'the partitions and vectors'} from "
+                            f"line {number} on."
+                        )
                         break
                     limits.check_graph_size(int(words[1]), 0)
                     labels = [str(i + 1) for i in range(int(words[1]))]
@@ -81,6 +107,10 @@ def read_pajek(name: str, text: str, notes: list[str]) -> Network:
     if len(set(labels)) < len(labels):
         labels = [str(i + 1) for i in range(len(labels))]
         notes.append("Vertex names repeat, so nodes are labelled by their numbers.")
+    if len(set(re.findall(r"(?im)^\s*\*(?:edges|arcs|matrix)\w*\s*:(\d+)", text))) > 1:
+        notes.append("Merged the file's several relations.")
+    if re.search(r"(?m)^\s*\d+\s.*\s\[[-\d,*]+\]\s*$", text):
+        notes.append("Ignored the times at which nodes and edges are present.")
     directed = bool(seen & {"arcs", "arcslist"})
     ends = np.array(pairs, np.int32).reshape(-1, 2).T
     return from_edges(name, typed(labels), *ends, directed=directed, weighted="weights" in seen, notes=notes)

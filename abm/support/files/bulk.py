@@ -1,6 +1,6 @@
 """Two columns of a very long table, without a Python string for every cell.
 
-It handles only the plainest rows, and says so otherwise; the general reader then takes over.
+It says so where a row is beyond it, and the general reader then takes over.
 """
 
 from typing import NamedTuple
@@ -9,16 +9,25 @@ import numpy as np
 import pandas as pd
 
 from abm.support.arrays import Array
-from abm.support.compiled import kernel
+from abm.support.compiled import helper, kernel
 
 _TAB, _LINE_END, _SPACE, _QUOTE, _HASH, _PERCENT = b'\t\n "#%'
 
 
-class _Layout(NamedTuple):
+class Layout(NamedTuple):
     delimiter: int
-    width: int
     first: int  # the two columns that are wanted
     second: int
+    hashtags: bool  # whether a line that starts like one is a row
+
+
+class Coded(NamedTuple):
+    """The distinct cells of the two columns, and each column as positions among them."""
+
+    labels: list[str]
+    codes: Array
+    widths: Array  # each row's number of filled cells
+    columns: int  # up to the last that is filled in any row
 
 
 class _Cells(NamedTuple):
@@ -29,17 +38,15 @@ class _Cells(NamedTuple):
     hashes: Array
 
 
-def coded_columns(
-    text: str, delimiter: str, width: int, wanted: tuple[int, int]
-) -> tuple[list[str], Array] | None:
-    """The distinct cells of the two columns, and each column as positions among them.
-
-    None unless every row has ``width`` filled cells, and there is no quote or comment.
-    """
+def coded_columns(text: str, layout: Layout) -> Coded | None:
+    """None if a wanted cell is empty, or if quotes hold a line end or stand in odd places."""
     data = np.frombuffer((text + "\n").encode(errors="replace"), np.uint8)
-    size = 2 * (text.count("\n") + 1)
-    cells = _Cells(np.empty(size, np.uint32), np.empty(size, np.uint32), np.empty(size, np.uint64))
-    rows = _scan(data, _Layout(ord(delimiter), width, *wanted), cells)
+    size = text.count("\n") + 1
+    cells = _Cells(
+        np.empty(2 * size, np.uint32), np.empty(2 * size, np.uint32), np.empty(2 * size, np.uint64)
+    )
+    widths = np.empty(size, np.int32)
+    rows, columns = _scan(data, layout, cells, widths)
     if rows <= 0:
         return None
     codes = pd.factorize(cells.hashes[: 2 * rows])[0]
@@ -47,37 +54,68 @@ def coded_columns(
     length = _spell(data, cells, codes, spelled)
     if length < 0:
         return None
-    return spelled[: length - 1].tobytes().decode().split("\n"), codes.reshape(-1, 2).T
+    labels = spelled[: length - 1].tobytes().decode().replace('""', '"').split("\n")
+    return Coded(labels, codes.reshape(-1, 2).T, widths[:rows], columns)
+
+
+@helper
+def _is_gap(byte: int, delimiter: int) -> bool:
+    return byte == _SPACE or (byte == _TAB and delimiter == _SPACE)
+
+
+@helper
+def _ends_cell(byte: int, delimiter: int) -> bool:
+    return byte in (delimiter, _LINE_END) or (byte == _TAB and delimiter == _SPACE)
 
 
 @kernel
-def _scan(data: Array, layout: _Layout, cells: _Cells) -> int:
-    """Note where each wanted cell lies, and its FNV-1a hash. Returns the number of rows, or −1."""
-    (delimiter, width, first, second), (starts, ends, hashes) = layout, cells
-    row = column = start = 0
-    basis = digest = np.uint64(0xCBF29CE484222325)
-    filled = False
-    for i in range(len(data)):
-        byte = data[i]
-        if byte != delimiter and byte != _LINE_END and not (byte == _TAB and delimiter == _SPACE):
-            if byte == _QUOTE or (column == 0 and not filled and byte in (_HASH, _PERCENT)):
-                return -1
-            digest = (digest ^ np.uint64(byte)) * np.uint64(0x100000001B3)
-            filled |= byte != _SPACE
-            continue
-        if filled:
-            if column in (first, second):
-                cell = 2 * row + (column == second)
-                starts[cell], ends[cell], hashes[cell] = start, i, digest
-            column += 1
-        elif delimiter != _SPACE and (column or byte != _LINE_END):
-            return -1
-        start, digest, filled = i + 1, basis, False
-        if byte == _LINE_END and column:
-            if column != width:
-                return -1
-            row, column = row + 1, 0
-    return row
+def _scan(data: Array, layout: Layout, cells: _Cells, widths: Array) -> tuple[int, int]:
+    """Note where each wanted cell lies, and its FNV-1a hash. Returns the numbers of rows and columns, or −1."""
+    (delimiter, first, second, hashtags), (starts, ends, hashes) = layout, cells
+    row = i = columns = 0
+    while i < len(data):
+        while data[i] == _SPACE:
+            i += 1
+        if data[i] in (_HASH, _PERCENT) and not (
+            hashtags and data[i] == _HASH and 97 <= data[i + 1] | 32 <= 122
+        ):
+            if hashtags and data[i + 1] > 127:
+                return -1, 0
+            while data[i] != _LINE_END:
+                i += 1
+        column = filled = found = 0
+        while data[i] != _LINE_END:
+            while _is_gap(data[i], delimiter):
+                i += 1
+            wanted, start = column in (first, second), i
+            if data[i] == _QUOTE:
+                start = i = i + 1
+                while data[i] != _QUOTE or data[i + 1] == _QUOTE:
+                    if data[i] == _LINE_END:
+                        return -1, 0
+                    i += 1 + (data[i] == _QUOTE)
+                end, i = i, i + 1
+                if not _ends_cell(data[i], delimiter):
+                    return -1, 0
+            else:
+                while not _ends_cell(data[i], delimiter):
+                    if wanted and data[i] == _QUOTE:
+                        return -1, 0
+                    i += 1
+                end = i
+            if end > start:
+                filled, columns = filled + 1, max(columns, column + 1)
+                if wanted:
+                    digest, cell = np.uint64(0xCBF29CE484222325), 2 * row + (column == second)
+                    for j in range(start, end):
+                        digest = (digest ^ np.uint64(data[j])) * np.uint64(0x100000001B3)
+                    starts[cell], ends[cell], hashes[cell], found = start, end, digest, found + 1
+            column, i = column + 1, i + (data[i] != _LINE_END)
+        if filled and found < 2:
+            return -1, 0
+        widths[row] = filled
+        row, i = row + (filled > 0), i + 1
+    return row, columns
 
 
 @kernel

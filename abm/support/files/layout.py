@@ -59,13 +59,21 @@ def split(line: str, delimiter: str) -> list[str]:
     """A line's cells, without the empty ones at its end."""
     if delimiter == SPACES:
         line = line.replace("\t", " ").strip()
-    row = [
-        cell.strip()
-        for cell in next(csv.reader([line[:100_000]], delimiter=delimiter, skipinitialspace=True), [])
-    ]
+    row = [cell.strip() for cell in _cells(line, delimiter)]
     while row and not row[-1]:
         row.pop()
     return row
+
+
+def _cells(line: str, delimiter: str) -> list[str]:
+    try:
+        return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
+    except (
+        csv.Error,
+        ValueError,
+        TypeError,
+    ):  # a cell beyond the module's limit, or a delimiter that it refuses
+        return line.split(delimiter)
 
 
 def first_row(rows: list[list[str]], delimiter: str) -> int:

@@ -1,17 +1,18 @@
-"""From a file's bytes to text: compression, size limit, encoding and line endings."""
+"""From a file's bytes to text: encoding, stray bytes and line endings."""
 
 import codecs
-import gzip
+import re
 import unicodedata
-import zlib
-from io import BytesIO
 from itertools import pairwise
-from pathlib import Path
 
-from abm.support import limits
 from abm.support.errors import InputError
+from abm.support.files.sources import Source
 from abm.support.terms import term
 
+STRAY = "\ufdd0"
+"""Stands for a byte that is no text. Unicode keeps this code free for such uses."""
+
+codecs.register_error("awarenet-stray", lambda error: (STRAY, error.end))
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -34,63 +35,68 @@ _CODE_PAGES = [
 ]
 
 
-def check_file_size(name: str, size: int) -> None:
-    limits.check_limit(f"bytes in {name}", size, limits.FILE_BYTES, "Use a part of the file.")
-
-
-def read_bytes(path: Path) -> bytes:
-    """A file's content, unpacked if it is gzip. The content decides that, not the suffix."""
+def read_text(source: Source) -> str:
+    """Text whose lines end in ``\\n``. An encoding that had to be guessed, and any stray byte, leaves a note."""
+    data, name = source.read(), source.name
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError(
+            f"{name} is in Excel's old .xls format, or has a password; save it as .xlsx or as CSV."
+        )
+    encoding = source.encoding or _marked_encoding(data, source)
     try:
-        check_file_size(path.name, path.stat().st_size)
-        data = path.read_bytes()
-    except OSError as error:
-        raise InputError(f"Cannot read {path}: {error.strerror}. Check the path.") from None
-    if data.startswith(b"\x1f\x8b"):
-        data = _unpack(path.name, data)
-    if not data or data.isspace():
-        raise InputError(f"{path.name} is empty; give a file with data.")
-    return data
-
-
-def _unpack(name: str, packed: bytes) -> bytes:
-    try:
-        if len(packed) * 1100 > limits.FILE_BYTES:  # deflate packs at most 1,032 to 1: measure before keeping
-            with gzip.open(BytesIO(packed)) as stream:
-                while stream.read(2**22):
-                    check_file_size(f"{name} once unpacked", stream.tell())
-        return gzip.decompress(packed)
-    except (EOFError, OSError, zlib.error) as error:
-        raise InputError(f"{name} is a truncated or damaged gzip file ({error}); copy it again.") from None
-
-
-def decode(name: str, data: bytes, encoding: str | None, notes: list[str]) -> str:
-    """Text whose lines end in ``\\n``. An encoding that had to be guessed is added to ``notes``."""
-    encoding = encoding or next((codec for mark, codec in _MARKS if data.startswith(mark)), None)
-    if encoding is None and data[:200].count(0) > len(data[:200]) / 20:
-        encoding = "utf-16-be" if data[:200:2].count(0) > data[1:200:2].count(0) else "utf-16-le"
-    try:
-        text = data.decode(encoding or "utf-8")
-    except LookupError:
+        text = data.decode(encoding or "utf-8", "awarenet-stray")
+    except (LookupError, UnicodeError):
         raise InputError(f"The encoding {encoding!r} is unknown; give one such as utf-8 or cp1252.") from None
-    except UnicodeError:
-        guess = None if encoding else _code_page(data)
-        if guess is None:
-            raise InputError(
-                f"{name} is not {encoding or 'readable'} text. Save it as CSV in UTF-8, or name its encoding "
-                f"with {term('encoding', ...)}."
-            ) from None
-        notes.append(
+    few = max(3, text.count("\n") // 50) if STRAY in text or "\0" in text else 0
+    if not encoding and STRAY in text and not _is_mostly_utf8(text) and (guess := _code_page(data)):
+        source.notes.append(
             f"Read {name} as {guess}, since it is not UTF-8; {term('encoding', ...)} overrides that."
         )
         text = data.decode(guess, errors="replace")
-    if "\0" in text:
+    if few and text.count("\0") > few:
         line = text.count("\n", 0, text.index("\0")) + 1
         raise InputError(f"{name} is not a text file: line {line} has a NUL byte. Save it as CSV or .xlsx.")
+    if few and text.count(STRAY) > few and not _is_mostly_utf8(text):
+        raise InputError(
+            f"{name} is not {encoding or 'readable'} text. Save it as CSV in UTF-8, or name its encoding "
+            f"with {term('encoding', ...)}."
+        )
+    del data
+    if few and STRAY in (text := text.replace("\0", STRAY)):
+        line = text.count("\n", 0, text.index(STRAY)) + 1
+        source.notes.append(
+            f"{name} has stray bytes: {text.count(STRAY):,}, the first in line {line}. No label or count has one."
+        )
     if "\r" in text:
         text = text.replace("\r\n", "\n").replace("\r", "\n")
     if not text.isascii():
         text = unicodedata.normalize("NFC", text.replace("\ufeff", ""))
     return text.rstrip("\x1a")
+
+
+def _marked_encoding(data: bytes, source: Source) -> str | None:
+    if marked := next((codec for mark, codec in _MARKS if data.startswith(mark)), None):
+        return marked
+    if data[:200].count(0) > max(1, len(data[:200]) / 20):
+        return "utf-16-be" if data[:200:2].count(0) > data[1:200:2].count(0) else "utf-16-le"
+    declared = re.match(rb"""\s*<\?xml[^>]*?encoding\s*=\s*["']([\w.:-]+)""", data[:200])
+    if declared is None or declared[1].lower().startswith((b"utf", b"us-ascii", b"ascii")):
+        return None
+    if not data.isascii() and STRAY not in data.decode(
+        "utf-8", "awarenet-stray"
+    ):  # an editor has saved it anew
+        source.notes.append(
+            f"Read {source.name} as UTF-8, which it is, though it declares {declared[1].decode()}; "
+            f"{term('encoding', ...)} overrides that."
+        )
+        return None
+    return declared[1].decode()
+
+
+def _is_mostly_utf8(text: str) -> bool:
+    """In a code page, few letters happen to form valid sequences."""
+    strays = text.count(STRAY)
+    return len(text) - len(text.encode("ascii", "ignore")) - strays >= 2 * strays
 
 
 def _code_page(data: bytes) -> str | None:

@@ -8,7 +8,7 @@ import fitting
 import visualization
 from abm.support.errors import InputError, whole
 from awarenet.cli import console, options
-from awarenet.cli.options import NetworkFileOptions, Outputs, assignments, option
+from awarenet.cli.options import Outputs, SecondFileOptions, assignments, option
 from awarenet.cli.series_options import SeriesFile, SeriesOptions
 from fitting.swarms.settings import Schedule, Swarm
 
@@ -58,7 +58,7 @@ def run(
     file: SeriesFile,
     series: SeriesOptions,
     swarm: SwarmOptions,
-    network_file: NetworkFileOptions,
+    network_file: SecondFileOptions,
     outputs: Outputs,
     model: Annotated[
         str, typer.Option(help="bursts, symmetric, asymmetric, heterogeneous or network.", metavar="MODEL")

@@ -65,8 +65,11 @@ def command_for(model: AwarenessModel, reading: Mapping[str, Any]) -> str:
     parameters = model.parameters
     words = ["awarenet", "simulate", "--network", model.network.name, "--lambda", repr(parameters.lam)]
     for name, value in reading.items():
-        flag = f"--{'no-' * (value is False)}network-{name}"
-        words += [flag] if isinstance(value, bool) else [flag, value]
+        flag = f"--{'no-' * (value is False)}" + (
+            name.replace("_", "-") if "column" in name else f"network-{name}"
+        )
+        for text in [f"{key}={each}" for key, each in value.items()] if isinstance(value, dict) else [value]:
+            words += [flag] if isinstance(text, bool) else [flag, text]
     for name in ("mu", "zealots", "initial", "contact"):
         words += [f"--{name}", str(getattr(parameters, name))]
     for broadcast in parameters.broadcasts:

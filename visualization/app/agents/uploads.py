@@ -20,8 +20,18 @@ NETWORK_FILE = Form(
         Control("Format", choices={name: {"format": name} for name in FORMATS}),
         Control("First row", choices={"Header": {"header": True}, "Data": {"header": False}}),
         Control("Encoding", "encoding"),
+        Control("Sheet", "sheet"),
+        Control("Source column", "source_column"),
+        Control("Target column", "target_column"),
+        Control("Rows: column=value", "where", pairs=True),
     )
 )
+_LAYOUT = [
+    ("Format", "First row"),
+    ("Source column", "Target column"),
+    ("Sheet", "Encoding"),
+    ("Rows: column=value",),
+]
 
 
 @solara.component
@@ -51,5 +61,5 @@ def NetworkUpload(
     with solara.Div():
         widgets.Upload("a network", lambda upload: read(upload, {}), on_error)
         if file.value is not None:
-            for labels in (("Format", "First row"), ("Encoding",)):
+            for labels in _LAYOUT:
                 NETWORK_FILE.show(labels, values.value, change, [])

@@ -29,13 +29,17 @@ SERIES = Form(
         Control("Decimal mark", choices={"Point": {"decimal": "."}, "Comma": {"decimal": ","}}),
         Control("Bots", choices={"Keep": {"keep_bots": True}}),
         Control("Encoding", "encoding"),
+        Control("Sheet", "sheet"),
+        Control("Rows: column=value", "where", pairs=True),
+        Control("Zone of days", "day_zone"),
     )
 )
 _LAYOUT: dict[str, list[tuple[str, ...]]] = {
-    "": [("Column",), ("From", "To"), ("Slot: 6h, 1d, 1w",)],
+    "": [("Column",), ("From", "To"), ("Slot: 6h, 1d, 1w", "Zone of days")],
     "For a table of posts": [("Keyword", "Text column"), ("Country", "Country column")],
     "If the file is ambiguous": [
-        ("The rows are",),
+        ("Rows: column=value",),
+        ("The rows are", "Sheet"),
         ("Time column", "Time zone"),
         ("Dates", "Decimal mark"),
         ("Bots", "Encoding"),

@@ -42,9 +42,9 @@ def _read(source: Any, values: dict[str, str]) -> Counts | str:
         return str(refusal)
 
 
-def _columns(source: Any, encoding: str | None) -> list[str]:
+def _columns(source: Any, encoding: str | None, sheet: str | None) -> list[str]:
     try:
-        return list(open_columns(source, encoding).cells)
+        return list(open_columns(source, encoding, sheet).cells)
     except InputError:  # reading the series shows the same refusal
         return []
 
@@ -59,8 +59,8 @@ def FitPage() -> None:
         solara.use_reactive(0.0),
     )
     source = upload.value.path if use_upload.value else "example"
-    encoding = SERIES.arguments(options.value).get("encoding")
-    columns = solara.use_memo(lambda: _columns(source, encoding), [source, encoding])
+    encoding, sheet = map(SERIES.arguments(options.value).get, ("encoding", "sheet"))
+    columns = solara.use_memo(lambda: _columns(source, encoding, sheet), [source, encoding, sheet])
     counts = solara.use_memo(lambda: _read(source, options.value), [source, options.value])
     preview = solara.use_memo(
         lambda: "" if isinstance(counts, str) else _picture(plot_series(counts)), [counts]

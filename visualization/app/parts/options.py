@@ -15,13 +15,14 @@ AUTOMATIC = "Automatic"
 class Control:
     """A text box for one ``argument``; a list of the file's ``columns``; or ``choices`` of several arguments.
 
-    A ``role`` makes the value one entry of a mapping.
+    A ``role`` makes the value one entry of a mapping, and ``pairs`` makes it a whole one: ``a=b; c=d``.
     """
 
     label: str
     argument: str = ""
     role: str = ""
     columns: bool = False
+    pairs: bool = False
     choices: Mapping[str, Mapping[str, Any]] | None = None
 
 
@@ -38,6 +39,10 @@ class Form:
                 continue
             if control.choices:
                 given |= control.choices[text]
+            elif control.pairs:
+                given[control.argument] = {
+                    key.strip(): value for key, _, value in (part.partition("=") for part in text.split(";"))
+                }
             elif control.role:
                 given.setdefault(control.argument, {})[control.role] = text
             else:
@@ -45,12 +50,22 @@ class Form:
         return given
 
     def vocabulary(self, name: str, value: Any) -> str:
-        role = next(iter(value)) if isinstance(value, dict) else ""
+        role = next(iter(value)) if name == "roles" else ""
         for control in self.controls:
             if (control.argument, control.role) == (name, role):
-                return f"“{control.label}”"
+                text = value[role] if role else value
+                text = (
+                    "; ".join(f"{key}={each}" for key, each in text.items())
+                    if isinstance(text, dict)
+                    else text
+                )
+                return (
+                    f"“{control.label}”"
+                    if text is None or text is ...
+                    else f"“{text}” under “{control.label}”"
+                )
             for choice, settings in (control.choices or {}).items():
-                if name in settings and value is None:
+                if name in settings and (value is None or value is ...):
                     return f"“{control.label}”"
                 if name in settings and settings[name] == value:
                     return f"“{choice}” under “{control.label}”"

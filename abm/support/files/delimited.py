@@ -1,17 +1,15 @@
-"""The one table reader behind networks, series and posts. Cells stay text: each caller knows their meaning."""
+"""Tables in text: find the delimiter and the rows, and drop titles, comments and totals."""
 
 import io
 import re
-from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from abm.support.errors import InputError
-from abm.support.files import containers, layout
-from abm.support.files.text import decode, read_bytes
+from abm.support.files import layout
+from abm.support.files.table import Table
 
 _SAMPLE_LINES = 300
 _TOTAL = re.compile(
@@ -21,57 +19,9 @@ _TOTAL = re.compile(
 )
 
 
-@dataclass
-class Table:
-    """A table's cells.
-
-    Attributes:
-        head: The first row, which may be a header or data.
-        body: The other rows, indexed by line number. Cells are text and may be padded; where the file holds
-            nothing but plain whole numbers and ``integers`` was asked for, they are integers.
-        named: Whether the format itself says that ``head`` is a header.
-        cut_short: Whether the last line lacks its line end.
-    """
-
-    name: str
-    head: list[str]
-    body: pd.DataFrame
-    head_line: int = 1
-    delimiter: str = ","
-    comments: list[str] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
-    named: bool = False
-    cut_short: bool = False
-
-    def rows(self) -> pd.DataFrame:
-        """Head and body together, as trimmed text."""
-        head = pd.DataFrame([self.head], index=[self.head_line], dtype=object)
-        return pd.concat([head, self.body.map(lambda cell: str(cell).strip()).astype(object)])
-
-    def commented_header(self) -> list[str] | None:
-        """The last comment above the rows, if it has a name for each column."""
-        names = layout.split(self.comments[-1].lstrip("#% "), self.delimiter) if self.comments else []
-        return names if len(names) == len(self.head) else None
-
-
-def read_text(path: Path, encoding: str | None, notes: list[str]) -> str:
-    """Any supported file as text; a workbook comes as tab-separated lines under ``sep=``."""
-    data = read_bytes(path)
-    if containers.is_workbook(data):
-        return "sep=\t\n" + containers.workbook_text(path.name, data, notes)
-    return decode(path.name, data, encoding, notes)
-
-
-def read_table(path: Path, encoding: str | None = None) -> Table:
-    notes: list[str] = []
-    return parse_table(path.name, read_text(path, encoding, notes), notes)
-
-
 def parse_table(name: str, text: str, notes: list[str], *, integers: bool = False) -> Table:
-    delimiter, named = None, False
-    if containers.is_json(uncommented := re.sub(r"\A((#|//).*\n)+", "", text, count=1)):
-        (text, named), delimiter = containers.json_text(name, uncommented), "\t"
-    elif declared := re.match(r"sep=(.)\n", text):
+    delimiter, given = None, text
+    if declared := re.match(r"sep=(.)\n", text):
         text, delimiter = text[declared.end() :], declared[1]
 
     comment = layout.comment_pattern(_filled(_sample(text)))
@@ -87,15 +37,15 @@ def parse_table(name: str, text: str, notes: list[str], *, integers: bool = Fals
 
     sample = _sample(text)
     rows = [[] if comment.match(line) else layout.split(line, delimiter) for line in sample]
-    start = 0 if named else layout.first_row(rows, delimiter)
+    start = layout.first_row(rows, delimiter)
     if titles := [sample[i].strip(delimiter + " ") for i in range(start) if rows[i]]:
         notes.append(
             f"Skipped the title {titles[0][:60]!r}" + (" and what follows it." if titles[1:] else ".")
         )
     rest = text[sum(len(line) + 1 for line in sample[: start + 1]) :]
-    if not named and ("#" in rest or "%" in rest) and '"' not in rest:
+    if ("#" in rest or "%" in rest) and '"' not in rest:
         rest = comment.sub("", rest)
-    elif not named and ("\n#" in rest or "\n%" in rest or rest.startswith(("#", "%"))):
+    elif "\n#" in rest or "\n%" in rest or rest.startswith(("#", "%")):
         rest = re.sub(
             rf'"[^"]*"|{comment.pattern}', lambda m: m[0] if m[0][0] == '"' else "", rest, flags=re.M
         )
@@ -105,7 +55,9 @@ def parse_table(name: str, text: str, notes: list[str], *, integers: bool = Fals
     body = _text_body(name, rest, delimiter, width) if body is None else body
     body.index += start + 2
     head = rows[start] + [""] * (body.shape[1] - len(rows[start]))
-    table = Table(name, head, body, start + 1, delimiter, comments, notes, named, not text.endswith("\n"))
+    table = Table(name, head, body, start + 1, delimiter, comments, notes)
+    table.cut_short, table.verbatim = not text.endswith("\n"), bool(declared) or text == given
+    table.hashtags = not comment.match("#tag")
     if not all(dtype.kind == "i" for dtype in body.dtypes):
         _tidy(table)
     return table
@@ -180,6 +132,7 @@ def _tidy(table: Table) -> None:
     columns = [i for i, name in enumerate(table.head) if name or filled[:, i].any()]
     body = table.body.iloc[filled.any(axis=1), columns].set_axis(range(len(columns)), axis=1)
     table.head = [table.head[i] for i in columns]
+    table.verbatim &= columns == list(range(len(columns)))
     for _ in range(min(5, len(body) - 1)):
         first, *others = [cell.strip() for cell in body.iloc[-1] if cell.strip()] or [""]
         total = _TOTAL.fullmatch(first) and all(map(layout.looks_numeric, others))

@@ -1,0 +1,168 @@
+"""Graphviz's DOT language. pydot would take 2 ms for each edge, and prints its complaints."""
+
+import re
+from array import array
+from collections.abc import Iterator
+from itertools import chain
+from typing import NamedTuple
+
+import numpy as np
+
+from abm.networks.network import Network, from_edges
+from abm.networks.readers.labels import typed
+from abm.support import limits
+from abm.support.errors import InputError
+from abm.support.files.sources import Source
+from abm.support.terms import term
+
+_FILLER = r"(?:\s|//[^\n]*|/\*.*?\*/|#[^\n]*)*+"
+_QUOTED = r'"(?:[^"\\]|\\.)*+"'
+_NAME = r"[\w\x80-\U0010ffff]+(?:\.\d*)?|-?\.?\d+(?:\.\d*)?"
+_TOKEN = re.compile(rf"{_FILLER}(?:(--|->|[][{{}};,=:+<])|({_QUOTED})|({_NAME})|(.|$))", re.DOTALL)
+_START = re.compile(
+    rf"{_FILLER}(strict\s+)?(di)?graph\b{_FILLER}({_QUOTED}|{_NAME})?{_FILLER}\{{", re.I | re.DOTALL
+)
+_KEYWORDS = ("strict", "graph", "digraph", "subgraph", "node", "edge")
+_NODE = "name"
+_DEEPEST = 100
+
+
+def is_dot(source: Source, text: str) -> bool:
+    return _START.match(text[: 2**16]) is not None
+
+
+def read_dot(source: Source, text: str) -> Network:
+    parser = _Parser(source.name, text)
+    graphs: dict[str, _Graph] = {}
+    while parser.kind != "end" or not graphs:
+        title, graph = parser.graph()
+        graphs[title if title and title not in graphs else str(len(graphs) + 1)] = graph
+    chosen = source.choose("graph", graphs) or next(iter(graphs))
+    if len(graphs) > 1:
+        source.notes.append(
+            f"Read the graph {chosen!r} of {len(graphs)}; {term('sheet', ...)} chooses another."
+        )
+    nodes, pairs, directed, weighted = graphs[chosen]
+    ends = np.array(pairs, np.int32).reshape(-1, 2).T
+    return from_edges(
+        source.name, typed(list(nodes)), *ends, directed=directed, weighted=weighted, notes=source.notes
+    )
+
+
+def _tokens(text: str) -> Iterator[tuple[str, str, int]]:
+    """Each as its kind, its text and its place."""
+    place = 0
+    while token := _TOKEN.match(text, place):
+        mark, quoted, name, other = token.groups()
+        place = token.end()
+        if mark == "<":  # an HTML string, in which the brackets nest
+            start, depth = place, 1
+            for bracket in re.compile("[<>]").finditer(text, place):
+                if not (depth := depth + (1 if bracket[0] == "<" else -1)):
+                    place = bracket.end()
+                    break
+            yield "?" if depth else _NODE, text[start : place - 1], start
+        elif quoted:
+            yield _NODE, quoted[1:-1].replace("\\\n", "").replace('\\"', '"'), place
+        elif name:
+            yield name.lower() if name.lower() in _KEYWORDS else _NODE, name, place
+        else:
+            yield mark or ("?" if other else "end"), mark or other, place
+
+
+class _Graph(NamedTuple):
+    nodes: dict[str, int]
+    pairs: "array[int]"
+    directed: bool
+    weighted: bool
+
+
+class _Parser:
+    def __init__(self, name: str, text: str) -> None:
+        self.name, self.text, self.tokens = name, text, _tokens(text)
+        self.kind, self.word, self.place = next(self.tokens)
+        self.nodes: dict[str, int] = {}
+        self.pairs = array("i")
+        self.subgraphs: dict[str, dict[int, None]] = {}
+        self.weighted = False
+
+    def take(self, *kinds: str) -> str | None:
+        if self.kind not in kinds:
+            return None
+        word, (self.kind, self.word, self.place) = self.word, next(self.tokens)
+        return word
+
+    def expect(self, *kinds: str) -> str:
+        if (word := self.take(*kinds)) is None:
+            line = self.text.count("\n", 0, self.place) + 1
+            found = (
+                "ends too early, so it may be truncated"
+                if self.kind == "end"
+                else f"has an unexpected {self.word[:40]!r}"
+            )
+            raise InputError(
+                f"{self.name} is a DOT file that {found}, in line {line}. Mend it, or copy it again."
+            )
+        return word
+
+    def identifier(self) -> str:
+        word = self.expect(_NODE)
+        while self.take("+"):
+            word += self.expect(_NODE)
+        return word
+
+    def graph(self) -> tuple[str, _Graph]:
+        self.nodes, self.pairs, self.subgraphs, self.weighted = {}, array("i"), {}, False
+        self.take("strict")
+        directed, title = self.expect("graph", "digraph").lower() == "digraph", self.take(_NODE) or ""
+        self.block(0)
+        self.take(";")
+        return title, _Graph(self.nodes, self.pairs, directed, self.weighted)
+
+    def block(self, depth: int) -> dict[int, None]:
+        """The nodes that it mentions."""
+        if depth > _DEEPEST:
+            raise InputError(
+                f"The subgraphs of {self.name} are nested more than {_DEEPEST} deep; flatten them."
+            )
+        self.expect("{")
+        mentioned: dict[int, None] = {}
+        while not self.take("}"):
+            if self.take("graph", "node", "edge"):
+                self.attributes()
+            elif not self.take(";", ","):
+                mentioned |= (left := self.end(depth))
+                while self.take("--", "->"):
+                    mentioned |= (right := self.end(depth))
+                    limits.check_graph_size(0, len(self.pairs) // 2 + len(left) * len(right))
+                    for a in left:
+                        self.pairs.extend(chain.from_iterable((a, b) for b in right))
+                    left = right
+                self.attributes()
+        return mentioned
+
+    def end(self, depth: int) -> dict[int, None]:
+        """A node, a list of nodes or a subgraph; or a setting, which has no nodes."""
+        if self.take("subgraph") or self.kind == "{":
+            title = self.take(_NODE)
+            members = {} if title is None else self.subgraphs.setdefault(title, {})
+            members |= self.block(depth + 1) if self.kind == "{" or title is None else {}
+            return members
+        found: dict[int, None] = {}
+        while not found or (self.take(",") and self.kind == _NODE):
+            word = self.identifier()
+            if self.take("="):
+                self.identifier()
+                break
+            found[self.nodes.setdefault(word, len(self.nodes))] = None
+            while self.take(":"):  # a port
+                self.identifier()
+        return found
+
+    def attributes(self) -> None:
+        while self.take("["):
+            while not self.take("]"):
+                self.weighted |= self.identifier() == "weight"
+                if self.take("="):
+                    self.identifier()
+                self.take(",", ";")

@@ -1,0 +1,84 @@
+"""Whether the first row of an edge list is a header."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from abm.networks.readers.endpoints import NODE, named_ends
+from abm.support.errors import InputError
+from abm.support.files.layout import looks_numeric
+from abm.support.files.table import Table, word_key
+from abm.support.terms import term
+
+
+def has_header(table: Table) -> bool:
+    head, body = table.head, table.body
+    sample = body[:1000].astype(str).map(str.strip)
+    names = [word_key(name) for name in head]
+    if not head[0] or named_ends(head):
+        return True
+    if body.empty:
+        return len(head) > 2 and not any(map(looks_numeric, head))
+    if all(map(looks_numeric, head[:2])):
+        return False
+
+    def recurs() -> bool:
+        return any(str(label).strip() in head[:2] for label in pd.unique(body[[0, 1]].to_numpy().ravel()))
+
+    numeric = [i for i in sample if head[i] and sample[i].map(looks_numeric).all()]
+    if any(not looks_numeric(head[i]) for i in numeric):
+        return body[0].dtype.kind == "i" or not recurs()
+    shapes = {_shape(label) for label in sample[[0, 1]].to_numpy().ravel()}
+    if numeric or any(_shape(label) in shapes for label in head[:2]) or recurs():
+        return False
+    if all(NODE.fullmatch(name) or re.fullmatch(r"col(umn)?[12ab]?", name) for name in names[:2]) or (
+        len(names[0]) > 1 and names[0][:-1] == names[1][:-1] and names[0][-1] + names[1][-1] in ("12", "ab")
+    ):
+        return True
+    if table.commented_header() or all(len(label) == 1 for label in [*head[:2], *shapes]):
+        return False
+    if len(sample) >= 8 and _stands_apart(head, sample):
+        return True
+    raise InputError(
+        f"Line {table.head_line} of {table.name} ({head[0]!r}, {head[1]!r}) could be a header or an edge. "
+        f"Say which with {term('header', True)} or {term('header', False)}."
+    )
+
+
+def _shape(label: str) -> str:
+    return re.sub(r"\d+", "0", label)
+
+
+def _stands_apart(head: list[str], sample: pd.DataFrame) -> bool:
+    """Whether it breaks a column's one pattern, such as D101; or has three new words where hardly any is new."""
+    patterns = [set(map(_shape, sample[i])) for i in sample]
+    if any(
+        len(each) == 1 and "0" in min(each) and not re.search(r"\d", cell)
+        for each, cell in zip(patterns, head, strict=True)
+        if cell
+    ):
+        return True
+    counts = pd.Series(sample.to_numpy().ravel()).value_counts()
+    new = [(1 + (counts[sample[i]] == 1).sum()) / (1 + len(sample)) for i in sample]
+    return len(head) > 2 and counts.index.intersection(head).empty and bool(np.prod(new) < 0.01)
+
+
+def with_row_names(table: Table) -> list[str]:
+    """The header's names. R leaves out that of the first column, which names the rows."""
+    *names, last = table.head
+    if last or not all(names) or len(names) < 2:
+        return table.head
+    rows = table.body[:5000].astype(str).map(str.strip)
+    first, ends = rows[0], [set(rows[i]) for i in (1, 2)]
+    numbers = pd.to_numeric(first, errors="coerce")
+    numbered = first.is_unique and numbers.notna().all() and numbers.is_monotonic_increasing
+    alike = all(map(looks_numeric, ends[0])) == all(map(looks_numeric, ends[1]))
+    shared = len(ends[0] & ends[1]) >= 0.2 * len(ends[0] | ends[1])
+    apart = first.is_unique and ends[0].isdisjoint(first)
+    full = (rows[len(names)] != "").all()
+    return (
+        ["", *names]
+        if full and (numbered or apart) and (shared or (apart and alike and numbered))
+        else table.head
+    )

@@ -1,0 +1,34 @@
+"""What a caller said about a network's file."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from abm.support.errors import InputError
+from abm.support.terms import term
+
+
+@dataclass(frozen=True, kw_only=True)
+class FileOptions:
+    """None leaves it to the evidence."""
+
+    format: str | None = None
+    header: bool | None = None
+    encoding: str | None = None
+    sheet: str | int | None = None
+    source_column: str | int | None = None
+    target_column: str | int | None = None
+    where: Mapping[Any, Any] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        if (self.source_column is None) != (self.target_column is None):
+            raise InputError(f"Give {term('source_column')} and {term('target_column')} together.")
+
+    @property
+    def picks_from_a_list(self) -> bool:
+        return self.source_column is not None or bool(self.where)
+
+    @property
+    def is_edge_list(self) -> bool:
+        """Whether the user has said so, in which case odd rows are not questioned."""
+        return self.format == "edges" or self.source_column is not None
