@@ -99,7 +99,8 @@ class AwarenessModel(TrackedModel):
         parameters = Parameters(
             lam=lam, mu=mu, zealots=zealots, initial=initial, broadcasts=broadcasts, contact=contact
         )
-        self.network = load_network(network, seed)
+        with limits.for_agents():
+            self.network = load_network(network, seed)
         limits.check_mesa_size(self.network.nodes, self.network.edges)
         self._adopt(parameters)
         self.datacollector = Collector(self, record_agents, tell_seed=drawn)

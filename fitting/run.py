@@ -8,11 +8,11 @@ import numpy as np
 
 from abm.networks.loading import NetworkLike
 from abm.support import limits
-from abm.support.cluster import Scheduler, Workers
 from abm.support.errors import InputError, choice, whole
 from abm.support.seeds import resolve_seed
 from abm.support.terms import arguments_of
 from abm.support.threads import Progress
+from abm.support.workers import Scheduler, Workers
 from fitting.paper import problem
 from fitting.paper.search import NETWORK_SWARM, fit_paper_model
 from fitting.results.fitted import Fit

@@ -30,9 +30,11 @@ def cli(capsys, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
     def run(*arguments, status=0):
-        words = [
-            word for each in arguments for word in (each.split() if isinstance(each, str) else [str(each)])
-        ]
+        words = []
+        for each in arguments:
+            words += (
+                each.split() if isinstance(each, str) else each if isinstance(each, list) else [str(each)]
+            )
         with pytest.raises(SystemExit) as ended:
             main(words)
         printed = capsys.readouterr()

@@ -19,11 +19,11 @@ from abm.networks.loading import NetworkLike, load_network
 from abm.networks.network import Network
 from abm.parameters import Parameters
 from abm.support import limits
-from abm.support.cluster import Workers, map_work
 from abm.support.errors import InputError, choice, each_warning_once, whole
 from abm.support.seeds import resolve_seed
 from abm.support.terms import term
 from abm.support.threads import Progress, checkpoint, map_threads, resolve_jobs
+from abm.support.workers import Workers, map_work
 
 if TYPE_CHECKING:
     from abm.model import AwarenessModel
@@ -90,7 +90,8 @@ def simulate(
     limits.check_limit("runs × steps", runs * (steps + 1), limits.RUN_STEPS, "Use fewer, or use a scan.")
     check_own_model(model, keywords or {})
     seed, _ = resolve_seed(seed), resolve_jobs(jobs)
-    graph = load_network(network, seed)
+    with limits.for_agents(engine == "mesa" or model is not None):
+        graph = load_network(network, seed)
     states = runs * (steps + 1) * graph.nodes * bool(record_states)
     limits.check_limit("recorded states", states, limits.RECORDED_STATES, "Record fewer runs or steps.")
     ensemble = _Ensemble(
@@ -128,7 +129,7 @@ def _batches(numbers: range, jobs: int) -> Iterator[range]:
 
 def _run_compiled(ensemble: _Ensemble, jobs: int, counter: "_Counter") -> Runs:
     network, parameters, seed, numbers, steps, record_states = ensemble
-    placement, engine = place(network, parameters), _compiled_engine(network, parameters, steps)
+    placement, engine = place(network, parameters), compiled_engine(network, parameters, steps)
     aware = np.zeros((len(numbers), steps + 1), np.int32)
     recorded = np.empty((len(numbers), (steps + 1) * record_states, network.nodes), np.uint8)
 
@@ -197,7 +198,7 @@ def _run_agents(
     )
 
 
-def _compiled_engine(network: Network, parameters: Parameters, steps: int) -> Engine:
+def compiled_engine(network: Network, parameters: Parameters, steps: int) -> Engine:
     if parameters.clock == "discrete":
         return DiscreteEngine(network, parameters, steps)
     if network.is_complete:

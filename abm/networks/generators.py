@@ -25,7 +25,7 @@ def generate(spec: str, seed: int) -> Network:
     if missing := [key for key, each in accepted.items() if each.default is each.empty and key not in values]:
         raise InputError(f"The network {spec!r} lacks {missing[0]}; add {missing[0]}=NUMBER.")
     n = whole("n", values.pop("n"), 1)
-    limits.check_graph_size(n, 0)
+    limits.check_planned_size(n, 0)
     edges = generator(np.random.default_rng(seed), n, **values)
     return complete_network(spec, range(n)) if edges is None else from_edges(spec, range(n), *edges)
 
@@ -34,7 +34,7 @@ def _erdos_renyi(rng: np.random.Generator, n: int, p: float) -> Edges:
     """G(n, p), by geometric jumps through the list of all pairs (Batagelj and Brandes, 2005)."""
     pairs = n * (n - 1) // 2
     expected = pairs * number("p", p, high=1)
-    limits.check_graph_size(n, expected)
+    limits.check_planned_size(n, expected)
     found, last = [np.empty(0, np.int64)], -1
     while p > 0 and last < pairs:
         jumps = rng.geometric(p, int(expected / 4) + 16).clip(max=pairs + 1)
@@ -52,7 +52,7 @@ def _barabasi_albert(rng: np.random.Generator, n: int, m: float) -> Edges:
     links = whole("m", m, 1)
     if links >= n:
         raise InputError(f"m is {links}; give fewer links per new node than there are nodes ({n}).")
-    limits.check_graph_size(n, links * (n - links))
+    limits.check_planned_size(n, links * (n - links))
     ends = _attach(n, links, rng.integers(2**63, dtype=np.uint64))
     return ends[0::2], ends[1::2]
 
@@ -82,7 +82,7 @@ def _watts_strogatz(rng: np.random.Generator, n: int, k: float, p: float) -> Edg
     degree = whole("k", k, 2)
     if degree % 2 or degree >= n:
         raise InputError(f"k is {degree}; give an even number of neighbours below n ({n}).")
-    limits.check_graph_size(n, n * degree // 2)
+    limits.check_planned_size(n, n * degree // 2)
     sources = np.tile(np.arange(n), degree // 2)
     targets = (sources + np.repeat(np.arange(1, degree // 2 + 1), n)) % n
     waiting = np.flatnonzero(rng.random(len(sources)) < number("p", p, high=1))
@@ -116,9 +116,10 @@ def _scale_free(
     high = max(low + 1, math.isqrt(n)) if kmax is None else whole("kmax", kmax, low)
     if high >= n:
         raise InputError(f"Degrees up to {high} need more than {n} nodes; raise n, or lower kmin or kmax.")
+    limits.check_planned_size(n, n * low // 2)
     degrees = power_law_degrees(rng, n, number("exponent", exponent), low, high)
     degrees[np.argmin(degrees)] += degrees.sum() % 2
-    limits.check_graph_size(n, degrees.sum() // 2)
+    limits.check_planned_size(n, degrees.sum() // 2)
     a, b = rng.permutation(np.repeat(np.arange(n), degrees)).reshape(2, -1)
     for _ in range(_ROUNDS if len(a) >= n - 1 else 0):
         keys = _pair_keys(a, b)

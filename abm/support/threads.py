@@ -51,16 +51,17 @@ def map_threads(
             pool.shutdown(cancel_futures=True)
 
 
-def in_order(futures: Iterable[Any], ahead: int, cancel: bool = False) -> Generator[Any, None, None]:
-    """Their results. At most ``ahead`` start early. ``cancel`` ends those once nobody waits for them."""
-    pending: deque[Any] = deque()
-    try:
-        for future in futures:
-            pending.append(future)
-            if len(pending) > ahead:
-                yield pending.popleft().result()
-        while pending:
-            yield pending.popleft().result()
-    finally:
-        for future in pending if cancel else ():
-            future.cancel()
+def in_order(futures: Iterable[Any], ahead: int) -> Generator[Any, None, None]:
+    """Their results, with at most ``ahead`` started early."""
+    return (future.result() for future in lagging(futures, ahead))
+
+
+def lagging(items: Iterable[Item], ahead: int) -> Iterator[Item]:
+    """The same items, each only once ``ahead`` later ones have been made."""
+    pending: deque[Item] = deque()
+    for item in items:
+        pending.append(item)
+        if len(pending) > ahead:
+            yield pending.popleft()
+    while pending:
+        yield pending.popleft()

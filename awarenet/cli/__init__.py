@@ -2,6 +2,7 @@
 
 import sys
 import warnings
+from functools import partial
 from importlib import import_module
 from typing import Annotated
 
@@ -14,6 +15,7 @@ from abm.support.version import VERSION
 from awarenet.cli import console
 from awarenet.cli.groups import expand_groups
 from awarenet.cli.help import Command, Commands
+from awarenet.cli.paths import check_paths
 from awarenet.cli.vocabulary import flag
 
 COMMANDS = (
@@ -31,7 +33,9 @@ COMMANDS = (
 
 app = typer.Typer(cls=Commands, add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 for name in COMMANDS:
-    app.command(name, cls=Command)(expand_groups(import_module(f"awarenet.cli.commands.{name}").run))
+    app.command(name, cls=Command)(
+        expand_groups(import_module(f"awarenet.cli.commands.{name}").run, partial(check_paths, name))
+    )
 
 
 def _show_version(wanted: bool) -> None:
@@ -50,6 +54,7 @@ def _root(
 
 
 def main(arguments: list[str] | None = None) -> None:
+    console.spell_out_what_the_console_lacks()
     with warnings.catch_warnings(), speaking(flag):
         warnings.simplefilter("default", AwarenetWarning)
         warnings.showwarning = lambda message, *_, **__: console.note(f"Warning: {message}")
@@ -57,6 +62,12 @@ def main(arguments: list[str] | None = None) -> None:
             app(arguments, prog_name="awarenet")
         except InputError as error:
             console.note(f"Error: {error}")
+            sys.exit(2)
+        except MemoryError:
+            console.note(
+                "Error: This machine ran out of memory. Use a smaller network or file, or fewer runs, steps, "
+                "particles or jobs."
+            )
             sys.exit(2)
         except Exception as error:
             if (fault := blamed(error)) is None:

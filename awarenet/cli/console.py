@@ -1,12 +1,30 @@
 """What commands print. Results go to standard output; notes and progress go to standard error."""
 
+import codecs
 import json
 import sys
-from collections.abc import Iterator, Mapping
+import unicodedata
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
+from abm.support.files.output import reporting_errors
 from abm.support.threads import Progress
+
+_SIGNS = {
+    "ũ": "u~",
+    "−": "-",
+    "–": "-",
+    "—": "-",
+    "×": "x",
+    "±": "+/-",
+    "→": "->",
+    "≥": ">=",
+    "≤": "<=",
+    "·": "*",
+    "√": "sqrt ",
+}
 
 
 def note(*lines: str) -> None:
@@ -15,9 +33,34 @@ def note(*lines: str) -> None:
 
 
 def say(text: str) -> None:
-    """Print, also on a console whose code page lacks Greek letters."""
-    encoding = sys.stdout.encoding or "utf-8"
-    print(text.encode(encoding, errors="replace").decode(encoding))
+    print(text)
+
+
+def spell_out_what_the_console_lacks() -> None:
+    """Windows pipes output through a code page, in which λ would be an error or a question mark."""
+    codecs.register_error("awarenet-spell", _spelled)
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="awarenet-spell")
+
+
+def _spelled(error: Any) -> tuple[str, int]:
+    letter = error.object[error.start]
+    name = unicodedata.name(letter, "").lower()
+    word = (
+        name.rpartition(" ")[2].replace("lamda", "lambda") if name.startswith("greek") else _SIGNS.get(letter)
+    )
+    plain = unicodedata.normalize("NFKD", letter).encode("ascii", "ignore").decode()
+    escaped = letter.encode("ascii", "backslashreplace").decode()
+    return word or ("-" if name.startswith("box") else plain) or escaped, error.start + 1
+
+
+def send(pieces: Iterable[str]) -> None:
+    """Data to standard output, as the same bytes that a file would get."""
+    sys.stdout.flush()
+    with reporting_errors(Path("standard output")):
+        sys.stdout.buffer.writelines(piece.encode() for piece in pieces)
+        sys.stdout.buffer.flush()
 
 
 def summary(title: str, rows: Mapping[str, object]) -> None:

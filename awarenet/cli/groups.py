@@ -7,8 +7,13 @@ from functools import wraps
 from typing import Any
 
 
-def expand_groups(command: Callable[..., None]) -> Callable[..., None]:
-    """Show Typer each dataclass argument as its fields, and hand the command the dataclass."""
+def expand_groups(
+    command: Callable[..., None], check: Callable[[dict[str, Any]], None]
+) -> Callable[..., None]:
+    """Show Typer each dataclass argument as its fields, and hand the command the dataclass.
+
+    ``check`` sees all the values first.
+    """
     groups: dict[str, Any] = {}
     flat: list[inspect.Parameter] = []
     for name, parameter in inspect.signature(command).parameters.items():
@@ -20,6 +25,7 @@ def expand_groups(command: Callable[..., None]) -> Callable[..., None]:
 
     @wraps(command)
     def call(**values: Any) -> None:
+        check(values)
         built = {
             name: group(**{field: values.pop(field) for field in inspect.signature(group).parameters})
             for name, group in groups.items()

@@ -10,12 +10,13 @@ import typer
 
 from abm.parameters import BROADCAST_OPTIONS, Broadcast, Parameters, parse_broadcast
 from abm.rules import CONTACT_RULES
-from abm.support.code.loading import file_of, is_reference, load_object
+from abm.support.code.loading import is_reference, load_object
 from abm.support.errors import InputError
-from abm.support.files.output import check_writable, write_csv
+from abm.support.files.output import csv_pieces
 from abm.support.seeds import resolve_seed
 from abm.support.terms import speaking
 from awarenet.cli import console
+from awarenet.cli.delivery import Delivery, deliver
 from awarenet.cli.vocabulary import network_flag
 
 if TYPE_CHECKING:
@@ -222,35 +223,19 @@ class SecondFileOptions(NetworkFileOptions):
 
 @dataclass
 class Outputs:
-    """Checks its paths at once, before any work is done."""
-
-    out: Annotated[Path | None, option("Output", "Write the table to this CSV file.", metavar="FILE")] = None
+    out: Annotated[
+        Path | None,
+        option("Output", "Write the table to this CSV file; - is standard output.", metavar="FILE"),
+    ] = None
     plot: Annotated[
         Path | None, option("Output", "Draw the result to this PNG, PDF or SVG file.", metavar="FILE")
     ] = None
 
-    def __post_init__(self) -> None:
-        if self.out and self.plot and self.out.resolve() == self.plot.resolve():
-            raise InputError(f"--out and --plot are both {self.out}; give each its own file.")
-        for path in filter(None, (self.out, self.plot)):
-            check_writable(path)
-        if self.plot:
-            from visualization.figures.style import figure_format
+    def files(self, table: Callable[[], "pd.DataFrame"], figure: Callable[[], "Figure"]) -> list[Delivery]:
+        return [Delivery(self.out, lambda: csv_pieces(table())), Delivery(self.plot, figure)]
 
-            figure_format(self.plot)
-
-    def spare(self, source: str | Path) -> None:
-        """Refuse to write over an input file."""
-        source = file_of(source) if isinstance(source, str) and is_reference(source) else source
-        if any(path and path.resolve() == Path(source).resolve() for path in (self.out, self.plot)):
-            raise InputError(f"{source} is the input, and would be overwritten; choose another output path.")
-
-    def write(self, table: Callable[[], "pd.DataFrame"], figure: Callable[[], "Figure"]) -> None:
-        if self.out:
-            write_csv(table(), self.out)
-            console.note(f"Wrote {self.out}")
-        if self.plot:
-            from visualization.figures.style import save_figure
-
-            save_figure(figure(), self.plot)
-            console.note(f"Wrote {self.plot}")
+    def deliver(
+        self, summary: Callable[[], None], table: Callable[[], "pd.DataFrame"], figure: Callable[[], "Figure"]
+    ) -> None:
+        """The table takes the place of the summary, unless it cannot be written."""
+        deliver(summary, self.files(table, figure), instead=self.out)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Annotated, Any
 
 from abm.support.code.loading import load_object
-from awarenet.cli.options import Outputs, assignments, option, parse_value
+from awarenet.cli.options import assignments, option, parse_value
 
 
 @dataclass
@@ -18,12 +18,8 @@ class OwnModelOptions:
         option("Your own model", "Set one of its own keywords; repeatable.", metavar="NAME=VALUE"),
     ] = None
 
-    def model(self, outputs: Outputs | None = None) -> Any:
-        if self.model_class is None:
-            return None
-        if outputs is not None:
-            outputs.spare(self.model_class)
-        return load_object("--model-class", self.model_class)
+    def model(self) -> Any:
+        return None if self.model_class is None else load_object("--model-class", self.model_class)
 
     def keywords(self) -> dict[str, Any]:
         return {name: parse_value(text) for name, text in assignments("--keyword", self.keyword).items()}

@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 
 from abm import InputError
-from abm.support.files.output import write_csv
+from abm.support.files.output import make_folder, write_csv
 from awarenet.reproduction import (
     broadcast_effects,
     fits,
@@ -68,6 +68,7 @@ def select(wanted: Iterable[str]) -> list[str]:
 def reproduce(names: list[str], setting: Setting, folder: Path) -> Iterator[tuple[str, Exhibit]]:
     """Make and write one exhibit after the other. The page always shows those that are finished."""
     done: dict[str, Exhibit] = {}
+    make_folder(folder)
     for name in names:
         done[name] = exhibit = EXHIBITS[name](setting)
         write_csv(exhibit.table, folder / f"{name}.csv")

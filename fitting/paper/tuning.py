@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from abm.support.cluster import Scheduler, Workers, map_work
 from abm.support.errors import whole
 from abm.support.seeds import resolve_seed
 from abm.support.threads import Progress
+from abm.support.workers import Scheduler, Workers, map_work
 from fitting.paper.problem import Problem
 from fitting.paper.search import fly
 from fitting.series.counts import Counts

@@ -147,22 +147,20 @@ def _arrange(table: Columns, spelling: Spelling, selection: Selection, binning: 
         )
         table.assign_roles({})
         table.keep_where(selection.where)
-    if (
-        table.delimiter == "\t"
-        and (
-            blank := (
-                table.cells[[*time.columns, *(name for name in table.roles.values() if name in table.cells)]]
-                == ""
-            ).all(axis=1)
-        ).any()
-        and time.columns
-        and len(table.roles) > 1
-    ):
-        table.notes.append(
-            f"Skipped {blank.sum():,} records that are no posts."
-        )  # such as notices in a stream
-        table.cells = table.cells[~blank]
+    _drop_notices(table, time)
     time.install(table)
+
+
+def _drop_notices(table: Columns, time: TimeColumn) -> None:
+    """A stream of posts has other records in between, such as deletions, with no time, user or text."""
+    roles = [name for name in table.roles.values() if name in table.cells]
+    if (
+        time.columns
+        and len(roles) > 1
+        and (blank := (table.cells[[*time.columns, *roles]] == "").all(axis=1)).any()
+    ):
+        table.notes.append(f"Skipped {blank.sum():,} records that are no posts.")
+        table.cells = table.cells[~blank]
 
 
 def _needed_columns(

@@ -89,7 +89,8 @@ class Slot:
     def edges(self, origin: float, last: float, dated: bool) -> Array:
         """From ``origin`` to the end of the slot that holds ``last``."""
         ends = np.array([origin, last])
-        count = np.floor(np.diff(_month(ends) if self.monthly else ends)[0] / self.length + 1e-6) + 1
+        rounding = min(1e-6, 1e-4 / self.length) if dated else 1e-6  # a window ends 1 ms before midnight
+        count = np.floor(np.diff(_month(ends) if self.monthly else ends)[0] / self.length + rounding) + 1
         cure = (
             f"The times run from {iso(origin, dated)} to {iso(last, dated)}: mend a stray one, "
             f"cut with {term('start', ...)} and {term('end', ...)}, or use a longer {term('slot')}."

@@ -6,7 +6,7 @@ velocity update are here.
 
 import logging.config
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from unittest.mock import patch
 
@@ -21,14 +21,18 @@ from fitting.swarms.settings import Schedule, Swarm
 with patch.object(logging.config, "dictConfig"):
     from pyswarms import backend
     from pyswarms.backend.handlers import BoundaryHandler, OptionsHandler
-    from pyswarms.backend.topology import Star
 
-    _STAR, _WALLS, _OPTIONS = Star(), BoundaryHandler("nearest"), OptionsHandler({})
+    _WALLS, _OPTIONS = BoundaryHandler("nearest"), OptionsHandler({})
+
+_AT_ONCE = 1000  # particles whose curves, or whose distances from each other, are held in memory
 
 
 @dataclass(frozen=True)
 class Flight:
-    """Where a swarm ended. ``convergence`` is D.2's mean distance between particles in the last ten steps."""
+    """Where a swarm ended. ``convergence`` is D.2's mean distance between particles in the last ten steps.
+
+    In a very large swarm it is taken among the first thousand.
+    """
 
     position: Array
     cost: float
@@ -39,17 +43,21 @@ class Flight:
 def minimize(
     cost: Callable[[Array], Array], start: Array, settings: Swarm, rng: np.random.Generator
 ) -> Flight:
-    """Search the unit box from the positions ``start``. ``cost`` takes the whole swarm, a row a particle."""
+    """Search the unit box from the positions ``start``. ``cost`` takes many at once, a row a particle."""
     swarm = backend.Swarm(position=start, velocity=np.zeros_like(start))
     swarm.pbest_pos, swarm.pbest_cost = start, np.full(len(start), np.inf)
     recent: deque[Array] = deque(maxlen=10)
     best: list[float] = []
     for iteration in range(settings.iterations):
-        checkpoint()
-        swarm.current_cost = np.fmin(cost(swarm.position), 1e300)  # NaN and infinity would leave no best
+        costs = np.concatenate(list(_costs(cost, swarm.position)))
+        swarm.current_cost = np.fmin(costs, 1e300)  # NaN and infinity would leave no best
         swarm.pbest_pos, swarm.pbest_cost = backend.compute_pbest(swarm)
-        swarm.best_pos, swarm.best_cost = _STAR.compute_gbest(swarm)
-        recent.append(swarm.position)
+        if swarm.pbest_cost.min() < swarm.best_cost:  # pyswarms' Star would list every pair of particles
+            swarm.best_pos, swarm.best_cost = (
+                swarm.pbest_pos[swarm.pbest_cost.argmin()],
+                swarm.pbest_cost.min(),
+            )
+        recent.append(swarm.position[:_AT_ONCE].copy())
         best.append(swarm.best_cost)
         if len(best) > settings.patience and best[-1 - settings.patience] - best[
             -1
@@ -70,6 +78,12 @@ def minimize(
         swarm.velocity[swarm.position != unbounded] *= -0.5  # bounce, or the swarm sticks to a wall
     convergence = float(np.mean([pdist(positions).mean() for positions in recent]))
     return Flight(swarm.best_pos.copy(), float(swarm.best_cost), convergence, len(best))
+
+
+def _costs(cost: Callable[[Array], Array], positions: Array) -> Iterator[Array]:
+    for first in range(0, len(positions), _AT_ONCE):
+        checkpoint()
+        yield cost(positions[first : first + _AT_ONCE])
 
 
 def weight(schedule: Schedule, iteration: int, iterations: int) -> float:

@@ -6,8 +6,8 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from abm.support.cluster import Workers, map_work
 from abm.support.threads import Progress
+from abm.support.workers import Workers, map_work
 from fitting.swarms.settings import Swarm
 
 Problem = TypeVar("Problem")

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from abm.support import limits
 from abm.support.errors import InputError, choice, number, whole
 
 DECAYS = ("none", "linear", "nonlinear")
@@ -57,6 +58,7 @@ class Swarm:
     def __post_init__(self) -> None:
         for name, low in (("particles", 2), ("iterations", 1), ("patience", 1)):
             object.__setattr__(self, name, whole(name, getattr(self, name), low))
+        limits.check_limit("particles", self.particles, limits.PARTICLES, "Use fewer, and more repeats.")
         number("tolerance", self.tolerance)
         for name in ("inertia", "cognitive", "social"):
             if not isinstance(value := getattr(self, name), Schedule):

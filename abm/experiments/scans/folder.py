@@ -30,7 +30,7 @@ from abm.experiments.scans.stored_values import Decoder
 from abm.networks.network import Network
 from abm.support.code.fingerprint import PYTHON
 from abm.support.errors import InputError
-from abm.support.files.output import make_folder, reporting_errors, whole_file, write_text
+from abm.support.files.output import abandoned_drafts, make_folder, reporting_errors, whole_file, write_text
 from abm.support.version import VERSION
 
 RESULTS, TRAJECTORIES = "results.csv", "trajectories.csv"
@@ -46,7 +46,7 @@ def stored_header(folder: Path) -> dict[str, Any] | None:
         version, saved["settings"] = saved["format_version"], dict(saved["settings"])
     except (ValueError, KeyError, TypeError) as error:
         raise InputError(
-            f"{folder / _SETTINGS} is damaged ({error!r}); restore it, or use another folder."
+            f"{folder / _SETTINGS} is damaged, or is not a scan's ({error!r}); restore it, or use another folder."
         ) from None
     if version not in FORMAT_VERSIONS:
         raise InputError(
@@ -66,7 +66,7 @@ def stored_plan(folder: Path, code: Iterable[Any]) -> Plan:
             _stored_network(folder / f"network-{i}.npz", decoder) for i in range(len(settings["networks"]))
         )
         plan = plan_from(settings, networks, decoder)
-    except (ValueError, KeyError, TypeError, OSError, BadZipFile) as error:
+    except (ValueError, KeyError, TypeError, OSError, EOFError, BadZipFile) as error:
         raise InputError(f"The scan in {folder} is damaged ({error!r}); restore it.") from None
     decoder.check_all_used()
     return plan
@@ -97,6 +97,10 @@ class Journal:
     def __init__(self, folder: Path, plan: Plan) -> None:
         self.folder, self.rows = folder, plan.rows
         self.sizes = dict.fromkeys([TRAJECTORIES] * plan.trajectories + [RESULTS], 0)
+        self._own = [folder / name for name in (_SETTINGS, _PROGRESS, *_network_files(plan))]
+        for name in self.sizes:
+            if (folder / name).exists() and (folder / f"{name}.part").exists():
+                raise _in_the_way(folder, name)
         self.done = plan.rows if (folder / RESULTS).exists() else 0
         if not self.done and (folder / _PROGRESS).exists():
             try:
@@ -125,7 +129,8 @@ class Journal:
         """The results come last, since their name says that the scan is whole."""
         for name in self.sizes:
             self._file(name).replace(self.folder / name)
-        for leftover in (self.folder / _PROGRESS, *self.folder.glob(".*.part")):
+        drafts = (draft for path in self._own for draft in abandoned_drafts(path))
+        for leftover in (self.folder / _PROGRESS, *drafts):
             leftover.unlink(missing_ok=True)
 
 
@@ -133,6 +138,8 @@ class Journal:
 def open_journal(folder: Path, plan: Plan) -> Iterator[Journal]:
     """Start or resume a scan, which no other process may write meanwhile."""
     make_folder(folder)
+    if stored_header(folder) is None:
+        _check_free(folder, plan)
     try:
         lock = FileLock(folder / _LOCK).acquire(blocking=False)
     except Timeout:
@@ -153,19 +160,42 @@ def open_journal(folder: Path, plan: Plan) -> Iterator[Journal]:
         yield Journal(folder, plan)
 
 
+def _network_files(plan: Plan) -> dict[str, Network]:
+    return {f"network-{i}.npz": network for i, network in enumerate(plan.networks)}
+
+
+def _in_the_way(folder: Path, name: str) -> InputError:
+    return InputError(
+        f"{folder} holds a {name} that is not the scan's, and would be lost. Move it, or use another folder."
+    )
+
+
+def _check_free(folder: Path, plan: Plan) -> None:
+    """Before a scan begins, none of its names may be taken, except by what an interrupted start of it left."""
+    for name in (RESULTS, TRAJECTORIES, _PROGRESS, _SETTINGS, f"{RESULTS}.part", f"{TRAJECTORIES}.part"):
+        if (folder / name).exists() or (folder / name).is_symlink():
+            raise _in_the_way(folder, name)
+    if (folder / _LOCK).exists() and ((folder / _LOCK).is_dir() or (folder / _LOCK).stat().st_size):
+        raise _in_the_way(folder, _LOCK)
+    for name, network in _network_files(plan).items():
+        if (folder / name).exists():
+            try:
+                same = _stored_network(folder / name, Decoder((), PYTHON)).name == network.name
+            except (ValueError, KeyError, TypeError, OSError, EOFError, BadZipFile):
+                same = False
+            if not same:
+                raise _in_the_way(folder, name)
+
+
 def _start(folder: Path, plan: Plan, settings: dict[str, Any]) -> None:
-    if taken := [name for name in (RESULTS, TRAJECTORIES, _PROGRESS) if (folder / name).exists()]:
-        raise InputError(
-            f"{folder} holds a {taken[0]} that is from no scan, and would be lost. Use another folder."
-        )
-    for i, network in enumerate(plan.networks):
+    for file_name, network in _network_files(plan).items():
         texts = {"about": json.dumps([network.name, plain_labels(network.labels)])}
         if network.ids is not None:
             texts["ids"] = json.dumps(list(network.ids))
         if plan.model is not None:
             texts["nodes"] = node_details(network)
         parts: dict[str, Any] = {name: np.frombuffer(text.encode(), np.uint8) for name, text in texts.items()}
-        with whole_file(folder / f"network-{i}.npz") as draft, draft.open("wb") as file:
+        with whole_file(folder / file_name) as draft, draft.open("wb") as file:
             np.savez(file, indptr=network.indptr, indices=network.indices, **parts)
     content = {
         "format": "awarenet-scan",

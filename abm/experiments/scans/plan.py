@@ -10,7 +10,7 @@ import numpy as np
 from abm.engine.placement import place
 from abm.engine.tables import strongest_contact
 from abm.experiments.runs import Runs
-from abm.experiments.simulation import ENGINES, check_own_model, simulate
+from abm.experiments.simulation import ENGINES, check_own_model, compiled_engine, simulate
 from abm.networks.loading import NetworkLike, load_network
 from abm.networks.network import Network
 from abm.parameters import MODEL_OPTIONS, Hubs, Parameters, as_keywords, warn_if_capped, with_options
@@ -130,7 +130,8 @@ def make_plan(
     limits.check_limit(
         "points", math.prod(map(len, grid.values())), limits.SCAN_POINTS, "Use a coarser grid."
     )
-    networks = tuple(load_network(source, seed) for source in grid.get("network", [network]))
+    with limits.for_agents(engine == "mesa" or model is not None):
+        networks = tuple(load_network(source, seed) for source in grid.get("network", [network]))
     if "network" in grid:
         grid["network"] = _told_apart([each.name for each in networks])
     objects = {
@@ -178,6 +179,10 @@ def _check_points(plan: Plan) -> None:
         if (rule := (network, repr(parameters.contact), parameters.lam, parameters.mu)) not in strongest:
             strongest[rule] = strongest_contact(network, parameters)
         warn_if_capped(parameters, strongest[rule])
+        news = sum(each.reach * (each.beta + each.gamma) for each in parameters.broadcasts)
+        most_events = steps * network.nodes * (2 * strongest[rule] + news)
+        if parameters.clock == "continuous" and most_events > limits.EVENTS:
+            compiled_engine(network, parameters, steps)  # counts them exactly, and may refuse
         if plan.engine == "mesa":
             limits.check_mesa_size(network.nodes, network.edges)
             as_keywords(parameters)

@@ -13,10 +13,10 @@ from abm.experiments.scans.results import Scan
 from abm.experiments.simulation import agent_workers
 from abm.networks.loading import NetworkLike
 from abm.parameters import Parameters
-from abm.support.cluster import Scheduler, Workers, map_work
 from abm.support.errors import each_warning_once
 from abm.support.seeds import resolve_seed
 from abm.support.threads import Progress, resolve_jobs
+from abm.support.workers import Scheduler, Workers, map_work
 
 if TYPE_CHECKING:
     from abm.model import AwarenessModel

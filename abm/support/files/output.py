@@ -1,9 +1,12 @@
 """Files are written whole or not at all."""
 
+import glob
 import os
 import secrets
-from collections.abc import Iterator
-from contextlib import contextmanager
+import stat
+import unicodedata
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -26,36 +29,84 @@ def check_writable(path: Path) -> None:
             draft.unlink()
 
 
+def is_same_file(first: Path, second: Path) -> bool:
+    """By identity, so through links, and in any case where the disk ignores case. Neither need exist."""
+    if _is_stream(first) or _is_stream(second):
+        return False
+    first, second = first.resolve(), second.resolve()
+    if first.exists() and second.exists():
+        return first.samefile(second)
+    if first.exists() or second.exists() or _folded(first.name) != _folded(second.name):
+        return False
+    return is_same_file(first.parent, second.parent) and (first.name == second.name or _ignores_case(first))
+
+
+def _folded(name: str) -> str:
+    return unicodedata.normalize("NFC", name).casefold()
+
+
+def _ignores_case(path: Path) -> bool:
+    probe = _draft(next(folder for folder in path.parents if folder.exists()) / "probe")
+    with reporting_errors(path):
+        probe.touch()
+        try:
+            return probe.with_name(probe.name.upper()).exists()
+        finally:
+            probe.unlink()
+
+
+def check_folder(path: Path) -> None:
+    """Fail now if the folder cannot be made or written in, but do not make it yet."""
+    with reporting_errors(path):
+        nearest = next(each for each in (path, *path.absolute().parents) if each.exists())
+        (draft := _draft(nearest / "probe")).touch()
+        draft.unlink()
+
+
 def make_folder(path: Path) -> None:
     with reporting_errors(path):
         path.mkdir(parents=True, exist_ok=True)
-    check_writable(path / ".probe")
+    check_folder(path)
 
 
 @contextmanager
 def whole_file(path: str | os.PathLike[str]) -> Iterator[Path]:
-    """Yield a draft to write, which takes the place of ``path`` only if the block succeeds."""
+    """Yield a draft to write, which takes the place and the permissions of ``path`` only if the block succeeds."""
     target = Path(path)
     with reporting_errors(target):
         if _is_stream(target):
             yield target
             return
-        draft = _draft(target)
+        draft, old = _draft(target), target.stat() if target.exists() else None
         try:
+            draft.touch(0o666 if old is None else 0o600)
             yield draft
+            if old is not None:
+                if hasattr(os, "chown"):
+                    with suppress(OSError):  # only a member of the group, or root, may
+                        os.chown(draft, old.st_uid if os.geteuid() == 0 else -1, old.st_gid)
+                draft.chmod(stat.S_IMODE(old.st_mode))
             draft.replace(target.resolve())
         finally:
             draft.unlink(missing_ok=True)
 
 
+def abandoned_drafts(path: Path) -> list[Path]:
+    """Those that a killed process left of this one file."""
+    return list(path.parent.glob(f".{glob.escape(path.name[:40])}.awarenet-????????.part"))
+
+
+def write_pieces(pieces: Iterable[str], path: str | os.PathLike[str]) -> None:
+    with whole_file(path) as draft, draft.open("w", encoding="utf-8", newline="") as file:
+        file.writelines(pieces)
+
+
 def write_text(text: str, path: str | os.PathLike[str]) -> None:
-    with whole_file(path) as draft:
-        draft.write_text(text, encoding="utf-8", newline="\n")
+    write_pieces([text], path)
 
 
 def write_csv(table: "pd.DataFrame", path: str | os.PathLike[str]) -> None:
-    with whole_file(path) as draft, draft.open("w", encoding="utf-8", newline="") as file:
-        file.writelines(csv_pieces(table))
+    write_pieces(csv_pieces(table), path)
 
 
 def csv_pieces(table: "pd.DataFrame", header: bool = True) -> Iterator[str]:
@@ -96,7 +147,7 @@ def _is_stream(path: Path) -> bool:
 
 
 def _draft(path: Path) -> Path:
-    return path.resolve().with_name(f".{secrets.token_hex(4)}.part")
+    return path.resolve().with_name(f".{path.name[:40]}.awarenet-{secrets.token_hex(4)}.part")
 
 
 @contextmanager

@@ -82,9 +82,8 @@ def _marked_encoding(data: bytes, source: Source) -> str | None:
     declared = re.match(rb"""\s*<\?xml[^>]*?encoding\s*=\s*["']([\w.:-]+)""", data[:200])
     if declared is None or declared[1].lower().startswith((b"utf", b"us-ascii", b"ascii")):
         return None
-    if not data.isascii() and STRAY not in data.decode(
-        "utf-8", "awarenet-stray"
-    ):  # an editor has saved it anew
+    saved_anew = not data.isascii() and STRAY not in data.decode("utf-8", "awarenet-stray")
+    if saved_anew:
         source.notes.append(
             f"Read {source.name} as UTF-8, which it is, though it declares {declared[1].decode()}; "
             f"{term('encoding', ...)} overrides that."

@@ -8,6 +8,7 @@ import fitting
 import visualization
 from abm.support.errors import InputError, whole
 from awarenet.cli import console, options
+from awarenet.cli.delivery import Delivery, deliver
 from awarenet.cli.options import Outputs, SecondFileOptions, assignments, option
 from awarenet.cli.series_options import SeriesFile, SeriesOptions
 from fitting.swarms.settings import Schedule, Swarm
@@ -93,12 +94,9 @@ def run(
     ] = None,
 ) -> None:
     """Fit the model to posts or counts: was there a trigger, when, and how much did it cause?"""
-    from fitting.results.storage import findings
+    from fitting.results.storage import findings, fit_json
     from fitting.run import default_swarm
 
-    extra = Outputs(save, plot_repeats)
-    for each in (outputs, extra):
-        each.spare(file)
     counts, seed = series.load(file), options.seed_for(seed)
     counts = counts if activity else replace(counts, activity=None)
     shared = _Shared(
@@ -127,16 +125,20 @@ def run(
             progress=progress,
             **shared,
         )
-    if save:
-        result.save(save)
-        console.note(f"Wrote {save}")
-    outputs.write(result.table, lambda: visualization.plot_fit(result))
-    Outputs(plot=plot_repeats).write(result.table, lambda: visualization.plot_repeats(result))
-    if json:
-        console.note(*(f"Warning: {warning}" for warning in result.warnings))
-        console.print_json(findings(result))
-    else:
-        console.say(result.summary())
+
+    def summary() -> None:
+        if json:
+            console.note(*(f"Warning: {warning}" for warning in result.warnings))
+            console.print_json(findings(result))
+        else:
+            console.say(result.summary())
+
+    files = [
+        Delivery(save, lambda: [fit_json(result)]),
+        *outputs.files(result.table, lambda: visualization.plot_fit(result)),
+        Delivery(plot_repeats, lambda: visualization.plot_repeats(result)),
+    ]
+    deliver(summary, files)
 
 
 def _value(text: str) -> float | str:

@@ -5,7 +5,6 @@ from typing import Annotated
 import typer
 
 from abm.support.errors import InputError
-from abm.support.files.output import make_folder
 from abm.support.seeds import resolve_seed
 from abm.support.threads import resolve_jobs
 from awarenet.cli import console, options
@@ -42,7 +41,6 @@ def run(
     elif series != SeriesOptions():
         raise InputError("The series options describe a file, and none is given; name one, or example.")
     setting = Setting(quick, resolve_seed(seed), resolve_jobs(jobs), counts)
-    make_folder(out)
     for name, exhibit in reproduce(names, setting, out):
         verdicts = Counter(map(exhibit.verdict, exhibit.claims))
         console.say(f"{name:<11} " + "; ".join(f"{verdict}: {count}" for verdict, count in verdicts.items()))

@@ -10,20 +10,20 @@ import typer
 import visualization
 from abm.parameters import MODEL_OPTIONS
 from abm.support import limits
-from abm.support.cluster import Workers
 from abm.support.errors import InputError, choice, each_warning_once, whole
-from abm.support.files.output import make_folder
+from abm.support.workers import Workers
 from awarenet.cli import console, options
+from awarenet.cli.delivery import Delivery, deliver
 from awarenet.cli.options import (
     ModelOptions,
     NetworkFileOptions,
-    Outputs,
     assignments,
     contact_rule,
     option,
     parse_value,
 )
 from awarenet.cli.own_code import OwnModelOptions
+from awarenet.cli.paths import STANDARD_OUTPUT
 
 
 def run(
@@ -49,7 +49,11 @@ def run(
     scheduler: options.Scheduler = None,
     out: Annotated[
         Path | None,
-        option("Output", "The folder for results.csv. The same command resumes in it.", metavar="FOLDER"),
+        option(
+            "Output",
+            "The folder for results.csv. The same command resumes in it. - prints that table.",
+            metavar="FOLDER",
+        ),
     ] = None,
     trajectories: Annotated[
         bool, option("Output", "Keep every time, in trajectories.csv.", "--trajectories")
@@ -62,6 +66,7 @@ def run(
     ] = "final_prevalence",
 ) -> None:
     """Run a grid of settings, with replicates."""
+    from abm.experiments.scans.folder import RESULTS
     from abm.experiments.scans.plan import make_plan
     from abm.experiments.scans.running import run_plan, stored_seed
 
@@ -79,14 +84,18 @@ def run(
         from visualization.figures.scans import check_drawable
 
         check_drawable(sum(len(values) > 1 for values in grid.values()))
-    if out:
-        make_folder(out)
-    drawing, seed = Outputs(plot=plot), options.seed_for(stored_seed(out) if seed is None else seed)
-    networks = [file.load(source, seed) for source in grid.get("network", sources)]
+    kept, model_class = None if out == STANDARD_OUTPUT else out, own.model()
+    if trajectories and not kept:
+        console.note(
+            "Warning: --trajectories keeps them in the folder that --out names. With no folder, none are kept."
+        )
+    seed = options.seed_for(stored_seed(kept) if seed is None else seed)
+    with limits.for_agents(engine == "mesa" or model_class is not None):
+        networks = [file.load(source, seed) for source in grid.get("network", sources)]
     if "network" in grid:
         grid["network"] = networks
 
-    with each_warning_once(), nullcontext(out) if out else TemporaryDirectory() as folder:
+    with each_warning_once(), nullcontext(kept) if kept else TemporaryDirectory() as folder:
         plan = make_plan(
             networks[0],
             parameters,
@@ -95,19 +104,27 @@ def run(
             runs=runs,
             seed=seed,
             engine=engine,
-            trajectories=trajectories,
-            model=own.model(drawing),
+            trajectories=trajectories and bool(kept),
+            model=model_class,
             keywords=own.keywords(),
         )
         choice("measure", measure, plan.measures)
         with console.progress("Scanning") as progress:
             result = run_plan(plan, folder, Workers(jobs, scheduler), progress)
-        drawing.write(result.table, lambda: visualization.plot_scan(result, measure))
-        if out:
-            console.note(f"Wrote {out / 'results.csv'}")
-        else:
-            table = result.means(measure).drop(columns="count").rename(columns={"mean": measure})
-            console.say(table.to_string(index=False, max_rows=60, float_format="{:.4g}".format))
+
+        def summary() -> None:
+            if kept:
+                console.note(f"Wrote {kept / RESULTS}")
+            elif not out:
+                table = result.means(measure).drop(columns="count").rename(columns={"mean": measure})
+                console.say(table.to_string(index=False, max_rows=60, float_format="{:.4g}".format))
+
+        with Path(folder, RESULTS).open(encoding="utf-8", newline="") as lines:
+            files = [
+                Delivery(None if kept else out, lambda: lines),
+                Delivery(plot, lambda: visualization.plot_scan(result, measure)),
+            ]
+            deliver(summary, files)
 
 
 def _values(name: str, text: str) -> list[Any]:

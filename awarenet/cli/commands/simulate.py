@@ -5,6 +5,7 @@ import typer
 import abm
 import visualization
 from abm.rules import rule_name
+from abm.support import limits
 from awarenet.cli import console, options
 from awarenet.cli.options import ModelOptions, NetworkFileOptions, Outputs
 from awarenet.cli.own_code import OwnModelOptions
@@ -29,10 +30,9 @@ def run(
     engine: options.Engine = "fast",
 ) -> None:
     """Run the model on a network."""
-    outputs.spare(network)
-    outputs.spare(model.contact)
-    model_class, parameters, seed = own.model(outputs), model.parameters(), options.seed_for(seed)
-    graph = file.load(network, seed)
+    model_class, parameters, seed = own.model(), model.parameters(), options.seed_for(seed)
+    with limits.for_agents(engine == "mesa" or model_class is not None):
+        graph = file.load(network, seed)
     with console.progress("Simulating") as progress:
         result = abm.simulate(
             graph,
@@ -47,9 +47,7 @@ def run(
             model=model_class,
             keywords=own.keywords(),
         )
-    outputs.write(result.table, lambda: visualization.plot_runs(result))
-    if not outputs.out:
-        describe(result)
+    outputs.deliver(lambda: describe(result), result.table, lambda: visualization.plot_runs(result))
 
 
 def describe(runs: "Runs") -> None:

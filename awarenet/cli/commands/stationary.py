@@ -1,12 +1,16 @@
 from dataclasses import replace
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 import analytics
 import visualization
+from abm.parameters import Parameters
 from awarenet.cli import console
 from awarenet.cli.options import MixedModelOptions, Outputs
+
+if TYPE_CHECKING:
+    from analytics import Law
 
 
 def run(
@@ -21,9 +25,14 @@ def run(
     parameters = model.parameters()
     law = analytics.stationary(n, parameters, method)
     title = f"The {method} law of u for {n:,} agents: {law.regime()}"
-    outputs.write(law.table, lambda: visualization.plot_laws(law, title=title))
-    if outputs.out:
-        return
+    outputs.deliver(
+        lambda: console.summary(title, _facts(n, parameters, method, law)),
+        law.table,
+        lambda: visualization.plot_laws(law, title=title),
+    )
+
+
+def _facts(n: int, parameters: Parameters, method: str, law: "Law") -> dict[str, str]:
     rows = {
         "rules": f"{parameters.contact} contact, {parameters.clock} clock",
         "mean": f"{law.mean():.6g}",
@@ -37,4 +46,4 @@ def run(
         rows |= {"chance to end all aware": f"{end.fixation:.6g}", "mean time to the end": time}
     elif parameters.contact != "product":
         rows["φ = Bβ/λ, α = Nφ − 1"] = "{:.6g}, {:.6g}".format(*analytics.phi_and_alpha(n, parameters))
-    console.summary(title, rows)
+    return rows

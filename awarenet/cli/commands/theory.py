@@ -29,8 +29,6 @@ def run(
     ] = 0,
 ) -> None:
     """Solve an equation for the prevalence over time."""
-    outputs.spare(network)
-    outputs.spare(model.contact)
     parameters, compare = model.parameters(), whole("--compare", compare)
     seed = options.seed_for(seed) if compare else seed
     graph = file.load(network, seed)
@@ -44,7 +42,12 @@ def run(
             rows["largest gap"] = f"{comparison.distance:.4f} from the mean of {compare:,} runs"
         else:
             curve = analytics.prevalence(graph, parameters, method=method, steps=steps, progress=progress)
-    outputs.write(
+    shares = curve["prevalence"]
+    times = {0, steps, *(int(each.tau) for each in parameters.broadcasts if each.tau < steps)}
+    rows |= {f"aware at {time}": f"{shares[time]:.2%}" for time in sorted(times)}
+    rows["peak"] = f"{shares.max():.2%} at time {shares.round(6).argmax()}"
+    outputs.deliver(
+        lambda: console.summary(title, rows),
         lambda: curve,
         lambda: (
             visualization.plot_comparison(comparison)
@@ -52,8 +55,3 @@ def run(
             else visualization.plot_theory(curve, parameters, title)
         ),
     )
-    if not outputs.out:
-        shares = curve["prevalence"]
-        times = {0, steps, *(int(each.tau) for each in parameters.broadcasts if each.tau < steps)}
-        rows |= {f"aware at {time}": f"{shares[time]:.2%}" for time in sorted(times)}
-        console.summary(title, rows | {"peak": f"{shares.max():.2%} at time {shares.round(6).argmax()}"})

@@ -52,7 +52,6 @@ def test_a_real_network(cli, shared):
         ("--network absent.txt", "no file or network"),
         ("--out nowhere/run.csv --runs 100000", "Cannot write"),
         ("--plot run.bmp", ".png"),
-        ("--network run.csv --out run.csv", "overwritten"),
     ],
 )
 def test_bad_input_exits_with_status_2(cli, arguments, message):

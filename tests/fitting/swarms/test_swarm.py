@@ -38,7 +38,7 @@ def test_weights_decay_as_the_paper_says():
     assert weight(swarm.cognitive, 5, 10) == pytest.approx(0.07 + 0.04 * 0.5**1.2)
     assert weight(swarm.social, 5, 10) == 0.43
     assert Schedule.parse("0.11:0.07:nonlinear") == swarm.cognitive
-    with pytest.raises(InputError, match="START:END"):
+    with pytest.raises(InputError, match="FIRST:LAST"):
         Schedule.parse("high")
 
 

@@ -1,0 +1,74 @@
+"""The one check of all that a command reads and writes, before it does any work."""
+
+import os
+import re
+from collections.abc import Iterator, Mapping
+from itertools import combinations
+from pathlib import Path
+from typing import Any
+
+from abm.support.code.loading import file_of, is_reference
+from abm.support.errors import InputError
+from abm.support.files.output import check_folder, check_writable, is_same_file
+
+STANDARD_OUTPUT = Path("-")
+_INPUTS = ("file", "source", "network", "contact", "model_class", "vary")
+_TABLES, _FIGURES = ("out", "save"), ("plot", "plot_repeats")
+_FOLDERS = {  # the commands whose --out is a folder, and the names that they write in it
+    "scan": r"(results|trajectories)\.csv(\.part)?|(scan|progress)\.json|network-\d+\.npz|\.lock",
+    "demo": r"(simulation|fit)\.(csv|png)",
+    "reproduce": r"(figure|table)-[a-e\d.]+\.(csv|png|pdf)|claims\.csv|index\.html",
+}
+
+
+def check_paths(command: str, values: Mapping[str, Any]) -> None:
+    """``values`` are the command's options by name."""
+    outputs = {
+        f"--{name.replace('_', '-')}": values[name] for name in (*_TABLES, *_FIGURES) if values.get(name)
+    }
+    piped = [flag for flag, path in outputs.items() if path == STANDARD_OUTPUT] + ["--json"] * bool(
+        values.get("json")
+    )
+    if len(piped) > 1:
+        raise InputError(
+            f"{piped[0]} and {piped[1]} would both use standard output; give one of them a file."
+        )
+    if "--out" in piped and command in _FOLDERS and command != "scan":
+        raise InputError(f"{command} writes several files; give --out a folder.")
+    for figure in filter(None, map(values.get, _FIGURES)):
+        from visualization.figures.style import figure_format
+
+        figure_format(figure)
+    outputs = {flag: path for flag, path in outputs.items() if flag not in piped}
+    for (first, a), (second, b) in combinations(outputs.items(), 2):
+        if is_same_file(a, b):
+            raise InputError(f"{first} and {second} are both {a}; give each its own file.")
+    folder = outputs.pop("--out", None) if command in _FOLDERS else None
+    targets = list(outputs.items())
+    if folder is not None and folder.is_dir():
+        targets += [
+            ("--out", path) for path in folder.iterdir() if re.fullmatch(_FOLDERS[command], path.name, re.I)
+        ]
+    for source in _inputs(values):
+        for flag, path in targets:
+            if is_same_file(source, path):
+                raise InputError(f"{source} is an input, and would be overwritten; give {flag} another path.")
+    if folder is not None:
+        check_folder(folder)
+    for path in outputs.values():
+        if folder is None or folder.exists() or not is_same_file(path.parent, folder):
+            check_writable(path)
+
+
+def _inputs(values: Mapping[str, Any]) -> Iterator[Path]:
+    for name in _INPUTS:
+        given = values.get(name) or []
+        for text in [given] if isinstance(given, str) else given:
+            for each in text.partition("=")[2].split(",") if name == "vary" else [text]:
+                path = (
+                    file_of(each.strip())
+                    if is_reference(each)
+                    else Path(each.strip() if name == "vary" else each)
+                )
+                if os.path.isfile(path):  # noqa: PTH113 (a long spec is no valid path, and Path would raise)
+                    yield path
