@@ -38,7 +38,7 @@ class AwarenessAgent(TrackedAgent):
 
     def contact_probability(self) -> float:
         """The chance that the neighbours on the other side win this agent over in one step."""
-        circle, parameters = self._circle or self._look_around(), self.model.parameters
+        circle, parameters = self._kept_circle or self._look_around(), self.model.parameters
         if self.is_aware:
             return contact_strength(
                 parameters.contact, parameters.mu, circle.size - circle.aware, circle.size, True

@@ -10,7 +10,7 @@ import numpy as np
 from abm.agents import AwarenessAgent
 from abm.bookkeeping.census import Grid
 from abm.bookkeeping.collector import Collector, standard_count
-from abm.bookkeeping.keywords import AtStart, Keyword, Stored
+from abm.bookkeeping.keywords import AtStart, Keyword, Stored, broadcasts_from
 from abm.bookkeeping.model import TrackedModel, choose_seed
 from abm.engine.draws import run_key
 from abm.engine.placement import place
@@ -94,10 +94,9 @@ class AwarenessModel(TrackedModel):
         super().__init__(run_key(seed, run))
         self.run_seed, self.run, self._record_agents = seed, run, record_agents
 
-        if broadcasts is None:
-            broadcasts = [Broadcast(beta=beta, gamma=gamma, reach=reach, tau=tau, stop=stop, fade=fade)]
+        news = broadcasts_from(broadcasts, beta=beta, gamma=gamma, reach=reach, tau=tau, stop=stop, fade=fade)
         parameters = Parameters(
-            lam=lam, mu=mu, zealots=zealots, initial=initial, broadcasts=broadcasts, contact=contact
+            lam=lam, mu=mu, zealots=zealots, initial=initial, broadcasts=news, contact=contact
         )
         with limits.for_agents():
             self.network = load_network(network, seed)

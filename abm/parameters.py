@@ -202,8 +202,9 @@ def _contact(given: Any) -> ContactRule:
         if isinstance(rule, str):
             choice("contact", rule, CONTACT_RULES)
         elif not _takes_three_numbers(rule):
+            shown = f"{rule_name(rule)}{inspect.signature(rule)}" if callable(rule) else repr(rule)
             raise InputError(
-                f"contact is {rule_name(rule) if callable(rule) else repr(rule)}; give one of "
+                f"contact is {shown}; give one of "
                 f"{', '.join(CONTACT_RULES)}, a function of (rate, opposed, degree), or a pair of those."
             )
     rules: Any = tuple(given) if pair else (given, given)

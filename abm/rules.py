@@ -140,6 +140,14 @@ def _checked(rule: Any, rate: float, opposed: int, degree: int) -> float:
     ) from cause
 
 
+def check_repeatable(rule: RuleFunction, rate: float, opposed: int, degree: int, before: float) -> None:
+    if (again := _checked(rule, rate, opposed, degree)) != before:
+        raise InputError(
+            f"The contact rule {rule_name(rule)} returns {before:g} and then {again:g} for rate={rate!r}, "
+            f"opposed={opposed}, degree={degree}. Return the chance itself, and leave the drawing to the model."
+        )
+
+
 def rule_for(contact: ContactRule, aware: bool) -> str | RuleFunction:
     """The rule that acts on an aware agent, or on an unaware one."""
     return contact[aware] if isinstance(contact, tuple) else contact

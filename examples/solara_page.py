@@ -11,6 +11,6 @@ sliders = {
 }
 page = SolaraViz(
     AwarenessModel(**settings),
-    components=[NetworkView, make_plot_component(["aware", "unaware"])],
+    components=[NetworkView, make_plot_component({"aware": "#D55E00", "unaware": "#56B4E9"})],
     model_params=settings | sliders,
 )

@@ -137,7 +137,7 @@ WHOLE = NUMBERED | {
     "sif": _lines(_sif),
     **{
         f"{form}.dl": _lines(_dl(form))
-        for form in "fullmatrix lowerhalf upperhalf nodelist1 edgelist1".split()
+        for form in ("fullmatrix", "lowerhalf", "upperhalf", "nodelist1", "edgelist1")
     },
     "nodexl.xlsx": _into_buffer(_nodexl),
     "graphml": _into_buffer(nx.write_graphml),

@@ -28,19 +28,17 @@ class _NodeAttributes:
 class TrackedAgent(mesa.Agent):
     attributes = _NodeAttributes()
 
+    _kept_state: Any
+    _kept_aware: bool
+    _kept_circle: Circle | None
+    _enrolled: bool
+    _census: Census
+
     def __new__(cls, *arguments: Any, **keywords: Any) -> Self:
         """Here, since a subclass may set its state before it calls ``__init__``."""
         agent: Self = super().__new__(cls)
-        agent._state, agent._aware, agent._circle, agent._enrolled = None, False, None, False
+        agent._kept_state, agent._kept_aware, agent._kept_circle, agent._enrolled = None, False, None, False
         return agent
-
-    def __init__(self, model: Any) -> None:
-        self._state: Any
-        self._aware: bool
-        self._circle: Circle | None
-        self._enrolled: bool
-        self._census: Census = model._census
-        super().__init__(model)
 
     def __init_subclass__(cls, **options: Any) -> None:
         super().__init_subclass__(**options)
@@ -50,7 +48,7 @@ class TrackedAgent(mesa.Agent):
 
     @property
     def state(self) -> AnyState:
-        return self._state  # type: ignore[no-any-return]
+        return self._kept_state  # type: ignore[no-any-return]
 
     @state.setter
     def state(self, state: AnyState) -> None:
@@ -59,13 +57,13 @@ class TrackedAgent(mesa.Agent):
         else:
             state = _admitted(state, getattr(self, "model", None))
             aware = counts_as_aware(state)
-        if self._enrolled or self._circle:
+        if self._enrolled or self._kept_circle:
             self._census.note_change(self, state, aware)
-        self._state, self._aware = state, aware
+        self._kept_state, self._kept_aware = state, aware
 
     @property
     def is_aware(self) -> bool:
-        return self._aware
+        return self._kept_aware
 
     @property
     def neighbours(self) -> list[Self]:

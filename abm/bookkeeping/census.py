@@ -64,6 +64,10 @@ class _Tripwire(dict[str, Any]):
         return dict, ()
 
 
+def _people(agents: Iterable[Any]) -> list[Any]:
+    return [agent for agent in agents if hasattr(type(agent), "is_aware") or hasattr(agent, "is_aware")]
+
+
 class Census:
     """``plain`` is the class whose ``state``, ``is_aware`` and ``neighbours`` it can keep track of."""
 
@@ -82,7 +86,7 @@ class Census:
         if (known := self._neighbours.get(agent)) is not None:
             return known.copy()
         grid = self._model.grid
-        return list(grid.get_neighbors(agent.pos)) if agent.pos in grid.G else []
+        return _people(grid.get_neighbors(agent.pos)) if agent.pos in grid.G else []
 
     def count(self, state: object) -> int:
         if self._tally is None:
@@ -95,15 +99,17 @@ class Census:
     def note_change(self, agent: Any, state: object, aware: bool) -> None:
         """Call this just before an agent takes on a state."""
         if (tally := self._tally) is not None and agent._enrolled:
-            tally[id(agent._state)] -= 1
+            tally[id(agent._kept_state)] -= 1
             tally[id(state)] += 1
-        if aware is not agent._aware and agent._circle:
+        if aware is not agent._kept_aware and agent._kept_circle:
             change = 1 if aware else -1
-            for circle in agent._circle.around:
+            for circle in agent._kept_circle.around:
                 circle.aware += change
 
     def note_membership(self, agent: Any, enrolled: bool) -> None:
-        agent._enrolled, self._tally = enrolled, None
+        """A plain Mesa agent takes no part in the phases, and is nobody's neighbour."""
+        agent._census, self._tally = self, None
+        agent._enrolled = enrolled and hasattr(agent, "listen_to_neighbours")
 
     def refresh(self) -> None:
         """Take the census if it is void. A grid or a graph of another class is never cached."""
@@ -114,7 +120,8 @@ class Census:
         if type(grid) is not Grid or type(grid.G) is not nx.Graph or nx.is_frozen(grid.G):
             return
         self._grid, grid.G.__networkx_cache__ = grid, _Tripwire(self._void)
-        residents, circles = dict(grid.G.nodes(data="agent", default=())), {}
+        residents = {node: _people(found) for node, found in grid.G.nodes(data="agent", default=())}
+        circles = {}
         for node, others in grid.G.adjacency():
             around = [agent for other in others for agent in residents[other]]
             circles[node] = Circle(len(around), 0)
@@ -124,13 +131,13 @@ class Census:
             for node, others in grid.G.adjacency():
                 circles[node].around = [circles[other] for other in others]
                 for agent in residents[node]:
-                    agent._circle = circles[node]
-                    for circle in circles[node].around if agent._aware else ():
+                    agent._kept_circle = circles[node]
+                    for circle in circles[node].around if agent._kept_aware else ():
                         circle.aware += 1
 
     def _void(self) -> None:
         for agent in self._neighbours:
-            agent._circle = None
+            agent._kept_circle = None
         self._grid, self._neighbours, self.edition = None, {}, self.edition + 1
 
     def _all_keep(self, agents: Iterable[Any], *names: str) -> bool:

@@ -8,7 +8,7 @@ import inspect
 from collections.abc import Callable
 from typing import Any, Generic, Self, TypeVar, overload
 
-from abm.parameters import BROADCAST_OPTIONS, MODEL_OPTIONS, with_options
+from abm.parameters import BROADCAST_OPTIONS, MODEL_OPTIONS, Broadcast, with_options
 from abm.support.errors import InputError, warn
 
 Value = TypeVar("Value")
@@ -56,14 +56,10 @@ class Keyword(Generic[Value]):
 
     def settle(self, model: Any, declared: bool) -> None:
         """Once the model is built, decide whose name it is. ``declared`` says that it is a subclass's argument."""
-        value = vars(model)[self.name]
-        try:
-            same = with_options(model.parameters, {self.name: value}) == model.parameters
-        except (ValueError, TypeError):
-            return  # no value for this keyword, and so plainly meant for something else
+        same = _has_value(model, self.name, vars(model)[self.name])
         if same:
             del vars(model)[self.name]
-        elif not declared:
+        elif same is False and not declared:
             warn(
                 f"{type(model).__name__} sets self.{self.name} while it is being built, so that is an attribute "
                 f"of its own, and changes no rule. To change the rule, pass {self.name}= to super().__init__."
@@ -102,9 +98,36 @@ class Stored(AtStart[Value]):
 
 
 def settle_keywords(model: Any) -> None:
+    kind = type(model)
     for name in (*MODEL_OPTIONS, "broadcasts"):
-        if name in vars(model) and isinstance(keyword := getattr(type(model), name, None), Keyword):
-            keyword.settle(model, name in own_arguments(type(model)))
+        found = getattr(kind, name, None)
+        if isinstance(found, Keyword):
+            if name in vars(model):
+                found.settle(model, name in own_arguments(kind))
+        elif isinstance(found, int | float | str) and _has_value(model, name, found) is False:
+            warn(
+                f"{kind.__name__}.{name} is an attribute of the class, and changes no rule. "
+                f"To change the rule, pass {name}= to super().__init__."
+            )
+
+
+def _has_value(model: Any, name: str, value: Any) -> bool | None:
+    """None if it is no value for this keyword, and so plainly meant for something else."""
+    try:
+        return bool(with_options(model.parameters, {name: value}) == model.parameters)
+    except (ValueError, TypeError):
+        return None
+
+
+def broadcasts_from(broadcasts: Any, **flat: Any) -> Any:
+    if broadcasts is None:
+        return [Broadcast(**flat)]
+    if ignored := [name for name, value in flat.items() if value != getattr(Broadcast, name)]:
+        warn(
+            f"The model ignores {', '.join(ignored)}, since it is given broadcasts={broadcasts!r}. In simulate "
+            "and scan those are the parameters' broadcasts: put the values in a Broadcast there."
+        )
+    return broadcasts
 
 
 def own_arguments(model_class: type) -> dict[str, Any]:

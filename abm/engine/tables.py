@@ -6,7 +6,6 @@ first row, all zeros, so ``code >= zealot_row`` marks those who can change.
 """
 
 from array import array
-from contextlib import suppress
 from itertools import repeat
 from typing import NamedTuple
 
@@ -14,10 +13,12 @@ import numpy as np
 
 from abm.networks.network import Adjacency, Network
 from abm.parameters import Parameters
-from abm.rules import State, contact_strength, rule_for
+from abm.rules import State, check_repeatable, contact_strength, rule_for
 from abm.support.arrays import Array
 from abm.support.compiled import helper, kernel
 from abm.support.seeds import UNIT
+
+_ASKED_TWICE = 24  # cases, to catch a rule that draws random numbers
 
 
 class ContactTable(NamedTuple):
@@ -46,11 +47,15 @@ def strengths_for(parameters: Parameters, aware: bool, opposed: Array, degree: A
         return np.asarray(contact_strength(rule, rate, opposed, degree))
     linked, strengths = degree > 0, np.zeros(len(degree))
     cases = [each[linked].astype(int).tolist() for each in (opposed, degree)]
-    with suppress(Exception):  # first without the checks; the second attempt names whatever went wrong
-        strengths[linked] = array("d", map(rule, repeat(rate), *cases))
-        if strengths.min() >= 0 and strengths.max() < np.inf:
-            return strengths
-    strengths[linked] = list(map(contact_strength, repeat(rule), repeat(rate), *cases))
+    try:  # first without the checks; the second attempt names whatever went wrong
+        found = np.asarray(array("d", map(rule, repeat(rate), *cases)))
+    except Exception:
+        found = np.array([np.nan])
+    if not (found.min(initial=0) >= 0 and found.max(initial=0) < np.inf):
+        found = np.array(list(map(contact_strength, repeat(rule), repeat(rate), *cases)))
+    for case in np.linspace(0, len(found) - 1, _ASKED_TWICE).astype(int) if len(found) else ():
+        check_repeatable(rule, rate, cases[0][case], cases[1][case], found[case])
+    strengths[linked] = found
     return strengths
 
 

@@ -3,6 +3,8 @@
 import inspect
 import re
 from collections.abc import Mapping
+from contextlib import suppress
+from copy import deepcopy
 from dataclasses import asdict
 from typing import Any
 
@@ -50,7 +52,9 @@ def construct(model: type[AwarenessModel], keywords: Mapping[str, Any]) -> tuple
         )
     while True:
         try:
-            return model(**{name: value for name, value in keywords.items() if name not in fixed}), fixed
+            return model(
+                **{name: _apart(name, keywords[name]) for name in keywords if name not in fixed}
+            ), fixed
         except InputError:
             raise
         except Exception as error:
@@ -68,6 +72,14 @@ def construct(model: type[AwarenessModel], keywords: Mapping[str, Any]) -> tuple
                 f"{model.__name__} has no keyword {found[2]!r}; {known}. "
                 f"The standard ones are {', '.join(MODEL_OPTIONS)}."
             )
+
+
+def _apart(name: str, value: Any) -> Any:
+    """A run that changes a list or an array must not change it for the next run, or for the caller."""
+    if name not in _STANDARD:
+        with suppress(Exception):  # an open file, say
+            return deepcopy(value)
+    return value
 
 
 def model_keywords(

@@ -48,55 +48,6 @@ def tables(model):
     ]
 
 
-def counting_model(calls, **members):
-    class Counter(AwarenessAgent):
-        def step(self):
-            calls.append((self.model.scheduler.time, self.index, self.state))
-            self.state = State.UNAWARE
-
-    return type("Counting", (AwarenessModel,), {"agent_class": Counter, **members})(
-        nx.path_graph(3), initial=0, beta=1, reach=1, tau=0, seed=1
-    )
-
-
-def test_an_agents_step_comes_once_after_the_broadcast_and_before_the_data():
-    model = advance(counting_model(calls := []), 2)
-    assert calls == [(time, index, State.AWARE) for time in (0, 1) for index in range(3)]
-    assert model.datacollector.model_vars["aware"] == [0, 0, 0]
-
-
-def _by_name(self):
-    AwarenessModel.step(self)
-    self.agents.shuffle_do("step")
-
-
-def _by_lambda(self):
-    AwarenessModel.step(self)
-    self.agents.do(lambda each: each.step())
-
-
-def _by_a_helper(self):
-    _by_name(self)
-
-
-def _not_at_all(self):
-    self.scheduler.step()
-    self.log = {"step": self.steps}
-
-
-@pytest.mark.parametrize("step", [_by_name, _by_lambda, _by_a_helper, _not_at_all])
-def test_it_is_still_once_if_the_model_has_a_step_of_its_own(step):
-    advance(counting_model(calls := [], step=step), 2)
-    assert len(calls) == 6
-
-
-def test_a_script_that_steps_the_agents_itself_is_told_and_can_opt_out():
-    with pytest.warns(AwarenetWarning, match="steps_agents = False"):
-        advance(counting_model([]), 1).agents.do("step")
-    advance(counting_model(calls := [], steps_agents=False), 1).agents.do("step")
-    assert len(calls) == 3
-
-
 def test_every_flat_keyword_can_be_read():
     given = {"lam": 0.2, "mu": 0.1, "beta": 0.3, "gamma": 0.4, "reach": 0.5, "tau": 6, "stop": 9, "fade": 2}
     given |= {
@@ -134,6 +85,7 @@ def test_every_flat_keyword_can_be_read():
     ],
     ids=lambda change: next(iter(change)),
 )
+@pytest.mark.filterwarnings("ignore:The model ignores tau")
 def test_setting_a_keyword_in_mid_run_changes_the_rules_from_then_on(change):
     changed, by_hand, left_alone = (advance(AwarenessModel(**SMALL, seed=1), 3) for _ in range(3))
     setattr(changed, *next(iter(change.items())))
@@ -195,6 +147,24 @@ def test_a_subclass_may_store_its_keywords_as_mesa_models_do():
     with pytest.warns(AwarenetWarning, match="changes no rule"):
         model = Deffuant(**SMALL)
     assert (model.mu, model.parameters.mu) == (0.5, 0.03)
+
+
+def test_a_value_that_changes_no_rule_does_not_pass_in_silence():
+    with pytest.warns(AwarenetWarning, match="Keen.lam is an attribute of the class"):
+        type("Keen", (AwarenessModel,), {"lam": 0.9})(**SMALL)
+    with pytest.warns(AwarenetWarning, match="ignores reach, tau"):
+        AwarenessModel(**SMALL, reach=0.9, broadcasts=[])
+
+
+def test_an_agents_private_names_are_its_own():
+    class Moody(AwarenessAgent):
+        def __init__(self, model, index, state):
+            mesa.Agent.__init__(self, model)
+            vars(self).update(index=index, history=[], cause=None)
+            self.state, self._state, self._aware, self._circle = state, "calm", True, ["a friend"]
+
+    moody = type("Moods", (AwarenessModel,), {"agent_class": Moody})(**SMALL, seed=1)
+    assert tables(advance(moody, 9)) == tables(advance(AwarenessModel(**SMALL, seed=1), 9))
 
 
 def test_seed_means_what_run_seed_and_rng_mean():

@@ -134,3 +134,14 @@ def test_a_consensus_is_absorbing_only_if_the_rule_leaves_it_alone():
     assert ends(threshold, initial=0) and not ends(lambda rate, opposed, degree: rate, initial=0)
     assert ends(threshold, zealots=[0], initial=range(1, 34))
     assert not ends(threshold, zealots=[0, 1], initial=range(2, 34))
+
+
+@pytest.mark.parametrize("engine", ["fast", "mesa"])
+def test_a_rule_that_draws_for_itself_is_refused(engine):
+    chance = np.random.default_rng(1)
+
+    def gambling(rate, opposed, degree):
+        return float(chance.random() < rate)
+
+    with pytest.raises(InputError, match=r"gambling returns . and then . for rate=0.3"):
+        simulate("karate", Parameters(contact=gambling, lam=0.3, mu=0.3, initial=0.2), engine=engine)

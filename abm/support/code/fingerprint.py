@@ -17,9 +17,10 @@ from typing import Any
 
 import numpy as np
 
-from abm.support.code.origin import is_users_module
+from abm.support.code.origin import is_users_module, is_users_package
 
 PYTHON = f"{sys.version_info.major}.{sys.version_info.minor}"
+_BAGS = ("SimpleNamespace", "Namespace")
 _SILENT = ("NOP", "EXTENDED_ARG")
 _MUTATORS = ("append", "extend", "add", "update", "setdefault", "pop", "clear", "insert", "remove")
 _PUT_THERE_BY_LIBRARIES = ("_abc_impl", "_datasets", "observables")
@@ -91,6 +92,8 @@ class _Walk:
             inner = value.__func__, value.__self__
         elif isinstance(value, functools.cached_property):
             inner = [value.func]
+        elif isinstance(value, np.vectorize):
+            inner = [value.pyfunc]
         elif isinstance(value, ModuleType):
             inner = [value.__name__]
         elif hasattr(value, "__wrapped__"):  # a static or class method, a cache, or a compiled function
@@ -101,7 +104,7 @@ class _Walk:
             inner = [
                 (name, getattr(value, name)) for name in fields if repr(getattr(value, name)) != fields[name]
             ]
-        elif self.is_users(type(value).__module__):
+        elif self.is_users(type(value).__module__) or type(value).__name__ in _BAGS:
             inner = [getattr(value, "__dict__", None)]
         elif (library := type(value).__module__.split(".")[0]) == "pandas" and hasattr(value, "to_csv"):
             inner = [value.to_csv()]
@@ -148,12 +151,24 @@ class _Walk:
                     self.note(f"{variable} in {name}", self.describe(cell.cell_contents))
         for variable in sorted((read - written) & function.__globals__.keys()):
             self._variable(variable, function.__globals__[variable], attributes)
+        for module in _imported_within(function):
+            self._variable(module.__name__, module, attributes)
 
     def _variable(self, name: str, value: Any, attributes: set[str]) -> None:
         self.note(name, self.describe(value))
         if isinstance(value, ModuleType) and self.is_users(value.__name__) and name.count(".") < 4:
             for attribute in sorted(attributes & vars(value).keys()):
                 self._variable(f"{name}.{attribute}", vars(value)[attribute], attributes)
+
+
+def _imported_within(function: FunctionType) -> Iterator[ModuleType]:
+    """The user's modules that it imports when it runs. They are imported now, whether or not it has run yet."""
+    for part in nested_code(function.__code__):
+        words = [each for each in dis.get_instructions(part) if each.opname not in _SILENT]
+        for level, names, this in zip(words, words[1:], words[2:], strict=False):
+            if this.opname == "IMPORT_NAME" and (level.argval or is_users_package(this.argval)):
+                with suppress(Exception):  # the function itself will meet the error
+                    yield __import__(this.argval, function.__globals__, None, names.argval, level.argval)
 
 
 def _instructions(code: CodeType) -> list[object]:
@@ -177,7 +192,7 @@ def _variables(code: CodeType) -> tuple[set[str], set[str], set[str]]:
     attributes: set[str] = set()
     for part in nested_code(code):
         words = [each for each in dis.get_instructions(part) if each.opname not in _SILENT]
-        attributes.update(part.co_names)
+        attributes.update(part.co_names, (each for each in part.co_consts if isinstance(each, str)))
         for this, after, then in zip(words, words[1:], [*words[2:], words[-1]], strict=False):
             if this.opname in ("LOAD_GLOBAL", "LOAD_NAME"):
                 read.add(this.argval)

@@ -5,6 +5,7 @@ import sys
 import sysconfig
 import traceback
 from functools import cache
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +21,15 @@ def is_users_module(name: object) -> bool:
         return True
     file = getattr(sys.modules[name], "__file__", None)
     return name.split(".")[0] not in _OURS and file is not None and _is_users_file(file)
+
+
+def is_users_package(name: str) -> bool:
+    """Likewise, for a module that may not be imported yet."""
+    top = name.split(".")[0]
+    if top in sys.modules:
+        return is_users_module(top)
+    found = find_spec(top)
+    return found is not None and found.has_location and _is_users_file(str(found.origin))
 
 
 @cache

@@ -48,6 +48,18 @@ def small(model=Fatigue, vary=None, **changes):
     return scan(options.pop("network", "karate"), BASE, vary or {"lam": [0.1, 0.3]}, model=model, **options)
 
 
+def test_a_run_that_changes_a_keywords_value_keeps_that_to_itself():
+    class Consuming(Flexible):
+        def step(self):
+            self.setting.pop()
+            super().step()
+
+    agenda = [1, 2, 3, 4]
+    runs = simulate("karate", BASE, model=Consuming, keywords={"setting": agenda}, steps=2, runs=2, seed=1)
+    assert runs.table()["setting"].tolist() == ["is [1, 2, 3, 4]", "is [1, 2, 3]", "is [1, 2]"] * 2
+    assert runs.replay(1).setting == agenda == [1, 2, 3, 4]
+
+
 def test_a_run_is_the_model_stepped_by_hand():
     runs = simulate(
         "karate",

@@ -58,29 +58,69 @@ def wide_table(counts):
     return table.to_csv().encode()
 
 
+def wikimedia(counts):
+    items = [{"article": "Sun", "timestamp": f"{t:%Y%m%d}00", "views": n} for t, n in counts.items()]
+    return lines([{"items": items}])
+
+
+def count_pages(counts):
+    day, form = pd.Timedelta(days=1), "%Y-%m-%dT%H:%M:%S.000Z"
+    return pages(
+        [{"end": f"{t + day:{form}}", "start": f"{t:{form}}", "tweet_count": n} for t, n in counts.items()]
+    )
+
+
+def mastodon(times):
+    items = [
+        {"id": f"s/{i}", "actor": "me", "published": f"{t.isoformat()}Z", "object": {"content": "hi"}}
+        for i, t in enumerate(times)
+    ]
+    return lines([{"id": "outbox.json", "orderedItems": items}])
+
+
+def search_pages(times):
+    posts = [{"id": str(i), "text": "hi", "created_at": f"{t.isoformat()}.000Z"} for i, t in enumerate(times)]
+    return pages(posts, includes={"users": [{"id": "1", "created_at": "2009-01-01T00:00:00.000Z"}] * 9})
+
+
+def stream(times):
+    rows = []
+    for i, t in enumerate(times):
+        user = {"screen_name": f"u{i % 5}", "created_at": f"Mon Jan 0{i % 5 + 1} 00:00:00 +0000 2009"}
+        rows.append({"user": user, "created_at": f"{t:{TWITTER}}", "text": "hi"})
+        rows += [{"limit": {"track": i}}] * (i % 9 == 8)
+    return lines(rows)
+
+
+def reddit(times):
+    return lines(
+        {
+            "author": f"u{i % 5}",
+            "retrieved_on": 1700000000 + i,
+            "edited": False,
+            "created_utc": int(t.timestamp()),
+            "score": i,
+            "body": "hi",
+        }
+        for i, t in enumerate(times)
+    )
+
+
+def zoned_parquet(times):
+    posted = times.tz_localize("UTC").tz_convert("Asia/Tokyo")
+    return parquet(pd.DataFrame({"user": "ann", "text": "hi", "posted": posted}))
+
+
 OURS = {"where": {"topic": "ours"}}
 COUNTS = {
-    "wikimedia": (
-        lambda counts: lines([{"items": [{"article": "Sun", "timestamp": f"{t:%Y%m%d}00", "views": n} for t, n in counts.items()]}]),
-        {},
-    ),
-    "count pages": (
-        lambda counts: pages([{"end": f"{t + pd.Timedelta(days=1):%Y-%m-%dT%H:%M:%S}.000Z", "start": f"{t:%Y-%m-%dT%H:%M:%S}.000Z", "tweet_count": n} for t, n in counts.items()]),
-        {},
-    ),
+    "wikimedia": (wikimedia, {}),
+    "count pages": (count_pages, {}),
     "by column": (lambda counts: counts.to_frame().to_json(date_format="iso").encode(), {}),
     "parquet": (lambda counts: parquet(counts.to_frame()), {}),
     "long": (long_table, OURS),
     "wide": (wide_table, OURS),
-}  # fmt: skip
-POSTS = {
-    "mastodon": lambda times: lines([{"id": "outbox.json", "orderedItems": [{"id": f"s/{i}", "actor": "me", "published": f"{t.isoformat()}Z", "object": {"content": "hi"}} for i, t in enumerate(times)]}]),
-    "search pages": lambda times: pages([{"id": str(i), "text": "hi", "created_at": f"{t.isoformat()}.000Z"} for i, t in enumerate(times)], includes={"users": [{"id": "1", "created_at": "2009-01-01T00:00:00.000Z"}] * 9}),
-    "stream": lambda times: lines(each for i, t in enumerate(times) for each in ({"user": {"screen_name": f"u{i % 5}", "created_at": f"Mon Jan 0{i % 5 + 1} 00:00:00 +0000 2009"}, "created_at": f"{t:{TWITTER}}", "text": "hi"}, *[{"limit": {"track": i}}] * (i % 9 == 8))),
-    "archive": archive,
-    "reddit": lambda times: lines({"author": f"u{i % 5}", "retrieved_on": 1700000000 + i, "edited": False, "created_utc": int(t.timestamp()), "score": i, "body": "hi"} for i, t in enumerate(times)),
-    "parquet": lambda times: parquet(pd.DataFrame({"user": "ann", "text": "hi", "posted": times.tz_localize("UTC").tz_convert("Asia/Tokyo")})),
-}  # fmt: skip
+}
+POSTS = {write.__name__: write for write in (mastodon, search_pages, stream, archive, reddit, zoned_parquet)}
 
 
 def random_counts(seed):

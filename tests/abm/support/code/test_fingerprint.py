@@ -11,6 +11,7 @@ SOURCE = """
 import enum
 import functools
 from dataclasses import dataclass
+from types import SimpleNamespace
 
 import numpy as np
 from awarenet import AwarenessAgent, AwarenessModel, ExtraState
@@ -21,6 +22,8 @@ LIMIT = 2
 SETTINGS = {"gain": 0.5, "names": {"a", "b"}}
 WEIGHTS = np.array([1.0, 2.0])
 KEEN = ExtraState("keen", "red", aware=True)
+BAG = SimpleNamespace(size=31)
+halve = np.vectorize(lambda x: x * 0.51)
 UNUSED = 1
 seen = []
 
@@ -46,6 +49,10 @@ class Base(AwarenessAgent):
         return 0.125
 
 class Agent(Base):
+    def rarely(self):
+        from LATE import late
+        return late() + BAG.size + halve(1) + getattr(helpers, "DEPTH")
+
     def step(self):
         seen.append(self.index)
         if self.index in {"x", "y", 7} and len([each for each in self.neighbours if each.is_aware]) >= LIMIT:
@@ -60,21 +67,23 @@ class Model(AwarenessModel):
     def __init__(self, confidence=0.2, **keywords):
         super().__init__(**keywords)
 """
+MODULES = {"HELPERS": "DEPTH = 41\ndef boost():\n    return 9", "LATE": "def late():\n    return 61"}
 
 
 @pytest.fixture
 def load(tmp_path, monkeypatch):
     monkeypatch.setattr(sys, "path", list(sys.path))
-    helpers = f"helpers_{tmp_path.name}"
 
     def load(old="", new="", name="model.py"):
-        assert old in SOURCE + "return 9"
-        sys.modules.pop(helpers, None)
+        assert old in SOURCE + "".join(MODULES.values())
         monkeypatch.setattr(sys, "dont_write_bytecode", True)
-        (tmp_path / f"{helpers}.py").write_text("def boost():\n    return 9".replace(old or "?", new))
-        (tmp_path / name).write_text(
-            SOURCE.replace("HELPERS", helpers).replace(old or "?", new) + f"# {new!r}"
-        )
+        source = SOURCE
+        for role, code in MODULES.items():
+            module = f"{role.lower()}_{tmp_path.name}"
+            sys.modules.pop(module, None)
+            (tmp_path / f"{module}.py").write_text(code.replace(old or "?", new))
+            source = source.replace(role, module)
+        (tmp_path / name).write_text(source.replace(old or "?", new) + f"# {new!r}")
         return load_object("", f"{tmp_path / name}:Model")
 
     return load
@@ -98,6 +107,10 @@ def load(tmp_path, monkeypatch):
         ("patience = 4", "patience = 5", "Model.patience"),
         ("confidence=0.2", "confidence=0.3", "Model.__init__"),
         ("return 9", "return 8", "boost"),
+        ("size=31", "size=32", "BAG"),
+        ("x * 0.51", "x * 0.52", "halve"),
+        ("DEPTH = 41", "DEPTH = 42", "helpers.DEPTH"),
+        ("return 61", "return 62", "late"),
     ],
 )
 def test_a_change_that_can_alter_a_run_is_noticed_and_named(load, old, new, part):
