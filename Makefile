@@ -18,6 +18,7 @@ benchmark: .venv/.test .venv-peers/.ready
 	$(BIN)/python -m benchmarks.engines --peers .venv-peers/bin/python
 	$(BIN)/python -m benchmarks.own_models
 	$(BIN)/python -m benchmarks.waiting
+	$(BIN)/python -m benchmarks.reading
 	$(BIN)/python -m benchmarks.fits
 	$(BIN)/python -m benchmarks.app
 

@@ -1,4 +1,4 @@
-"""What a user waits for: start-up, threads, large networks, and reading and writing files.
+"""What a user waits for: start-up, threads, large networks, and writing files.
 
 python -m benchmarks.waiting
 
@@ -13,7 +13,6 @@ import tempfile
 import time
 from collections.abc import Callable
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 
@@ -44,10 +43,11 @@ def command(arguments: str, rounds: int) -> str:
     return f"{seconds:.2f} s, {max(peaks):,.0f} MB"
 
 
-def main() -> None:
-    def row(what: str, found: str) -> None:
-        print(f"| {what} | {found} |", flush=True)
+def row(what: str, found: str) -> None:
+    print(f"| {what} | {found} |", flush=True)
 
+
+def main() -> None:
     row("what", "measured")
     row("---", "---")
     # The commands come first: a child's peak memory counts what its parent held when it started.
@@ -66,8 +66,6 @@ def main() -> None:
             arguments = f"scan --network karate --initial 0.1 --steps 20 --runs {runs}"
             row(f"`awarenet {arguments}`", command(arguments, 1))
 
-        import networkx as nx
-
         from abm import Broadcast, Parameters, load_network, simulate
 
         network, parameters = (
@@ -79,18 +77,6 @@ def main() -> None:
         row(
             "two threads against one, 2,000 small runs", f"{one / two:.2f}× ({two:.2f} s against {one:.2f} s)"
         )
-
-        path = Path(folder) / "edges.txt"
-        pairs = np.random.default_rng(0).integers(10**6, size=(5 * 10**6, 2))
-        for kind, line in (("numbers", "%d %d\n"), ("names, with weights", "user%d user%d 0.5\n")):
-            path.write_text(line * len(pairs) % tuple(pairs.ravel().tolist()))
-            ours, theirs = in_turns(
-                partial(load_network, path), partial(nx.read_edgelist, path, data=False), rounds=2
-            )
-            row(
-                f"5,000,000 edges between {kind}, against `networkx.read_edgelist`",
-                f"{theirs / ours:.1f}× ({ours:.1f} s against {theirs:.1f} s)",
-            )
 
 
 if __name__ == "__main__":

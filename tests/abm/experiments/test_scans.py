@@ -128,6 +128,13 @@ def test_a_folder_with_another_scan_is_refused_and_untouched(tmp_path, change, m
     assert load_scan(tmp_path).table().equals(before)
 
 
+def test_a_network_with_the_same_nodes_and_degrees_but_other_edges_is_another_scan(tmp_path):
+    first, second = (nx.circulant_graph(21, [offset]) for offset in (1, 2))
+    scan(first, Parameters(initial=0.1), {}, steps=3, out=tmp_path)
+    with pytest.raises(InputError, match="network 1: checksum"):
+        scan(second, Parameters(initial=0.1), {}, steps=3, out=tmp_path)
+
+
 def test_a_strangers_results_and_a_busy_folder_are_refused(tmp_path):
     with FileLock(tmp_path / ".lock"), pytest.raises(InputError, match="Another process"):
         small(out=tmp_path)

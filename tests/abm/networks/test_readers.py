@@ -13,7 +13,6 @@ from hypothesis import strategies as st
 
 from abm import InputError, load_network
 from abm.networks.readers import formats
-from abm.support import limits
 
 REAL = {
     "ca-GrQc.txt": (5242, 14484),
@@ -60,15 +59,6 @@ WRITERS = {
 
 def edges_of(graph):
     return {frozenset(edge) for edge in graph.edges()}
-
-
-@pytest.fixture
-def read(tmp_path):
-    def read(content, name="net work é.TXT", **options):
-        (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
-        return load_network(tmp_path / name, **options)
-
-    return read
 
 
 @pytest.mark.parametrize("name", REAL)
@@ -252,9 +242,3 @@ def test_the_short_cut_for_long_files_changes_nothing(read, monkeypatch, delimit
 
 def test_the_header_option_settles_the_doubt(read):
     assert [read("cats,dogs\nann,bob\nbob,cy\n", header=header).edges for header in (True, False)] == [2, 3]
-
-
-def test_the_size_limit_counts_after_unpacking(read, monkeypatch):
-    monkeypatch.setattr(limits, "FILE_BYTES", 10_000)
-    with pytest.raises(InputError, match="once unpacked"):
-        read(gzip.compress(b"1 2\n" * 5000))

@@ -9,7 +9,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from abm import Broadcast, InputError, Parameters, scan
+from abm import AwarenetWarning, Broadcast, InputError, Parameters, scan
 from abm.support.code.loading import load_object
 from fitting import fit, load_series
 
@@ -100,3 +100,32 @@ def test_an_address_with_no_scheduler():
         ours.bind(("127.0.0.1", 0))  # taken by this test, and never listening
         with pytest.raises(InputError, match="No Dask scheduler answers"):
             scan(**SCAN, scheduler=f"tcp://127.0.0.1:{ours.getsockname()[1]}")
+
+
+def empty_cluster():
+    return distributed.LocalCluster(n_workers=0, host="127.0.0.1", dashboard_address="127.0.0.1:0")
+
+
+def test_a_cluster_with_no_workers_says_so_and_gives_up(monkeypatch):
+    monkeypatch.setattr("abm.support.cluster.PATIENCE", 0)
+    with (
+        empty_cluster() as cluster,
+        pytest.warns(AwarenetWarning, match="no workers. Waiting"),
+        pytest.raises(InputError, match="start some"),
+    ):
+        scan(**SCAN, scheduler=cluster.scheduler_address)
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:.*has no workers")
+def test_a_lost_scheduler_is_named_and_the_scan_resumes(tmp_path):
+    with empty_cluster() as cluster:
+        cluster.scale(1)
+
+        def pull_the_plug(done, total):
+            cluster.close()
+
+        with pytest.raises(InputError, match="was lost"):
+            scan(**SCAN, scheduler=cluster.scheduler_address, progress=pull_the_plug, out=tmp_path)
+    assert (tmp_path / "progress.json").exists()
+    assert scan(**SCAN, out=tmp_path).table().equals(scan(**SCAN).table())
