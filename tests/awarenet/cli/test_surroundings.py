@@ -30,7 +30,7 @@ def test_help_survives_a_code_page(monkeypatch, command, encoding):
 
 def test_greek_letters_are_spelled_out(monkeypatch):
     greek, spelled = (printed_in(each, monkeypatch, "stationary --n 20") for each in ("utf-8", "cp1252"))
-    assert "φ" in greek and spelled == greek.replace("φ", "phi").replace("α", "alpha").replace("ũ", "u~")
+    assert spelled == greek.replace("φ = Bβ/λ, α = Nφ − 1", "phi = Bbeta/lambda, alpha = Nphi - 1") != greek
 
 
 def test_a_damaged_cache_is_begun_anew_and_one_that_cannot_be_saved_is_done_without(tmp_path):
