@@ -75,7 +75,7 @@ def read_matrix(table: Table, header: bool | None, certain: bool) -> Network:
         raise InputError(f"{table.name} gives two nodes the same label; make each one unique.")
     if top and side and top != side:
         values = values[:, _column_order(table.name, top, side)]
-    could_be_edges = not (pairs[1:] % 1).any() and (pairs[1:, 0] != pairs[1:, 1]).all()
+    could_be_edges = (np.floor(pairs[1:]) == pairs[1:]).all() and (pairs[1:, 0] != pairs[1:, 1]).all()
     if (
         could_be_edges
         and not (certain or (top and side))

@@ -66,7 +66,7 @@ class _Column:
 
     @property
     def is_fraction(self) -> bool:
-        return self.numbers is not None and bool((self.numbers % 1 > 0).any())
+        return self.numbers is not None and bool((np.floor(self.numbers) < self.numbers).any())
 
     def names_the_rows(self) -> bool:
         key = word_key(self.heading)
