@@ -9,7 +9,7 @@ import pandas as pd
 
 from abm.networks.network import Network, from_edges
 from abm.networks.readers.endpoints import find_ends, named_ends
-from abm.networks.readers.headers import has_header, with_row_names
+from abm.networks.readers.headers import drop_banner, has_header, with_row_names
 from abm.networks.readers.labels import is_integer, number_nodes
 from abm.networks.readers.options import FileOptions
 from abm.support import limits
@@ -61,6 +61,7 @@ def read_long_edge_list(top: Table, rest: str, options: FileOptions) -> Network 
 def _edge_rows(table: Table, options: FileOptions) -> _Rows:
     if len(table.head) < 2:
         raise InputError(f"{table.name} has one column; an edge list needs two nodes on each line.")
+    drop_banner(table)
     asked = [str(each).strip() for each in (options.source_column, *options.where) if each is not None]
     by_name = any(not each.isdecimal() for each in asked) and not table.commented_header()
     header = options.header if options.header is not None else table.named or by_name or has_header(table)

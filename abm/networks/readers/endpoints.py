@@ -13,6 +13,7 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
+from abm.networks.readers.labels import plain_spelling
 from abm.support.errors import InputError
 from abm.support.files.table import word_key
 from abm.support.terms import terms
@@ -134,15 +135,19 @@ def find_ends(file: str, names: list[str] | None, body: pd.DataFrame) -> tuple[i
     if body.shape[1] == 2:
         return (names and named_ends(names)) or (0, 1)
     rows = body if len(body) <= _ROWS else body.iloc[np.linspace(0, len(body) - 1, _ROWS).astype(int)]
-    columns = [_Column(i, names[i] if names else "?", rows[i].astype(str).str.strip()) for i in rows]
+    columns = [_Column(i, names[i] if names else "?", _spelled_alike(rows[i])) for i in rows]
     if names and (named := named_ends(names)) and not _are_a_span(*(columns[i] for i in named)):
         return named
     kept = [each for each in columns if each.shares.sum() > 0.9 and not _is_no_label(each, bool(names))]
     kept = kept[:_WIDEST] if len(kept) >= 2 else columns[:2]
     first = _Pair(kept[0], kept[1])
+    if len(kept) == 2 and first.loops == len(rows) > 2:
+        raise InputError(
+            f"Found no two columns of nodes in {file}; name them with {terms(source_column=..., target_column=...)}."
+        )
     pairs = [_Pair(a, b) for a, b in combinations([each for each in kept if not each.is_fraction], 2)]
     pairs = [each for each in pairs if each.overlap >= 0.2 and each.loops < 0.5 * len(rows)]
-    if twins := [each for each in (*pairs, first) if _are_twins(each.a.heading, each.b.heading)]:
+    if twins := [each for each in (*pairs, first) if are_twins(each.a.heading, each.b.heading)]:
         return twins[0].places
     rivals = [
         each
@@ -150,6 +155,11 @@ def find_ends(file: str, names: list[str] | None, body: pd.DataFrame) -> tuple[i
         if each.places != first.places and not any(map(each.describes, [first, *pairs]))
     ]
     return _weigh(file, names, first, sorted(rivals, key=lambda each: -each.overlap), len(kept))
+
+
+def _spelled_alike(cells: pd.Series) -> pd.Series:
+    texts = cells.astype(str).str.strip()
+    return texts.map(plain_spelling) if plain_spelling(texts.iloc[-1]) != texts.iloc[-1] else texts
 
 
 def _weigh(
@@ -234,7 +244,7 @@ def _counts_up(column: _Column) -> bool:
     )
 
 
-def _are_twins(a: str, b: str) -> bool:
+def are_twins(a: str, b: str) -> bool:
     """Such as node1 and node2, i and j, or source_page and target_page."""
     first, second = word_key(a), word_key(b)
     if (one := NODE.fullmatch(first)) and (two := NODE.fullmatch(second)):

@@ -1,15 +1,26 @@
 """Whether the first row of an edge list is a header."""
 
 import re
+from itertools import pairwise, starmap
 
 import numpy as np
 import pandas as pd
 
-from abm.networks.readers.endpoints import NODE, named_ends
+from abm.networks.readers.endpoints import NODE, are_twins, named_ends
 from abm.support.errors import InputError
 from abm.support.files.layout import looks_numeric
 from abm.support.files.table import Table, word_key
 from abm.support.terms import term
+
+
+def drop_banner(table: Table) -> None:
+    """A row with gaps above the real header only groups the columns."""
+    if table.named or all(table.head[1:]) or len(table.body) < 2:
+        return
+    row = [str(cell).strip() for cell in table.body.iloc[0]]
+    if all(row[1:]) and (named_ends(row) or any(starmap(are_twins, pairwise(row)))):
+        table.notes.append(f"Skipped line {table.head_line}, which stands above the header.")
+        table.head, table.head_line, table.body = row, int(table.body.index[0]), table.body[1:]
 
 
 def has_header(table: Table) -> bool:
@@ -33,7 +44,9 @@ def has_header(table: Table) -> bool:
     if numeric or any(_shape(label) in shapes for label in head[:2]) or recurs():
         return False
     if all(NODE.fullmatch(name) or re.fullmatch(r"col(umn)?[12ab]?", name) for name in names[:2]) or (
-        len(names[0]) > 1 and names[0][:-1] == names[1][:-1] and names[0][-1] + names[1][-1] in ("12", "ab")
+        len(names[0]) > 1
+        and names[0][:-1] == names[1][:-1]
+        and names[0][-1] + names[1][-1] in ("12", "21", "ab")
     ):
         return True
     if table.commented_header() or all(len(label) == 1 for label in [*head[:2], *shapes]):

@@ -2,6 +2,8 @@
 
 import re
 from collections.abc import Hashable, Sequence
+from decimal import Decimal
+from unicodedata import normalize
 
 import numpy as np
 import pandas as pd
@@ -9,6 +11,7 @@ import pandas as pd
 from abm.support.arrays import Array
 
 _PLAIN_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,17}")
+_OTHER_SPELLING = re.compile(r"-?(0|[1-9][0-9]{0,17})(\.0|(\.[0-9]+)?[eE]\+[01][0-9])?")
 
 
 def is_integer(label: str) -> bool:
@@ -26,6 +29,21 @@ def typed(labels: Sequence[str]) -> Sequence[Hashable]:
     return tuple(map(int, labels)) if all(map(is_integer, labels)) else tuple(labels)
 
 
+def plain_spelling(label: str) -> str:
+    """``7`` for 7.0, 7E+00 or a full-width 7. A gap in a column makes many programs write its integers so."""
+    if _OTHER_SPELLING.fullmatch(text := normalize("NFKC", label)) and float(text).is_integer():
+        return str(int(Decimal(text)))
+    return label
+
+
+def _one_spelling(labels: list[str]) -> list[str]:
+    """Only where all are whole numbers, and one is written in two ways."""
+    if all(map(is_integer, labels)) or not all(is_integer(plain_spelling(label)) for label in labels):
+        return labels
+    plain = list(map(plain_spelling, labels))
+    return plain if len(set(plain)) < len(set(labels)) else labels
+
+
 def number_nodes(mentions: Array) -> tuple[Sequence[Hashable], Array]:
     """The sorted labels, and each mention's position among them. So the order of rows cannot matter."""
     if mentions.dtype.kind == "i" and mentions.min() >= 0 and mentions.max() < 4 * len(mentions):
@@ -35,7 +53,7 @@ def number_nodes(mentions: Array) -> tuple[Sequence[Hashable], Array]:
         return labels, (np.cumsum(seen, dtype=np.int32) - 1)[mentions]
     codes, found = pd.factorize(mentions)
     if found.dtype.kind != "i":
-        names = [tidy(label) for label in found]
+        names = _one_spelling([tidy(label) for label in found])
         found = np.array(
             typed(names), None if max(map(len, names)) <= 40 else object
         )  # fixed widths sort faster

@@ -12,6 +12,7 @@ from abm.support.files import layout
 from abm.support.files.table import Table
 
 _SAMPLE_LINES = 300
+_UNIT = re.compile(r"|[-–]|\(\D*\)|\[\D*\]")
 _TOTAL = re.compile(
     r"(grand |sub)?(totals?|totale|totaal|total général|sum|summe|somme|suma|gesamt|insgesamt|итого|合计|总计|合計)"
     r"\b[^\d]{0,12}",
@@ -127,12 +128,16 @@ def _text_body(name: str, text: str, delimiter: str, width: int) -> pd.DataFrame
 
 
 def _tidy(table: Table) -> None:
-    """Drop blank rows and columns, and the total and footnotes under the data."""
+    """Drop blank rows and columns, a row of units, and the total and footnotes under the data."""
     filled = table.body.to_numpy() != ""
     columns = [i for i, name in enumerate(table.head) if name or filled[:, i].any()]
     body = table.body.iloc[filled.any(axis=1), columns].set_axis(range(len(columns)), axis=1)
     table.head = [table.head[i] for i in columns]
     table.verbatim &= columns == list(range(len(columns)))
+    units = [all(_UNIT.fullmatch(cell.strip()) for cell in row) for row in body[:50].to_numpy()]
+    if len(units) > 2 and units[0] and not any(units[1:]):
+        table.notes.append(f"Skipped the units in line {body.index[0]}.")
+        body = body[1:]
     for _ in range(min(5, len(body) - 1)):
         first, *others = [cell.strip() for cell in body.iloc[-1] if cell.strip()] or [""]
         total = _TOTAL.fullmatch(first) and all(map(layout.looks_numeric, others))

@@ -126,6 +126,10 @@ def test_random_matrices_read_back(read, n, seed, delimiter, top, side):
         ("0 1 1 0\n0 2 1 0\n0 3 1 1\n0 4 0 1\n0 5 1 1\n0 6 1 1\n", [(0, i) for i in range(1, 7)]),
         ("who,whom,since\nann,bob,2001\n", [("ann", "bob")]),
         ("id,weight,target,source\n0,5,1,2\n", [(1, 2)]),
+        ("a,b,c\n1,2.0,x\n2,1e+05,y\n100000,3.0,z\n", [(1, 2), (2, 100000), (100000, 3)]),
+        ("1.0 2.0\n2.0 3.0\n", [("1.0", "2.0"), ("2.0", "3.0")]),
+        ("Who,,,How much\nlayer,node1,node2,weight\nw,a,b,1\nw,b,c,2\n", [("a", "b"), ("b", "c")]),
+        ("from,to,length\n-,-,(s)\n1,2,30\n2,3,40\n", [(1, 2), (2, 3)]),
         ("007 7\n7 8\n", [("007", "7"), ("7", "8")]),
         ("7 8\n007 7\n", [("007", "7"), ("7", "8")]),
         ("1 2 0,5\n2 3 1,5\n", [(1, 2), (2, 3)]),
@@ -178,6 +182,7 @@ def test_other_code_pages_are_guessed_with_a_note_or_named(read):
     [
         ("", "empty"),
         ("# nothing\n", "no rows"),
+        (",Unnamed: 0,user\n0,0,ann\n1,1,bob\n2,2,cy\n", "no two columns of nodes"),
         ("source,target\n", "no edges"),
         ("1 2\n2 3\n4", "Line 3 .* truncated"),
         ("1 2 5\n2 3 5\n3 4 5\n4 5", "Line 4 .* truncated"),
