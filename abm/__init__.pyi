@@ -5,11 +5,13 @@ from .experiments.scans.results import load_scan as load_scan
 from .experiments.scans.running import scan as scan
 from .experiments.simulation import simulate as simulate
 from .model import AwarenessModel as AwarenessModel
+from .networks.loading import describe_network as describe_network
 from .networks.loading import load_network as load_network
 from .networks.network import Network as Network
 from .parameters import Broadcast as Broadcast
 from .parameters import Hubs as Hubs
 from .parameters import Parameters as Parameters
+from .parameters import Where as Where
 from .rules import ExtraState as ExtraState
 from .rules import State as State
 from .support.errors import AwarenetWarning as AwarenetWarning

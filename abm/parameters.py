@@ -62,8 +62,20 @@ class Hubs:
         object.__setattr__(self, "share", number("the share of hubs", self.share, high=1))
 
 
-Group: TypeAlias = float | Hubs | Iterable[Hashable]
-"""Who the zealots or the first aware agents are: a share placed at random, hubs, or node labels."""
+@dataclass(frozen=True)
+class Where:
+    """The nodes at which an ``attribute`` has a ``value``. They are compared as text, so 4 and "4" are alike."""
+
+    attribute: str
+    value: str | float
+
+    def __post_init__(self) -> None:
+        for name in ("attribute", "value"):
+            object.__setattr__(self, name, str(getattr(self, name)).strip())
+
+
+Group: TypeAlias = float | Hubs | Where | Iterable[Hashable]
+"""Some of the agents: a share placed at random, hubs, the nodes with some value, or node labels."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -17,7 +17,7 @@ ORDER = {
     "analytics": "equations laws integration",
     "abm": "experiments model scheduler agents bookkeeping engine networks parameters rules support",
     "abm.experiments": "scans simulation runs agent_runs building",
-    "abm.networks": "loading readers generators tables network",
+    "abm.networks": "loading readers generators rewiring structure links attributes tables network weights",
 }
 ONLY_IN = {
     "mesa": ("abm.bookkeeping", "visualization.app"),

@@ -2,12 +2,15 @@
 
 import inspect
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from dataclasses import replace
 
 import numpy as np
 import scipy.sparse
 
-from abm.networks.network import Network, complete_network, from_edges
+from abm.networks.links import Links, build
+from abm.networks.network import Network, complete_network
+from abm.networks.rewiring import REWIRING
 from abm.support import limits
 from abm.support.arrays import Array
 from abm.support.compiled import kernel, uniform
@@ -17,34 +20,95 @@ Edges = tuple[Array, Array]
 _ROUNDS = 2000
 
 
+def _arguments(spec: str) -> dict[str, inspect.Parameter]:
+    return dict(list(inspect.signature(GENERATORS[_kind(spec)]).parameters.items())[1:])
+
+
+def _kind(spec: str) -> str:
+    return spec.partition(":")[0].strip().lower()
+
+
+def settings_of(spec: str) -> tuple[str, ...]:
+    """The names of all the numbers that such a spec can have."""
+    return (*_arguments(spec), *REWIRING)
+
+
+def numbers_in(spec: str) -> dict[str, float]:
+    return key_values(spec.partition(":")[2], settings_of(spec), f"The network {spec!r}")
+
+
+def with_numbers(spec: str, numbers: Mapping[str, float]) -> str:
+    values = numbers_in(spec) | {name: number(name, value, -math.inf) for name, value in numbers.items()}
+    return f"{_kind(spec)}:" + ",".join(
+        f"{name}={value!r}".removesuffix(".0") for name, value in values.items()
+    )
+
+
 def generate(spec: str, seed: int) -> Network:
-    kind, _, settings = spec.partition(":")
-    generator = GENERATORS[kind.strip().lower()]
-    accepted = dict(list(inspect.signature(generator).parameters.items())[1:])
-    values = key_values(settings, accepted, f"The network {spec!r}")
+    """Before any rewiring that the spec asks for."""
+    accepted = _arguments(spec)
+    values = {name: value for name, value in numbers_in(spec).items() if name in accepted}
     if missing := [key for key, each in accepted.items() if each.default is each.empty and key not in values]:
         raise InputError(f"The network {spec!r} lacks {missing[0]}; add {missing[0]}=NUMBER.")
     n = whole("n", values.pop("n"), 1)
     limits.check_planned_size(n, 0)
-    edges = generator(np.random.default_rng(seed), n, **values)
-    return complete_network(spec, range(n)) if edges is None else from_edges(spec, range(n), *edges)
+    edges = GENERATORS[_kind(spec)](np.random.default_rng(seed), n, **values)
+    network = complete_network(spec, range(n)) if edges is None else build(Links(spec, range(n), *edges))
+    if "blocks" in values:
+        return replace(
+            network, attributes={"block": dict(enumerate(_block_of(n, int(values["blocks"])).tolist()))}
+        )
+    return network
 
 
 def _erdos_renyi(rng: np.random.Generator, n: int, p: float) -> Edges:
-    """G(n, p), by geometric jumps through the list of all pairs (Batagelj and Brandes, 2005)."""
-    pairs = n * (n - 1) // 2
-    expected = pairs * number("p", p, high=1)
-    limits.check_planned_size(n, expected)
+    """G(n, p)."""
+    limits.check_planned_size(n, n * (n - 1) // 2 * number("p", p, high=1))
+    return _pairs(rng, np.zeros(n, np.int64), np.arange(n, dtype=np.int64), p)
+
+
+def _pairs(rng: np.random.Generator, firsts: Array, counts: Array, p: float) -> Edges:
+    """Link each node i, with probability p, to each of ``counts[i]`` nodes from ``firsts[i]`` on.
+
+    It takes geometric jumps through the list of all those pairs (Batagelj and Brandes, 2005).
+    """
+    pairs = int(counts.sum())
     found, last = [np.empty(0, np.int64)], -1
     while p > 0 and last < pairs:
-        jumps = rng.geometric(p, int(expected / 4) + 16).clip(max=pairs + 1)
+        jumps = rng.geometric(p, int(pairs * p / 4) + 16).clip(max=pairs + 1)
         found.append(last + np.cumsum(jumps))
         last = int(found[-1][-1])
     index = np.concatenate(found)
     index = index[index < pairs]
-    first_of_row = np.arange(n, dtype=np.int64) * (np.arange(n, dtype=np.int64) - 1) // 2
+    first_of_row = np.cumsum(counts) - counts
     rows = np.searchsorted(first_of_row, index, side="right") - 1
-    return rows, index - first_of_row[rows]
+    return rows, index + (firsts - first_of_row)[rows]
+
+
+def _block_of(n: int, blocks: int) -> Array:
+    return np.arange(n, dtype=np.int64) * blocks // n
+
+
+def _blocks(rng: np.random.Generator, n: int, blocks: float, k: float, mixing: float) -> Edges:
+    """A stochastic block model with equal blocks, the mean degree k, and the share ``mixing`` of edges between them."""
+    if (count := whole("blocks", blocks, 1)) > n:
+        raise InputError(f"blocks is {count}; give no more blocks than there are nodes ({n}).")
+    edges, between = n * number("k", k) / 2, number("mixing", mixing, high=1)
+    limits.check_planned_size(n, edges)
+    block = _block_of(n, count)
+    firsts, parts = np.searchsorted(block, block), []
+    for where, share, starts, counts in (
+        ("within", 1 - between, firsts, np.arange(n) - firsts),
+        ("between", between, np.zeros(n, np.int64), firsts),
+    ):
+        if edges * share > counts.sum():
+            raise InputError(
+                f"k={k:g} and mixing={mixing:g} need {edges * share:,.0f} edges {where} blocks, and there is room "
+                f"for {counts.sum():,}; lower k, or change mixing or blocks."
+            )
+        parts.append(_pairs(rng, starts, counts, edges * share / max(counts.sum(), 1)))
+    sources, targets = np.hstack(parts)
+    return sources, targets
 
 
 def _barabasi_albert(rng: np.random.Generator, n: int, m: float) -> Edges:
@@ -175,5 +239,6 @@ GENERATORS: dict[str, Callable[..., Edges | None]] = {
     "sf": _scale_free,
     "ba": _barabasi_albert,
     "ws": _watts_strogatz,
+    "sbm": _blocks,
     "complete": _complete,
 }

@@ -9,11 +9,14 @@ from typing import Any, TypeAlias
 import numpy as np
 import scipy.sparse
 
-from abm.networks.generators import GENERATORS, generate
-from abm.networks.network import Network, from_matrix, from_networkx
+from abm.networks.generators import GENERATORS, generate, numbers_in
+from abm.networks.links import Keep, build, from_adjacency, graph_links, matrix_links
+from abm.networks.network import Network
+from abm.networks.rewiring import rewired
+from abm.networks.structure import describe, with_communities
 from abm.support.errors import InputError, warn
 from abm.support.seeds import resolve_seed
-from abm.support.terms import arguments_of, term
+from abm.support.terms import arguments_of, renaming, term
 
 NetworkLike: TypeAlias = Any
 """A Network, a networkx graph, an adjacency matrix, a spec, a classic graph's name, or a file's path."""
@@ -42,75 +45,129 @@ def load_network(
     source_column: str | int | None = None,
     target_column: str | int | None = None,
     where: Mapping[Any, Any] | None = None,
+    directed: bool = False,
+    reverse: bool = False,
+    weighted: bool = False,
+    weight_column: str | int | None = None,
+    nodes: Any = None,
+    nodes_sheet: str | int | None = None,
+    communities: bool = False,
+    rewire: float | None = None,
+    assortativity: float | None = None,
+    clustering: float | None = None,
 ) -> Network:
     """Turn a graph, a matrix, a spec or a file into a :class:`Network`.
 
     Args:
         source: A networkx graph, a SciPy sparse or NumPy adjacency matrix, a file, the name of a classic
             graph (``karate``, ``les-miserables``, ``florentine``, ``davis``), or a spec:
-            ``er:n=1800,p=0.0025``, ``sf:n=1800,exponent=2.2``, ``ba:n=1200,m=2``, ``ws:n=1000,k=6,p=0.1``
-            or ``complete:n=1000``.
-        seed: Fixes the network that a spec generates.
+            ``er:n=1800,p=0.0025``, ``sf:n=1800,exponent=2.2``, ``ba:n=1200,m=2``, ``ws:n=1000,k=6,p=0.1``,
+            ``sbm:n=1000,blocks=4,k=8,mixing=0.1`` or ``complete:n=1000``.
+        seed: Fixes the network that a spec generates, and any rewiring.
         format, header, encoding: Settle what a file leaves ambiguous; see docs/formats.md.
         sheet: A workbook's sheet, an archive's file, or one of several networks in a file.
         source_column, target_column: The two ends in an edge list, each by name or by position from 1.
         where: Keeps the rows of an edge list that have these values, such as ``{"layer": "work"}``.
+        directed: Keep direction: an arc from a to b means that a influences b.
+        reverse: Keep it and turn it round, for lists of who follows or names whom.
+        weighted: Keep weights. Repeated edges add up, and count 1 each where there are no weights.
+        weight_column: The column or attribute that has them, if it is not the usual one; or ``"none"``.
+        nodes: Node attributes: a file or DataFrame whose first column holds the labels, or a dict of dicts by
+            name and then by label. ``nodes_sheet`` picks a workbook's sheet.
+        communities: Detect them, as the attribute ``community``. That comes before any rewiring.
+        rewire: Attempt so many random swaps for each edge, which keep all degrees. 10 leaves no other structure.
+        assortativity, clustering: Then make the swaps that lead toward these values.
 
     Example:
         >>> load_network("karate")
         Network('karate', nodes=34, edges=78)
     """
+    keep = Keep(
+        directed=bool(directed or reverse),
+        reverse=bool(reverse),
+        weighted=bool(weighted or weight_column is not None),
+        weight_column=weight_column,
+    )
     picks = {
         "sheet": sheet,
         "source_column": source_column,
         "target_column": target_column,
         "where": where or None,
     }
-    is_file = (
-        isinstance(source, str | os.PathLike)
-        and not is_spec(source)
-        and (source not in CLASSICS or Path(source).is_file())
-    )
-    if not is_file and (idle := [name for name, value in picks.items() if value is not None]):
-        warn(
-            f"{term(idle[0])} is for files, and has no effect on "
-            f"{source if isinstance(source, str) else 'this network'}."
+    if _is_file(source):
+        network = _read(source, keep, {"format": format, "header": header, "encoding": encoding} | picks)
+    else:
+        if idle := [name for name, value in picks.items() if value is not None]:
+            shown = source if isinstance(source, str) else "this network"
+            warn(f"{term(idle[0])} is for files, and has no effect on {shown}.")
+        network = _convert(source, seed := resolve_seed(seed) if is_spec(source) else seed, keep)
+    if nodes is not None:
+        from abm.networks.readers.node_tables import with_nodes
+
+        with arguments_of("load_network"), renaming(sheet="nodes_sheet"):
+            network = with_nodes(network, nodes, encoding, nodes_sheet)
+    network = with_communities(network) if communities else network
+    swaps: dict[str, Any] = {"rewire": rewire, "assortativity": assortativity, "clustering": clustering}
+    own = numbers_in(source) if is_spec(source) else {}
+    swaps = {name: own.get(name) if value is None else value for name, value in swaps.items()}
+    if any(value is not None for value in swaps.values()):
+        network = rewired(network, resolve_seed(seed), **swaps)
+    return network
+
+
+def describe_network(network: NetworkLike, seed: int | None = None) -> dict[str, Any]:
+    """A network's size, components, clustering, assortativity, reciprocity and attributes, by name.
+
+    Example:
+        >>> round(describe_network("karate")["clustering"], 4)
+        0.5706
+    """
+    return describe(load_network(network, seed))
+
+
+def _is_file(source: NetworkLike) -> bool:
+    named = isinstance(source, str | os.PathLike) and not is_spec(source)
+    return named and (source not in CLASSICS or Path(source).is_file())
+
+
+def _read(source: NetworkLike, keep: Keep, options: dict[str, Any]) -> Network:
+    if not Path(source).exists():
+        raise InputError(
+            f"There is no file or network {str(source)!r}. Give a file, one of {', '.join(CLASSICS)}, "
+            f"or a spec such as er:n=1800,p=0.0025 (kinds: {', '.join(GENERATORS)})."
         )
-    if isinstance(source, Network):
-        return source
+    from abm.networks.readers.formats import read_network
+    from abm.networks.readers.options import FileOptions
+    from abm.support.files.table import check_where
+
+    with arguments_of("load_network"):
+        options["where"] = check_where(options["where"])
+        return read_network(Path(source), FileOptions(keep=keep, **options))
+
+
+def _convert(source: NetworkLike, seed: int | None, keep: Keep) -> Network:
     if is_spec(source):
-        return generate(source, resolve_seed(seed))
-    if isinstance(source, str) and source in CLASSICS and not is_file:
-        import networkx as nx
+        source = generate(source, resolve_seed(seed))
+    if isinstance(source, Network):
+        if lacking := [
+            name for name in ("directed", "weighted") if getattr(keep, name) > getattr(source, name)
+        ]:
+            warn(f"{source.name} is not {' or '.join(lacking)}, so asking for that has no effect.")
+        if not (keep.reverse and source.directed):
+            return source
+        matrix = source.to_scipy().T.astype(float if source.weighted else bool)
+        turned = from_adjacency(source.name, source.labels, matrix, directed=True)
+        return replace(source, indptr=turned.indptr, indices=turned.indices, weights=turned.weights)
+    with arguments_of("load_network"):
+        if isinstance(source, str):
+            import networkx as nx
 
-        return replace(
-            from_networkx(source, getattr(nx, CLASSICS[source])()), notes=()
-        )  # not the user's to mend
-    if isinstance(source, str | os.PathLike):
-        if not Path(source).exists():
-            raise InputError(
-                f"There is no file or network {str(source)!r}. Give a file, one of {', '.join(CLASSICS)}, "
-                f"or a spec such as er:n=1800,p=0.0025 (kinds: {', '.join(GENERATORS)})."
-            )
-        from abm.networks.readers.formats import read_network
-        from abm.networks.readers.options import FileOptions
-        from abm.support.files.table import check_where
-
-        with arguments_of("load_network"):
-            options = FileOptions(
-                format=format,
-                header=header,
-                encoding=encoding,
-                sheet=sheet,
-                source_column=source_column,
-                target_column=target_column,
-                where=check_where(where),
-            )
-            return read_network(Path(source), options)
-    if scipy.sparse.issparse(source) or isinstance(source, np.ndarray):
-        return from_matrix("the adjacency matrix", source)
-    if hasattr(source, "is_directed") and hasattr(source, "edges"):
-        return from_networkx(source.name or "the graph", source)
+            links = graph_links(source, getattr(nx, CLASSICS[source])(), keep)
+            return build(replace(links, has_weights=False), keep)  # no note: they are not the user's to mend
+        if scipy.sparse.issparse(source) or isinstance(source, np.ndarray):
+            return build(matrix_links("the adjacency matrix", source, keep), keep)
+        if hasattr(source, "is_directed") and hasattr(source, "edges"):
+            return build(graph_links(source.name or "the graph", source, keep), keep)
     raise InputError(
         f"A {type(source).__name__} is no network; give a networkx graph, a sparse matrix, a spec or a file."
     )

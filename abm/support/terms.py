@@ -56,3 +56,9 @@ def arguments_of(function: str) -> AbstractContextManager[None]:
         return f"{function}'s {name}" if value is None else f"{function}(..., {in_python(name, value)})"
 
     return speaking(within if _vocabulary.get() is in_python else _vocabulary.get())
+
+
+def renaming(**names: str) -> AbstractContextManager[None]:
+    """For a second file, whose arguments have other names than those that the readers know."""
+    words = _vocabulary.get()
+    return speaking(lambda name, value: words(names.get(name, name), value))

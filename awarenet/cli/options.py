@@ -2,9 +2,8 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, ClassVar
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -14,16 +13,12 @@ from abm.support.code.loading import is_reference, load_object
 from abm.support.errors import InputError
 from abm.support.files.output import csv_pieces
 from abm.support.seeds import resolve_seed
-from abm.support.terms import speaking
 from awarenet.cli import console
 from awarenet.cli.delivery import Delivery, deliver
-from awarenet.cli.vocabulary import network_flag
 
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
-
-    from abm import Network
 
 
 def option(panel: str, text: str, *names: str, **settings: Any) -> Any:
@@ -32,10 +27,8 @@ def option(panel: str, text: str, *names: str, **settings: Any) -> Any:
 
 NETWORK_HELP = (
     "A file, karate, les-miserables, florentine, davis, or a spec: "
-    "er:n=,p=  sf:n=,exponent=  ba:n=,m=  ws:n=,k=,p=  complete:n="
+    "er:n=,p=  sf:n=,exponent=  ba:n=,m=  ws:n=,k=,p=  sbm:n=,blocks=,k=,mixing=  complete:n="
 )
-_SHEET = "A workbook's sheet, an archive's file, or one of several networks in a file."
-_WHERE = "Keep the edges with this value; repeatable."
 DEFAULT_NETWORK = "er:n=1800,p=0.0025"
 
 Source = Annotated[str, option("Network", NETWORK_HELP, "--network", metavar="NETWORK")]
@@ -157,68 +150,6 @@ class MixedModelOptions(ModelOptions):
         str, option("Model", f"The contact rule: {', '.join(CONTACT_RULES)}.", metavar="RULE")
     ] = "fraction"
     clock: Clock = "continuous"
-
-
-@dataclass
-class NetworkFileOptions:
-    network_format: Annotated[
-        str | None,
-        option(
-            "Network",
-            "edges, matrix, adjlist, mtx, pajek, xml, gml, json, dot, dl, metis or sif, if detection errs.",
-            metavar="FORMAT",
-        ),
-    ] = None
-    network_header: Annotated[
-        bool | None,
-        option("Network", "Whether the first row is a header.", "--network-header/--no-network-header"),
-    ] = None
-    network_encoding: Annotated[
-        str | None, option("Network", "The file's encoding, such as cp1250.", metavar="NAME")
-    ] = None
-    source_column: Annotated[
-        str | None,
-        option("Network", "The edges' first ends: a name, or a position from 1.", metavar="COLUMN"),
-    ] = None
-    target_column: Annotated[str | None, option("Network", "Their other ends.", metavar="COLUMN")] = None
-    network_sheet: Annotated[
-        str | None, option("Network", _SHEET, "--sheet", "--network-sheet", metavar="NAME")
-    ] = None
-    network_where: Annotated[
-        list[str] | None, option("Network", _WHERE, "--where", "--network-where", metavar="COLUMN=VALUE")
-    ] = None
-    prefixed: ClassVar[tuple[str, ...]] = ("format", "header", "encoding")
-
-    def load(self, source: str, seed: int | None) -> "Network":
-        """Load the network and print its notes. A seed is drawn only if a spec needs one."""
-        from abm.networks.loading import is_spec, load_network
-
-        seed = seed_for(seed) if is_spec(source) else None
-        with speaking(partial(network_flag, prefixed=self.prefixed)):
-            network = load_network(
-                source,
-                seed,
-                format=self.network_format,
-                header=self.network_header,
-                encoding=self.network_encoding,
-                sheet=self.network_sheet,
-                source_column=self.source_column,
-                target_column=self.target_column,
-                where=assignments(
-                    network_flag("where", None, self.prefixed), self.network_where, may_be_empty=True
-                ),
-            )
-        console.note(*network.notes)
-        return network
-
-
-@dataclass
-class SecondFileOptions(NetworkFileOptions):
-    """For a command that reads a series too, whose flags have the plain names."""
-
-    network_sheet: Annotated[str | None, option("Network", _SHEET, metavar="NAME")] = None
-    network_where: Annotated[list[str] | None, option("Network", _WHERE, metavar="COLUMN=VALUE")] = None
-    prefixed = (*NetworkFileOptions.prefixed, "sheet", "where")
 
 
 @dataclass

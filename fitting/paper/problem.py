@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 
 from abm.networks.loading import NetworkLike, load_network
-from abm.networks.network import Adjacency, Network, from_matrix
+from abm.networks.network import Adjacency, Network
 from abm.support import limits
 from abm.support.arrays import Array
 from abm.support.errors import InputError, choice
+from abm.support.terms import term
 from fitting.paper import kernels
 from fitting.series.counts import Counts
 from fitting.swarms.ranges import Ranges, narrowed
@@ -55,6 +56,10 @@ class Problem:
         )
         users = PAPER_USERS if counts.activity is None else max(counts.activity.users, 10)
         graph = load_network(f"sf:n={users},exponent=2.2" if network is None else network, seed)
+        if kinds := [name for name in ("directed", "weighted") if getattr(graph, name)]:
+            raise InputError(
+                f"The paper's models take no {' or '.join(kinds)} network; leave out {term(kinds[0])}."
+            )
         if graph.is_complete and model == "network":
             raise InputError("On a complete graph the network model is the asymmetric one; use that.")
         self.network_name, self.nodes = graph.name, graph.nodes
@@ -135,7 +140,7 @@ def _signal(
     """Equations 3.1 and 3.2: the sum over nodes of activity times the chance of being aware."""
     if model == "network":
         order = np.argsort(graph.degrees, kind="stable")  # equal degrees in a row make the loops predictable
-        graph = from_matrix(graph.name, graph.to_scipy()[order][:, order])
+        graph = load_network(graph.to_scipy()[order][:, order])
         weights = np.ascontiguousarray(weights[:, order])
         return partial(
             kernels.per_node, edges=edges, start=start[order], graph=Adjacency.of(graph), weights=weights

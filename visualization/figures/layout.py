@@ -8,6 +8,7 @@ import numpy as np
 from scipy.sparse.csgraph import shortest_path
 
 from abm.networks.network import Network
+from abm.networks.structure import plain
 from abm.support.arrays import Array
 from abm.support.compiled import kernel
 
@@ -33,7 +34,7 @@ def layout(network: Network) -> Array:
     Pivot MDS (Brandes and Pich, 2006) gives the overall shape, and Fruchterman and Reingold's forces spread it
     out. A pull to the centre keeps isolated nodes near. networkx's version takes ten seconds at 2,000 nodes.
     """
-    n = network.nodes
+    n, network = network.nodes, plain(network)
     if network.is_complete or not network.edges:
         angles = 2 * np.pi * np.arange(n) / n
         return np.column_stack((np.sin(angles), np.cos(angles)))

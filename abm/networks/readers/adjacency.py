@@ -1,10 +1,13 @@
 """Adjacency matrices in tables, with or without labels, and lists of neighbours."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
-from abm.networks.network import Network, from_edges, from_matrix
+from abm.networks.links import Keep, Links, matrix_links
 from abm.networks.readers.labels import number_nodes, tidy, typed
+from abm.networks.readers.options import FileOptions
 from abm.support.arrays import Array
 from abm.support.errors import InputError
 from abm.support.files import layout
@@ -40,9 +43,8 @@ def is_matrix(table: Table) -> bool:
     return width >= 4 and sparse and np.isin(values[:, 0], (0, 1)).mean() > 0.5
 
 
-def read_matrix(table: Table, header: bool | None, certain: bool) -> Network:
-    """``certain`` says that the user named the format."""
-    cells = _cells(table, None)
+def read_matrix(table: Table, options: FileOptions) -> Links:
+    cells, header = _cells(table, None), options.header
     pairs = _numbers(cells[:, :2])
     height, width = cells.shape
     if header is None:
@@ -64,11 +66,12 @@ def read_matrix(table: Table, header: bool | None, certain: bool) -> Network:
             f"{table.name} looks like an adjacency matrix, but its {height} rows of {width} cells are not a full "
             f"square, so it may be truncated. Copy it again, or use {term('format', 'edges')} for an edge list."
         )
-    values = _numbers(cells)
+    values, lines = _numbers(cells), [table.head_line, *table.body.index][-len(cells) :]
     if np.isnan(values).any():
         row, column = np.argwhere(np.isnan(values))[0]
         raise InputError(
-            f"Row {row + 1} of the matrix in {table.name} holds {cells[row, column]!r}; write a number."
+            f"Row {row + 1} of the matrix, in line {lines[row]} of {table.name}, holds {cells[row, column]!r}; "
+            "write a number."
         )
     labels = side or top
     if labels and len(set(labels)) < len(labels):
@@ -78,7 +81,7 @@ def read_matrix(table: Table, header: bool | None, certain: bool) -> Network:
     could_be_edges = (np.floor(pairs[1:]) == pairs[1:]).all() and (pairs[1:, 0] != pairs[1:, 1]).all()
     if (
         could_be_edges
-        and not (certain or (top and side))
+        and not (options.format == "matrix" or (top and side))
         and np.diagonal(values).any()
         and (values != values.T).any()
     ):
@@ -86,11 +89,15 @@ def read_matrix(table: Table, header: bool | None, certain: bool) -> Network:
             f"{table.name} could be an adjacency matrix, or an edge list with extra columns. "
             f"Use {term('format', 'matrix')} or {term('format', 'edges')}."
         )
-    return from_matrix(table.name, values, typed(labels) if labels else None, table.notes)
+    links = matrix_links(
+        table.name, values, options.keep, lambda row, _: f"line {lines[row]} of {table.name}"
+    )
+    return replace(links, labels=typed(labels) if labels else links.labels, notes=table.notes)
 
 
-def read_adjacency_list(source: Source, text: str) -> Network:
+def read_adjacency_list(source: Source, text: str, keep: Keep) -> Links:
     """Each line holds a node and then its neighbours."""
+    keep.check_no_column(source.name)
     name, notes = source.name, source.notes
     lines = [line for line in text.split("\n") if line.strip() and not line.startswith(("#", "%"))]
     delimiter = layout.find_delimiter(lines[:300]) if lines else ""
@@ -99,14 +106,14 @@ def read_adjacency_list(source: Source, text: str) -> Network:
     )
 
 
-def from_lists(name: str, rows: list[list[str]], notes: list[str]) -> Network:
+def from_lists(name: str, rows: list[list[str]], notes: list[str]) -> Links:
     """Each row has a node and then its neighbours."""
     if not any(rows):
         raise InputError(f"{name} has no rows; give a file with data.")
     labels, positions = number_nodes(np.array([cell for row in rows for cell in row], object))
     lengths = np.array([len(row) for row in rows if row])
     firsts = np.cumsum(lengths) - lengths
-    return from_edges(
+    return Links(
         name, labels, np.repeat(positions[firsts], lengths - 1), np.delete(positions, firsts), notes=notes
     )
 

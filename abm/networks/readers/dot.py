@@ -3,12 +3,13 @@
 import re
 from array import array
 from collections.abc import Iterator
-from itertools import chain
-from typing import NamedTuple
+from dataclasses import dataclass, field
+from itertools import chain, pairwise
 
 import numpy as np
 
-from abm.networks.network import Network, from_edges
+from abm.networks.attributes import by_name
+from abm.networks.links import Keep, Links, with_records
 from abm.networks.readers.labels import typed
 from abm.support import limits
 from abm.support.errors import InputError
@@ -31,7 +32,7 @@ def is_dot(source: Source, text: str) -> bool:
     return _START.match(text[: 2**16]) is not None
 
 
-def read_dot(source: Source, text: str) -> Network:
+def read_dot(source: Source, text: str, keep: Keep) -> Links:
     parser = _Parser(source.name, text)
     graphs: dict[str, _Graph] = {}
     while parser.kind != "end" or not graphs:
@@ -42,10 +43,22 @@ def read_dot(source: Source, text: str) -> Network:
         source.notes.append(
             f"Read the graph {chosen!r} of {len(graphs)}; {term('sheet', ...)} chooses another."
         )
-    nodes, pairs, directed, weighted = graphs[chosen]
-    ends = np.array(pairs, np.int32).reshape(-1, 2).T
-    return from_edges(
-        source.name, typed(list(nodes)), *ends, directed=directed, weighted=weighted, notes=source.notes
+    graph = graphs[chosen]
+    ends, labels = np.array(graph.pairs, np.int32).reshape(-1, 2), typed(list(graph.nodes))
+    arrows = [each.get("dir", "forward" if graph.directed else "none") for each in graph.of_edges]
+    if keep.directed:
+        back = np.array([arrow == "back" for arrow in arrows], bool)
+        ends[back] = ends[back, ::-1]
+    one_way = np.array([arrow in ("forward", "back") for arrow in arrows], bool)
+    links = Links(
+        source.name, labels, ends[:, 0], ends[:, 1], one_way if one_way.any() else False, notes=source.notes
+    )
+    links.attributes = by_name(labels, graph.of_nodes)
+    return with_records(
+        links,
+        graph.of_edges,
+        keep,
+        lambda i: f"line {text.count(chr(10), 0, graph.places[i]) + 1} of {source.name}",
     )
 
 
@@ -70,21 +83,23 @@ def _tokens(text: str) -> Iterator[tuple[str, str, int]]:
             yield mark or ("?" if other else "end"), mark or other, place
 
 
-class _Graph(NamedTuple):
-    nodes: dict[str, int]
-    pairs: "array[int]"
-    directed: bool
-    weighted: bool
+@dataclass
+class _Graph:
+    directed: bool = False
+    nodes: dict[str, int] = field(default_factory=dict)
+    of_nodes: list[dict[str, str]] = field(default_factory=list)
+    pairs: "array[int]" = field(default_factory=lambda: array("i"))
+    of_edges: list[dict[str, str]] = field(default_factory=list)
+    places: list[int] = field(default_factory=list)  # of each edge in the text
 
 
 class _Parser:
     def __init__(self, name: str, text: str) -> None:
         self.name, self.text, self.tokens = name, text, _tokens(text)
         self.kind, self.word, self.place = next(self.tokens)
-        self.nodes: dict[str, int] = {}
-        self.pairs = array("i")
+        self.found = _Graph()
         self.subgraphs: dict[str, dict[int, None]] = {}
-        self.weighted = False
+        self.defaults: dict[str, dict[str, str]] = {"graph": {}, "node": {}, "edge": {}}
 
     def take(self, *kinds: str) -> str | None:
         if self.kind not in kinds:
@@ -112,12 +127,12 @@ class _Parser:
         return word
 
     def graph(self) -> tuple[str, _Graph]:
-        self.nodes, self.pairs, self.subgraphs, self.weighted = {}, array("i"), {}, False
         self.take("strict")
         directed, title = self.expect("graph", "digraph").lower() == "digraph", self.take(_NODE) or ""
+        self.found, self.subgraphs = _Graph(directed), {}
         self.block(0)
         self.take(";")
-        return title, _Graph(self.nodes, self.pairs, directed, self.weighted)
+        return title, self.found
 
     def block(self, depth: int) -> dict[int, None]:
         """The nodes that it mentions."""
@@ -127,19 +142,30 @@ class _Parser:
             )
         self.expect("{")
         mentioned: dict[int, None] = {}
+        outer, self.defaults = self.defaults, dict(self.defaults)
         while not self.take("}"):
-            if self.take("graph", "node", "edge"):
-                self.attributes()
+            if kind := self.take("graph", "node", "edge"):
+                self.defaults[kind.lower()] = self.defaults[kind.lower()] | self.attributes()
             elif not self.take(";", ","):
-                mentioned |= (left := self.end(depth))
-                while self.take("--", "->"):
-                    mentioned |= (right := self.end(depth))
-                    limits.check_graph_size(0, len(self.pairs) // 2 + len(left) * len(right))
-                    for a in left:
-                        self.pairs.extend(chain.from_iterable((a, b) for b in right))
-                    left = right
-                self.attributes()
+                mentioned |= self.statement(depth)
+        self.defaults = outer
         return mentioned
+
+    def statement(self, depth: int) -> dict[int, None]:
+        """A node or a chain of edges, with its attributes."""
+        graph, place, ends = self.found, self.place, [self.end(depth)]
+        while self.take("--", "->"):
+            ends.append(self.end(depth))
+        attributes = self.attributes()
+        for node in () if ends[1:] else ends[0]:
+            graph.of_nodes[node] |= attributes
+        for left, right in pairwise(ends):
+            limits.check_graph_size(0, len(graph.places) + len(left) * len(right))
+            for a in left:
+                graph.pairs.extend(chain.from_iterable((a, b) for b in right))
+            graph.of_edges += [self.defaults["edge"] | attributes] * (len(left) * len(right))
+            graph.places += [place] * (len(left) * len(right))
+        return dict.fromkeys(chain(*ends))
 
     def end(self, depth: int) -> dict[int, None]:
         """A node, a list of nodes or a subgraph; or a setting, which has no nodes."""
@@ -154,15 +180,18 @@ class _Parser:
             if self.take("="):
                 self.identifier()
                 break
-            found[self.nodes.setdefault(word, len(self.nodes))] = None
+            if word not in self.found.nodes:
+                self.found.of_nodes.append(dict(self.defaults["node"]))
+            found[self.found.nodes.setdefault(word, len(self.found.nodes))] = None
             while self.take(":"):  # a port
                 self.identifier()
         return found
 
-    def attributes(self) -> None:
+    def attributes(self) -> dict[str, str]:
+        found = {}
         while self.take("["):
             while not self.take("]"):
-                self.weighted |= self.identifier() == "weight"
-                if self.take("="):
-                    self.identifier()
+                key = self.identifier()
+                found[key] = self.identifier() if self.take("=") else "true"
                 self.take(",", ";")
+        return found

@@ -2,16 +2,17 @@
 
 import re
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from abm.networks.network import Network, from_edges
+from abm.networks.links import Links
 from abm.networks.readers.endpoints import find_ends, named_ends
 from abm.networks.readers.headers import drop_banner, has_header, with_row_names
 from abm.networks.readers.labels import is_integer, number_nodes
 from abm.networks.readers.options import FileOptions
+from abm.networks.readers.weight_column import column_weights, find_weights
 from abm.support import limits
 from abm.support.errors import InputError
 from abm.support.files.bulk import Coded, Layout, coded_columns
@@ -19,7 +20,7 @@ from abm.support.files.layout import SPACES, looks_numeric
 from abm.support.files.table import Table, find_column, rows_where, word_key
 from abm.support.terms import term, terms
 
-_NO_MORE = Coded([], np.empty((2, 0), int), np.empty(0, int), 0)
+_NO_MORE = Coded([], np.empty((2, 0), int), np.empty(0, int), 0, np.empty(0))
 
 
 class _Rows(NamedTuple):
@@ -29,23 +30,35 @@ class _Rows(NamedTuple):
     ends: tuple[int, int]
     names: list[str] | None
     header: bool
+    weights: int | None  # their column, if they are wanted
 
 
-def read_edge_list(table: Table, options: FileOptions) -> Network:
+def read_edge_list(table: Table, options: FileOptions) -> Links:
     rows = _edge_rows(table, options)
     if table.load is not None:
-        places = sorted({*rows.ends, *(find_column(table.name, table.head, each) for each in options.where)})
+        used = {*rows.ends, rows.weights, _type_column(rows)}
+        used |= {find_column(table.name, table.head, each) for each in options.where}
+        places = sorted(each for each in used if each is not None)
         loaded = table.load([table.head[i] for i in places], lambda name: False).set_axis(places, axis=1)
         rows = rows._replace(body=loaded.reindex(columns=rows.body.columns, fill_value=""))
     rows = _selected(table, rows, options)
     _check_rows(table, rows, options, _NO_MORE)
-    return _network(table, rows, _NO_MORE, whole=not options.where)
+    return _links(table, rows, _NO_MORE, options)
 
 
-def read_long_edge_list(top: Table, rest: str, options: FileOptions) -> Network | None:
+def read_long_edge_list(top: Table, rest: str, options: FileOptions) -> Links | None:
     """Decide everything from the ``top`` rows, and take the ``rest`` in bulk. None where that could differ."""
     rows = _edge_rows(top, options)
-    coded = coded_columns(rest, Layout(ord(top.delimiter), *rows.ends, top.hashtags))
+    if (
+        options.keep.directed
+        and _type_column(rows) is not None
+        and len(set(re.findall("(?i)(?:un)?directed", rest))) > 1
+    ):
+        return None
+    numbers = -1 if rows.weights is None else rows.weights
+    coded = coded_columns(rest, Layout(ord(top.delimiter), *rows.ends, top.hashtags, numbers))
+    if coded is not None and not ((coded.numbers >= 0) & (coded.numbers < np.inf)).all():
+        return None
     if coded is None or (rows.header and {*top.head[:2]} & {*map(str.strip, coded.labels)}):
         return None
     if str(len(rows.body) + len(coded.widths) - 1) in top.head:  # it may begin with its size
@@ -55,14 +68,17 @@ def read_long_edge_list(top: Table, rest: str, options: FileOptions) -> Network 
     )
     table = replace(top, cut_short=not rest.endswith("\n"))
     _check_rows(table, rows, options, coded)
-    return _network(table, rows, coded, whole=True)
+    return _links(table, rows, coded, options)
 
 
 def _edge_rows(table: Table, options: FileOptions) -> _Rows:
     if len(table.head) < 2:
         raise InputError(f"{table.name} has one column; an edge list needs two nodes on each line.")
     drop_banner(table)
-    asked = [str(each).strip() for each in (options.source_column, *options.where) if each is not None]
+    weights = None if options.keep.counts_repeats else options.keep.weight_column
+    asked = [
+        str(each).strip() for each in (options.source_column, weights, *options.where) if each is not None
+    ]
     by_name = any(not each.isdecimal() for each in asked) and not table.commented_header()
     header = options.header if options.header is not None else table.named or by_name or has_header(table)
     body = table.body
@@ -96,7 +112,13 @@ def _edge_rows(table: Table, options: FileOptions) -> _Rows:
             f"{table.name} looks like an adjacency matrix with an extra row or column, or with labels out of "
             f"place. Keep a square, with any labels on top and on the left, or use {term('format', 'edges')}."
         )
-    return _Rows(body, ends, names, header)
+    weights, wanted = None, options.keep.weight_column
+    if wanted is not None and not (options.keep.counts_repeats and wanted not in (names or ())):
+        if (weights := _place(table, names, wanted)) in ends:
+            raise InputError(f"{term('weight_column')} is one of the two columns of nodes; give another.")
+    elif options.keep.weighted and wanted is None:
+        weights = find_weights(table, names, body, ends)
+    return _Rows(body, ends, names, header, weights)
 
 
 def _place(table: Table, names: list[str] | None, wanted: object) -> int:
@@ -140,9 +162,9 @@ def _selected(table: Table, rows: _Rows, options: FileOptions) -> _Rows:
     return rows._replace(body=body)
 
 
-def _network(table: Table, rows: _Rows, coded: Coded, whole: bool) -> Network:
-    """The edges of ``rows``, and those of ``coded``. ``whole`` says that none was left out by choice."""
-    (body, ends, _, header), further, codes = rows, coded.labels, coded.codes
+def _links(table: Table, rows: _Rows, coded: Coded, options: FileOptions) -> Links:
+    """The edges of ``rows``, and those of ``coded``."""
+    (body, ends, _, header, weights), further, codes = rows, coded.labels, coded.codes
     preamble = "\n".join(table.comments)
     sources, targets = (body[end].to_numpy() for end in ends)
     if re.match(r"% *bip\b", preamble):  # KONECT numbers the two sides apart
@@ -161,16 +183,36 @@ def _network(table: Table, rows: _Rows, coded: Coded, whole: bool) -> Network:
     names = [word_key(name) for name in rows.names or []]
     extra = [i for i in body if i not in ends]
     weighted = "weight" in names or (not header and extra == [2] and looks_numeric(str(body[2].iloc[0])))
-    if len(extra) > weighted:
+    if len(extra) > (weights is not None if options.keep.weighted else weighted):
         first, second = (
             f"{i + 1} ({rows.names[i]})" if rows.names and rows.names[i] else i + 1 for i in ends
         )
         table.notes.append(f"Read edges from columns {first} and {second}, and ignored the others.")
-    directed = re.search(r"(?i)^% *asym\b|\bdirected\b", preamble) is not None or (
-        "type" in names and str(body[names.index("type")].iloc[0]).strip().lower() == "directed"
-    )
-    network = from_edges(table.name, labels, *edges, directed=directed, weighted=weighted, notes=table.notes)
-    return _checked_against_preamble(network, preamble, edges.shape[1], table.cut_short) if whole else network
+    one_way = _one_way(rows, preamble, edges.shape[1])
+    links = Links(table.name, labels, edges[0], edges[1], one_way, weighted, notes=table.notes)
+    if weights is not None:
+        links.weights = np.append(column_weights(table, body[weights], options.keep), coded.numbers)
+    if not options.where:
+        _check_against_preamble(links, preamble, table.cut_short)
+    return links
+
+
+def _type_column(rows: _Rows) -> int | None:
+    """Gephi's, which says of each edge whether it is directed."""
+    names = [word_key(name) for name in rows.names or []]
+    return names.index("type") if "type" in names else None
+
+
+def _one_way(rows: _Rows, preamble: str, edges: int) -> Any:
+    if (column := _type_column(rows)) is not None:
+        codes, found = pd.factorize(rows.body[column])
+        kinds = np.array([str(each).strip().lower() for each in found])
+        if np.isin(kinds, ("directed", "undirected", "mutual")).any():
+            each = ~np.isin(kinds, ("undirected", "mutual"))[codes]
+            return np.pad(each, (0, edges - len(each)), "edge")
+    if re.search(r"(?i)^% *asym\b|\bdirected\b", preamble):
+        return True
+    return False if re.search(r"(?i)^% *(sym|bip)\b|\bundirected graph\b", preamble) else None
 
 
 def _are_entries(ends: pd.DataFrame) -> bool:
@@ -223,30 +265,29 @@ def _check_rows(table: Table, rows: _Rows, options: FileOptions, coded: Coded) -
         )
 
 
-def _checked_against_preamble(network: Network, preamble: str, rows: int, cut_short: bool) -> Network:
+def _check_against_preamble(links: Links, preamble: str, cut_short: bool) -> None:
     """Hold the file to the counts that SNAP and KONECT declare."""
-    nodes = None
+    nodes, rows = None, len(links.sources)
     if snap := re.search(r"Nodes: *(\d+)\s+Edges: *(\d+)", preamble):
         nodes, edges = int(snap[1]), int(snap[2])
     elif konect := re.search(r"(?m)^% *(\d+) +(\d+) +(\d+) *$", preamble):
         edges, left, right = map(int, konect.groups())
         nodes = left if left == right and "bip" not in preamble else None
     else:
-        note = "The last line has no line end: check that the file was not cut off."
-        return replace(network, notes=(*network.notes, note)) if cut_short and rows >= 100 else network
+        if cut_short and rows >= 100:
+            links.notes.append("The last line has no line end: check that the file was not cut off.")
+        return
     if rows < edges and not (snap and 2 * rows == edges):
         raise InputError(
-            f"{network.name} declares {edges:,} edges and holds {rows:,}, so it is truncated. "
+            f"{links.name} declares {edges:,} edges and holds {rows:,}, so it is truncated. "
             "Copy it again, or remove that comment if the cut is meant."
         )
-    if nodes is None or nodes <= network.nodes:
-        return network
-    limits.check_graph_size(nodes, 0)
-    taken = set(network.labels)
-    unused = [label for label in range(0 if 0 in taken else 1, 2 * nodes) if label not in taken]
-    isolated = unused[: nodes - network.nodes]
-    notes = [
-        *network.notes,
-        f"Added {len(isolated):,} isolated nodes, which the file declares but does not list.",
-    ]
-    return from_edges(network.name, (*network.labels, *isolated), *network.edge_array().T, notes=notes)
+    if nodes is not None and nodes > len(links.labels):
+        limits.check_graph_size(nodes, 0)
+        taken = set(links.labels)
+        unused = [label for label in range(0 if 0 in taken else 1, 2 * nodes) if label not in taken]
+        isolated = unused[: nodes - len(taken)]
+        links.labels = (*links.labels, *isolated)
+        links.notes.append(
+            f"Added {len(isolated):,} isolated nodes, which the file declares but does not list."
+        )

@@ -35,7 +35,7 @@ _ROWS, _WIDEST = 20_000, 30
 
 
 @dataclass
-class _Column:
+class Column:
     place: int
     heading: str
     cells: pd.Series
@@ -73,7 +73,7 @@ class _Column:
         key = word_key(self.heading)
         return bool(_ROW_NAMES.fullmatch(key) or (_ROW_IDS.fullmatch(key) and self.is_unique))
 
-    def follows_from(self, other: "_Column") -> bool:
+    def follows_from(self, other: "Column") -> bool:
         """As a class does from a pupil."""
         repeats = len(other.cells) - len(other.shares)
         return repeats >= 2 and len(set(zip(other.cells, self.cells, strict=True))) == len(other.shares)
@@ -81,8 +81,8 @@ class _Column:
 
 @dataclass
 class _Pair:
-    a: _Column
-    b: _Column
+    a: Column
+    b: Column
 
     def __post_init__(self) -> None:
         first, second = self.a.shares, self.b.shares
@@ -116,7 +116,7 @@ class _Pair:
         ours, theirs = (self.a, self.b), (other.a, other.b)
         smaller = (self.labels, other.places) < (other.labels, self.places)
         return (
-            smaller and not {*self.places} & {*other.places} and all(map(_Column.follows_from, ours, theirs))
+            smaller and not {*self.places} & {*other.places} and all(map(Column.follows_from, ours, theirs))
         )
 
 
@@ -134,8 +134,8 @@ def find_ends(file: str, names: list[str] | None, body: pd.DataFrame) -> tuple[i
     """``names`` are the headings, if there are any. Raises where two readings are plausible."""
     if body.shape[1] == 2:
         return (names and named_ends(names)) or (0, 1)
-    rows = body if len(body) <= _ROWS else body.iloc[np.linspace(0, len(body) - 1, _ROWS).astype(int)]
-    columns = [_Column(i, names[i] if names else "?", _spelled_alike(rows[i])) for i in rows]
+    columns = sampled_columns(names, body)
+    rows = columns[0].cells
     if names and (named := named_ends(names)) and not _are_a_span(*(columns[i] for i in named)):
         return named
     kept = [each for each in columns if each.shares.sum() > 0.9 and not _is_no_label(each, bool(names))]
@@ -155,6 +155,11 @@ def find_ends(file: str, names: list[str] | None, body: pd.DataFrame) -> tuple[i
         if each.places != first.places and not any(map(each.describes, [first, *pairs]))
     ]
     return _weigh(file, names, first, sorted(rivals, key=lambda each: -each.overlap), len(kept))
+
+
+def sampled_columns(names: list[str] | None, body: pd.DataFrame) -> list[Column]:
+    rows = body if len(body) <= _ROWS else body.iloc[np.linspace(0, len(body) - 1, _ROWS).astype(int)]
+    return [Column(i, names[i] if names else "?", _spelled_alike(rows[i])) for i in rows]
 
 
 def _spelled_alike(cells: pd.Series) -> pd.Series:
@@ -183,8 +188,8 @@ def _weigh(
         if alike and rows >= 5:
             raise _doubt(file, names, [first, *alike])
         return first.places
-    leading = first.a.is_sorted or first.a.is_unique or first.a.is_fraction or _are_unix_times(first.a)
-    if first.overlap < 0.2 and (_are_unix_times(first.a) or first.a.is_fraction):
+    leading = first.a.is_sorted or first.a.is_unique or first.a.is_fraction or are_unix_times(first.a)
+    if first.overlap < 0.2 and (are_unix_times(first.a) or first.a.is_fraction):
         convincing = convincing or rivals
     if convincing:
         best, *others = convincing
@@ -210,7 +215,7 @@ def _weigh(
     return first.places
 
 
-def _is_no_label(column: _Column, named: bool) -> bool:
+def _is_no_label(column: Column, named: bool) -> bool:
     if column.is_time or (
         len(column.shares) == 1 and len(column.cells) > 2 and column.numbers is None and column.place > 1
     ):
@@ -221,16 +226,16 @@ def _is_no_label(column: _Column, named: bool) -> bool:
     return named and bool(column.names_the_rows() or other)
 
 
-def _are_a_span(a: _Column, b: _Column) -> bool:
+def _are_a_span(a: Column, b: Column) -> bool:
     """Headings such as start and end may mean times."""
     if a.is_time and b.is_time:
         return True
     if a.numbers is None or b.numbers is None or word_key(a.heading) not in ("start", "from"):
         return False
-    return _are_unix_times(a) and _are_unix_times(b) and bool((a.numbers <= b.numbers).all())
+    return are_unix_times(a) and are_unix_times(b) and bool((a.numbers <= b.numbers).all())
 
 
-def _are_unix_times(column: _Column) -> bool:
+def are_unix_times(column: Column) -> bool:
     """Ids may be as large, but do not crowd into a few years."""
     if column.numbers is None or len(column.shares) < 2:
         return False
@@ -238,7 +243,7 @@ def _are_unix_times(column: _Column) -> bool:
     return any(6e8 < low / unit < high / unit < min(2.5e9, low / unit + 4e8) for unit in (1, 1e3))
 
 
-def _counts_up(column: _Column) -> bool:
+def _counts_up(column: Column) -> bool:
     return (
         column.is_unique and column.is_sorted and column.numbers is not None and column.numbers[0] in (0, 1)
     )
@@ -259,7 +264,7 @@ def are_twins(a: str, b: str) -> bool:
 
 
 def _doubt(file: str, names: list[str] | None, readings: list[_Pair]) -> InputError:
-    def called(column: _Column) -> str | int:
+    def called(column: Column) -> str | int:
         usable = (
             names and names.count(column.heading) == 1 and column.heading and not column.heading.isdecimal()
         )

@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable
 from pathlib import Path
 
+from abm.networks.links import Keep, Links, build
 from abm.networks.network import Network
 from abm.networks.readers import nodexl
 from abm.networks.readers.adjacency import is_matrix, read_adjacency_list, read_matrix
@@ -15,6 +16,7 @@ from abm.networks.readers.numbered import read_matrix_market, read_pajek
 from abm.networks.readers.options import FileOptions
 from abm.networks.readers.sif import is_sif, read_sif
 from abm.networks.readers.ucinet import is_dl, read_dl
+from abm.networks.readers.weight_column import without_dicts
 from abm.support.errors import InputError, choice
 from abm.support.files.delimited import has_closing_rows, parse_table
 from abm.support.files.documents import Documents, is_json
@@ -31,7 +33,7 @@ def _begins(mark: str) -> Callable[[Source, str], bool]:
     return lambda source, text: re.match(r"\s*" + mark, text, re.IGNORECASE) is not None
 
 
-_TEXTS: dict[str, tuple[Callable[[Source, str], bool], Callable[[Source, str], Network]]] = {
+_TEXTS: dict[str, tuple[Callable[[Source, str], bool], Callable[[Source, str, Keep], Links]]] = {
     "mtx": (_begins(r"%+MatrixMarket"), read_matrix_market),
     "pajek": (_begins(r"(%.*\n\s*)*+\*(vertices|network|partition)\b"), read_pajek),
     "xml": (_begins(r"<(\?xml|graphml|gexf|!)"), read_xml),
@@ -51,7 +53,7 @@ def read_network(path: Path, options: FileOptions) -> Network:
     if options.format is not None:
         choice("The network format", options.format, FORMATS)
     source = open_source(path, options.encoding, options.sheet, _IN_ARCHIVES)
-    network = _read(source, options)
+    network = build(_read(source, options), options.keep)
     source.check_part_taken()
     if isinstance(network.labels[0], str) and STRAY in "".join(map(str, network.labels)):
         label = next(str(label) for label in network.labels if STRAY in str(label))
@@ -63,7 +65,7 @@ def read_network(path: Path, options: FileOptions) -> Network:
     return network
 
 
-def _read(source: Source, options: FileOptions) -> Network:
+def _read(source: Source, options: FileOptions) -> Links:
     if is_workbook(source):
         return _from_workbook(source, options)
     if is_parquet(source):
@@ -75,43 +77,40 @@ def _read(source: Source, options: FileOptions) -> Network:
             _check_no_columns(source, "node-link JSON", options)
             if sum(1 for _ in documents) > 1:
                 source.notes.append("Read the first of the file's graphs.")
-            return read_node_link(source, first)
+            return read_node_link(source, first, options.keep)
         return _from_table(json_table(source, documents, integers=True), options)
     return _from_text(source, read_text(source), options)
 
 
-def _from_text(source: Source, text: str, options: FileOptions) -> Network:
+def _from_text(source: Source, text: str, options: FileOptions) -> Links:
     for kind, (fits, reader) in _TEXTS.items():
         tabular = kind in ("adjlist", "metis", "sif") and options.picks_from_a_list
         if options.format == kind or (options.format is None and not tabular and fits(source, text)):
             _check_no_columns(source, kind, options)
-            return reader(source, text.removeprefix("sep=\t\n"))
-    if options.format != "matrix" and not options.where and (network := _read_long(source, text, options)):
-        return network
+            return reader(source, text.removeprefix("sep=\t\n"), options.keep)
+    if options.keep.weighted and (plain := without_dicts(source, text, options)) is not None:
+        text, options = plain
+    if options.format != "matrix" and not options.where and (links := _read_long(source, text, options)):
+        return links
     return _from_table(parse_table(source.name, text, source.notes, integers=True), options)
 
 
-def _from_workbook(source: Source, options: FileOptions) -> Network:
+def _from_workbook(source: Source, options: FileOptions) -> Links:
     sheets = read_sheets(source)
     title = choose_sheet(source, sheets, usual=("edges", "edge list", "edgelist", "links"))
     if title != "Edges" or not (edges := nodexl.without_banner(sheets[title])):
         return _from_text(source, sheets[title], options)
     table = parse_table(source.name, edges, source.notes)
     table.named = True
-    network = read_edge_list(table, options)
-    return (
-        network
-        if options.picks_from_a_list
-        else nodexl.with_vertices(source, network, nodexl.vertices(sheets))
-    )
+    return nodexl.with_vertices(read_edge_list(table, options), sheets, lone=not options.picks_from_a_list)
 
 
-def _from_table(table: Table, options: FileOptions) -> Network:
+def _from_table(table: Table, options: FileOptions) -> Links:
     if options.format == "matrix" or (
         options.format is None and not options.picks_from_a_list and is_matrix(table)
     ):
         _check_no_columns(table, "matrix", options)
-        return read_matrix(table, options.header, certain=options.format == "matrix")
+        return read_matrix(table, options)
     return read_edge_list(table, options)
 
 
@@ -123,7 +122,7 @@ def _check_no_columns(file: Source | Table, kind: str, options: FileOptions) -> 
         )
 
 
-def _read_long(source: Source, text: str, options: FileOptions) -> Network | None:
+def _read_long(source: Source, text: str, options: FileOptions) -> Links | None:
     """A short cut for long edge lists. Any doubt is left to the general reader."""
     cut = text.find("\n", _TOP) + 1
     if len(text) < 4 * _TOP or not cut or has_closing_rows(text):

@@ -1,17 +1,20 @@
 """GraphML, GEXF, GML and node-link JSON: formats that list nodes by id, and edges between ids."""
 
 import re
-from collections.abc import Hashable, Sequence
-from dataclasses import replace
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from itertools import islice
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from abm.networks.network import Network, from_edges
+from abm.networks.attributes import by_name
+from abm.networks.links import Keep, Links, with_records
 from abm.networks.readers.labels import typed
 from abm.support.errors import InputError
 from abm.support.files.sources import Source
+from abm.support.files.text import read_text
 
+_GEXF_DEFAULT = {"gexf": "undirected"}
 _TIMES = {"start", "end", "startopen", "endopen", "timestamp", "timestamps", "intervals"}
 
 
@@ -22,12 +25,14 @@ class _Graph(NamedTuple):
     labels: Sequence[Any]
     names: Sequence[Sequence[Any]]
     pairs: Sequence[tuple[Hashable, Hashable]]
-    directed: bool
-    weighted: bool
+    one_way: Any
+    of_nodes: Sequence[Mapping[str, Any]]
+    of_edges: Sequence[Mapping[str, Any]]
+    line: Callable[[int], int | None]  # of the edge at a position
 
 
-def read_xml(source: Source, text: str) -> Network:
-    """Only the structure is read, so attributes that stricter readers reject do no harm."""
+def read_xml(source: Source, text: str, keep: Keep) -> Links:
+    """The declared types of attributes are not enforced, so values that stricter readers reject do no harm."""
     from defusedxml import DefusedXmlException, ElementTree
 
     name = source.name
@@ -37,13 +42,12 @@ def read_xml(source: Source, text: str) -> Network:
         raise InputError(f"{name} declares XML entities, which are never expanded; remove them.") from None
     except ElementTree.ParseError as error:
         raise InputError(f"{name} is truncated or is not well-formed XML ({error}); copy it again.") from None
-    if root.tag.rpartition("}")[2] not in ("graphml", "gexf"):
+    if (kind := root.tag.rpartition("}")[2]) not in ("graphml", "gexf"):
         raise InputError(f"{name} is XML, but neither GraphML nor GEXF; export it as one of them.")
     graphs = root.findall("{*}graph")
     if len(graphs) != 1 or root.find(".//{*}hyperedge") is not None:
         raise InputError(f"{name} must hold exactly one graph, without hyperedges; export it so.")
     nodes, edges = root.findall(".//{*}node"), root.findall(".//{*}edge")
-    weight_keys = [key for key in root.iterfind("{*}key") if key.get("attr.name", "").lower() == "weight"]
     if any({*edge.attrib} & _TIMES or edge.find("{*}spells") is not None for edge in edges):
         source.notes.append("Ignored the times of edges: every edge is present throughout.")
     keys = [key for key in root.iterfind("{*}key") if key.get("for", "all") in ("node", "all")]
@@ -55,15 +59,56 @@ def read_xml(source: Source, text: str) -> Network:
     ]
     if any(key.get("yfiles.type") for key in keys):
         names.append([(node.findtext("{*}data//{*}NodeLabel") or "").strip() or None for node in nodes])
+    usual = graphs[0].get("edgedefault") or graphs[0].get("defaultedgetype") or _GEXF_DEFAULT.get(kind)
+    arrows = [edge.get("directed") or edge.get("type") or usual for edge in edges]
     graph = _Graph(
         [node.get("id") for node in nodes],
         [node.get("label") for node in nodes],
         names,
         [(edge.get("source"), edge.get("target")) for edge in edges],
-        "directed" in (graphs[0].get("edgedefault"), graphs[0].get("defaultedgetype")),
-        bool(weight_keys) or any("weight" in edge.attrib for edge in edges),
+        np.array([arrow in ("directed", "true", "1") for arrow in arrows], bool) if any(arrows) else None,
+        _xml_values(root, "node", nodes),
+        _xml_values(root, "edge", edges),
+        lambda i: _line(text, r"<(\w+:)?edge[\s/>]", i),
     )
-    return _linked(source, graph)
+    return _linked(source, graph, keep)
+
+
+def _xml_values(root: Any, kind: str, items: list[Any]) -> list[dict[str, str]]:
+    """The attributes of each node, or of each edge."""
+    keys = [key for key in root.iterfind("{*}key") if key.get("for", "all") in (kind, "all")]
+    keys += root.findall(f"{{*}}graph/{{*}}attributes[@class='{kind}']/{{*}}attribute")
+    titles = {key.get("id"): key.get("attr.name") or key.get("title") or key.get("id") for key in keys}
+    defaults = {titles[key.get("id")]: value for key in keys if (value := key.findtext("{*}default"))}
+    found = []
+    for item in items:
+        pairs = [(data.get("key"), data.text or "") for data in item.iterfind("{*}data") if not len(data)]
+        pairs += [
+            (each.get("for", each.get("id")), each.get("value", ""))
+            for each in item.iterfind("{*}attvalues/{*}attvalue")
+        ]
+        own = {"weight": item.get("weight")} if kind == "edge" and "weight" in item.attrib else {}
+        found.append(defaults | {titles.get(key, key): value for key, value in pairs if key} | own)
+    return found
+
+
+def _line(text: str, pattern: str, skipped: int = 0) -> int | None:
+    found = next(islice(re.finditer(pattern, text), skipped, None), None)
+    return found and text.count("\n", 0, found.start()) + 1
+
+
+def _line_of_weight(text: str, edge: Mapping[str, Any]) -> int | None:
+    """Where a parser keeps no lines: the first that gives one of the edge's odd values to the same key."""
+    for key, value in edge.items():
+        if not (isinstance(value, int | float) and 0 <= value < np.inf) and key not in ("id", "label"):
+            spelled = (
+                r"-[\d.]" if isinstance(value, int | float) and -np.inf < value < 0 else re.escape(str(value))
+            )
+            if line := _line(
+                text, rf"(?i)\b{re.escape(key)}\b[\s\":+]*{'null' if value is None else spelled}"
+            ):
+                return line
+    return None
 
 
 def _data(node: Any, key: str) -> str | None:
@@ -73,9 +118,10 @@ def _data(node: Any, key: str) -> str | None:
     )
 
 
-def read_gml(source: Source, text: str) -> Network:
+def read_gml(source: Source, text: str, keep: Keep) -> Links:
     import networkx as nx
 
+    given = text
     # networkx fails on a blank line in a string, and refuses repeated edges unless it is told of a multigraph.
     text = re.sub(
         r'"[^"]*"|#.*',
@@ -95,11 +141,20 @@ def read_gml(source: Source, text: str) -> Network:
         raise InputError(
             f"{source.name} is a truncated or damaged GML file ({str(error)[:200]}); copy it again."
         ) from None
-    weighted = any("weight" in data or "value" in data for *_, data in graph.edges(data=True))
     labels, names = ([value for _, value in graph.nodes(data=key)] for key in ("label", "name"))
-    return _linked(
-        source, _Graph(list(graph), labels, [names], list(graph.edges()), graph.is_directed(), weighted)
+    of_nodes = [_without(data) for _, data in graph.nodes(data=True)]
+    of_edges = [_without(data) for *_, data in graph.edges(data=True)]
+    found = _Graph(
+        list(graph),
+        labels,
+        [names],
+        list(graph.edges()),
+        graph.is_directed(),
+        of_nodes,
+        of_edges,
+        lambda i: _line_of_weight(given, of_edges[i]),
     )
+    return _linked(source, found, keep)
 
 
 def node_link_graph(document: Any) -> dict[str, Any] | None:
@@ -114,7 +169,7 @@ def node_link_graph(document: Any) -> dict[str, Any] | None:
     return None
 
 
-def read_node_link(source: Source, document: Any) -> Network:
+def read_node_link(source: Source, document: Any, keep: Keep) -> Links:
     """As networkx, d3, vis.js and Cytoscape write it."""
     try:
         data = node_link_graph(document) or document
@@ -144,9 +199,30 @@ def read_node_link(source: Source, document: Any) -> Network:
         )
     except (ValueError, KeyError, TypeError, AttributeError, RecursionError) as error:
         raise InputError(f"{source.name} is not whole node-link JSON ({error!r}); export it again.") from None
-    weighted = any("weight" in link or "value" in link for link in links)
+    of_nodes = [_without(node | _nested(node), "id") for node in nodes]
+    of_edges = [_without(link | _nested(link), "source", "target", "from", "to", "key") for link in links]
+    one_way = bool(data["directed"]) if "directed" in data else None
     pairs = list(zip(ends[::2], ends[1::2], strict=True))
-    return _linked(source, _Graph(ids, names, [], pairs, bool(data.get("directed")), weighted))
+    graph = _Graph(
+        ids,
+        names,
+        [],
+        pairs,
+        one_way,
+        of_nodes,
+        of_edges,
+        lambda i: _line_of_weight(read_text(source), of_edges[i]),
+    )
+    return _linked(source, graph, keep)
+
+
+def _nested(item: dict[str, Any]) -> dict[str, Any]:
+    """Sigma and Gephi keep a user's attributes under one key."""
+    return item["attributes"] if isinstance(item.get("attributes"), dict) else {}
+
+
+def _without(item: Mapping[str, Any], *keys: str) -> dict[str, Any]:
+    return {key: value for key, value in item.items() if key not in keys and not isinstance(value, dict)}
 
 
 def _unwrapped(item: dict[str, Any], key: str) -> dict[str, Any]:
@@ -160,11 +236,11 @@ def _as_ids(ends: list[Any], ids: list[str], names: list[Any]) -> list[str]:
         return texts
     if all(type(end) is int and 0 <= end < len(ids) for end in ends):
         return [ids[end] for end in ends]
-    by_name = {str(name): node for name, node in zip(names, ids, strict=True) if name is not None}
-    return [by_name.get(text, text) for text in texts] if len(by_name) == len(ids) else texts
+    named = {str(name): node for name, node in zip(names, ids, strict=True) if name is not None}
+    return [named.get(text, text) for text in texts] if len(named) == len(ids) else texts
 
 
-def _linked(source: Source, graph: _Graph) -> Network:
+def _linked(source: Source, graph: _Graph, keep: Keep) -> Links:
     """Nodes go by their labels or names where each has a different one, and else by their ids."""
     name, position = source.name, {node: i for i, node in enumerate(graph.ids)}
     if len(position) < len(graph.ids) or None in position:
@@ -188,12 +264,17 @@ def _linked(source: Source, graph: _Graph) -> Network:
         value is not None for values in (graph.labels, *graph.names) for value in values
     ):
         source.notes.append("Some nodes lack a name of their own, so all go by their ids.")
-    network = from_edges(
-        name,
-        typed(labels or names or ids),
-        *ends,
-        directed=graph.directed,
-        weighted=graph.weighted,
-        notes=source.notes,
-    )
-    return replace(network, ids=typed(ids)) if names and names != ids else network
+    links = Links(name, typed(labels or names or ids), ends[0], ends[1], graph.one_way, notes=source.notes)
+    links.ids = typed(ids) if names and names != ids else None
+    used = labels or names
+    links.attributes = {
+        key: values
+        for key, values in by_name(links.labels, graph.of_nodes).items()
+        if key != "label" or list(map(str, values.values())) != used
+    }
+
+    def place(i: int) -> str:
+        a, b = (links.labels[end] for end in ends[:, i])
+        return f"line {line} of {name}" if (line := graph.line(i)) else f"the edge {(a, b)!r} of {name}"
+
+    return with_records(links, graph.of_edges, keep, place)

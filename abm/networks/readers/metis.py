@@ -5,7 +5,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from abm.networks.network import Network, from_edges
+from abm.networks.links import Keep, Links
 from abm.support.errors import InputError
 from abm.support.files.sources import Source
 
@@ -32,23 +32,42 @@ def is_metis(source: Source, text: str) -> bool:
     return False
 
 
-def read_metis(source: Source, text: str) -> Network:
-    nodes, sources, targets, weighted = _edges(source.name, text)
+def read_metis(source: Source, text: str, keep: Keep) -> Links:
+    nodes, sources, targets, cells = _edges(source.name, text)
     once = sources <= targets
-    return from_edges(
-        source.name, range(1, nodes + 1), sources[once], targets[once], weighted=weighted, notes=source.notes
+    links = Links(
+        source.name, range(1, nodes + 1), sources[once], targets[once], False, bool(cells), notes=source.notes
     )
 
+    def place(i: int) -> str:
+        lines = [number for number, line in enumerate(text.split("\n"), 1) if not line.startswith("%")]
+        first = next(j for j, number in enumerate(lines) if text.split("\n", number)[number - 1].strip())
+        return f"line {lines[first + 1 + sources[i]]} of {source.name}"
 
-def _edges(name: str, text: str) -> tuple[int, np.ndarray, np.ndarray, bool]:
+    if (weights := keep.own_weights(source.name, cells, place)) is not None and cells:
+        links.weights = weights[once]
+    return links
+
+
+def _edges(name: str, text: str) -> tuple[int, np.ndarray, np.ndarray, list[str]]:
+    """The number of nodes, and each listed edge's ends and its weight, if it has one."""
     if not (header := _HEADER.match(text)):
         raise InputError(f"{name} does not begin like a METIS file, with its numbers of nodes and edges.")
     nodes, edges = int(header[1]), int(header[2])
     sizes, weights, weighted = map(int, (header[3] or "").zfill(3))
     lines = [line for line in text[header.end() :].split("\n") if not line.startswith("%")]
-    rows = [line.split()[sizes + weights * int(header[4] or 1) :][:: 1 + weighted] for line in lines[:nodes]]
+    rows = [line.split()[sizes + weights * int(header[4] or 1) :] for line in lines[:nodes]]
+    rows, cells = (
+        [row[:: 1 + weighted] for row in rows],
+        [cell for row in rows for cell in row[1::2] * weighted],
+    )
     found = sum(map(len, rows))
-    if len(rows) < nodes or found != 2 * edges or any(line.strip() for line in lines[nodes:]):
+    if (
+        len(rows) < nodes
+        or found != 2 * edges
+        or len(cells) != found * weighted
+        or any(line.strip() for line in lines[nodes:])
+    ):
         listed = len("\n".join(lines).rstrip().split("\n"))
         raise InputError(
             f"{name} declares {nodes:,} nodes and {edges:,} edges, as a METIS file, and lists {listed:,} and "
@@ -66,4 +85,4 @@ def _edges(name: str, text: str) -> tuple[int, np.ndarray, np.ndarray, bool]:
         raise InputError(
             f"{name} is a damaged METIS file: each edge must stand at both its ends, by numbers from 1 to {nodes}."
         )
-    return nodes, sources, targets, bool(weighted)
+    return nodes, sources, targets, cells

@@ -2,11 +2,13 @@
 
 import csv
 import re
+from dataclasses import replace
 
-from abm.networks.network import Network
-from abm.networks.readers.adjacency import from_lists
-from abm.networks.readers.labels import tidy
-from abm.support.files.sources import Source
+import numpy as np
+
+from abm.networks.attributes import typed_cells
+from abm.networks.links import Links
+from abm.networks.readers.labels import number_nodes, tidy
 
 
 def without_banner(sheet: str) -> str | None:
@@ -15,16 +17,20 @@ def without_banner(sheet: str) -> str | None:
     return found and "sep=\t\n" + sheet[found.start() :]
 
 
-def vertices(sheets: dict[str, str]) -> list[str]:
-    rows = csv.reader((without_banner(sheets.get("Vertices", "")) or "").split("\n")[2:], delimiter="\t")
-    return [tidy(row[0]) for row in rows if row and tidy(row[0])]
-
-
-def with_vertices(source: Source, network: Network, listed: list[str]) -> Network:
-    """Add those that no edge mentions."""
-    labels = list(map(str, network.labels))
-    if not (lone := set(listed) - set(labels)):
-        return network
-    pairs = [[labels[a], labels[b]] for a, b in network.edge_array().tolist()]
-    notes = [*network.notes, f"Added {len(lone):,} isolated nodes from the sheet 'Vertices'."]
-    return from_lists(source.name, [*pairs, *([label] for label in (*labels, *lone))], notes)
+def with_vertices(links: Links, sheets: dict[str, str], lone: bool) -> Links:
+    """Add the attributes in the sheet of vertices, and if ``lone`` the nodes that no edge mentions."""
+    lines = (without_banner(sheets.get("Vertices", "")) or "").split("\n")[1:]
+    head, *rows = list(csv.reader(lines, delimiter="\t")) or [[]]
+    listed = {tidy(row[0]): row + [""] * len(head) for row in rows if row and tidy(row[0])}
+    labels = list(map(str, links.labels))
+    if lone and (added := set(listed) - set(labels)):
+        ordered, places = number_nodes(np.array([*labels, *added], object))
+        links = replace(links, labels=ordered, sources=places[links.sources], targets=places[links.targets])
+        links.notes.append(f"Added {len(added):,} isolated nodes from the sheet 'Vertices'.")
+    nodes = [label for label in links.labels if str(label) in listed]
+    columns = {
+        name: typed_cells({node: listed[str(node)][i] for node in nodes})
+        for i, name in enumerate(head)
+        if i and name
+    }
+    return replace(links, attributes={name: values for name, values in columns.items() if values})

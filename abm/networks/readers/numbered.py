@@ -2,20 +2,38 @@
 
 import io
 import re
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 import scipy.io
 
-from abm.networks.network import Network, from_edges, from_matrix
+from abm.networks.attributes import typed_cells
+from abm.networks.links import Keep, Links, matrix_links
 from abm.networks.readers.labels import typed
 from abm.support import limits
 from abm.support.errors import InputError
 from abm.support.files.sources import Source, listing
 from abm.support.terms import term
 
+_STYLE = re.compile(
+    r"[cwpslah]|l[cpr]|la|lphi|ap|fos|font|[ahk][12]|\[.*"
+)  # what may stand in a weight's place
+_VALUES = re.compile(
+    r"(?im)^[ \t]*\*(?:partition|vector)\b(.*)\n\s*\*vertices\b.*\n((?:(?![ \t]*\*).*(?:\n|\Z))*+)"
+)
 
-def read_matrix_market(source: Source, text: str) -> Network:
+
+class _Edge(NamedTuple):
+    source: int
+    target: int
+    weight: str
+    one_way: bool
+    line: int
+
+
+def read_matrix_market(source: Source, text: str, keep: Keep) -> Links:
     name, notes = source.name, source.notes
     data = ("%%" + text.strip().lstrip("%") + "\n").encode()  # some archives start the banner with one %
     try:
@@ -30,7 +48,18 @@ def read_matrix_market(source: Source, text: str) -> Network:
         raise InputError(
             f"{name} is a truncated or damaged Matrix Market file ({error}); copy it again."
         ) from None
-    return from_matrix(name, matrix, range(1, rows + 1), notes)
+
+    def place(row: int, column: int) -> str:
+        ends = f"{row + 1}[ \t]+{column + 1}|{column + 1}[ \t]+{row + 1}"
+        found = list(re.finditer(rf"(?mi)^[ \t]*({ends})[ \t]+[-+]?(?:(?<=-)|nan|inf)", text))
+        at = (
+            f"line {text.count(chr(10), 0, found[0].start()) + 1}"
+            if found
+            else f"row {row + 1}, column {column + 1}"
+        )
+        return f"{at} of {name}"
+
+    return replace(matrix_links(name, matrix, keep, place), labels=range(1, rows + 1), notes=notes)
 
 
 def _one_network(source: Source, text: str) -> tuple[str, int]:
@@ -49,11 +78,11 @@ def _one_network(source: Source, text: str) -> tuple[str, int]:
     return text[start:end], text.count("\n", 0, start) + 1
 
 
-def read_pajek(source: Source, text: str) -> Network:
+def read_pajek(source: Source, text: str, keep: Keep) -> Links:
     """Reads ``*Vertices``, ``*Edges``, ``*Arcs``, ``*Edgeslist``, ``*Arcslist`` and ``*Matrix``."""
     name, notes, (text, first_line) = source.name, source.notes, _one_network(source, text)
     labels: list[str] = []
-    pairs: list[tuple[int, int]] = []
+    edges: list[_Edge] = []
     section, row, first_mode = "", 0, 0
     seen: set[str] = set()
     for number, line in enumerate(text.split("\n"), first_line):
@@ -67,10 +96,7 @@ def read_pajek(source: Source, text: str) -> Network:
                     if labels:  # a project file goes on to partitions and vectors
                         rest = "\n".join(text.split("\n")[number - first_line :])
                         more = re.search(r"(?im)^\s*\*(edges|arcs|matrix)", rest)
-                        notes.append(
-                            f"Ignored {'the further networks' if more else 'the partitions and vectors'} from "
-                            f"line {number} on."
-                        )
+                        notes += [f"Ignored the further networks from line {number} on."] * bool(more)
                         break
                     limits.check_graph_size(int(words[1]), 0)
                     labels = [str(i + 1) for i in range(int(words[1]))]
@@ -83,16 +109,16 @@ def read_pajek(source: Source, text: str) -> Network:
                 )
             elif section in ("edges", "arcs"):
                 a, b = _positions(words[:2], len(labels))
-                pairs.append((a, b))
-                seen.update([section, "weights"] if words[2:] and words[2] not in ("1", "1.0") else [section])
+                weighs = words[2:] and not _STYLE.fullmatch(words[2])
+                edges.append(_Edge(a, b, words[2] if weighs else "1", section == "arcs", number))
             elif section in ("edgeslist", "arcslist"):
                 a, *others = _positions(words, len(labels))
-                pairs += [(a, b) for b in others]
-                seen.add(section)
+                edges += [_Edge(a, b, "1", section == "arcslist", number) for b in others]
             elif section == "matrix":
                 if len(words) != len(labels) - first_mode or row >= (first_mode or len(labels)):
                     raise ValueError
-                pairs += [(row, first_mode + b) for b, word in enumerate(words) if float(word)]
+                cells = [(first_mode + b, word) for b, word in enumerate(words) if float(word)]
+                edges += [_Edge(row, b, word, not first_mode, number) for b, word in cells]
                 row += 1
         except InputError:
             raise
@@ -111,9 +137,31 @@ def read_pajek(source: Source, text: str) -> Network:
         notes.append("Merged the file's several relations.")
     if re.search(r"(?m)^\s*\d+\s.*\s\[[-\d,*]+\]\s*$", text):
         notes.append("Ignored the times at which nodes and edges are present.")
-    directed = bool(seen & {"arcs", "arcslist"})
-    ends = np.array(pairs, np.int32).reshape(-1, 2).T
-    return from_edges(name, typed(labels), *ends, directed=directed, weighted="weights" in seen, notes=notes)
+    sources, targets, weights, one_way, lines = zip(*edges, strict=True) if edges else ((),) * 5
+    links = Links(name, typed(labels), sources, targets, np.array(one_way, bool), notes=notes)
+    links.has_weights = bool(set(weights) - {"1", "1.0"})
+    links.weights = keep.own_weights(name, weights, lambda i: f"line {lines[i]} of {name}")
+    links.attributes = _partitions(text, links)
+    return links
+
+
+def _partitions(text: str, links: Links) -> dict[str, dict[Hashable, Any]]:
+    """A project file's partitions and vectors give each node a value."""
+    found: dict[str, dict[Hashable, Any]] = {}
+    for title, content in _VALUES.findall(text):
+        cells, name = (
+            re.sub(r"(?m)^%.*", "", content).split(),
+            re.sub(r"\.(clu|vec)$", "", title.strip(' \t"')),
+        )
+        if len(cells) == len(links.labels):
+            found[name or f"values{len(found) + 1}"] = typed_cells(
+                dict(zip(links.labels, cells, strict=True))
+            )
+        else:
+            links.notes.append(
+                f"Ignored {name!r}, which has {len(cells):,} values for {len(links.labels):,} nodes."
+            )
+    return found
 
 
 def _positions(words: Iterable[str], nodes: int) -> list[int]:

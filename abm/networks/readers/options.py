@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from abm.networks.links import Keep
 from abm.support.errors import InputError
 from abm.support.terms import term
 
@@ -19,6 +20,7 @@ class FileOptions:
     source_column: str | int | None = None
     target_column: str | int | None = None
     where: Mapping[Any, Any] = field(default_factory=dict)
+    keep: Keep = field(default_factory=Keep)
 
     def __post_init__(self) -> None:
         if (self.source_column is None) != (self.target_column is None):

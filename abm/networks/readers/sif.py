@@ -2,7 +2,7 @@
 
 import re
 
-from abm.networks.network import Network
+from abm.networks.links import Keep, Links
 from abm.networks.readers.adjacency import from_lists
 from abm.support.errors import InputError
 from abm.support.files.layout import looks_numeric
@@ -39,7 +39,8 @@ def is_sif(source: Source, text: str) -> bool:
     return words and kinds.isdisjoint(sources | targets) and len(sources & targets) >= len(sources) / 3
 
 
-def read_sif(source: Source, text: str) -> Network:
+def read_sif(source: Source, text: str, keep: Keep) -> Links:
+    keep.check_no_column(source.name)
     rows = _rows(text)
     if short := [number for number, row in rows.items() if len(row) == 2]:
         raise InputError(

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from abm.networks.network import Network, from_edges
+from abm.networks.links import Keep, Links
 from abm.networks.readers.labels import typed
 from abm.support import limits
 from abm.support.errors import InputError
@@ -58,9 +58,9 @@ class _Side:
         ]
 
 
-def read_dl(source: Source, text: str) -> Network:
+def read_dl(source: Source, text: str, keep: Keep) -> Links:
     try:
-        return _read(source, text)
+        return _read(source, text, keep)
     except InputError:
         raise
     except (ValueError, KeyError, IndexError) as error:
@@ -70,7 +70,7 @@ def read_dl(source: Source, text: str) -> Network:
         ) from None
 
 
-def _read(source: Source, text: str) -> Network:
+def _read(source: Source, text: str, keep: Keep) -> Links:
     header, *data = re.split(r"(?i)\bdata\s*:", text, maxsplit=1)
     if not data:
         raise ValueError("it has no DATA: section")
@@ -116,19 +116,35 @@ def _read(source: Source, text: str) -> Network:
         entries = _matrix(
             _words(data[0]), form, settings.get("diagonal") == "absent", (rows, columns), (chosen, count)
         )
-    return _network(source, entries, rows, columns, one_mode)
+    entries = [entry for entry in entries if not _is_zero(entry[2])]
+    cells = [cell for *_, cell in entries]
+
+    def place(i: int) -> str:
+        start = text.rindex(data[0])
+        found = re.compile(rf"(?<![^\s,\":]){re.escape(cells[i])}(?![^\s,\"])").search(text, start)
+        return f"line {text.count(chr(10), 0, found.start() if found else start) + 1} of {source.name}"
+
+    weights = keep.own_weights(source.name, cells, place)
+    links = _links(source, entries, rows, columns, one_mode)
+    links.has_weights, links.weights = any(float(cell) != 1 for cell in set(cells)), weights
+    links.one_way = False if form.endswith("half") else None
+    return links
 
 
-def _listed(data: str, form: str, rows: _Side, columns: _Side) -> Iterator[tuple[int, int, float]]:
+def _is_zero(word: str) -> bool:
+    return re.fullmatch(r"[-+]?(0+\.?0*|\.0+)([eE][-+]?\d+)?", word) is not None
+
+
+def _listed(data: str, form: str, rows: _Side, columns: _Side) -> Iterator[tuple[int, int, str]]:
     for first, *others in filter(None, map(_words, data.split("\n"))):
-        row, value = rows.place(first), float(others[1]) if form.startswith("edge") and others[1:] else 1.0
+        row, value = rows.place(first), others[1] if form.startswith("edge") and others[1:] else "1"
         for other in others[:1] if form.startswith("edge") else others:
             yield row, columns.place(other), value
 
 
 def _matrix(
     words: list[str], form: str, hollow: bool, sides: tuple[_Side, _Side], which: tuple[int, int]
-) -> list[tuple[int, int, float]]:
+) -> list[tuple[int, int, str]]:
     (rows, columns), (chosen, count) = sides, which
     cells = rows.size * columns.size if form == "fullmatrix" else rows.size * (rows.size + 1) // 2
     size = cells - hollow * rows.size + rows.embedded * rows.size + columns.embedded * columns.size
@@ -140,13 +156,13 @@ def _matrix(
         row = rows.place(next(left)) if rows.embedded else i
         for j in range(i * (form == "upperhalf"), i + 1 if form == "lowerhalf" else columns.size):
             if not (hollow and i == j) and (word := next(left)) != "0" and word.lower() not in (".", "na"):
-                entries.append((row, across[j], float(word)))
+                entries.append((row, across[j], word))
     return entries
 
 
-def _network(
-    source: Source, entries: list[tuple[int, int, float]], rows: _Side, columns: _Side, one_mode: bool
-) -> Network:
+def _links(
+    source: Source, entries: list[tuple[int, int, str]], rows: _Side, columns: _Side, one_mode: bool
+) -> Links:
     if one_mode and not (rows.labels and columns.labels):
         rows = columns = rows if rows.labels else columns
     labels, others = rows.names(), columns.names()
@@ -157,12 +173,5 @@ def _network(
         labels, others = [f"L{label}" for label in labels], [f"R{label}" for label in others]
         source.notes.append("The network is bipartite: labels start with L or R for its two sides.")
     places = {label: i for i, label in enumerate(labels if same else labels + others)}
-    pairs = [(row, places[others[column]]) for row, column, value in entries if value]
-    weighted = any(value not in (0, 1) for *_, value in entries)
-    return from_edges(
-        source.name,
-        typed(list(places)),
-        *np.array(pairs, np.int32).reshape(-1, 2).T,
-        weighted=weighted,
-        notes=source.notes,
-    )
+    ends = np.array([(row, places[others[column]]) for row, column, _ in entries], np.int32).reshape(-1, 2)
+    return Links(source.name, typed(list(places)), ends[:, 0], ends[:, 1], notes=source.notes)

@@ -10,10 +10,11 @@ from abm.support.files.text import read_text
 from abm.support.files.workbooks import choose_sheet, is_workbook, read_sheets
 
 
-def read_table(source: Source) -> Table:
+def read_table(source: Source, usual: tuple[str, ...] = ()) -> Table:
+    """``usual`` are the titles of a workbook's sheet that is likely to be meant."""
     if is_workbook(source):
         sheets = read_sheets(source)
-        table = parse_table(source.name, sheets[choose_sheet(source, sheets)], source.notes)
+        table = parse_table(source.name, sheets[choose_sheet(source, sheets, usual)], source.notes)
     elif is_parquet(source):
         table = parquet_table(source)
     elif is_json(source):

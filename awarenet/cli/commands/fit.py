@@ -9,7 +9,8 @@ import visualization
 from abm.support.errors import InputError, whole
 from awarenet.cli import console, options
 from awarenet.cli.delivery import Delivery, deliver
-from awarenet.cli.options import Outputs, SecondFileOptions, assignments, option
+from awarenet.cli.network_options import SecondFileOptions
+from awarenet.cli.options import Outputs, assignments, option
 from awarenet.cli.series_options import SeriesFile, SeriesOptions
 from fitting.swarms.settings import Schedule, Swarm
 

@@ -1,9 +1,17 @@
-from typing import Annotated
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+import abm
+from abm.support.files.output import csv_pieces
 from awarenet.cli import console
-from awarenet.cli.options import NETWORK_HELP, Json, NetworkFileOptions, Seed
+from awarenet.cli.delivery import Delivery, deliver
+from awarenet.cli.network_options import NetworkFileOptions
+from awarenet.cli.options import NETWORK_HELP, Json, Seed, option
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 def run(
@@ -11,28 +19,54 @@ def run(
     file: NetworkFileOptions,
     seed: Seed = None,
     json: Json = False,
+    out: Annotated[
+        Path | None,
+        option("Output", "Write the nodes' attributes to this CSV file, for --nodes.", metavar="FILE"),
+    ] = None,
 ) -> None:
     """Describe a network, and say what was dropped in reading it."""
-    import numpy as np
-    from scipy.sparse.csgraph import connected_components
-
     network = file.load(source, seed)
-    degrees = network.degrees
-    sizes = (
-        np.array([network.nodes])
-        if network.is_complete
-        else np.bincount(connected_components(network.to_scipy(), directed=False)[1])
-    )
-    facts = {
-        "nodes": network.nodes,
-        "edges": network.edges,
-        "mean_degree": round(float(degrees.mean()), 4),
-        "largest_degree": int(degrees.max()),
-        "isolated_nodes": int((degrees == 0).sum()),
-        "components": len(sizes),
-        "largest_component": int(sizes.max()),
+    facts = abm.describe_network(network)
+
+    def summary() -> None:
+        if json:
+            console.print_json(facts | {"notes": network.notes})
+        else:
+            console.summary(network.name, _rows(facts))
+
+    deliver(summary, [Delivery(out, lambda: csv_pieces(_node_table(network)))])
+
+
+def _rows(facts: dict[str, Any]) -> dict[str, str]:
+    rows = {
+        "arcs" if name == "edges" and facts["directed"] else name.replace("_", " "): (
+            f"{round(value, 6 if name == 'total_weight' else 4):,}"
+        )
+        for name, value in facts.items()
+        if isinstance(value, int | float) and not isinstance(value, bool)
     }
-    if json:
-        console.print_json(facts | {"notes": network.notes})
-    else:
-        console.summary(network.name, {name.replace("_", " "): f"{value:,}" for name, value in facts.items()})
+    for name, each in facts["attributes"].items():
+        common = ", ".join(
+            f"{value[:20]!r} ({count:,})" for value, count in list(each["commonest"].items())[:3]
+        )
+        few = each["values"] <= facts["nodes"] / 2 and each["values"] < 100
+        values = (
+            f"from {each['lowest']:g} to {each['highest']:g}"
+            if "lowest" in each and not few
+            else f"such as {common}"
+        )
+        missing = f"; {each['missing']:,} missing" * bool(each["missing"])
+        rows[f"attribute {name}"] = (
+            f"{each['values']:,} value{'s' * (each['values'] != 1)}, {values}{missing}"
+        )
+    return rows
+
+
+def _node_table(network: "abm.Network") -> "pd.DataFrame":
+    import pandas as pd
+
+    columns = {"node": network.labels} | {
+        "node_attribute" if name == "node" else name: list(map(values.get, network.labels))
+        for name, values in network.attributes.items()
+    }
+    return pd.DataFrame({name: pd.Series(values, dtype=object) for name, values in columns.items()})

@@ -14,9 +14,9 @@ from abm.support.errors import InputError, choice, each_warning_once, whole
 from abm.support.workers import Workers
 from awarenet.cli import console, options
 from awarenet.cli.delivery import Delivery, deliver
+from awarenet.cli.network_options import NetworkFileOptions
 from awarenet.cli.options import (
     ModelOptions,
-    NetworkFileOptions,
     assignments,
     contact_rule,
     option,

@@ -7,7 +7,8 @@ import visualization
 from abm.rules import rule_name
 from abm.support import limits
 from awarenet.cli import console, options
-from awarenet.cli.options import ModelOptions, NetworkFileOptions, Outputs
+from awarenet.cli.network_options import NetworkFileOptions
+from awarenet.cli.options import ModelOptions, Outputs
 from awarenet.cli.own_code import OwnModelOptions
 
 if TYPE_CHECKING:

@@ -8,7 +8,8 @@ import visualization
 from abm.rules import rule_name
 from abm.support.errors import whole
 from awarenet.cli import console, options
-from awarenet.cli.options import ModelOptions, NetworkFileOptions, Outputs
+from awarenet.cli.network_options import NetworkFileOptions
+from awarenet.cli.options import ModelOptions, Outputs
 
 
 def run(

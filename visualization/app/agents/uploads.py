@@ -24,13 +24,17 @@ NETWORK_FILE = Form(
         Control("Source column", "source_column"),
         Control("Target column", "target_column"),
         Control("Rows: column=value", "where", pairs=True),
+        Control("Direction", choices={"Kept": {"directed": True}, "Reversed": {"reverse": True}}),
+        Control("Weights", choices={"Kept": {"weighted": True}}),
+        Control("Weight column", "weight_column"),
     )
 )
 _LAYOUT = [
     ("Format", "First row"),
     ("Source column", "Target column"),
     ("Sheet", "Encoding"),
-    ("Rows: column=value",),
+    ("Direction", "Weights"),
+    ("Weight column", "Rows: column=value"),
 ]
 
 

@@ -1,0 +1,100 @@
+"""Which column of an edge list holds its weights."""
+
+import re
+from dataclasses import replace
+
+import pandas as pd
+
+from abm.networks.links import Keep
+from abm.networks.readers.endpoints import Column, are_unix_times, sampled_columns
+from abm.networks.readers.options import FileOptions
+from abm.networks.weights import WEIGHT, checked_weights, weight_key
+from abm.support.arrays import Array
+from abm.support.errors import InputError
+from abm.support.files.layout import SPACES
+from abm.support.files.sources import Source
+from abm.support.files.table import Table, word_key
+from abm.support.terms import term
+
+_NO_WEIGHT = re.compile(r".*(time|stamp|date|year|day|layer|id|type|class|label|group)s?|ts?|start|end|key")
+_DICT = re.compile(r"(?m)\{(?:'.*)?\}[ \t]*$")
+
+
+def find_weights(
+    table: Table, names: list[str] | None, body: pd.DataFrame, ends: tuple[int, int]
+) -> int | None:
+    """None if the table has none. With no headings, weights come after the two ends."""
+    others = [each for each in sampled_columns(names, body) if each.place not in ends]
+    if called := [each for each in others if WEIGHT.fullmatch(word_key(each.heading))]:
+        if exact := [each for each in called if word_key(each.heading) == "weight"]:
+            return exact[0].place
+        return _only(table, called)
+    if names is None and ends == (0, 1):
+        return _only(table, [each for each in others[:1] if not _is_time(each)], plain=len(others) == 1)
+    numeric = [each for each in others if each.numbers is not None and not _is_time(each)]
+    if names is None:
+        return _only(table, [each for each in numeric if each.place > max(ends)])
+    return _only(
+        table,
+        [
+            each
+            for each in numeric
+            if not (each.names_the_rows() or _NO_WEIGHT.fullmatch(word_key(each.heading)))
+        ],
+    )
+
+
+def _is_time(column: Column) -> bool:
+    return column.is_time or are_unix_times(column)
+
+
+def _only(table: Table, columns: list[Column], plain: bool = False) -> int | None:
+    called = [each.heading if each.heading.strip("?0123456789") else each.place + 1 for each in columns]
+    if len(columns) > 1:
+        choices = "".join(f"\n  {term('weight_column', each)}" for each in called[:8])
+        raise InputError(
+            f"More than one column of {table.name} could hold the weights. Choose one:{choices}\n  "
+            f"{term('weight_column', 'none')}, to count each row as 1"
+        )
+    if columns and not plain:
+        table.notes.append(
+            f"Read weights from column {called[0]!r}; {term('weight_column', ...)} chooses another."
+        )
+    return columns[0].place if columns else None
+
+
+def column_weights(table: Table, cells: pd.Series, keep: Keep) -> Array:
+    """Between spaces, a line may leave out its weight. Elsewhere an empty cell is how a NaN is written."""
+    values = cells.to_numpy()
+    if values.dtype == object and table.delimiter == SPACES and (lacking := values == "").any():
+        table.notes.append(f"Gave the weight 1 to the {lacking.sum():,} edges that have none.")
+        values = cells.mask(lacking, "1").to_numpy()
+    cure = (
+        f" If that column holds no weights, name another with {term('weight_column', ...)}, or count each row as 1 "
+        f"with {term('weight_column', 'none')}."
+    )
+    unit = "line" if table.head_line else "record"
+    return checked_weights(
+        values, lambda i: f"{unit} {cells.index[i]} of {table.name}", cure * (keep.weight_column is None)
+    )
+
+
+def without_dicts(source: Source, text: str, options: FileOptions) -> tuple[str, FileOptions] | None:
+    """networkx ends each line with a dict of attributes. Put just the weight in its place."""
+    if not _DICT.search(text, 0, text.find("\n", 2**14) + 1 or len(text)) or options.keep.counts_repeats:
+        return None
+    key = weight_key(source.name, re.findall(r"[{ ]'([^'\n]*)': ", text), options.keep.weight_column)
+    if key is None:
+        return _DICT.sub("", text), options
+    weight, lacking = re.compile(rf"'{re.escape(key)}': (?:np\.\w+\()?('[^']*'|[^,)}}]*)"), []
+
+    def plain(found: re.Match[str]) -> str:
+        if value := weight.search(found[0]):
+            return re.sub(r"[\s,;|]", "_", value[1].strip("'")) or "_"
+        lacking.append(found.start())
+        return "1"
+
+    text = _DICT.sub(plain, text)
+    source.notes += [f"Gave the weight 1 to the {len(lacking):,} edges that have none."] * bool(lacking)
+    columns = {} if options.source_column is not None else {"source_column": 1, "target_column": 2}
+    return text, replace(options, keep=replace(options.keep, weight_column=3), **columns)  # type: ignore[arg-type]

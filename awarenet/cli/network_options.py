@@ -1,0 +1,111 @@
+"""The options that say how a network is read, and what is done to it."""
+
+from dataclasses import dataclass
+from functools import partial
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar
+
+from abm.support.terms import speaking
+from awarenet.cli import console
+from awarenet.cli.options import assignments, option, seed_for
+from awarenet.cli.vocabulary import network_flag
+
+if TYPE_CHECKING:
+    from abm import Network
+
+_SHEET = "A workbook's sheet, an archive's file, or one of several networks in a file."
+_WHERE = "Keep the edges with this value; repeatable."
+_structure = partial(option, "Direction, weights and groups")
+_rewiring = partial(option, "Rewiring, which keeps all degrees")
+
+
+@dataclass
+class NetworkFileOptions:
+    network_format: Annotated[
+        str | None,
+        option(
+            "Network",
+            "edges, matrix, adjlist, mtx, pajek, xml, gml, json, dot, dl, metis or sif, if detection errs.",
+            metavar="FORMAT",
+        ),
+    ] = None
+    network_header: Annotated[
+        bool | None,
+        option("Network", "Whether the first row is a header.", "--network-header/--no-network-header"),
+    ] = None
+    network_encoding: Annotated[
+        str | None, option("Network", "The file's encoding, such as cp1250.", metavar="NAME")
+    ] = None
+    source_column: Annotated[
+        str | None,
+        option("Network", "The edges' first ends: a name, or a position from 1.", metavar="COLUMN"),
+    ] = None
+    target_column: Annotated[str | None, option("Network", "Their other ends.", metavar="COLUMN")] = None
+    network_sheet: Annotated[
+        str | None, option("Network", _SHEET, "--sheet", "--network-sheet", metavar="NAME")
+    ] = None
+    network_where: Annotated[
+        list[str] | None, option("Network", _WHERE, "--where", "--network-where", metavar="COLUMN=VALUE")
+    ] = None
+    directed: Annotated[bool, _structure("Keep direction: a b means that a influences b.", "--directed")] = (
+        False
+    )
+    reverse: Annotated[
+        bool, _structure("Keep it, turned round: a b means that a follows b.", "--reverse")
+    ] = False
+    weighted: Annotated[bool, _structure("Keep weights. Repeated edges add up.", "--weighted")] = False
+    weight_column: Annotated[
+        str | None,
+        _structure("The column or attribute with the weights; none counts rows.", metavar="COLUMN"),
+    ] = None
+    nodes: Annotated[
+        str | None, _structure("A table of node attributes, with the labels first.", metavar="FILE")
+    ] = None
+    nodes_sheet: Annotated[str | None, _structure("That table's sheet.", metavar="NAME")] = None
+    communities: Annotated[bool, _structure("Detect them, as the attribute community.", "--communities")] = (
+        False
+    )
+    rewire: Annotated[
+        float | None, _rewiring("Random swaps for each edge; 10 leaves no other structure.", metavar="SWAPS")
+    ] = None
+    assortativity: Annotated[
+        float | None, _rewiring("Swap toward this correlation of degrees.", metavar="TARGET")
+    ] = None
+    clustering: Annotated[float | None, _rewiring("Swap toward this clustering.", metavar="TARGET")] = None
+    prefixed: ClassVar[tuple[str, ...]] = ("format", "header", "encoding")
+
+    def load(self, source: str, seed: int | None, **changes: Any) -> "Network":
+        """Load the network and print its notes. A seed is drawn only if a spec or rewiring needs one."""
+        from abm.networks.loading import is_spec, load_network
+        from abm.networks.rewiring import REWIRING
+
+        others = ("directed", "reverse", "weighted", "weight_column", "nodes", "nodes_sheet", "communities")
+        given = {name: getattr(self, name) for name in (*others, *REWIRING)} | changes
+        seed = (
+            seed_for(seed) if is_spec(source) or any(given[name] is not None for name in REWIRING) else None
+        )
+        with speaking(partial(network_flag, prefixed=self.prefixed)):
+            network = load_network(
+                source,
+                seed,
+                format=self.network_format,
+                header=self.network_header,
+                encoding=self.network_encoding,
+                sheet=self.network_sheet,
+                source_column=self.source_column,
+                target_column=self.target_column,
+                where=assignments(
+                    network_flag("where", None, self.prefixed), self.network_where, may_be_empty=True
+                ),
+                **given,
+            )
+        console.note(*network.notes)
+        return network
+
+
+@dataclass
+class SecondFileOptions(NetworkFileOptions):
+    """For a command that reads a series too, whose flags have the plain names."""
+
+    network_sheet: Annotated[str | None, option("Network", _SHEET, metavar="NAME")] = None
+    network_where: Annotated[list[str] | None, option("Network", _WHERE, metavar="COLUMN=VALUE")] = None
+    prefixed = (*NetworkFileOptions.prefixed, "sheet", "where")
