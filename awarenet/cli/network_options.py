@@ -24,7 +24,7 @@ class NetworkFileOptions:
         str | None,
         option(
             "Network",
-            "edges, matrix, adjlist, mtx, pajek, xml, gml, json, dot, dl, metis or sif, if detection errs.",
+            "edges, matrix, adjlist, mtx, pajek, xml, gml, json, dot, dl, lgl, dimacs, metis or sif.",
             metavar="FORMAT",
         ),
     ] = None

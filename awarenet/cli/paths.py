@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from abm.support.code.loading import file_of, is_reference
-from abm.support.errors import InputError
+from abm.support.errors import InputError, warn
 from abm.support.files.output import check_folder, check_writable, is_same_file
 
 STANDARD_OUTPUT = Path("-")
@@ -35,6 +35,9 @@ def check_paths(command: str, values: Mapping[str, Any]) -> None:
         )
     if "--out" in piped and command in _FOLDERS and command != "scan":
         raise InputError(f"{command} writes several files; give --out a folder.")
+    for flag, path in outputs.items():
+        if path.suffix.lower() in (".xlsx", ".xls", ".parquet", ".gz", ".zip"):
+            warn(f"{flag} writes plain text, whatever the name {path} suggests.")
     for figure in filter(None, map(values.get, _FIGURES)):
         from visualization.figures.style import figure_format
 

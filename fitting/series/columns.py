@@ -21,12 +21,12 @@ from fitting.series.times import is_clock, is_date
 _IN_ARCHIVES = r"^(tweets?\.js|outbox\.json)$"
 EXAMPLE = Path(__file__).parents[1] / "data" / "vaccine_tweets_hourly.csv"
 ROLES = {
-    "time": r"(date|time|timestamp|datetime|createdat|created|day|week|month|year|hour|step|slot|period|t)(utc)?",
+    "time": r"(date|time(stamp)?|datetime|created(at)?|day|(year)?week|month|year|hour|step|slot|period|t)(utc)?",
     "user": r"(user|author|account|tweeter|screen)(id|name|screenname|idstr)?",
     "followers": r"(user|author)?(n|num)?followers?(count)?",
     "bot": r"(user)?(is)?bot(flag)?",
     "country": r"(tweet|place|user)?(country(code)?|location)",
-    "text": r"(full|tweet|post)?text|content|body|message",
+    "text": r"(full|tweet|post|record)?text|content|body|message",
     "id": r"(tweet|post|status|message)?id(str)?",
 }
 
@@ -102,7 +102,7 @@ def dated_headings(names: Iterable[str]) -> dict[str, str]:
     dates = {
         name: text
         for name, text in listed.items()
-        if text[:1] and (is_date(text) or re.fullmatch(r"(19|20)\d\d([01]\d[0-3]\d(\d\d)?)?", text))
+        if text[:1] and (is_date(text) or re.fullmatch(r"(19|20)\d\d([01]\d[0-3]\d(\d\d)?)?|1\d{9}000", text))
     }
     return dates if len(dates) >= max(3, len(listed) / 2) else {}
 

@@ -24,6 +24,19 @@ def on_grid(times: Times) -> tuple[Array, Slot | None]:
     return times.universal, universal
 
 
+def _evened(times: Array) -> Array | None:
+    """A logger is a little late now and then, and local midnight moves by an hour in UTC when the clocks change."""
+    distinct = np.unique(times)
+    gap = np.median(np.diff(distinct))
+    for unit in (DAY, 3600, 60):
+        if (step := round(gap / unit) * unit) and abs(gap - step) <= step / 50:
+            origin = np.round(distinct[0] / 60) * 60
+            even = origin + np.round((times - origin) / step) * step
+            close = np.abs(even - times).max() <= min(step / 20, 3660)
+            return even if close and len(np.unique(even)) == len(distinct) > 3 else None
+    return None
+
+
 def from_slot_starts(starts: Times, ends: Times) -> Times | None:
     """Where the first row covers only the end of a slot, as in a rolling window: the starts of the whole slots."""
     lengths, first = ends.universal - starts.universal, starts.universal.argmin()
@@ -45,6 +58,9 @@ def bin_counts(
     """The slots' edges and counts. ``values`` is indexed by row number. ``rolling`` keeps part-filled ends."""
     (window, slot, zone), name, notes, dated = grid, table.name, table.notes, times.dated
     when, native = on_grid(times)
+    if native is None and dated and (even := _evened(when)) is not None:
+        notes.append(f"Moved the times by up to {np.abs(even - when).max():,.0f} s, to make them even.")
+        when, native = on_grid(times := replace(times, local=times.local + even - when))
     if zone is not None and native is not None and native.is_whole_days:
         notes.append(f"The counts come in whole days, which {term('day_zone')} cannot cut anew.")
         zone = None

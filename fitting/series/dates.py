@@ -33,6 +33,10 @@ _YEAR_LAST = re.compile(r"(?:[^\W\d]+,? )?(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d
 def parse_days(texts: list[str], day_first: bool | None, notes: list[str]) -> Array:
     """Days since 1970 for each distinct text; NaN where it is no date."""
     readings = [np.array([day_number(text, order) for text in texts]) for order in (True, False)]
+    if day_first is None and (other := _year_first(texts, readings, notes)) is not None:
+        return other
+    if (mended := _unswapped(texts, readings, notes)) is not None:
+        return mended
     if day_first is not None or np.array_equal(readings[0], readings[1], equal_nan=True):
         return readings[day_first is False]
     failures = [int(np.isnan(days).sum()) for days in readings]
@@ -48,6 +52,43 @@ def parse_days(texts: list[str], day_first: bool | None, notes: list[str]) -> Ar
     chosen = 0 if "." in example else int(even[1])
     notes.append(f"Read dates such as {example} with the {('day', 'month')[chosen]} first.")
     return readings[chosen]
+
+
+def _year_first(texts: list[str], readings: list[Array], notes: list[str]) -> Array | None:
+    """As in 21-03-15. Read the other way round, the days of one month would be as many years."""
+    if len(texts) < 3 or not all(re.fullmatch(r"\d\d([-/.])\d\d\1\d\d", text) for text in texts):
+        return None
+    days = np.array([day_number(f"{_year(text[:2])}{text[2:]}", True) for text in texts])
+    spans = [np.ptp(each) for each in readings if not np.isnan(each).any()]
+    if np.isnan(days).any() or any(span < 5 * np.ptp(days) for span in spans):
+        return None
+    if all(text[:2] in ("01", "30", "31") for text in texts):
+        return None  # the first or the last day of a month in each year
+    notes.append(
+        f"Read dates such as {texts[0]} with the year first; {term('day_first', True)} overrides that."
+    )
+    return days
+
+
+def _unswapped(texts: list[str], readings: list[Array], notes: list[str]) -> Array | None:
+    """A spreadsheet that expects the other order swaps the days up to 12, and leaves the rest as text."""
+    made = [re.fullmatch(r"(\d{4})-(\d\d)-(0\d|1[012])", text) for text in texts]
+    left = np.array([found is None for found in made])
+    valid = [days for days in readings if not np.isnan(days).any()]
+    if len(valid) != 1 or left.all() or not np.isnan(readings[0] + readings[1])[left].all():
+        return None
+    days = np.array(
+        [
+            day_number(f"{m[1]}-{m[3]}-{m[2]}", True) if m else day
+            for m, day in zip(made, valid[0], strict=True)
+        ]
+    )
+    if not np.ptp(days) < np.ptp(valid[0]):
+        return None
+    notes.append(
+        "A spreadsheet had swapped day and month in the dates up to the 12th; they were swapped back."
+    )
+    return days
 
 
 def day_number(text: str, day_first: bool) -> float:

@@ -105,6 +105,7 @@ def _read(source: Any, spelling: Spelling, selection: Selection, binning: Binnin
 
     activity = None
     if _are_posts(table, times, column, topic, binning):
+        post_tables.note_repeats(table, times)
         chosen = np.ones(len(table.cells), bool)
         for word in filter(None, (column, topic)):
             chosen &= post_tables.on_topic(table, word)
@@ -167,7 +168,8 @@ def _needed_columns(
     table: Columns, time: TimeColumn, spelling: Spelling, selection: Selection, binning: Binning
 ) -> list[str]:
     """Decided on the first rows. Posts need few of their many columns."""
-    unused = ("id", "text") if selection.topic is None else ("id",)
+    repeats = "id" in table.roles and not table.cells[table.roles["id"]].is_unique
+    unused = ["id"] * (not repeats) + ["text"] * (selection.topic is None)
     needed = [*time.columns, *(name for role, name in table.roles.items() if role not in unused)]
     for wanted in (selection.column, *selection.where):
         with suppress(InputError):  # it may appear in later rows
@@ -255,6 +257,16 @@ def _has_posts(table: Columns, times: Times, column: str | None) -> bool:
     repeats = 1 - len(np.unique(times.universal)) / len(times.universal)
     scattered = repeats > 0.1 or on_grid(times)[1] is None
     described = column is None and bool({"user", "text", "id"} & table.roles.keys())
+    if (
+        not (candidates or scattered)
+        and "followers" in table.roles
+        and "text" not in table.roles
+        and len(times.local) > 3
+    ):
+        raise InputError(
+            f"{table.name} has one row for each slot. Use {term('column', table.roles['followers'])} for those "
+            f"numbers, or {term('posts', True)} if each row is one post."
+        )
     if not (candidates or scattered or described) and len(table.cells.columns) - len(table.spent) > 1:
         raise InputError(
             f"{table.name} has one row for each slot, and no column of numbers among {table.choices()}. Name the "

@@ -18,6 +18,7 @@ _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,]\d{2,3})*[.,]\d{3}")
 
 def _bare(cell: str) -> str:
     """Without the spaces and apostrophes that group digits, and with full-width digits as plain ones."""
+    cell = cell[1:-1] if cell[:1] == "[" and cell[-1] == "]" and " " not in cell else cell  # a list of one
     cell = cell if cell.isascii() else cell.translate(_FULL_WIDTH)
     return re.sub(r"(?<=\d)[\s'’_](?=\d{3}(?!\d))|(?<=<)\s+|\s+(?=%)", "", cell).replace("−", "-")
 
@@ -84,6 +85,9 @@ def _decimal_mark(name: str, cells: list[str], delimiter: str, notes: list[str])
         return other
     if mark == "." and delimiter == "," and not any(plain):
         return mark
+    if mark == "." and delimiter == "," and max(plain) < 10:
+        notes.append(f"Read {marked[0]} as a decimal; {term('decimal', other)} overrides that.")
+        return mark
     raise InputError(
         f"{marked[0]!r} in the column {name!r} may have a decimal mark or a thousands mark. "
         f"Use {term('decimal', mark)} for the first, or {term('decimal', other)} for the second."
@@ -99,5 +103,5 @@ def _are_thousands(as_decimals: list[float], plain: list[float], marked: list[st
     return (
         nearer
         or any(cell.endswith("0") for cell in marked)
-        or (len(whole) >= 3 and len(whole) >= len(marked) / 2)
+        or (len(whole) >= 3 and len(whole) >= len(marked) / 2 and max(whole) >= 10)
     )

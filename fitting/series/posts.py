@@ -66,6 +66,15 @@ def keep_rows(columns: Columns, selection: Selection) -> Array:
     return keep
 
 
+def note_repeats(columns: Columns, times: Times) -> None:
+    """Pages of an API overlap. An id that many rows share is no post's own, and dates alone prove too little."""
+    ids = columns.cells.get(columns.roles.get("id"))
+    if ids is None or ids.nunique() < len(ids) / 2 or not (times.local % 3600).any():
+        return
+    if again := int((columns.cells.duplicated() & (ids != "")).sum()):
+        columns.notes.append(f"{again:,} posts repeat an earlier one, id included, and are counted again.")
+
+
 def on_topic(columns: Columns, topic: str) -> Array:
     """By the flag column of that name, or else by finding the keyword in the text, in any case."""
     if flagged := [name for name in columns.cells if name.casefold() == topic.casefold()]:

@@ -26,15 +26,17 @@ _OF_THE_POST = re.compile(
 )
 _OF_THE_AUTHOR = re.compile(r"(?i)user|author|account|profile|join|regist|birth")
 _ASIDE = re.compile(
-    r"(?i)retriev|(?<!cr)edit(?!or|ion)|updat|modif|approved_at|banned|collect|scrap|crawl|export|fetch|expir|retweet|quoted"
+    r"(?i)retriev|(?<!cr)edit(?!or|ion)|updat|modif|approved_at|banned|collect|"
+    r"scrap|crawl|export|fetch|index|ingest|download|expir|retweet|quoted"
 )
 
 
 class TimeColumn(NamedTuple):
-    """One column, or year, month and day; and the time of day if it stands apart. With none, the rows are steps."""
+    """One column; or year, month and day; or year and week. With none, the rows are steps. A clock may stand apart."""
 
     parts: tuple[str, ...]
     clock: str | None = None
+    weekly: bool = False
 
     @property
     def columns(self) -> tuple[str, ...]:
@@ -43,6 +45,9 @@ class TimeColumn(NamedTuple):
     def install(self, table: Columns) -> None:
         if not self.parts:
             table.cells[_STEP] = np.arange(len(table.cells))
+        for name, form in ((self.clock, "{}:00"), (self.parts[-1] if self.weekly else None, "W{:0>2}")):
+            if name is not None and not table.mostly(name, is_clock):
+                table.cells[name] = table.cells[name].astype(str).str.removesuffix(".0").map(form.format)
         for parts, glue in ((self.parts, "-"), ((*self.parts[:1], *self.columns[len(self.parts) :]), " ")):
             if len(parts) > 1:
                 first, *others = (table.cells.pop(part).astype(str) for part in parts)
@@ -59,6 +64,8 @@ def find_time_column(table: Columns, spelling: Spelling) -> TimeColumn:
         return _with_clock(
             table, TimeColumn(tuple(lower[part] for part in ("year", "month", "day") if part in lower))
         )
+    if not texts and "year" in lower and "week" in lower and _are_within(table, lower["week"], 1, 53):
+        return TimeColumn((lower["year"], lower["week"]), weekly=True)
     numbers = {name: pd.to_numeric(np.array(table.sample(name)), errors="coerce") for name in table.numeric()}
     numbers = {name: values for name, values in numbers.items() if np.isfinite(values).all()}
     coded = [name for name, values in numbers.items() if numbers_as_dates(values, name) is not None]
@@ -86,8 +93,26 @@ def end_column(table: Columns, start: str) -> str | None:
     return next((name for name in table.cells if word_key(name) in ends), None)
 
 
+def _are_within(table: Columns, name: str, low: int, high: int) -> bool:
+    values = pd.to_numeric(table.cells[name], errors="coerce")
+    return bool(values.between(low, high).all() and not (values % 1).any())
+
+
 def _with_clock(table: Columns, dates: TimeColumn) -> TimeColumn:
     clocks = [name for name in table.cells if table.mostly(name, is_clock)]
+    if not clocks and (dates.parts[1:] or table.mostly(dates.parts[0], is_date)):
+        clocks = [
+            name
+            for name in table.cells
+            if word_key(name) in ("hour", "hr", "hourofday") and _are_within(table, name, 0, 23)
+        ]
+    zones = [name for name in table.cells if word_key(name) in ("timezone", "tz", "utcoffset")]
+    if zones and not re.search(
+        r"(?m)(Z|:\d\d ?[-+]\d\d:?\d\d)$|^\d{10}|\+0000", "\n".join(table.sample(dates.parts[0]))
+    ):
+        table.notes.append(
+            f"Did not use the column {zones[0]!r}; {term('timezone', ...)} says where times are from."
+        )
     if len(clocks) != 1 or clocks[0] in dates.parts or ":" in "".join(table.sample(dates.parts[0])):
         return dates
     return dates._replace(clock=clocks[0])

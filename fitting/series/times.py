@@ -30,7 +30,7 @@ _ZONES |= {
     "JST": 9,
 }
 _CLOCK = re.compile(
-    r"(?:(?<=\d)T|(?<![\d:]))(\d\d?):(\d\d)(?::(\d\d(?:[.,]\d+)?))?(?:\s*([AaPp])\.?[Mm]\b\.?)?"
+    r"(?:(?<=\d)T|(?<![\d:]))(\d\d?):(\d\d)(?::(\d\d(?:[.,]\d+)?))?(?:\s*([AaPp])(?:\.\s?)?[Mm]\b\.?)?"
     rf"(?:\s*({'|'.join(_ZONES)})\b)?(?:\s*([-+]\d\d?):?(\d\d)?(?!\d))?"
 )
 _NAMED_ZONE = re.compile(
@@ -100,6 +100,12 @@ def parse_times(column: pd.Series, spelling: Spelling, notes: list[str]) -> Time
     codes, found = pd.factorize(
         column if column.dtype == object else column.astype(str).fillna("").astype(object)
     )
+    found = _with_weeks(list(found), str(column.name), notes)
+    if rounded := [cell for cell in found[:1000] if re.fullmatch(r"1[.,]\d{1,5}E\+(09|12)", cell)][2:]:
+        raise InputError(
+            f"The column {column.name!r} has times such as {rounded[0]}, which a spreadsheet has rounded by hours; "
+            "export them again, as text."
+        )
     numeric = np.array([_NUMERIC.fullmatch(cell) is not None for cell in found])
     if numeric.mean() <= 0.5:
         local, offset, names = (each[codes] for each in _read_texts(list(found), spelling, notes))
@@ -126,6 +132,18 @@ def parse_times(column: pd.Series, spelling: Spelling, notes: list[str]) -> Time
         )
     unknown = Times(times.local[codes], np.full(len(codes), np.nan))
     return _zoned(str(column.name), unknown, np.full(len(codes), "", object), spelling, notes)
+
+
+def _with_weeks(cells: list[str], name: str, notes: list[str]) -> list[str]:
+    """202037 and 2020-37 are weeks, unless they can all be months."""
+    if not all(re.fullmatch(r"(19|20)\d\d[-/]?(0[1-9]|[1-4]\d|5[0-3])", cell) for cell in cells):
+        return cells
+    if max((cell[-2:] for cell in cells), default="") <= "12" and not re.search("(?i)week", name):
+        return cells
+    if all(int(cell[-2:]) == (int(cell[:4]) + 1) % 100 for cell in cells):  # a season, such as 2020-21
+        return cells
+    notes.append(f"Read {cells[0]} as a year and its ISO week, which starts on a Monday.")
+    return [f"{cell[:4]}-W{cell[-2:]}" for cell in cells]
 
 
 def _read_texts(cells: list[str], spelling: Spelling, notes: list[str]) -> tuple[Array, Array, Array]:

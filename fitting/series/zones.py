@@ -68,7 +68,9 @@ def place_in_zone(local: Array, zone: str, names: Array) -> tuple[Array, Array]:
             str(datetime.fromtimestamp(local[rows[0]] - each[rows[0]], UTC).astimezone(info).tzname())
             for each in (early, late)
         ]
-        (jumps,) = np.nonzero(np.diff(local[rows]) < 0)
+        # Where the clocks go back, the true gap is an ordinary one. Rows that are merely out of order leave an hour.
+        steps, hour = np.diff(local[rows]), doubt[rows[0]]
+        (jumps,) = np.nonzero((steps < -60) & (steps + hour <= 20 * hour / len(rows)))
         if called[0] != called[1] and np.isin(names[rows], called).all():
             second, doubt[rows] = rows[names[rows] == called[1]], 0
         elif in_order and len(jumps) == 1 and np.ptp(rows) == len(rows) - 1:

@@ -1,17 +1,17 @@
-"""Adjacency matrices in tables, with or without labels, and lists of neighbours."""
+"""Adjacency matrices in tables, with or without labels."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from abm.networks.links import Keep, Links, matrix_links
-from abm.networks.readers.labels import number_nodes, tidy, typed
+from abm.networks.readers.labels import tidy, typed
 from abm.networks.readers.options import FileOptions
 from abm.support.arrays import Array
 from abm.support.errors import InputError
 from abm.support.files import layout
-from abm.support.files.sources import Source
 from abm.support.files.table import Table
 from abm.support.terms import term
 
@@ -54,6 +54,11 @@ def read_matrix(table: Table, options: FileOptions) -> Links:
         blank_corner = not cells[0, 0] and all(cells[0, 1:]) and sorted(cells[0, 1:]) == sorted(cells[1:, 0])
         header = bool(named or blank_corner or height == width + 1)
     top, cells = (list(cells[0]), cells[1:]) if header else (None, cells)
+    if top and len(cells) != width - 1 and not np.isnan(inner := _numbers(cells[:, 1:])).any():
+        names = [*cells[:, 0], *top[1:]]
+        worded = np.isnan(_numbers(cells[:, 0])).all() and all(cells[-1, 1:] != "") >= all(cells[0, 1:] != "")
+        if worded and all(names) and len({name.casefold() for name in names}) == len(names):
+            return _two_mode(table, inner, top[1:], list(cells[:, 0]), options.keep)
     side = None
     unique_side = len(set(cells[:, 0])) == len(cells) and (
         len(cells) > 2 or np.isnan(_numbers(cells[:, 0])).any()
@@ -95,32 +100,23 @@ def read_matrix(table: Table, options: FileOptions) -> Links:
     return replace(links, labels=typed(labels) if labels else links.labels, notes=table.notes)
 
 
-def read_adjacency_list(source: Source, text: str, keep: Keep) -> Links:
-    """Each line holds a node and then its neighbours."""
-    keep.check_no_column(source.name)
-    name, notes = source.name, source.notes
-    lines = [line for line in text.split("\n") if line.strip() and not line.startswith(("#", "%"))]
-    delimiter = layout.find_delimiter(lines[:300]) if lines else ""
-    return from_lists(
-        name, [[cell for cell in layout.split(line, delimiter) if cell] for line in lines], notes
+def _two_mode(table: Table, values: Array, top: list[str], side: list[str], keep: Keep) -> Links:
+    """Rows and columns are different nodes, such as people and events."""
+    rows, columns = np.nonzero(values)
+    table.notes.append("The rows and the columns have different labels, so the network is bipartite.")
+    links = Links(table.name, typed([*side, *top]), rows, len(side) + columns, False, notes=table.notes)
+    links.has_weights = bool((values[rows, columns] != 1).any())
+    links.weights = keep.own_weights(
+        table.name, values[rows, columns], lambda i: f"line {table.body.index[rows[i]]} of {table.name}"
     )
-
-
-def from_lists(name: str, rows: list[list[str]], notes: list[str]) -> Links:
-    """Each row has a node and then its neighbours."""
-    if not any(rows):
-        raise InputError(f"{name} has no rows; give a file with data.")
-    labels, positions = number_nodes(np.array([cell for row in rows for cell in row], object))
-    lengths = np.array([len(row) for row in rows if row])
-    firsts = np.cumsum(lengths) - lengths
-    return Links(
-        name, labels, np.repeat(positions[firsts], lengths - 1), np.delete(positions, firsts), notes=notes
-    )
+    return links
 
 
 def _column_order(name: str, top: list[str], side: list[str]) -> list[int]:
     """Each row's column. Case counts only where it tells two labels apart."""
-    for key in (tidy, lambda label: tidy(label).casefold()):
+    if top == [f"V{i + 1}" for i in range(len(side))]:  # R's, for a matrix with no names
+        return list(range(len(side)))
+    for key in (tidy, lambda label: tidy(label).casefold(), _as_in_r):
         place = {key(label): i for i, label in enumerate(top)}
         if len(place) == len(top) and place.keys() == set(map(key, side)):
             return [place[key(label)] for label in side]
@@ -128,6 +124,11 @@ def _column_order(name: str, top: list[str], side: list[str]) -> list[int]:
     raise InputError(
         f"The rows and columns of {name} have different labels, such as {odd!r}; use the same for both."
     )
+
+
+def _as_in_r(label: object) -> str:
+    """R makes each heading a valid name."""
+    return re.sub(r"\W", ".", re.sub(r"^X(?=\d)", "", tidy(label)))
 
 
 def _cells(table: Table, rows: int | None) -> Array:

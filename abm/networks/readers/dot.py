@@ -9,8 +9,9 @@ from itertools import chain, pairwise
 import numpy as np
 
 from abm.networks.attributes import by_name
-from abm.networks.links import Keep, Links, with_records
+from abm.networks.links import Links, with_records
 from abm.networks.readers.labels import typed
+from abm.networks.readers.options import FileOptions
 from abm.support import limits
 from abm.support.errors import InputError
 from abm.support.files.sources import Source
@@ -32,7 +33,7 @@ def is_dot(source: Source, text: str) -> bool:
     return _START.match(text[: 2**16]) is not None
 
 
-def read_dot(source: Source, text: str, keep: Keep) -> Links:
+def read_dot(source: Source, text: str, options: FileOptions) -> Links:
     parser = _Parser(source.name, text)
     graphs: dict[str, _Graph] = {}
     while parser.kind != "end" or not graphs:
@@ -46,7 +47,7 @@ def read_dot(source: Source, text: str, keep: Keep) -> Links:
     graph = graphs[chosen]
     ends, labels = np.array(graph.pairs, np.int32).reshape(-1, 2), typed(list(graph.nodes))
     arrows = [each.get("dir", "forward" if graph.directed else "none") for each in graph.of_edges]
-    if keep.directed:
+    if options.keep.directed:
         back = np.array([arrow == "back" for arrow in arrows], bool)
         ends[back] = ends[back, ::-1]
     one_way = np.array([arrow in ("forward", "back") for arrow in arrows], bool)
@@ -57,7 +58,7 @@ def read_dot(source: Source, text: str, keep: Keep) -> Links:
     return with_records(
         links,
         graph.of_edges,
-        keep,
+        options.keep,
         lambda i: f"line {text.count(chr(10), 0, graph.places[i]) + 1} of {source.name}",
     )
 

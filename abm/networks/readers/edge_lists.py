@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from abm.networks.links import Links
+from abm.networks.readers.edge_rows import check_not_rounded, is_irregular, rows_with_edges, whole_edges
 from abm.networks.readers.endpoints import find_ends, named_ends
 from abm.networks.readers.headers import drop_banner, has_header, with_row_names
 from abm.networks.readers.labels import is_integer, number_nodes
@@ -60,6 +61,8 @@ def read_long_edge_list(top: Table, rest: str, options: FileOptions) -> Links | 
     if coded is not None and not ((coded.numbers >= 0) & (coded.numbers < np.inf)).all():
         return None
     if coded is None or (rows.header and {*top.head[:2]} & {*map(str.strip, coded.labels)}):
+        return None
+    if is_irregular(rows.body, rows.ends, coded.labels):
         return None
     if str(len(rows.body) + len(coded.widths) - 1) in top.head:  # it may begin with its size
         return None
@@ -152,13 +155,8 @@ def _selected(table: Table, rows: _Rows, options: FileOptions) -> _Rows:
         ]
     if options.where:
         table.notes.append(f"Kept {len(body):,} of {len(rows.body):,} rows.")
-    if (table.named or options.source_column is not None) and body[
-        0
-    ].dtype.kind != "i":  # a post may answer nobody
-        whole = (body[list(rows.ends)] != "").all(axis=1)
-        if whole.any() and not whole.all() and not (table.cut_short and not whole.iloc[-1]):
-            table.notes.append(f"Skipped {(~whole).sum():,} rows that lack one end of an edge.")
-            body = body[whole]
+    check_not_rounded(table, body, rows.ends)
+    body = whole_edges(table, body, rows.ends, rows.header, table.named or options.source_column is not None)
     return rows._replace(body=body)
 
 
@@ -194,6 +192,10 @@ def _links(table: Table, rows: _Rows, coded: Coded, options: FileOptions) -> Lin
         links.weights = np.append(column_weights(table, body[weights], options.keep), coded.numbers)
     if not options.where:
         _check_against_preamble(links, preamble, table.cut_short)
+    if "weight" in names and not (options.keep.weighted or further):
+        kept = rows_with_edges(table, body[names.index("weight")], len(labels))
+        links.sources, links.targets = edges[:, kept]
+        links.one_way = one_way[kept] if np.ndim(one_way) else one_way
     return links
 
 
@@ -233,7 +235,7 @@ def _check_rows(table: Table, rows: _Rows, options: FileOptions, coded: Coded) -
             f"Line {body.index[broken.argmax()]} of {table.name} is incomplete: it lacks a node or a cell, so the file "
             "may be truncated. Mend it"
             + (
-                "."
+                f"; or {terms(source_column=ends[0] + 1, target_column=ends[1] + 1)} skips the rows that lack a node."
                 if rows.header
                 else f"; if each line lists a node and its neighbours, use {term('format', 'adjlist')}."
             )

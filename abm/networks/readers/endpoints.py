@@ -15,6 +15,7 @@ import pandas as pd
 
 from abm.networks.readers.labels import plain_spelling
 from abm.support.errors import InputError
+from abm.support.files.sources import listing
 from abm.support.files.table import word_key
 from abm.support.terms import terms
 
@@ -154,7 +155,43 @@ def find_ends(file: str, names: list[str] | None, body: pd.DataFrame) -> tuple[i
         for each in pairs
         if each.places != first.places and not any(map(each.describes, [first, *pairs]))
     ]
-    return _weigh(file, names, first, sorted(rivals, key=lambda each: -each.overlap), len(kept))
+    after = next((each for each in pairs if each.places == (1, 2)), None)
+    if first.places == (0, 1) and after and _is_led_by_a_counter(file, names, first, after):
+        return after.places
+    ends = _weigh(file, names, first, sorted(rivals, key=lambda each: -each.overlap), len(kept))
+    if names and ends == first.places and first.overlap < 0.2:
+        _check_two_sides(file, names, first, kept[2:])
+    return ends
+
+
+def _is_led_by_a_counter(file: str, names: list[str] | None, first: _Pair, after: _Pair) -> bool:
+    """Small steps or layers share values with the ids. But they equal the next cell by chance, and ends do not."""
+    by_chance = 0 < first.chance_loops / 2 <= first.loops <= 2 * first.chance_loops + 3
+    if not (
+        first.a.is_sorted and by_chance and after.overlap >= 0.3 and after.labels >= 8 and after.avoids_loops
+    ):
+        return False
+    if after.loops == 0 and after.chance_loops >= 8:
+        return True
+    if after.chance_loops >= 3 or (after.overlap > first.overlap and len(first.a.cells) >= 30):
+        raise _doubt(file, names, [first, after])
+    return False
+
+
+def _check_two_sides(file: str, names: list[str], first: _Pair, others: list[Column]) -> None:
+    """A side on which no node has a second edge, or which has hardly any nodes, is more likely no side at all."""
+    sides = first.a, first.b
+    if len(first.a.cells) < 20 or len(names) == 2:
+        return
+    if any(each.is_unique for each in sides) or min(len(each.shares) for each in sides) <= 3:
+        rivals = [_Pair(first.b, each) for each in others if each.numbers is None and len(each.shares) > 3]
+        if rivals and len(first.b.shares) > 3:
+            raise _doubt(file, names, [first, *rivals])
+        if others and (first.a.is_unique or first.b.is_unique):
+            raise InputError(
+                f"No two columns of {file} share their labels, so it may be no list of edges. If it is, name the "
+                f"two ends with {terms(source_column=..., target_column=...)}; its columns are {listing(names)}."
+            )
 
 
 def sampled_columns(names: list[str] | None, body: pd.DataFrame) -> list[Column]:

@@ -1,15 +1,18 @@
 """Network files: tell the format from the content, and hand over to its reader."""
 
+import csv
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 
-from abm.networks.links import Keep, Links, build
+from abm.networks.links import Links, build
 from abm.networks.network import Network
-from abm.networks.readers import nodexl
-from abm.networks.readers.adjacency import is_matrix, read_adjacency_list, read_matrix
+from abm.networks.readers import neighbour_lists, sections
+from abm.networks.readers.adjacency import is_matrix, read_matrix
 from abm.networks.readers.dot import is_dot, read_dot
 from abm.networks.readers.edge_lists import read_edge_list, read_long_edge_list
+from abm.networks.readers.edge_rows import with_bare_na_empty
 from abm.networks.readers.markup import node_link_graph, read_gml, read_node_link, read_xml
 from abm.networks.readers.metis import is_metis, read_metis
 from abm.networks.readers.numbered import read_matrix_market, read_pajek
@@ -33,14 +36,16 @@ def _begins(mark: str) -> Callable[[Source, str], bool]:
     return lambda source, text: re.match(r"\s*" + mark, text, re.IGNORECASE) is not None
 
 
-_TEXTS: dict[str, tuple[Callable[[Source, str], bool], Callable[[Source, str, Keep], Links]]] = {
+_TEXTS: dict[str, tuple[Callable[[Source, str], bool], Callable[[Source, str, FileOptions], Links]]] = {
     "mtx": (_begins(r"%+MatrixMarket"), read_matrix_market),
     "pajek": (_begins(r"(%.*\n\s*)*+\*(vertices|network|partition)\b"), read_pajek),
-    "xml": (_begins(r"<(\?xml|graphml|gexf|!)"), read_xml),
+    "xml": (_begins(r"<(\?xml|graphml|gexf|graph\b|!)"), read_xml),
     "gml": (_begins(r"((#|creator|version).*\n\s*)*+graph\s*\["), read_gml),
     "dot": (is_dot, read_dot),
     "dl": (is_dl, read_dl),
-    "adjlist": (lambda source, text: ".adjlist" in source.inner.lower(), read_adjacency_list),
+    "adjlist": (lambda source, text: ".adjlist" in source.inner.lower(), neighbour_lists.read_adjacency_list),
+    "lgl": (lambda source, text: source.has_suffix("lgl"), neighbour_lists.read_lgl),
+    "dimacs": (neighbour_lists.is_dimacs, neighbour_lists.read_dimacs),
     "metis": (is_metis, read_metis),
     "sif": (is_sif, read_sif),
 }
@@ -53,7 +58,17 @@ def read_network(path: Path, options: FileOptions) -> Network:
     if options.format is not None:
         choice("The network format", options.format, FORMATS)
     source = open_source(path, options.encoding, options.sheet, _IN_ARCHIVES)
-    network = build(_read(source, options), options.keep)
+    links = _read(source, options)
+    if source.inner != source.name and Path(source.inner).name == "edges.csv":
+        with suppress(InputError):  # the archive may have no such file
+            beside = open_source(path, options.encoding, source.inner.replace("edges.csv", "nodes.csv"), "")
+            rows = csv.reader(read_text(beside).lstrip("# ").split("\n"), skipinitialspace=True)
+            links = (
+                sections.with_listed(links, rows, "nodes.csv", not options.where)
+                if beside.part is None
+                else links
+            )
+    network = build(links, options.keep)
     source.check_part_taken()
     if isinstance(network.labels[0], str) and STRAY in "".join(map(str, network.labels)):
         label = next(str(label) for label in network.labels if STRAY in str(label))
@@ -78,16 +93,25 @@ def _read(source: Source, options: FileOptions) -> Links:
             if sum(1 for _ in documents) > 1:
                 source.notes.append("Read the first of the file's graphs.")
             return read_node_link(source, first, options.keep)
+        if (
+            options.format is None
+            and not options.picks_from_a_list
+            and neighbour_lists.is_dict_of_neighbours(first)
+        ):
+            return neighbour_lists.read_dict_of_neighbours(source, first, options.keep)
         return _from_table(json_table(source, documents, integers=True), options)
     return _from_text(source, read_text(source), options)
 
 
 def _from_text(source: Source, text: str, options: FileOptions) -> Links:
+    if options.format is None and sections.is_sectioned(source, text):
+        return sections.read_sectioned(source, text, options)
     for kind, (fits, reader) in _TEXTS.items():
         tabular = kind in ("adjlist", "metis", "sif") and options.picks_from_a_list
         if options.format == kind or (options.format is None and not tabular and fits(source, text)):
             _check_no_columns(source, kind, options)
-            return reader(source, text.removeprefix("sep=\t\n"), options.keep)
+            return reader(source, text.removeprefix("sep=\t\n"), options)
+    text = with_bare_na_empty(text)
     if options.keep.weighted and (plain := without_dicts(source, text, options)) is not None:
         text, options = plain
     if options.format != "matrix" and not options.where and (links := _read_long(source, text, options)):
@@ -98,14 +122,22 @@ def _from_text(source: Source, text: str, options: FileOptions) -> Links:
 def _from_workbook(source: Source, options: FileOptions) -> Links:
     sheets = read_sheets(source)
     title = choose_sheet(source, sheets, usual=("edges", "edge list", "edgelist", "links"))
-    if title != "Edges" or not (edges := nodexl.without_banner(sheets[title])):
-        return _from_text(source, sheets[title], options)
-    table = parse_table(source.name, edges, source.notes)
-    table.named = True
-    return nodexl.with_vertices(read_edge_list(table, options), sheets, lone=not options.picks_from_a_list)
+    if title == "Edges" and (edges := sections.without_banner(sheets[title])):
+        table = parse_table(source.name, edges, source.notes)
+        table.named = True
+        links = read_edge_list(table, options)
+    else:
+        links = _from_text(source, sheets[title], options)
+    for name in sheets:
+        if name.lower() in ("vertices", "nodes") and title.lower() in ("edges", "links"):
+            rows = sections.sheet_rows(sheets[name])
+            return sections.with_listed(links, rows, f"the sheet {name!r}", not options.picks_from_a_list)
+    return links
 
 
 def _from_table(table: Table, options: FileOptions) -> Links:
+    if options.format is None and not options.picks_from_a_list and neighbour_lists.are_nominations(table):
+        return neighbour_lists.read_nominations(table, options.keep)
     if options.format == "matrix" or (
         options.format is None and not options.picks_from_a_list and is_matrix(table)
     ):
@@ -131,7 +163,13 @@ def _read_long(source: Source, text: str, options: FileOptions) -> Links | None:
         return None
     try:
         top = parse_table(source.name, text[:cut], list(source.notes), integers=True)
-        if not top.verbatim or top.body.empty or is_matrix(top) or _is_all_integers(top, text[cut:]):
+        if (
+            not top.verbatim
+            or top.body.empty
+            or is_matrix(top)
+            or neighbour_lists.are_nominations(top)
+            or _is_all_integers(top, text[cut:])
+        ):
             return None
         return read_long_edge_list(top, text[cut:], options)
     except InputError:

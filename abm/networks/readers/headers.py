@@ -8,7 +8,7 @@ import pandas as pd
 
 from abm.networks.readers.endpoints import NODE, are_twins, named_ends
 from abm.support.errors import InputError
-from abm.support.files.layout import looks_numeric
+from abm.support.files.layout import SPACES, looks_numeric
 from abm.support.files.table import Table, word_key
 from abm.support.terms import term
 
@@ -32,7 +32,7 @@ def has_header(table: Table) -> bool:
     if body.empty:
         return len(head) > 2 and not any(map(looks_numeric, head))
     if all(map(looks_numeric, head[:2])):
-        return False
+        return _numbers_the_columns(table)
 
     def recurs() -> bool:
         return any(str(label).strip() in head[:2] for label in pd.unique(body[[0, 1]].to_numpy().ravel()))
@@ -57,6 +57,23 @@ def has_header(table: Table) -> bool:
         f"Line {table.head_line} of {table.name} ({head[0]!r}, {head[1]!r}) could be a header or an edge. "
         f"Say which with {term('header', True)} or {term('header', False)}."
     )
+
+
+def _numbers_the_columns(table: Table) -> bool:
+    """pandas heads columns that have no names with 0, 1 and so on."""
+    if (
+        table.head != list(map(str, range(len(table.head))))
+        or len(table.body) < 8
+        or table.delimiter == SPACES
+    ):
+        return False
+    labels = pd.to_numeric(pd.unique(table.body[[0, 1]].to_numpy().ravel()), errors="coerce")
+    if (labels < 10).any():
+        return False
+    table.notes.append(
+        f"Took the first line for the columns' numbers; {term('header', False)} makes it an edge."
+    )
+    return True
 
 
 def _shape(label: str) -> str:

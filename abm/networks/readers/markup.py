@@ -1,4 +1,4 @@
-"""GraphML, GEXF, GML and node-link JSON: formats that list nodes by id, and edges between ids."""
+"""GraphML, GEXF, XGMML, GML and node-link JSON: formats that list nodes by id, and edges between ids."""
 
 import re
 from collections.abc import Callable, Hashable, Mapping, Sequence
@@ -10,6 +10,7 @@ import numpy as np
 from abm.networks.attributes import by_name
 from abm.networks.links import Keep, Links, with_records
 from abm.networks.readers.labels import typed
+from abm.networks.readers.options import FileOptions
 from abm.support.errors import InputError
 from abm.support.files.sources import Source
 from abm.support.files.text import read_text
@@ -31,7 +32,7 @@ class _Graph(NamedTuple):
     line: Callable[[int], int | None]  # of the edge at a position
 
 
-def read_xml(source: Source, text: str, keep: Keep) -> Links:
+def read_xml(source: Source, text: str, options: FileOptions) -> Links:
     """The declared types of attributes are not enforced, so values that stricter readers reject do no harm."""
     from defusedxml import DefusedXmlException, ElementTree
 
@@ -42,9 +43,9 @@ def read_xml(source: Source, text: str, keep: Keep) -> Links:
         raise InputError(f"{name} declares XML entities, which are never expanded; remove them.") from None
     except ElementTree.ParseError as error:
         raise InputError(f"{name} is truncated or is not well-formed XML ({error}); copy it again.") from None
-    if (kind := root.tag.rpartition("}")[2]) not in ("graphml", "gexf"):
-        raise InputError(f"{name} is XML, but neither GraphML nor GEXF; export it as one of them.")
-    graphs = root.findall("{*}graph")
+    if (kind := root.tag.rpartition("}")[2]) not in ("graphml", "gexf", "graph"):
+        raise InputError(f"{name} is XML, but not GraphML, GEXF or XGMML; export it as one of them.")
+    graphs = [root] if kind == "graph" else root.findall("{*}graph")
     if len(graphs) != 1 or root.find(".//{*}hyperedge") is not None:
         raise InputError(f"{name} must hold exactly one graph, without hyperedges; export it so.")
     nodes, edges = root.findall(".//{*}node"), root.findall(".//{*}edge")
@@ -59,7 +60,12 @@ def read_xml(source: Source, text: str, keep: Keep) -> Links:
     ]
     if any(key.get("yfiles.type") for key in keys):
         names.append([(node.findtext("{*}data//{*}NodeLabel") or "").strip() or None for node in nodes])
-    usual = graphs[0].get("edgedefault") or graphs[0].get("defaultedgetype") or _GEXF_DEFAULT.get(kind)
+    usual = (
+        graphs[0].get("edgedefault")
+        or graphs[0].get("defaultedgetype")
+        or root.get("directed")
+        or _GEXF_DEFAULT.get(kind)
+    )
     arrows = [edge.get("directed") or edge.get("type") or usual for edge in edges]
     graph = _Graph(
         [node.get("id") for node in nodes],
@@ -71,7 +77,7 @@ def read_xml(source: Source, text: str, keep: Keep) -> Links:
         _xml_values(root, "edge", edges),
         lambda i: _line(text, r"<(\w+:)?edge[\s/>]", i),
     )
-    return _linked(source, graph, keep)
+    return _linked(source, graph, options.keep)
 
 
 def _xml_values(root: Any, kind: str, items: list[Any]) -> list[dict[str, str]]:
@@ -87,6 +93,7 @@ def _xml_values(root: Any, kind: str, items: list[Any]) -> list[dict[str, str]]:
             (each.get("for", each.get("id")), each.get("value", ""))
             for each in item.iterfind("{*}attvalues/{*}attvalue")
         ]
+        pairs += [(each.get("name"), each.get("value", "")) for each in item.iterfind("{*}att")]
         own = {"weight": item.get("weight")} if kind == "edge" and "weight" in item.attrib else {}
         found.append(defaults | {titles.get(key, key): value for key, value in pairs if key} | own)
     return found
@@ -118,7 +125,7 @@ def _data(node: Any, key: str) -> str | None:
     )
 
 
-def read_gml(source: Source, text: str, keep: Keep) -> Links:
+def read_gml(source: Source, text: str, options: FileOptions) -> Links:
     import networkx as nx
 
     given = text
@@ -154,7 +161,7 @@ def read_gml(source: Source, text: str, keep: Keep) -> Links:
         of_edges,
         lambda i: _line_of_weight(given, of_edges[i]),
     )
-    return _linked(source, found, keep)
+    return _linked(source, found, options.keep)
 
 
 def node_link_graph(document: Any) -> dict[str, Any] | None:

@@ -5,7 +5,8 @@ from contextlib import suppress
 
 import numpy as np
 
-from abm.networks.links import Keep, Links
+from abm.networks.links import Links
+from abm.networks.readers.options import FileOptions
 from abm.support.errors import InputError
 from abm.support.files.sources import Source
 
@@ -32,7 +33,7 @@ def is_metis(source: Source, text: str) -> bool:
     return False
 
 
-def read_metis(source: Source, text: str, keep: Keep) -> Links:
+def read_metis(source: Source, text: str, options: FileOptions) -> Links:
     nodes, sources, targets, cells = _edges(source.name, text)
     once = sources <= targets
     links = Links(
@@ -44,7 +45,7 @@ def read_metis(source: Source, text: str, keep: Keep) -> Links:
         first = next(j for j, number in enumerate(lines) if text.split("\n", number)[number - 1].strip())
         return f"line {lines[first + 1 + sources[i]]} of {source.name}"
 
-    if (weights := keep.own_weights(source.name, cells, place)) is not None and cells:
+    if (weights := options.keep.own_weights(source.name, cells, place)) is not None and cells:
         links.weights = weights[once]
     return links
 

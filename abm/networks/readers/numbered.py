@@ -10,8 +10,9 @@ import numpy as np
 import scipy.io
 
 from abm.networks.attributes import typed_cells
-from abm.networks.links import Keep, Links, matrix_links
+from abm.networks.links import Links, matrix_links
 from abm.networks.readers.labels import typed
+from abm.networks.readers.options import FileOptions
 from abm.support import limits
 from abm.support.errors import InputError
 from abm.support.files.sources import Source, listing
@@ -33,7 +34,7 @@ class _Edge(NamedTuple):
     line: int
 
 
-def read_matrix_market(source: Source, text: str, keep: Keep) -> Links:
+def read_matrix_market(source: Source, text: str, options: FileOptions) -> Links:
     name, notes = source.name, source.notes
     data = ("%%" + text.strip().lstrip("%") + "\n").encode()  # some archives start the banner with one %
     try:
@@ -59,7 +60,7 @@ def read_matrix_market(source: Source, text: str, keep: Keep) -> Links:
         )
         return f"{at} of {name}"
 
-    return replace(matrix_links(name, matrix, keep, place), labels=range(1, rows + 1), notes=notes)
+    return replace(matrix_links(name, matrix, options.keep, place), labels=range(1, rows + 1), notes=notes)
 
 
 def _one_network(source: Source, text: str) -> tuple[str, int]:
@@ -78,7 +79,7 @@ def _one_network(source: Source, text: str) -> tuple[str, int]:
     return text[start:end], text.count("\n", 0, start) + 1
 
 
-def read_pajek(source: Source, text: str, keep: Keep) -> Links:
+def read_pajek(source: Source, text: str, options: FileOptions) -> Links:
     """Reads ``*Vertices``, ``*Edges``, ``*Arcs``, ``*Edgeslist``, ``*Arcslist`` and ``*Matrix``."""
     name, notes, (text, first_line) = source.name, source.notes, _one_network(source, text)
     labels: list[str] = []
@@ -140,7 +141,7 @@ def read_pajek(source: Source, text: str, keep: Keep) -> Links:
     sources, targets, weights, one_way, lines = zip(*edges, strict=True) if edges else ((),) * 5
     links = Links(name, typed(labels), sources, targets, np.array(one_way, bool), notes=notes)
     links.has_weights = bool(set(weights) - {"1", "1.0"})
-    links.weights = keep.own_weights(name, weights, lambda i: f"line {lines[i]} of {name}")
+    links.weights = options.keep.own_weights(name, weights, lambda i: f"line {lines[i]} of {name}")
     links.attributes = _partitions(text, links)
     return links
 

@@ -2,8 +2,9 @@
 
 import re
 
-from abm.networks.links import Keep, Links
-from abm.networks.readers.adjacency import from_lists
+from abm.networks.links import Links
+from abm.networks.readers.neighbour_lists import from_lists
+from abm.networks.readers.options import FileOptions
 from abm.support.errors import InputError
 from abm.support.files.layout import looks_numeric
 from abm.support.files.sources import Source
@@ -39,8 +40,8 @@ def is_sif(source: Source, text: str) -> bool:
     return words and kinds.isdisjoint(sources | targets) and len(sources & targets) >= len(sources) / 3
 
 
-def read_sif(source: Source, text: str, keep: Keep) -> Links:
-    keep.check_no_column(source.name)
+def read_sif(source: Source, text: str, options: FileOptions) -> Links:
+    options.keep.check_no_column(source.name)
     rows = _rows(text)
     if short := [number for number, row in rows.items() if len(row) == 2]:
         raise InputError(

@@ -8,6 +8,7 @@ import numpy as np
 
 from abm.networks.links import Keep, Links
 from abm.networks.readers.labels import typed
+from abm.networks.readers.options import FileOptions
 from abm.support import limits
 from abm.support.errors import InputError
 from abm.support.files.sources import Source, listing
@@ -58,9 +59,9 @@ class _Side:
         ]
 
 
-def read_dl(source: Source, text: str, keep: Keep) -> Links:
+def read_dl(source: Source, text: str, options: FileOptions) -> Links:
     try:
-        return _read(source, text, keep)
+        return _read(source, text, options.keep)
     except InputError:
         raise
     except (ValueError, KeyError, IndexError) as error:

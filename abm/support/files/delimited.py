@@ -14,7 +14,8 @@ from abm.support.files.table import Table
 _SAMPLE_LINES = 300
 _UNIT = re.compile(r"|[-–]|\(\D*\)|\[\D*\]")
 _TOTAL = re.compile(
-    r"(grand |sub)?(totals?|totale|totaal|total général|sum|summe|somme|suma|gesamt|insgesamt|итого|合计|总计|合計)"
+    r"(grand |sub)?(totals?|totale|totaal|total général|sum|summe|somme|"
+    r"suma|gesamt(ergebnis|summe)?|insgesamt|итого|合计|总计|合計)"
     r"\b[^\d]{0,12}",
     re.IGNORECASE,
 )
@@ -138,6 +139,8 @@ def _tidy(table: Table) -> None:
     if len(units) > 2 and units[0] and not any(units[1:]):
         table.notes.append(f"Skipped the units in line {body.index[0]}.")
         body = body[1:]
+    if not any(map(layout.looks_numeric, table.head)) and len(columns) > 1 and len(body) > 2:
+        body = _without_headings(table, body)
     for _ in range(min(5, len(body) - 1)):
         first, *others = [cell.strip() for cell in body.iloc[-1] if cell.strip()] or [""]
         total = _TOTAL.fullmatch(first) and all(map(layout.looks_numeric, others))
@@ -150,3 +153,22 @@ def _tidy(table: Table) -> None:
         table.notes.append(f"Skipped the closing row {first[:60]!r}.")
         body, table.cut_short = body.iloc[:-1], False
     table.body = body
+
+
+def _without_headings(table: Table, body: pd.DataFrame) -> pd.DataFrame:
+    """Files that were joined repeat their header. Some exports have a total at the top, or one with no name."""
+    again = body[body[0] == table.head[0]]
+    again = again[(again == table.head).all(axis=1)]
+    others = body.drop(again.index)
+    if len(again) and any(len(others) and others[i][:50].map(layout.looks_numeric).all() for i in body):
+        table.notes.append(f"Skipped the header where it is repeated, as in line {again.index[0]}.")
+        body, table.verbatim = others, False
+    for row in (
+        (0, -1) if len(body) > 3 and body[0][1:-1][:50].str.match(r" *\d+[-/.]\d|\d{8}$").all() else ()
+    ):
+        first, *numbers = (cell.strip() for cell in body.iloc[row])
+        named = _TOTAL.fullmatch(first) if row == 0 else not first
+        if named and any(numbers) and all(map(layout.looks_numeric, filter(None, numbers))):
+            table.notes.append(f"Skipped the total in line {body.index[row]}.")
+            body = body.drop(body.index[row])
+    return body

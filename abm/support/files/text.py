@@ -108,4 +108,5 @@ def _code_page(data: bytes) -> str | None:
     if paired <= 0.25 * sum(high) and "\ufffd" not in sample.decode("cp1252", errors="replace"):
         return "cp1252"
     best = from_bytes(sample, cp_isolation=_CODE_PAGES).best()
-    return None if best is None else best.encoding
+    in_words = paired >= 0.6 * sum(high) and sum(byte >= 0xC0 for byte in sample) >= 0.95 * sum(high)
+    return best.encoding if best else "cp1251" if in_words else None

@@ -1,0 +1,105 @@
+"""Rows of an edge list that are not simply one edge: those that lack an end, hold a list, or weigh nothing."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from abm.networks.readers.labels import is_integer
+from abm.support.arrays import Array
+from abm.support.errors import InputError
+from abm.support.files.layout import SPACES
+from abm.support.files.table import Table
+
+_ABSENT = ("NA", "NaN", "nan", "NULL", "null", "None", "\\N")
+_LIST = r"\s*[,;|]\s*"
+_ROUNDED = r"\d[.,]\d{1,5}E\+(1[1-9]|2\d)"
+
+
+def with_bare_na_empty(text: str) -> str:
+    """R puts every text in quotes, so there an NA without them is missing."""
+    if not re.match(r'("[^"\n]*"[,;\t])+"[^"\n]*"\n', text) or "NA" not in text:
+        return text
+    return re.sub(r'(?m)("[^"]*")|(?<![^,;\t\n])NA(?=[,;\t]|$)', lambda found: found[1] or "", text)
+
+
+def is_irregular(top: pd.DataFrame, ends: tuple[int, int], labels: list[str]) -> bool:
+    """Whether a long list, with these first rows and further labels, may need anything done here."""
+    sources, targets = (top[end][:5000].astype(str).str.strip() for end in ends)
+    cells = pd.concat([sources, targets])
+    odd = cells.isin(("", *_ABSENT)).any() or cells.str.fullmatch(_ROUNDED).any()
+    return bool(odd or holds_lists(sources, targets) or not set(_ABSENT).isdisjoint(labels))
+
+
+def whole_edges(
+    table: Table, body: pd.DataFrame, ends: tuple[int, int], header: bool, certain: bool
+) -> pd.DataFrame:
+    """A post may answer nobody. Unless the columns are ``certain``, a single gap is left to be reported as damage."""
+    if body[ends[0]].dtype.kind == "i":
+        return body
+    cells = body[list(ends)]
+    lacking = cells == ""
+    if (absent := cells.isin(_ABSENT)).any(axis=None):
+        others = set(pd.unique(cells.to_numpy().ravel())) - {"", *_ABSENT}
+        if len(others) >= 8 and all(is_integer(str(each).strip()) for each in others):
+            lacking, certain = lacking | absent, True
+        elif (count := int(absent.sum(axis=None))) >= max(5, len(body) / 10):
+            word = cells.to_numpy()[absent.to_numpy()][0]
+            table.notes.append(
+                f"Took {word} for a node, with {count:,} edges. If it means nobody, empty those cells."
+            )
+    gaps = lacking.any(axis=1)
+    usual = certain or (header and table.delimiter != SPACES and gaps.sum() > 1)
+    if (
+        usual
+        and gaps.any()
+        and not gaps.all()
+        and not (table.cut_short and gaps.iloc[-1] and gaps.sum() == 1)
+    ):
+        table.notes.append(f"Skipped {gaps.sum():,} rows that lack one end of an edge.")
+        table.cut_short &= not gaps.iloc[-1]
+        body = body[~gaps]
+    return _with_lists_opened(table, body, ends)
+
+
+def _with_lists_opened(table: Table, body: pd.DataFrame, ends: tuple[int, int]) -> pd.DataFrame:
+    """A cell may name all whom a post mentions. A name with a comma differs in that its parts are no nodes."""
+    sources, targets = (body[end][:5000].astype(str).str.strip() for end in ends)
+    if not holds_lists(sources, targets):
+        return body
+    table.notes.append(f"Column {ends[1] + 1} holds lists, so each name in them makes an edge.")
+    opened = body.copy()
+    opened[ends[1]] = _items(body[ends[1]].astype(str))
+    opened = opened.explode(ends[1])
+    return opened[opened[ends[1]] != ""]
+
+
+def _items(cells: pd.Series) -> pd.Series:
+    return cells.map(lambda cell: [each.strip("'\" ") for each in re.split(_LIST, cell.strip("[] "))])
+
+
+def holds_lists(sources: pd.Series, targets: pd.Series) -> bool:
+    lists = targets[targets.str.contains(r"[,;|]|^\[.*\]$")]
+    if lists.empty or sources.str.contains(r"[,;|]").any():
+        return False
+    bracketed = lists.str.fullmatch(r"\[.*\]").all()
+    return bool(bracketed or _items(lists).explode().isin({*sources, *targets}).mean() > 0.3)
+
+
+def check_not_rounded(table: Table, body: pd.DataFrame, ends: tuple[int, int]) -> None:
+    for cells in (body[end][:2000].astype(str).str.strip() for end in ends):
+        if (rounded := cells.str.fullmatch(_ROUNDED)).any():
+            raise InputError(
+                f"Line {rounded.idxmax()} of {table.name} has the label {cells[rounded].iloc[0]}: a spreadsheet has "
+                "rounded the ids, so that different nodes look alike. Export them again, as text."
+            )
+
+
+def rows_with_edges(table: Table, weights: pd.Series, nodes: int) -> Array:
+    """A matrix in long form has a row for every pair, and there a 0 is no edge."""
+    zero = weights.isin([0, "0", "0.0", "0,0", "0.00"]).to_numpy()
+    if zero.any() and not zero.all() and len(zero) >= nodes * (nodes - 1) / 2 > 3:
+        table.notes.append(f"Every pair is listed, so the {zero.sum():,} with the weight 0 are no edges.")
+        return np.asarray(~zero)
+    table.notes += [f"Kept {zero.sum():,} edges whose weight is 0."] * bool(zero.any())
+    return np.ones(len(zero), bool)
