@@ -18,7 +18,7 @@ class AwarenessAgent(TrackedAgent):
     Attributes:
         state: The agent's :class:`State`, or an :class:`ExtraState`.
         is_aware: Whether that state counts as aware.
-        neighbours: The agents on the neighbouring nodes, in a new list.
+        neighbours: The agents on the neighbouring nodes, in a new list. With arcs, those who influence it.
         attributes: The attributes of its node in the graph.
         cause: What changed the state in the last step: ``"contact"``, ``"broadcast"`` or None.
         history: Every change so far, as (time, cause, new state).
@@ -40,14 +40,15 @@ class AwarenessAgent(TrackedAgent):
         """The chance that the neighbours on the other side win this agent over in one step."""
         circle, parameters = self._kept_circle or self._look_around(), self.model.parameters
         if self.is_aware:
-            return contact_strength(
-                parameters.contact, parameters.mu, circle.size - circle.aware, circle.size, True
-            )
-        return contact_strength(parameters.contact, parameters.lam, circle.aware, circle.size, False)
+            strength = contact_strength(parameters.contact, parameters.mu, circle.unaware, circle.size, True)
+        else:
+            strength = contact_strength(parameters.contact, parameters.lam, circle.aware, circle.size, False)
+        return strength if parameters.susceptibility is None else strength * self._factor("susceptibility")
 
     def broadcast_probability(self) -> float:
         """The chance that the media reach this agent and change its mind in one step."""
-        toward_aware, toward_unaware = self.model.scheduler.news
+        scheduler = self.model.scheduler
+        toward_aware, toward_unaware = scheduler.news_for(self) if scheduler.is_personal else scheduler.news
         return toward_unaware if self.is_aware else toward_aware
 
     def listen_to_neighbours(self) -> None:

@@ -10,14 +10,15 @@ import numpy as np
 from abm.agents import AwarenessAgent
 from abm.bookkeeping.census import Grid
 from abm.bookkeeping.collector import Collector, standard_count
-from abm.bookkeeping.keywords import AtStart, Keyword, Stored, broadcasts_from
+from abm.bookkeeping.keywords import AtStart, Difference, Keyword, Stored, broadcasts_from
 from abm.bookkeeping.model import TrackedModel, choose_seed
 from abm.engine.draws import run_key
+from abm.engine.general.contact import check_strengths
 from abm.engine.placement import place
-from abm.engine.tables import strongest_contact
+from abm.networks.attributes import attribute_name
 from abm.networks.loading import NetworkLike, load_network
 from abm.networks.network import Network
-from abm.parameters import Broadcast, Group, Parameters, as_keywords, warn_if_capped
+from abm.parameters import Broadcast, Group, Parameters, as_keywords
 from abm.rules import AnyState, ContactRule, ExtraState, State
 from abm.scheduler import BroadcastScheduler
 from abm.support import limits
@@ -33,7 +34,7 @@ class AwarenessModel(TrackedModel):
 
     Args:
         network: Anything that :func:`load_network` takes. A spec is drawn from the seed.
-        broadcasts: Replaces the one broadcast that ``beta`` to ``fade`` describe; ``[]`` means none.
+        broadcasts: Replaces the one broadcast that ``beta`` to ``audience`` describe; ``[]`` means none.
         run_seed: The seed. Mesa's ``seed`` and ``rng`` mean the same; give one of the three.
         run: The model repeats this run of ``simulate(..., seed=run_seed)``.
         record_agents: Collect each agent's state at each step, as well as the counts.
@@ -60,6 +61,11 @@ class AwarenessModel(TrackedModel):
 
     lam, mu, contact = Keyword[float](), Keyword[float](), Keyword[ContactRule]()
     beta, gamma, reach, tau, stop, fade = (Keyword[float | None]() for _ in range(6))
+    audience, susceptibility, exposure = (
+        Difference[Group | None](),
+        Difference[str | None](),
+        Difference[str | None](),
+    )
     broadcasts = Keyword[Sequence[Broadcast]]()
     zealots, initial = (AtStart[Group]("Set the agents' states instead.") for _ in range(2))
     network = Stored[Network]("Edit model.grid.G instead.")
@@ -79,10 +85,13 @@ class AwarenessModel(TrackedModel):
         tau: float = Broadcast.tau,
         stop: float | None = None,
         fade: float | None = None,
+        audience: Group | None = None,
         broadcasts: Sequence[Broadcast] | None = None,
         zealots: Group = Parameters.zealots,
         initial: Group = Parameters.initial,
         contact: ContactRule = Parameters.contact,
+        susceptibility: str | None = None,
+        exposure: str | None = None,
         run_seed: int | str | None = None,
         run: int = 0,
         rng: int | np.random.Generator | None = None,
@@ -94,18 +103,28 @@ class AwarenessModel(TrackedModel):
         super().__init__(run_key(seed, run))
         self.run_seed, self.run, self._record_agents = seed, run, record_agents
 
-        news = broadcasts_from(broadcasts, beta=beta, gamma=gamma, reach=reach, tau=tau, stop=stop, fade=fade)
+        news = broadcasts_from(
+            broadcasts, beta=beta, gamma=gamma, reach=reach, tau=tau, stop=stop, fade=fade, audience=audience
+        )
         parameters = Parameters(
-            lam=lam, mu=mu, zealots=zealots, initial=initial, broadcasts=news, contact=contact
+            lam=lam,
+            mu=mu,
+            zealots=zealots,
+            initial=initial,
+            broadcasts=news,
+            contact=contact,
+            susceptibility=susceptibility,
+            exposure=exposure,
         )
         with limits.for_agents():
             self.network = load_network(network, seed)
         limits.check_mesa_size(self.network.nodes, self.network.edges)
+        self._first_key = run_key(seed, run)
         self._adopt(parameters)
         self.datacollector = Collector(self, record_agents, tell_seed=drawn)
 
-        self.grid = Grid(self.network.to_networkx())
-        states = place(self.network, self.parameters).draw(run_key(seed, run))
+        self.grid = Grid(self.network.to_networkx(), arcs=self.network.directed)
+        states = place(self.network, self.parameters).draw(self._first_key)
         for index, node in enumerate(self.network.labels):
             self.grid.place_agent(self.agent_class(self, index, State(states[index])), node)
 
@@ -136,5 +155,11 @@ class AwarenessModel(TrackedModel):
         self._adopt(replace(self.parameters, broadcasts=[*self.parameters.broadcasts, broadcast]))
 
     def _adopt(self, parameters: Parameters) -> None:
-        warn_if_capped(parameters, strongest_contact(self.network, parameters))
+        _, traits = check_strengths(self.network, parameters)
+        self._audiences = traits.audiences(self._first_key) if traits else []
+        self._factor_names = {
+            option: attribute_name(self.network, name, option)
+            for option in ("susceptibility", "exposure")
+            if (name := getattr(parameters, option)) is not None
+        }
         self.parameters = parameters

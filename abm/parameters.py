@@ -4,12 +4,13 @@ import csv
 import inspect
 import math
 import numbers
+import re
 from collections.abc import Hashable, Iterable, Sequence
-from dataclasses import asdict, dataclass, fields, replace
+from dataclasses import dataclass, fields, replace
 from typing import Any, TypeAlias, cast
 
 from abm.rules import CLOCKS, CONTACT_RULES, ContactRule, rule_for, rule_name
-from abm.support.errors import InputError, choice, key_values, number, warn
+from abm.support.errors import InputError, choice, key_values, number
 from abm.support.terms import term
 
 
@@ -19,7 +20,8 @@ class Broadcast:
 
     From time ``tau`` until ``stop`` it makes unaware agents aware with strength ``reach·beta·f(t)``, and
     aware agents unaware with ``reach·gamma·f(t)``, where f(t) = exp(−(t − tau) / fade). With no ``stop``
-    it never ends, and with no ``fade`` f is 1.
+    it never ends, and with no ``fade`` f is 1. With an ``audience``, given like :class:`Parameters`' ``zealots``,
+    it reaches only those agents.
     """
 
     beta: float = 0.55
@@ -28,6 +30,7 @@ class Broadcast:
     tau: float = 50.0
     stop: float | None = None
     fade: float | None = None
+    audience: "Group | None" = None
 
     def __post_init__(self) -> None:
         for name in ("beta", "gamma", "tau"):
@@ -38,6 +41,8 @@ class Broadcast:
             object.__setattr__(
                 self, name, None if value in (None, math.inf) else number(term(name), value, -math.inf)
             )
+        if self.audience is not None:
+            object.__setattr__(self, "audience", _group("audience", self.audience))
         if self.stop is not None and self.stop <= self.tau:
             raise InputError(f"{term('stop')} is {self.stop:g}; give a time after the onset at {self.tau:g}.")
         if self.fade is not None and self.fade <= 0:
@@ -51,10 +56,15 @@ class Broadcast:
             return 0.0
         return 1.0 if self.fade is None else math.exp(-(time - self.tau) / self.fade)
 
+    def strengths(self, time: float) -> tuple[float, float]:
+        """Toward aware, and toward unaware."""
+        reached = self.reach * self.intensity(time)
+        return reached * self.beta, reached * self.gamma
+
 
 @dataclass(frozen=True)
 class Hubs:
-    """A ``share`` of all agents, put on the nodes of highest degree. Ties go to the earlier node."""
+    """A ``share`` of all agents, put on the nodes that influence most. Ties go to the earlier node."""
 
     share: float
 
@@ -85,14 +95,16 @@ class Parameters:
     Attributes:
         lam: λ, the contact rate from unaware to aware.
         mu: μ, the contact rate from aware to unaware.
-        zealots: A share of all agents, :class:`Hubs`, or a list of node labels. The command line's
-            texts ``"hubs:0.05"`` and ``"nodes:a,b"`` work too.
+        zealots: A share of all agents, :class:`Hubs`, :class:`Where`, or a list of node labels. The command
+            line's texts ``"hubs:0.05"``, ``"where:club=Officer"`` and ``"nodes:a,b"`` work too.
         initial: The agents who are aware at time 0, given in the same ways.
         broadcasts: Any number of :class:`Broadcast`. Their strengths add.
         contact: ``product``, ``linear`` or ``fraction``; see :func:`abm.rules.contact_strength`. Or your own
             function ``(rate, opposed, degree) → strength``, or a pair of rules: toward aware, toward unaware.
         clock: On the ``discrete`` clock strengths are probabilities per step; on the ``continuous``
             clock they are the rates of a Markov jump process.
+        susceptibility, exposure: Names of node attributes, which multiply an agent's contact strength and its
+            broadcast strength.
     """
 
     lam: float = 0.07
@@ -102,6 +114,8 @@ class Parameters:
     broadcasts: Sequence[Broadcast] = ()
     contact: ContactRule = "product"
     clock: str = "discrete"
+    susceptibility: str | None = None
+    exposure: str | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "contact", _contact(self.contact))
@@ -124,29 +138,63 @@ class Parameters:
                 "is above 1; both are shares of all "
                 "agents and cannot overlap, so lower one of them."
             )
+        for name in ("susceptibility", "exposure"):
+            if not isinstance(value := getattr(self, name), str | None):
+                raise InputError(
+                    f"{term(name)} is {value!r:.60}; give the name of a node attribute that has it."
+                )
         given: Any = self.broadcasts
         broadcasts = tuple(given) if isinstance(given, Iterable) else None
         if broadcasts is None or not all(isinstance(item, Broadcast) for item in broadcasts):
             raise InputError(f"broadcasts is {given!r}; give a list of Broadcast objects.")
         object.__setattr__(self, "broadcasts", broadcasts)
 
+    @property
+    def differences(self) -> tuple[str, ...]:
+        """Which of ``audience``, ``susceptibility`` and ``exposure`` are in use."""
+        used = (
+            any(each.audience is not None for each in self.broadcasts),
+            self.susceptibility,
+            self.exposure,
+        )
+        return tuple(
+            name for name, value in zip(DIFFERENCES, used, strict=True) if value not in (None, False)
+        )
+
     def broadcast_strengths(self, time: float) -> tuple[float, float]:
         """The summed strengths of all broadcasts at ``time``: toward aware, and toward unaware."""
         up = down = 0.0
         for broadcast in self.broadcasts:
-            reached = broadcast.reach * broadcast.intensity(time)
-            up += reached * broadcast.beta
-            down += reached * broadcast.gamma
+            toward_aware, toward_unaware = broadcast.strengths(time)
+            up, down = up + toward_aware, down + toward_unaware
         return up, down
 
 
 BROADCAST_OPTIONS = tuple(field.name for field in fields(Broadcast))
-MODEL_OPTIONS = ("lam", "mu", *BROADCAST_OPTIONS, "zealots", "initial", "contact", "clock")
+MODEL_OPTIONS = (
+    "lam",
+    "mu",
+    *BROADCAST_OPTIONS,
+    "zealots",
+    "initial",
+    "contact",
+    "clock",
+    "susceptibility",
+    "exposure",
+)
+DIFFERENCES = ("audience", "susceptibility", "exposure")
+
+
+def in_use(settings: Parameters | Broadcast) -> dict[str, Any]:
+    """Their fields, without the differences between agents that are off. A subclass or a stored scan may lack those."""
+    return {
+        name: value for name, value in vars(settings).items() if value is not None or name not in DIFFERENCES
+    }
 
 
 def as_keywords(parameters: Parameters) -> dict[str, Any]:
     """As the Mesa model takes them."""
-    keywords = dict(vars(parameters))
+    keywords = in_use(parameters)
     if keywords.pop("clock") != "discrete":
         raise InputError(
             f"Mesa agents run on the discrete clock; use {term('clock', 'discrete')}. "
@@ -160,14 +208,19 @@ def with_options(parameters: Parameters, options: dict[str, Any]) -> Parameters:
     of_broadcast = {name: value for name, value in options.items() if name in BROADCAST_OPTIONS}
     rest = {name: value for name, value in options.items() if name not in BROADCAST_OPTIONS}
     if of_broadcast:
-        broadcasts = [asdict(broadcast) for broadcast in parameters.broadcasts] or [{}]
+        broadcasts = [vars(broadcast) for broadcast in parameters.broadcasts] or [{}]
         rest["broadcasts"] = [Broadcast(**(each | of_broadcast)) for each in broadcasts]
     return replace(parameters, **rest)
 
 
 def parse_broadcast(text: str, defaults: dict[str, Any]) -> Broadcast:
     """Read ``beta=0.5,tau=20``; settings left out come from ``defaults``."""
-    return Broadcast(**(defaults | key_values(text, BROADCAST_OPTIONS, f"The broadcast {text!r}")))
+    rest, group = text, {}
+    if found := re.search(r"(?:^|,)\s*audience\s*=(.*?)(?=,\s*\w+\s*=|$)", text):
+        rest, group = text[: found.start()] + text[found.end() :], {"audience": found[1]}
+    given: dict[str, Any] = key_values(rest, BROADCAST_OPTIONS, f"The broadcast {text!r}")
+    given |= group
+    return Broadcast(**(defaults | given))
 
 
 def switch_times(parameters: Parameters) -> list[float]:
@@ -178,24 +231,10 @@ def switch_times(parameters: Parameters) -> list[float]:
 
 
 def share_of(group: Group) -> float | None:
-    """The share of agents in a group, or None for a list of labels."""
+    """The share of agents in a group, or None if the network decides it."""
     if isinstance(group, Hubs):
         return group.share
     return group if isinstance(group, float) else None
-
-
-def warn_if_capped(parameters: Parameters, contact: float) -> None:
-    """Warn where the discrete clock has to cap a probability at 1. ``contact`` is its greatest strength."""
-    if parameters.clock != "discrete":
-        return
-    onsets = [math.ceil(each.tau) for each in parameters.broadcasts]
-    broadcast = max((max(parameters.broadcast_strengths(time)) for time in onsets), default=0.0)
-    for name, strength in (("contact", contact), ("broadcast", broadcast)):
-        if strength > 1 + 1e-12:
-            warn(
-                f"The {name} strength can reach {strength:.3g}, and the discrete clock caps it at 1. "
-                "Lower the rates, or use the continuous clock."
-            )
 
 
 def built_in_rule(parameters: Parameters, theory: str, cure: str) -> str:
@@ -206,6 +245,21 @@ def built_in_rule(parameters: Parameters, theory: str, cure: str) -> str:
             f"{', '.join(CONTACT_RULES)}. {cure}"
         )
     return parameters.contact
+
+
+def group_text(group: Group) -> float | str:
+    """A number or a text that means the same."""
+    if isinstance(group, Hubs):
+        return f"hubs:{group.share}"
+    if isinstance(group, Where):
+        return f"where:{group.attribute}={group.value}"
+    if isinstance(group, Iterable):
+        return (
+            "nodes:" + ",".join('"{}"'.format(str(label).replace('"', '""')) for label in group)
+            if group
+            else 0.0
+        )
+    return group
 
 
 def _contact(given: Any) -> ContactRule:
@@ -236,7 +290,7 @@ def _takes_three_numbers(rule: Any) -> bool:
 def _group(name: str, value: object) -> Group:
     if isinstance(value, str):
         return _parse_group(name, value)
-    if isinstance(value, Hubs):
+    if isinstance(value, Hubs | Where):
         return value
     if isinstance(value, numbers.Real) or not isinstance(value, Iterable):
         return number(name, value, high=1)
@@ -244,6 +298,8 @@ def _group(name: str, value: object) -> Group:
 
 
 def _parse_group(name: str, text: str) -> Group:
+    if found := re.fullmatch(r"\s*where:([^=]*\S[^=]*)=(.*)", text, re.DOTALL):
+        return Where(found[1], found[2])
     kind, _, rest = text.strip().rpartition(":") if "nodes:" not in text else text.strip().partition(":")
     if kind == "nodes" and rest.strip():
         labels = next(csv.reader([rest], skipinitialspace=True))
@@ -253,6 +309,8 @@ def _parse_group(name: str, text: str) -> Group:
     except ValueError:
         kind = "neither"
     if kind not in ("", "hubs"):
-        raise InputError(f"{name} is {text!r}; give a share such as 0.1, hubs:0.1, or nodes:LABEL,LABEL.")
+        raise InputError(
+            f"{name} is {text!r}; give a share such as 0.1, hubs:0.1, where:ATTRIBUTE=VALUE, or nodes:LABEL,LABEL."
+        )
     share = number(name, share, high=1)
     return Hubs(share) if kind else share

@@ -13,8 +13,11 @@ from abm.support.errors import InputError
 CONTACT_RULES = ("product", "linear", "fraction")
 CLOCKS = ("discrete", "continuous")
 
-RuleFunction: TypeAlias = Callable[[float, int, int], float]
-"""A user's rule: from the rate, the number of opposed neighbours and the degree, to the strength."""
+RuleFunction: TypeAlias = Callable[[float, Any, Any], float]
+"""A user's rule: from the rate, the number of opposed neighbours and the degree, to the strength.
+
+On a weighted network those two are sums of weights.
+"""
 
 ContactRule: TypeAlias = str | RuleFunction | tuple[str | RuleFunction, str | RuleFunction]
 """One rule for both directions, or a pair: toward aware, and toward unaware."""
@@ -99,7 +102,7 @@ def counts_as_aware(state: object) -> bool:
 
 
 @overload
-def contact_strength(rule: ContactRule, rate: float, opposed: int, degree: int, aware: bool) -> float: ...
+def contact_strength(rule: ContactRule, rate: float, opposed: float, degree: float, aware: bool) -> float: ...
 @overload
 def contact_strength(rule: str | RuleFunction, rate: Any, opposed: Any, degree: Any) -> Any: ...
 def contact_strength(rule: ContactRule, rate: Any, opposed: Any, degree: Any, aware: bool = False) -> Any:
@@ -124,7 +127,7 @@ def contact_strength(rule: ContactRule, rate: Any, opposed: Any, degree: Any, aw
     return _checked(rule, rate, opposed, degree) if degree else 0.0
 
 
-def _checked(rule: Any, rate: float, opposed: int, degree: int) -> float:
+def _checked(rule: Any, rate: float, opposed: float, degree: float) -> float:
     cause = None
     try:
         strength = rule(rate, opposed, degree)
@@ -140,12 +143,17 @@ def _checked(rule: Any, rate: float, opposed: int, degree: int) -> float:
     ) from cause
 
 
-def check_repeatable(rule: RuleFunction, rate: float, opposed: int, degree: int, before: float) -> None:
+def check_repeatable(rule: RuleFunction, rate: float, opposed: float, degree: float, before: float) -> None:
     if (again := _checked(rule, rate, opposed, degree)) != before:
         raise InputError(
             f"The contact rule {rule_name(rule)} returns {before:g} and then {again:g} for rate={rate!r}, "
             f"opposed={opposed}, degree={degree}. Return the chance itself, and leave the drawing to the model."
         )
+
+
+def plain_number(weight: float) -> float:
+    """A whole sum of weights reaches a user's rule as an int, just as a count of neighbours does."""
+    return int(weight) if weight.is_integer() else weight
 
 
 def rule_for(contact: ContactRule, aware: bool) -> str | RuleFunction:

@@ -16,18 +16,26 @@ class BroadcastScheduler:
     Attributes:
         time: The time t.
         news: The broadcasts' strength in the current step: toward aware, and toward unaware.
+        is_personal: Whether audiences or exposure make it differ between agents; see :meth:`news_for`.
     """
 
     def __init__(self, model: "AwarenessModel") -> None:
         self.model = model
         self.time = 0
         self.news = (0.0, 0.0)
+        self.is_personal = False
+        self._on_air: list[tuple[float, float]] = []
         self._key = 0
         self._draws: list[float] = []
 
     def step(self) -> None:
         self.model._census.refresh()
-        self.news = self.model.parameters.broadcast_strengths(self.time)
+        parameters = self.model.parameters
+        self.news = parameters.broadcast_strengths(self.time)
+        self.is_personal = not {"audience", "exposure"}.isdisjoint(parameters.differences)
+        self._on_air = (
+            [each.strengths(self.time) for each in parameters.broadcasts] if self.is_personal else []
+        )
         self.contact_phase()
         if any(self.news):
             self.broadcast_phase()
@@ -50,6 +58,17 @@ class BroadcastScheduler:
         for agent in list(self.model.agents):
             if agent._enrolled:
                 agent.hear_broadcast()
+
+    def news_for(self, agent: "AwarenessAgent") -> tuple[float, float]:
+        """From the broadcasts whose audience the agent is in, times its exposure."""
+        up = down = 0.0
+        for (toward_aware, toward_unaware), audience in zip(
+            self._on_air, self.model._audiences, strict=False
+        ):
+            if audience is None or agent.index in audience:
+                up, down = up + toward_aware, down + toward_unaware
+        exposure = agent._factor("exposure")
+        return up * exposure, down * exposure
 
     def draw(self, agent: "AwarenessAgent") -> float:
         """The agent's random number from [0, 1) for the current phase.

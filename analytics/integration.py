@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from scipy.integrate import LSODA
 
@@ -11,7 +11,7 @@ from abm.parameters import Parameters, switch_times
 from abm.support.arrays import Array
 from abm.support.errors import InputError
 
-Field: TypeAlias = Callable[[Array, float, float], Array]
+Field: TypeAlias = Callable[[Array, Any, Any], Array]
 """A function of the state and of the broadcasts' strengths toward aware and toward unaware."""
 
 
@@ -23,6 +23,7 @@ def integrate(
     *,
     band: int,
     jacobian: Field | None = None,
+    news: Callable[[float], Any] | None = None,
     rtol: float = 1e-8,
     atol: float = 1e-12,
 ) -> Iterator[Array]:
@@ -30,18 +31,19 @@ def integrate(
 
     Hubs and fine grids make these equations stiff. LSODA copes with that in memory proportional to the
     state, given the ``band`` diagonals on each side of the Jacobian. They only steer its iteration, so
-    leaving out weak couplings costs no accuracy.
+    leaving out weak couplings costs no accuracy. ``news`` gives the two strengths at a time, if they are not the
+    same for all.
     """
     wanted = list(times)
     if not wanted:
         return
     ends = [time for time in switch_times(parameters) if 0 < time < wanted[-1]] + [wanted[-1]]
     band = min(band, len(state) - 1)
-    start, done = 0.0, 0
+    start, done, strengths = 0.0, 0, news or parameters.broadcast_strengths
     for end in ends:
 
         def driven(field: Field, last: float = math.nextafter(end, 0)) -> Callable[[float, Array], Array]:
-            return lambda time, y: field(y, *parameters.broadcast_strengths(min(time, last)))
+            return lambda time, y: field(y, *strengths(min(time, last)))
 
         jac = None if jacobian is None else driven(jacobian)
         solver = LSODA(

@@ -41,6 +41,7 @@ MIXED = Parameters(
 WORKLOADS = {
     "small": ("er:n=1800,p=0.0025", Parameters(zealots=0.1, broadcasts=[Broadcast(tau=50)]), 200),
     "large": ("ba:n=100000,m=5", Parameters(zealots=0.1, broadcasts=[Broadcast(tau=0)]), 20),
+    "weighted": ("ba:n=100000,m=5", Parameters(zealots=0.1, broadcasts=[Broadcast(tau=0)]), 20),
     "mixed": ("complete:n=1000", MIXED, 1000),
 }
 SYSTEMS = {  # the clock, and how its model differs from the engine's in the comparison
@@ -51,6 +52,14 @@ SYSTEMS = {  # the clock, and how its model differs from the engine's in the com
     "SciPy by hand": ("discrete", ""),
     "textbook Mesa": ("discrete", ""),
     "our Mesa model": ("discrete", ""),
+    "unweighted": ("discrete", "the engine on the large workload"),
+    "unweighted, continuous": ("continuous", "the same, under the linear rule"),
+}
+OWN_WORKLOADS = {
+    "SPoNet": ("small", "large", "mixed"),
+    "graph-tool": ("small", "large", "weighted"),
+    "unweighted": ("weighted",),
+    "unweighted, continuous": ("weighted",),
 }
 
 
@@ -61,10 +70,18 @@ class Job:
     steps: int
 
 
+def with_weighted_arcs(network: Network) -> Network:
+    """Two arcs for each edge, each with a log-normal weight of mean 1. So there is as much to do as before."""
+    matrix = network.to_scipy()
+    matrix.data = np.random.default_rng(0).lognormal(-0.5, 1, matrix.nnz)
+    return load_network(matrix, directed=True, weighted=True)
+
+
 def job_for(system: str, workload: str) -> Job:
     """SPoNet and EoN have the linear rule. SPoNet has no zealots and refuses isolated nodes, so neither side has."""
     spec, parameters, steps = WORKLOADS[workload]
     network, clock = load_network(spec, seed=1), SYSTEMS[system][0]
+    network = with_weighted_arcs(network) if workload == "weighted" else network
     if clock == "continuous":
         parameters = replace(parameters, clock=clock, contact="fraction" if network.is_complete else "linear")
     if system == "SPoNet" and not network.is_complete:
@@ -142,6 +159,9 @@ def scipy_by_hand(job: Job) -> Timer:
 
 @contextmanager
 def rival(system: str, job: Job, python: str) -> Iterator[Timer]:
+    if system.startswith("unweighted"):
+        yield engine(job_for(system, "large"))
+        return
     if not python:
         yield agents(job, system == "textbook Mesa") if "Mesa" in system else scipy_by_hand(job)
         return
@@ -150,8 +170,17 @@ def rival(system: str, job: Job, python: str) -> Iterator[Timer]:
         edges = "" if job.network.is_complete else f"{folder}/edges.npy"
         if edges:
             np.save(edges, job.network.edge_array())
+        weights = f"{folder}/weights.npy" if job.network.weighted else ""
+        if weights:
+            np.save(weights, job.network.edge_weights())
         about = {name: getattr(rates, name) for name in ("lam", "mu", "initial", "zealots")}
-        about |= {"system": system, "edges": edges, "nodes": job.network.nodes, "steps": job.steps}
+        about |= {
+            "system": system,
+            "edges": edges,
+            "weights": weights,
+            "nodes": job.network.nodes,
+            "steps": job.steps,
+        }
         about |= {"tau": int(news.tau), "up": news.reach * news.beta, "down": news.reach * news.gamma}
         command = [python, "-I", str(Path(__file__).with_name("peer.py")), json.dumps(about)]
         with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as process:
@@ -198,7 +227,7 @@ def main() -> None:
         if (python := pythons.get(system, "")) is None:
             print(f"| {system} | not installed | | | | | |")
             continue
-        for workload in ("small", "large", "mixed")[: 3 if system == "SPoNet" else 2]:
+        for workload in OWN_WORKLOADS.get(system, ("small", "large")):
             job = job_for(system, workload)
             with rival(system, job, python) as theirs:
                 seconds, finals = duel(engine(job), theirs)
@@ -209,7 +238,7 @@ def main() -> None:
             times = [
                 f"{1000 * np.median(each):,.{2 if np.median(each) < 0.1 else 0}f}" for each in seconds[::-1]
             ]
-            ratio = f"{np.median(np.divide(seconds[1], seconds[0])):,.1f}×"
+            ratio = f"{np.median(np.divide(seconds[1], seconds[0])):,.2f}×"
             print(
                 "|",
                 " | ".join(

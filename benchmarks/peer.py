@@ -107,14 +107,18 @@ def graph_tool(job: dict[str, Any]) -> Runner:
     from graph_tool.dynamics import SISState
 
     graph_tool.openmp_set_num_threads(1)
-    graph = graph_tool.Graph(directed=False)
+    graph = graph_tool.Graph(directed=bool(job["weights"]))
     graph.add_vertex(job["nodes"])
     graph.add_edge_list(np.load(job["edges"]))
+    beta = job["lam"]
+    if job["weights"]:
+        beta = graph.new_edge_property("double")
+        beta.a = 1 - (1 - job["lam"]) ** np.load(job["weights"])
 
     def run() -> float:
         states = graph.new_vertex_property("int32_t", vals=first_states(job) == 1)
         for length, up, down in legs(job):
-            state = SISState(graph, beta=job["lam"], gamma=job["mu"] + down, r=up, s=states)
+            state = SISState(graph, beta=beta, gamma=job["mu"] + down, r=up, s=states)
             state.iterate_sync(niter=length)
             states = state.get_state()
         return float(states.a.mean())

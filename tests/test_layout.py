@@ -16,7 +16,7 @@ ORDER = {
     "fitting": "run synthetic triggers paper results swarms series",
     "analytics": "equations laws integration",
     "abm": "experiments model scheduler agents bookkeeping engine networks parameters rules support",
-    "abm.experiments": "scans simulation runs agent_runs building",
+    "abm.experiments": "scans simulation runs agent_runs building breakdown",
     "abm.networks": "loading readers generators rewiring structure links attributes tables network weights",
 }
 ONLY_IN = {

@@ -8,8 +8,10 @@ from typing import Any, Self
 
 import mesa
 
-from abm.bookkeeping.census import Census, Circle
+from abm.bookkeeping.census import Census
+from abm.bookkeeping.circles import Circle
 from abm.bookkeeping.stepping import watch_step
+from abm.networks.attributes import factor
 from abm.rules import AWARE, AnyState, ExtraState, State, counts_as_aware
 from abm.support.errors import InputError, warn
 
@@ -71,8 +73,13 @@ class TrackedAgent(mesa.Agent):
 
     def _look_around(self) -> Circle:
         """For when the census has no circle for this agent."""
-        neighbours = self.neighbours
-        return Circle(len(neighbours), sum(bool(neighbour.is_aware) for neighbour in neighbours))
+        return self._census.look_around(self)
+
+    def _factor(self, option: str) -> float:
+        """Its susceptibility or exposure, as its node has it now."""
+        if (name := self.model._factor_names.get(option)) is None or self.pos is None:
+            return 1.0
+        return factor(self.model.grid.G.nodes[self.pos].get(name), name, self.pos, option)
 
 
 def _admitted(state: Any, model: Any) -> Any:

@@ -11,9 +11,29 @@ from typing import Any
 import networkx as nx
 from mesa.space import NetworkGrid
 
+from abm.bookkeeping.circles import Circle, WeightedCircle, in_units
+from abm.support.errors import InputError
+
 
 class Grid(NetworkGrid):
-    """Mesa's grid, which says when it changes, and also takes nodes that are added to ``G`` later."""
+    """Mesa's grid, which says when it changes, and also takes nodes that are added to ``G`` later.
+
+    With ``arcs``, a node's neighbourhood is the nodes that point to it.
+    """
+
+    arcs = False
+
+    def __init__(self, graph: Any, arcs: bool = False) -> None:
+        super().__init__(graph)
+        self.arcs = arcs
+
+    def get_neighborhood(self, node_id: Any, include_center: bool = False, radius: int = 1) -> list[Any]:
+        if not (self.arcs and self.G.is_directed()):
+            return list(super().get_neighborhood(node_id, include_center, radius))
+        if radius == 1:
+            return [*self.G.pred[node_id], *[node_id] * include_center]
+        near = nx.single_source_shortest_path_length(self.G.reverse(copy=False), node_id, radius)
+        return [node for node in near if include_center or node != node_id]
 
     def __setattr__(self, name: str, value: Any) -> None:
         if name == "G" and hasattr(self, "G"):
@@ -33,20 +53,6 @@ class Grid(NetworkGrid):
 
     def is_cell_empty(self, node_id: Any) -> bool:
         return not self.G.nodes[node_id].get("agent")
-
-
-class Circle:
-    """An agent's neighbours: how many there are, and how many are aware. ``around`` has their own circles."""
-
-    __slots__ = ("around", "aware", "size")
-
-    def __init__(self, size: int, aware: int) -> None:
-        self.size, self.aware = size, aware
-        self.around: list[Circle] = []
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        """A copy gets None. Following the circles would lead through the whole network in one recursion."""
-        return type(None), ()
 
 
 class _Tripwire(dict[str, Any]):
@@ -76,6 +82,8 @@ class Census:
         self._grid: Any = None
         self._neighbours: dict[Any, list[Any]] = {}
         self._tally: Counter[int] | None = None  # by identity, as ``is`` would count
+        self._edges: list[dict[str, Any]] = []  # if weighted, their attributes, which change without a word
+        self._weights: list[Any] = []
         self.has_strangers = False
         self.edition = 0  # goes up when the grid may have changed
 
@@ -87,6 +95,20 @@ class Census:
             return known.copy()
         grid = self._model.grid
         return _people(grid.get_neighbors(agent.pos)) if agent.pos in grid.G else []
+
+    def look_around(self, agent: Any) -> Circle:
+        """For an agent whose circle is not kept."""
+        neighbours, graph = agent.neighbours, self._model.grid.G
+        if not self._model.network.weighted:
+            return Circle(len(neighbours), sum(bool(each.is_aware) for each in neighbours))
+        weights = [
+            graph.get_edge_data(each.pos, agent.pos, default={}).get("weight", 1) for each in neighbours
+        ]
+        units, scales = in_units(
+            [(each.pos, agent.pos, weight) for each, weight in zip(neighbours, weights, strict=True)]
+        )
+        heard = sum((unit for unit, each in zip(units, neighbours, strict=True) if each.is_aware), 0.0)
+        return WeightedCircle(sum(units, 0.0), scales.get(agent.pos, 1.0), heard)
 
     def count(self, state: object) -> int:
         if self._tally is None:
@@ -102,9 +124,7 @@ class Census:
             tally[id(agent._kept_state)] -= 1
             tally[id(state)] += 1
         if aware is not agent._kept_aware and agent._kept_circle:
-            change = 1 if aware else -1
-            for circle in agent._kept_circle.around:
-                circle.aware += change
+            agent._kept_circle.announce(1 if aware else -1)
 
     def note_membership(self, agent: Any, enrolled: bool) -> None:
         """A plain Mesa agent takes no part in the phases, and is nobody's neighbour."""
@@ -114,31 +134,62 @@ class Census:
     def refresh(self) -> None:
         """Take the census if it is void. A grid or a graph of another class is never cached."""
         grid = self._model.grid
-        if grid is self._grid:
+        if grid is self._grid and self._weights == [data.get("weight", 1) for data in self._edges]:
             return
         self._void()
-        if type(grid) is not Grid or type(grid.G) is not nx.Graph or nx.is_frozen(grid.G):
+        if (
+            type(grid) is not Grid
+            or type(grid.G) is not (nx.DiGraph if grid.arcs else nx.Graph)
+            or nx.is_frozen(grid.G)
+        ):
             return
-        self._grid, grid.G.__networkx_cache__ = grid, _Tripwire(self._void)
-        residents = {node: _people(found) for node, found in grid.G.nodes(data="agent", default=())}
-        circles = {}
-        for node, others in grid.G.adjacency():
+        graph, self._grid, grid.G.__networkx_cache__ = grid.G, grid, _Tripwire(self._void)
+        residents = {node: _people(found) for node, found in graph.nodes(data="agent", default=())}
+        sizes = {}
+        for node, others in graph.pred.items() if grid.arcs else graph.adjacency():
             around = [agent for other in others for agent in residents[other]]
-            circles[node] = Circle(len(around), 0)
+            sizes[node] = len(around)
             for agent in residents[node]:
                 self._neighbours[agent] = around
-        if self._all_keep(self._neighbours, "state", "is_aware", "neighbours"):
-            for node, others in grid.G.adjacency():
-                circles[node].around = [circles[other] for other in others]
-                for agent in residents[node]:
-                    agent._kept_circle = circles[node]
-                    for circle in circles[node].around if agent._kept_aware else ():
-                        circle.aware += 1
+        if not self._all_keep(self._neighbours, "state", "is_aware", "neighbours"):
+            return
+        if self._model.network.weighted:
+            circles = self._weighted_circles(graph, residents)
+        else:
+            circles = {node: Circle(size) for node, size in sizes.items()}
+            for node, others in graph.adjacency():
+                circles[node].followers = [circles[other] for other in others]
+        for node, agents in residents.items():
+            for agent in agents:
+                agent._kept_circle = circles[node]
+                if agent._kept_aware:
+                    circles[node].announce(1)
+
+    def _weighted_circles(self, graph: Any, residents: dict[Any, list[Any]]) -> dict[Any, Circle]:
+        arcs = [
+            (a, b, data.get("weight", 1)) for a, others in graph.adjacency() for b, data in others.items()
+        ]
+        try:
+            units, scales = in_units(arcs)
+        except InputError:
+            self._void()  # so that the next step meets the error too, unless it is mended
+            raise
+        self._edges = [data for *_, data in graph.edges(data=True)]
+        self._weights, totals = [data.get("weight", 1) for data in self._edges], dict.fromkeys(graph, 0.0)
+        for (a, b, _), unit in zip(arcs, units, strict=True):
+            totals[b] += unit * len(residents[a])
+        circles: dict[Any, Circle] = {
+            node: WeightedCircle(totals[node], scales.get(node, 1.0)) for node in graph
+        }
+        for (a, b, _), unit in zip(arcs, units, strict=True):
+            circles[a].followers.append((circles[b], unit))
+        return circles
 
     def _void(self) -> None:
         for agent in self._neighbours:
             agent._kept_circle = None
         self._grid, self._neighbours, self.edition = None, {}, self.edition + 1
+        self._edges, self._weights = [], []
 
     def _all_keep(self, agents: Iterable[Any], *names: str) -> bool:
         kinds = set(map(type, agents))

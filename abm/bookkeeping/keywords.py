@@ -8,7 +8,7 @@ import inspect
 from collections.abc import Callable
 from typing import Any, Generic, Self, TypeVar, overload
 
-from abm.parameters import BROADCAST_OPTIONS, MODEL_OPTIONS, Broadcast, with_options
+from abm.parameters import BROADCAST_OPTIONS, DIFFERENCES, MODEL_OPTIONS, Broadcast, Hubs, Where, with_options
 from abm.support.errors import InputError, warn
 
 Value = TypeVar("Value")
@@ -66,6 +66,29 @@ class Keyword(Generic[Value]):
             )
 
 
+class Difference(Keyword[Value]):
+    """One whose name many a subclass uses for a number or a list of its own.
+
+    So while the option is off, only a text, hubs or a ``Where`` turns it on there.
+    """
+
+    def __set__(self, model: Any, value: Value) -> None:
+        standard = type(model).__module__ == "abm.model"
+        meant = (
+            isinstance(value, str | Hubs | Where)
+            or standard
+            or (hasattr(model, "parameters") and self.name in model.parameters.differences)
+        )
+        if meant:
+            super().__set__(model, value)
+        else:
+            vars(model)[self.name] = value
+
+    def settle(self, model: Any, declared: bool) -> None:
+        if self.name in model.parameters.differences:
+            super().settle(model, declared)
+
+
 class AtStart(Keyword[Value]):
     """One that only says how the model begins. ``source`` names the attribute that has it, if any."""
 
@@ -104,7 +127,11 @@ def settle_keywords(model: Any) -> None:
         if isinstance(found, Keyword):
             if name in vars(model):
                 found.settle(model, name in own_arguments(kind))
-        elif isinstance(found, int | float | str) and _has_value(model, name, found) is False:
+        elif (
+            name not in DIFFERENCES
+            and isinstance(found, int | float | str)
+            and _has_value(model, name, found) is False
+        ):
             warn(
                 f"{kind.__name__}.{name} is an attribute of the class, and changes no rule. "
                 f"To change the rule, pass {name}= to super().__init__."

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from abm.engine.draws import Phase, stream
-from abm.engine.run import Run, Span
+from abm.engine.run import BY_BROADCAST, BY_CONTACT, Run, Span
 from abm.engine.tables import Pulls, complete_strengths
 from abm.engine.timeline import Timeline, build_timeline, is_fading, spans, strength
 from abm.networks.network import Network
@@ -17,7 +17,7 @@ from abm.support.compiled import kernel, uniform
 
 
 class _Crowd(NamedTuple):
-    """Only recording needs to know who is who."""
+    """Only recording and watching need to know who is who."""
 
     states: Array
     order: Array  # the aware agents first, then the unaware
@@ -49,7 +49,11 @@ def _jump(
     crowd: _Crowd, pulls: Pulls, timeline: Timeline, waits: np.random.Generator, run: Run, span: Span
 ) -> int:
     """Returns the number aware at the end."""
-    (states, order, count), (pull_up, pull_down, _), (key, aware, record) = crowd, pulls, run
+    (states, order, count), (pull_up, pull_down, _), (key, aware, record, (groups, changes)) = (
+        crowd,
+        pulls,
+        run,
+    )
     free = len(order)
     # By aware count: the chance that the next event is a gain, and the mean wait for it. Each is worked out on
     # the first visit since the broadcast last changed, which keeps divisions out of the chain of events.
@@ -79,11 +83,15 @@ def _jump(
                     pull + strength(news, timeline.decays, side, elapsed)
                 ):
                     continue
-            if len(record):
+            if len(record) or len(changes):
                 border = count if change > 0 else count - 1
                 pick = border + change * int(uniform(who, event) * (free - count if change > 0 else count))
                 order[pick], order[border] = order[border], order[pick]
                 states[order[border]] = State.AWARE.value if change > 0 else State.UNAWARE.value
+                if len(changes):
+                    pulled = (free - count) * pull_up[at] if change > 0 else count * pull_down[at]
+                    cause = BY_CONTACT if x - (change < 0) * odds[at] < paces[at] * pulled else BY_BROADCAST
+                    changes[timeline.slots[piece], groups[order[border]], cause, int(change < 0)] += 1
             count += change
         time = timeline.reads[piece]
         if time > 0:

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from abm.engine.draws import Phase, stream
-from abm.engine.run import Run, Span
+from abm.engine.run import BY_BROADCAST, BY_CONTACT, Run, Span
 from abm.engine.tables import ContactTable, contact_table, decode, encode, flip
 from abm.engine.timeline import Timeline, build_timeline, is_fading, spans, strength
 from abm.networks.network import Adjacency, Network
@@ -30,12 +30,12 @@ class _Edges(NamedTuple):
     mu: float
 
 
-class _Proposals(NamedTuple):
+class Proposals(NamedTuple):
     timeline: Timeline
     counts: Array  # in each piece of one run
 
     @classmethod
-    def draw(cls, timeline: Timeline, run: Run) -> "_Proposals":
+    def draw(cls, timeline: Timeline, run: Run) -> "Proposals":
         return cls(timeline, np.random.default_rng(int(run.key)).poisson(timeline.events))
 
 
@@ -49,7 +49,7 @@ class EdgeEngine:
         self.edges = _Edges(network.edge_array().view(np.uint32), parameters.lam, parameters.mu)
 
     def advance(self, states: Array, run: Run) -> Iterator[int]:
-        proposals = _Proposals.draw(self.timeline, run)
+        proposals = Proposals.draw(self.timeline, run)
         for span in self.spans:
             _ring_edges(states, self.edges, proposals, run, span)
             yield span.reached
@@ -60,29 +60,30 @@ class NodeEngine:
 
     def __init__(self, network: Network, parameters: Parameters, steps: int) -> None:
         self.graph = Adjacency.of(network)
-        self.table = contact_table(network, parameters)
+        self.table = contact_table(network.degrees, parameters)
+        self.rows = self.table.rows[network.degrees]
         self.timeline = build_timeline(parameters, steps, network.nodes, network.nodes * self.table.bound)
         self.spans = list(spans(self.timeline, network.nodes))
 
     def advance(self, states: Array, run: Run) -> Iterator[int]:
-        proposals, codes = _Proposals.draw(self.timeline, run), encode(states, self.table.rows, self.graph)
+        proposals, codes = Proposals.draw(self.timeline, run), encode(states, self.rows, self.graph)
         for span in self.spans:
             _ring_nodes(codes, self.table, self.graph, proposals, run, span)
             yield span.reached
 
 
 @helper
-def _next_time(elapsed: float, length: float, left: int, draw: float) -> float:
+def next_time(elapsed: float, length: float, left: int, draw: float) -> float:
     """The earliest of ``left`` events spread uniformly over the rest of a piece."""
     return elapsed - (length - elapsed) * math.expm1(math.log1p(-draw) / left)
 
 
 @kernel
-def _ring_edges(states: Array, links: _Edges, proposals: _Proposals, run: Run, span: Span) -> None:
+def _ring_edges(states: Array, links: _Edges, proposals: Proposals, run: Run, span: Span) -> None:
     # One draw falls on [edges toward aware | edges toward unaware | nodes toward aware | toward unaware].
     # Events are drawn, then looked up, then applied a block at a time and without branches, so that the
     # draws vectorise and the look-ups overlap in memory.
-    (edges, lam, mu), (timeline, counts), (key, aware, record) = links, proposals, run
+    (edges, lam, mu), (timeline, counts), (key, aware, record, (groups, changes)) = links, proposals, run
     n, m = len(states), len(edges)
     items, kinds = np.empty(_BLOCK, np.uint32), np.empty(_BLOCK, np.uint8)
     ends = np.empty((_BLOCK, 2), np.uint32)
@@ -109,7 +110,7 @@ def _ring_edges(states: Array, links: _Edges, proposals: _Proposals, run: Run, s
             if fading:
                 for i in range(size):
                     event = start + i
-                    elapsed = _next_time(
+                    elapsed = next_time(
                         elapsed, timeline.lengths[piece], total - event, uniform(when, 2 * event)
                     )
                     if kinds[i] >= 2:
@@ -117,7 +118,14 @@ def _ring_edges(states: Array, links: _Edges, proposals: _Proposals, run: Run, s
                         now = strength(news, timeline.decays, side, elapsed)
                         if uniform(when, 2 * event + 1) * (down if side else up) >= now:
                             kinds[i] = side  # an edge from a node to itself changes nothing
-            for i in range(size):
+            for i in range(size if len(changes) else 0):  # the loop below, while counting
+                a, b, cause = ends[i, 0], ends[i, 1], BY_BROADCAST if kinds[i] >= 2 else BY_CONTACT
+                outcome = _OUTCOMES[kinds[i], states[a], states[b]]
+                for end, state in ((a, np.uint8(outcome & 3)), (b, np.uint8(outcome >> 2))):
+                    if state != states[end]:
+                        changes[timeline.slots[piece], groups[end], cause, states[end]] += 1
+                        states[end] = state
+            for i in range(0 if len(changes) else size):
                 a, b = ends[i, 0], ends[i, 1]
                 outcome = _OUTCOMES[kinds[i], states[a], states[b]]
                 states[a], states[b] = outcome & 3, outcome >> 2
@@ -147,9 +155,9 @@ _OUTCOMES = _outcomes()
 
 @kernel
 def _ring_nodes(
-    codes: Array, table: ContactTable, graph: Adjacency, proposals: _Proposals, run: Run, span: Span
+    codes: Array, table: ContactTable, graph: Adjacency, proposals: Proposals, run: Run, span: Span
 ) -> None:
-    (indptr, indices), (timeline, counts), (key, aware, record) = graph, proposals, run
+    (indptr, indices), (timeline, counts), (key, aware, record, (groups, changes)) = graph, proposals, run
     strengths, bound, zealot_row = table.strengths, table.bound, table.zealot_row
     count = 0
     for code in codes:
@@ -164,10 +172,13 @@ def _ring_nodes(
             code = codes[node]
             excess = uniform(what, 2 * event + 1) * (bound + up + down) - strengths[code]
             if fading:
-                elapsed = _next_time(elapsed, timeline.lengths[piece], total - event, uniform(when, event))
+                elapsed = next_time(elapsed, timeline.lengths[piece], total - event, uniform(when, event))
             if (excess < (down if code & 1 else up)) & (code >= zealot_row):
                 if fading and excess >= strength(news, timeline.decays, int(code) & 1, elapsed):
                     continue
+                if len(changes):
+                    cause = BY_CONTACT if excess < 0 else BY_BROADCAST
+                    changes[timeline.slots[piece], groups[node], cause, code & 1] += 1
                 count += flip(node, codes, indptr, indices)
         time = timeline.reads[piece]
         if time > 0:

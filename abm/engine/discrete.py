@@ -9,8 +9,9 @@ import numpy as np
 from abm.engine.draws import Phase, stream
 from abm.engine.run import Run, Span
 from abm.engine.tables import ContactTable, Pulls, complete_strengths, contact_table, decode, encode, flip
+from abm.engine.traits import warn_if_capped
 from abm.networks.network import Adjacency, Network
-from abm.parameters import Parameters, warn_if_capped
+from abm.parameters import Parameters
 from abm.rules import State
 from abm.support.arrays import Array
 from abm.support.compiled import bits, helper, kernel, threshold
@@ -19,20 +20,23 @@ _SLICE = 20_000_000  # units of work between two chances to report progress or t
 _BLOCK = 2048  # agents decided at a time, so that scratch arrays stay in the fastest cache
 
 
+def step_spans(network: Network, steps: int) -> list[Span]:
+    size = max(1, _SLICE // (network.nodes + len(network.indices) // 4))
+    return [Span(first, last, last) for first, last in pairwise([*range(0, steps, size), steps])]
+
+
 class DiscreteEngine:
     """Costs O(nodes) a step, plus the degrees of the agents who change."""
 
     def __init__(self, network: Network, parameters: Parameters, steps: int) -> None:
         self.news = np.array([parameters.broadcast_strengths(time) for time in range(steps)]).reshape(-1, 2)
-        size = max(1, _SLICE // (network.nodes + len(network.indices) // 4))
-        ends = [*range(0, steps, size), steps]
-        self.spans = [Span(first, last, last) for first, last in pairwise(ends)]
-        self.graph = Adjacency.of(network)
+        self.spans, self.graph = step_spans(network, steps), Adjacency.of(network)
         self.contact = (
             complete_strengths(network.nodes, parameters)
             if network.is_complete
-            else contact_table(network, parameters)
+            else contact_table(network.degrees, parameters)
         )
+        self.rows = np.empty(0) if isinstance(self.contact, Pulls) else self.contact.rows[network.degrees]
         warn_if_capped(parameters, self.contact.bound)
 
     def advance(self, states: Array, run: Run) -> Iterator[int]:
@@ -41,7 +45,7 @@ class DiscreteEngine:
                 _advance_complete(states, self.contact, self.news, run, span)
                 yield span.reached
             return
-        codes = encode(states, self.contact.rows, self.graph)
+        codes = encode(states, self.rows, self.graph)
         for span in self.spans:
             _advance(codes, self.contact, self.graph, self.news, run, span)
             yield span.reached
@@ -55,7 +59,7 @@ def _changes(aware: Any, persuaded: Any, news_draw: np.int64, up: np.int64, down
 
 @kernel
 def _advance(codes: Array, table: ContactTable, graph: Adjacency, news: Array, run: Run, span: Span) -> None:
-    (key, aware, record), (indptr, indices) = run, graph
+    (key, aware, record, _), (indptr, indices) = run, graph
     thresholds, zealot_row = table.thresholds, table.zealot_row
     changed = np.empty(len(codes) + 1, np.uint32)
     limits = np.empty(_BLOCK, np.int64)
@@ -86,7 +90,7 @@ def _advance(codes: Array, table: ContactTable, graph: Adjacency, news: Array, r
 
 @kernel
 def _advance_complete(states: Array, pulls: Pulls, news: Array, run: Run, span: Span) -> None:
-    key, aware, record = run
+    key, aware, record, _ = run
     for step in range(span.first, span.last):
         contact, broadcast = stream(key, step, Phase.CONTACT.value), stream(key, step, Phase.BROADCAST.value)
         up, down = threshold(news[step, 0]), threshold(news[step, 1])

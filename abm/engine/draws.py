@@ -23,6 +23,7 @@ class Phase(IntEnum):
     EVENTS = 3  # continuous clock: what happens
     TIMES = 4  # continuous clock: when
     AGENTS = 5  # continuous clock on a complete graph: to whom
+    AUDIENCE = 6
 
 
 def run_key(seed: int, run: int) -> int:

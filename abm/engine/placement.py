@@ -1,4 +1,4 @@
-"""Who is a zealot and who is aware at time 0."""
+"""Who is a zealot and who is aware at time 0, and who is in an audience."""
 
 import math
 from dataclasses import dataclass
@@ -6,11 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from abm.engine.draws import Phase, stream
+from abm.networks.attributes import nodes_where
 from abm.networks.network import Network
-from abm.parameters import Hubs, Parameters
+from abm.parameters import Group, Hubs, Parameters, Where
 from abm.rules import State
 from abm.support.arrays import Array
-from abm.support.compiled import kernel, uniform
+from abm.support.compiled import helper, kernel, uniform
 from abm.support.errors import InputError, warn
 from abm.support.terms import term
 
@@ -18,6 +19,28 @@ from abm.support.terms import term
 def agents_in(share: float, nodes: int) -> int:
     """A share of the agents, to the nearest whole agent; a half rounds up."""
     return math.floor(share * nodes + 0.5 + 1e-9)
+
+
+def share_count(name: str, share: float, nodes: int) -> int:
+    if (wanted := agents_in(share, nodes)) == 0 and share > 0:
+        warn(
+            f"{term(name)} = {share:g} of {nodes} agents rounds to nobody; one agent is a share of {1 / nodes:.3g}."
+        )
+    return wanted
+
+
+def members(network: Network, group: Group, name: str) -> Array:
+    """The positions of a group that is not drawn at random."""
+    if isinstance(group, Hubs):
+        return _ranked(network)[: share_count(name, group.share, network.nodes)]
+    if isinstance(group, Where):
+        return nodes_where(network, group.attribute, group.value, term(name))
+    assert isinstance(group, tuple)
+    return np.unique(network.positions(group, name))
+
+
+def _ranked(network: Network) -> Array:
+    return np.argsort(-network.influence, kind="stable")
 
 
 @dataclass(frozen=True)
@@ -50,7 +73,7 @@ class Placement:
 
 
 def place(network: Network, parameters: Parameters) -> Placement:
-    """Place labels first, then hubs, then the random shares; zealots go first each time."""
+    """Place labels and attributes first, then hubs, then the random shares; zealots go first each time."""
     groups = [("zealots", State.ZEALOT, parameters.zealots), ("initial", State.AWARE, parameters.initial)]
     fixed = np.zeros(network.nodes, np.uint8)
     drawn = {State.ZEALOT: 0, State.AWARE: 0}
@@ -62,16 +85,11 @@ def place(network: Network, parameters: Parameters) -> Placement:
             raise InputError(
                 f"{term(name)} needs {wanted} agents, but only {left} are left; lower its share."
             )
-        if share > 0 and wanted == 0:
-            warn(
-                f"{term(name)} = {share:g} of {network.nodes} agents rounds to nobody; "
-                f"one agent is a share of {1 / network.nodes:.3g}."
-            )
-        return min(wanted, left)
+        return min(share_count(name, share, network.nodes), left)
 
     for name, state, group in groups:
-        if isinstance(group, tuple):
-            nodes = np.unique(network.positions(group, name))
+        if isinstance(group, tuple | Where):
+            nodes = members(network, group, name)
             if len(both := nodes[fixed[nodes] > 0]):
                 raise InputError(
                     f"Node {network.labels[both[0]]!r} is in both zealots and initial; keep one."
@@ -80,7 +98,7 @@ def place(network: Network, parameters: Parameters) -> Placement:
             left -= len(nodes)
     for name, state, group in groups:
         if isinstance(group, Hubs):
-            ranked = np.argsort(-network.degrees, kind="stable")
+            ranked = _ranked(network)
             nodes = ranked[fixed[ranked] == 0][: count(name, group.share)]
             fixed[nodes] = state
             left -= len(nodes)
@@ -94,11 +112,22 @@ def place(network: Network, parameters: Parameters) -> Placement:
 
 @kernel
 def _draw(fixed: Array, free: Array, zealots: int, aware: int, key: np.uint64) -> Array:
-    """The first rounds of a Fisher–Yates shuffle of the free nodes."""
-    states, pool = fixed.copy(), free.copy()
-    draws = stream(key, 0, Phase.PLACEMENT.value)
-    for i in range(zealots + aware):
-        j = i + int(uniform(draws, i) * (len(pool) - i))
-        states[pool[j]] = State.ZEALOT.value if i < zealots else State.AWARE.value
-        pool[j] = pool[i]
+    states = fixed.copy()
+    picked = _shuffled(free.copy(), zealots + aware, stream(key, 0, Phase.PLACEMENT.value))
+    for i in range(len(picked)):
+        states[picked[i]] = State.ZEALOT.value if i < zealots else State.AWARE.value
     return states
+
+
+@kernel
+def pick_audience(nodes: int, count: int, key: np.uint64) -> Array:
+    return _shuffled(np.arange(nodes, dtype=np.int32), count, stream(key, 0, Phase.AUDIENCE.value))
+
+
+@helper
+def _shuffled(pool: Array, count: int, draws: np.uint64) -> Array:
+    """The first rounds of a Fisher–Yates shuffle."""
+    for i in range(count):
+        j = i + int(uniform(draws, i) * (len(pool) - i))
+        pool[i], pool[j] = pool[j], pool[i]
+    return pool[:count]

@@ -7,6 +7,18 @@ import numpy as np
 
 from abm.support.arrays import Array
 
+BY_CONTACT, BY_BROADCAST = 0, 1
+
+
+class Watch(NamedTuple):
+    """Counts the changes since the time before. Without rows if that is not wanted."""
+
+    groups: Array  # of each agent
+    changes: Array  # [time, group, cause, the side that is left]
+
+
+UNWATCHED = Watch(np.empty(0, np.int32), np.empty((0, 0, 2, 2), np.int64))
+
 
 class Run(NamedTuple):
     """One run's key to its draws, and the arrays that take its results, with an entry for each time."""
@@ -14,6 +26,7 @@ class Run(NamedTuple):
     key: np.uint64
     aware: Array
     record: Array  # every agent's state; without rows if that is not wanted
+    watch: Watch
 
 
 class Span(NamedTuple):

@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from abm.networks.network import Adjacency, Network
+from abm.networks.network import Adjacency
 from abm.parameters import Parameters
-from abm.rules import State, check_repeatable, contact_strength, rule_for
+from abm.rules import State, check_repeatable, contact_strength, plain_number, rule_for
 from abm.support.arrays import Array
 from abm.support.compiled import helper, kernel
 from abm.support.seeds import UNIT
@@ -37,30 +37,37 @@ class Pulls(NamedTuple):
     bound: float  # the greatest of them
 
 
-def strengths_for(parameters: Parameters, aware: bool, opposed: Array, degree: Array) -> Array:
+def strengths_for(
+    parameters: Parameters, aware: bool, opposed: Array, degree: Array, probe: bool = True
+) -> Array:
     """The contact strength on an aware or an unaware agent, for each pair of ``opposed`` and ``degree``.
 
-    This is the only time that the engine calls a user's rule, which is why any rule runs at the same speed.
+    With a table, this is the only time that the engine calls a user's rule, which is why any rule runs at the same
+    speed. ``probe`` also checks that the rule draws no random numbers.
     """
     rule, rate = rule_for(parameters.contact, aware), parameters.mu if aware else parameters.lam
     if isinstance(rule, str):
         return np.asarray(contact_strength(rule, rate, opposed, degree))
     linked, strengths = degree > 0, np.zeros(len(degree))
-    cases = [each[linked].astype(int).tolist() for each in (opposed, degree)]
+    cases = [
+        list(map(plain_number, each[linked].tolist())) if each.dtype.kind == "f" else each[linked].tolist()
+        for each in (opposed, degree)
+    ]
     try:  # first without the checks; the second attempt names whatever went wrong
         found = np.asarray(array("d", map(rule, repeat(rate), *cases)))
     except Exception:
         found = np.array([np.nan])
     if not (found.min(initial=0) >= 0 and found.max(initial=0) < np.inf):
         found = np.array(list(map(contact_strength, repeat(rule), repeat(rate), *cases)))
-    for case in np.linspace(0, len(found) - 1, _ASKED_TWICE).astype(int) if len(found) else ():
+    for case in np.linspace(0, len(found) - 1, _ASKED_TWICE).astype(int) if len(found) and probe else ():
         check_repeatable(rule, rate, cases[0][case], cases[1][case], found[case])
     strengths[linked] = found
     return strengths
 
 
-def contact_table(network: Network, parameters: Parameters) -> ContactTable:
-    degrees = np.flatnonzero(np.bincount(network.degrees))
+def contact_table(of_nodes: Array, parameters: Parameters) -> ContactTable:
+    """For nodes of these degrees."""
+    degrees = np.flatnonzero(np.bincount(of_nodes))
     zealot_row = 2 * (int(degrees[-1]) + 1)
     starts = np.cumsum(degrees + 1) - (degrees + 1)
     degree = np.repeat(degrees, degrees + 1)
@@ -80,20 +87,13 @@ def complete_strengths(nodes: int, parameters: Parameters) -> Pulls:
     return Pulls(up, down[::-1].copy(), float(max(up.max(), down.max())))
 
 
-def strongest_contact(network: Network, parameters: Parameters) -> float:
-    """For a user's rule, this also tries it on every case that the network allows."""
-    if not isinstance(parameters.contact, str):
-        return contact_table(network, parameters).bound
-    largest = int(network.degrees.max())
-    return float(contact_strength(parameters.contact, max(parameters.lam, parameters.mu), largest, largest))
-
-
 @kernel
 def encode(states: Array, rows: Array, graph: Adjacency) -> Array:
+    """``rows`` has each agent's."""
     indptr, indices = graph
     codes = np.empty(len(states), np.uint32)
     for node in range(len(states)):
-        codes[node] = rows[indptr[node + 1] - indptr[node]] * (states[node] != State.ZEALOT.value)
+        codes[node] = rows[node] * (states[node] != State.ZEALOT.value)
     for node in range(len(states)):
         if states[node] == State.AWARE.value:
             flip(np.uint32(node), codes, indptr, indices)

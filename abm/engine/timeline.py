@@ -25,11 +25,12 @@ class Timeline(NamedTuple):
     news: Array  # [piece, broadcast, (toward aware, toward unaware)] at the piece's start
     decays: Array  # 1 / fade of each broadcast
     reads: Array  # the whole time at the piece's end, or 0 where it is none
+    slots: Array  # the first whole time from its end on
     events: Array  # a bound on the piece's expected number of events
 
 
-def build_timeline(parameters: Parameters, steps: int, nodes: int, contact_rate: float) -> Timeline:
-    """``contact_rate`` bounds the rate of contact events in the whole network."""
+def build_timeline(parameters: Parameters, steps: int, nodes: float, contact_rate: float) -> Timeline:
+    """``contact_rate`` bounds the rate of contact events in the whole network. ``nodes`` count by their exposure."""
     cuts = np.union1d(np.arange(steps + 1.0), [time for time in switch_times(parameters) if time < steps])
     rates = [contact_rate + nodes * sum(parameters.broadcast_strengths(time)) for time in cuts[:-1].tolist()]
     events = np.diff(cuts) * rates
@@ -44,7 +45,10 @@ def build_timeline(parameters: Parameters, steps: int, nodes: int, contact_rate:
     decays = np.array([1 / each.fade if each.fade else 0.0 for each in parameters.broadcasts])
     reads = np.where(cuts[1:] % 1 == 0, cuts[1:], 0).astype(np.int64)
     lengths = np.diff(cuts)
-    return Timeline(lengths, news, decays, reads, lengths * (contact_rate + nodes * news.sum(axis=(1, 2))))
+    slots = np.ceil(cuts[1:]).astype(np.int64)
+    return Timeline(
+        lengths, news, decays, reads, slots, lengths * (contact_rate + nodes * news.sum(axis=(1, 2)))
+    )
 
 
 def spans(timeline: Timeline, nodes: int) -> Iterator[Span]:

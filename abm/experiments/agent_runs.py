@@ -7,6 +7,7 @@ import numpy as np
 
 from abm.bookkeeping.collector import STANDARD_REPORTERS, standard_count
 from abm.bookkeeping.model import release
+from abm.experiments.breakdown import AgentTally, Breakdown
 from abm.experiments.building import build
 from abm.model import AwarenessModel
 from abm.parameters import Parameters
@@ -25,6 +26,7 @@ class Job(NamedTuple):
     keywords: Mapping[str, Any]
     steps: int
     record_states: bool
+    breakdown: Breakdown | None
 
 
 class Outcome(NamedTuple):
@@ -34,6 +36,7 @@ class Outcome(NamedTuple):
     recorded: Array
     parameters: Parameters  # as the model had them at time 0
     extra_states: tuple[ExtraState, ...]
+    parts: dict[str, Array]  # the breakdown's counts, by time and group
 
 
 class Observer:
@@ -67,6 +70,7 @@ def run_agents(job: Job, number: int, on_step: Callable[[], None] | None = None)
     columns: dict[str, Array] = {name: np.zeros(times, np.int32) for name in (*_COUNTS, *map(str, extra))}
     recorded: Array = np.full((times * job.record_states, model.network.nodes), ABSENT, np.uint8)
     codes = {id(state): code for code, state in enumerate((*State, *extra))}
+    tally, rows = job.breakdown and AgentTally(job.breakdown, extra), []
     try:
         for time in range(times):
             if time and not model.running:
@@ -80,6 +84,7 @@ def run_agents(job: Job, number: int, on_step: Callable[[], None] | None = None)
                 if name not in columns:
                     columns[name] = np.full(times, None, object)
                 columns[name][time] = value
+            rows += [tally.read(model.agents)] if tally else []
             for agent in model.agents if job.record_states else ():
                 if 0 <= getattr(agent, "index", -1) < model.network.nodes:
                     recorded[time, agent.index] = codes.get(id(agent.state), ABSENT)
@@ -93,4 +98,6 @@ def run_agents(job: Job, number: int, on_step: Callable[[], None] | None = None)
         raise
     finally:
         release(model)
-    return Outcome(columns, recorded, parameters, extra)
+    rows += rows[-1:] * (times - len(rows))
+    parts = {name: np.array([row[name] for row in rows]) for name in (rows[0] if rows else ())}
+    return Outcome(columns, recorded, parameters, extra, parts)

@@ -5,19 +5,18 @@ import re
 from collections.abc import Mapping
 from contextlib import suppress
 from copy import deepcopy
-from dataclasses import asdict
 from typing import Any
 
 from abm.bookkeeping.keywords import own_arguments
 from abm.model import AwarenessModel
 from abm.networks.network import Network
-from abm.parameters import MODEL_OPTIONS, Parameters, as_keywords
+from abm.parameters import DIFFERENCES, MODEL_OPTIONS, Parameters, as_keywords, in_use
 from abm.support.code.origin import blame
 from abm.support.errors import InputError, warn
 from abm.support.terms import term
 
 _DEFAULTS = {name: each.default for name, each in inspect.signature(AwarenessModel).parameters.items()}
-_STANDARD = {*_DEFAULTS, "seed"}
+_STANDARD = {*_DEFAULTS, "seed"} - {*DIFFERENCES}  # a subclass may well use those names in a sense of its own
 _REFUSAL = re.compile(r"got (multiple values for|an unexpected) (?:keyword )?argument '(\w+)'")
 
 
@@ -25,7 +24,9 @@ def check_model(model: Any, keywords: Mapping[str, Any]) -> None:
     if not (isinstance(model, type) and issubclass(model, AwarenessModel)):
         shown = getattr(model, "__name__", f"a {type(model).__name__} object")
         raise InputError(f"{term('model')} is {shown}; give a subclass of AwarenessModel: the class itself.")
-    if standard := [name for name in keywords if name in _STANDARD and name not in own_arguments(model)]:
+    if standard := [
+        name for name in keywords if name in (*_STANDARD, *DIFFERENCES) and name not in own_arguments(model)
+    ]:
         raise InputError(
             f"{standard[0]} is an option of every model, so give it as such, not in {term('keywords')}."
         )
@@ -64,7 +65,7 @@ def construct(model: type[AwarenessModel], keywords: Mapping[str, Any]) -> tuple
                 raise
         if found[1] == "multiple values for":
             fixed.append(found[2])
-        elif found[2] in _STANDARD:
+        elif found[2] in (*_STANDARD, *DIFFERENCES):
             raise InputError(_must_pass_on(model))
         else:
             known = f"its own are {', '.join(own)}" if own else "it has none of its own"
@@ -88,7 +89,7 @@ def model_keywords(
     """A lone broadcast goes as flat keywords, so that a subclass sees them, and any clash with its own shows."""
     keywords = as_keywords(parameters)
     if len(parameters.broadcasts) == 1:
-        keywords |= asdict(keywords.pop("broadcasts")[0])
+        keywords |= in_use(keywords.pop("broadcasts")[0])
     return keywords | {"network": network, "run_seed": seed} | dict(own)
 
 
@@ -112,6 +113,7 @@ def build(
     for name, default in own_arguments(model).items():
         if (
             name in MODEL_OPTIONS
+            and name in _STANDARD
             and keywords.get(name, ...) == _DEFAULTS.get(name) != default is not inspect.Parameter.empty
         ):
             warn(

@@ -12,13 +12,20 @@ from abm.engine.birth_death import BirthDeathEngine
 from abm.engine.continuous import EdgeEngine, NodeEngine
 from abm.engine.discrete import DiscreteEngine
 from abm.engine.draws import run_keys
+from abm.engine.general.called import CalledEngine
+from abm.engine.general.contact import Contact, is_general
+from abm.engine.general.events import EventEngine
+from abm.engine.general.steps import StepEngine
 from abm.engine.placement import place
-from abm.engine.run import Engine, Run
+from abm.engine.run import UNWATCHED, Engine, Run, Watch
+from abm.engine.traits import Traits
+from abm.experiments.breakdown import Breakdown
 from abm.experiments.runs import Runs
 from abm.networks.loading import NetworkLike, load_network
 from abm.networks.network import Network
 from abm.parameters import Parameters
 from abm.support import limits
+from abm.support.arrays import Array
 from abm.support.errors import InputError, choice, each_warning_once, whole
 from abm.support.seeds import resolve_seed
 from abm.support.terms import term
@@ -39,6 +46,7 @@ class _Ensemble(NamedTuple):
     numbers: range
     steps: int
     record_states: bool
+    breakdown: Breakdown | None
 
 
 def simulate(
@@ -55,6 +63,8 @@ def simulate(
     progress: Progress | None = None,
     model: "type[AwarenessModel] | None" = None,
     keywords: Mapping[str, Any] | None = None,
+    by: str | None = None,
+    causes: bool = False,
 ) -> Runs:
     """Run the model ``runs`` times on one network.
 
@@ -72,6 +82,8 @@ def simulate(
         progress: Called with the steps done and the steps in all.
         model: Your own subclass of :class:`AwarenessModel`. It runs as agents, whatever the ``engine``.
         keywords: Values for that class's own keywords.
+        by: A node attribute, to count the agents for each of its values.
+        causes: Count the changes by their cause. Neither this nor ``by`` changes a run.
 
     Example:
         >>> runs = simulate("karate", Parameters(lam=0.2, initial=0.1), steps=30, runs=5, seed=1)
@@ -94,8 +106,11 @@ def simulate(
         graph = load_network(network, seed)
     states = runs * (steps + 1) * graph.nodes * bool(record_states)
     limits.check_limit("recorded states", states, limits.RECORDED_STATES, "Record fewer runs or steps.")
+    if (breakdown := Breakdown.of(graph, by, causes)) is not None:
+        cells = runs * (steps + 1) * len(breakdown.groups)
+        limits.check_limit("runs × steps × groups", cells, limits.GROUP_STEPS, "Use fewer, or use a scan.")
     ensemble = _Ensemble(
-        graph, parameters, seed, range(first_run, first_run + runs), steps, bool(record_states)
+        graph, parameters, seed, range(first_run, first_run + runs), steps, bool(record_states), breakdown
     )
     counter = _Counter(runs * steps, progress)
     if engine == "fast" and model is None:
@@ -128,27 +143,44 @@ def _batches(numbers: range, jobs: int) -> Iterator[range]:
 
 
 def _run_compiled(ensemble: _Ensemble, jobs: int, counter: "_Counter") -> Runs:
-    network, parameters, seed, numbers, steps, record_states = ensemble
-    placement, engine = place(network, parameters), compiled_engine(network, parameters, steps)
+    network, parameters, seed, numbers, steps, record_states, breakdown = ensemble
+    placement = place(network, parameters)
+    engine = compiled_engine(network, parameters, steps, watched=breakdown is not None)
+    parts: dict[int, dict[str, Array]] = {}
     aware = np.zeros((len(numbers), steps + 1), np.int32)
     recorded = np.empty((len(numbers), (steps + 1) * record_states, network.nodes), np.uint8)
 
     def run_batch(batch: range) -> None:
         for number, key in zip(batch, run_keys(seed, batch), strict=True):
             row, before = number - numbers.start, 0
-            run = Run(key, aware[row], recorded[row])
-            states = placement.draw(key)
+            watch = UNWATCHED if breakdown is None else Watch(breakdown.codes, breakdown.new_changes(steps))
+            run, states = Run(key, aware[row], recorded[row], watch), placement.draw(key)
             if record_states:
                 run.record[0] = states
             for time in engine.advance(states, run):
                 checkpoint()
                 counter.add(time - before)
                 before = time
+            if breakdown is not None:
+                parts[row] = breakdown.from_changes(placement.draw(key), watch.changes)
 
     aware[:, 0] = placement.aware
     list(map_threads(run_batch, _batches(numbers, jobs), min(jobs, len(numbers))))
     return Runs(
-        network, parameters, seed, numbers, aware, placement.zealots, recorded if record_states else None
+        network,
+        parameters,
+        seed,
+        numbers,
+        aware,
+        placement.zealots,
+        recorded if record_states else None,
+        _breakdown=_filled(breakdown, [parts[row] for row in sorted(parts)]),
+    )
+
+
+def _filled(breakdown: Breakdown | None, runs: list[dict[str, Array]]) -> Breakdown | None:
+    return breakdown and replace(
+        breakdown, counts={name: np.array([run[name] for run in runs]) for name in runs[0]}
     )
 
 
@@ -163,8 +195,9 @@ def _run_agents(
     from abm.experiments.building import model_keywords
     from abm.model import AwarenessModel
 
-    network, parameters, seed, numbers, steps, record_states = ensemble
-    job = Job(model or AwarenessModel, model_keywords(network, parameters, seed, own), steps, record_states)
+    network, parameters, seed, numbers, steps, record_states, breakdown = ensemble
+    keywords = model_keywords(network, parameters, seed, own)
+    job = Job(model or AwarenessModel, keywords, steps, record_states, breakdown)
     limits.check_mesa_size(network.nodes, network.edges)
     outcomes = []
     if workers.jobs == 1 or len(numbers) == 1:
@@ -190,6 +223,7 @@ def _run_agents(
         columns.pop("aware"),
         int(columns["zealots"][0, 0]),
         recorded,
+        _breakdown=_filled(breakdown, [each.parts for each in outcomes]),
     )
     if model is None:
         return runs
@@ -198,9 +232,14 @@ def _run_agents(
     )
 
 
-def compiled_engine(network: Network, parameters: Parameters, steps: int) -> Engine:
+def compiled_engine(network: Network, parameters: Parameters, steps: int, watched: bool = False) -> Engine:
+    """The simplest that can do it. On the discrete clock, all give the same run."""
+    general = is_general(network, parameters)
     if parameters.clock == "discrete":
-        return DiscreteEngine(network, parameters, steps)
+        return (StepEngine if general or watched else DiscreteEngine)(network, parameters, steps)
+    if general or (network.directed and parameters.contact == "linear"):
+        contact = Contact(network, parameters, traits := Traits(network, parameters))
+        return (CalledEngine if contact.is_called else EventEngine)(contact, traits, parameters, steps)
     if network.is_complete:
         return BirthDeathEngine(network, parameters, steps)
     if parameters.contact == "linear" and network.edges:

@@ -57,7 +57,7 @@ def bits(key: np.uint64, counter: int) -> np.int64:
 
 
 @helper
-def uniform(key: np.uint64, counter: int) -> float:
+def uniform(key: np.uint64, counter: Any) -> float:
     return float(bits(key, counter)) * seeds.UNIT
 
 

@@ -1,25 +1,28 @@
 """Prevalence over time in theory, its long-run value, and its distance from simulated runs."""
 
 import math
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
+from abm.engine.general.contact import check_strengths
 from abm.engine.placement import place
-from abm.engine.tables import strongest_contact
+from abm.engine.traits import Traits
+from abm.networks.attributes import groups_of
 from abm.networks.loading import NetworkLike, load_network
 from abm.networks.network import Network
 from abm.networks.tables import by_time_and_node
-from abm.parameters import Parameters, switch_times, warn_if_capped, with_options
+from abm.parameters import Parameters, switch_times, with_options
 from abm.rules import State
 from abm.support import limits
 from abm.support.arrays import Array
-from abm.support.errors import InputError, choice, warn, whole
+from abm.support.errors import InputError, choice, each_warning_once, warn, whole
+from abm.support.terms import term
 from abm.support.threads import Progress
-from analytics.equations import mean_field
+from analytics.equations import mean_field, validity
 
 if TYPE_CHECKING:
     from abm import Runs
@@ -36,8 +39,11 @@ def prevalence(
     steps: int = 200,
     seed: int | None = None,
     progress: Progress | None = None,
+    by: str | None = None,
 ) -> pd.DataFrame:
     """The expected share of aware agents, as a table of ``time`` and ``prevalence``.
+
+    Its ``attrs`` say whether it is ``exact``, and give its ``accuracy`` in words.
 
     Args:
         method: ``node`` (2.10), ``degree`` (E.4, corrected), ``degree-weighted`` (the same, with neighbours
@@ -45,18 +51,49 @@ def prevalence(
             accurate, for the continuous clock only). All follow the built-in contact rules, and ``ame``
             also a function of your own.
         seed: Fixes the network that a spec generates, as in :func:`abm.simulate`.
+        by: A node attribute, to get a row for each time and ``group``. For the ``node`` method.
 
     Example:
         >>> curve = prevalence("complete:n=100", Parameters(contact="fraction", initial=0.5), steps=1)
         >>> curve["prevalence"].round(4).tolist()
         [0.5, 0.51]
     """
-    times, values = _times(steps), []
-    for value in _system(load_network(network, seed), parameters, method).prevalence(times):
+    graph, times, values = load_network(network, seed), _times(steps), []
+    with each_warning_once():
+        if by is None:
+            keys: dict[str, Any] = {"time": times}
+            solution: Iterable[Any] = _system(graph, parameters, method).prevalence(times)
+        else:
+            keys, solution = _by_group(graph, parameters, method, by, times)
+        about = {
+            "exact": validity.is_exact(graph, parameters, method),
+            "accuracy": validity.verdict(graph, parameters, method),
+        }
+    for value in solution:
         values.append(value)
         if progress is not None:
             progress(len(values), len(times))
-    return pd.DataFrame({"time": times, "prevalence": values})
+    table = pd.DataFrame(keys | {"prevalence": np.ravel(values)})
+    table.attrs = about
+    return table
+
+
+def _by_group(
+    network: Network, parameters: Parameters, method: str, by: str, times: range
+) -> tuple[dict[str, Any], Iterable[Array]]:
+    if choice("method", method, METHODS) != "node":
+        raise InputError(
+            f"The {method} method does not tell nodes apart; with {term('by')}, use {term('method', 'node')}."
+        )
+    groups, codes = groups_of(network, by, term("by"))
+    limits.check_limit("steps × groups", len(times) * len(groups), limits.GROUP_STEPS, "Use fewer steps.")
+    cast, sizes = mean_field.Cast.of_nodes(*_chances(network, parameters)), np.bincount(codes)
+    chances = (
+        mean_field.of_each_node(cast, p, network.nodes)
+        for p in mean_field.per_node(network, parameters, cast).states(times)
+    )
+    keys = {"time": np.repeat(times, len(groups)), "group": list(groups) * len(times)}
+    return keys, (np.bincount(codes, p) / sizes for p in chances)
 
 
 def node_probabilities(
@@ -79,7 +116,7 @@ def node_probabilities(
     given: dict[str, Any] = {"zealots": zealots, "initial": initial, "reach": reach}
     chances = {name: _per_node(graph, name, values) for name, values in given.items() if values is not None}
     parameters = replace(parameters, **{name: () for name in chances if name != "reach"})  # type: ignore[arg-type]
-    start, fixed = _chances(graph, parameters)
+    start, fixed, traits = _chances(graph, parameters)
     if zealots is not None and isinstance(parameters.initial, float):
         start = _spread(start.sum(), 1 - chances["zealots"])
     if initial is not None and isinstance(parameters.zealots, float):
@@ -91,8 +128,10 @@ def node_probabilities(
         )
     if reach is not None and parameters.broadcasts:
         parameters = with_options(parameters, {"reach": 1.0})
-    system = mean_field.per_node(graph, parameters, start, fixed, chances.get("reach", 1.0))
-    return by_time_and_node(graph, np.array(list(system.states(times))))
+    cast = mean_field.Cast.of_nodes(start, fixed, traits)
+    cast = cast._replace(reach=cast.reach * np.resize(chances.get("reach", 1.0), len(cast.reach))[:, None])
+    states = mean_field.per_node(graph, parameters, cast).states(times)
+    return by_time_and_node(graph, np.array([mean_field.of_each_node(cast, p, graph.nodes) for p in states]))
 
 
 @dataclass(frozen=True)
@@ -166,6 +205,7 @@ def compare(runs: "Runs", method: str = "node") -> Comparison:
             "theory": theory["prevalence"],
         }
     )
+    table.attrs = theory.attrs
     return Comparison(runs, method, table, float((table["simulated"] - table["theory"]).abs().max()))
 
 
@@ -174,24 +214,36 @@ def _times(steps: int) -> range:
     return range(int(steps) + 1)
 
 
-def _chances(network: Network, parameters: Parameters) -> tuple[Array, Array]:
-    warn_if_capped(parameters, strongest_contact(network, parameters))
-    placement = place(network, parameters)
-    return placement.chance(State.AWARE), placement.chance(State.ZEALOT)
+def _chances(network: Network, parameters: Parameters) -> tuple[Array, Array, Traits]:
+    """Each node's chance of starting aware, and of being a zealot; and how the nodes differ."""
+    traits, placement = check_strengths(network, parameters)[1], place(network, parameters)
+    return (
+        placement.chance(State.AWARE),
+        placement.chance(State.ZEALOT),
+        traits or Traits(network, parameters),
+    )
 
 
 def _system(network: Network, parameters: Parameters, method: str) -> "mean_field.MeanField | MasterEquation":
     choice("method", method, METHODS)
-    start, zealots = _chances(network, parameters)
+    start, zealots, traits = _chances(network, parameters)
+    system: Any
     if method == "ame":
         from analytics.equations.master_equation import MasterEquation
 
-        return MasterEquation(network, parameters, start, zealots)
-    if method == "mixed" or (network.is_complete and np.ptp(start) == np.ptp(zealots) == 0):
-        return mean_field.well_mixed(network.degrees.mean(), parameters, start.mean(), zealots.mean())
-    if method == "node":
-        return mean_field.per_node(network, parameters, start, zealots)
-    return mean_field.by_degree(network.degrees, parameters, start, zealots, weighted=method != "degree")
+        system = MasterEquation(network, parameters, start, zealots)
+    elif network.is_complete and np.ptp(start) == np.ptp(zealots) == 0 and not parameters.differences:
+        system = mean_field.by_degree(
+            network, parameters, mean_field.Cast.of_nodes(start, zealots, traits), "mixed"
+        )
+    elif method == "node":
+        system = mean_field.per_node(network, parameters, mean_field.Cast.of_nodes(start, zealots, traits))
+    else:
+        system = mean_field.by_degree(
+            network, parameters, mean_field.Cast.of_nodes(start, zealots, traits), method
+        )
+    validity.warn_if_poor(network, parameters, traits, method)
+    return system  # type: ignore[no-any-return]
 
 
 def _spread(agents: float, room: Array) -> Array:

@@ -31,6 +31,11 @@ class MasterEquation:
     """The state is an array [row, (unaware, aware)], where consecutive rows step through m."""
 
     def __init__(self, network: Network, parameters: Parameters, start: Array, zealots: Array) -> None:
+        kinds = [name for name in ("directed", "weighted") if getattr(network, name)]
+        if used := [*kinds, *parameters.differences]:
+            raise InputError(
+                f"The ame method cannot take {' or '.join(map(term, used))}. Use {term('method', 'node')}, or simulate."
+            )
         if parameters.clock != "continuous":
             raise InputError(
                 f"The ame method describes the continuous clock. Use {term('clock', 'continuous')}, or "

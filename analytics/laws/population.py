@@ -7,7 +7,7 @@ import numpy as np
 
 from abm.engine.placement import place
 from abm.networks.network import complete_network
-from abm.parameters import Parameters, built_in_rule, share_of
+from abm.parameters import Parameters, Where, built_in_rule, share_of
 from abm.rules import contact_strength
 from abm.support import limits
 from abm.support.arrays import Array
@@ -35,6 +35,14 @@ class Population:
         built_in_rule(
             parameters, "A law of the mixed population", f"Simulate the network complete:n={n} instead."
         )
+        by_attribute = [
+            name for name in ("zealots", "initial") if isinstance(getattr(parameters, name), Where)
+        ]
+        if used := [*parameters.differences, *by_attribute]:
+            raise InputError(
+                f"In the laws of a mixed population all agents are alike, so they cannot take this {term(used[0])}. "
+                "Leave it out, or simulate."
+            )
         population = cls(n, 0, parameters)
         zealots = population.count("zealots")
         if zealots == n:

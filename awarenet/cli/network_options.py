@@ -98,7 +98,9 @@ class NetworkFileOptions:
                 ),
                 **given,
             )
-        console.note(*network.notes)
+        told = vars(self).setdefault("_told", set())  # a scan may load one file many times
+        console.note(*(note for note in network.notes if (source, note) not in told))
+        told.update((source, note) for note in network.notes)
         return network
 
 

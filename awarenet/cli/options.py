@@ -47,6 +47,12 @@ Scheduler = Annotated[
     str | None, typer.Option(help="A Dask scheduler's address, to run on a cluster.", metavar="ADDRESS")
 ]
 Json = Annotated[bool, option("Output", "Print the result as JSON.", "--json")]
+By = Annotated[
+    str | None, option("Output", "Give results for each value of this node attribute.", metavar="ATTRIBUTE")
+]
+Causes = Annotated[
+    bool, option("Output", "Count the changes to aware by contact and by broadcast.", "--causes")
+]
 Contact = Annotated[
     str,
     option(
@@ -112,6 +118,9 @@ class ModelOptions:
     fade: Annotated[
         float | None, option("Broadcast", "The time in which it falls by a factor e.", metavar="TIME")
     ] = None
+    audience: Annotated[
+        str | None, option("Broadcast", "Whom it reaches, in the forms of --zealots.", metavar="GROUP")
+    ] = None
     broadcast: Annotated[
         list[str] | None,
         option(
@@ -121,13 +130,24 @@ class ModelOptions:
         ),
     ] = None
     zealots: Annotated[
-        str, option("Model", "A share such as 0.1, hubs:0.1, or nodes:LABEL,LABEL.", metavar="GROUP")
+        str,
+        option(
+            "Model",
+            "A share such as 0.1, hubs:0.1, where:ATTRIBUTE=VALUE, or nodes:LABEL,LABEL.",
+            metavar="GROUP",
+        ),
     ] = "0"
     initial: Annotated[
         str, option("Model", "Who is aware at time 0, in the same forms.", metavar="GROUP")
     ] = "0.01"
     contact: Contact = "product"
     clock: Clock = Parameters.clock
+    susceptibility: Annotated[
+        str | None, option("Model", "The node attribute that multiplies contact.", metavar="ATTRIBUTE")
+    ] = None
+    exposure: Annotated[
+        str | None, option("Broadcast", "The node attribute that multiplies it.", metavar="ATTRIBUTE")
+    ] = None
 
     def parameters(self) -> Parameters:
         defaults = {name: getattr(self, name) for name in BROADCAST_OPTIONS}
@@ -139,6 +159,8 @@ class ModelOptions:
             broadcasts=[parse_broadcast(text, defaults) for text in self.broadcast or [""]],
             contact=contact_rule(self.contact),
             clock=self.clock,
+            susceptibility=self.susceptibility,
+            exposure=self.exposure,
         )
 
 

@@ -1,8 +1,9 @@
 """Prevalence over time."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from itertools import cycle
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -11,6 +12,7 @@ from matplotlib.lines import Line2D
 
 from abm.parameters import Parameters
 from abm.rules import ExtraState
+from abm.support.arrays import Array
 from visualization.figures import style
 
 if TYPE_CHECKING:
@@ -21,9 +23,24 @@ if TYPE_CHECKING:
 
 
 def plot_runs(runs: "Runs", axes: Axes | None = None) -> Figure:
-    """Mean prevalence, the band that holds 90% of the runs, and the broadcasts; likewise each extra state."""
+    """Mean prevalence, the band that holds 90% of the runs, and the broadcasts; likewise each extra state.
+
+    Runs that were counted by group get a curve for each of the largest groups instead, and for those with the highest
+    and the lowest peak.
+    """
     figure, axes = style.panel(axes)
     times, many = np.arange(runs.steps + 1), len(runs.numbers) > 1
+    title = f"{style.plain(runs.network.name)}: {runs.network.nodes:,} agents, seed {runs.seed}"
+    if runs.groups:
+        axes.plot(
+            times, runs.aware.mean(axis=0) / runs.network.nodes, color="black", linewidth=2.2, label="all"
+        )
+        means = {group: runs.prevalence(group).to_numpy().mean(axis=1) for group in runs.groups}
+        _draw_groups(axes, means, runs.groups)
+        title += f", mean of {len(runs.numbers):,} runs" * many
+        finish_time_axes(axes, runs.parameters, runs.steps, title)
+        _legend_beside(axes, f"{style.plain(runs.by)} (agents)")
+        return figure
     name = f"mean of {len(runs.numbers):,} runs" if many else "one run"
     curves = [(f"all aware, {name}" if runs.extra_states else name, runs.aware, style.AWARE, "-")]
     for state, dashes in zip(runs.extra_states, cycle(style.DASHES[1:])):
@@ -35,11 +52,33 @@ def plot_runs(runs: "Runs", axes: Axes | None = None) -> Figure:
             low, high = np.quantile(shares, [0.05, 0.95], axis=0)
             band = "90% of runs" if counts is runs.aware else None
             axes.fill_between(times, low, high, color=colour, alpha=0.25, linewidth=0, label=band)
-    title = f"{style.plain(runs.network.name)}: {runs.network.nodes:,} agents, seed {runs.seed}"
     finish_time_axes(axes, runs.parameters, runs.steps, title)
     if runs.extra_states:
         axes.set_ylabel("share of agents")
     return figure
+
+
+def _draw_groups(axes: Axes, curves: Mapping[Any, Array], sizes: Mapping[Any, int]) -> None:
+    """Beyond the colours that can be told apart, groups are faint. ``sizes`` may be empty."""
+    by_peak = sorted(curves, key=lambda group: curves[group].max())
+    largest = sorted(curves, key=lambda group: -sizes.get(group, 0))
+    named = list(dict.fromkeys([by_peak[-1], by_peak[0], *largest]))[: len(style.SERIES) - 1]
+    for i, group in enumerate(group for group in curves if group in named):
+        name = (
+            " " + style.plain(group)[:30] + (f" ({sizes[group]:,})" if sizes else "")
+        )  # a leading _ would hide it
+        axes.plot(
+            curves[group], style.DASHES[i % 3], color=style.SERIES[i], linewidth=1.6, label=name, zorder=3
+        )
+    if others := [curves[group] for group in curves if group not in named]:
+        lines = axes.plot(np.transpose(others[:200]), color=style.FAINT, linewidth=0.6, zorder=1)
+        lines[0].set_label(f"{len(others):,} more")
+
+
+def _legend_beside(axes: Axes, title: str) -> None:
+    style.legend(
+        axes, title=title, title_fontsize=9, loc="upper left", bbox_to_anchor=(1, 1), alignment="left"
+    )
 
 
 def plot_theory(
@@ -47,6 +86,15 @@ def plot_theory(
 ) -> Figure:
     """A table from :func:`analytics.prevalence`, and the broadcasts."""
     figure, axes = style.panel(axes)
+    if "group" in curve:
+        _draw_groups(
+            axes,
+            {group: part.to_numpy() for group, part in curve.groupby("group", sort=False)["prevalence"]},
+            {},
+        )
+        finish_time_axes(axes, parameters, curve["time"].max(), style.plain(title))
+        _legend_beside(axes, "group")
+        return figure
     axes.plot(
         curve["time"], curve["prevalence"], color=style.THEORY, label=f"theory, {parameters.clock} clock"
     )
@@ -88,7 +136,7 @@ def plot_comparison(*comparisons: "Comparison", axes: Axes | None = None) -> Fig
         name = f"{each.method} theory (largest gap {each.distance:.3f})"
         colour, dashes = colours[i % len(colours)], style.DASHES[1 + i % 3]
         axes.plot(each.table["time"], each.table["theory"], dashes, color=colour, label=name, zorder=3)
-    plot_runs(comparisons[0].runs, axes)
+    plot_runs(replace(comparisons[0].runs, _breakdown=None), axes)
     return figure
 
 

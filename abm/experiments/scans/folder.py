@@ -77,7 +77,8 @@ def _stored_network(path: Path, decoder: Decoder) -> Network:
         name, labels = json.loads(saved["about"].tobytes())
         labels = range(labels) if isinstance(labels, int) else tuple(labels)
         ids = tuple(json.loads(saved["ids"].tobytes())) if "ids" in saved else None
-        network = Network(name, labels, saved["indptr"], saved["indices"], ids=ids)
+        arcs = {"directed": "directed" in saved, "weights": saved.get("weights")}
+        network = Network(name, labels, saved["indptr"], saved["indices"], ids=ids, **arcs)
         if "nodes" not in saved:
             return network
         labels, attributes = decoder.decode(json.loads(saved["nodes"].tobytes()))
@@ -151,7 +152,7 @@ def open_journal(folder: Path, plan: Plan) -> Iterator[Journal]:
         if stored is None:
             _start(folder, plan, settings)
         elif found := list(dict.fromkeys(differences(stored["settings"], settings))):
-            if stored.get("python", PYTHON) != PYTHON:
+            if stored.get("python", PYTHON) != PYTHON and '"checksums"' in json.dumps(settings):
                 raise InputError(
                     f"The scan in {folder} was begun under Python {stored['python']}, and this is {PYTHON}, so "
                     "changes to your code cannot be ruled out. Resume it with that version, or use another folder."
@@ -192,9 +193,11 @@ def _start(folder: Path, plan: Plan, settings: dict[str, Any]) -> None:
         texts = {"about": json.dumps([network.name, plain_labels(network.labels)])}
         if network.ids is not None:
             texts["ids"] = json.dumps(list(network.ids))
-        if plan.model is not None:
-            texts["nodes"] = node_details(network)
+        if (details := node_details(plan, network)) is not None:
+            texts["nodes"] = details
         parts: dict[str, Any] = {name: np.frombuffer(text.encode(), np.uint8) for name, text in texts.items()}
+        parts |= {"directed": True} if network.directed else {}
+        parts |= {"weights": network.weights} if network.weighted else {}
         with whole_file(folder / file_name) as draft, draft.open("wb") as file:
             np.savez(file, indptr=network.indptr, indices=network.indices, **parts)
     content = {

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from abm.engine.tables import strengths_for
+from abm.experiments.breakdown import WINS
 from abm.experiments.runs import Runs
 from abm.experiments.scans.folder import RESULTS, TRAJECTORIES, Batch
 from abm.experiments.scans.plan import MEASURES, Plan
@@ -18,7 +19,7 @@ _PATH = ("run", "time", "aware", "unaware", "zealots")
 
 
 def run_rows(plan: Plan, rows: range) -> Batch:
-    cells: dict[str, list[Any]] = {name: [] for name in (*plan.vary, "run", *plan.columns)}
+    cells: dict[str, list[Any]] = {name: [] for name in (*plan.vary, "run", *plan.measures[len(MEASURES) :])}
     measured = []
     paths: list[str] = []
     for point, numbers in plan.pieces(rows):
@@ -32,8 +33,13 @@ def run_rows(plan: Plan, rows: range) -> Batch:
             cells[column] += (
                 runs.collected[name][:, -1].tolist() if name in runs.collected else [None] * len(numbers)
             )
+        for column, values in _broken_down(plan, runs).items():
+            cells[column] += values
         if plan.trajectories:
-            table = runs.table().reindex(columns=[*_PATH, *plan.columns.values()])
+            extra = [*WINS * plan.causes, *plan.columns.values()]
+            table = runs.table().reindex(
+                columns=[*_PATH[:2], *["group"] * bool(plan.shares), *_PATH[2:], *extra]
+            )
             table.insert(0, "row", table.pop("run") + point * plan.runs)
             paths += csv_pieces(table, header=rows.start == 0 and not paths)
     # Values keep their own types, so that a line cannot depend on which others share its batch.
@@ -44,6 +50,19 @@ def run_rows(plan: Plan, rows: range) -> Batch:
     results = results[[*plan.vary, "run", "seed", *plan.measures]]
     texts = {TRAJECTORIES: "".join(paths)} if plan.trajectories else {}
     return Batch(len(rows), texts | {RESULTS: "".join(csv_pieces(results, header=rows.start == 0))})
+
+
+def _broken_down(plan: Plan, runs: Runs) -> dict[str, list[Any]]:
+    """At the last time. A group that this point's network lacks has no prevalence."""
+    if runs._breakdown is None:
+        return {}
+    last, groups = (
+        {name: each[:, -1] for name, each in runs._breakdown.counts.items()},
+        runs._breakdown.groups,
+    )
+    shares = dict(zip(groups, (last["aware"] / runs._breakdown.sizes).T.tolist(), strict=True))
+    found = {column: shares.get(group, [None] * len(runs.numbers)) for column, group in plan.shares.items()}
+    return found | {name: last[name].sum(axis=1).tolist() for name in WINS * plan.causes}
 
 
 def _check_columns(plan: Plan, runs: Runs) -> None:
@@ -82,7 +101,10 @@ def _absorbed(runs: Runs) -> Array:
         """Whether an agent on this side feels no pull from so many opponents, or fewer."""
         if isinstance(parameters.contact, str):
             return not (opponents and parameters.mu)
-        cases = [(n, k) for k in np.unique(runs.network.degrees) for n in range(min(opponents, k) + 1)]
+        if opponents and runs.network.weighted:  # their weights may add up in too many ways to try
+            return False
+        degrees = np.unique(runs.network.weighted_degrees)
+        cases = [(n, k) for k in degrees for n in range(min(opponents, int(k)) + 1)]
         return not strengths_for(parameters, aware, *np.array(cases).T).any()
 
     all_aware = (

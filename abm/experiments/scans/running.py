@@ -40,6 +40,8 @@ def scan(
     progress: Progress | None = None,
     model: "type[AwarenessModel] | None" = None,
     keywords: Mapping[str, Any] | None = None,
+    by: str | None = None,
+    causes: bool = False,
 ) -> Scan:
     """Run every combination of the values in ``vary``, ``runs`` times each.
 
@@ -49,7 +51,8 @@ def scan(
     Args:
         network: Anything that :func:`load_network` takes, or a list to scan over.
         vary: Values for any of ``lam``, ``mu``, ``beta``, ``gamma``, ``reach``, ``tau``, ``stop``, ``fade``,
-            ``zealots``, ``initial``, ``contact``, ``clock``, ``steps`` and ``network``, and for the
+            ``audience``, ``zealots``, ``initial``, ``contact``, ``clock``, ``susceptibility``, ``exposure``, ``steps``
+            and ``network``; for a spec's numbers, and ``rewire``, ``assortativity`` and ``clustering``; and for the
             ``model``'s own keywords. A broadcast's option is set on every broadcast.
         engine: ``fast``, or ``mesa`` for agents.
         out: A folder that takes the rows as they finish, so that memory does not grow with their number. The
@@ -57,6 +60,7 @@ def scan(
         scheduler: A Dask scheduler's address, or a client. Without one, ``jobs`` threads do the work, or
             processes for agents.
         model, keywords: Your own subclass of :class:`AwarenessModel`, and the values of its keywords that stay fixed.
+        by, causes: Add ``final_prevalence:VALUE`` for each value of a node attribute; add the wins by cause.
 
     Example:
         >>> result = scan("karate", Parameters(initial=0.1), {"lam": [0.05, 0.2]}, steps=20, runs=3, seed=1)
@@ -76,6 +80,8 @@ def scan(
             trajectories=trajectories,
             model=model,
             keywords=keywords or {},
+            by=by,
+            causes=causes,
         )
         return run_plan(plan, out, Workers(jobs, scheduler), progress)
 

@@ -1,26 +1,61 @@
 """A plan as JSON, and how two plans differ. docs/formats.md describes the format.
 
-A scan with no code of the user's is written in version 1, which every release reads.
+A scan is written in the lowest version that can hold it, so that as many releases as possible read it.
 """
 
 import hashlib
 import json
 import math
 from collections.abc import Hashable, Iterator, Sequence
-from dataclasses import asdict
 from typing import Any
 
-from abm.experiments.scans.plan import Plan, shown
+from abm.experiments.scans.plan import OFF, Plan, shown, standard_options
 from abm.experiments.scans.stored_values import Decoder, changed_parts, encode
+from abm.networks.attributes import attribute_name
 from abm.networks.network import Network
-from abm.parameters import Broadcast, Parameters
+from abm.parameters import DIFFERENCES, Broadcast, Parameters, Where, group_text, in_use
 
-FORMAT_VERSIONS = (1, 2)
+FORMAT_VERSIONS = (1, 2, 3)
 _PLAIN = ("seed", "steps", "runs", "engine", "trajectories")  # stored just as the plan has them
 _GROUPS = ("parameters", "keywords", "objects", "tuple")  # their own names mean nothing to a user
 
 
+_OF_VERSION_3 = ("of_network", "by", "causes", "shares")
+
+
+def used_attributes(plan: Plan) -> list[str]:
+    """Those that the groups and the differences between agents name, at any point."""
+    parameters, standard = plan.parameters, standard_options(plan.model)
+
+    def values(name: str, *fixed: Any) -> Any:
+        return plan.vary[name] if name in plan.vary and name in standard else fixed
+
+    audiences = values("audience", *(each.audience for each in parameters.broadcasts))
+    groups = [*values("zealots", parameters.zealots), *values("initial", parameters.initial), *audiences]
+    groups = [
+        Parameters(zealots=each, initial=0).zealots if isinstance(each, str) and each != OFF else each
+        for each in groups
+    ]
+    names = [
+        *values("susceptibility", parameters.susceptibility),
+        *values("exposure", parameters.exposure),
+        plan.by,
+    ]
+    return [each for each in names if each not in (None, OFF)] + [
+        each.attribute for each in groups if isinstance(each, Where)
+    ]
+
+
 def format_version(plan: Plan) -> int:
+    varied = plan.vary.keys() & {*DIFFERENCES} & {*standard_options(plan.model)}
+    stored = (plan.parameters.zealots, plan.parameters.initial)
+    if (
+        any(network.directed or network.weighted for network in plan.networks)
+        or any(getattr(plan, name) for name in _OF_VERSION_3)
+        or any(isinstance(group, Where) for group in stored)
+        or (plan.parameters.differences or varied or used_attributes(plan))
+    ):
+        return 3
     return 1 if plan.model is None and not plan.objects and isinstance(plan.parameters.contact, str) else 2
 
 
@@ -30,11 +65,17 @@ def plain_labels(labels: Sequence[Hashable]) -> int | list[int | str]:
     return [label if isinstance(label, int) else str(label) for label in labels]
 
 
-def node_details(network: Network) -> str:
-    """What only a user's agents can read: the labels with their types, and the attributes."""
-    return json.dumps(
-        encode((tuple(network.labels), {name: dict(each) for name, each in network.attributes.items()}))
-    )
+def node_details(plan: Plan, network: Network) -> str | None:
+    """The labels with their types, and the attributes that can matter: to a user's agents, that is all of them."""
+    used = {attribute_name(network, name, "The scan") for name in used_attributes(plan)}
+    if plan.model is None and not used:
+        return None
+    kept = {
+        name: dict(each)
+        for name, each in network.attributes.items()
+        if plan.model is not None or name in used
+    }
+    return json.dumps(encode((tuple(network.labels), kept)))
 
 
 def settings_of(plan: Plan) -> dict[str, Any]:
@@ -42,20 +83,23 @@ def settings_of(plan: Plan) -> dict[str, Any]:
         digest = hashlib.sha256(json.dumps(plain_labels(network.ids or network.labels)).encode())
         for part in (network.indptr, network.indices):
             digest.update(part.astype("<u4", copy=False).data)
-        if plan.model is not None:
-            digest.update(node_details(network).encode())
-        return {"nodes": network.nodes, "edges": network.edges, "sha256": digest.hexdigest()}
+        if network.weights is not None:
+            digest.update(network.weights.astype("<f8").data)
+        digest.update((node_details(plan, network) or "").encode())
+        kinds = {name: True for name in ("directed", "weighted") if getattr(network, name)}
+        return {"nodes": network.nodes, "edges": network.edges, **kinds, "sha256": digest.hexdigest()}
 
     parameters = plan.parameters
-    groups = {
-        name: shown(getattr(parameters, name)) if getattr(parameters, name) != () else 0.0
-        for name in ("zealots", "initial")
-    }
-    rules = {"broadcasts": list(map(asdict, parameters.broadcasts)), "contact": encode(parameters.contact)}
+    groups = {name: group_text(getattr(parameters, name)) for name in ("zealots", "initial")}
+    broadcasts = [
+        in_use(each) | ({} if each.audience is None else {"audience": group_text(each.audience)})
+        for each in parameters.broadcasts
+    ]
+    rules = {"broadcasts": broadcasts, "contact": encode(parameters.contact)}
     settings = {
         **{name: getattr(plan, name) for name in _PLAIN},
         "vary": [[name, list(map(_finite, values))] for name, values in plan.vary.items()],
-        "parameters": vars(parameters) | groups | rules,
+        "parameters": in_use(parameters) | groups | rules,
         "networks": list(map(describe, plan.networks)),
     }
     if format_version(plan) > 1:
@@ -65,6 +109,8 @@ def settings_of(plan: Plan) -> dict[str, Any]:
             "objects": {name: encode(values) for name, values in plan.objects.items()},
             "columns": plan.columns,
         }
+    if format_version(plan) > 2:
+        settings |= {name: json.loads(json.dumps(getattr(plan, name))) for name in _OF_VERSION_3}
     return settings
 
 
@@ -87,12 +133,13 @@ def plan_from(settings: dict[str, Any], networks: tuple[Network, ...], decoder: 
     return Plan(
         networks=networks,
         parameters=Parameters(**given | rules),
-        vary={name: list(map(shown, values)) for name, values in settings["vary"]},
+        vary={name: [shown(each, "") for each in values] for name, values in settings["vary"]},
         **{name: settings[name] for name in _PLAIN},
         model=decoder.decode(settings.get("model")),
         keywords=keywords,
         objects=objects,
         columns=dict(settings.get("columns", {})),
+        **{name: settings[name] for name in _OF_VERSION_3 if name in settings},
         missing=tuple(dict.fromkeys(decoder.missing)),
     )
 
@@ -104,6 +151,8 @@ def differences(there: Any, here: Any, name: str = "") -> Iterator[str]:
         yield f"the code of {here['name']} has changed{changed_parts(there, here)}"
     elif isinstance(there, dict) and isinstance(here, dict) and not (_is_code(there) or _is_code(here)):
         for key in there | here:
+            if key == "shares":  # they follow from the rest
+                continue
             if key != "columns" or there.get("model") == here.get("model"):
                 label = {"lam": "lambda", "sha256": "checksum"}.get(key, "" if key in _GROUPS else key)
                 absent: Any = {} if key in (*_GROUPS, "columns") else None

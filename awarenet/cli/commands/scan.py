@@ -33,7 +33,7 @@ def run(
     vary: Annotated[
         list[str] | None,
         typer.Option(
-            help="a,b,c or start:stop:count for a model option, or a keyword of your own model; repeatable.",
+            help="a,b,c or start:stop:count for a model option, a spec's number or your model's keyword; repeatable.",
             metavar="NAME=VALUES",
         ),
     ] = None,
@@ -64,10 +64,12 @@ def run(
     measure: Annotated[
         str, option("Output", "The column to draw and summarise.", metavar="COLUMN")
     ] = "final_prevalence",
+    by: options.By = None,
+    causes: options.Causes = False,
 ) -> None:
     """Run a grid of settings, with replicates."""
     from abm.experiments.scans.folder import RESULTS
-    from abm.experiments.scans.plan import make_plan
+    from abm.experiments.scans.plan import MEASURES, make_plan, standard_options
     from abm.experiments.scans.running import run_plan, stored_seed
 
     grid = {name: _values(name, text) for name, text in assignments("--vary", vary).items()}
@@ -77,27 +79,23 @@ def run(
         grid = {"network": sources} | grid
     # The fixed value of a varied option is never used, so it must not clash with the others.
     firsts = {"lam" if name == "lambda" else name: values[0] for name, values in grid.items()}
-    parameters = replace(
-        model, **{name: firsts[name] for name in MODEL_OPTIONS if name in firsts}
-    ).parameters()
+    model_class = own.model()
+    standard = firsts.keys() & {*MODEL_OPTIONS} & {*standard_options(model_class)}
+    parameters = replace(model, **{name: firsts[name] for name in standard}).parameters()
     if plot:
         from visualization.figures.scans import check_drawable
 
         check_drawable(sum(len(values) > 1 for values in grid.values()))
-    kept, model_class = None if out == STANDARD_OUTPUT else out, own.model()
+    kept = None if out == STANDARD_OUTPUT else out
     if trajectories and not kept:
         console.note(
             "Warning: --trajectories keeps them in the folder that --out names. With no folder, none are kept."
         )
     seed = options.seed_for(stored_seed(kept) if seed is None else seed)
-    with limits.for_agents(engine == "mesa" or model_class is not None):
-        networks = [file.load(source, seed) for source in grid.get("network", sources)]
-    if "network" in grid:
-        grid["network"] = networks
 
     with each_warning_once(), nullcontext(kept) if kept else TemporaryDirectory() as folder:
         plan = make_plan(
-            networks[0],
+            sources[0],
             parameters,
             grid,
             steps=steps,
@@ -107,6 +105,9 @@ def run(
             trajectories=trajectories and bool(kept),
             model=model_class,
             keywords=own.keywords(),
+            by=by,
+            causes=causes,
+            load=file.load,
         )
         choice("measure", measure, plan.measures)
         with console.progress("Scanning") as progress:
@@ -117,6 +118,8 @@ def run(
                 console.note(f"Wrote {kept / RESULTS}")
             elif not out:
                 table = result.means(measure).drop(columns="count").rename(columns={"mean": measure})
+                for column in plan.measures[len(MEASURES) : len(plan.measures) - len(plan.columns)][:12]:
+                    table[column.replace("final_prevalence:", f"{by}=")] = result.means(column)["mean"]
                 console.say(table.to_string(index=False, max_rows=60, float_format="{:.4g}".format))
 
         with Path(folder, RESULTS).open(encoding="utf-8", newline="") as lines:
@@ -144,6 +147,8 @@ def _values(name: str, text: str) -> list[Any]:
     values = [float(f"{start + (stop - start) * i / max(count - 1, 1):.12g}") for i in range(count)]
     # A model's own keyword may be a count, which must not arrive as a float.
     counts = (
-        name not in OPTIONS and isinstance(start + stop, int) and all(value.is_integer() for value in values)
+        (name not in OPTIONS)
+        and isinstance(start + stop, int)
+        and all(value.is_integer() for value in values)
     )
     return list(map(int, values)) if counts else values

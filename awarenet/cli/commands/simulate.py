@@ -14,6 +14,8 @@ from awarenet.cli.own_code import OwnModelOptions
 if TYPE_CHECKING:
     from abm import Runs
 
+_MOST_GROUPS = 12
+
 
 def run(
     model: ModelOptions,
@@ -29,6 +31,8 @@ def run(
     ] = 0,
     jobs: options.Jobs = None,
     engine: options.Engine = "fast",
+    by: options.By = None,
+    causes: options.Causes = False,
 ) -> None:
     """Run the model on a network."""
     model_class, parameters, seed = own.model(), model.parameters(), options.seed_for(seed)
@@ -47,17 +51,20 @@ def run(
             progress=progress,
             model=model_class,
             keywords=own.keywords(),
+            by=by,
+            causes=causes,
         )
-    outputs.deliver(lambda: describe(result), result.table, lambda: visualization.plot_runs(result))
+    outputs.deliver(lambda: describe(result, causes), result.table, lambda: visualization.plot_runs(result))
 
 
-def describe(runs: "Runs") -> None:
+def describe(runs: "Runs", causes: bool = False) -> None:
     import numpy as np
 
     network, parameters = runs.network, runs.parameters
     mean = runs.aware.mean(axis=0) / network.nodes
+    ties = "weighted " * network.weighted + ("arcs" if network.directed else "edges")
     rows = {
-        "network": f"{network.nodes:,} nodes, {network.edges:,} edges, {runs.zealots:,} zealots",
+        "network": f"{network.nodes:,} nodes, {network.edges:,} {ties}, {runs.zealots:,} zealots",
         "rules": f"{rule_name(parameters.contact)} contact, {parameters.clock} clock, seed {runs.seed}",
     }
     onsets = {int(each.tau) for each in parameters.broadcasts if each.tau < runs.steps and each.reach}
@@ -68,6 +75,23 @@ def describe(runs: "Runs") -> None:
             ", as a broadcast starts" if time in onsets else ""
         )
     rows["peak"] = f"{mean.max():.1%} at time {mean.argmax()}"
+    if causes:
+        end = runs.causes().query(f"time == {runs.steps}")
+        won = {cause: end[f"won_by_{cause}"].sum() / len(runs.numbers) for cause in ("contact", "broadcast")}
+        for cause, changes in won.items():
+            share = changes / (sum(won.values()) or 1)
+            rows[f"won by {cause}"] = f"{changes:,.1f} changes a run, {share:.1%} of those to aware"
+    largest = sorted(runs.groups, key=lambda group: -runs.groups[group])[:_MOST_GROUPS]
+    for group in (group for group in runs.groups if group in largest):
+        shares = runs.prevalence(group).to_numpy().mean(axis=1)
+        rows[f"{runs.by} = {group}"] = (
+            f"{shares[-1]:.1%} of {runs.groups[group]:,} at {runs.steps}; "
+            f"peak {shares.max():.1%} at time {shares.argmax()}"
+        )
+    if len(runs.groups) > len(largest):
+        rows[f"{runs.by}, the rest"] = (
+            f"{len(runs.groups) - len(largest):,} smaller groups; --out has them all"
+        )
     for name in (name for name in runs.collected if name not in ("unaware", "zealots")):
         last = runs.collected[name][:, -1].tolist()
         if name in map(str, runs.extra_states):

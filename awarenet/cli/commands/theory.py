@@ -6,7 +6,7 @@ import abm
 import analytics
 import visualization
 from abm.rules import rule_name
-from abm.support.errors import whole
+from abm.support.errors import InputError, whole
 from awarenet.cli import console, options
 from awarenet.cli.network_options import NetworkFileOptions
 from awarenet.cli.options import ModelOptions, Outputs
@@ -28,9 +28,12 @@ def run(
     compare: Annotated[
         int, typer.Option(help="Simulate this many runs, and measure the theory's error.", metavar="RUNS")
     ] = 0,
+    by: options.By = None,
 ) -> None:
     """Solve an equation for the prevalence over time."""
     parameters, compare = model.parameters(), whole("--compare", compare)
+    if compare and by is not None:
+        raise InputError("--compare is for all agents together; leave out that or --by.")
     seed = options.seed_for(seed) if compare else seed
     graph = file.load(network, seed)
     title = f"The {method} theory on {graph.name}"
@@ -40,13 +43,24 @@ def run(
             runs = abm.simulate(graph, parameters, steps=steps, runs=compare, seed=seed, progress=progress)
             comparison = analytics.compare(runs, method)
             curve = comparison.table[["time", "theory", "simulated"]].rename(columns={"theory": "prevalence"})
+            curve.attrs = comparison.table.attrs
             rows["largest gap"] = f"{comparison.distance:.4f} from the mean of {compare:,} runs"
         else:
-            curve = analytics.prevalence(graph, parameters, method=method, steps=steps, progress=progress)
-    shares = curve["prevalence"]
-    times = {0, steps, *(int(each.tau) for each in parameters.broadcasts if each.tau < steps)}
-    rows |= {f"aware at {time}": f"{shares[time]:.2%}" for time in sorted(times)}
-    rows["peak"] = f"{shares.max():.2%} at time {shares.round(6).argmax()}"
+            curve = analytics.prevalence(
+                graph, parameters, method=method, steps=steps, progress=progress, by=by
+            )
+    rows["accuracy"], shares = curve.attrs["accuracy"], curve["prevalence"]
+    if by is None:
+        times = {0, steps, *(int(each.tau) for each in parameters.broadcasts if each.tau < steps)}
+        rows |= {f"aware at {time}": f"{shares[time]:.2%}" for time in sorted(times)}
+        rows["peak"] = f"{shares.max():.2%} at time {shares.round(6).argmax()}"
+    else:
+        for group, part in shares.groupby(curve["group"], sort=False):
+            rows[f"{by} = {group}"] = (
+                f"{part.iloc[-1]:.2%} at {steps}; peak {part.max():.2%} at time {part.round(6).argmax()}"
+            )
+    if outputs.out and curve.attrs["exact"]:
+        console.note(f"This equation is {rows['accuracy']}.")
     outputs.deliver(
         lambda: console.summary(title, rows),
         lambda: curve,

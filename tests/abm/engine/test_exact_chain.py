@@ -8,13 +8,32 @@ import numpy as np
 import pytest
 from scipy import integrate, stats
 
-from abm import Broadcast, Parameters, simulate
+from abm import Broadcast, Parameters, load_network, simulate
 
 LAM, MU, ZEALOT, FIRST_AWARE, STEPS = 0.3, 0.2, 4, 0, 4
 GRAPHS = {
     "kite": nx.Graph([(0, 1), (1, 2), (2, 3), (3, 4), (0, 2), (2, 4)]),
     "isolated node": nx.from_dict_of_lists({0: [1, 2], 1: [4], 2: [], 3: [], 4: []}),
     "complete": nx.complete_graph(5),
+}
+ARCS = [(0, 1), (1, 0), (0, 2), (2, 1), (1, 3), (4, 3), (3, 2), (4, 0), (2, 4)]
+
+
+def with_traits(graph, weights=None):
+    traits = zip((1.3, 0.5, 1, 0.8, 1), (0.4, 1.5, 0, 1, 1), (0, 1, 0, 0, 1), strict=True)
+    graph.add_nodes_from((i, {"s": s, "e": e, "side": side}) for i, (s, e, side) in enumerate(traits))
+    if weights:
+        nx.set_edge_attributes(graph, dict(zip(graph.edges, weights, strict=False)), "weight")
+    return graph
+
+
+REAL = (0.7, 2.5, 0.25, 1, 1.75, 3.1, 0.4, 1.2, 0.9)
+GENERAL = {
+    "arcs alone": nx.DiGraph(ARCS),
+    "arcs with weights and traits": with_traits(nx.DiGraph(ARCS), REAL),
+    "arcs with whole weights": with_traits(nx.DiGraph(ARCS), (1, 3, 2, 1, 2, 1, 1, 2, 4)),
+    "edges with weights": with_traits(GRAPHS["kite"].copy(), REAL),
+    "complete with traits": with_traits(nx.complete_graph(5)),
 }
 NEWS = {  # β, γ, B, τ, stop, fade
     "none": [],
@@ -34,18 +53,29 @@ OWN_RULES = {
 def contact(graph, rule, state, node):
     side = [*state, 0]
     rate = MU if side[node] else LAM
-    k, n = graph.degree[node], sum(side[other] != side[node] for other in graph[node])
+    around = {
+        other: data.get("weight", 1)
+        for other, data in (graph.pred if graph.is_directed() else graph.adj)[node].items()
+    }
+    k, n = sum(around.values()), sum(weight for other, weight in around.items() if side[other] != side[node])
+    rate, rule = (rate, rule[side[node]]) if isinstance(rule, tuple) else (rate, rule)
+    return graph.nodes[node].get("s", 1) * strength(rule, side[node], rate, n, k)
+
+
+def strength(rule, aware, rate, n, k):
     if rule in OWN_RULES:
         own = OWN_RULES[rule]
-        return (own[side[node]] if isinstance(own, tuple) else own)(rate, n, k) if k else 0
+        return (own[aware] if isinstance(own, tuple) else own)(rate, n, k) if k else 0
     return {"product": 1 - (1 - rate) ** n, "linear": rate * n, "fraction": rate * n / k if k else 0}[rule]
 
 
-def broadcast(news, aware, time):
-    return sum(
+def broadcast(graph, news, state, node, time):
+    """Where there are sides, each broadcast has one as its audience."""
+    aware, own = state[node], graph.nodes[node]
+    return own.get("e", 1) * sum(
         reach * (gamma if aware else beta) * math.exp(-(time - tau) / (fade or math.inf))
-        for beta, gamma, reach, tau, stop, fade in news
-        if tau <= time < (stop or math.inf)
+        for i, (beta, gamma, reach, tau, stop, fade) in enumerate(news)
+        if tau <= time < (stop or math.inf) and own.get("side", i) == i
     )
 
 
@@ -65,7 +95,7 @@ def phase(chance):
 def generator(graph, rule, news, time):
     rates = np.zeros((16, 16))
     for (row, state), i in itertools.product(enumerate(STATES), range(4)):
-        rates[row, row ^ (8 >> i)] = contact(graph, rule, state, i) + broadcast(news, state[i], time)
+        rates[row, row ^ (8 >> i)] = contact(graph, rule, state, i) + broadcast(graph, news, state, i, time)
     return rates - np.diag(rates.sum(axis=1))
 
 
@@ -74,7 +104,7 @@ def exact_laws(graph, rule, news, clock):
     for time in range(STEPS):
         if clock == "discrete":
             law = law @ phase(lambda state, i: contact(graph, rule, state, i))
-            law = law @ phase(lambda state, i, time=time: broadcast(news, state[i], time))
+            law = law @ phase(lambda state, i, time=time: broadcast(graph, news, state, i, time))
         else:
             for start in time + np.arange(4) / 4:  # every switch lies on a quarter
                 slope = lambda t, p: p @ generator(graph, rule, news, t)  # noqa: E731
@@ -86,7 +116,11 @@ def exact_laws(graph, rule, news, clock):
 
 def p_values(graph, rule, news, clock, engine, runs, lam=LAM):
     names = ("beta", "gamma", "reach", "tau", "stop", "fade")
-    broadcasts = [Broadcast(**dict(zip(names, each, strict=True))) for each in news]
+    varied = "side" in graph.nodes[0]
+    broadcasts = [
+        Broadcast(**dict(zip(names, each, strict=True)), audience=f"where:side={i}" if varied else None)
+        for i, each in enumerate(news)
+    ]
     parameters = Parameters(
         lam=lam,
         mu=MU,
@@ -95,9 +129,11 @@ def p_values(graph, rule, news, clock, engine, runs, lam=LAM):
         broadcasts=broadcasts,
         contact=OWN_RULES.get(rule, rule),
         clock=clock,
+        **({"susceptibility": "s", "exposure": "e"} if varied else {}),
     )
+    network = load_network(graph, directed=graph.is_directed(), weighted=nx.is_weighted(graph))
     result = simulate(
-        graph, parameters, steps=STEPS, runs=runs, seed=7, engine=engine, record_states=True, jobs=1
+        network, parameters, steps=STEPS, runs=runs, seed=7, engine=engine, record_states=True, jobs=1
     )
     states = result.recorded[:, :, result.network.positions(range(4))]
     assert ((result.recorded == 1).sum(axis=2) == result.aware).all()
@@ -118,6 +154,17 @@ def p_values(graph, rule, news, clock, engine, runs, lam=LAM):
 def test_compiled_engine_follows_the_exact_law(clock, rule, graph, news):
     # 360 chi-square tests in all: a right engine fails one of them with probability 0.4%.
     assert min(p_values(GRAPHS[graph], rule, NEWS[news], clock, "fast", 12_000)) > 1e-5
+
+
+@pytest.mark.filterwarnings("ignore:The contact strength can reach")
+@pytest.mark.parametrize("graph", GENERAL)
+@pytest.mark.parametrize(
+    "rule", ["product", "linear", "fraction", ("fraction", "product"), *OWN_RULES], ids=str
+)
+@pytest.mark.parametrize("clock", ["discrete", "continuous"])
+def test_direction_weights_and_traits_follow_the_exact_law(clock, rule, graph):
+    runs = 3000 if rule in OWN_RULES else 10_000  # with real weights, those are called from Python
+    assert min(p_values(GENERAL[graph], rule, NEWS["overlapping"], clock, "fast", runs)) > 1e-5
 
 
 @pytest.mark.parametrize("rule", ["product", "threshold"])

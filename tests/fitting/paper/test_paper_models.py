@@ -7,7 +7,7 @@ from scipy.optimize import nnls
 
 from abm import Broadcast, InputError, Parameters, load_network
 from analytics import prevalence
-from analytics.equations.mean_field import by_degree, per_node
+from analytics.equations.mean_field import Cast, by_degree, per_node
 from fitting import Swarm, fit, load_series, synthetic_posts, tune
 from fitting.paper.problem import MODELS, Problem
 
@@ -58,11 +58,18 @@ def test_each_kernel_matches_analytics_node_by_node(posts, model, seed):
         np.full(200, values["zealots"]),
     )
     times = 3 * fine + np.arange(len(posts) * 20 + 1) * fine / 40
+    cast = Cast(np.full(200, 1 / 200), start, zealots, np.ones(200), np.ones((200, 1)))
     if model == "network":
-        chances = np.array(list(per_node(graph, parameters, start, zealots).states(times)))
+        chances = np.array(list(per_node(graph, parameters, cast).states(times)))
     else:
         degrees = graph.degrees if model == "heterogeneous" else np.ones(200)
-        by_kind = np.array(list(by_degree(degrees, parameters, start, zealots).states(times)))
+        by_kind = np.array(
+            list(
+                by_degree(graph, parameters, cast, "degree" if model == "heterogeneous" else "mixed").states(
+                    times
+                )
+            )
+        )
         chances = by_kind[:, np.unique(degrees, return_inverse=True)[1]]
     means = ((chances[1:] + chances[:-1]) / 2).reshape(len(posts), 20, 200).mean(axis=1)
     expected = (means * problem.weights).sum(axis=1)

@@ -2,10 +2,11 @@
 
 import shlex
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from typing import Any
 
 from abm.model import AwarenessModel
+from abm.parameters import group_text
 
 NETWORKS = {
     "ba:n=300,m=2": "With hubs, 300 agents",
@@ -65,17 +66,17 @@ def command_for(model: AwarenessModel, reading: Mapping[str, Any]) -> str:
     parameters = model.parameters
     words = ["awarenet", "simulate", "--network", model.network.name, "--lambda", repr(parameters.lam)]
     for name, value in reading.items():
-        flag = f"--{'no-' * (value is False)}" + (
-            name.replace("_", "-") if "column" in name else f"network-{name}"
-        )
+        plain = "column" in name or name in ("directed", "reverse", "weighted")
+        flag = f"--{'no-' * (value is False)}" + (name.replace("_", "-") if plain else f"network-{name}")
         for text in [f"{key}={each}" for key, each in value.items()] if isinstance(value, dict) else [value]:
             words += [flag] if isinstance(text, bool) else [flag, text]
-    for name in ("mu", "zealots", "initial", "contact"):
-        words += [f"--{name}", str(getattr(parameters, name))]
+    for name in ("mu", "zealots", "initial", "contact", "susceptibility", "exposure"):
+        if (value := getattr(parameters, name)) is not None:
+            words += [f"--{name}", str(group_text(value) if name in ("zealots", "initial") else value)]
     for broadcast in parameters.broadcasts:
         settings = (
-            f"{name}={value!r}".removesuffix(".0")
-            for name, value in asdict(broadcast).items()
+            f"{name}={group_text(value)}".removesuffix(".0")
+            for name, value in vars(broadcast).items()
             if value is not None
         )
         words += ["--broadcast", ",".join(settings)]

@@ -1,0 +1,1 @@
+"""The engines that take everything: weights, direction, audiences, and differences between agents."""

@@ -1,0 +1,113 @@
+"""The continuous clock for a user's rule on weights that fit no table.
+
+Nothing bounds such a rule, so it is called whenever an agent's neighbours change, and the agent's next change by
+contact is then drawn anew (the next reaction method; Gibson and Bruck, 2000). This runs in Python.
+"""
+
+import heapq
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from abm.engine.general.contact import Contact, first_heard
+from abm.engine.run import BY_BROADCAST, BY_CONTACT, Run
+from abm.engine.timeline import build_timeline
+from abm.engine.traits import Listeners, Traits
+from abm.parameters import Parameters
+from abm.rules import State, contact_strength, plain_number
+from abm.support.arrays import Array
+
+
+class CalledEngine:
+    def __init__(self, contact: Contact, traits: Traits, parameters: Parameters, steps: int) -> None:
+        self.contact, self.traits, self.parameters = contact, traits, parameters
+        self.exposed = np.cumsum(traits.exposure)
+        self.timeline = build_timeline(
+            parameters, steps, float(self.exposed[-1]), float(contact.bounds.sum())
+        )
+
+    def advance(self, states: Array, run: Run) -> Iterator[int]:
+        rng, listeners = np.random.default_rng(int(run.key)), self.traits.listeners(run.key)
+        crowd, start, reached = _Crowd(self.contact, self.parameters, states, rng, run), 0.0, 0
+        for piece, length in enumerate(self.timeline.lengths.tolist()):
+            crowd.slot = self.timeline.slots[piece]
+            for elapsed, agent, side in self._news(piece, listeners, rng):
+                crowd.talk_until(start + elapsed)
+                if crowd.states[agent] == side:
+                    crowd.flip(agent, BY_BROADCAST, start + elapsed)
+            crowd.talk_until(start := start + length)
+            if time := int(self.timeline.reads[piece]):
+                run.aware[time], reached = crowd.states.count(State.AWARE), time
+                if len(run.record):
+                    run.record[time] = crowd.states
+            yield reached
+
+    def _news(
+        self, piece: int, listeners: Listeners, rng: np.random.Generator
+    ) -> list[tuple[float, int, int]]:
+        """When a broadcast reaches whom, and the side on which it acts."""
+        length, found = self.timeline.lengths[piece], []
+        for (each, side), strength in np.ndenumerate(self.timeline.news[piece]):
+            times, picks, draws = rng.random((3, rng.poisson(strength * length * self.exposed[-1])))
+            agents = np.searchsorted(self.exposed, picks * self.exposed[-1], side="right")
+            kept = listeners.hears[listeners.kinds[agents], each] & (
+                draws < np.exp(-self.timeline.decays[each] * times * length)
+            )
+            found += [
+                (time * length, agent, side)
+                for time, agent in zip(times[kept].tolist(), agents[kept].tolist(), strict=True)
+            ]
+        return sorted(found)
+
+
+class _Crowd:
+    def __init__(
+        self, contact: Contact, parameters: Parameters, states: Array, rng: np.random.Generator, run: Run
+    ) -> None:
+        self.ties, self.parameters, self.rng, self.watch, self.slot = (
+            contact.ties,
+            parameters,
+            rng,
+            run.watch,
+            0,
+        )
+        self.states, self.heard = states.tolist(), first_heard(states, contact.ties).tolist()
+        columns = (contact.pull.totals, contact.scales, contact.pull.susceptibility)
+        self.agents = np.column_stack(columns).tolist()
+        self.due = [math.inf] * len(states)
+        self.queue: list[tuple[float, int]] = []
+        for agent in range(len(states)):
+            self._renew(agent, 0.0)
+
+    def talk_until(self, end: float) -> None:
+        while self.queue and self.queue[0][0] < end:
+            time, agent = heapq.heappop(self.queue)
+            if self.due[agent] == time:
+                self.flip(agent, BY_CONTACT, time)
+
+    def flip(self, agent: int, cause: int, now: float) -> None:
+        (indptr, indices, units), side = self.ties, self.states[agent]
+        if len(self.watch.changes):
+            self.watch.changes[self.slot, self.watch.groups[agent], cause, side] += 1
+        self.states[agent], arcs = 1 - side, slice(indptr[agent], indptr[agent + 1])
+        self._renew(agent, now)
+        for other, weight in zip(indices[arcs].tolist(), units[arcs].tolist(), strict=True):
+            self.heard[other] += -weight if side else weight
+            self._renew(other, now)
+        if len(self.queue) > 4 * len(self.due):  # mostly of times that no longer hold
+            self.queue = sorted((time, each) for each, time in enumerate(self.due) if time < math.inf)
+
+    def _renew(self, agent: int, now: float) -> None:
+        if (side := self.states[agent]) == State.ZEALOT:
+            return
+        (total, scale, susceptibility), parameters = self.agents[agent], self.parameters
+        rate, opposed = (
+            (parameters.mu, total - self.heard[agent]) if side else (parameters.lam, self.heard[agent])
+        )
+        strength = susceptibility * contact_strength(
+            parameters.contact, rate, plain_number(opposed / scale), plain_number(total / scale), bool(side)
+        )
+        self.due[agent] = now + self.rng.standard_exponential() / strength if strength else math.inf
+        if strength:
+            heapq.heappush(self.queue, (self.due[agent], agent))

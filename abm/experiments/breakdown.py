@@ -1,0 +1,101 @@
+"""Results by group and by cause."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from abm.engine.run import BY_BROADCAST, BY_CONTACT
+from abm.networks.attributes import attribute_name, groups_of
+from abm.networks.network import Network
+from abm.rules import State, counts_as_aware
+from abm.support.arrays import Array
+from abm.support.terms import term
+
+CAUSES = {  # each with its cause, and the side that it leaves
+    "won_by_contact": (BY_CONTACT, State.UNAWARE),
+    "won_by_broadcast": (BY_BROADCAST, State.UNAWARE),
+    "lost_by_contact": (BY_CONTACT, State.AWARE),
+    "lost_by_broadcast": (BY_BROADCAST, State.AWARE),
+}
+WINS = ("won_by_contact", "won_by_broadcast")
+
+
+@dataclass(frozen=True, eq=False)
+class Breakdown:
+    """What is to be told apart, and once ``counts`` is filled, the result. With no ``by``, all form one group.
+
+    Attributes:
+        codes: The place of each node's group among ``groups``.
+        counts: By name, an array [run, time, group].
+    """
+
+    by: Any
+    causes: bool
+    groups: tuple[Any, ...]
+    codes: Array
+    counts: dict[str, Array] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, network: Network, by: Any, causes: bool) -> "Breakdown | None":
+        if by is not None:
+            return cls(
+                attribute_name(network, by, term("by")), bool(causes), *groups_of(network, by, term("by"))
+            )
+        return cls(None, True, ("all",), np.zeros(network.nodes, np.int32)) if causes else None
+
+    @property
+    def sizes(self) -> Array:
+        return np.bincount(self.codes)
+
+    def new_changes(self, steps: int) -> Array:
+        """As :class:`abm.engine.run.Watch` has them."""
+        return np.zeros((steps + 1, len(self.groups), 2, 2), np.int64)
+
+    def from_changes(self, states: Array, changes: Array) -> dict[str, Array]:
+        """One run's counts, from its states at time 0 and the engine's changes."""
+        so_far = changes.cumsum(axis=0)
+        start, zealots = (np.bincount(self.codes, states == each) for each in (State.AWARE, State.ZEALOT))
+        aware = start + so_far[..., State.UNAWARE].sum(axis=2) - so_far[..., State.AWARE].sum(axis=2)
+        counts = {"aware": aware, "unaware": self.sizes - zealots - aware, "zealots": zealots + 0 * aware}
+        return {name: each.astype(np.int32) for name, each in counts.items()} | self.cause_counts(so_far)
+
+    def cause_counts(self, so_far: Array) -> dict[str, Array]:
+        return {name: so_far[..., cause, side] for name, (cause, side) in CAUSES.items() if self.causes}
+
+
+class AgentTally:
+    """The same counts from Mesa agents. An agent that joined later is in no group."""
+
+    def __init__(self, breakdown: Breakdown, extra_states: Iterable[Any]) -> None:
+        self._breakdown, self._codes = breakdown, breakdown.codes.tolist()
+        self._extra, self._so_far = list(extra_states), breakdown.new_changes(0)[0]
+        self._seen: dict[Any, tuple[int, bool]] = {}  # each agent's length of history, and side
+
+    def read(self, agents: Iterable[Any]) -> dict[str, Array]:
+        counts = {
+            name: [0] * len(self._so_far) for name in ("aware", "unaware", "zealots", *map(str, self._extra))
+        }
+        for agent in agents:
+            index = getattr(agent, "index", -1)
+            if not hasattr(agent, "history") or not (
+                self._breakdown.by is None or 0 <= index < len(self._codes)
+            ):
+                continue
+            group, state = 0 if self._breakdown.by is None else self._codes[index], agent.state
+            counts["zealots" if state is State.ZEALOT else "aware" if agent.is_aware else "unaware"][
+                group
+            ] += 1
+            if state in self._extra:
+                counts[str(state)][group] += 1
+            length, was_aware = self._seen.get(agent, (len(agent.history), False))
+            for _, cause, after in agent.history[length:]:
+                if cause in ("contact", "broadcast") and counts_as_aware(after) != was_aware:
+                    self._so_far[
+                        group, BY_CONTACT if cause == "contact" else BY_BROADCAST, int(was_aware)
+                    ] += 1
+                was_aware = counts_as_aware(after)
+            self._seen[agent] = len(agent.history), bool(agent.is_aware)
+        found = {name: np.array(each, np.int32) for name, each in counts.items()}
+        return found | self._breakdown.cause_counts(self._so_far.copy())

@@ -1,0 +1,68 @@
+"""Where a method is exact, and where it is known to be poor. docs/accuracy.md has the measurements."""
+
+import numpy as np
+
+from abm.engine.placement import place
+from abm.engine.traits import Traits
+from abm.networks import structure
+from abm.networks.network import Network
+from abm.parameters import Parameters
+from abm.support.errors import warn
+from abm.support.terms import term
+
+_CLUSTERED = 0.15  # above that of a random graph of the same density
+_ASSORTED = 0.3
+_SPARSE = 20  # neighbours
+_APART = 0.3  # the correlation, over the edges, of being in an audience
+
+
+def is_exact(network: Network, parameters: Parameters, method: str) -> bool:
+    """With λ = μ and a rule that is linear, the pairs' correlations cancel from the per-node equation."""
+    linear = parameters.contact in ("linear", "fraction") or parameters.lam == 0
+    if not (
+        method == "node" and parameters.clock == "continuous" and parameters.lam == parameters.mu and linear
+    ):
+        return False
+    return not (place(network, parameters).random_zealots or Traits(network, parameters).is_random)
+
+
+def verdict(network: Network, parameters: Parameters, method: str) -> str:
+    """In a few words."""
+    if is_exact(network, parameters, method):
+        return "exact for the mean over runs, since λ = μ"
+    if method != "ame" and network.degrees.mean() < _SPARSE:
+        return "rough on so sparse a network; check it against simulated runs"
+    return "an approximation"
+
+
+def warn_if_poor(network: Network, parameters: Parameters, traits: Traits, method: str) -> None:
+    if network.is_complete or not network.edges or method == "node":
+        return
+    found = []
+    if method == "ame":
+        density = 2 * network.edges / network.nodes / (network.nodes - 1)
+        if (clustering := structure.clustering(network)[0]) > density + _CLUSTERED and network.nodes > 100:
+            found.append(f"strong clustering ({clustering:.2f})")
+        if abs(assortativity := structure.assortativity(network) or 0) > _ASSORTED and network.nodes > 100:
+            found.append(f"strongly correlated degrees ({assortativity:.2f})")
+    elif "audience" in parameters.differences and _audience_keeps_apart(network, traits):
+        found.append("an audience whose members are mostly linked to each other")
+    if found:
+        warn(
+            f"The {method} method is known to be poor with {' and '.join(found)}, as in {network.name}. "
+            f"Check it against simulated runs{'' if method == 'ame' else ', or use ' + term('method', 'node')}."
+        )
+
+
+def _audience_keeps_apart(network: Network, traits: Traits) -> bool:
+    _, kinds, hears = next(traits.possibilities())[1]
+    ends = kinds[network.edge_array()]
+    for inside in hears.T:
+        first, second = inside[ends].T
+        if (
+            np.ptp(first.view(np.uint8))
+            and np.ptp(second.view(np.uint8))
+            and np.corrcoef(first, second)[0, 1] > _APART
+        ):
+            return True
+    return False
