@@ -14,7 +14,7 @@ from abm.engine.discrete import DiscreteEngine
 from abm.engine.draws import run_keys
 from abm.engine.general.called import CalledEngine
 from abm.engine.general.contact import Contact, is_general
-from abm.engine.general.events import EventEngine
+from abm.engine.general.events import AgentEngine, ArcEngine
 from abm.engine.general.steps import StepEngine
 from abm.engine.placement import place
 from abm.engine.run import UNWATCHED, Engine, Run, Watch
@@ -237,9 +237,11 @@ def compiled_engine(network: Network, parameters: Parameters, steps: int, watche
     general = is_general(network, parameters)
     if parameters.clock == "discrete":
         return (StepEngine if general or watched else DiscreteEngine)(network, parameters, steps)
-    if general or (network.directed and parameters.contact == "linear"):
+    if (general or network.directed) and parameters.contact == "linear" and len(network.indices):
+        return ArcEngine(network, Traits(network, parameters), parameters, steps)
+    if general:
         contact = Contact(network, parameters, traits := Traits(network, parameters))
-        return (CalledEngine if contact.is_called else EventEngine)(contact, traits, parameters, steps)
+        return (CalledEngine if contact.is_called else AgentEngine)(contact, traits, parameters, steps)
     if network.is_complete:
         return BirthDeathEngine(network, parameters, steps)
     if parameters.contact == "linear" and network.edges:

@@ -62,9 +62,13 @@ class Contact:
             bounds = np.maximum.reduceat(table, starts.astype(np.int64))[np.searchsorted(starts, rows)]
         else:
             units, scales, totals = network._fixed_point
-            shares = (0, 0.5, 1) if own else (1,)
-            cases = [(aware, share * degrees) for aware in (False, True) for share in shares]
-            bounds = np.max([strengths_for(parameters, *case, degrees) for case in cases], axis=0)
+            if isinstance(parameters.contact, str):
+                bounds = contact_strength(
+                    parameters.contact, max(parameters.lam, parameters.mu), degrees, degrees
+                )
+            else:
+                cases = [(aware, share * degrees) for aware in (False, True) for share in (0, 0.5, 1)]
+                bounds = np.max([strengths_for(parameters, *case, degrees) for case in cases], axis=0)
         if self.is_called:
             rows = 2 * np.arange(network.nodes, dtype=np.uint32)
         per_unit, products = np.empty((2, 0)), (False, False)
@@ -123,21 +127,20 @@ def first_heard(states: Array, ties: Ties) -> Array:
 
 @helper
 def tell(node: int, change: float, heard: Array, indptr: Array, indices: Array, units: Array) -> None:
-    """Let those whom an agent influences know of its change."""
-    if len(units):
-        for arc in range(np.uint64(indptr[node]), np.uint64(indptr[node + 1])):
-            heard[indices[arc]] += change * units[arc]
-    elif len(indptr):
-        for arc in range(np.uint64(indptr[node]), np.uint64(indptr[node + 1])):
-            heard[indices[arc]] += change
+    """Let those whom an agent influences know of its change.
+
+    With a branch around this loop, numba would count references to the arrays in every call, at twice the cost.
+    """
+    for arc in range(np.uint64(indptr[node]), np.uint64(indptr[node + 1])):
+        heard[indices[arc]] += change * units[arc] if len(units) else change
 
 
 @helper
 def is_below(draw: float, product: bool, pull: float, susceptibility: float) -> bool:
     """Whether the draw is below the strength. The product rule's 1 − exp(−pull) lies between two quick ratios."""
-    if not product:
-        return draw < susceptibility * pull
-    if draw * (1 + pull / 2) >= susceptibility * pull:
-        return False
-    series = pull + pull * pull / 2
-    return draw * (1 + series) < susceptibility * series or draw < -susceptibility * math.expm1(-pull)
+    curve = 0.5 * product
+    series = pull + curve * pull * pull
+    surely = draw * (1 + product * series) < susceptibility * series
+    if surely != (draw * (1 + curve * pull) < susceptibility * pull):
+        return draw < -susceptibility * math.expm1(-pull)
+    return surely

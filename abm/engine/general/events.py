@@ -1,126 +1,159 @@
-"""The continuous clock, exact by thinning. Each agent rings at the greatest strength that it can ever feel."""
+"""The continuous clock, exact by thinning.
+
+Under the ``linear`` rule each arc rings in proportion to its weight. Under any other, each agent rings at the greatest
+strength that it can ever feel.
+"""
 
 from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from abm.engine.continuous import Proposals, next_time
-from abm.engine.draws import Phase, stream
+from abm.engine.continuous import Proposals
+from abm.engine.general.bells import BLOCK, NEWS, Bells, new_block, propose
 from abm.engine.general.contact import Contact, Pull, Ties, first_heard, is_below, tell
-from abm.engine.run import BY_BROADCAST, Run, Span
-from abm.engine.timeline import build_timeline, is_fading, spans
+from abm.engine.run import Run, Span
+from abm.engine.timeline import Timeline, build_timeline, spans
 from abm.engine.traits import Listeners, Traits
+from abm.networks.network import Network
 from abm.parameters import Parameters
 from abm.rules import State
 from abm.support.arrays import Array
-from abm.support.compiled import kernel, uniform
-
-_BLOCK = 256
-
-
-class _Bells(NamedTuple):
-    """Walker's (1977) alias tables, for contact and for broadcasts, which pick an agent in proportion to its rate."""
-
-    bounds: Array
-    totals: tuple[float, float]
-    keeps: Array  # [cause, agent]
-    aliases: Array
+from abm.support.compiled import kernel
 
 
 class _Crowd(NamedTuple):
     states: Array
-    heard: Array
     listeners: Listeners
-    bells: _Bells
+    bells: Bells
 
 
-class EventEngine:
+class _Arcs(NamedTuple):
+    ends: Array  # a row for each
+    odds: tuple[float, float]  # that a ring moves an unaware, or an aware, agent whom the source opposes
+
+
+def _timeline(parameters: Parameters, steps: int, bells: Bells) -> Timeline:
+    """One proposal of a broadcast serves both sides, so the stronger one sets their rate."""
+    ringing, exposed = bells.rates
+    timeline = build_timeline(parameters, steps, exposed, ringing)
+    return timeline._replace(
+        events=timeline.lengths * (ringing + exposed * timeline.news.sum(axis=1).max(axis=1))
+    )
+
+
+class ArcEngine:
+    """Costs O(1) a proposal."""
+
+    def __init__(self, network: Network, traits: Traits, parameters: Parameters, steps: int) -> None:
+        fastest = max(parameters.lam, parameters.mu)
+        rates = (fastest * traits.susceptibility)[network.indices]
+        rates *= 1 if network.weights is None else network.weights
+        self.traits, self.bells = traits, Bells.of(rates, traits.exposure)
+        ends = np.column_stack((network._sources().view(np.uint32), network.indices))
+        self.arcs = _Arcs(ends, (parameters.lam / (fastest or 1), parameters.mu / (fastest or 1)))
+        self.timeline = _timeline(parameters, steps, self.bells)
+        self.spans = list(spans(self.timeline, network.nodes))
+
+    def advance(self, states: Array, run: Run) -> Iterator[int]:
+        crowd, proposals = (
+            _Crowd(states, self.traits.listeners(run.key), self.bells),
+            Proposals.draw(self.timeline, run),
+        )
+        for span in self.spans:
+            _ring_arcs(crowd, self.arcs, proposals, run, span)
+            yield span.reached
+
+
+class AgentEngine:
     """Costs O(1) a proposal, plus the arcs of each who changes."""
 
     def __init__(self, contact: Contact, traits: Traits, parameters: Parameters, steps: int) -> None:
-        self.contact, self.traits = contact, traits
-        totals = float(contact.bounds.sum()), float(traits.exposure.sum())
-        self.timeline = build_timeline(parameters, steps, totals[1], totals[0])
+        self.contact, self.traits, self.bells = contact, traits, Bells.of(contact.bounds, traits.exposure)
+        self.timeline = _timeline(parameters, steps, self.bells)
         self.spans = list(spans(self.timeline, len(contact.bounds)))
-        keeps, aliases = zip(*map(_alias_table, (contact.bounds, traits.exposure)), strict=True)
-        self.bells = _Bells(contact.bounds, totals, np.array(keeps), np.array(aliases))
 
     def advance(self, states: Array, run: Run) -> Iterator[int]:
-        ties, proposals = self.contact.ties, Proposals.draw(self.timeline, run)
-        crowd = _Crowd(states, first_heard(states, ties), self.traits.listeners(run.key), self.bells)
+        crowd, proposals = (
+            _Crowd(states, self.traits.listeners(run.key), self.bells),
+            Proposals.draw(self.timeline, run),
+        )
+        contact = (
+            self.contact.ties,
+            self.contact.pull,
+            self.contact.bounds,
+            first_heard(states, self.contact.ties),
+        )
         for span in self.spans:
-            _ring(crowd, ties, self.contact.pull, proposals, run, span)
+            _ring_agents(crowd, contact, proposals, run, span)
             yield span.reached
 
 
 @kernel
-def _alias_table(rates: Array) -> tuple[Array, Array]:
-    """By Vose's (1991) method. What rounding leaves over goes to the greatest rate, so that a 0 stays a 0."""
-    keeps, aliases = rates / max(rates.mean(), 1e-300), np.full(len(rates), rates.argmax(), np.uint32)
-    order, small, large = np.empty(len(rates), np.uint32), 0, len(rates)
-    for i in range(len(rates)):
-        if keeps[i] < 1:
-            order[small], small = i, small + 1
-        else:
-            order[large - 1], large = i, large - 1
-    for place in range(len(rates)):
-        if place >= large or large == len(rates):
-            break
-        aliases[order[place]] = order[large]
-        keeps[order[large]] -= 1 - keeps[order[place]]
-        large += keeps[order[large]] < 1
-    return keeps, aliases
+def _ring_arcs(crowd: _Crowd, arcs: _Arcs, proposals: Proposals, run: Run, span: Span) -> None:
+    (states, listeners, bells), (ends, (gain, loss)), (key, aware, record, (groups, changes)) = (
+        crowd,
+        arcs,
+        run,
+    )
+    (timeline, counts), block = proposals, new_block()
+    sources, targets = np.empty(BLOCK, np.uint32), np.empty(BLOCK, np.uint32)
+    picked, kinds, draws, _, _ = block
+    for piece in range(span.first, span.last):
+        for start in range(0, counts[piece], BLOCK):
+            size = propose(block, bells, listeners, proposals, key, (piece, start))
+            for i in range(size):  # a broadcast looks up an arc too, so that nothing here branches
+                arc = min(picked[i], np.uint32(len(ends) - 1))
+                sources[i], targets[i] = ends[arc, 0], ends[arc, 1]
+            for i in range(size):
+                kind, own, target = kinds[i], picked[i], targets[i]
+                targets[i] = own if kind else target
+                kinds[i] = kind if kind else np.uint8((draws[i] < gain) + 2 * (draws[i] < loss))
+            for i in range(size):
+                agent, cause = targets[i], np.uint8(kinds[i] >= NEWS)
+                side = states[agent]
+                moves = ((kinds[i] & 3) >> side) & (cause | (states[sources[i]] ^ side)) & 1
+                states[agent] = side ^ moves
+                if len(changes):
+                    changes[timeline.slots[piece], groups[agent], cause, side & 1] += moves
+        time = timeline.reads[piece]
+        if time > 0:
+            aware[time] = np.count_nonzero(states == State.AWARE.value)
+            if len(record):
+                record[time] = states
 
 
 @kernel
-def _ring(crowd: _Crowd, ties: Ties, pull: Pull, proposals: Proposals, run: Run, span: Span) -> None:
-    (states, heard, (_, kinds, hears), (bounds, (ringing, exposed), keeps, aliases)) = crowd
-    (indptr, indices, units), (totals, susceptibility, per_unit, products, table, rows, stride) = ties, pull
-    (timeline, counts), (key, aware, record, (groups, changes)) = proposals, run
-    n, count, decays = len(states), np.count_nonzero(states == State.AWARE.value), timeline.decays
-    agents, causes, draws = np.empty(_BLOCK, np.uint32), np.empty(_BLOCK, np.uint8), np.empty(_BLOCK)
+def _ring_agents(
+    crowd: _Crowd, contact: tuple[Ties, Pull, Array, Array], proposals: Proposals, run: Run, span: Span
+) -> None:
+    (states, listeners, bells), (key, aware, record, (groups, changes)) = crowd, run
+    (
+        (indptr, indices, units),
+        (totals, susceptibility, per_unit, products, table, rows, stride),
+        bounds,
+        heard,
+    ) = contact
+    (timeline, counts), block, count = proposals, new_block(), np.count_nonzero(states == State.AWARE.value)
+    picked, kinds, draws, _, _ = block
     for piece in range(span.first, span.last):
-        news, total = timeline.news[piece], counts[piece]
-        loudest = news.sum()
-        what, when = stream(key, piece, Phase.EVENTS.value), stream(key, piece, Phase.TIMES.value)
-        fading, elapsed = is_fading(news, decays), 0.0
-        for start in range(0, total, _BLOCK):
-            size = min(_BLOCK, total - start)
-            for i in range(size):  # apart from the rest, so that these look-ups overlap in memory
-                cause = np.uint8(uniform(what, 3 * (start + i)) * (ringing + exposed * loudest) >= ringing)
-                place = uniform(what, 3 * (start + i) + 1) * n
-                first = np.uint32(place)
-                alias = aliases[cause, first]
-                agents[i], causes[i] = first if place - first < keeps[cause, first] else alias, cause
-                draws[i] = uniform(what, 3 * (start + i) + 2)
+        for start in range(0, counts[piece], BLOCK):
+            size = propose(block, bells, listeners, proposals, key, (piece, start))
             for i in range(size):
-                agent, cause = agents[i], causes[i]
-                side = states[agent]
-                if fading:
-                    elapsed = next_time(
-                        elapsed, timeline.lengths[piece], total - start - i, uniform(when, start + i)
-                    )
-                if side == State.ZEALOT.value:
-                    continue
-                if cause == BY_BROADCAST:
-                    strength = 0.0
-                    for each in range(len(decays)):
-                        fade = np.exp(-decays[each] * elapsed) if fading else 1.0
-                        strength += hears[kinds[agent], each] * news[each, side] * fade
-                    moves = draws[i] * loudest < strength
+                draws[i] *= bounds[picked[i]] / susceptibility[picked[i]]
+            for i in range(size):
+                agent, cause = picked[i], np.uint8(kinds[i] >= NEWS)
+                side, free = states[agent] & 1, states[agent] != State.ZEALOT.value
+                sum_heard = heard[agent] if len(indptr) else float(count - side)
+                if len(table):
+                    pull = table[np.uint64(rows[agent] + stride * np.int64(sum_heard) + side)]
                 else:
-                    sum_heard = heard[agent] if len(indptr) else float(count - side)
-                    if len(table):
-                        strength = table[np.uint64(rows[agent] + stride * np.int64(sum_heard) + side)]
-                    else:
-                        strength = (totals[agent] - sum_heard if side else sum_heard) * per_unit[side, agent]
-                    moves = is_below(
-                        draws[i] * bounds[agent], products[side], strength, susceptibility[agent]
-                    )
-                if moves:
+                    pull = (sum_heard + side * (totals[agent] - 2 * sum_heard)) * per_unit[side, agent]
+                persuaded = is_below(draws[i], products[side], pull, 1.0)
+                if free & (((kinds[i] >> side) & 1 == 1) | (persuaded & (cause == 0))):
                     states[agent], count = side ^ 1, count + 1 - 2 * int(side)
-                    tell(agent, 1.0 - 2 * side, heard, indptr, indices, units)
+                    if len(indptr):
+                        tell(agent, 1.0 - 2 * side, heard, indptr, indices, units)
                     if len(changes):
                         changes[timeline.slots[piece], groups[agent], cause, side] += 1
         time = timeline.reads[piece]

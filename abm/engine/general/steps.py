@@ -112,7 +112,8 @@ def _advance(crowd: _Crowd, ties: Ties, pull: Pull, news: Array, run: Run, span:
             change = 1 - 2 * int(states[mover])
             states[mover] ^= 1
             total += change
-            tell(mover, float(change), heard, indptr, indices, units)
+            if len(indptr):
+                tell(mover, float(change), heard, indptr, indices, units)
         aware[step + 1] = total
         if len(record):
             record[step + 1] = states

@@ -30,7 +30,8 @@ CASES = {  # one for each engine
     "edges": ("karate", {}, "continuous", "linear"),
     "nodes": ("karate", {}, "continuous", "fraction"),
     "birth and death": ("complete:n=34", {}, "continuous", "linear"),
-    "events": ("karate", {"weighted": True}, "continuous", "linear"),
+    "arcs": ("karate", {"weighted": True}, "continuous", "linear"),
+    "agents": ("karate", {"weighted": True}, "continuous", "product"),
     "called": (
         nx.to_scipy_sparse_array(nx.karate_club_graph()) * 0.7,
         {"weighted": True},
