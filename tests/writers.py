@@ -41,7 +41,7 @@ PACKINGS = {
 }
 
 
-def _into_buffer(write):
+def into_buffer(write):
     def writer(graph):
         write(graph, out := io.BytesIO())
         return out.getvalue()
@@ -49,7 +49,7 @@ def _into_buffer(write):
     return writer
 
 
-def _lines(write):
+def lines(write):
     return lambda graph: "".join(f"{line}\n" for line in write(graph)).encode()
 
 
@@ -123,37 +123,37 @@ def _d3(graph):
     return [json.dumps({"name": "d3", "links": links, "nodes": [{"name": node} for node in nodes]}, indent=1)]
 
 
-def _table(write):
-    return _into_buffer(lambda graph, out: write(nx.to_pandas_edgelist(graph), out))
+def table(write):
+    return into_buffer(lambda graph, out: write(nx.to_pandas_edgelist(graph), out))
 
 
 # These keep isolated nodes. The first two number the nodes from 1.
 NUMBERED = {
-    "graph": _lines(_metis),
-    "mtx": _into_buffer(lambda graph, out: scipy.io.mmwrite(out, nx.to_scipy_sparse_array(graph))),
+    "graph": lines(_metis),
+    "mtx": into_buffer(lambda graph, out: scipy.io.mmwrite(out, nx.to_scipy_sparse_array(graph))),
 }
 WHOLE = NUMBERED | {
-    "dot": _lines(_dot),
-    "sif": _lines(_sif),
+    "dot": lines(_dot),
+    "sif": lines(_sif),
     **{
-        f"{form}.dl": _lines(_dl(form))
+        f"{form}.dl": lines(_dl(form))
         for form in ("fullmatrix", "lowerhalf", "upperhalf", "nodelist1", "edgelist1")
     },
-    "nodexl.xlsx": _into_buffer(_nodexl),
-    "graphml": _into_buffer(nx.write_graphml),
-    "igraph.graphml": _into_buffer(_igraph(nx.write_graphml)),
-    "gexf": _into_buffer(nx.write_gexf),
-    "gml": _into_buffer(nx.write_gml),
-    "net": _into_buffer(nx.write_pajek),
-    "json": _lines(lambda graph: [json.dumps(nx.node_link_data(graph, edges="links"), sort_keys=True)]),
-    "adjacency.json": _lines(lambda graph: [json.dumps(nx.adjacency_data(graph))]),
-    "cytoscape.json": _lines(lambda graph: [json.dumps(nx.cytoscape_data(graph))]),
-    "d3.json": _lines(_d3),
-    "matrix.csv": _into_buffer(lambda graph, out: nx.to_pandas_adjacency(graph).to_csv(out)),
+    "nodexl.xlsx": into_buffer(_nodexl),
+    "graphml": into_buffer(nx.write_graphml),
+    "igraph.graphml": into_buffer(_igraph(nx.write_graphml)),
+    "gexf": into_buffer(nx.write_gexf),
+    "gml": into_buffer(nx.write_gml),
+    "net": into_buffer(nx.write_pajek),
+    "json": lines(lambda graph: [json.dumps(nx.node_link_data(graph, edges="links"), sort_keys=True)]),
+    "adjacency.json": lines(lambda graph: [json.dumps(nx.adjacency_data(graph))]),
+    "cytoscape.json": lines(lambda graph: [json.dumps(nx.cytoscape_data(graph))]),
+    "d3.json": lines(_d3),
+    "matrix.csv": into_buffer(lambda graph, out: nx.to_pandas_adjacency(graph).to_csv(out)),
 }
 NETWORKS = WHOLE | {
-    "csv": _table(lambda edges, out: edges.to_csv(out)),
-    "xlsx": _table(lambda edges, out: edges.to_excel(out, index=False)),
-    "jsonl": _table(lambda edges, out: edges.to_json(out, orient="records", lines=True)),
-    "parquet": _table(lambda edges, out: edges.to_parquet(out)),
+    "csv": table(lambda edges, out: edges.to_csv(out)),
+    "xlsx": table(lambda edges, out: edges.to_excel(out, index=False)),
+    "jsonl": table(lambda edges, out: edges.to_json(out, orient="records", lines=True)),
+    "parquet": table(lambda edges, out: edges.to_parquet(out)),
 }

@@ -56,13 +56,8 @@ def warn_if_poor(network: Network, parameters: Parameters, traits: Traits, metho
 
 def _audience_keeps_apart(network: Network, traits: Traits) -> bool:
     _, kinds, hears = next(traits.possibilities())[1]
-    ends = kinds[network.edge_array()]
-    for inside in hears.T:
-        first, second = inside[ends].T
-        if (
-            np.ptp(first.view(np.uint8))
-            and np.ptp(second.view(np.uint8))
-            and np.corrcoef(first, second)[0, 1] > _APART
-        ):
+    for inside in hears[kinds].T:
+        first, second = inside[network._sources()], inside[network.indices]  # an edge counts each way
+        if first.std() * second.std() > 0 and np.corrcoef(first, second)[0, 1] > _APART:
             return True
     return False

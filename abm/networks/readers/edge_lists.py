@@ -14,6 +14,7 @@ from abm.networks.readers.headers import drop_banner, has_header, with_row_names
 from abm.networks.readers.labels import is_integer, number_nodes
 from abm.networks.readers.options import FileOptions
 from abm.networks.readers.weight_column import column_weights, find_weights
+from abm.networks.weights import WEIGHT
 from abm.support import limits
 from abm.support.errors import InputError
 from abm.support.files.bulk import Coded, Layout, coded_columns
@@ -162,7 +163,7 @@ def _selected(table: Table, rows: _Rows, options: FileOptions) -> _Rows:
 
 def _links(table: Table, rows: _Rows, coded: Coded, options: FileOptions) -> Links:
     """The edges of ``rows``, and those of ``coded``."""
-    (body, ends, _, header, weights), further, codes = rows, coded.labels, coded.codes
+    (body, ends, _, _, weights), further, codes = rows, coded.labels, coded.codes
     preamble = "\n".join(table.comments)
     sources, targets = (body[end].to_numpy() for end in ends)
     if re.match(r"% *bip\b", preamble):  # KONECT numbers the two sides apart
@@ -180,7 +181,7 @@ def _links(table: Table, rows: _Rows, coded: Coded, options: FileOptions) -> Lin
     edges = np.hstack((own.reshape(2, -1), bulk[codes]))
     names = [word_key(name) for name in rows.names or []]
     extra = [i for i in body if i not in ends]
-    weighted = "weight" in names or (not header and extra == [2] and looks_numeric(str(body[2].iloc[0])))
+    weighted = _shows_weights(rows, preamble)
     if len(extra) > (weights is not None if options.keep.weighted else weighted):
         first, second = (
             f"{i + 1} ({rows.names[i]})" if rows.names and rows.names[i] else i + 1 for i in ends
@@ -197,6 +198,18 @@ def _links(table: Table, rows: _Rows, coded: Coded, options: FileOptions) -> Lin
         links.sources, links.targets = edges[:, kept]
         links.one_way = one_way[kept] if np.ndim(one_way) else one_way
     return links
+
+
+def _shows_weights(rows: _Rows, preamble: str) -> bool:
+    """Whether a heading, KONECT's preamble, a dict from networkx or a lone third column tells of them."""
+    rest = [i for i in rows.body if i not in rows.ends]
+    if rows.names and any(WEIGHT.fullmatch(word_key(name)) for i, name in enumerate(rows.names) if i in rest):
+        return True
+    if rows.header or not rest:
+        return False
+    first = " ".join(map(str, rows.body[rest].iloc[0]))
+    declared = re.match(r"% *\w+ +(\w*(?<!un)weighted|positive)\b", preamble)
+    return bool(declared) or "'weight':" in first or (rest == [2] and looks_numeric(first))
 
 
 def _type_column(rows: _Rows) -> int | None:

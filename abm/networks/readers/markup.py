@@ -11,6 +11,7 @@ from abm.networks.attributes import by_name
 from abm.networks.links import Keep, Links, with_records
 from abm.networks.readers.labels import typed
 from abm.networks.readers.options import FileOptions
+from abm.networks.weights import weight_key
 from abm.support.errors import InputError
 from abm.support.files.sources import Source
 from abm.support.files.text import read_text
@@ -74,8 +75,10 @@ def read_xml(source: Source, text: str, options: FileOptions) -> Links:
         [(edge.get("source"), edge.get("target")) for edge in edges],
         np.array([arrow in ("directed", "true", "1") for arrow in arrows], bool) if any(arrows) else None,
         _xml_values(root, "node", nodes),
-        _xml_values(root, "edge", edges),
-        lambda i: _line(text, r"<(\w+:)?edge[\s/>]", i),
+        of_edges := _xml_values(root, "edge", edges),
+        lambda i: _xml_line(
+            text, i, of_edges[i].get(weight_key(name, of_edges[i], options.keep.weight_column))
+        ),
     )
     return _linked(source, graph, options.keep)
 
@@ -99,8 +102,17 @@ def _xml_values(root: Any, kind: str, items: list[Any]) -> list[dict[str, str]]:
     return found
 
 
-def _line(text: str, pattern: str, skipped: int = 0) -> int | None:
-    found = next(islice(re.finditer(pattern, text), skipped, None), None)
+def _xml_line(text: str, edge: int, weight: str | None) -> int | None:
+    """That of the edge's weight, or else of its start."""
+    if (start := next(islice(re.finditer(r"<(\w+:)?edge[\s/>]", text), edge, None), None)) is None:
+        return None
+    own = re.split(r"<(?:\w+:)?edge[\s/>]", text[start.end() :], maxsplit=1)[0]
+    inside = _line(own, rf"""(>|(weight|value)=["']){re.escape(weight or "")}[<"']""") or 1
+    return text.count("\n", 0, start.end()) + inside
+
+
+def _line(text: str, pattern: str) -> int | None:
+    found = re.search(pattern, text)
     return found and text.count("\n", 0, found.start()) + 1
 
 

@@ -6,10 +6,12 @@ import signal
 import socket
 from pathlib import Path
 
+import networkx as nx
+import numpy as np
 import pandas as pd
 import pytest
 
-from abm import AwarenetWarning, Broadcast, InputError, Parameters, scan
+from abm import AwarenetWarning, Broadcast, InputError, Parameters, load_network, scan
 from abm.support.code.loading import load_object
 from fitting import fit, load_series
 
@@ -84,6 +86,25 @@ def test_a_users_model_and_rule_need_no_file_on_the_workers(client, tmp_path):
             .table()
             .equals(scan(**SCAN | own | more, jobs=1).table())
         )
+
+
+@pytest.mark.parametrize(
+    "engine, clock", [("fast", "discrete"), ("fast", "continuous"), ("mesa", "discrete")]
+)
+def test_direction_weights_and_groups_travel(client, engine, clock):
+    arcs = np.triu(nx.to_numpy_array(nx.karate_club_graph())) / 3
+    nodes = {"side": {i: i % 2 for i in range(34)}, "s": {i: i / 34 for i in range(34)}}
+    own = {
+        "network": load_network(arcs, directed=True, weighted=True, nodes=nodes),
+        "parameters": Parameters(
+            initial=0.3,
+            susceptibility="s",
+            clock=clock,
+            broadcasts=[Broadcast(tau=2, audience="where:side=1")],
+        ),
+        "vary": {"rewire": [0, 1]},
+    } | {"steps": 8, "runs": 3, "seed": 1, "engine": engine, "by": "side", "causes": True}
+    assert scan(**own, scheduler=client).table().equals(scan(**own, jobs=1).table())
 
 
 @pytest.mark.parametrize("model", ["symmetric", "bursts"])

@@ -1,0 +1,77 @@
+"""What does a network's structure change, when everyone keeps the same number of neighbours?
+
+A short broadcast starts the story, and word of mouth carries it on. All networks are rewirings of one.
+
+- Triangles slow it most: people keep hearing from those who would have told them anyway.
+- Where hubs link to hubs it starts faster, and is slow to reach the fringe. The opposite holds where they do not.
+- Communities hardly matter to news that reaches all of them. They delay news that is aimed at one, but ten times
+  fewer links between them only add a fixed wait, since a few early carriers are enough.
+
+    python structure.py
+"""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from awarenet import Broadcast, Network, Parameters, load_network, save_figure, simulate
+
+NEWS = Broadcast(beta=0.05, gamma=0, reach=0.1, tau=0, stop=4)
+EVERYONE = Parameters(lam=0.07, mu=0.03, initial=0, broadcasts=[NEWS])
+AIMED = replace(EVERYONE, broadcasts=[replace(NEWS, reach=0.4, audience="where:block=0")])  # as many hear it
+VILLAGES = load_network("sbm:n=4000,blocks=4,k=6,mixing=0.001", seed=1)
+REWIRINGS = {
+    "random": {"rewire": 10},
+    "four communities": {},
+    "clustering 0.5": {"rewire": 10, "clustering": 0.5},
+    "assortativity 0.8": {"rewire": 10, "assortativity": 0.8},
+    "assortativity −0.8": {"rewire": 10, "assortativity": -0.8},
+}
+
+
+def mixing(network: Network) -> float:
+    """The share of links that join two communities."""
+    blocks = np.array(list(network.attributes["block"].values()))[network.edge_array()]
+    return float(np.mean(blocks[:, 0] != blocks[:, 1]))
+
+
+def inside_and_outside(network: Network, parameters: Parameters = AIMED) -> tuple[pd.Series, pd.Series]:
+    """The mean prevalence in the community that hears the news, and in the others."""
+    runs = simulate(network, parameters, steps=150, runs=200, seed=1, by="block")
+    inside, *others = (runs.prevalence(block).mean(axis=1) for block in runs.groups)
+    return inside, sum(others) / len(others)
+
+
+def time_to_half(curve: pd.Series) -> float:
+    return float(np.interp(0.5, curve.cummax(), curve.index))
+
+
+if __name__ == "__main__":
+    import matplotlib.pyplot as plt
+
+    figure, (left, middle, right) = plt.subplots(1, 3, figsize=(13, 4), layout="constrained")
+    for (name, rewiring), dashes in zip(REWIRINGS.items(), ("-", "--", "-", "-.", ":"), strict=True):
+        runs = simulate(load_network(VILLAGES, seed=1, **rewiring), EVERYONE, steps=80, runs=200, seed=1)
+        curve = runs.prevalence().mean(axis=1)
+        left.plot(curve, dashes, label=f"{name}: half at {time_to_half(curve):.0f}")
+
+    delays = {}
+    for i, swaps in enumerate((0, 0.002, 0.006, 0.02, 0.07, 0.25, 10)):
+        network = load_network(VILLAGES, seed=1, rewire=swaps)
+        inside, outside = inside_and_outside(network)
+        delays[100 * mixing(network)] = time_to_half(outside) - time_to_half(inside)
+        if swaps in (0, 0.006, 0.07):
+            middle.plot(inside, ":", color=f"C{i}")
+            middle.plot(outside, color=f"C{i}", label=f"{mixing(network):.1%} of links between")
+    right.semilogx(list(delays), list(delays.values()), "o-", color="black")
+
+    left.set(title="News for everyone", xlabel="time (steps)", ylabel="prevalence (mean of 200 runs)")
+    middle.set(title="News for one community (dotted) leaks to the rest", xlabel="time (steps)", xlim=(0, 80))
+    right.set(
+        title="The delay", xlabel="links between communities (%)", ylabel="extra steps until half are aware"
+    )
+    right.xaxis.set_major_formatter("{x:g}")
+    left.legend()
+    middle.legend()
+    save_figure(figure, "structure.png")
