@@ -2,10 +2,10 @@
 
 A short broadcast starts the story, and word of mouth carries it on. All networks are rewirings of one.
 
-- Triangles slow it most: people keep hearing from those who would have told them anyway.
-- Where hubs link to hubs it starts faster, and is slow to reach the fringe. The opposite holds where they do not.
-- Communities hardly matter to news that reaches all of them. They delay news that is aimed at one, but ten times
-  fewer links between them only add a fixed wait, since a few early carriers are enough.
+- Triangles slow it from the start, since friends of friends have often heard it already.
+- Where hubs link to hubs it starts a little faster, and is then slow to reach the fringe.
+- Communities hardly matter to news that reaches them all. News for one of them reaches the others about 9 steps
+  late if a tenth of all links run between communities, and about 23 steps late if a hundredth do.
 
     python structure.py
 """
@@ -22,7 +22,6 @@ EVERYONE = Parameters(lam=0.07, mu=0.03, initial=0, broadcasts=[NEWS])
 AIMED = replace(EVERYONE, broadcasts=[replace(NEWS, reach=0.4, audience="where:block=0")])  # as many hear it
 VILLAGES = load_network("sbm:n=4000,blocks=4,k=6,mixing=0.001", seed=1)
 REWIRINGS = {
-    "random": {"rewire": 10},
     "four communities": {},
     "clustering 0.5": {"rewire": 10, "clustering": 0.5},
     "assortativity 0.8": {"rewire": 10, "assortativity": 0.8},
@@ -36,9 +35,18 @@ def mixing(network: Network) -> float:
     return float(np.mean(blocks[:, 0] != blocks[:, 1]))
 
 
-def inside_and_outside(network: Network, parameters: Parameters = AIMED) -> tuple[pd.Series, pd.Series]:
+def lead_over_random(network: Network) -> tuple[pd.Series, pd.Series]:
+    """The mean prevalence less that on a random network with the same degrees, and its standard error."""
+    own, random = (
+        simulate(each, EVERYONE, steps=80, runs=200, seed=1).prevalence()
+        for each in (network, load_network(network, seed=1, rewire=10))
+    )
+    return (own - random).mean(axis=1), (own - random).sem(axis=1)
+
+
+def inside_and_outside(network: Network) -> tuple[pd.Series, pd.Series]:
     """The mean prevalence in the community that hears the news, and in the others."""
-    runs = simulate(network, parameters, steps=150, runs=200, seed=1, by="block")
+    runs = simulate(network, AIMED, steps=150, runs=200, seed=1, by="block")
     inside, *others = (runs.prevalence(block).mean(axis=1) for block in runs.groups)
     return inside, sum(others) / len(others)
 
@@ -51,10 +59,10 @@ if __name__ == "__main__":
     import matplotlib.pyplot as plt
 
     figure, (left, middle, right) = plt.subplots(1, 3, figsize=(13, 4), layout="constrained")
-    for (name, rewiring), dashes in zip(REWIRINGS.items(), ("-", "--", "-", "-.", ":"), strict=True):
-        runs = simulate(load_network(VILLAGES, seed=1, **rewiring), EVERYONE, steps=80, runs=200, seed=1)
-        curve = runs.prevalence().mean(axis=1)
-        left.plot(curve, dashes, label=f"{name}: half at {time_to_half(curve):.0f}")
+    for (name, rewiring), dashes in zip(REWIRINGS.items(), ("--", "-", "-.", ":"), strict=True):
+        lead, error = lead_over_random(load_network(VILLAGES, seed=1, **rewiring))
+        left.plot(lead, dashes, label=name)
+        left.fill_between(lead.index, lead - 2 * error, lead + 2 * error, alpha=0.2)
 
     delays = {}
     for i, swaps in enumerate((0, 0.002, 0.006, 0.02, 0.07, 0.25, 10)):
@@ -63,15 +71,20 @@ if __name__ == "__main__":
         delays[100 * mixing(network)] = time_to_half(outside) - time_to_half(inside)
         if swaps in (0, 0.006, 0.07):
             middle.plot(inside, ":", color=f"C{i}")
-            middle.plot(outside, color=f"C{i}", label=f"{mixing(network):.1%} of links between")
+            middle.plot(outside, color=f"C{i}", label=f"{mixing(network):.1%}")
     right.semilogx(list(delays), list(delays.values()), "o-", color="black")
 
-    left.set(title="News for everyone", xlabel="time (steps)", ylabel="prevalence (mean of 200 runs)")
-    middle.set(title="News for one community (dotted) leaks to the rest", xlabel="time (steps)", xlim=(0, 80))
+    left.set(
+        title="News for everyone", xlabel="time (steps)", ylabel="prevalence, less that on a random network"
+    )
+    middle.set(title="News for one community", xlabel="time (steps)", xlim=(0, 110))
+    middle.set_ylabel("prevalence in it (dotted) and in the others")
     right.set(
-        title="The delay", xlabel="links between communities (%)", ylabel="extra steps until half are aware"
+        title="How late the others hear it",
+        xlabel="links between communities (%)",
+        ylabel="extra steps until half are aware",
     )
     right.xaxis.set_major_formatter("{x:g}")
     left.legend()
-    middle.legend()
+    middle.legend(title="links between")
     save_figure(figure, "structure.png")

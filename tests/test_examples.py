@@ -9,7 +9,8 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from awarenet import Broadcast, Parameters, simulate
+from awarenet import Broadcast, Parameters, load_network, simulate
+from examples import structure
 from examples.bounded_confidence import BoundedConfidence
 from examples.sentiment import Sentiment
 from examples.threshold import two_voices
@@ -55,8 +56,17 @@ def test_with_no_contact_sentiment_follows_the_tone():
     assert abs(last["positive"] / last["aware"] - 0.8) < 4 * np.sqrt(0.8 * 0.2 / last["aware"])
 
 
+def test_news_cannot_leak_with_no_links_and_is_not_late_with_no_communities():
+    apart = load_network("sbm:n=800,blocks=4,k=6,mixing=0", seed=1)
+    inside, outside = structure.inside_and_outside(apart)
+    assert structure.mixing(apart) == outside.max() == 0 and inside.max() > 0.95
+    mixed = load_network(apart, seed=1, rewire=10)
+    assert abs(structure.mixing(mixed) - 0.75) < 4 * np.sqrt(0.75 * 0.25 / mixed.edges)
+    assert abs(np.subtract(*map(structure.time_to_half, structure.inside_and_outside(mixed)))) < 1
+
+
 @pytest.mark.slow
-@pytest.mark.parametrize("name", ["threshold", "bounded_confidence", "sentiment"])
+@pytest.mark.parametrize("name", ["threshold", "bounded_confidence", "sentiment", "structure"])
 def test_it_draws_its_figure(tmp_path, name):
     script = Path(__file__).parents[1] / "examples" / f"{name}.py"
     done = subprocess.run([sys.executable, script], cwd=tmp_path, capture_output=True, text=True)
