@@ -16,7 +16,7 @@ from abm.engine.draws import run_key
 from abm.engine.general.contact import check_strengths
 from abm.engine.placement import place
 from abm.networks.attributes import attribute_name
-from abm.networks.loading import NetworkLike, load_network
+from abm.networks.loading import NetworkLike, as_network
 from abm.networks.network import Network
 from abm.parameters import Broadcast, Group, Parameters, as_keywords
 from abm.rules import AnyState, ContactRule, ExtraState, State
@@ -117,7 +117,7 @@ class AwarenessModel(TrackedModel):
             exposure=exposure,
         )
         with limits.for_agents():
-            self.network = load_network(network, seed)
+            self.network = as_network(network, seed)
         limits.check_mesa_size(self.network.nodes, self.network.edges)
         self._first_key = run_key(seed, run)
         self._adopt(parameters)

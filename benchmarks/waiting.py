@@ -16,6 +16,16 @@ from functools import partial
 
 import numpy as np
 
+_WRITE_ARCS = """
+import sys
+import pandas as pd
+from abm import load_network
+from benchmarks.engines import with_weighted_arcs
+
+arcs = with_weighted_arcs(load_network("ba:n=1000000,m=5", seed=1)).to_scipy().tocoo()
+pd.DataFrame({"source": arcs.row, "target": arcs.col, "weight": arcs.data.round(4)}).to_csv(sys.argv[1], index=False)
+"""
+
 
 def in_turns(*tasks: Callable[[], object], rounds: int) -> list[float]:
     seconds = np.zeros((rounds, len(tasks)))
@@ -62,6 +72,9 @@ def main() -> None:
         for nodes in (10**6, 3 * 10**6, 10**7):
             arguments = f"simulate --network ba:n={nodes},m=5 --steps 100"
             row(f"`awarenet {arguments}`", command(arguments, 3))
+        subprocess.run([sys.executable, "-c", _WRITE_ARCS, f"{folder}/arcs.csv"], check=True)
+        arguments = f"simulate --network {folder}/arcs.csv --directed --weighted --steps 100"
+        row(f"`awarenet {arguments.replace(folder + '/', '')}`", command(arguments, 3))
         for runs in (10**5, 10**6):
             arguments = f"scan --network karate --initial 0.1 --steps 20 --runs {runs}"
             row(f"`awarenet {arguments}`", command(arguments, 1))

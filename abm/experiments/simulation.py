@@ -21,7 +21,7 @@ from abm.engine.run import UNWATCHED, Engine, Run, Watch
 from abm.engine.traits import Traits
 from abm.experiments.breakdown import Breakdown
 from abm.experiments.runs import Runs
-from abm.networks.loading import NetworkLike, load_network
+from abm.networks.loading import NetworkLike, as_network
 from abm.networks.network import Network
 from abm.parameters import Parameters
 from abm.support import limits
@@ -103,7 +103,7 @@ def simulate(
     check_own_model(model, keywords or {})
     seed, _ = resolve_seed(seed), resolve_jobs(jobs)
     with limits.for_agents(engine == "mesa" or model is not None):
-        graph = load_network(network, seed)
+        graph = as_network(network, seed)
     states = runs * (steps + 1) * graph.nodes * bool(record_states)
     limits.check_limit("recorded states", states, limits.RECORDED_STATES, "Record fewer runs or steps.")
     if (breakdown := Breakdown.of(graph, by, causes)) is not None:

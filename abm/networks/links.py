@@ -1,5 +1,6 @@
 """From edges as a file or a graph lists them to a :class:`Network`, with notes on what that loses."""
 
+import re
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -13,6 +14,8 @@ from abm.support import limits
 from abm.support.arrays import Array
 from abm.support.errors import InputError
 from abm.support.terms import term
+
+DIRECTION_LOST = re.compile("Ignored (the )?direction")  # how the notes on that begin
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -124,10 +127,13 @@ def _both_ways(listed: Any) -> Any:
 
 
 def _is_symmetric(matrix: Any) -> bool:
-    """Up to the rounding of whatever computed it."""
-    rows, columns = matrix.sorted_indices(), matrix.T.tocsr().sorted_indices()
-    same = np.array_equal(rows.indptr, columns.indptr) and np.array_equal(rows.indices, columns.indices)
-    return same and np.allclose(rows.data, columns.data, rtol=1e-9, atol=0)
+    """Up to the rounding of whatever computed it. Sorts the matrix's indices."""
+    matrix.sort_indices()
+    turned = matrix.T.tocsr()
+    if not (np.array_equal(matrix.indptr, turned.indptr) and np.array_equal(matrix.indices, turned.indices)):
+        return False
+    parts = (slice(i, i + 2**20) for i in range(0, matrix.nnz, 2**20))
+    return all(np.allclose(matrix.data[part], turned.data[part], rtol=1e-9, atol=0) for part in parts)
 
 
 def from_adjacency(name: str, labels: Sequence[Hashable], matrix: Any, directed: bool) -> Network:
@@ -163,9 +169,10 @@ def matrix_links(name: str, matrix: Any, keep: Keep, place: Callable[[int, int],
     weights = keep.own_weights(name, entries.data, where)
     if not np.isfinite(entries.data).all():
         raise InputError(f"{name} holds NaN or infinite entries; write 0 where there is no edge.")
-    has_weights, entries = bool((entries.data != 1).any()), entries.astype(bool if weights is None else float)
+    has_weights = bool((entries.data != 1).any())
+    entries = entries.astype(bool if weights is None else float, copy=False)
     directed = not _is_symmetric(entries)
-    listed = (entries if directed else scipy.sparse.triu(entries)).tocoo()
+    listed = (entries if directed else scipy.sparse.triu(entries)).tocoo(copy=False)
     weights = None if weights is None else listed.data
     return Links(name, range(matrix.shape[0]), listed.row, listed.col, directed, has_weights, weights)
 

@@ -10,7 +10,7 @@ import numpy as np
 import scipy.sparse
 
 from abm.networks.generators import GENERATORS, generate, numbers_in
-from abm.networks.links import Keep, build, from_adjacency, graph_links, matrix_links
+from abm.networks.links import DIRECTION_LOST, Keep, build, from_adjacency, graph_links, matrix_links
 from abm.networks.network import Network
 from abm.networks.rewiring import rewired
 from abm.networks.structure import describe, with_communities
@@ -112,6 +112,18 @@ def load_network(
     swaps = {name: own.get(name) if value is None else value for name, value in swaps.items()}
     if any(value is not None for value in swaps.values()):
         network = rewired(network, resolve_seed(seed), **swaps)
+    return network
+
+
+def as_network(source: NetworkLike, seed: int | None = None, **rewiring: Any) -> Network:
+    """For functions that take a network with no options, and whose callers see no notes."""
+    network = load_network(source, seed, **rewiring)
+    if not isinstance(source, str | os.PathLike | Network) and any(
+        DIRECTION_LOST.match(n) for n in network.notes
+    ):
+        warn(
+            f"The direction in {network.name} is ignored. To keep it, pass load_network(..., directed=True)."
+        )
     return network
 
 

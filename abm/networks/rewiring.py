@@ -43,6 +43,7 @@ class _Aim(NamedTuple):
     gaps: Array  # the assortativity and the clustering, less their targets
     per_product: float  # the assortativity that one more in the sum of degree × degree over the edges gives
     per_triangle: Array  # the clustering that a triangle at each node gives; empty if that is no aim
+    blocks: Array  # of each node, if the number of edges between blocks is to stay
 
 
 def rewired(
@@ -52,7 +53,10 @@ def rewired(
     assortativity: float | None = None,
     clustering: float | None = None,
 ) -> Network:
-    """First ``rewire`` attempts for each edge at random, and then those that bring the targets nearer."""
+    """First ``rewire`` attempts for each edge at random, and then those that bring the targets nearer.
+
+    The latter keep the number of edges between the values of the attribute ``block``, and so an ``sbm:``'s mixing.
+    """
     attempts = round(number(term("rewire"), rewire or 0, high=1000) * network.edges)
     targets = {
         name: number(term(name), value, low, 1)
@@ -67,7 +71,7 @@ def rewired(
         raise InputError(f"The degrees in {network.name} do not vary, so it has no assortativity to change.")
     if network.edges > 1 and not network.is_complete:
         rng, stubs = np.random.default_rng([seed, 15]), _stubs(network)
-        _attempt(stubs, _Aim(np.zeros(2), 0.0, np.empty(0)), rng, attempts)
+        _attempt(stubs, _Aim(np.zeros(2), 0.0, np.empty(0), np.empty(0, np.int64)), rng, attempts)
         if targets:
             aim = _aim(_network(network, stubs), targets)
             for _ in range(_ROUNDS // 20):
@@ -99,7 +103,9 @@ def _aim(network: Network, targets: dict[str, float]) -> _Aim:
     if "clustering" in targets:
         degrees = network.degrees.astype(float)
         per_triangle = 2 / (degrees * (degrees - 1)).clip(min=2) / network.nodes
-    return _Aim(_gaps(network, targets), per_product, per_triangle)
+    block = network.attributes.get("block", {})
+    blocks = np.unique([str(block.get(label)) for label in network.labels if block], return_inverse=True)[1]
+    return _Aim(_gaps(network, targets), per_product, per_triangle, np.tile(blocks.astype(np.int64), 2))
 
 
 def _stubs(network: Network) -> _Stubs:
@@ -130,7 +136,7 @@ def _attempt(stubs: _Stubs, aim: _Aim, rng: np.random.Generator, attempts: int) 
 
 @kernel
 def _swap(stubs: _Stubs, aim: _Aim, key: np.uint64, attempts: int) -> None:
-    (starts, owners, mates, others, weights, split), (gaps, per_product, per_triangle) = stubs, aim
+    (starts, owners, mates, others, weights, split), (gaps, per_product, per_triangle, blocks) = stubs, aim
     choices, marks = starts[split] if split else len(owners), np.full(len(per_triangle), -1, np.int64)
     aimed = per_product > 0 or len(per_triangle) > 0
     for attempt in range(attempts):
@@ -143,6 +149,8 @@ def _swap(stubs: _Stubs, aim: _Aim, key: np.uint64, attempts: int) -> None:
             t = mates[_stub_of(starts, d, uniform(key, 4 * attempt + 3))]
         a, b, c, d = owners[s], others[s], owners[t], others[t]
         if a == c or b == d or a == d - split or c == b - split:
+            continue
+        if len(blocks) and _between(blocks, a, b, c, d) != _between(blocks, a, d, c, b):
             continue
         if _linked(starts, others, a, d) or _linked(starts, others, c, b):
             continue
@@ -162,6 +170,11 @@ def _swap(stubs: _Stubs, aim: _Aim, key: np.uint64, attempts: int) -> None:
         else:
             gaps[0], gaps[1] = first, second
             weights[mates[s]], weights[mates[t]] = weights[s], weights[t]
+
+
+@helper
+def _between(blocks: Array, a: int, b: int, c: int, d: int) -> int:
+    return int(blocks[a] != blocks[b]) + int(blocks[c] != blocks[d])
 
 
 @helper

@@ -93,6 +93,7 @@ def describe(network: Network) -> dict[str, Any]:
         **({"total_weight": float(network.edge_weights().sum())} if network.weighted else {}),
         "mean_degree": round(float(network.degrees.mean()), 4),
         "largest_degree": int(network.degrees.max()),
+        **({"largest_out_degree": int(np.diff(network.indptr).max())} if network.directed else {}),
         "isolated_nodes": int((undirected.degrees == 0).sum()),
         "components": len(parts),
         "largest_component": int(parts.max()),

@@ -28,6 +28,8 @@ def checked_weights(cells: Any, place: Callable[[int], str], cure: str = "") -> 
     if not (fine := (weights >= 0) & (weights < math.inf)).all():
         cell = cells[(first := int(fine.argmin()))]
         shown = (repr(cell.strip()[:40]) if cell.strip() else "empty") if isinstance(cell, str) else cell
+        if isinstance(cell, str) and _THOUSANDS.fullmatch(cell.strip()):
+            cure = " That comma could mark thousands or decimals; leave it out, or write a point."
         raise InputError(f"The weight in {place(first)} is {shown}; give a finite number, 0 or more.{cure}")
     return weights
 

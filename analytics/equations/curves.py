@@ -12,7 +12,7 @@ from abm.engine.general.contact import check_strengths
 from abm.engine.placement import place
 from abm.engine.traits import Traits
 from abm.networks.attributes import groups_of
-from abm.networks.loading import NetworkLike, load_network
+from abm.networks.loading import NetworkLike, as_network
 from abm.networks.network import Network
 from abm.networks.tables import by_time_and_node
 from abm.parameters import Parameters, switch_times, with_options
@@ -58,14 +58,15 @@ def prevalence(
         >>> curve["prevalence"].round(4).tolist()
         [0.5, 0.51]
     """
-    graph, times, values = load_network(network, seed), _times(steps), []
+    graph, times, values = as_network(network, seed), _times(steps), []
+    about: dict[str, Any] = {}
     with each_warning_once():
         if by is None:
             keys: dict[str, Any] = {"time": times}
             solution: Iterable[Any] = _system(graph, parameters, method).prevalence(times)
         else:
-            keys, solution = _by_group(graph, parameters, method, by, times)
-        about = {
+            keys, solution, about["sizes"] = _by_group(graph, parameters, method, by, times)
+        about |= {
             "exact": validity.is_exact(graph, parameters, method),
             "accuracy": validity.verdict(graph, parameters, method),
         }
@@ -80,7 +81,7 @@ def prevalence(
 
 def _by_group(
     network: Network, parameters: Parameters, method: str, by: str, times: range
-) -> tuple[dict[str, Any], Iterable[Array]]:
+) -> tuple[dict[str, Any], Iterable[Array], dict[Any, int]]:
     if choice("method", method, METHODS) != "node":
         raise InputError(
             f"The {method} method does not tell nodes apart; with {term('by')}, use {term('method', 'node')}."
@@ -93,7 +94,11 @@ def _by_group(
         for p in mean_field.per_node(network, parameters, cast).states(times)
     )
     keys = {"time": np.repeat(times, len(groups)), "group": list(groups) * len(times)}
-    return keys, (np.bincount(codes, p) / sizes for p in chances)
+    return (
+        keys,
+        (np.bincount(codes, p) / sizes for p in chances),
+        dict(zip(groups, sizes.tolist(), strict=True)),
+    )
 
 
 def node_probabilities(
@@ -111,7 +116,7 @@ def node_probabilities(
     ``zealots``, ``initial`` and ``reach`` replace the values in ``parameters`` by a probability for each node:
     an array in the order of the labels, or a mapping from labels in which those left out get 0.
     """
-    graph, times = load_network(network, seed), _times(steps)
+    graph, times = as_network(network, seed), _times(steps)
     limits.check_limit("nodes × steps", graph.nodes * len(times), limits.RUN_STEPS, "Use fewer steps.")
     given: dict[str, Any] = {"zealots": zealots, "initial": initial, "reach": reach}
     chances = {name: _per_node(graph, name, values) for name, values in given.items() if values is not None}
@@ -150,7 +155,7 @@ def broadcast_effect(
     network: NetworkLike, parameters: Parameters, *, method: str = "node", seed: int | None = None
 ) -> BroadcastEffect:
     """Whether the media amplify (R > 0) or dampen (R < 0) attention in the long run."""
-    graph = load_network(network, seed)
+    graph = as_network(network, seed)
     return BroadcastEffect(
         *(long_run(graph, each, method) for each in (parameters, replace(parameters, broadcasts=())))
     )
@@ -181,7 +186,8 @@ class Comparison:
     """Simulated runs beside a theory.
 
     Attributes:
-        table: ``time``, the ``simulated`` mean prevalence, its ``standard_error``, and the ``theory``.
+        table: ``time``, the ``simulated`` mean prevalence, its ``standard_error``, and the ``theory``; perhaps
+            for each ``group``.
         distance: The largest gap between the two at any time.
     """
 
@@ -191,19 +197,22 @@ class Comparison:
     distance: float
 
 
-def compare(runs: "Runs", method: str = "node") -> Comparison:
-    """Solve a theory for the runs' own network, parameters and clock, and measure how far off it is."""
+def compare(runs: "Runs", method: str = "node", *, by_group: bool = False) -> Comparison:
+    """Solve a theory for the runs' own network, parameters and clock, and measure how far off it is.
+
+    ``by_group`` does so for each of the groups by which the runs were counted.
+    """
+    if by_group and runs.by is None:
+        raise InputError("The runs were not counted by group; call simulate with by=...")
     if runs.model is not None:
         warn(f"The theory knows the standard agents only, and none of the changes in {runs.model.__name__}.")
-    shares = runs.prevalence()
-    theory = prevalence(runs.network, runs.parameters, method=method, steps=runs.steps)
-    table = pd.DataFrame(
-        {
-            "time": theory["time"],
-            "simulated": shares.mean(axis=1).to_numpy(),
-            "standard_error": shares.sem(axis=1).to_numpy(),
-            "theory": theory["prevalence"],
-        }
+    by, groups = (runs.by, list(runs.groups)) if by_group else (None, [None])
+    theory = prevalence(runs.network, runs.parameters, method=method, steps=runs.steps, by=by)
+    shares = [runs.prevalence(group) for group in groups]
+    table = theory.drop(columns="prevalence").assign(
+        simulated=np.ravel([each.mean(axis=1) for each in shares], "F"),
+        standard_error=np.ravel([each.sem(axis=1) for each in shares], "F"),
+        theory=theory["prevalence"],
     )
     table.attrs = theory.attrs
     return Comparison(runs, method, table, float((table["simulated"] - table["theory"]).abs().max()))

@@ -1,5 +1,7 @@
 """Where a method is exact, and where it is known to be poor. docs/accuracy.md has the measurements."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from abm.engine.placement import place
@@ -7,13 +9,15 @@ from abm.engine.traits import Traits
 from abm.networks import structure
 from abm.networks.network import Network
 from abm.parameters import Parameters
+from abm.rules import State
+from abm.support.arrays import Array
 from abm.support.errors import warn
 from abm.support.terms import term
 
 _CLUSTERED = 0.15  # above that of a random graph of the same density
 _ASSORTED = 0.3
 _SPARSE = 20  # neighbours
-_APART = 0.3  # the correlation, over the edges, of being in an audience
+_APART = 0.3  # the correlation, over the edges, of being in a group
 
 
 def is_exact(network: Network, parameters: Parameters, method: str) -> bool:
@@ -39,25 +43,33 @@ def warn_if_poor(network: Network, parameters: Parameters, traits: Traits, metho
     if network.is_complete or not network.edges or method == "node":
         return
     found = []
-    if method == "ame":
+    if method == "ame" and network.nodes > 100:
         density = 2 * network.edges / network.nodes / (network.nodes - 1)
-        if (clustering := structure.clustering(network)[0]) > density + _CLUSTERED and network.nodes > 100:
+        if (clustering := structure.clustering(network)[0]) > density + _CLUSTERED:
             found.append(f"strong clustering ({clustering:.2f})")
-        if abs(assortativity := structure.assortativity(network) or 0) > _ASSORTED and network.nodes > 100:
+        if abs(assortativity := structure.assortativity(network) or 0) > _ASSORTED:
             found.append(f"strongly correlated degrees ({assortativity:.2f})")
-    elif "audience" in parameters.differences and _audience_keeps_apart(network, traits):
-        found.append("an audience whose members are mostly linked to each other")
+    found += [name for name, values in _marks(network, parameters, traits) if _keep_together(network, values)]
     if found:
         warn(
-            f"The {method} method is known to be poor with {' and '.join(found)}, as in {network.name}. "
+            f"The {method} method is known to be poor with {' and '.join(dict.fromkeys(found))}, as in {network.name}. "
             f"Check it against simulated runs{'' if method == 'ame' else ', or use ' + term('method', 'node')}."
         )
 
 
-def _audience_keeps_apart(network: Network, traits: Traits) -> bool:
-    _, kinds, hears = next(traits.possibilities())[1]
-    for inside in hears[kinds].T:
-        first, second = inside[network._sources()], inside[network.indices]  # an edge counts each way
-        if first.std() * second.std() > 0 and np.corrcoef(first, second)[0, 1] > _APART:
-            return True
-    return False
+def _marks(network: Network, parameters: Parameters, traits: Traits) -> Iterator[tuple[str, Array]]:
+    """What tells nodes apart, besides their degrees. The coarse methods spread each evenly."""
+    fixed, linked = place(network, parameters).fixed, "are mostly linked to each other"
+    yield f"zealots who {linked}", fixed == State.ZEALOT
+    yield f"first aware agents who {linked}", fixed == State.AWARE
+    if "audience" in parameters.differences:
+        _, kinds, hears = next(traits.possibilities())[1]
+        for inside in hears[kinds].T:
+            yield f"an audience whose members {linked}", inside
+
+
+def _keep_together(network: Network, inside: Array) -> bool:
+    if inside.min() == inside.max():
+        return False
+    first, second = inside[network._sources()], inside[network.indices]  # an edge counts each way
+    return bool(first.std() * second.std() > 0 and np.corrcoef(first, second)[0, 1] > _APART)

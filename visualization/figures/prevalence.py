@@ -1,6 +1,6 @@
 """Prevalence over time."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import cycle
 from typing import TYPE_CHECKING, Any
@@ -13,7 +13,9 @@ from matplotlib.lines import Line2D
 from abm.parameters import Parameters
 from abm.rules import ExtraState
 from abm.support.arrays import Array
+from abm.support.errors import InputError
 from visualization.figures import style
+from visualization.figures.groups import draw_groups, legend_beside
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -36,10 +38,10 @@ def plot_runs(runs: "Runs", axes: Axes | None = None) -> Figure:
             times, runs.aware.mean(axis=0) / runs.network.nodes, color="black", linewidth=2.2, label="all"
         )
         means = {group: runs.prevalence(group).to_numpy().mean(axis=1) for group in runs.groups}
-        _draw_groups(axes, means, runs.groups)
+        draw_groups(axes, times, means, runs.groups)
         title += f", mean of {len(runs.numbers):,} runs" * many
         finish_time_axes(axes, runs.parameters, runs.steps, title)
-        _legend_beside(axes, f"{style.plain(runs.by)} (agents)")
+        legend_beside(axes, f"{style.plain(runs.by)} (agents)")
         return figure
     name = f"mean of {len(runs.numbers):,} runs" if many else "one run"
     curves = [(f"all aware, {name}" if runs.extra_states else name, runs.aware, style.AWARE, "-")]
@@ -58,48 +60,27 @@ def plot_runs(runs: "Runs", axes: Axes | None = None) -> Figure:
     return figure
 
 
-def _draw_groups(axes: Axes, curves: Mapping[Any, Array], sizes: Mapping[Any, int]) -> None:
-    """Beyond the colours that can be told apart, groups are faint. ``sizes`` may be empty."""
-    by_peak = sorted(curves, key=lambda group: curves[group].max())
-    largest = sorted(curves, key=lambda group: -sizes.get(group, 0))
-    named = list(dict.fromkeys([by_peak[-1], by_peak[0], *largest]))[: len(style.SERIES) - 1]
-    for i, group in enumerate(group for group in curves if group in named):
-        name = (
-            " " + style.plain(group)[:30] + (f" ({sizes[group]:,})" if sizes else "")
-        )  # a leading _ would hide it
-        axes.plot(
-            curves[group], style.DASHES[i % 3], color=style.SERIES[i], linewidth=1.6, label=name, zorder=3
-        )
-    if others := [curves[group] for group in curves if group not in named]:
-        lines = axes.plot(np.transpose(others[:200]), color=style.FAINT, linewidth=0.6, zorder=1)
-        lines[0].set_label(f"{len(others):,} more")
-
-
-def _legend_beside(axes: Axes, title: str) -> None:
-    style.legend(
-        axes, title=title, title_fontsize=9, loc="upper left", bbox_to_anchor=(1, 1), alignment="left"
-    )
-
-
 def plot_theory(
     curve: "pd.DataFrame", parameters: Parameters, title: str = "", axes: Axes | None = None
 ) -> Figure:
     """A table from :func:`analytics.prevalence`, and the broadcasts."""
     figure, axes = style.panel(axes)
     if "group" in curve:
-        _draw_groups(
-            axes,
-            {group: part.to_numpy() for group, part in curve.groupby("group", sort=False)["prevalence"]},
-            {},
+        draw_groups(
+            axes, curve["time"].unique(), _by_group(curve, "prevalence"), curve.attrs.get("sizes", {})
         )
         finish_time_axes(axes, parameters, curve["time"].max(), style.plain(title))
-        _legend_beside(axes, "group")
+        legend_beside(axes, "group")
         return figure
     axes.plot(
         curve["time"], curve["prevalence"], color=style.THEORY, label=f"theory, {parameters.clock} clock"
     )
     finish_time_axes(axes, parameters, curve["time"].max(), style.plain(title))
     return figure
+
+
+def _by_group(table: "pd.DataFrame", column: str) -> dict[Any, Array]:
+    return {group: part.to_numpy() for group, part in table.groupby("group", sort=False)[column]}
 
 
 def draw_progress(
@@ -131,6 +112,11 @@ def draw_progress(
 def plot_comparison(*comparisons: "Comparison", axes: Axes | None = None) -> Figure:
     """Simulated runs, and each theory that :func:`analytics.compare` set beside them."""
     figure, axes = style.panel(axes)
+    if any("group" in each.table for each in comparisons):
+        if len(comparisons) > 1:
+            raise InputError("A comparison by group needs a figure of its own; pass it alone.")
+        _compare_groups(axes, comparisons[0])
+        return figure
     colours = [colour for colour in style.SERIES if colour != style.AWARE]
     for i, each in enumerate(comparisons):
         name = f"{each.method} theory (largest gap {each.distance:.3f})"
@@ -138,6 +124,19 @@ def plot_comparison(*comparisons: "Comparison", axes: Axes | None = None) -> Fig
         axes.plot(each.table["time"], each.table["theory"], dashes, color=colour, label=name, zorder=3)
     plot_runs(replace(comparisons[0].runs, _breakdown=None), axes)
     return figure
+
+
+def _compare_groups(axes: Axes, comparison: "Comparison") -> None:
+    runs, simulated = comparison.runs, _by_group(comparison.table, "simulated")
+    times, every = np.arange(runs.steps + 1), max(runs.steps // 25, 1)
+    for group, colour in draw_groups(axes, times, _by_group(comparison.table, "theory"), runs.groups).items():
+        axes.plot(times[::every], simulated[group][::every], "o", color=colour, markersize=3.5)
+    axes.plot([], "o", color=style.DATA, markersize=3.5, label=f"mean of {len(runs.numbers):,} runs")
+    title = (
+        f"{style.plain(runs.network.name)}: {comparison.method} theory, largest gap {comparison.distance:.3f}"
+    )
+    finish_time_axes(axes, runs.parameters, runs.steps, title)
+    legend_beside(axes, f"{style.plain(runs.by)} (agents)")
 
 
 def finish_time_axes(axes: Axes, parameters: Parameters, steps: float, title: str) -> None:

@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 
 from abm.support.errors import InputError
 from visualization.figures import style
+from visualization.figures.groups import draw_groups, legend_beside
 
 if TYPE_CHECKING:
     from abm import Scan
@@ -33,7 +34,10 @@ def check_drawable(varied: int) -> None:
 
 
 def plot_scan(scan: "Scan", measure: str = "final_prevalence", axes: Axes | None = None) -> Figure:
-    """The mean of a measure at each point. Options with a single value are no axis."""
+    """The mean of a measure at each point. Options with a single value are no axis.
+
+    With one axis, the final prevalence of a scan by group has a curve for each group too.
+    """
     varied = {name: values for name, values in scan.varied.items() if len(values) > 1}
     check_drawable(len(varied))
     figure, axes = style.panel(axes)
@@ -56,16 +60,24 @@ def plot_scan(scan: "Scan", measure: str = "final_prevalence", axes: Axes | None
         style.label(axes, _name(first), _name(name), title)
         return figure
     means = means.iloc[np.argsort(x)]
+    groups = scan.groups if measure == "final_prevalence" else {}
     line = "o-" if _is_numeric(values) else "o"
     axes.errorbar(
         np.sort(x),
         means["mean"],
         2 * means["standard_error"],
         fmt=line,
-        color=style.AWARE,
+        color="black" if groups else style.AWARE,
         markersize=4,
         capsize=3,
+        label="all",
     )
+    if groups:
+        curves = {
+            group: scan.means(column)["mean"].to_numpy()[np.argsort(x)] for group, column in groups.items()
+        }
+        draw_groups(axes, np.sort(x), curves, {}, joined=_is_numeric(values))
+        legend_beside(axes, "group")
     style.label(axes, _name(first), quantity, f"{title}; bars: two standard errors")
     return figure
 

@@ -13,7 +13,7 @@ from abm.experiments.breakdown import WINS, Breakdown
 from abm.experiments.runs import Runs
 from abm.experiments.scans.networks import Loader, network_grid, network_numbers
 from abm.experiments.simulation import ENGINES, check_own_model, compiled_engine, simulate
-from abm.networks.loading import NetworkLike, load_network
+from abm.networks.loading import NetworkLike, as_network
 from abm.networks.network import Network
 from abm.parameters import (
     DIFFERENCES,
@@ -148,7 +148,7 @@ def make_plan(
     keywords: Mapping[str, Any],
     by: str | None = None,
     causes: bool = False,
-    load: Loader = load_network,
+    load: Loader = as_network,
 ) -> Plan:
     check_own_model(model, keywords)
     grid, standard = {name: _listed(name, values) for name, values in vary.items()}, standard_options(model)

@@ -45,6 +45,11 @@ class Scan:
         """Each varied option's values."""
         return {name: list(values) for name, values in self._plan.vary.items()}
 
+    @property
+    def groups(self) -> dict[Any, str]:
+        """For a scan with ``by``, the column of each group's final prevalence."""
+        return {group: column for column, group in self._plan.shares.items()}
+
     def table(self) -> pd.DataFrame:
         """A row per point and run: the varied options, ``run``, ``seed``, and what was measured.
 

@@ -167,6 +167,8 @@ def differences(there: Any, here: Any, name: str = "") -> Iterator[str]:
     ):
         for i, pair in enumerate(zip(there, here, strict=True), 1):
             yield from differences(*pair, f"{name[:-1]} {i}:" if name in ("networks", "broadcasts") else name)
+    elif name.endswith("checksum"):
+        yield f"{name} is another, so its labels, edges, weights or used attributes have changed"
     else:
         yield f"{name} is {_in_words(name, there)[:100]} there and {_in_words(name, here)[:100]} here"
 

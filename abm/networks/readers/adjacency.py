@@ -27,9 +27,9 @@ def is_matrix(table: Table) -> bool:
     top, side = list(cells[0, 1:]), list(cells[1:, 0])
     values = _numbers(cells[1:, 1:])
     ragged = table.delimiter == layout.SPACES and not all(cells[1:-1, -1])
-    if ragged or np.isnan(values).mean() > 0.1:
-        return False
     labelled = len(set(top)) == len(top) and len(set(side)) == len(side) > 1 and set(side) <= set(top)
+    if ragged or np.isnan(values).mean() > (0.5 if labelled and not cells[0, 0] else 0.1):
+        return False
     if labelled and (width > 3 or not layout.looks_numeric(cells[0, 0])):
         return True
     square = values if height == width else _numbers(cells[1:] if height > width else cells[:, 1:])
@@ -72,6 +72,8 @@ def read_matrix(table: Table, options: FileOptions) -> Links:
             f"square, so it may be truncated. Copy it again, or use {term('format', 'edges')} for an edge list."
         )
     values, lines = _numbers(cells), [table.head_line, *table.body.index][-len(cells) :]
+    if options.keep.weighted and _has_gaps(cells, values):
+        values[(cells == "") & ~np.eye(len(cells), dtype=bool)] = np.nan
     if np.isnan(values).any():
         row, column = np.argwhere(np.isnan(values))[0]
         raise InputError(
@@ -98,6 +100,13 @@ def read_matrix(table: Table, options: FileOptions) -> Links:
         table.name, values, options.keep, lambda row, _: f"line {lines[row]} of {table.name}"
     )
     return replace(links, labels=typed(labels) if labels else links.labels, notes=table.notes)
+
+
+def _has_gaps(cells: Array, values: Array) -> bool:
+    """Where 0 is written out, an empty cell is a NaN; unless a whole triangle is left empty."""
+    empty, upper = cells == "", np.triu(np.ones(cells.shape, bool), 1)
+    zeros = ((values == 0) & ~empty)[upper | upper.T].any()
+    return bool(zeros and not (empty[upper].all() or empty[upper.T].all()))
 
 
 def _two_mode(table: Table, values: Array, top: list[str], side: list[str], keep: Keep) -> Links:

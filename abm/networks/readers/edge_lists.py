@@ -48,17 +48,17 @@ def read_edge_list(table: Table, options: FileOptions) -> Links:
     return _links(table, rows, _NO_MORE, options)
 
 
-def read_long_edge_list(top: Table, rest: str, options: FileOptions) -> Links | None:
-    """Decide everything from the ``top`` rows, and take the ``rest`` in bulk. None where that could differ."""
+def read_long_edge_list(top: Table, text: str, start: int, options: FileOptions) -> Links | None:
+    """Decide everything from the ``top`` rows, and take the ``text`` from ``start`` on in bulk. None in doubt."""
     rows = _edge_rows(top, options)
     if (
         options.keep.directed
         and _type_column(rows) is not None
-        and len(set(re.findall("(?i)(?:un)?directed", rest))) > 1
+        and len(set(re.compile("(?i)(?:un)?directed").findall(text, start))) > 1
     ):
         return None
     numbers = -1 if rows.weights is None else rows.weights
-    coded = coded_columns(rest, Layout(ord(top.delimiter), *rows.ends, top.hashtags, numbers))
+    coded = coded_columns(text, start, Layout(ord(top.delimiter), *rows.ends, top.hashtags, numbers))
     if coded is not None and not ((coded.numbers >= 0) & (coded.numbers < np.inf)).all():
         return None
     if coded is None or (rows.header and {*top.head[:2]} & {*map(str.strip, coded.labels)}):
@@ -70,7 +70,7 @@ def read_long_edge_list(top: Table, rest: str, options: FileOptions) -> Links | 
     rows = rows._replace(
         body=rows.body.reindex(columns=range(max(rows.body.shape[1], coded.columns)), fill_value="")
     )
-    table = replace(top, cut_short=not rest.endswith("\n"))
+    table = replace(top, cut_short=not text.endswith("\n"))
     _check_rows(table, rows, options, coded)
     return _links(table, rows, coded, options)
 
@@ -106,6 +106,8 @@ def _edge_rows(table: Table, options: FileOptions) -> _Rows:
         ends = 0, 1  # KONECT and SNAP
     else:
         ends = find_ends(table.name, names if header or named_ends(names or []) else None, body)
+    if options.keep.directed and options.source_column is None and _are_followers(names, ends[0]):
+        ends = min(ends), max(ends)  # a follower is the source of a tie, but not of influence
     if (
         not options.is_edge_list
         and body.shape[1] > 3
@@ -123,6 +125,10 @@ def _edge_rows(table: Table, options: FileOptions) -> _Rows:
     elif options.keep.weighted and wanted is None:
         weights = find_weights(table, names, body, ends)
     return _Rows(body, ends, names, header, weights)
+
+
+def _are_followers(names: list[str] | None, column: int) -> bool:
+    return names is not None and word_key(names[column]).startswith("follower")
 
 
 def _place(table: Table, names: list[str] | None, wanted: object) -> int:
@@ -177,7 +183,7 @@ def _links(table: Table, rows: _Rows, coded: Coded, options: FileOptions) -> Lin
     labels, positions = number_nodes(
         np.concatenate([sources, targets, *([np.array(further, object)] if further else [])])
     )
-    own, bulk = np.split(positions, [2 * len(sources)])
+    own, bulk = np.split(positions.astype(np.int32, copy=False), [2 * len(sources)])
     edges = np.hstack((own.reshape(2, -1), bulk[codes]))
     names = [word_key(name) for name in rows.names or []]
     extra = [i for i in body if i not in ends]
@@ -187,6 +193,11 @@ def _links(table: Table, rows: _Rows, coded: Coded, options: FileOptions) -> Lin
             f"{i + 1} ({rows.names[i]})" if rows.names and rows.names[i] else i + 1 for i in ends
         )
         table.notes.append(f"Read edges from columns {first} and {second}, and ignored the others.")
+    if options.keep.directed and _are_followers(rows.names, ends[options.keep.reverse]):
+        other = term("directed" if options.keep.reverse else "reverse", True)
+        table.notes.append(
+            f"Read this way, followers influence those whom they follow; use {other} instead to turn that round."
+        )
     one_way = _one_way(rows, preamble, edges.shape[1])
     links = Links(table.name, labels, edges[0], edges[1], one_way, weighted, notes=table.notes)
     if weights is not None:

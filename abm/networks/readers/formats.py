@@ -171,7 +171,7 @@ def _read_long(source: Source, text: str, options: FileOptions) -> Links | None:
             or _is_all_integers(top, text[cut:])
         ):
             return None
-        return read_long_edge_list(top, text[cut:], options)
+        return read_long_edge_list(top, text, cut, options)
     except InputError:
         return None
 

@@ -15,10 +15,13 @@ from abm.networks.network import Network
 from abm.networks.readers.labels import plain_spelling, tidy
 from abm.support.errors import InputError
 from abm.support.files.layout import looks_numeric
+from abm.support.files.output import as_written
 from abm.support.files.reading import read_table
 from abm.support.files.sources import open_source
+from abm.support.files.table import word_key
 
 _SHEETS = ("nodes", "vertices", "node list", "nodelist", "attributes")
+_LABELS = re.compile(r"(node|vertex|user|person|account|screen)?(id|name|label)?")
 _IN_ARCHIVES = r"node|vertices|attribute"
 
 
@@ -27,12 +30,13 @@ def with_nodes(network: Network, nodes: Any, encoding: str | None, sheet: str | 
     known, notes = network.places(), list(network.notes)
 
     def find(label: Any) -> int | None:
-        return known.get(label, known.get(tidy(label), known.get(plain_spelling(tidy(label)))))
+        spellings = label if isinstance(label, Hashable) else None, tidy(label), plain_spelling(tidy(label))
+        return next((known[each] for each in spellings if each in known), None)
 
     if isinstance(nodes, str | os.PathLike):
         name, table = Path(nodes).name, _read(Path(nodes), encoding, sheet, find, notes)
     else:
-        name, table = "the table of nodes", _as_frame(nodes)
+        name, table = "the table of nodes", _as_frame(nodes, find)
     if table.columns.empty or table.columns.has_duplicates:
         fault = (
             "no attributes"
@@ -97,17 +101,27 @@ def _read(
             )
     notes += table.notes
     names = [name or f"column{i + 1}" for i, name in enumerate(names)]
-    if (
-        len(names) > 2
-        and re.fullmatch(r"column1|Unnamed: 0", names[0])
-        and _found(body[1], find) > _found(body[0], find)
-    ):
-        body, names = body.iloc[:, 1:], names[1:]  # the rows' numbers, as pandas and R write them
-    return body.iloc[:, 1:].set_axis(names[1:], axis=1).set_axis(body.iloc[:, 0].tolist())
+    body = body.map(as_written)
+    labelled = body.iloc[:, 1:].set_axis(names[1:], axis=1).set_axis(body.iloc[:, 0].tolist())
+    unnamed = re.fullmatch(r"column1|Unnamed: 0", names[0]) and names[1:2] != ["column2"]
+    return _by_label(labelled, find, path.name) if unnamed else labelled
 
 
-def _found(cells: pd.Series, find: Any) -> int:
-    return len({find(cell) for cell in cells} - {None})
+def _by_label(table: pd.DataFrame, find: Any, name: str) -> pd.DataFrame:
+    """Rows' names with no heading may be the labels, or only the numbers that pandas and R give to rows."""
+    if table.shape[1] < 2:
+        return table
+    heading, first = table.columns[0], table.iloc[:, 0].tolist()
+    own, other = list(map(find, table.index.tolist())), list(map(find, first))
+    found, rival = (len(set(places) - {None}) for places in (own, other))
+    if own == other or rival > found or (rival >= found / 2 and _LABELS.fullmatch(word_key(str(heading)))):
+        return table.iloc[:, 1:].set_axis(pd.Index(first, tupleize_cols=False))
+    if rival > 0.8 * found and all(looks_numeric(str(each)) for each in table.index):
+        raise InputError(
+            f"In {name}, both the rows' numbers and the column {heading!r} could be the labels. Call the right one "
+            "'node': by its heading in a file, or by rename or rename_axis in a DataFrame."
+        )
+    return table
 
 
 def _is_header(head: list[str], body: pd.DataFrame, find: Any) -> bool:
@@ -126,8 +140,8 @@ def _is_header(head: list[str], body: pd.DataFrame, find: Any) -> bool:
     )
 
 
-def _as_frame(nodes: Any) -> pd.DataFrame:
-    """A DataFrame's labels are in its index, unless that only counts its rows and a column could hold them."""
+def _as_frame(nodes: Any, find: Any) -> pd.DataFrame:
+    """With the labels as its index."""
     if isinstance(nodes, Mapping) and all(hasattr(each, "items") for each in nodes.values()):
         labels = list(dict.fromkeys(label for each in nodes.values() for label, _ in each.items()))
         columns = {
@@ -139,8 +153,7 @@ def _as_frame(nodes: Any) -> pd.DataFrame:
         raise InputError(
             f"nodes is a {type(nodes).__name__}; give a file, a DataFrame, or a dict such as {{'age': {{'ann': 31}}}}."
         )
-    counts_rows = nodes.index.name is None and nodes.index.dtype.kind == "i" and nodes.shape[1] > 1
-    return nodes.set_index(nodes.columns[0]) if counts_rows else nodes
+    return _by_label(nodes, find, "the table of nodes") if nodes.index.name is None else nodes
 
 
 def _examples(labels: Any) -> str:

@@ -11,7 +11,7 @@ from abm.networks.readers.options import FileOptions
 from abm.networks.weights import WEIGHT, checked_weights, weight_key
 from abm.support.arrays import Array
 from abm.support.errors import InputError
-from abm.support.files.layout import SPACES
+from abm.support.files.layout import SPACES, looks_numeric
 from abm.support.files.sources import Source
 from abm.support.files.table import Table, word_key
 from abm.support.terms import term
@@ -31,7 +31,7 @@ def find_weights(
         return _only(table, called)
     if names is None and ends == (0, 1):
         return _only(table, [each for each in others[:1] if not _is_time(each)], plain=len(others) == 1)
-    numeric = [each for each in others if each.numbers is not None and not _is_time(each)]
+    numeric = [each for each in others if _is_mostly_numbers(each) and not _is_time(each)]
     if names is None:
         return _only(table, [each for each in numeric if each.place > max(ends)])
     return _only(
@@ -42,6 +42,12 @@ def find_weights(
             if not (each.names_the_rows() or _NO_WEIGHT.fullmatch(word_key(each.heading)))
         ],
     )
+
+
+def _is_mostly_numbers(column: Column) -> bool:
+    """A word among them is then a bad weight, and no reason to pass the column by."""
+    filled = column.shares
+    return bool(filled[[looks_numeric(cell) for cell in filled.index]].sum() > filled.sum() / 2)
 
 
 def _is_time(column: Column) -> bool:

@@ -13,6 +13,7 @@ from abm.support.arrays import Array
 from abm.support.compiled import helper, kernel
 
 _TAB, _LINE_END, _SPACE, _QUOTE, _HASH, _PERCENT = b'\t\n "#%'
+_PIECE = 2**23  # characters
 
 
 class Layout(NamedTuple):
@@ -33,6 +34,13 @@ class Coded(NamedTuple):
     numbers: Array
 
 
+class _Known(NamedTuple):
+    """The distinct cells so far."""
+
+    lines: bytes
+    hashes: Array
+
+
 class _Cells(NamedTuple):
     """Two for each row."""
 
@@ -42,37 +50,52 @@ class _Cells(NamedTuple):
     digits: Array  # the cells of the column of numbers, each as a line
 
 
-def coded_columns(text: str, layout: Layout) -> Coded | None:
-    """None if a wanted cell is empty, or if quotes hold a line end or stand in odd places."""
-    data = np.frombuffer((text + "\n").encode(errors="replace"), np.uint8)
-    size = text.count("\n") + 1
-    cells = _Cells(
-        np.empty(2 * size, np.uint32),
-        np.empty(2 * size, np.uint32),
-        np.empty(2 * size, np.uint64),
-        np.empty(len(data) * (layout.numbers >= 0), np.uint8),
-    )
-    widths = np.empty(size, np.int32)
-    rows, columns, written = _scan(data, layout, cells, widths)
-    if rows <= 0:
-        return None
+def coded_columns(text: str, start: int, layout: Layout) -> Coded | None:
+    """From ``start`` on. None if a wanted cell is empty, or if quotes hold a line end or stand in odd places.
+
+    It goes in pieces, to save memory. Each is coded together with the distinct cells of those before.
+    """
+    size, rows, columns = text.count("\n", start) + 1, 0, 0
+    codes, widths = np.empty((size, 2), np.int32), np.empty(size, np.int32)
+    numbers, known = np.empty(size * (layout.numbers >= 0)), _Known(b"", np.empty(0, np.uint64))
+    while start < len(text):
+        end = text.find("\n", start + max(_PIECE, len(known.lines))) + 1 or len(text)
+        if (coded := _coded_piece(text[start:end], layout, known)) is None:
+            return None
+        (piece, known), start = coded, end
+        part = slice(rows, rows := rows + len(piece.widths))
+        codes[part], widths[part], numbers[part] = piece.codes, piece.widths, piece.numbers
+        columns = max(columns, piece.columns)
+    labels = known.lines[:-1].decode().replace('""', '"').split("\n")
+    return Coded(labels, codes[:rows].T, widths[:rows], columns, numbers[:rows]) if rows else None
+
+
+def _coded_piece(text: str, layout: Layout, known: _Known) -> tuple[Coded, _Known] | None:
+    """Its rows, with their labels left in what is then known."""
+    data = np.frombuffer(b"".join((known.lines, text.encode(errors="replace"), b"\n")), np.uint8)
+    size, before, offset = text.count("\n") + 1, len(known.hashes), len(known.lines)
+    starts, ends, hashes = (np.empty(before + 2 * size, kind) for kind in (np.uint32, np.uint32, np.uint64))
+    digits, widths = np.empty(len(data) * (layout.numbers >= 0), np.uint8), np.empty(size, np.int32)
+    new = _Cells(starts[before:], ends[before:], hashes[before:], digits)
+    rows, columns, written = _scan(data, offset, layout, new, widths)
     try:
         numbers = (
-            np.loadtxt(io.BytesIO(cells.digits[:written].data), comments=None, ndmin=1)
-            if written
-            else np.empty(0)
+            np.loadtxt(io.BytesIO(digits[:written].data), comments=None, ndmin=1) if written else np.empty(0)
         )
     except ValueError:
         return None
-    if numbers.shape != (rows * (layout.numbers >= 0),):
+    if rows < 0 or numbers.shape != (rows * (layout.numbers >= 0),):
         return None
-    codes = pd.factorize(cells.hashes[: 2 * rows])[0]
+    ends[:before], hashes[:before] = np.flatnonzero(data[:offset] == _LINE_END), known.hashes
+    starts[:before] = np.append(0, ends[:before] + 1)[:before]
+    codes, distinct = pd.factorize(hashes[: before + 2 * rows])
     spelled = np.empty(len(data), np.uint8)
-    length = _spell(data, cells, codes, spelled)
-    if length < 0:
+    if (
+        length := _spell(data, _Cells(starts, ends, hashes, digits), codes, spelled) if len(codes) else 0
+    ) < 0:
         return None
-    labels = spelled[: length - 1].tobytes().decode().replace('""', '"').split("\n")
-    return Coded(labels, codes.reshape(-1, 2).T, widths[:rows], columns, numbers)
+    piece = Coded([], codes[before:].reshape(-1, 2), widths[:rows], columns, numbers)
+    return piece, _Known(spelled[:length].tobytes(), distinct)
 
 
 @helper
@@ -86,10 +109,10 @@ def _ends_cell(byte: int, delimiter: int) -> bool:
 
 
 @kernel
-def _scan(data: Array, layout: Layout, cells: _Cells, widths: Array) -> tuple[int, int, int]:
-    """Note where each wanted cell lies, and its FNV-1a hash. Returns the numbers of rows, columns and digits, or −1."""
+def _scan(data: Array, i: int, layout: Layout, cells: _Cells, widths: Array) -> tuple[int, int, int]:
+    """From ``i`` on, note each wanted cell's place and FNV-1a hash. Returns the rows, columns and digits, or −1."""
     (delimiter, first, second, hashtags, numbers), (starts, ends, hashes, digits) = layout, cells
-    row = i = columns = written = 0
+    row = columns = written = 0
     while i < len(data):
         while data[i] == _SPACE:
             i += 1

@@ -141,6 +141,11 @@ def _as_text(cell: Any) -> Any:
     return "'" + cell if isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@")) else cell
 
 
+def as_written(cell: Any) -> Any:
+    """Without the apostrophe that :func:`csv_pieces` puts before what looks like a formula."""
+    return cell[1:] if isinstance(cell, str) and cell[:1] == "'" and _as_text(cell[1:]) == cell else cell
+
+
 def _is_stream(path: Path) -> bool:
     """A pipe or a device, such as standard output, must be written in place."""
     return path.is_fifo() or path.is_char_device() or path.absolute().parent == Path("/dev")

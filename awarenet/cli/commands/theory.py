@@ -6,7 +6,7 @@ import abm
 import analytics
 import visualization
 from abm.rules import rule_name
-from abm.support.errors import InputError, whole
+from abm.support.errors import whole
 from awarenet.cli import console, options
 from awarenet.cli.network_options import NetworkFileOptions
 from awarenet.cli.options import ModelOptions, Outputs
@@ -32,17 +32,19 @@ def run(
 ) -> None:
     """Solve an equation for the prevalence over time."""
     parameters, compare = model.parameters(), whole("--compare", compare)
-    if compare and by is not None:
-        raise InputError("--compare is for all agents together; leave out that or --by.")
     seed = options.seed_for(seed) if compare else seed
     graph = file.load(network, seed)
     title = f"The {method} theory on {graph.name}"
     rows = {"rules": f"{rule_name(parameters.contact)} contact, {parameters.clock} clock"}
     with console.progress("Solving") as progress:
         if compare:
-            runs = abm.simulate(graph, parameters, steps=steps, runs=compare, seed=seed, progress=progress)
-            comparison = analytics.compare(runs, method)
-            curve = comparison.table[["time", "theory", "simulated"]].rename(columns={"theory": "prevalence"})
+            runs = abm.simulate(
+                graph, parameters, steps=steps, runs=compare, seed=seed, progress=progress, by=by
+            )
+            comparison = analytics.compare(runs, method, by_group=by is not None)
+            curve = comparison.table.filter(["time", "group", "theory", "simulated"]).rename(
+                columns={"theory": "prevalence"}
+            )
             curve.attrs = comparison.table.attrs
             rows["largest gap"] = f"{comparison.distance:.4f} from the mean of {compare:,} runs"
         else:

@@ -239,7 +239,13 @@ def test_the_command_line(cli):
         "run,time,group,aware,unaware,zealots,won_by_contact,won_by_broadcast\n0,0,'=l,1,3,0,0,0\n"
     )
     assert "side = r" in cli("simulate", network, "--by side").out
-    assert "side=r" in cli("scan", network, "--by side --vary audience=where:side=r,none --tau 0").out
+    assert (
+        "side=r"
+        in cli("scan", network, "--by side --vary audience=where:side=r,none --tau 0 --plot s.svg").out
+    )
+    assert "=l" in Path("s.svg").read_text("utf-8")
+    compared = cli("theory", network, "--by side --compare 5 --seed 1 --out - --plot c.png").out
+    assert compared.startswith("time,group,prevalence,simulated\n")
     assert (
         "exact"
         in cli("theory", network, "--by side --clock continuous --contact linear --mu 0.07 --plot t.png").out

@@ -2,6 +2,7 @@
 
 import contextlib
 import json
+from pathlib import Path
 
 import networkx as nx
 import pandas as pd
@@ -109,3 +110,26 @@ def test_numbered_nodes(with_table, content, expected):
 def test_bad_tables(with_table, content, message):
     with pytest.raises(InputError, match=message):
         with_table(content)
+
+
+def test_rows_numbers_give_way_to_labels_that_are_the_same_numbers(with_table):
+    ring, sides = nx.cycle_graph([1, 2, 3]), {3: "a", 1: "b", 2: "c"}
+    assert with_table('"","id","side"\n"1",3,"a"\n"2",1,"b"\n"3",2,"c"\n', ring).attributes == {"side": sides}
+    table = pd.DataFrame({"rank": [3, 1, 2], "side": list("abc")}, [1, 2, 3])
+    with pytest.raises(InputError, match="column 'rank' could be the labels"):
+        load_network(ring, nodes=table)
+    assert load_network(ring, nodes=table.rename(columns={"rank": "node"})).attributes == {"side": sides}
+    assert load_network(ring, nodes=table.rename_axis("node")).attributes == table.to_dict()
+
+
+def test_an_index_with_no_name_can_hold_the_labels():
+    graph = nx.karate_club_graph()
+    columns = {"degree": dict(graph.degree), "club": dict(graph.nodes(data="club"))}
+    assert load_network(graph, nodes=pd.DataFrame(columns)).attributes == columns
+
+
+def test_a_table_that_is_safe_for_spreadsheets_comes_back(cli):
+    Path("a.csv").write_text("from,to\n@ann,@bo\n@bo,-cy\n")
+    Path("b.csv").write_text("id,tag\n@ann,=x\n@bo,'y\n-cy,+\n")
+    cli("network a.csv --nodes b.csv --out c.csv")
+    assert load_network("a.csv", nodes="c.csv").attributes == {"tag": {"@ann": "=x", "@bo": "'y", "-cy": "+"}}

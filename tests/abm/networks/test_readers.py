@@ -13,6 +13,7 @@ from hypothesis import strategies as st
 
 from abm import InputError, load_network
 from abm.networks.readers import formats
+from abm.support.files import bulk
 
 REAL = {
     "ca-GrQc.txt": (5242, 14484),
@@ -241,6 +242,7 @@ def test_the_short_cut_for_long_files_changes_nothing(read, monkeypatch, delimit
 
     general = outcome()
     monkeypatch.setattr(formats, "_TOP", 500)
+    monkeypatch.setattr(bulk, "_PIECE", 40)
     assert outcome() == general
     assert end or (taken[0] is None and taken[1] is not None)
 

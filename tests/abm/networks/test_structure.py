@@ -134,3 +134,12 @@ def test_the_command_reports_and_saves_communities(cli):
     assert facts["attributes"]["club"]["commonest"] == {"Mr. Hi": 17, "Officer": 17}
     saved = load_network("karate", nodes="groups.csv").attributes
     assert saved == load_network("karate", communities=True).attributes
+
+
+@pytest.mark.parametrize("name", ["assortativity", "clustering"])
+def test_a_target_leaves_the_mixing_of_blocks_alone(name):
+    spec = "sbm:n=600,blocks=4,k=8,mixing=0.05"
+    graphs = [load_network(each, 1).to_networkx() for each in (spec, f"{spec},{name}=0.3")]
+    before, after = (sum(g.nodes[a]["block"] != g.nodes[b]["block"] for a, b in g.edges) for g in graphs)
+    assert before == after
+    assert describe_network(graphs[1])[name] == pytest.approx(0.3, abs=0.001)

@@ -9,7 +9,9 @@ import scipy.sparse
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from abm import AwarenetWarning, InputError, load_network
+from abm import AwarenessModel, AwarenetWarning, InputError, Parameters, load_network, scan, simulate
+from abm.support.files import bulk
+from analytics import prevalence
 from tests.damage import damaged
 from tests.weighted_writers import LINE_BY_LINE, WEIGHTED
 
@@ -82,7 +84,8 @@ def test_a_damaged_copy_gives_fit_weights_or_a_refusal(read, form):
 
 
 @pytest.mark.parametrize("label", ["{}", "user{}", '"u {}"'])
-def test_a_long_list(read, label):
+def test_a_long_list(read, monkeypatch, label):
+    monkeypatch.setattr(bulk, "_PIECE", 100_000)
     rng = np.random.default_rng(0)
     ends, weights = rng.integers(3000, size=(2, 120_000)), rng.integers(1, 99, 120_000) / 8
     rows = [f"{label.format(a)},{label.format(b)},{w}" for a, b, w in zip(*ends, weights, strict=True)]
@@ -109,6 +112,10 @@ def test_a_long_list(read, label):
         ("a b 1262304000\na b 1262304020\nb c 1262304040", BOTH, {"ab": 2, "bc": 1}),
         ("*Vertices 3\n1 a\n2 b\n3 c\n*Arcs\n1 2 3\n*Edges\n2 3 4", BOTH, {"ab": 3, "bc": 4, "cb": 4}),
         ("Source,Target,Type\na,b,Directed\nb,c,Undirected", {"directed": True}, {"ab": 1, "bc": 1, "cb": 1}),
+        ("followee,follower\na,b\nb,c", {"directed": True}, {"ab": 1, "bc": 1}),
+        ("follower,followee\na,b\nb,c", {"reverse": True}, {"ba": 1, "cb": 1}),
+        (",a,b,c\na,,2,\nb,,,3\nc,1,,", BOTH, {"ab": 2, "bc": 3, "ca": 1}),
+        (",a,b,c\na,0,,\nb,2,0,\nc,0,3,0", BOTH, {"ba": 2, "cb": 3}),
         ("graph { a -- b [weight=2] }", BOTH, {"ab": 2, "ba": 2}),
         ("digraph { edge [weight=3]; a -> b -> c }", BOTH, {"ab": 3, "bc": 3}),
     ],
@@ -133,6 +140,38 @@ def test_formats_with_weights_and_no_direction(read, name, content):
         ("2", "3"): 7,
         ("3", "2"): 7,
     }
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "source,target,retweets\na,b,2\nb,c,NA\nc,d,3\nd,a,3",
+        "source,target,kind,retweets\na,b,x,2\nb,c,y,high\nc,d,y,3",
+        ",a,b,c\na,0,1,1\nb,NaN,0,1\nc,1,1,0",
+        ",a,b,c,d\na,0,1,0,0\nb,2,0,,0\nc,0,1,0,0\nd,0,1,0,0",
+        'source,target,weight\na,b,900\nb,c,"1,200"',
+    ],
+)
+def test_one_bad_weight_does_not_change_how_the_rest_is_read(read, content):
+    with pytest.raises(InputError, match="line 3 "):
+        read(content, **BOTH)
+
+
+@pytest.mark.parametrize("header", ["follower,followee", "followed,follower"])
+@pytest.mark.parametrize("option, other", [("directed", "reverse"), ("reverse", "directed")])
+def test_followers_who_would_do_the_influencing_are_noted(read, header, option, other):
+    notes = " ".join(read(f"{header}\na,b\nb,c", **{option: True}).notes)
+    assert (f"{other}=True" in notes) == (header.startswith("follower") == (option == "directed"))
+
+
+@pytest.mark.parametrize(
+    "use", [simulate, prevalence, lambda *both: scan(*both, {}), AwarenessModel.from_parameters]
+)
+def test_a_directed_graph_that_is_passed_as_it_is_gets_a_warning(use):
+    graph = nx.cycle_graph(4, nx.DiGraph)
+    with pytest.warns(AwarenetWarning, match="directed=True"):
+        use(graph, Parameters(initial=0.5))
+    use(load_network(graph), Parameters(initial=0.5))
 
 
 def test_two_columns_that_could_be_weights_are_both_shown(read):

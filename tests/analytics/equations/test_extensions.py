@@ -8,7 +8,7 @@ import pytest
 from scipy.integrate import solve_ivp
 
 from abm import AwarenetWarning, Broadcast, InputError, Parameters, load_network, simulate
-from analytics import node_probabilities, prevalence, stationary
+from analytics import compare, node_probabilities, prevalence, stationary
 
 RNG = np.random.default_rng(0)
 WEIGHTS = RNG.lognormal(-0.5, 0.5, (12, 12)) * (RNG.random((12, 12)) < 0.3) * (1 - np.eye(12))
@@ -121,3 +121,22 @@ def test_a_poor_method_warns(spec, method, audience, cause):
 def test_it_says_when_it_is_exact(changes, exact):
     parameters = replace(replace(PLAIN, lam=0.1, mu=0.1, contact="fraction"), **changes)
     assert prevalence(nx.path_graph(20), parameters, steps=1).attrs["exact"] is exact
+
+
+@pytest.mark.parametrize("method", ["ame", "degree", "mixed"])
+@pytest.mark.parametrize("group", ["zealots", "initial"])
+def test_a_start_in_one_community_warns(group, method):
+    parameters = replace(PLAIN, **{group: "where:block=0"})
+    with pytest.warns(AwarenetWarning, match="mostly linked to each other"):
+        prevalence("sbm:n=300,blocks=3,k=6,mixing=0.05", parameters, method=method, steps=1, seed=1)
+    prevalence("sbm:n=300,blocks=3,k=6,mixing=0.67", parameters, method=method, steps=1, seed=1)
+
+
+def test_a_comparison_by_group_where_the_theory_is_exact():
+    parameters = Parameters(
+        lam=0.2, mu=0.2, initial="where:club=Officer", contact="fraction", clock="continuous"
+    )
+    runs = simulate("karate", parameters, steps=10, runs=2000, seed=1, by="club")
+    table = compare(runs, by_group=True).table.set_index(["time", "group"])
+    assert table.loc[0, "simulated"].to_dict() == {"Mr. Hi": 0, "Officer": 1}
+    assert ((table["simulated"] - table["theory"]).abs() <= 4 * table["standard_error"] + 1e-9).all()

@@ -57,7 +57,7 @@ def test_a_damaged_cache_is_begun_anew_and_one_that_cannot_be_saved_is_done_with
 
 
 def test_running_out_of_memory_is_no_traceback(cli, monkeypatch):
-    def exhausted(*arguments):
+    def exhausted(*arguments, **keywords):
         raise MemoryError
 
     monkeypatch.setattr("abm.experiments.simulation.compiled_engine", exhausted)
