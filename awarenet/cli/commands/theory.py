@@ -6,7 +6,7 @@ import abm
 import analytics
 import visualization
 from abm.rules import rule_name
-from abm.support.errors import whole
+from abm.support.errors import each_warning_once, whole
 from awarenet.cli import console, options
 from awarenet.cli.network_options import NetworkFileOptions
 from awarenet.cli.options import ModelOptions, Outputs
@@ -36,7 +36,7 @@ def run(
     graph = file.load(network, seed)
     title = f"The {method} theory on {graph.name}"
     rows = {"rules": f"{rule_name(parameters.contact)} contact, {parameters.clock} clock"}
-    with console.progress("Solving") as progress:
+    with each_warning_once(), console.progress("Solving") as progress:
         if compare:
             runs = abm.simulate(
                 graph, parameters, steps=steps, runs=compare, seed=seed, progress=progress, by=by
