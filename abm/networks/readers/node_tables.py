@@ -22,6 +22,7 @@ from abm.support.files.table import word_key
 
 _SHEETS = ("nodes", "vertices", "node list", "nodelist", "attributes")
 _LABELS = re.compile(r"(node|vertex|user|person|account|screen)?(id|name|label)?")
+_NO_HEADING = ("column1", "Unnamed: 0")
 _IN_ARCHIVES = r"node|vertices|attribute"
 
 
@@ -102,8 +103,21 @@ def _read(
     notes += table.notes
     names = [name or f"column{i + 1}" for i, name in enumerate(names)]
     body = body.map(as_written)
+    called = [
+        i
+        for i, name in enumerate(names)
+        if _LABELS.fullmatch(word_key(name)) and any(find(cell) is not None for cell in body.iloc[:100, i])
+    ]
+    if (
+        len(called) == 1
+        and all(find(cell) is None for cell in body.iloc[:, 0])
+        and names[0] not in _NO_HEADING
+    ):
+        notes.append(f"Took the labels in {path.name} from its column {names[called[0]]!r}.")
+        order = sorted(range(len(names)), key=lambda i: i not in called)
+        body, names = body.iloc[:, order], [names[i] for i in order]
     labelled = body.iloc[:, 1:].set_axis(names[1:], axis=1).set_axis(body.iloc[:, 0].tolist())
-    unnamed = re.fullmatch(r"column1|Unnamed: 0", names[0]) and names[1:2] != ["column2"]
+    unnamed = names[0] in _NO_HEADING and names[1:2] != ["column2"]
     return _by_label(labelled, find, path.name) if unnamed else labelled
 
 

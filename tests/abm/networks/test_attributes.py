@@ -19,6 +19,7 @@ EXPECTED = PEOPLE.set_index("id").to_dict()
 RING = nx.cycle_graph(PEOPLE["id"])
 TABLES = {
     "csv": lambda table, out: table.to_csv(out, index=False),
+    "labels last": lambda table, out: table.iloc[:, ::-1].to_csv(out, index=False),
     "with row numbers": lambda table, out: table.to_csv(out),
     "from R": lambda table, out: table.set_index("id").to_csv(out, sep=" ", index_label=False, quoting=2),
     "European": lambda table, out: table.to_csv(out, sep=";", decimal=",", index=False, encoding="utf-8-sig"),
@@ -101,7 +102,7 @@ def test_numbered_nodes(with_table, content, expected):
 @pytest.mark.parametrize(
     "content, message",
     [
-        ("age,id\n31,ann\n4,bo\n", "put the column with those labels first"),
+        ("age,friend\n31,ann\n4,bo\n", "put the column with those labels first"),
         ("id,age\nann,31\nann,32\n", "two values of age to node 'ann': 31 and 32"),
         ("id\nann\nbo\n", "no attributes"),
         ("id,age,age\nann,1,2\n", "two columns called 'age'"),
