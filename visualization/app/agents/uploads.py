@@ -24,8 +24,10 @@ NETWORK_FILE = Form(
         Control("Source column", "source_column"),
         Control("Target column", "target_column"),
         Control("Rows: column=value", "where", pairs=True),
-        Control("Direction", choices={"Kept": {"directed": True}, "Reversed": {"reverse": True}}),
-        Control("Weights", choices={"Kept": {"weighted": True}}),
+        Control(
+            "Direction", choices={"Kept": {"directed": True}, "Reversed": {"reverse": True}}, unset="Ignored"
+        ),
+        Control("Weights", choices={"Kept": {"weighted": True}}, unset="Ignored"),
         Control("Weight column", "weight_column"),
     )
 )

@@ -24,6 +24,7 @@ class Control:
     columns: bool = False
     pairs: bool = False
     choices: Mapping[str, Mapping[str, Any]] | None = None
+    unset: str = AUTOMATIC  # what a list shows until something is chosen
 
 
 @dataclass(frozen=True)
@@ -84,7 +85,7 @@ class Form:
             for label in labels:
                 control, value = by_label[label], values.get(label, "")
                 if control.columns or control.choices:
-                    listed = {"": AUTOMATIC} | {each: each for each in control.choices or columns}
+                    listed = {"": control.unset} | {each: each for each in control.choices or columns}
                     Choice(label, value, listed, partial(change, label))
                 else:
                     Field(label, value, partial(change, label))
