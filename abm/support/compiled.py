@@ -4,6 +4,7 @@ numba's disk cache notices changes to a kernel's own file only. After editing a 
 other files call, run ``make clean``.
 """
 
+import gc
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, TypeVar, cast
@@ -32,6 +33,7 @@ class _ForgivingCache(FunctionCache):
     def save_overload(self, *arguments: Any) -> None:
         with suppress(Exception):
             super().save_overload(*arguments)
+        gc.collect()  # compiling leaves cycles that would keep the callers' frames, and their large arrays, alive
 
 
 def kernel(function: Function) -> Function:
