@@ -4,8 +4,8 @@ A short broadcast starts the story, and word of mouth carries it on. All network
 
 - Triangles slow it from the start, since friends of friends have often heard it already.
 - Where hubs link to hubs it starts a little faster, and is then slow to reach the fringe.
-- Communities hardly matter to news that reaches them all. News for one of them reaches the others about 9 steps
-  late if a tenth of all links run between communities, and about 23 steps late if a hundredth do.
+- Communities hardly matter to news that reaches them all. News for one of them reaches the others the later,
+  the fewer links run between them. docs/networks.md has the figures.
 
     python structure.py
 """

@@ -251,7 +251,7 @@ def _system(network: Network, parameters: Parameters, method: str) -> "mean_fiel
         system = mean_field.by_degree(
             network, parameters, mean_field.Cast.of_nodes(start, zealots, traits), method
         )
-    validity.warn_if_poor(network, parameters, traits, method)
+    validity.warn_if_poor(network, parameters, (start, zealots, traits), method)
     return system  # type: ignore[no-any-return]
 
 

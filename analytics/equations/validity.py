@@ -9,7 +9,6 @@ from abm.engine.traits import Traits
 from abm.networks import structure
 from abm.networks.network import Network
 from abm.parameters import Parameters
-from abm.rules import State
 from abm.support.arrays import Array
 from abm.support.errors import warn
 from abm.support.terms import term
@@ -39,7 +38,10 @@ def verdict(network: Network, parameters: Parameters, method: str) -> str:
     return "an approximation"
 
 
-def warn_if_poor(network: Network, parameters: Parameters, traits: Traits, method: str) -> None:
+def warn_if_poor(
+    network: Network, parameters: Parameters, chances: tuple[Array, Array, Traits], method: str
+) -> None:
+    """``chances`` are each node's of starting aware and of being a zealot, and how the nodes differ."""
     if network.is_complete or not network.edges or method == "node":
         return
     found = []
@@ -49,7 +51,7 @@ def warn_if_poor(network: Network, parameters: Parameters, traits: Traits, metho
             found.append(f"strong clustering ({clustering:.2f})")
         if abs(assortativity := structure.assortativity(network) or 0) > _ASSORTED:
             found.append(f"strongly correlated degrees ({assortativity:.2f})")
-    found += [name for name, values in _marks(network, parameters, traits) if _keep_together(network, values)]
+    found += [name for name, values in _marks(parameters, *chances) if _keep_together(network, values)]
     if found:
         warn(
             f"The {method} method is known to be poor with {' and '.join(dict.fromkeys(found))}, as in {network.name}. "
@@ -57,11 +59,13 @@ def warn_if_poor(network: Network, parameters: Parameters, traits: Traits, metho
         )
 
 
-def _marks(network: Network, parameters: Parameters, traits: Traits) -> Iterator[tuple[str, Array]]:
+def _marks(
+    parameters: Parameters, start: Array, zealots: Array, traits: Traits
+) -> Iterator[tuple[str, Array]]:
     """What tells nodes apart, besides their degrees. The coarse methods spread each evenly."""
-    fixed, linked = place(network, parameters).fixed, "are mostly linked to each other"
-    yield f"zealots who {linked}", fixed == State.ZEALOT
-    yield f"first aware agents who {linked}", fixed == State.AWARE
+    linked = "are mostly linked to each other"
+    yield f"zealots who {linked}", zealots == 1
+    yield f"first aware agents who {linked}", start == 1
     if "audience" in parameters.differences:
         _, kinds, hears = next(traits.possibilities())[1]
         for inside in hears[kinds].T:

@@ -103,22 +103,22 @@ def _read(
     notes += table.notes
     names = [name or f"column{i + 1}" for i, name in enumerate(names)]
     body = body.map(as_written)
-    called = [
-        i
-        for i, name in enumerate(names)
-        if _LABELS.fullmatch(word_key(name)) and any(find(cell) is not None for cell in body.iloc[:100, i])
-    ]
-    if (
-        len(called) == 1
-        and all(find(cell) is None for cell in body.iloc[:, 0])
-        and names[0] not in _NO_HEADING
-    ):
-        notes.append(f"Took the labels in {path.name} from its column {names[called[0]]!r}.")
-        order = sorted(range(len(names)), key=lambda i: i not in called)
+    if (place := _later_labels(body, names, find)) is not None:
+        notes.append(f"Took the labels in {path.name} from its column {names[place]!r}.")
+        order = [place, *(i for i in range(len(names)) if i != place)]
         body, names = body.iloc[:, order], [names[i] for i in order]
     labelled = body.iloc[:, 1:].set_axis(names[1:], axis=1).set_axis(body.iloc[:, 0].tolist())
     unnamed = names[0] in _NO_HEADING and names[1:2] != ["column2"]
     return _by_label(labelled, find, path.name) if unnamed else labelled
+
+
+def _later_labels(body: pd.DataFrame, names: list[str], find: Any) -> int | None:
+    """Where the first column has a heading and no node, the one column that is called like labels and has some."""
+    if names[0] in _NO_HEADING or any(find(cell) is not None for cell in body.iloc[:, 0]):
+        return None
+    called = [i for i, name in enumerate(names) if _LABELS.fullmatch(word_key(name))]
+    found = [i for i in called if any(find(cell) is not None for cell in body.iloc[:100, i])]
+    return found[0] if len(found) == 1 else None
 
 
 def _by_label(table: pd.DataFrame, find: Any, name: str) -> pd.DataFrame:

@@ -90,9 +90,8 @@ def _coded_piece(text: str, layout: Layout, known: _Known) -> tuple[Coded, _Know
     starts[:before] = np.append(0, ends[:before] + 1)[:before]
     codes, distinct = pd.factorize(hashes[: before + 2 * rows])
     spelled = np.empty(len(data), np.uint8)
-    if (
-        length := _spell(data, _Cells(starts, ends, hashes, digits), codes, spelled) if len(codes) else 0
-    ) < 0:
+    length = _spell(data, _Cells(starts, ends, hashes, digits), codes, spelled) if len(codes) else 0
+    if length < 0:
         return None
     piece = Coded([], codes[before:].reshape(-1, 2), widths[:rows], columns, numbers)
     return piece, _Known(spelled[:length].tobytes(), distinct)
