@@ -73,17 +73,7 @@ class AgentPicture:
             label="chosen agent",
         )
         handles = [*self._states.values(), *[self._chosen] * choosing, *self._causes.values()]
-        legend = self.figure.legend(
-            handles=handles,
-            loc="upper center",
-            ncols=3,
-            frameon=False,
-            fontsize=11,
-            columnspacing=1,
-            handletextpad=0.1,
-        )
-        for handle in legend.legend_handles:
-            handle.set(markersize=9)  # type: ignore[union-attr]
+        _fit_legend(self.figure, handles)
 
     def update(self, model: "AwarenessModel", chosen: Any = None) -> None:
         """``chosen`` is an agent to point out."""
@@ -106,6 +96,23 @@ class AgentPicture:
         point = (self.figure.transFigure - self.axes.transData).transform((across, 1 - down))
         nodes: list[Hashable] = list(self.points)
         return nodes[int(np.square(np.array(list(self.points.values())) - point).sum(axis=1).argmin())]
+
+
+def _fit_legend(figure: Figure, handles: list[Any]) -> None:
+    """In smaller type where the names would otherwise run off the sides."""
+    look: dict[str, Any] = {
+        "loc": "upper center",
+        "ncols": 3,
+        "frameon": False,
+        "columnspacing": 1,
+        "handletextpad": 0.1,
+    }
+    legend = figure.legend(handles=handles, fontsize=11, **look)
+    if (share := legend.get_window_extent().width / figure.bbox.width) > 1:
+        legend.remove()
+        legend = figure.legend(handles=handles, fontsize=11 * 0.96 / share, **look)
+    for handle in legend.legend_handles:
+        handle.set(markersize=9)  # type: ignore[union-attr]
 
 
 def plot_agents(model: "AwarenessModel") -> Figure:
