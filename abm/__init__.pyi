@@ -4,6 +4,8 @@ from .experiments.scans.results import Scan as Scan
 from .experiments.scans.results import load_scan as load_scan
 from .experiments.scans.running import scan as scan
 from .experiments.simulation import simulate as simulate
+from .experiments.sobol.result import Sensitivity as Sensitivity
+from .experiments.sobol.study import sensitivity as sensitivity
 from .model import AwarenessModel as AwarenessModel
 from .networks.loading import describe_network as describe_network
 from .networks.loading import load_network as load_network

@@ -10,11 +10,11 @@ import numpy as np
 from abm.agents import AwarenessAgent
 from abm.bookkeeping.census import Grid
 from abm.bookkeeping.collector import Collector, standard_count
-from abm.bookkeeping.keywords import AtStart, Difference, Keyword, Stored, broadcasts_from
+from abm.bookkeeping.keywords import AtStart, Extension, Keyword, Stored, broadcasts_from
 from abm.bookkeeping.model import TrackedModel, choose_seed
 from abm.engine.draws import run_key
 from abm.engine.general.contact import check_strengths
-from abm.engine.placement import place
+from abm.engine.placement import placement_of
 from abm.networks.attributes import attribute_name
 from abm.networks.loading import NetworkLike, as_network
 from abm.networks.network import Network
@@ -62,10 +62,11 @@ class AwarenessModel(TrackedModel):
     lam, mu, contact = Keyword[float](), Keyword[float](), Keyword[ContactRule]()
     beta, gamma, reach, tau, stop, fade = (Keyword[float | None]() for _ in range(6))
     audience, susceptibility, exposure = (
-        Difference[Group | None](),
-        Difference[str | None](),
-        Difference[str | None](),
+        Extension[Group | None](),
+        Extension[str | None](),
+        Extension[str | None](),
     )
+    tail, lead = Extension[float | None](), Extension[float | None]()
     broadcasts = Keyword[Sequence[Broadcast]]()
     zealots, initial = (AtStart[Group]("Set the agents' states instead.") for _ in range(2))
     network = Stored[Network]("Edit model.grid.G instead.")
@@ -85,6 +86,8 @@ class AwarenessModel(TrackedModel):
         tau: float = Broadcast.tau,
         stop: float | None = None,
         fade: float | None = None,
+        tail: float | None = None,
+        lead: float | None = None,
         audience: Group | None = None,
         broadcasts: Sequence[Broadcast] | None = None,
         zealots: Group = Parameters.zealots,
@@ -104,7 +107,16 @@ class AwarenessModel(TrackedModel):
         self.run_seed, self.run, self._record_agents = seed, run, record_agents
 
         news = broadcasts_from(
-            broadcasts, beta=beta, gamma=gamma, reach=reach, tau=tau, stop=stop, fade=fade, audience=audience
+            broadcasts,
+            beta=beta,
+            gamma=gamma,
+            reach=reach,
+            tau=tau,
+            stop=stop,
+            fade=fade,
+            tail=tail,
+            lead=lead,
+            audience=audience,
         )
         parameters = Parameters(
             lam=lam,
@@ -124,7 +136,7 @@ class AwarenessModel(TrackedModel):
         self.datacollector = Collector(self, record_agents, tell_seed=drawn)
 
         self.grid = Grid(self.network.to_networkx(), arcs=self.network.directed)
-        states = place(self.network, self.parameters).draw(self._first_key)
+        states = placement_of(self.network, self.parameters).draw(self._first_key)
         for index, node in enumerate(self.network.labels):
             self.grid.place_agent(self.agent_class(self, index, State(states[index])), node)
 

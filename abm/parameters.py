@@ -22,6 +22,9 @@ class Broadcast:
     aware agents unaware with ``reach·gamma·f(t)``, where f(t) = exp(−(t − tau) / fade). With no ``stop``
     it never ends, and with no ``fade`` f is 1. With an ``audience``, given like :class:`Parameters`' ``zealots``,
     it reaches only those agents.
+
+    With a ``tail`` a it fades by a power law, f(t) = (1 + (t − tau) / (a·fade))^(−a). With a ``lead`` it builds up
+    before ``tau``, as f(t) = exp((t − tau) / lead); ``stop`` may then equal ``tau``, which leaves the build-up alone.
     """
 
     beta: float = 0.55
@@ -31,30 +34,53 @@ class Broadcast:
     stop: float | None = None
     fade: float | None = None
     audience: "Group | None" = None
+    tail: float | None = None
+    lead: float | None = None
 
     def __post_init__(self) -> None:
         for name in ("beta", "gamma", "tau"):
             object.__setattr__(self, name, number(name, getattr(self, name)))
         object.__setattr__(self, "reach", number("reach", self.reach, high=1))
-        for name in ("stop", "fade"):
+        for name in ("stop", "fade", "tail"):
             value = getattr(self, name)
             object.__setattr__(
                 self, name, None if value in (None, math.inf) else number(term(name), value, -math.inf)
             )
+        object.__setattr__(
+            self, "lead", None if self.lead is None else number(term("lead"), self.lead) or None
+        )
         if self.audience is not None:
-            object.__setattr__(self, "audience", _group("audience", self.audience))
-        if self.stop is not None and self.stop <= self.tau:
+            object.__setattr__(self, "audience", as_group("audience", self.audience))
+        if self.stop is not None and self.stop <= self.tau and not (self.lead and self.stop == self.tau):
             raise InputError(f"{term('stop')} is {self.stop:g}; give a time after the onset at {self.tau:g}.")
         if self.fade is not None and self.fade <= 0:
             raise InputError(
                 f"{term('fade')} is {self.fade:g}; give a time above 0, or leave it out for a steady broadcast."
             )
+        if self.tail is not None and self.tail <= 0:
+            raise InputError(
+                f"{term('tail')} is {self.tail:g}; give an exponent above 0, or leave it out to fade exponentially."
+            )
+        if self.tail is not None and self.fade is None:
+            raise InputError(
+                f"{term('tail')} is the shape in which a broadcast fades; give {term('fade')} too."
+            )
+
+    @property
+    def first_heard(self) -> float:
+        """The onset, or time 0 if it builds up."""
+        return 0.0 if self.lead else self.tau
 
     def intensity(self, time: float) -> float:
         """The intensity f(t), from 0 to 1."""
-        if time < self.tau or (self.stop is not None and time >= self.stop):
+        if time < self.tau:
+            return math.exp((time - self.tau) / self.lead) if self.lead else 0.0
+        if self.stop is not None and time >= self.stop:
             return 0.0
-        return 1.0 if self.fade is None else math.exp(-(time - self.tau) / self.fade)
+        if self.fade is None:
+            return 1.0
+        faded = (time - self.tau) / self.fade
+        return math.exp(-faded if self.tail is None else -self.tail * math.log1p(faded / self.tail))
 
     def strengths(self, time: float) -> tuple[float, float]:
         """Toward aware, and toward unaware."""
@@ -130,7 +156,7 @@ class Parameters:
                 )
             object.__setattr__(self, name, rate)
         for name in ("zealots", "initial"):
-            object.__setattr__(self, name, _group(name, getattr(self, name)))
+            object.__setattr__(self, name, as_group(name, getattr(self, name)))
         zealots, initial = share_of(self.zealots) or 0.0, share_of(self.initial) or 0.0
         if zealots + initial > 1 + 1e-12:
             raise InputError(
@@ -183,13 +209,20 @@ MODEL_OPTIONS = (
     "exposure",
 )
 DIFFERENCES = ("audience", "susceptibility", "exposure")
+SHAPES = ("tail", "lead")
+EXTENSIONS = (*DIFFERENCES, *SHAPES)  # names that a subclass may use in a sense of its own
 
 
 def in_use(settings: Parameters | Broadcast) -> dict[str, Any]:
-    """Their fields, without the differences between agents that are off. A subclass or a stored scan may lack those."""
+    """Their fields, without the extensions that are off. A subclass or a stored scan may lack those."""
     return {
-        name: value for name, value in vars(settings).items() if value is not None or name not in DIFFERENCES
+        name: value for name, value in vars(settings).items() if value is not None or name not in EXTENSIONS
     }
+
+
+def extensions_of(parameters: Parameters) -> set[str]:
+    """Those in use."""
+    return set(in_use(parameters)).union(*map(in_use, parameters.broadcasts)).intersection(EXTENSIONS)
 
 
 def as_keywords(parameters: Parameters) -> dict[str, Any]:
@@ -230,6 +263,12 @@ def switch_times(parameters: Parameters) -> list[float]:
     )
 
 
+def loudest_steps(parameters: Parameters) -> list[int]:
+    """Whole times among which any sum of the broadcasts is strongest: between two switches each is convex."""
+    steps = {math.ceil(time) - back for time in switch_times(parameters) for back in (0, 1)}
+    return sorted({0} | steps - {-1})
+
+
 def share_of(group: Group) -> float | None:
     """The share of agents in a group, or None if the network decides it."""
     if isinstance(group, Hubs):
@@ -247,18 +286,20 @@ def built_in_rule(parameters: Parameters, theory: str, cure: str) -> str:
     return parameters.contact
 
 
-def group_text(group: Group) -> float | str:
-    """A number or a text that means the same."""
+def group_text(group: Group, always_quoted: bool = True) -> float | str:
+    """A number or a text that means the same. Stored scans have every label in quotes."""
     if isinstance(group, Hubs):
         return f"hubs:{group.share}"
     if isinstance(group, Where):
         return f"where:{group.attribute}={group.value}"
     if isinstance(group, Iterable):
-        return (
-            "nodes:" + ",".join('"{}"'.format(str(label).replace('"', '""')) for label in group)
-            if group
-            else 0.0
-        )
+        labels = [
+            '"{}"'.format(label.replace('"', '""'))
+            if always_quoted or re.search(r'[",\r\n]', label)
+            else label
+            for label in map(str, group)
+        ]
+        return "nodes:" + ",".join(labels) if labels else 0.0
     return group
 
 
@@ -287,7 +328,7 @@ def _takes_three_numbers(rule: Any) -> bool:
     return True
 
 
-def _group(name: str, value: object) -> Group:
+def as_group(name: str, value: object) -> Group:
     if isinstance(value, str):
         return _parse_group(name, value)
     if isinstance(value, Hubs | Where):
@@ -303,7 +344,7 @@ def _parse_group(name: str, text: str) -> Group:
     kind, _, rest = text.strip().rpartition(":") if "nodes:" not in text else text.strip().partition(":")
     if kind == "nodes" and rest.strip():
         labels = next(csv.reader([rest], skipinitialspace=True))
-        return _group(name, [label.strip() for label in labels])
+        return as_group(name, [label.strip() for label in labels])
     try:
         share = float(rest)
     except ValueError:

@@ -24,7 +24,7 @@ ContactRule: TypeAlias = str | RuleFunction | tuple[str | RuleFunction, str | Ru
 
 
 class State(IntEnum):
-    """An agent's state. A zealot never changes, and counts as unaware for its neighbours."""
+    """``UNAWARE``, ``AWARE`` or ``ZEALOT``. A zealot never changes, and counts as unaware for its neighbours."""
 
     UNAWARE = 0
     AWARE = 1

@@ -29,13 +29,7 @@ class BroadcastScheduler:
         self._draws: list[float] = []
 
     def step(self) -> None:
-        self.model._census.refresh()
-        parameters = self.model.parameters
-        self.news = parameters.broadcast_strengths(self.time)
-        self.is_personal = not {"audience", "exposure"}.isdisjoint(parameters.differences)
-        self._on_air = (
-            [each.strengths(self.time) for each in parameters.broadcasts] if self.is_personal else []
-        )
+        self._prepare()
         self.contact_phase()
         if any(self.news):
             self.broadcast_phase()
@@ -80,6 +74,16 @@ class BroadcastScheduler:
             return self._draws[agent.index]
         except IndexError:  # a newcomer
             return uniform(self._key, agent.index)
+
+    def _prepare(self) -> None:
+        """Make the agents' probabilities those of the step from t to t + 1."""
+        self.model._census.refresh()
+        parameters = self.model.parameters
+        self.news = parameters.broadcast_strengths(self.time)
+        self.is_personal = not {"audience", "exposure"}.isdisjoint(parameters.differences)
+        self._on_air = (
+            [each.strengths(self.time) for each in parameters.broadcasts] if self.is_personal else []
+        )
 
     def _begin(self, phase: Phase) -> None:
         self._key = phase_key(run_key(self.model.run_seed, self.model.run), self.time, phase)

@@ -6,9 +6,20 @@ its own, unless the value is just the one that the model has.
 
 import inspect
 from collections.abc import Callable
+from numbers import Real
 from typing import Any, Generic, Self, TypeVar, overload
 
-from abm.parameters import BROADCAST_OPTIONS, DIFFERENCES, MODEL_OPTIONS, Broadcast, Hubs, Where, with_options
+from abm.parameters import (
+    BROADCAST_OPTIONS,
+    EXTENSIONS,
+    MODEL_OPTIONS,
+    SHAPES,
+    Broadcast,
+    Hubs,
+    Where,
+    extensions_of,
+    with_options,
+)
 from abm.support.errors import InputError, warn
 
 Value = TypeVar("Value")
@@ -66,26 +77,26 @@ class Keyword(Generic[Value]):
             )
 
 
-class Difference(Keyword[Value]):
+class Extension(Keyword[Value]):
     """One whose name many a subclass uses for a number or a list of its own.
 
-    So while the option is off, only a text, hubs or a ``Where`` turns it on there.
+    So while the option is off, only a text, hubs or a ``Where`` turns it on there. A broadcast's shape is a
+    number, so there it is turned on by a keyword or in ``broadcasts`` alone.
     """
 
     def __set__(self, model: Any, value: Value) -> None:
         standard = type(model).__module__ == "abm.model"
-        meant = (
-            isinstance(value, str | Hubs | Where)
-            or standard
-            or (hasattr(model, "parameters") and self.name in model.parameters.differences)
-        )
-        if meant:
+        if self.name in SHAPES:
+            meant = standard and isinstance(value, Real | None)
+        else:
+            meant = standard or isinstance(value, str | Hubs | Where)
+        if meant or (hasattr(model, "parameters") and self.name in extensions_of(model.parameters)):
             super().__set__(model, value)
         else:
             vars(model)[self.name] = value
 
     def settle(self, model: Any, declared: bool) -> None:
-        if self.name in model.parameters.differences:
+        if self.name in extensions_of(model.parameters):
             super().settle(model, declared)
 
 
@@ -128,7 +139,7 @@ def settle_keywords(model: Any) -> None:
             if name in vars(model):
                 found.settle(model, name in own_arguments(kind))
         elif (
-            name not in DIFFERENCES
+            name not in EXTENSIONS
             and isinstance(found, int | float | str)
             and _has_value(model, name, found) is False
         ):

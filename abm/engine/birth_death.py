@@ -8,7 +8,7 @@ import numpy as np
 from abm.engine.draws import Phase, stream
 from abm.engine.run import BY_BROADCAST, BY_CONTACT, Run, Span
 from abm.engine.tables import Pulls, complete_strengths
-from abm.engine.timeline import Timeline, build_timeline, is_fading, spans, strength
+from abm.engine.timeline import Timeline, build_timeline, is_changing, spans, strength
 from abm.networks.network import Network
 from abm.parameters import Parameters
 from abm.rules import State
@@ -25,7 +25,7 @@ class _Crowd(NamedTuple):
 
 
 class BirthDeathEngine:
-    """Gillespie's method on the aware count, thinned where a broadcast fades. Costs O(1) a change."""
+    """Gillespie's method on the aware count, thinned where a broadcast changes. Costs O(1) a change."""
 
     def __init__(self, network: Network, parameters: Parameters, steps: int) -> None:
         n = network.nodes
@@ -64,7 +64,7 @@ def _jump(
         if news[:, 0].sum() != up or news[:, 1].sum() != down:
             up, down, era = news[:, 0].sum(), news[:, 1].sum(), era + 1
         what, who = stream(key, piece, Phase.EVENTS.value), stream(key, piece, Phase.AGENTS.value)
-        fading, elapsed, event = is_fading(news, timeline.decays), 0.0, 0
+        changing, elapsed, event = is_changing(news, timeline.shapes[piece]), 0.0, 0
         while True:
             event, at = event + 1, np.uint64(count)
             if valid[at] != era:
@@ -76,11 +76,11 @@ def _jump(
                 break
             x = uniform(what, event)
             change = 2 * int(x < odds[at]) - 1
-            if fading:
+            if changing:
                 side = int(change < 0)
                 agents, pull = (count, pull_down[at]) if side else (free - count, pull_up[at])
                 if x - side * odds[at] >= paces[at] * agents * (
-                    pull + strength(news, timeline.decays, side, elapsed)
+                    pull + strength(news, timeline.shapes[piece], side, elapsed)
                 ):
                     continue
             if len(record) or len(changes):

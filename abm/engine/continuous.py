@@ -14,7 +14,7 @@ import numpy as np
 from abm.engine.draws import Phase, stream
 from abm.engine.run import BY_BROADCAST, BY_CONTACT, Run, Span
 from abm.engine.tables import ContactTable, contact_table, decode, encode, flip
-from abm.engine.timeline import Timeline, build_timeline, is_fading, spans, strength
+from abm.engine.timeline import Timeline, build_timeline, is_changing, spans, strength
 from abm.networks.network import Adjacency, Network
 from abm.parameters import Parameters
 from abm.rules import State
@@ -93,7 +93,7 @@ def _ring_edges(states: Array, links: _Edges, proposals: Proposals, run: Run, sp
         cut1, cut2 = m * lam, m * (lam + mu)
         cut3, scale = cut2 + n * up, cut2 + n * (up + down)
         what, when = stream(key, piece, Phase.EVENTS.value), stream(key, piece, Phase.TIMES.value)
-        fading, elapsed = is_fading(news, timeline.decays), 0.0
+        changing, elapsed = is_changing(news, timeline.shapes[piece]), 0.0
         for start in range(0, total, _BLOCK):
             size = min(_BLOCK, total - start)
             for i in range(size):
@@ -107,7 +107,7 @@ def _ring_edges(states: Array, links: _Edges, proposals: Proposals, run: Run, sp
                 edge = np.uint32(0) if by_news else item
                 a, b = edges[edge, 0], edges[edge, 1]
                 ends[i, 0], ends[i, 1] = (item if by_news else a), (item if by_news else b)
-            if fading:
+            if changing:
                 for i in range(size):
                     event = start + i
                     elapsed = next_time(
@@ -115,7 +115,7 @@ def _ring_edges(states: Array, links: _Edges, proposals: Proposals, run: Run, sp
                     )
                     if kinds[i] >= 2:
                         side = int(kinds[i] == 3)
-                        now = strength(news, timeline.decays, side, elapsed)
+                        now = strength(news, timeline.shapes[piece], side, elapsed)
                         if uniform(when, 2 * event + 1) * (down if side else up) >= now:
                             kinds[i] = side  # an edge from a node to itself changes nothing
             for i in range(size if len(changes) else 0):  # the loop below, while counting
@@ -166,15 +166,15 @@ def _ring_nodes(
         news, total = timeline.news[piece], counts[piece]
         up, down = news[:, 0].sum(), news[:, 1].sum()
         what, when = stream(key, piece, Phase.EVENTS.value), stream(key, piece, Phase.TIMES.value)
-        fading, elapsed = is_fading(news, timeline.decays), 0.0
+        changing, elapsed = is_changing(news, timeline.shapes[piece]), 0.0
         for event in range(total):
             node = np.uint32(uniform(what, 2 * event) * len(codes))
             code = codes[node]
             excess = uniform(what, 2 * event + 1) * (bound + up + down) - strengths[code]
-            if fading:
+            if changing:
                 elapsed = next_time(elapsed, timeline.lengths[piece], total - event, uniform(when, event))
             if (excess < (down if code & 1 else up)) & (code >= zealot_row):
-                if fading and excess >= strength(news, timeline.decays, int(code) & 1, elapsed):
+                if changing and excess >= strength(news, timeline.shapes[piece], int(code) & 1, elapsed):
                     continue
                 if len(changes):
                     cause = BY_CONTACT if excess < 0 else BY_BROADCAST

@@ -72,7 +72,7 @@ class Placement:
         return chance
 
 
-def place(network: Network, parameters: Parameters) -> Placement:
+def placement_of(network: Network, parameters: Parameters) -> Placement:
     """Place labels and attributes first, then hubs, then the random shares; zealots go first each time."""
     groups = [("zealots", State.ZEALOT, parameters.zealots), ("initial", State.AWARE, parameters.initial)]
     fixed = np.zeros(network.nodes, np.uint8)

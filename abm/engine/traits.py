@@ -1,6 +1,5 @@
 """How agents differ: in susceptibility, in exposure, and in the broadcasts that they hear."""
 
-import math
 from collections.abc import Iterable, Iterator
 from itertools import pairwise
 from typing import NamedTuple
@@ -10,7 +9,7 @@ import numpy as np
 from abm.engine.placement import members, pick_audience, share_count
 from abm.networks.attributes import factors
 from abm.networks.network import Network
-from abm.parameters import Parameters
+from abm.parameters import Parameters, loudest_steps
 from abm.support.arrays import Array
 from abm.support.errors import warn
 from abm.support.terms import term
@@ -99,11 +98,11 @@ class Traits:
 
     def strongest_broadcast(self) -> float:
         """On the discrete clock, at any agent and time."""
-        onsets = [math.ceil(each.tau) for each in self._parameters.broadcasts]
         exposure, kinds, hears = next(self.possibilities())[1] if self._drawn else self.listeners(0)
         most = np.zeros(len(hears))
         np.maximum.at(most, kinds, exposure)
-        return float(((hears @ news_at(self._parameters, onsets)) * most[:, None]).max(initial=0))
+        news = news_at(self._parameters, loudest_steps(self._parameters))
+        return float(((hears @ news) * most[:, None]).max(initial=0))
 
 
 def news_at(parameters: Parameters, times: Iterable[float]) -> Array:
@@ -117,8 +116,7 @@ def warn_if_capped(parameters: Parameters, contact: float, traits: Traits | None
     if parameters.clock != "discrete":
         return
     if traits is None:
-        onsets = [math.ceil(each.tau) for each in parameters.broadcasts]
-        broadcast = max((max(parameters.broadcast_strengths(time)) for time in onsets), default=0.0)
+        broadcast = max(max(parameters.broadcast_strengths(time)) for time in loudest_steps(parameters))
     else:
         broadcast = traits.strongest_broadcast()
     for name, strength in (("contact", contact), ("broadcast", broadcast)):

@@ -10,13 +10,13 @@ from typing import Any
 from abm.bookkeeping.keywords import own_arguments
 from abm.model import AwarenessModel
 from abm.networks.network import Network
-from abm.parameters import DIFFERENCES, MODEL_OPTIONS, Parameters, as_keywords, in_use
+from abm.parameters import EXTENSIONS, MODEL_OPTIONS, SHAPES, Parameters, as_keywords, extensions_of, in_use
 from abm.support.code.origin import blame
 from abm.support.errors import InputError, warn
 from abm.support.terms import term
 
 _DEFAULTS = {name: each.default for name, each in inspect.signature(AwarenessModel).parameters.items()}
-_STANDARD = {*_DEFAULTS, "seed"} - {*DIFFERENCES}  # a subclass may well use those names in a sense of its own
+_STANDARD = {*_DEFAULTS, "seed"} - {*EXTENSIONS}  # a subclass may well use those names in a sense of its own
 _REFUSAL = re.compile(r"got (multiple values for|an unexpected) (?:keyword )?argument '(\w+)'")
 
 
@@ -25,7 +25,7 @@ def check_model(model: Any, keywords: Mapping[str, Any]) -> None:
         shown = getattr(model, "__name__", f"a {type(model).__name__} object")
         raise InputError(f"{term('model')} is {shown}; give a subclass of AwarenessModel: the class itself.")
     if standard := [
-        name for name in keywords if name in (*_STANDARD, *DIFFERENCES) and name not in own_arguments(model)
+        name for name in keywords if name in (*_STANDARD, *EXTENSIONS) and name not in own_arguments(model)
     ]:
         raise InputError(
             f"{standard[0]} is an option of every model, so give it as such, not in {term('keywords')}."
@@ -65,7 +65,7 @@ def construct(model: type[AwarenessModel], keywords: Mapping[str, Any]) -> tuple
                 raise
         if found[1] == "multiple values for":
             fixed.append(found[2])
-        elif found[2] in (*_STANDARD, *DIFFERENCES):
+        elif found[2] in (*_STANDARD, *EXTENSIONS):
             raise InputError(_must_pass_on(model))
         else:
             known = f"its own are {', '.join(own)}" if own else "it has none of its own"
@@ -84,11 +84,11 @@ def _apart(name: str, value: Any) -> Any:
 
 
 def model_keywords(
-    network: Network, parameters: Parameters, seed: int, own: Mapping[str, Any]
+    model: type, network: Network, parameters: Parameters, seed: int, own: Mapping[str, Any]
 ) -> dict[str, Any]:
     """A lone broadcast goes as flat keywords, so that a subclass sees them, and any clash with its own shows."""
-    keywords = as_keywords(parameters)
-    if len(parameters.broadcasts) == 1:
+    keywords, taken = as_keywords(parameters), own_keywords(model)
+    if len(parameters.broadcasts) == 1 and not extensions_of(parameters).intersection(SHAPES, taken):
         keywords |= in_use(keywords.pop("broadcasts")[0])
     return keywords | {"network": network, "run_seed": seed} | dict(own)
 

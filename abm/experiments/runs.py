@@ -139,15 +139,17 @@ class Runs:
             states = np.array(known + [None] * (256 - len(known)), object)[states]
         return by_time_and_node(self.network, states)
 
-    def replay(self, run: int) -> "AwarenessModel":
+    def replay(self, run: int, record_agents: bool = True) -> "AwarenessModel":
         """A Mesa model at time 0 which, as it is stepped, repeats one run agent for agent."""
         from abm.experiments.building import build
         from abm.model import AwarenessModel
 
         self._row(run)
         if self.model is not None:
-            return build(self.model, self.keywords, run, record_agents=True)
-        return AwarenessModel.from_parameters(self.network, self.parameters, run_seed=self.seed, run=run)
+            return build(self.model, self.keywords, run, record_agents)
+        return AwarenessModel.from_parameters(
+            self.network, self.parameters, run_seed=self.seed, run=run, record_agents=record_agents
+        )
 
     def _row(self, run: int) -> int:
         if run not in self.numbers:

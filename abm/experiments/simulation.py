@@ -16,7 +16,7 @@ from abm.engine.general.called import CalledEngine
 from abm.engine.general.contact import Contact, is_general
 from abm.engine.general.events import AgentEngine, ArcEngine
 from abm.engine.general.steps import StepEngine
-from abm.engine.placement import place
+from abm.engine.placement import placement_of
 from abm.engine.run import UNWATCHED, Engine, Run, Watch
 from abm.engine.traits import Traits
 from abm.experiments.breakdown import Breakdown
@@ -144,7 +144,7 @@ def _batches(numbers: range, jobs: int) -> Iterator[range]:
 
 def _run_compiled(ensemble: _Ensemble, jobs: int, counter: "_Counter") -> Runs:
     network, parameters, seed, numbers, steps, record_states, breakdown = ensemble
-    placement = place(network, parameters)
+    placement = placement_of(network, parameters)
     engine = compiled_engine(network, parameters, steps, watched=breakdown is not None)
     parts: dict[int, dict[str, Array]] = {}
     aware = np.zeros((len(numbers), steps + 1), np.int32)
@@ -196,7 +196,7 @@ def _run_agents(
     from abm.model import AwarenessModel
 
     network, parameters, seed, numbers, steps, record_states, breakdown = ensemble
-    keywords = model_keywords(network, parameters, seed, own)
+    keywords = model_keywords(model or AwarenessModel, network, parameters, seed, own)
     job = Job(model or AwarenessModel, keywords, steps, record_states, breakdown)
     limits.check_mesa_size(network.nodes, network.edges)
     outcomes = []

@@ -127,6 +127,18 @@ def as_network(source: NetworkLike, seed: int | None = None, **rewiring: Any) ->
     return network
 
 
+def built_in_network(name: str, seed: int) -> Network:
+    """A spec or a classic graph, and never a file: for a name that comes from somebody else."""
+    if is_spec(name):
+        return load_network(name, seed)
+    if name not in CLASSICS:
+        raise InputError(
+            f"There is no built-in network {name!r:.80}. Give one of {', '.join(CLASSICS)}, "
+            f"or a spec such as er:n=1800,p=0.0025 (kinds: {', '.join(GENERATORS)})."
+        )
+    return _convert(name, seed, Keep())
+
+
 def describe_network(network: NetworkLike, seed: int | None = None) -> dict[str, Any]:
     """A network's size, components, clustering, assortativity, reciprocity and attributes, by name.
 

@@ -2,10 +2,12 @@
 
 import math
 import numbers
+import re
 import warnings
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from typing import Any
 
 
 class InputError(ValueError):
@@ -16,15 +18,17 @@ class AwarenetWarning(UserWarning):
     """The result stands, but may not be what was meant."""
 
 
+_BUT_FOR_NUMBERS = ""
 _collected: ContextVar[list[str] | None] = ContextVar("collected warnings", default=None)
 _said: ContextVar[set[str] | None] = ContextVar("warnings already given", default=None)
 
 
 def warn(message: str) -> None:
     if (said := _said.get()) is not None:
-        if message in said:
+        key = re.sub(r"\d[\d.,]*(e[-+]\d+)?", "#", message) if _BUT_FOR_NUMBERS in said else message
+        if key in said:
             return
-        said.add(message)
+        said.add(key)
     if (collected := _collected.get()) is None:
         warnings.warn(message, AwarenetWarning, stacklevel=3)
     elif message not in collected:
@@ -44,9 +48,10 @@ def collect_warnings() -> Iterator[list[str]]:
 
 
 @contextmanager
-def each_warning_once() -> Iterator[None]:
-    """For work that meets the same doubt in every run."""
-    token = _said.set(set() if (said := _said.get()) is None else said)
+def each_warning_once(but_for_numbers: bool = False) -> Iterator[None]:
+    """For work that meets the same doubt in every run; or at every point of a sample, with other numbers."""
+    said = set() if (said := _said.get()) is None else said
+    token = _said.set(said | {_BUT_FOR_NUMBERS} if but_for_numbers else said)
     try:
         yield
     finally:
@@ -95,3 +100,13 @@ def key_values(text: str, known: Collection[str], what: str) -> dict[str, float]
         except ValueError:
             raise InputError(f"{what} has {item!r}; write {key}=NUMBER.") from None
     return values
+
+
+def parse_value(text: str) -> Any:
+    """A number, a truth value, None, or else the text."""
+    for kind in (int, float):
+        try:
+            return kind(text)
+        except ValueError:
+            continue
+    return {"none": None, "true": True, "false": False}.get(text.strip().lower(), text.strip())

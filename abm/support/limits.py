@@ -1,8 +1,9 @@
 """Sizes past which awarenet refuses a job before it takes any memory. docs/formats.md lists them."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
+from typing import TypeAlias
 
 from abm.support.errors import InputError
 
@@ -23,9 +24,27 @@ SCAN_NETWORKS = 10_000
 SCAN_ROWS = 1_000_000_000
 SLOTS = 1_000_000
 FIT_SLOTS = 20_000
+SERIES = 1_000
+PERIODS = 5_000
+GROUP_PERIODS = 200_000
 PARTICLES = 1_000_000
+ANIMATED_NODES = 50_000
+ANIMATED_EDGES = 500_000
+ANIMATED_STATES = 20_000_000
+APP_UPLOAD_BYTES = 20_000_000
+APP_NODES = 10_000
+APP_EDGES = 200_000
+APP_REWIRED_EDGES = 20_000
+APP_STEPS = 10_000
+APP_STATES = 10_000_000
+APP_INTERVENTIONS = 200
+APP_TABS = 60
+APP_ALL_TABS = 2_000_000
 
-_for_agents = ContextVar("the network is for Mesa agents", default=False)
+SizeCheck: TypeAlias = Callable[[float, float], None]
+"""Takes the numbers of nodes and of edges."""
+
+_planning: ContextVar[SizeCheck | None] = ContextVar("the check of a network to come", default=None)
 
 
 def check_limit(what: str, size: float, limit: int, cure: str) -> None:
@@ -40,19 +59,23 @@ def check_graph_size(nodes: float, edges: float) -> None:
 
 
 @contextmanager
-def for_agents(wanted: bool = True) -> Iterator[None]:
-    """Within it, a network that agents could not take is refused before it is generated."""
-    token = _for_agents.set(wanted)
+def planning(check: SizeCheck | None) -> Iterator[None]:
+    """Within it, a network that would fail the ``check`` is refused before it is generated."""
+    token = _planning.set(check)
     try:
         yield
     finally:
-        _for_agents.reset(token)
+        _planning.reset(token)
+
+
+def for_agents(wanted: bool = True) -> AbstractContextManager[None]:
+    return planning(check_mesa_size if wanted else None)
 
 
 def check_planned_size(nodes: float, edges: float) -> None:
     check_graph_size(nodes, edges)
-    if _for_agents.get():
-        check_mesa_size(nodes, edges)
+    if check := _planning.get():
+        check(nodes, edges)
 
 
 def check_mesa_size(nodes: float, edges: float) -> None:

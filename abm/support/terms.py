@@ -32,6 +32,11 @@ def term(name: str, value: Any = None) -> str:
     return _vocabulary.get()(name, value)
 
 
+def vocabulary() -> Vocabulary:
+    """The one in use, for another that builds on it."""
+    return _vocabulary.get()
+
+
 def terms(**settings: Any) -> str:
     """Several that go together, in a form that can be copied."""
     first, *others = (term(name, value) for name, value in settings.items())

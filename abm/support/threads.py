@@ -32,6 +32,11 @@ def checkpoint() -> None:
         raise CancelledError
 
 
+def work_until(abandoned: threading.Event) -> None:
+    """Once it is set, this thread's work ends at its next :func:`checkpoint`."""
+    _worker.abandoned = abandoned
+
+
 def map_threads(
     function: Callable[[Item], Result], items: Iterable[Item], jobs: int | None
 ) -> Iterator[Result]:
@@ -41,7 +46,7 @@ def map_threads(
         yield from map(function, items)
         return
     abandoned = threading.Event()
-    with ThreadPoolExecutor(workers, initializer=setattr, initargs=(_worker, "abandoned", abandoned)) as pool:
+    with ThreadPoolExecutor(workers, initializer=work_until, initargs=(abandoned,)) as pool:
         try:
             yield from in_order(
                 (pool.submit(copy_context().run, function, item) for item in items), 4 * workers

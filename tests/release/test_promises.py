@@ -20,6 +20,8 @@ def released(request):
 
 def accepts(now, then):
     """Whether every call that fitted the old arguments fits the new ones, and means the same."""
+    required = {each[0] for each in then if len(each) == 2}
+    now = [each[:2] if each[0] in required else each for each in now]  # a default may be added
     positional = [each for each in then if each[1] != "KEYWORD_ONLY" and each[1] != "VAR_KEYWORD"]
     added = [each for each in now if each not in then]
     return (

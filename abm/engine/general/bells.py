@@ -10,7 +10,7 @@ import numpy as np
 
 from abm.engine.continuous import Proposals, next_time
 from abm.engine.draws import Phase, stream
-from abm.engine.timeline import is_fading
+from abm.engine.timeline import is_changing, kept
 from abm.engine.traits import Listeners
 from abm.support.arrays import Array
 from abm.support.compiled import helper, kernel, uniform
@@ -82,9 +82,9 @@ def propose(
     """Fill the block from a piece's proposal of some number on. Returns how many there are."""
     (picked, kinds, draws, places, elapsed), (m, (ringing, exposed), keeps, aliases) = block, bells
     (_, of_agents, hears), (timeline, counts), (piece, start) = listeners, proposals, at
-    news, decays, size, n = (
+    news, shapes, size, n = (
         timeline.news[piece],
-        timeline.decays,
+        timeline.shapes[piece],
         min(BLOCK, counts[piece] - start),
         len(of_agents),
     )
@@ -103,11 +103,11 @@ def propose(
         first, other = np.int32(places[i]), np.int32(others[i])
         picked[i] = first if places[i] - first < odds[i] else other
     reached = np.empty(BLOCK + 1, np.uint32)
-    found, fading = 0, is_fading(news, decays)
+    found, changing = 0, is_changing(news, shapes)
     for i in range(size):
         kinds[i], reached[found] = 0, i
         found += picked[i] >= m
-    for i in range(size if fading else 0):
+    for i in range(size if changing else 0):
         before = elapsed[0] if start + i else 0.0
         places[i] = elapsed[0] = next_time(
             before, timeline.lengths[piece], counts[piece] - start - i, uniform(when, start + i)
@@ -115,8 +115,8 @@ def propose(
     for j in reached[:found]:
         picked[j] -= m
         up = down = 0.0
-        for each in range(len(decays)):
-            heard = hears[of_agents[picked[j]], each] * (np.exp(-decays[each] * places[j]) if fading else 1.0)
+        for each in range(len(shapes)):
+            heard = hears[of_agents[picked[j]], each] * (kept(shapes, each, places[j]) if changing else 1.0)
             up, down = up + heard * news[each, 0], down + heard * news[each, 1]
         kinds[j] = NEWS + (draws[j] * loudest < up) + 2 * (draws[j] * loudest < down)
     return int(size)

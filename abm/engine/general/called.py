@@ -12,7 +12,7 @@ import numpy as np
 
 from abm.engine.general.contact import Contact, first_heard
 from abm.engine.run import BY_BROADCAST, BY_CONTACT, Run
-from abm.engine.timeline import build_timeline
+from abm.engine.timeline import build_timeline, kept
 from abm.engine.traits import Listeners, Traits
 from abm.parameters import Parameters
 from abm.rules import State, contact_strength, plain_number
@@ -51,12 +51,12 @@ class CalledEngine:
         for (each, side), strength in np.ndenumerate(self.timeline.news[piece]):
             times, picks, draws = rng.random((3, rng.poisson(strength * length * self.exposed[-1])))
             agents = np.searchsorted(self.exposed, picks * self.exposed[-1], side="right")
-            kept = listeners.hears[listeners.kinds[agents], each] & (
-                draws < np.exp(-self.timeline.decays[each] * times * length)
+            heard = listeners.hears[listeners.kinds[agents], each] & (
+                draws < kept(self.timeline.shapes[piece], each, times * length)
             )
             found += [
                 (time * length, agent, side)
-                for time, agent in zip(times[kept].tolist(), agents[kept].tolist(), strict=True)
+                for time, agent in zip(times[heard].tolist(), agents[heard].tolist(), strict=True)
             ]
         return sorted(found)
 

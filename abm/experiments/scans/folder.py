@@ -19,7 +19,7 @@ from filelock import FileLock, Timeout
 from abm.experiments.scans.plan import Plan
 from abm.experiments.scans.settings import (
     FORMAT_VERSIONS,
-    differences,
+    changes,
     format_version,
     node_details,
     plain_labels,
@@ -151,7 +151,7 @@ def open_journal(folder: Path, plan: Plan) -> Iterator[Journal]:
         settings, stored = settings_of(plan), stored_header(folder)
         if stored is None:
             _start(folder, plan, settings)
-        elif found := list(dict.fromkeys(differences(stored["settings"], settings))):
+        elif found := changes(stored["settings"], settings):
             if stored.get("python", PYTHON) != PYTHON and '"checksums"' in json.dumps(settings):
                 raise InputError(
                     f"The scan in {folder} was begun under Python {stored['python']}, and this is {PYTHON}, so "

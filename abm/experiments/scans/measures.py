@@ -25,7 +25,7 @@ def run_rows(plan: Plan, rows: range) -> Batch:
     for point, numbers in plan.pieces(rows):
         runs = plan.run(point, numbers)
         _check_columns(plan, runs)
-        measured.append(_measure(runs))
+        measured.append(measure(runs))
         for name, value in plan.values(point).items():
             cells[name] += [value] * len(numbers)
         cells["run"] += numbers
@@ -40,7 +40,7 @@ def run_rows(plan: Plan, rows: range) -> Batch:
             table = runs.table().reindex(
                 columns=[*_PATH[:2], *["group"] * bool(plan.shares), *_PATH[2:], *extra]
             )
-            table.insert(0, "row", table.pop("run") + point * plan.runs)
+            table.insert(0, "row", table.pop("run") + point * plan.runs - plan.first_run(point))
             paths += csv_pieces(table, header=rows.start == 0 and not paths)
     # Values keep their own types, so that a line cannot depend on which others share its batch.
     own = {name: pd.Series(values, dtype=int if name == "run" else object) for name, values in cells.items()}
@@ -73,7 +73,8 @@ def _check_columns(plan: Plan, runs: Runs) -> None:
         )
 
 
-def _measure(runs: Runs) -> Array:
+def measure(runs: Runs) -> Array:
+    """A row for each run, and a column for each of ``MEASURES``."""
     aware, n = runs.aware, runs.network.nodes
     absorbed = _absorbed(runs)
     ended = np.where(absorbed.any(axis=1), absorbed.argmax(axis=1), np.nan)
@@ -90,11 +91,15 @@ def _absorbed(runs: Runs) -> Array:
     if runs.model is not None:
         return np.zeros(runs.aware.shape, bool)
     parameters, times = runs.parameters, np.arange(runs.steps + 1)
-    on_air = [each for each in parameters.broadcasts if each.reach and each.tau < runs.steps]
+    on_air = [each for each in parameters.broadcasts if each.reach and each.first_heard < runs.steps]
 
     def over(rate: str) -> Array:
         return np.asarray(
-            times >= max((each.stop or math.inf for each in on_air if getattr(each, rate)), default=0)
+            times
+            >= max(
+                (math.inf if each.stop is None else each.stop for each in on_air if getattr(each, rate)),
+                default=0,
+            )
         )
 
     def at_rest(aware: bool, opponents: int) -> bool:

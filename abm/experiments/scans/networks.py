@@ -1,6 +1,5 @@
 """A scan's networks: one for each source and each combination of the varied numbers of a spec or of rewiring."""
 
-import math
 from collections.abc import Callable, Collection, Mapping, Sequence
 from itertools import product
 from typing import Any, TypeAlias
@@ -10,6 +9,7 @@ from abm.networks.loading import NetworkLike, is_spec
 from abm.networks.network import Network
 from abm.networks.rewiring import REWIRING
 from abm.support import limits
+from abm.support.seeds import MASK
 
 Loader: TypeAlias = Callable[..., Network]
 """Takes a source, the seed, and the numbers of rewiring by name."""
@@ -23,21 +23,38 @@ def network_numbers(among: Collection[str] | None, sources: Sequence[NetworkLike
     ]
 
 
+def network_places(
+    names: Sequence[str], vary: Mapping[str, list[Any]], table: Mapping[str, list[int]]
+) -> list[tuple[int, ...]]:
+    """The combinations of these options that occur, as places among their values; the last changes fastest."""
+    alone, together = ([name for name in names if (name in table) == side] for side in (False, True))
+    rows = list(dict.fromkeys(zip(*(table[name] for name in together), strict=True))) or [()]
+    order = [[*alone, *together].index(name) for name in names]
+    grid = product(*(range(len(vary[name])) for name in alone))
+    return [tuple((*places, *row)[i] for i in order) for places, row in product(grid, rows)]
+
+
 def network_grid(
-    sources: Sequence[NetworkLike], numbers: Mapping[str, list[Any]], seed: int, load: Loader
+    sources: Sequence[NetworkLike],
+    values: Mapping[str, list[Any]],
+    combinations: list[tuple[int, ...]],
+    seed: int,
+    draws: int,
+    load: Loader,
 ) -> tuple[list[str], tuple[Network, ...]]:
-    """The sources' names, and the networks, with the last number changing fastest."""
-    count = len(sources) * math.prod(map(len, numbers.values()))
-    limits.check_limit("networks in a scan", count, limits.SCAN_NETWORKS, "Use a coarser grid.")
-    names, networks, edges = [], [], 0
-    for source in sources:
-        for values in product(*numbers.values()):
-            chosen = dict(zip(numbers, values, strict=True))
-            swaps = {name: chosen.pop(name) for name in REWIRING if name in chosen}
-            networks.append(load(with_numbers(source, chosen) if chosen else source, seed, **swaps))
-            edges += len(networks[-1].indices) // 2
-            limits.check_limit(
-                "edges in a scan's networks", edges, limits.EDGES * len(sources), "Use a coarser grid."
-            )
-        names.append(source if is_spec(source) else networks[-1].name)
+    """The sources' names, and for each combination the networks of ``draws`` seeds in a row."""
+    cure = "Use a coarser grid, or a smaller sample."
+    limits.check_limit("networks in a scan", len(combinations) * draws, limits.SCAN_NETWORKS, cure)
+    names, networks, edges = [""] * len(sources), [], 0
+    for places, draw in product(combinations, range(draws)):
+        at = dict(zip(values, places, strict=True))
+        source = sources[which := at.pop("network", 0)]
+        chosen = {name: values[name][place] for name, place in at.items()}
+        swaps = {name: chosen.pop(name) for name in REWIRING if name in chosen}
+        networks.append(
+            load(with_numbers(source, chosen) if chosen else source, (seed + draw) & MASK, **swaps)
+        )
+        edges += len(networks[-1].indices) // 2
+        limits.check_limit("edges in a scan's networks", edges, limits.EDGES * len(sources), cure)
+        names[which] = source if is_spec(source) else networks[-1].name
     return names, tuple(networks)

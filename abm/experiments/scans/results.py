@@ -2,18 +2,20 @@
 
 import io
 import os
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import pandas as pd
 
 from abm.experiments.runs import Runs
 from abm.experiments.scans.folder import RESULTS, TRAJECTORIES, stored_plan
 from abm.experiments.scans.plan import Plan
 from abm.rules import ContactRule
+from abm.support.arrays import Array
 from abm.support.errors import InputError, choice, whole
 
 if TYPE_CHECKING:
@@ -42,7 +44,7 @@ class Scan:
 
     @property
     def varied(self) -> dict[str, list[Any]]:
-        """Each varied option's values."""
+        """Each varied option's values; of a table of points, the distinct ones."""
         return {name: list(values) for name, values in self._plan.vary.items()}
 
     @property
@@ -69,18 +71,11 @@ class Scan:
 
     def means(self, measure: str = "final_prevalence") -> pd.DataFrame:
         """A row per point: the varied options, and the ``mean``, ``standard_error`` and ``count`` of a measure."""
-        choice("measure", measure, self._plan.measures)
         parts = []
-        for chunk in self._read(RESULTS, usecols=[measure], chunksize=200_000):
-            try:
-                values = chunk[measure].astype(float)
-            except ValueError:
-                raise InputError(
-                    f"The column {measure} holds text, which has no mean; choose another."
-                ) from None
+        for values in self._chunks(measure):
             parts.append(
                 pd.DataFrame({"count": values.notna(), "sum": values, "squares": values**2})
-                .groupby(chunk.index // self._plan.runs)
+                .groupby(values.index // self._plan.runs)
                 .sum()
             )
         sums = pd.concat(parts).groupby(level=0).sum()
@@ -99,12 +94,27 @@ class Scan:
                 "class or rule to load_scan as model= or contact=. Or call scan as before: it computes nothing anew."
             )
         point, run = divmod(int(row), self._plan.runs)
+        run += self._plan.first_run(point)
         return self._plan.run(point, range(run, run + 1), record_states, engine="fast")
 
     def replay(self, row: int) -> "AwarenessModel":
         """A Mesa model at time 0 which, as it is stepped, repeats one row's run agent for agent."""
         runs = self.rerun(row)
         return runs.replay(runs.numbers.start)
+
+    def _chunks(self, measure: str) -> Iterator[pd.Series]:
+        choice("measure", measure, self._plan.measures)
+        with self._read(RESULTS, usecols=[measure], chunksize=200_000) as chunks:
+            for chunk in chunks:
+                try:
+                    yield chunk[measure].astype(float)
+                except ValueError:
+                    raise InputError(
+                        f"The column {measure} holds text, which has no mean; choose another."
+                    ) from None
+
+    def _column(self, measure: str) -> Array:
+        return np.concatenate(list(self._chunks(measure)))
 
     def _read(self, name: str, **options: Any) -> Any:
         source = self._store / name if isinstance(self._store, Path) else io.StringIO(self._store[name])

@@ -13,14 +13,15 @@ from abm.experiments.scans.plan import OFF, Plan, shown, standard_options
 from abm.experiments.scans.stored_values import Decoder, changed_parts, encode
 from abm.networks.attributes import attribute_name
 from abm.networks.network import Network
-from abm.parameters import DIFFERENCES, Broadcast, Parameters, Where, group_text, in_use
+from abm.parameters import EXTENSIONS, SHAPES, Broadcast, Parameters, Where, extensions_of, group_text, in_use
 
-FORMAT_VERSIONS = (1, 2, 3)
+FORMAT_VERSIONS = (1, 2, 3, 4, 5)
 _PLAIN = ("seed", "steps", "runs", "engine", "trajectories")  # stored just as the plan has them
 _GROUPS = ("parameters", "keywords", "objects", "tuple")  # their own names mean nothing to a user
 
 
 _OF_VERSION_3 = ("of_network", "by", "causes", "shares")
+_OF_VERSION_5 = ("table", "design", "shared_by", "draws")
 
 
 def used_attributes(plan: Plan) -> list[str]:
@@ -47,7 +48,11 @@ def used_attributes(plan: Plan) -> list[str]:
 
 
 def format_version(plan: Plan) -> int:
-    varied = plan.vary.keys() & {*DIFFERENCES} & {*standard_options(plan.model)}
+    if plan.table:
+        return 5
+    varied = plan.vary.keys() & {*EXTENSIONS} & {*standard_options(plan.model)}
+    if (varied | extensions_of(plan.parameters)).intersection(SHAPES):
+        return 4
     stored = (plan.parameters.zealots, plan.parameters.initial)
     if (
         any(network.directed or network.weighted for network in plan.networks)
@@ -111,6 +116,8 @@ def settings_of(plan: Plan) -> dict[str, Any]:
         }
     if format_version(plan) > 2:
         settings |= {name: json.loads(json.dumps(getattr(plan, name))) for name in _OF_VERSION_3}
+    if format_version(plan) > 4:
+        settings |= {name: getattr(plan, name) for name in _OF_VERSION_5}
     return settings
 
 
@@ -139,12 +146,37 @@ def plan_from(settings: dict[str, Any], networks: tuple[Network, ...], decoder: 
         keywords=keywords,
         objects=objects,
         columns=dict(settings.get("columns", {})),
-        **{name: settings[name] for name in _OF_VERSION_3 if name in settings},
+        **{name: settings[name] for name in (*_OF_VERSION_3, *_OF_VERSION_5) if name in settings},
         missing=tuple(dict.fromkeys(decoder.missing)),
     )
 
 
-def differences(there: Any, here: Any, name: str = "") -> Iterator[str]:
+def stored_columns(settings: dict[str, Any]) -> dict[str, list[Any]]:
+    """The table of points, if there is one."""
+    values = dict(settings["vary"])
+    return {name: [values[name][i] for i in places] for name, places in settings.get("table", {}).items()}
+
+
+def changes(there: dict[str, Any], here: dict[str, Any]) -> list[str]:
+    """How two scans' settings differ. Of a table, that is told in few words."""
+    if "table" not in there | here:
+        return _causes_first(there, here)
+    if ("table" in there) != ("table" in here):
+        return [f"its points are {'not ' * ('table' in there)}a grid"]
+    ours = [{key: each[key] for key in ("seed", "runs", "design")} for each in (there, here)]
+    if found := list(_differences(ours[0], ours[1])):
+        return found
+    if stored_columns(there) != stored_columns(here):
+        return ["its table of points is another"]
+    return _causes_first(there, here)
+
+
+def _causes_first(there: dict[str, Any], here: dict[str, Any]) -> list[str]:
+    """A network's checksum may differ only because another setting does."""
+    return sorted(dict.fromkeys(_differences(there, here)), key=lambda found: "checksum" in found)
+
+
+def _differences(there: Any, here: Any, name: str = "") -> Iterator[str]:
     if there == here:
         return
     if _is_code(there) and _is_code(here) and there["name"] == here["name"]:
@@ -156,7 +188,7 @@ def differences(there: Any, here: Any, name: str = "") -> Iterator[str]:
             if key != "columns" or there.get("model") == here.get("model"):
                 label = {"lam": "lambda", "sha256": "checksum"}.get(key, "" if key in _GROUPS else key)
                 absent: Any = {} if key in (*_GROUPS, "columns") else None
-                yield from differences(
+                yield from _differences(
                     there.get(key, absent), here.get(key, absent), f"{name} {label}".strip()
                 )
     elif (
@@ -166,7 +198,9 @@ def differences(there: Any, here: Any, name: str = "") -> Iterator[str]:
         and any(isinstance(each, dict) for each in here)
     ):
         for i, pair in enumerate(zip(there, here, strict=True), 1):
-            yield from differences(*pair, f"{name[:-1]} {i}:" if name in ("networks", "broadcasts") else name)
+            yield from _differences(
+                *pair, f"{name[:-1]} {i}:" if name in ("networks", "broadcasts") else name
+            )
     elif name.endswith("checksum"):
         yield f"{name} is another, so its labels, edges, weights or used attributes have changed"
     else:

@@ -13,6 +13,7 @@ from abm.networks.readers.endpoints import find_ends, named_ends
 from abm.networks.readers.headers import drop_banner, has_header, with_row_names
 from abm.networks.readers.labels import is_integer, number_nodes
 from abm.networks.readers.options import FileOptions
+from abm.networks.readers.time_series import check_not_a_series
 from abm.networks.readers.weight_column import column_weights, find_weights
 from abm.networks.weights import WEIGHT
 from abm.support import limits
@@ -106,6 +107,8 @@ def _edge_rows(table: Table, options: FileOptions) -> _Rows:
         ends = 0, 1  # KONECT and SNAP
     else:
         ends = find_ends(table.name, names if header or named_ends(names or []) else None, body)
+        if not options.is_edge_list:
+            check_not_a_series(table.name, names if header else None, body, ends)
     if options.keep.directed and options.source_column is None and _are_followers(names, ends[0]):
         ends = min(ends), max(ends)  # a follower is the source of a tie, but not of influence
     if (

@@ -19,6 +19,7 @@ from abm.support.files.output import as_written
 from abm.support.files.reading import read_table
 from abm.support.files.sources import open_source
 from abm.support.files.table import word_key
+from abm.support.terms import term
 
 _SHEETS = ("nodes", "vertices", "node list", "nodelist", "attributes")
 _LABELS = re.compile(r"(node|vertex|user|person|account|screen)?(id|name|label)?")
@@ -59,9 +60,13 @@ def with_nodes(network: Network, nodes: Any, encoding: str | None, sheet: str | 
         notes.append(
             f"Ignored {counted(len(strays), 'label')} in {name} with no node in the network: {_examples(strays)}."
         )
-    attributes = dict(network.attributes)
+    attributes, cure = dict(network.attributes), "Keep one row for each node"
+    if sheet is None and name.lower().endswith((".xlsx", ".xlsm", ".xls", ".ods")):
+        cure += f", or choose their sheet with {term('sheet')}"
     for title in table:
-        values = _column(network, places, table[title].tolist(), f"{name} gives two values of {title}")
+        values = _column(
+            network, places, table[title].tolist(), f"{name} gives two values of {title!r}", cure
+        )
         if len(values) < network.nodes:
             lacking = [label for label in network.labels if label not in values]
             notes.append(f"{name} has no {title} for {counted(len(lacking), 'node')}: {_examples(lacking)}.")
@@ -71,16 +76,16 @@ def with_nodes(network: Network, nodes: Any, encoding: str | None, sheet: str | 
     return replace(network, attributes=attributes, notes=tuple(notes))
 
 
-def _column(network: Network, places: list[int | None], cells: list[Any], clash: str) -> dict[Hashable, Any]:
+def _column(
+    network: Network, places: list[int | None], cells: list[Any], clash: str, cure: str
+) -> dict[Hashable, Any]:
     values: dict[Hashable, Any] = {}
     for row, value in typed_cells(
         {row: cell for row, cell in enumerate(cells) if places[row] is not None}
     ).items():
         node = network.labels[places[row]]  # type: ignore[call-overload]
         if values.setdefault(node, value) is not value and values[node] != value:
-            raise InputError(
-                f"{clash} to node {node!r}: {values[node]!r} and {value!r}. Keep one row for each node."
-            )
+            raise InputError(f"{clash} to node {node!r}: {values[node]!r} and {value!r}. {cure}.")
     return values
 
 
@@ -88,8 +93,7 @@ def _read(
     path: Path, encoding: str | None, sheet: str | int | None, find: Any, notes: list[str]
 ) -> pd.DataFrame:
     table = read_table(open_source(path, encoding, sheet, _IN_ARCHIVES), _SHEETS)
-    if table.load is not None:
-        table.body = table.load(table.head, lambda name: False).set_axis(range(len(table.head)), axis=1)
+    table.load_all()
     rows, names = table.rows(), table.head
     head, body = rows.iloc[0].tolist(), rows[1:]
     if not names[-1] and all(names[:-1]) and find(names[0]) is None and (body.iloc[:, -1] != "").all():

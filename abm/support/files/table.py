@@ -54,6 +54,11 @@ class Table:
         body = columns.set_axis(range(columns.shape[1]), axis=1)
         return cls(name, list(columns), body, 0, "\t", notes=notes, named=True, load=load)
 
+    def load_all(self) -> None:
+        """If the body is only a sample, put all rows of all columns in its place."""
+        if self.load is not None:
+            self.body = self.load(self.head, lambda name: False).set_axis(range(len(self.head)), axis=1)
+
     def rows(self) -> pd.DataFrame:
         """Head and body together, as trimmed text."""
         head = pd.DataFrame([self.head], index=[self.head_line], dtype=object)

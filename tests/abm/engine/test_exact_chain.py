@@ -40,6 +40,10 @@ NEWS = {  # β, γ, B, τ, stop, fade
     "steady": [(0.5, 0.8, 0.4, 1, None, None)],
     "overlapping": [(0.9, 0.2, 0.6, 0.5, 2.25, 0.7), (0.1, 0.7, 0.5, 1.5, None, 2.0)],
 }
+SHAPED = [  # those, then the tail and the lead
+    (0.9, 0.2, 0.7, 1.25, None, 0.2, 0.6, 0.4),
+    (0.2, 0.9, 0.6, 3.5, 3.5, None, None, 0.6),
+]
 STATES = list(itertools.product((0, 1), repeat=4))
 OWN_RULES = {
     "threshold": lambda rate, opposed, degree: 2 * rate if opposed >= 2 else 0,
@@ -73,10 +77,16 @@ def broadcast(graph, news, state, node, time):
     """Where there are sides, each broadcast has one as its audience."""
     aware, own = state[node], graph.nodes[node]
     return own.get("e", 1) * sum(
-        reach * (gamma if aware else beta) * math.exp(-(time - tau) / (fade or math.inf))
-        for i, (beta, gamma, reach, tau, stop, fade) in enumerate(news)
-        if tau <= time < (stop or math.inf) and own.get("side", i) == i
+        reach * (gamma if aware else beta) * intensity(time - tau, *shape)
+        for i, (beta, gamma, reach, tau, stop, *shape) in enumerate(news)
+        if time < (stop or math.inf) and own.get("side", i) == i
     )
+
+
+def intensity(age, fade, tail=None, lead=None):
+    if age < 0:
+        return math.exp(age / lead) if lead else 0
+    return (1 + age / (tail * fade)) ** -tail if tail else math.exp(-age / (fade or math.inf))
 
 
 def phase(chance):
@@ -115,10 +125,10 @@ def exact_laws(graph, rule, news, clock):
 
 
 def p_values(graph, rule, news, clock, engine, runs, lam=LAM):
-    names = ("beta", "gamma", "reach", "tau", "stop", "fade")
+    names = ("beta", "gamma", "reach", "tau", "stop", "fade", "tail", "lead")
     varied = "side" in graph.nodes[0]
     broadcasts = [
-        Broadcast(**dict(zip(names, each, strict=True)), audience=f"where:side={i}" if varied else None)
+        Broadcast(**dict(zip(names, each, strict=False)), audience=f"where:side={i}" if varied else None)
         for i, each in enumerate(news)
     ]
     parameters = Parameters(
@@ -165,6 +175,15 @@ def test_compiled_engine_follows_the_exact_law(clock, rule, graph, news):
 def test_direction_weights_and_traits_follow_the_exact_law(clock, rule, graph):
     runs = 3000 if rule in OWN_RULES else 10_000  # with real weights, those are called from Python
     assert min(p_values(GENERAL[graph], rule, NEWS["overlapping"], clock, "fast", runs)) > 1e-5
+
+
+@pytest.mark.filterwarnings("ignore:The contact strength can reach")
+@pytest.mark.parametrize("graph", ["kite", "complete", "arcs with weights and traits"])
+@pytest.mark.parametrize("rule", ["product", "linear", "threshold"])
+@pytest.mark.parametrize("clock", ["discrete", "continuous"])
+def test_tails_and_leads_follow_the_exact_law(clock, rule, graph):
+    runs = 3000 if rule in OWN_RULES else 12_000
+    assert min(p_values((GRAPHS | GENERAL)[graph], rule, SHAPED, clock, "fast", runs)) > 1e-5
 
 
 @pytest.mark.parametrize("rule", ["product", "threshold"])

@@ -103,7 +103,7 @@ def test_numbered_nodes(with_table, content, expected):
     "content, message",
     [
         ("age,friend\n31,ann\n4,bo\n", "put the column with those labels first"),
-        ("id,age\nann,31\nann,32\n", "two values of age to node 'ann': 31 and 32"),
+        ("id,age\nann,31\nann,32\n", "two values of 'age' to node 'ann': 31 and 32"),
         ("id\nann\nbo\n", "no attributes"),
         ("id,age,age\nann,1,2\n", "two columns called 'age'"),
     ],

@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from abm import InputError
+from abm import AwarenetWarning, InputError, load_network
 from tests.abm.networks.test_readers import edges_of
 
 BEFORE = {
@@ -63,3 +63,31 @@ def test_the_ends_are_found_or_offered(read, seed, before, after, label, delimit
 def test_real_lists_with_other_columns(read, shared, name, size):
     network = read((shared / "data/networks" / name).read_bytes())
     assert (network.nodes, network.edges) == size
+
+
+@pytest.mark.parametrize(
+    ("header", "time"),
+    [
+        ("", lambda i: f"2021-03-{i + 1:02}"),
+        ("Tag,Wert\n", lambda i: f"{i + 1:02}.03.2021"),
+        ("month,n\n", lambda i: f"{2020 + i // 12}-{i % 12 + 1:02}"),
+        ("year,posts\n", lambda i: 1990 + i),
+        ("timestamp,views\n", lambda i: 1_600_000_000 + 3600 * i),
+    ],
+)
+def test_a_time_series_is_refused_unless_it_is_called_a_list_of_edges(tmp_path, header, time):
+    (path := tmp_path / "series.csv").write_text(
+        header + "".join(f"{time(i)},{i * 7 % 11}\n" for i in range(25))
+    )
+    with pytest.raises(InputError, match=r"looks like a time series.*format='edges'"):
+        load_network(path)
+    assert load_network(path, format="edges", header=bool(header)).edges == 25
+
+
+def test_edges_at_even_times_are_warned_of_only_under_other_headings(tmp_path):
+    rows = "".join(f"2021-03-{i + 1:02},{i % 9},{(i * 2 + 1) % 9 + 9}\n" for i in range(25))
+    (path := tmp_path / "timed.csv").write_text("date,german,italian\n" + rows)
+    with pytest.warns(AwarenetWarning, match="looks like a time series"):
+        warned = load_network(path)
+    path.write_text("date,from,to\n" + rows)
+    assert load_network(path).edges == warned.edges == 9

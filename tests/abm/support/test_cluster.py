@@ -11,12 +11,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from abm import AwarenetWarning, Broadcast, InputError, Parameters, load_network, scan
+from abm import AwarenetWarning, Broadcast, InputError, Parameters, load_network, scan, sensitivity
 from abm.support.code.loading import load_object
 from fitting import fit, load_series
 
 distributed = pytest.importorskip("distributed")
-pytestmark = pytest.mark.xdist_group("cluster")
+pytestmark = [pytest.mark.xdist_group("cluster"), pytest.mark.slow]
 SCAN = {
     "network": "er:n=20000,p=0.0003",
     "parameters": Parameters(broadcasts=[Broadcast(tau=5)]),
@@ -35,6 +35,14 @@ def client():
         distributed.Client(cluster, set_as_default=False) as client,
     ):
         yield client
+
+
+def test_indices_from_a_cluster_equal_the_local_ones(client):
+    study = ("ba:n=50,m=2", Parameters(initial=0.1), {"lam": (0, 0.2), "m": (1, 3)})
+    remote, local = (
+        sensitivity(*study, samples=8, steps=5, seed=1, scheduler=each) for each in (client, None)
+    )
+    assert remote.indices.equals(local.indices)
 
 
 def test_a_scan_by_address_equals_the_local_one_and_sends_the_network_with_no_task(client):

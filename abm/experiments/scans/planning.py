@@ -1,0 +1,242 @@
+"""From what a user asks for to a plan, with every mistake met before the first run."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import replace
+from itertools import product
+from typing import Any
+
+import numpy as np
+
+from abm.engine.general.contact import check_strengths
+from abm.engine.placement import placement_of
+from abm.experiments.breakdown import Breakdown
+from abm.experiments.scans.networks import Loader, network_grid, network_numbers, network_places
+from abm.experiments.scans.plan import (
+    GROUPS,
+    MEASURES,
+    OPTIONS,
+    Plan,
+    fixed_group,
+    own_defaults,
+    shown,
+    standard_options,
+)
+from abm.experiments.scans.points import Points
+from abm.experiments.simulation import ENGINES, check_own_model, compiled_engine
+from abm.networks.loading import NetworkLike, as_network
+from abm.networks.network import Network
+from abm.parameters import (
+    Parameters,
+    Where,
+    as_keywords,
+)
+from abm.rules import rule_name
+from abm.support import limits
+from abm.support.errors import InputError, choice, warn, whole
+from abm.support.terms import term
+
+
+def make_plan(
+    network: NetworkLike,
+    parameters: Parameters,
+    vary: Mapping[str, Iterable[Any]],
+    points: Points,
+    *,
+    steps: int,
+    runs: int,
+    seed: int,
+    engine: str,
+    trajectories: bool,
+    model: Any,
+    keywords: Mapping[str, Any],
+    by: str | None = None,
+    causes: bool = False,
+    load: Loader = as_network,
+) -> Plan:
+    if not isinstance(parameters, Parameters):
+        raise InputError(f"parameters is {parameters!r}; give a Parameters object.")
+    check_own_model(model, keywords)
+    grid, standard = {name: _listed(name, values) for name, values in vary.items()}, standard_options(model)
+    if isinstance(network, list | tuple):
+        grid = {"network": _listed("network", network)} | grid
+    size = math.prod(map(len, grid.values())) * points.rows
+    limits.check_limit("points", size, limits.SCAN_POINTS, "Use a coarser grid, or a smaller sample.")
+    if twice := sorted(grid.keys() & points.columns.keys()):
+        raise InputError(f"{twice[0]} is a column of the points, and is also varied on its own; keep one.")
+    for name in points.design.get("ranges", {}).keys() & {*GROUPS} & {*standard}:
+        if isinstance(fixed_group(parameters, name), tuple | Where):
+            warn(
+                f"The range of {name} is a share placed at random, so the nodes that {term(name)} names are not used."
+            )
+    table = {}
+    for name, column in points.columns.items():
+        grid[name], table[name] = _distinct(column)
+    if {"lam", "lambda"} <= grid.keys():
+        raise InputError("lam and lambda are the same option; vary one of them.")
+    sources = grid.get("network", [network])
+    numbers = network_numbers(grid.keys() - {*standard, *own_defaults(model)}, sources)
+    numbers = [name for name in grid if name in numbers]
+    for name in grid.keys() - {*numbers}:
+        check_variable(name, model, sources)
+    axes = [name for name in ("network", *numbers) if name in grid]
+    with limits.for_agents(engine == "mesa" or model is not None):
+        names, networks = network_grid(
+            sources,
+            {name: grid[name] for name in axes},
+            network_places(axes, grid, table),
+            seed,
+            points.draws,
+            load,
+        )
+    if "network" in grid:
+        grid["network"] = _told_apart(names)
+    objects = {
+        name: [each.item() if isinstance(each, np.generic) else each for each in values]
+        for name, values in grid.items()
+        if name not in (*standard, *numbers)
+        or (name == "contact" and not all(isinstance(each, str) for each in values))
+    }
+    grid = {
+        name: _named(objects[name]) if name in objects else [shown(each, name) for each in values]
+        for name, values in grid.items()
+    }
+    if repeated := [
+        name for name, values in grid.items() if name not in table and len(set(values)) < len(values)
+    ]:
+        raise InputError(f"{repeated[0]} has the same value twice; give each once.")
+    choice("engine", engine, ENGINES)
+    plan = Plan(
+        networks=networks,
+        parameters=parameters,
+        vary=grid,
+        steps=whole("steps", steps),
+        runs=whole("runs", runs, 1),
+        seed=seed,
+        engine=engine if model is None else "mesa",
+        trajectories=bool(trajectories),
+        model=model,
+        keywords={name: value for name, value in keywords.items() if name not in grid},
+        objects=objects,
+        of_network=tuple(numbers),
+        by=by,
+        causes=bool(causes),
+        table=table,
+        design=points.design,
+        shared_by=points.shared_by,
+        draws=points.draws,
+        shares=share_columns(networks, by),
+    )
+    limits.check_limit("rows (points × runs)", plan.rows, limits.SCAN_ROWS, "Use fewer runs or points.")
+    _check_points(plan)
+    return plan if model is None else replace(plan, columns=_own_columns(plan))
+
+
+def _distinct(column: list[Any]) -> tuple[list[Any], list[int]]:
+    """Its values in order of appearance, and each row's place among them."""
+    keys = [(type(each), each) if isinstance(each, int | float | str | None) else id(each) for each in column]
+    values = dict(zip(keys, column, strict=True))
+    places = {key: i for i, key in enumerate(values)}
+    return list(values.values()), [places[key] for key in keys]
+
+
+def check_variable(name: str, model: Any, sources: list[Any]) -> None:
+    """A model's own keywords are checked by building it, since it may take them from ``**keywords``."""
+    reserved = ("run", "seed", "run_seed", "rng", "broadcasts", "record_agents", "scenario", *MEASURES)
+    if model is None or name in reserved:
+        choice("An option to vary", name, (*OPTIONS, *network_numbers(None, sources)))
+
+
+def share_columns(networks: Iterable[Network], by: str | None) -> dict[str, Any]:
+    found = [Breakdown.of(network, by, False) for network in networks]
+    groups = list(dict.fromkeys(group for each in found if each for group in each.groups))
+    limits.check_limit(
+        "groups in a scan", len(groups), limits.SCAN_GROUPS, "Use an attribute with fewer values."
+    )
+    return {f"final_prevalence:{group}": group for group in groups}
+
+
+def _check_points(plan: Plan) -> None:
+    """Meet every point's errors and warnings now, and not hours into the scan."""
+    placed, checked = set(), {}
+    for point, draw in product(range(plan.points), range(plan.draws)):
+        with _naming(plan, point):
+            network, parameters, steps, _ = plan.setting(point, draw)
+        limits.check_limit("steps", steps, limits.STEPS, "Use fewer steps, with higher rates.")
+        if (case := (network, repr(replace(parameters, zealots=0, initial=0)))) not in checked:
+            strongest, traits = check_strengths(network, parameters)
+            checked[case] = strongest, 1.0 if traits is None else float(traits.exposure.max())
+        strongest, exposure = checked[case]
+        news = exposure * sum(each.reach * (each.beta + each.gamma) for each in parameters.broadcasts)
+        if (
+            parameters.clock == "continuous"
+            and steps * network.nodes * (2 * strongest + news) > limits.EVENTS
+        ):
+            compiled_engine(network, parameters, steps)  # counts them exactly, and may refuse
+        if plan.engine == "mesa":
+            limits.check_mesa_size(network.nodes, network.edges)
+            as_keywords(parameters)
+        if (groups := (network, parameters.zealots, parameters.initial)) not in placed:
+            placement_of(network, parameters)
+            placed.add(groups)
+
+
+@contextmanager
+def _naming(plan: Plan, point: int) -> Iterator[None]:
+    """In a table, a mistake could be anywhere."""
+    try:
+        yield
+    except InputError as error:
+        if not plan.table:
+            raise
+        where = (
+            "Somewhere in the ranges,"
+            if plan.design
+            else f"In row {point % plan.shape[-1] + 1} of the points,"
+        )
+        raise InputError(f"{where} {error}") from None
+
+
+def _own_columns(plan: Plan) -> dict[str, str]:
+    """Build the model at each option's first and last value, which also finds most mistakes in it at once."""
+    shape = plan.shape
+    points = {0, *((size - 1) * math.prod(shape[i + 1 :]) for i, size in enumerate(shape))}
+    brief = replace(plan, steps=0, objects=plan.objects | {"steps": [0] * len(plan.vary.get("steps", ()))})
+    names = [name for point in sorted(points) for name in brief.run(point, range(1)).collected]
+    taken = {*plan.vary, *plan.measures, "seed"}
+    return {
+        f"model_{name}" if name in taken else name: name
+        for name in names
+        if name not in ("unaware", "zealots")
+    }
+
+
+def _named(values: list[Any]) -> list[Any]:
+    """Numbers and texts stand for themselves in the table, and anything else by a name."""
+    if all(type(each) in (bool, int, float, str) for each in values):
+        return values
+
+    def name(value: Any) -> str:
+        rules = value if isinstance(value, tuple | list) else [value]
+        if any(map(callable, rules)):
+            return rule_name(tuple(rules))
+        return type(value).__name__ if " at 0x" in repr(value) else str(getattr(value, "name", value))[:100]
+
+    names = _told_apart(list(map(name, values)))
+    return [
+        each if type(each) in (bool, int, float) else text for each, text in zip(values, names, strict=True)
+    ]
+
+
+def _told_apart(names: list[str]) -> list[str]:
+    counts = Counter(names)
+    return [f"{name} ({i + 1})" if counts[name] > 1 else name for i, name in enumerate(names)]
+
+
+def _listed(name: str, values: Iterable[Any]) -> list[Any]:
+    listed = list(values) if isinstance(values, Iterable) and not isinstance(values, str) else []
+    if not listed:
+        raise InputError(f"The values of {name} are {values!r}; give a list with at least one.")
+    return listed

@@ -1,0 +1,1 @@
+"""Which parameters matter: Sobol indices from a scan."""

@@ -1,0 +1,175 @@
+"""The indices of a finished scan, and how far they rank its parameters."""
+
+from dataclasses import dataclass
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from abm.experiments.scans.results import Scan
+from abm.experiments.sobol.indices import LEVEL, interval, resampled, variances, with_intervals
+from abm.parameters import BROADCAST_OPTIONS
+from abm.support.arrays import Array
+from abm.support.errors import InputError
+from abm.support.terms import term
+
+_ALIKE = 0.1  # two total indices that surely differ by less need no order
+_FEWEST = 64  # samples, below which the intervals themselves are unreliable
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Sensitivity:
+    """How much of a measure's variance each parameter explains.
+
+    Attributes:
+        indices: A row for each parameter, in the order given: its ``name``, its ``first`` and ``total`` index with
+            their 90% intervals, and its ``rank`` by the total. Those whose order is not sure share a rank. Both
+            indices are shares of the variance of the mean over runs: by the parameter alone, and with its interactions.
+        noise: The share of the variance between single runs that is chance, or None with one run a point.
+        ranked: Whether the sample is large enough to rank the parameters. If not, ``warnings`` says why.
+        scan: All the runs, any of which can be replayed.
+    """
+
+    measure: str
+    indices: pd.DataFrame
+    noise: float | None
+    noise_interval: tuple[float, float] | None
+    samples: int
+    ranked: bool
+    warnings: tuple[str, ...]
+    scan: Scan
+
+    def __repr__(self) -> str:
+        return f"Sensitivity({self.measure} to {', '.join(self.indices['name'])}, seed={self.scan.seed})"
+
+    def summary(self) -> str:
+        """The ranking, as text."""
+        plan, width = self.scan._plan, max(9, *map(len, self.indices["name"]))
+        lines = [
+            f"What drives {self.measure}: {self.samples:,} samples, {plan.rows:,} runs, seed {plan.seed}",
+            f"  rank  {'parameter':<{width}}  {'alone (first order)':<21}  {'in all (total)':<21}  range",
+        ]
+        for row in self.indices.sort_values("total", ascending=False, kind="stable").to_dict("records"):
+            first, total = (
+                f"{row[kind]:.2f} ({row[f'{kind}_low']:.2f} to {row[f'{kind}_high']:.2f})"
+                for kind in ("first", "total")
+            )
+            ends = plan.design["ranges"][row["name"]]
+            kind = ", log scale" * ends["log"] + ", whole numbers" * isinstance(
+                plan.vary[row["name"]][0], int
+            )
+            lines.append(
+                f"  {row['rank']:>4}  {row['name']:<{width}}  {first:<21}  {total:<21}  "
+                f"{ends['low']:g} to {ends['high']:g}{kind}"
+            )
+        lines.append(
+            f"The indices are shares of the variance of the mean over runs, with {LEVEL:.0%} intervals."
+        )
+        if self.indices["rank"].duplicated().any():
+            lines.append("Parameters share a rank where the sample cannot tell their order.")
+        if self.noise is not None and self.noise_interval is not None:
+            low, high = self.noise_interval
+            lines.append(
+                f"Noise is {self.noise:.1%} ({low:.1%} to {high:.1%}) of the variance between single runs. "
+                "The indices leave it out."
+            )
+        return "\n".join([*lines, *(f"Warning: {warning}" for warning in self.warnings)])
+
+
+def findings(result: Sensitivity) -> dict[str, Any]:
+    """For JSON."""
+    low, high = result.noise_interval or (None, None)
+    return {
+        "measure": result.measure,
+        "indices": result.indices.to_dict("records"),
+        "noise": result.noise,
+        "noise_low": low,
+        "noise_high": high,
+        "ranked": result.ranked,
+        "samples": result.samples,
+        "runs": result.scan._plan.runs,
+        "seed": result.scan.seed,
+        "warnings": list(result.warnings),
+    }
+
+
+def analyse(scan: Scan, measure: str) -> Sensitivity:
+    names, samples, runs = list(scan.varied), scan._plan.design["samples"], scan._plan.runs
+    values = scan._column(measure)
+    if missing := int((~np.isfinite(values)).sum()):
+        raise InputError(
+            f"{measure} has no value in {missing:,} of {len(values):,} runs, so it has no variance to share out. "
+            f"Choose another {term('measure')}, or ranges and {term('steps')} with which every run has one."
+        )
+    outcomes = values.reshape(samples, len(names) + 2, runs) - values[0]
+    found, others = variances(outcomes), resampled(outcomes, scan.seed)
+    columns: dict[str, Any] = {"name": names}
+    for kind, rows in with_intervals(found, others).items():
+        columns |= dict(zip((kind, f"{kind}_low", f"{kind}_high"), rows, strict=True))
+    totals = others.shares(others.total).clip(0, 1)
+    least, most = interval(totals[:, :, None] - totals[:, None, :])  # by which each exceeds each other
+    if not np.ptp(values):
+        doubt = f"{measure} is {values[0]:g} in every run, so there is nothing to rank. Try other ranges."
+    elif interval(others.explained)[0] <= 0:
+        doubt = (
+            f"The sample is too small to tell any effect on {measure} from noise, if there is one. "
+            f"Raise {term('samples')} or {term('runs')}, or widen the ranges."
+        )
+    else:
+        doubt = _doubt(names, least, most, samples)
+        if not doubt and (alone := columns["first"].sum()) > 1 + _ALIKE:
+            doubt = f"The sample is too small: the first-order indices add up to {alone:.2f}. Raise {term('samples')}."
+    lone = f"With one run a point, noise poses as effects and interactions; use {term('runs', 2)} or more."
+    low, high = interval(others.noise_share).tolist()
+    return Sensitivity(
+        measure,
+        pd.DataFrame(columns | {"rank": _ranks(columns["total"], least)}),
+        float(found.noise_share) if runs > 1 else None,
+        (low, high) if runs > 1 else None,
+        samples,
+        not doubt,
+        (*_off_the_air(scan), *[doubt] * bool(doubt), *[lone] * (runs == 1)),
+        scan,
+    )
+
+
+def _off_the_air(scan: Scan) -> list[str]:
+    plan = scan._plan
+    settings = (plan.setting(point) for point in range(plan.points))
+    if not plan.vary.keys() & {*BROADCAST_OPTIONS} or any(
+        news.first_heard < each.steps for each in settings for news in each.parameters.broadcasts
+    ):
+        return []
+    return [
+        f"No broadcast starts before the last step, so none has an effect. Lower {term('tau')}, or raise "
+        f"{term('steps')}."
+    ]
+
+
+def _ranks(totals: Array, least: Array) -> Array:
+    """Down the order, a rank is shared until a parameter is surely below the first that has it."""
+    order, ranks = np.argsort(-totals, kind="stable"), np.ones(len(totals), int)
+    leader = order[0]
+    for place, each in enumerate(order, 1):
+        if least[leader, each] > 0:
+            leader, ranks[each] = each, place
+        ranks[each] = ranks[leader]
+    return ranks
+
+
+def _doubt(names: list[str], least: Array, most: Array, samples: int) -> str:
+    gaps = {
+        (names[a], names[b]): max(-least[a, b], most[a, b])
+        for a, b in combinations(range(len(names)), 2)
+        if least[a, b] <= 0 <= most[a, b]
+    }
+    if gaps and gaps[pair := max(gaps, key=gaps.__getitem__)] > _ALIKE:
+        needed = max(2 * samples, 1 << int(samples * (gaps[pair] / _ALIKE) ** 2).bit_length(), _FEWEST)
+        return (
+            f"The sample is too small to rank the parameters: {pair[0]} and {pair[1]} could be in either order, "
+            f"and up to {gaps[pair]:.2f} apart, and interactions may be hidden. Try {term('samples', needed)}."
+        )
+    if samples < _FEWEST:
+        return f"The sample is too small to trust the intervals or the ranks; use {term('samples', _FEWEST)} or more."
+    return ""

@@ -1,0 +1,108 @@
+"""Saltelli's design, run as a scan."""
+
+import os
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from abm.experiments.scans.planning import make_plan
+from abm.experiments.scans.points import Points, described, ranges_of, sobol_sample
+from abm.experiments.scans.running import as_begun, run_plan, stored_seed
+from abm.experiments.sobol.result import Sensitivity, analyse
+from abm.networks.loading import NetworkLike
+from abm.parameters import Parameters
+from abm.support import limits
+from abm.support.errors import InputError, choice, each_warning_once, whole
+from abm.support.seeds import resolve_seed
+from abm.support.terms import term
+from abm.support.threads import Progress
+from abm.support.workers import Scheduler, Workers
+
+if TYPE_CHECKING:
+    from abm.model import AwarenessModel
+
+_LEVELS = 32  # of a network's number. For a smooth effect, that loses about a thousandth of its variance.
+
+
+def sensitivity(
+    network: NetworkLike,
+    parameters: Parameters,
+    vary: Mapping[str, Sequence[Any]],
+    *,
+    measure: str = "final_prevalence",
+    samples: int = 1024,
+    steps: int = 200,
+    runs: int = 2,
+    seed: int | None = None,
+    engine: str = "fast",
+    trajectories: bool = False,
+    out: str | os.PathLike[str] | None = None,
+    jobs: int | None = None,
+    scheduler: Scheduler = None,
+    progress: Progress | None = None,
+    model: "type[AwarenessModel] | None" = None,
+    keywords: Mapping[str, Any] | None = None,
+    by: str | None = None,
+    causes: bool = False,
+) -> Sensitivity:
+    """Rank parameters by their first-order and total Sobol indices.
+
+    For d parameters it makes ``samples``·(d + 2)·``runs`` runs. The other arguments are those of :func:`scan`.
+
+    Args:
+        vary: For each numeric option, number of the network or keyword of the ``model``, its range as
+            ``(low, high)``, or as ``(low, high, "log")``. Values are spread evenly over it.
+        measure: A column of the scan's table. With ``out``, asking for another one runs nothing anew.
+        samples: A power of 2. Four times as many halve the intervals.
+        runs: At each point. Two are enough to tell noise from effects.
+
+    Example:
+        >>> ranges = {"lam": (0.02, 0.2), "mu": (0.04, 0.05)}
+        >>> result = sensitivity("karate", Parameters(initial=0.2), ranges, samples=128, steps=20, seed=1)
+        >>> result.indices["rank"].tolist()
+        [1, 2]
+    """
+    seed = resolve_seed(stored_seed(out) if seed is None else seed)
+    points = as_begun(saltelli_points(vary, samples, runs, network, model, seed), seed, out)
+    with each_warning_once(but_for_numbers=True):
+        plan = make_plan(
+            network,
+            parameters,
+            {},
+            points,
+            steps=steps,
+            runs=runs,
+            seed=seed,
+            engine=engine,
+            trajectories=trajectories,
+            model=model,
+            keywords=keywords or {},
+            by=by,
+            causes=causes,
+        )
+        choice(term("measure"), measure, plan.measures)
+        return analyse(run_plan(plan, out, Workers(jobs, scheduler), progress), measure)
+
+
+def saltelli_points(
+    vary: Mapping[str, Any], samples: int, runs: int, network: NetworkLike, model: Any, seed: int
+) -> Points:
+    """For each sample: the points A and B, and then A with each parameter in turn from B.
+
+    Those share their random numbers, so a parameter with no effect changes nothing at all. Different samples do not,
+    so noise averages out. Where the network changes, each run has a draw of its own, so that is noise too.
+    """
+    if isinstance(network, list | tuple):
+        raise InputError("Indices are for one network or spec; give one, and vary its numbers if you like.")
+    ranges = ranges_of(vary, network, model)
+    count, runs = len(ranges), whole(term("runs"), runs, 1)
+    a, b = np.hsplit(sobol_sample(2 * count, samples, seed), 2)
+    limits.check_limit("points", len(a) * (count + 2), limits.SCAN_POINTS, "Use a smaller sample.")
+    from_b = np.vstack((np.zeros(count, bool), np.ones(count, bool), np.eye(count, dtype=bool)))
+    shares, columns = np.where(from_b, b[:, None], a[:, None]).reshape(-1, count), {}
+    for (name, each), column in zip(ranges.items(), shares.T, strict=True):
+        coarse = each.of_network and each.high - each.low >= each.step * _LEVELS
+        columns[name] = each.at((np.floor(column * _LEVELS) + 0.5) / _LEVELS if coarse else column)
+    draws = runs if any(each.of_network for each in ranges.values()) else 1
+    return Points(columns, described("saltelli", len(a), ranges), count + 2, draws)
