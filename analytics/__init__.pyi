@@ -19,3 +19,5 @@ from .laws.fokker_planck import phi_and_alpha as phi_and_alpha
 from .laws.fokker_planck import symmetric_density as symmetric_density
 from .laws.population import graph_parameters as graph_parameters
 from .laws.steady import stationary as stationary
+from .placement.placing import place as place
+from .placement.selection import Selection as Selection

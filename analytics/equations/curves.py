@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from abm.engine.general.contact import check_strengths
-from abm.engine.placement import place
+from abm.engine.placement import placement_of
 from abm.engine.traits import Traits
 from abm.networks.attributes import groups_of
 from abm.networks.loading import NetworkLike, as_network
@@ -88,7 +88,7 @@ def _by_group(
         )
     groups, codes = groups_of(network, by, term("by"))
     limits.check_limit("steps × groups", len(times) * len(groups), limits.GROUP_STEPS, "Use fewer steps.")
-    cast, sizes = mean_field.Cast.of_nodes(*_chances(network, parameters)), np.bincount(codes)
+    cast, sizes = mean_field.Cast.of_nodes(*starting_chances(network, parameters)), np.bincount(codes)
     chances = (
         mean_field.of_each_node(cast, p, network.nodes)
         for p in mean_field.per_node(network, parameters, cast).states(times)
@@ -121,7 +121,7 @@ def node_probabilities(
     given: dict[str, Any] = {"zealots": zealots, "initial": initial, "reach": reach}
     chances = {name: _per_node(graph, name, values) for name, values in given.items() if values is not None}
     parameters = replace(parameters, **{name: () for name in chances if name != "reach"})  # type: ignore[arg-type]
-    start, fixed, traits = _chances(graph, parameters)
+    start, fixed, traits = starting_chances(graph, parameters)
     if zealots is not None and isinstance(parameters.initial, float):
         start = _spread(start.sum(), 1 - chances["zealots"])
     if initial is not None and isinstance(parameters.zealots, float):
@@ -223,9 +223,9 @@ def _times(steps: int) -> range:
     return range(int(steps) + 1)
 
 
-def _chances(network: Network, parameters: Parameters) -> tuple[Array, Array, Traits]:
+def starting_chances(network: Network, parameters: Parameters) -> tuple[Array, Array, Traits]:
     """Each node's chance of starting aware, and of being a zealot; and how the nodes differ."""
-    traits, placement = check_strengths(network, parameters)[1], place(network, parameters)
+    traits, placement = check_strengths(network, parameters)[1], placement_of(network, parameters)
     return (
         placement.chance(State.AWARE),
         placement.chance(State.ZEALOT),
@@ -235,7 +235,7 @@ def _chances(network: Network, parameters: Parameters) -> tuple[Array, Array, Tr
 
 def _system(network: Network, parameters: Parameters, method: str) -> "mean_field.MeanField | MasterEquation":
     choice("method", method, METHODS)
-    start, zealots, traits = _chances(network, parameters)
+    start, zealots, traits = starting_chances(network, parameters)
     system: Any
     if method == "ame":
         from analytics.equations.master_equation import MasterEquation

@@ -57,7 +57,7 @@ class MeanField:
 
     def states(self, times: Sequence[int]) -> Iterator[Array]:
         if self.parameters.clock == "discrete":
-            return self._iterate(times)
+            return self.iterate(times)
         solution = integrate(
             self._slope,
             self.cast.start,
@@ -65,15 +65,15 @@ class MeanField:
             times,
             band=0,
             jacobian=self._diagonal,
-            news=self._news,
+            news=self.news,
         )
         return (state.clip(0, 1 - self.cast.zealots) for state in solution)
 
     def prevalence(self, times: Sequence[int]) -> Iterator[float]:
         return (float(self.cast.shares @ state) for state in self.states(times))
 
-    def _news(self, time: float) -> Array:
-        return np.asarray(news_at(self.parameters, [time])[0].T @ self.cast.reach.T)
+    def news(self, time: float) -> Array:
+        return np.asarray(news_at(self.parameters, [time])[0].T.dot(self.cast.reach.T))
 
     def _contact(self, p: Array) -> tuple[Array, Array]:
         gain, loss = self.pulls(p.clip(0, 1))
@@ -90,12 +90,13 @@ class MeanField:
         gain, loss = self._contact(p)
         return np.atleast_2d(-(gain + loss + up + down))
 
-    def _iterate(self, times: Sequence[int]) -> Iterator[Array]:
-        p, now = self.cast.start, 0
+    def iterate(self, times: Sequence[int], now: int = 0) -> Iterator[Array]:
+        """On the discrete clock, from a start at the time ``now``."""
+        p = self.cast.start
         for time in times:
             for step in range(now, time):
                 p = p + self._flow(p, *np.minimum(self._contact(p), 1))
-                p = p + self._flow(p, *np.minimum(self._news(step), 1))
+                p = p + self._flow(p, *np.minimum(self.news(step), 1))
             now = time
             yield p
 
@@ -134,7 +135,7 @@ def per_node(network: Network, parameters: Parameters, cast: Cast) -> MeanField:
             aware = over_neighbours(p)
             gain = contact_strength(rule, parameters.lam, aware, degrees)
             loss = contact_strength(rule, parameters.mu, (degrees - aware).clip(min=0), degrees)
-        return np.resize(gain, len(kinds)), np.resize(loss, len(kinds))
+        return (gain, loss) if len(kinds) == n else (np.resize(gain, len(kinds)), np.resize(loss, len(kinds)))
 
     return MeanField(parameters, cast, pulls)
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from abm.engine.placement import place
+from abm.engine.placement import placement_of
 from abm.engine.traits import Traits
 from abm.networks import structure
 from abm.networks.network import Network
@@ -26,7 +26,7 @@ def is_exact(network: Network, parameters: Parameters, method: str) -> bool:
         method == "node" and parameters.clock == "continuous" and parameters.lam == parameters.mu and linear
     ):
         return False
-    return not (place(network, parameters).random_zealots or Traits(network, parameters).is_random)
+    return not (placement_of(network, parameters).random_zealots or Traits(network, parameters).is_random)
 
 
 def verdict(network: Network, parameters: Parameters, method: str) -> str:

@@ -36,7 +36,7 @@ def absorption(n: int, parameters: Parameters) -> Absorption:
         0.3
     """
     population = Population.of(n, parameters)
-    if any(each.tau or each.stop or each.fade for each in parameters.broadcasts if each.reach):
+    if any(each.tau or each.stop is not None or each.fade for each in parameters.broadcasts if each.reach):
         raise InputError("absorption needs rates that never change; leave out the broadcast, or use evolve.")
     rises, falls, inside = _chain(population)
     start = max(len(rises) - 1 - population.count("initial"), 0)
@@ -96,6 +96,7 @@ class NoBroadcastLaw:
 
 
 def no_broadcast_law(lam: float, mu: float) -> NoBroadcastLaw:
+    """The slope and the cutoff of Table B.1, in closed form."""
     if number("lambda", lam) <= number("mu", mu):
         raise InputError(f"With lambda = {lam:g} and mu = {mu:g}, awareness dies out; give lambda above mu.")
     return NoBroadcastLaw(lam / (lam - mu), 1 - mu / lam)

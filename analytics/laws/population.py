@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from abm.engine.placement import place
+from abm.engine.placement import placement_of
 from abm.networks.network import complete_network
 from abm.parameters import Parameters, Where, built_in_rule, share_of
 from abm.rules import contact_strength
@@ -55,7 +55,7 @@ class Population:
         alone = Parameters(**{"zealots": 0, "initial": 0, group: members})
         if share_of(members) is None:
             return len(members)
-        placement = place(complete_network("the population", range(self.n)), alone)
+        placement = placement_of(complete_network("the population", range(self.n)), alone)
         return int(np.count_nonzero(placement.fixed)) + placement.random_zealots + placement.random_aware
 
     @property

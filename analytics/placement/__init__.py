@@ -1,0 +1,1 @@
+"""The best nodes for zealots, first aware agents or an audience."""

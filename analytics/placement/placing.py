@@ -1,0 +1,108 @@
+"""Where to put zealots, first aware agents or a broadcast's audience."""
+
+from itertools import count as counter
+
+import numpy as np
+
+from abm.networks.loading import NetworkLike, as_network
+from abm.parameters import Group, Parameters
+from abm.support import limits
+from abm.support.errors import InputError, each_warning_once, number, whole
+from abm.support.seeds import resolve_seed
+from abm.support.terms import term
+from abm.support.threads import Progress, resolve_jobs
+from analytics.placement.baselines import rankings
+from analytics.placement.scoring import Scorer, doubts, is_better
+from analytics.placement.search import SWAP_ROUNDS, Search, stages
+from analytics.placement.selection import Selection
+from analytics.placement.task import make_task
+from analytics.placement.theory import Theory
+from analytics.placement.trials import Trials
+
+_SCORING = 12.0  # reckoned seconds
+
+
+def place(
+    network: NetworkLike,
+    parameters: Parameters,
+    role: str = "zealots",
+    count: int = 1,
+    *,
+    measure: str = "final_prevalence",
+    aim: str | None = None,
+    candidates: Group | None = None,
+    steps: int = 200,
+    runs: int | None = None,
+    effort: float = 1.0,
+    by: str | None = None,
+    seed: int | None = None,
+    jobs: int | None = None,
+    progress: Progress | None = None,
+) -> Selection:
+    """Choose the ``count`` nodes that change a measure most, and compare them with hubs, PageRank and chance.
+
+    Where the linear equation is exact, it decides. Elsewhere the per-node theory makes a shortlist, and runs with
+    common random numbers decide. The search is greedy, with swaps, so the best choice is likely but not certain.
+
+    Args:
+        role: ``zealots``, ``initial`` (the first aware agents) or ``audience`` (of every broadcast). Nodes that have
+            it by name keep it, and the chosen ones join them. A random share gives way to them.
+        measure: A column of a scan's table. ``final_prevalence:VALUE`` is that of one group of the attribute ``by``.
+        aim: ``lower`` or ``raise``. By default zealots lower the measure, and the others raise it.
+        candidates: Choose only among these: :class:`Hubs`, :class:`Where` or labels.
+        runs: The fresh runs that score each choice; by default from 30 to 10,000, as the network's size allows.
+        effort: Scales the work of the search, which by default is about half a minute's at most.
+
+    Example:
+        >>> from abm import Broadcast
+        >>> news = Broadcast(beta=0.1, gamma=0.01, tau=0)
+        >>> voters = Parameters(lam=0.1, mu=0.1, initial=0, contact="fraction", clock="continuous", broadcasts=[news])
+        >>> best = place("karate", voters, "zealots", 1, steps=2000, runs=10, seed=1)
+        >>> best.nodes, round(best.value, 4)
+        ([33], 0.4813)
+    """
+    if not isinstance(parameters, Parameters):
+        raise InputError(f"parameters is {parameters!r}; give a Parameters object.")
+    count, steps = whole(term("count"), count, 1), whole(term("steps"), steps, 1)
+    limits.check_limit("steps", steps, limits.STEPS, "Use fewer steps, with higher rates.")
+    effort, seed, _ = number(term("effort"), effort, 0.01, 1000), resolve_seed(seed), resolve_jobs(jobs)
+    runs = None if runs is None else whole(term("runs"), runs, 2)
+    with each_warning_once():
+        task = make_task(as_network(network, seed), parameters, role, aim, measure, steps, by, candidates)
+        if count > len(task.candidates):
+            raise InputError(
+                f"{term('count')} is {count:,}, but only {len(task.candidates):,} can be chosen, since "
+                "nodes that are zealots or first aware by name, or have the role already, cannot. Lower it."
+            )
+        trials, orders = Trials(task, seed, jobs), rankings(task)
+        trials.outcomes(tuple(orders["hubs"][:count]), range(1))  # meets the model's errors first
+        theory, scored = Theory(task), len(stages(count)) + 4
+        runs = runs or int(np.clip(float(f"{_SCORING / trials.cost / scored:.1g}"), 30, 10_000))
+        ticks, total = counter(1), 2 * scored + SWAP_ROUNDS - 5
+
+        def tick() -> None:
+            if progress is not None:
+                progress(min(next(ticks), total - 1), total)
+
+        chosen = Search(task, theory, trials, list(orders.values()), effort).best(count, tick)
+        scorer = Scorer(task, theory, trials, runs, tick)
+        gains, baselines = scorer.gains(chosen), scorer.baselines(chosen, orders, seed)
+    if progress is not None:
+        progress(total, total)
+    return Selection(
+        network=task.network,
+        parameters=task.with_nodes(chosen),
+        role=role,
+        aim=task.aim,
+        measure=measure,
+        steps=steps,
+        nodes=list(task.labels(chosen)),
+        **scorer.score(chosen).columns(),
+        gains=gains,
+        baselines=baselines,
+        beats_hubs=is_better(baselines.loc["hubs"]),
+        exact=theory.exact,
+        runs=runs,
+        seed=seed,
+        warnings=tuple(doubts(task, chosen, baselines)),
+    )

@@ -1,0 +1,132 @@
+"""The result of :func:`place`."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+from numbers import Integral
+from typing import Any
+
+import pandas as pd
+
+from abm.networks.network import Network
+from abm.parameters import Parameters, group_text
+
+ROLE_NAMES = {"zealots": "zealot", "initial": "first aware agent", "audience": "listener"}
+BASELINE_NAMES = {"hubs": "hubs", "pagerank": "PageRank", "random": "random", "nobody": "nobody added"}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Selection:
+    """The chosen nodes, and what they achieve.
+
+    Every ``simulated`` figure is the mean of the same ``runs``, which the search has not seen, and comes with its
+    ``standard_error``. A ``value`` is that mean, or where the result is ``exact``, the linear equation's.
+
+    Attributes:
+        nodes: Their labels, in order of choice. They can be given to :class:`Parameters` or :class:`Broadcast`.
+        parameters: The given ones, with these nodes in their role.
+        gains: A row for each ``node``, with the ``value`` once it is added, and its ``gain`` toward the aim.
+        baselines: A row each for ``hubs``, ``pagerank``, ``random`` and ``nobody``, with their ``nodes``, their
+            ``value``, and the chosen nodes' ``advantage`` over them.
+        beats_hubs: Whether that advantage is sure: exact, or above two of its standard errors.
+    """
+
+    network: Network
+    parameters: Parameters
+    role: str
+    aim: str
+    measure: str
+    steps: int
+    nodes: list[Hashable]
+    value: float
+    simulated: float
+    standard_error: float
+    gains: pd.DataFrame
+    baselines: pd.DataFrame
+    beats_hubs: bool
+    exact: bool
+    runs: int
+    seed: int
+    warnings: tuple[str, ...]
+
+    def __repr__(self) -> str:
+        return f"Selection({self.role}={self.nodes!r:.200}, {self.measure}={self.value:.4g})"
+
+    @property
+    def title(self) -> str:
+        count = len(self.nodes)
+        return f"{count:,} {ROLE_NAMES[self.role]}{'s' * (count > 1)} to {self.aim} {self.measure}"
+
+    def summary(self) -> str:
+        """The gains and the comparison, as text."""
+
+        def table(rows: pd.DataFrame, name: str, change: str) -> list[str]:
+            shown = pd.DataFrame({name: rows[name].map(str)})
+            if self.exact:
+                shown["exact"] = rows["value"].map("{:.6g}".format).where(rows.index != "random", "")
+            shown["in fresh runs" if self.exact else self.measure] = list(
+                map(_rounded, rows["simulated"], rows["standard_error"])
+            )
+            shown[change] = list(map(_rounded, rows[change], rows[f"{change}_error"]))
+            return [
+                f"  {line}" for line in shown.to_string(index=False, col_space=12, max_rows=60).splitlines()
+            ]
+
+        others = self.baselines.assign(instead=[BASELINE_NAMES[name] for name in self.baselines.index])
+        method = "by the exact linear equation" if self.exact else "by theory and runs"
+        return "\n".join(
+            [
+                f"{self.title} over {self.steps:,} steps on {self.network.name}",
+                *table(self.gains, "node", "gain"),
+                "",
+                *table(others, "instead", "advantage"),
+                f"Chosen {method}, and scored on {self.runs:,} fresh runs, seed {self.seed}; ± is a standard error.",
+                *["Nodes with no value were added together with the next, and share its gain."]
+                * self.gains["value"].hasnans,
+                *["The choice is better than the hubs."] * self.beats_hubs,
+                *(f"Warning: {warning}" for warning in self.warnings),
+            ]
+        )
+
+
+def _rounded(value: float, error: float) -> str:
+    """To the error's second digit."""
+    if not error > 0:
+        return "" if pd.isna(value) else f"{value + 0:.6g}"
+    digits = max(0, min(9, 1 - int(f"{error:e}".partition("e")[2])))
+    return f"{value:.{digits}f} ± {error:.{digits}f}"
+
+
+def findings(result: Selection) -> dict[str, Any]:
+    """For JSON."""
+
+    def plain(value: Any) -> Any:
+        if isinstance(value, list):
+            return list(map(plain, value))
+        if isinstance(value, float):
+            return None if pd.isna(value) else value
+        return value if value is None else int(value) if isinstance(value, Integral) else str(value)
+
+    def records(table: pd.DataFrame) -> list[dict[str, Any]]:
+        return [{key: plain(value) for key, value in row.items()} for row in table.to_dict("records")]
+
+    simple = (
+        "role",
+        "aim",
+        "measure",
+        "value",
+        "simulated",
+        "standard_error",
+        "exact",
+        "beats_hubs",
+        "steps",
+        "runs",
+        "seed",
+    )
+    return {
+        "nodes": plain(result.nodes),
+        "group": group_text(result.nodes, always_quoted=False),
+        **{name: getattr(result, name) for name in simple},
+        "gains": records(result.gains),
+        "baselines": dict(zip(result.baselines.index, records(result.baselines), strict=True)),
+        "warnings": list(result.warnings),
+    }

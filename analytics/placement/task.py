@@ -1,0 +1,120 @@
+"""What is to be placed, among which nodes, and to what end. Nodes are positions here, and labels outside."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from abm.engine.placement import members, placement_of
+from abm.experiments.breakdown import WINS
+from abm.experiments.scans.plan import MEASURES
+from abm.experiments.scans.planning import share_columns
+from abm.networks.network import Network
+from abm.parameters import Group, Parameters, Where, as_group
+from abm.rules import State
+from abm.support.arrays import Array
+from abm.support.errors import InputError, choice, warn
+from abm.support.terms import term
+
+ROLES = ("zealots", "initial", "audience")
+AIMS = ("lower", "raise")
+Nodes: TypeAlias = tuple[int, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Task:
+    """``parameters`` has nobody placed yet: the role's group, or each audience, is a tuple of labels."""
+
+    network: Network
+    parameters: Parameters
+    role: str
+    aim: str
+    measure: str
+    steps: int
+    by: str | None
+    candidates: Array
+
+    @property
+    def sign(self) -> int:
+        return 1 if self.aim == "raise" else -1
+
+    @cached_property
+    def group(self) -> Any:
+        """The one whose final prevalence is the measure, if that is what it is."""
+        return share_columns([self.network], self.by).get(self.measure)
+
+    def labels(self, nodes: Nodes) -> tuple[Any, ...]:
+        return tuple(self.network.labels[node] for node in nodes)
+
+    def with_nodes(self, nodes: Nodes) -> Parameters:
+        def joined(owner: Any) -> Any:
+            return replace(owner, **{self.role: (*getattr(owner, self.role), *self.labels(nodes))})
+
+        if self.role == "audience":
+            return replace(self.parameters, broadcasts=list(map(joined, self.parameters.broadcasts)))
+        return joined(self.parameters)  # type: ignore[no-any-return]
+
+
+def make_task(
+    network: Network,
+    parameters: Parameters,
+    role: str,
+    aim: str | None,
+    measure: str,
+    steps: int,
+    by: str | None,
+    candidates: Group | None,
+) -> Task:
+    choice(term("role"), role, ROLES)
+    aim = choice(term("aim"), AIMS[role != "zealots"] if aim is None else aim, AIMS)
+    if by is None and str(measure).startswith("final_prevalence:"):
+        raise InputError(f"{measure} is a group's prevalence; name the attribute with {term('by')}.")
+    choice(term("measure"), measure, (*MEASURES, *WINS, *share_columns([network], by)))
+    if role == "audience" and min((each.first_heard for each in parameters.broadcasts), default=0) >= steps:
+        raise InputError(
+            f"No broadcast starts before the last step; lower {term('tau')}, or raise {term('steps')}."
+        )
+    parameters, taken = _cleared(network, parameters, role)
+    allowed = np.arange(network.nodes)
+    if candidates is not None:
+        named = not isinstance(candidates, str) or candidates.strip().startswith(
+            ("hubs:", "where:", "nodes:")
+        )
+        if not named or isinstance(group := as_group(term("candidates"), candidates), float):
+            raise InputError(
+                f"{term('candidates')} is {candidates!r}; give hubs:SHARE, where:ATTRIBUTE=VALUE or nodes:A,B."
+            )
+        allowed = members(network, group, "candidates")
+    by = by if measure.startswith("final_prevalence:") else None
+    return Task(network, parameters, role, aim, measure, steps, by, np.setdiff1d(allowed, taken))
+
+
+def _cleared(network: Network, parameters: Parameters, role: str) -> tuple[Parameters, Array]:
+    """Those who have the role by name keep it; a random share gives way. Returns too who cannot be chosen."""
+
+    def named(group: Group | None, nodes: Array) -> tuple[Any, ...]:
+        if isinstance(group, float) and group not in (0, getattr(Parameters, role, None)):
+            warn(f"The chosen nodes take the place of the random share that {term(role)} gives.")
+        return tuple(network.labels[node] for node in nodes)
+
+    if role == "audience":
+        if not any(each.reach * (each.beta + each.gamma) for each in parameters.broadcasts):
+            raise InputError(f"There is no broadcast to aim; give one, with {term('reach')} above 0.")
+        groups = [each.audience for each in parameters.broadcasts]
+        inside = [members(network, () if isinstance(each, float | None) else each, role) for each in groups]
+        broadcasts = [
+            replace(each, audience=named(each.audience, nodes))
+            for each, nodes in zip(parameters.broadcasts, inside, strict=True)
+        ]
+        everywhere = np.flatnonzero(np.bincount(np.concatenate(inside), minlength=1) == len(inside))
+        zealots = np.flatnonzero(placement_of(network, parameters).fixed == State.ZEALOT)
+        return replace(parameters, broadcasts=broadcasts), np.union1d(everywhere, zealots)
+    own = getattr(parameters, role)
+    cleared: Any = {role: () if isinstance(own, float) else own}
+    fixed = placement_of(network, replace(parameters, **cleared)).fixed
+    holders = np.flatnonzero(fixed == (State.ZEALOT if role == "zealots" else State.AWARE))
+    # Zealots push the first aware agents from hubs to the next ones, but nobody else gives way.
+    yielding = role == "zealots" and not isinstance(parameters.initial, tuple | Where)
+    cleared = {role: named(own, holders)}
+    return replace(parameters, **cleared), holders if yielding else np.flatnonzero(fixed)

@@ -1,0 +1,120 @@
+"""Choices of nodes, tried in runs that share their random numbers."""
+
+import math
+
+import numpy as np
+from scipy.special import chdtri
+
+from abm.engine.general.contact import is_general
+from abm.experiments.breakdown import WINS
+from abm.experiments.scans.measures import measure
+from abm.experiments.scans.plan import MEASURES
+from abm.experiments.simulation import simulate
+from abm.rules import contact_strength
+from abm.support.arrays import Array
+from analytics.placement.task import Nodes, Task
+from analytics.placement.theory import nearest_built_in
+
+_FEWEST = 8  # runs that say anything of a choice
+_SEARCH = 2**40  # the first run of a search, so that those from 0 on stay fresh
+_CELLS = 5_000_000  # runs × steps at a time
+
+
+class Trials:
+    """``cost`` is roughly the seconds that a run takes; see :class:`Theory`."""
+
+    def __init__(self, task: Task, seed: int, jobs: int | None) -> None:
+        self._task, self._seed, self._jobs, self._next = task, seed, jobs, _SEARCH
+        self.cost = _cost(task)
+
+    def outcomes(self, nodes: Nodes, numbers: range, last: int = 1) -> Array:
+        """The measure in each run; a final prevalence as the mean of the ``last`` times.
+
+        A run that is never absorbed counts with its last time.
+        """
+        task, found = self._task, []
+        size = max(1, _CELLS // (task.steps + 1) // (1 if task.by is None else 50))
+        for batch in (numbers[i : i + size] for i in range(0, len(numbers), size)):
+            runs = simulate(
+                task.network,
+                task.with_nodes(nodes),
+                steps=task.steps,
+                runs=len(batch),
+                first_run=batch.start,
+                seed=self._seed,
+                jobs=self._jobs,
+                by=task.by,
+                causes=task.measure in WINS,
+            )
+            if task.measure == "final_prevalence":
+                found.append(runs.aware[:, -last:].mean(axis=1) / task.network.nodes)
+            elif task.measure in MEASURES:
+                found.append(np.nan_to_num(measure(runs)[:, MEASURES.index(task.measure)], nan=task.steps))
+            elif task.by is None:
+                assert runs._breakdown is not None
+                found.append(runs._breakdown.counts[task.measure][:, -1, 0])
+            else:
+                found.append(runs.prevalence(task.group).to_numpy()[-last:].mean(axis=0))
+        return np.concatenate(found).astype(float)
+
+    def together(self, choices: list[Nodes], runs: int, last: int) -> Array:
+        """New runs of the search, with a row for each choice and the task's sign."""
+        numbers, self._next = range(self._next, self._next + runs), self._next + runs
+        return np.array([self._task.sign * self.outcomes(each, numbers, last) for each in choices])
+
+    def race(self, choices: list[Nodes], expected: Array, doubt: float, seconds: float, last: int) -> Nodes:
+        """The best, by successive halving (Karnin, Koren and Somekh, 2013): each round drops the worse half.
+
+        ``expected`` is what the theory says of each, and is taken to be off by ``doubt``, or by more if the runs
+        show so. Where runs are too noisy to tell choices apart, the theory therefore decides.
+        """
+        alive, budget = np.argsort(-expected, kind="stable"), seconds / self.cost
+        while len(alive) > 1 and budget < _FEWEST * len(alive) * math.ceil(math.log2(len(alive))):
+            alive = alive[:-1]
+        seen = np.empty((len(alive), 0))
+        while len(alive) > 1:
+            count = max(1, int(budget / math.ceil(math.log2(len(alive))) / len(alive)))
+            count = min(count, 400 + 3 * seen.shape[1])  # a clear case needs no more
+            new = self.together([choices[i] for i in alive], count, last)
+            seen, budget = np.hstack((seen, new)), budget - count * len(alive)
+            believed, error, doubt = _weighed(seen, expected[alive], doubt)
+            order = np.argsort(-believed, kind="stable")
+            behind = believed[order[0]] - believed[order]
+            kept = max(1, int(np.sum(behind + doubt / 100 < 4 * error)))  # who may yet be notably better
+            if budget < 4 * seen.shape[1] * kept * math.log2(max(kept, 2)):
+                kept = min(kept, -(-len(alive) // 2))
+            alive, seen = alive[order[:kept]], seen[order[:kept]]
+        return choices[int(alive[0])]
+
+
+def _weighed(seen: Array, expected: Array, doubt: float) -> tuple[Array, float, float]:
+    """Each choice's likeliest value, up to a constant; the error of that; and the doubt in the theory from now on."""
+    choices, runs = seen.shape
+    gaps = seen - seen.mean(axis=0) - (expected - expected.mean())[:, None]
+    noise = gaps.var(axis=1, ddof=1).mean() / runs * choices / (choices - 1)
+    by_chance = noise * chdtri(choices - 1, 0.005) / (choices - 1)
+    spread = max(doubt**2, gaps.mean(axis=1).var(ddof=1) - by_chance)
+    trust = spread / (spread + noise) if spread and noise else 1.0
+    return expected + trust * gaps.mean(axis=1), math.sqrt(trust * noise), math.sqrt(spread)
+
+
+def _cost(task: Task) -> float:
+    """An engine visits each agent, and the ties of those who change."""
+    network, parameters = task.network, task.parameters
+    rule = vars(parameters) if isinstance(parameters.contact, str) else nearest_built_in(network, parameters)
+    degrees = network.weighted_degrees
+    changing = contact_strength(rule["contact"], (rule["lam"] + rule["mu"]) / 2, degrees / 2, degrees)
+    changing = changing + sum(each.reach * (each.beta + each.gamma) / 2 for each in parameters.broadcasts)
+    ties = np.diff(network.indptr) if len(network.indices) else np.zeros(network.nodes)
+    if parameters.clock == "discrete":
+        step = (4e-9 * network.nodes + 0.7e-9 * changing.clip(max=1) @ ties) * (
+            1 + 0.7 * is_general(network, parameters)
+        )
+    else:
+        step = 4e-9 * network.nodes + changing @ (40e-9 + 0.7e-9 * ties)
+    if network.weighted and not isinstance(parameters.contact, str) and (network.edge_weights() % 1).any():
+        step += 1e-4 + 1e-6 * network.nodes  # the rule is called in Python
+    return float(
+        (3e-5 if parameters.clock == "discrete" else 1e-4) * (1 + is_general(network, parameters))
+        + task.steps * step
+    )
