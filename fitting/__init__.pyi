@@ -1,11 +1,16 @@
+from .adoption.result import Adoption as Adoption
+from .adoption.run import fit_adoption as fit_adoption
 from .paper.tuning import Tuning as Tuning
 from .paper.tuning import tune as tune
 from .results.findings import Trigger as Trigger
 from .results.fitted import Fit as Fit
 from .results.fitted import load_fit as load_fit
+from .results.forecast import Forecast as Forecast
 from .run import fit as fit
+from .run import forecast as forecast
 from .series.activity import Activity as Activity
 from .series.counts import Counts as Counts
+from .series.loading import load_columns as load_columns
 from .series.loading import load_series as load_series
 from .swarms.settings import Schedule as Schedule
 from .swarms.settings import Swarm as Swarm

@@ -1,4 +1,4 @@
-"""One call for every model."""
+"""One call to fit any model, and one to forecast."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -10,17 +10,20 @@ from abm.networks.loading import NetworkLike
 from abm.support import limits
 from abm.support.errors import InputError, choice, whole
 from abm.support.seeds import resolve_seed
-from abm.support.terms import arguments_of
+from abm.support.terms import arguments_of, term
 from abm.support.threads import Progress
 from abm.support.workers import Scheduler, Workers
 from fitting.paper import problem
 from fitting.paper.search import NETWORK_SWARM, fit_paper_model
 from fitting.results.fitted import Fit
+from fitting.results.forecast import Forecast
 from fitting.series.counts import Counts
 from fitting.series.loading import load_series
 from fitting.swarms.repetitions import Repetitions
 from fitting.swarms.settings import Swarm
+from fitting.triggers.forecasts import foresee, look_back
 from fitting.triggers.report import BURST_SWARM, fit_bursts
+from fitting.triggers.stretches import LONGEST
 
 MODELS = ("bursts", *problem.MODELS)
 FEWEST_SLOTS = 10
@@ -54,7 +57,8 @@ def fit(
         model: ``bursts`` dates triggers, with intervals. The paper's are ``symmetric`` (E.3), ``asymmetric``
             (E.5), ``heterogeneous`` (E.4, corrected) and ``network`` (2.10).
         triggers: For ``bursts``, their number; by default the data choose it.
-        repeats: Independent swarms: by default 2 for ``bursts`` and ``network``, and 10 for the others.
+        repeats: Independent swarms: by default 2 for ``network``, 2 for ``bursts`` or 1 beyond 1,000 slots, and 10
+            for the others.
         bounds, fixed: By parameter name, a lowest and a highest value, or the one value to use.
         network: Supplies the degrees, and for ``network`` the edges. By default a scale-free graph with
             exponent 2.2 and a node for each user, or the paper's 1,874.
@@ -64,14 +68,12 @@ def fit(
         scheduler: A Dask scheduler's address, or a client, to run the repetitions on.
     """
     choice("model", model, MODELS)
-    with arguments_of("load_series"):
-        counts = series if isinstance(series, Counts) else load_series(series)
-    check_fittable(counts)
+    counts = _fittable(series)
     if not activity or model == "bursts":
         counts = replace(counts, activity=None)
-    repeats = whole(
-        "repeats", (2 if model in ("bursts", "network") else 10) if repeats is None else repeats, 1
-    )
+    if repeats is None:
+        repeats = {"bursts": 2 if len(counts) <= 1000 else 1, "network": 2}.get(model, 10)
+    repeats = whole("repeats", repeats, 1)
     limits.check_limit("repeats × slots", repeats * len(counts), limits.NODES, "Use fewer repeats.")
     seed, swarm = resolve_seed(seed), swarm or default_swarm(model)
     work = Repetitions(swarm, repeats, seed, Workers(jobs, scheduler), progress or (lambda done, total: None))
@@ -89,6 +91,41 @@ def fit(
         counts, model, seed, network=network, initialisation=initialisation, bounds=bounds, fixed=fixed
     )
     return fit_paper_model(task, work)
+
+
+def forecast(
+    series: Any, horizon: int | None = None, *, backtest: bool = False, seed: int | None = None
+) -> Forecast:
+    """What follows the end of a series if no new trigger comes.
+
+    Args:
+        series: From :func:`load_series`, or anything that it reads without options.
+        horizon: The number of slots: by default a week's or 14, whichever is more, but no more than the series has.
+        backtest: Also forecast from earlier cuts of the series, and compare with what followed.
+
+    Example:
+        >>> tweets = load_series("example", column="german", start="2021-02-09", end="2021-03-17", slot="1d")
+        >>> list(forecast(tweets, 7, seed=1).table())
+        ['time', 'median', 'low', 'high']
+    """
+    counts = _fittable(series)
+    if horizon is None:
+        horizon = min(max(round(7 * len(counts) / counts.elapsed[-1]) * counts.dated, 14), len(counts))
+    horizon = whole(term("horizon"), horizon, 1)
+    limits.check_limit("slots to forecast", horizon, limits.FIT_SLOTS, f"Lower {term('horizon')}.")
+    result = foresee(counts, horizon, resolve_seed(seed))
+    if not backtest:
+        return result
+    recent = counts.part(max(len(counts) - max(10 * horizon, LONGEST), 0), len(counts))
+    dated = fit(recent, repeats=1, seed=result.seed)
+    return replace(result, backtest=look_back(dated, horizon, result.seed, FEWEST_SLOTS))
+
+
+def _fittable(series: Any) -> Counts:
+    with arguments_of("load_series"):
+        counts = series if isinstance(series, Counts) else load_series(series)
+    check_fittable(counts)
+    return counts
 
 
 def check_fittable(counts: Counts) -> None:

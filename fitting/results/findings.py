@@ -17,12 +17,17 @@ Moment: TypeAlias = Any
 
 @dataclass(frozen=True)
 class Trigger:
-    """The start of a broadcast. None stands for what the model or the data leave undetermined.
+    """The onset of attention, which may lag the event behind it. None stands for what is left undetermined.
 
     Attributes:
         low, high: The 90% interval of the onset.
         share: The share of all posts that would vanish without it.
-        fade: The time in which its strength falls by a factor e, in the series' unit.
+        fade: The time in which its strength first falls by a factor e, in the series' unit.
+        tail: The exponent of the power law by which it fades; None for an exponential.
+        lead: The time in which it builds up by a factor e before the onset; None if it does not.
+        share_before, share_after: The parts of ``share`` that come before the onset, and from then on.
+        anticipated: Whether a twentieth of its share, or more, comes before.
+        evidence: How much worse the score is without it. Above 10 is strong.
     """
 
     onset: Moment
@@ -30,6 +35,12 @@ class Trigger:
     high: Moment | None = None
     share: float | None = None
     fade: float | None = None
+    tail: float | None = None
+    lead: float | None = None
+    share_before: float | None = None
+    share_after: float | None = None
+    anticipated: bool = False
+    evidence: float | None = None
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -78,16 +89,7 @@ class Findings:
         """
         values = self.parameters
         if self.model == "bursts":
-            news = [
-                Broadcast(
-                    beta=values[f"beta_{i}"],
-                    gamma=0,
-                    reach=1,
-                    tau=values[f"tau_{i}"],
-                    fade=values[f"fade_{i}"],
-                )
-                for i in range(1, len(self.triggers) + 1)
-            ]
+            news = [each for i in range(len(self.triggers)) for each in _broadcasts(values, i + 1)]
         else:
             onset = values["tau"] + values["padding"]
             news = [
@@ -103,3 +105,12 @@ class Findings:
             contact={"heterogeneous": "linear", "network": "product"}.get(self.model, "fraction"),
             clock="continuous",
         )
+
+
+def _broadcasts(values: dict[str, float], number: int) -> list[Broadcast]:
+    """A trigger's build-up, if it has one, and its aftermath."""
+    tau, beta, fade = (values[f"{name}_{number}"] for name in ("tau", "beta", "fade"))
+    after = Broadcast(beta=beta, gamma=0, reach=1, tau=tau, fade=fade, tail=values.get(f"tail_{number}"))
+    if (lead := values.get(f"lead_{number}")) is None:
+        return [after]
+    return [Broadcast(beta=values[f"before_{number}"], gamma=0, reach=1, tau=tau, stop=tau, lead=lead), after]

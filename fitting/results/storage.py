@@ -17,7 +17,7 @@ from fitting.series.activity import Activity
 from fitting.series.counts import Counts
 from fitting.swarms.settings import Schedule, Swarm
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # version 1 lacks the later fields of a trigger, which take their defaults
 _FINDINGS = (
     "model",
     "cost",
@@ -35,11 +35,11 @@ _DETAILS = ("counts", "fitted", "baseline", "repeats", "curves", "swarm", "setti
 
 def findings(fit: Findings) -> dict[str, Any]:
     """What ``awarenet fit --json`` prints."""
-    return {name: _plain(getattr(fit, name)) for name in _FINDINGS} | {"time_unit": fit.counts.unit}
+    return {name: plain(getattr(fit, name)) for name in _FINDINGS} | {"time_unit": fit.counts.unit}
 
 
 def fit_json(fit: Findings) -> str:
-    details = {name: _plain(getattr(fit, name)) for name in _DETAILS}
+    details = {name: plain(getattr(fit, name)) for name in _DETAILS}
     content = {"format": "awarenet-fit", "format_version": FORMAT_VERSION} | findings(fit) | details
     lines = [f" {json.dumps(name)}: {json.dumps(value, allow_nan=False)}" for name, value in content.items()]
     return "{\n" + ",\n".join(lines) + "\n}\n"
@@ -50,28 +50,28 @@ def read_fit(path: str | os.PathLike[str]) -> Findings:
     try:
         saved = json.loads(text)
         version = saved["format_version"] if saved["format"] == "awarenet-fit" else None
-        if version == FORMAT_VERSION:
+        if version in (1, FORMAT_VERSION):
             return _restored(saved)
     except (ValueError, KeyError, TypeError, AttributeError, RecursionError) as error:
         raise InputError(
             f"{path} is damaged, or is not a saved fit ({error!r}); save the fit again."
         ) from None
     raise InputError(
-        f"{path} has format version {version}, and this awarenet reads {FORMAT_VERSION}; upgrade it."
+        f"{path} has format version {version}, and this awarenet reads up to {FORMAT_VERSION}; upgrade it."
     )
 
 
-def _plain(value: Any) -> Any:
+def plain(value: Any) -> Any:
     if isinstance(value, pd.DataFrame):
-        return _plain(value.to_dict("list"))
+        return plain(value.to_dict("list"))
     if isinstance(value, Trigger | Counts | Swarm):
-        return _plain(asdict(value))
+        return plain(asdict(value))
     if isinstance(value, np.ndarray | np.generic):
-        return _plain(value.tolist())
+        return plain(value.tolist())
     if isinstance(value, dict):
-        return {name: _plain(each) for name, each in value.items()}
+        return {name: plain(each) for name, each in value.items()}
     if isinstance(value, list | tuple):
-        return [_plain(each) for each in value]
+        return [plain(each) for each in value]
     if isinstance(value, pd.Timestamp):
         return value.isoformat()
     return None if isinstance(value, float) and not np.isfinite(value) else value

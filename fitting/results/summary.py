@@ -1,75 +1,189 @@
 """A fit in words."""
 
+import math
 import textwrap
+from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
 
 from fitting.results.findings import Findings, Moment, Trigger
-from fitting.series.counts import Counts
+from fitting.series.counts import DAY, Counts
+
+_MOST_ROWS = 15  # of triggers in the summary
+STRONG = 10  # a gap in the score
+ONSETS = "An onset is that of attention, which may lag the event."
+_HOUR = 1 / 24
 
 
-def when(moment: Moment) -> str:
-    return moment.strftime("%Y-%m-%d %H:%M") if isinstance(moment, pd.Timestamp) else f"step {moment:.1f}"
+def when(moment: Moment, grain: float = 0.0, rounding: Callable[[float], float] = round) -> str:
+    """To about a quarter of ``grain``, which is in days or steps: as a date, an hour or a minute."""
+    if not isinstance(moment, pd.Timestamp):
+        digits = 1 if not grain else int(np.clip(np.ceil(-np.log10(grain / 4)), 0, 4))
+        return f"step {rounding(moment * 10**digits) / 10**digits:.{digits}f}"
+    if grain >= 2:
+        return f"{moment:%Y-%m-%d}"
+    unit = next(
+        (each for each in (21600, 3600, 600) if each <= grain * DAY / 4),
+        60 if not 0 < grain < _HOUR / 30 else 1,
+    )
+    rounded = pd.Timestamp(int(rounding(moment.timestamp() / unit)) * unit, unit="s")
+    return format(rounded, "%Y-%m-%d " + ("%Hh" if unit >= 3600 else "%H:%M" if unit >= 60 else "%H:%M:%S"))
+
+
+def exactly(moment: Moment) -> str:
+    """The start of a slot, without the zeros at its end."""
+    if not isinstance(moment, pd.Timestamp):
+        return f"step {moment:.10g}"
+    return str(moment.isoformat(" ", "seconds")).removesuffix(" 00:00:00").removesuffix(":00")
+
+
+def slot_name(counts: Counts, slot: int) -> str:
+    return exactly(counts.moment(counts.elapsed[slot]))
+
+
+def _width(trigger: Trigger, counts: Counts) -> float:
+    """Of its interval, or of a slot if that is open."""
+    if trigger.low is None or trigger.high is None:
+        return float(counts.elapsed[-1] / len(counts))
+    width = trigger.high - trigger.low
+    return float(width / pd.Timedelta(days=1) if counts.dated else width)
+
+
+def onset_text(fit: Findings, trigger: Trigger) -> str:
+    return when(trigger.onset, _width(trigger, fit.counts) if fit.model == "bursts" else 0)
+
+
+def percent(share: float) -> str:
+    return f"{share:.0%}" if share >= 0.03 else f"{share:.1%}"
 
 
 def duration(length: float, counts: Counts) -> str:
-    if counts.dated and length < 1:
-        return f"{24 * length:.2g} hours"
-    return f"{length:.{1 if length < 10 else 0}f} {counts.unit}s"
+    """To about two digits."""
+    size, name = 1.0, counts.unit
+    if counts.dated:
+        units = (
+            (730, 365.25, "year"),
+            (100, 30.44, "month"),
+            (1, 1, "day"),
+            (_HOUR, _HOUR, "hour"),
+            (0, _HOUR / 60, "minute"),
+        )
+        size, name = next((size, name) for least, size, name in units if length >= least)
+    return f"{length / size:.{1 if length / size < 10 else 0}f} {name}s"
+
+
+def is_in_gap(trigger: Trigger, counts: Counts) -> bool:
+    """Whether two or more slots that its interval touches are missing."""
+    if trigger.low is None or trigger.high is None or counts.observed.all():
+        return False
+    times = counts.times()
+    return bool((~counts.observed & (times[1:] > trigger.low) & (times[:-1] < trigger.high)).sum() > 1)
+
+
+def interval_text(fit: Findings, trigger: Trigger) -> str:
+    """Rounded outward."""
+    if trigger.low is not None and trigger.low == trigger.high:
+        return "fixed"
+    ends = [
+        "undetermined" if end is None else when(end, _width(trigger, fit.counts), outward)
+        for end, outward in ((trigger.low, math.floor), (trigger.high, math.ceil))
+    ]
+    return " to ".join(dict.fromkeys(ends))
+
+
+def by_importance(fit: Findings) -> list[Trigger]:
+    """By their shares, but those with weak evidence or an open interval last."""
+
+    def rank(each: Trigger) -> tuple[bool, float]:
+        weak = each.evidence is not None and each.evidence < STRONG
+        return weak or None in (each.low, each.high), -(each.share or 0)
+
+    return sorted(fit.triggers, key=rank)
 
 
 def trigger_table(fit: Findings) -> pd.DataFrame:
-    """A row of readable text for each trigger."""
+    """A row of readable text for each trigger, the most important first."""
 
     def row(trigger: Trigger) -> dict[str, str]:
         if fit.model != "bursts":
             return {"onset": when(trigger.onset)}
-        ends = ["undetermined" if end is None else when(end) for end in (trigger.low, trigger.high)]
-        return {
-            "onset": when(trigger.onset),
-            "90% interval": " to ".join(dict.fromkeys(ends)),
-            "share of posts": "undetermined" if trigger.share is None else f"{trigger.share:.1%}",
+        cells = {
+            "onset": onset_text(fit, trigger),
+            "90% interval": interval_text(fit, trigger),
+            "share of posts": "undetermined" if trigger.share is None else percent(trigger.share),
             "fade time": "undetermined" if trigger.fade is None else duration(trigger.fade, fit.counts),
         }
+        if trigger.evidence is not None:
+            cells["evidence"] = f"{trigger.evidence:.0f}"
+        if trigger.anticipated:
+            cells["anticipated"] = (
+                f"{percent(trigger.share_before or 0)} before, {percent(trigger.share_after or 0)} after"
+            )
+        return cells
 
-    return pd.DataFrame(map(row, fit.triggers), index=range(1, len(fit.triggers) + 1))
+    ranked = by_importance(fit)
+    return pd.DataFrame(map(row, ranked), index=[fit.triggers.index(each) + 1 for each in ranked]).fillna("")
 
 
 def headline(fit: Findings) -> str:
+    if fit.settings.get("triggers") == 0:
+        return f"{fit.counts.name}, fitted with no trigger."
     if not fit.triggers:
         return f"No outside trigger found in {fit.counts.name}."
     if fit.model != "bursts":
         return f"The broadcast starts at {when(fit.triggers[0].onset)}, by the {fit.model} model."
-    largest = max(fit.triggers, key=lambda trigger: trigger.share or 0)
-    lead = "One trigger, at" if len(fit.triggers) == 1 else f"{len(fit.triggers)} triggers; the largest is at"
-    return f"{lead} {when(largest.onset)}."
+    main = by_importance(fit)[0]
+    which = (
+        "largest"
+        if all((each.share or 0) <= (main.share or 0) for each in fit.triggers)
+        else "largest sure one"
+    )
+    lead = "One trigger, at" if len(fit.triggers) == 1 else f"{len(fit.triggers)} triggers; the {which} is at"
+    if is_in_gap(main, fit.counts):
+        return f"{lead} some time from {interval_text(fit, main)}, where slots are missing."
+    return f"{lead} {onset_text(fit, main)}."
 
 
 def summarise(fit: Findings) -> str:
     counts = fit.counts
-    span = f"{when(counts.moment(0))} to {when(counts.moment(counts.elapsed[-1]))}"
+    span = f"{slot_name(counts, 0)} to {slot_name(counts, len(counts))}"
     data = f"{counts.name}: {np.nansum(counts.values):,.10g} in {len(counts)} slots, {span}."
-    about = _wrap(f"{data} Cost (3.4) {fit.cost:.3g}, seed {fit.seed}. Rates are per {counts.unit}.")
+    about = wrap(f"{data} Cost (3.4) {fit.cost:.3g}, seed {fit.seed}. Rates are per {counts.unit}.")
     if fit.evidence is None:
         sets = fit.lowest_and_median()
         sets["onset"] = sets["onset"].map(when)
         parts = [headline(fit), sets.to_string(float_format="{:.4g}".format, na_rep=""), about]
     else:
-        evidence = fit.evidence.assign(
-            onsets=fit.evidence["onsets"].map(lambda text: textwrap.shorten(text, 75, placeholder=" …"))
+        near = fit.evidence[(fit.evidence["triggers"] - len(fit.triggers)).abs() <= 3]
+        evidence = near.assign(
+            onsets=near["onsets"].map(lambda text: textwrap.shorten(text, 75, placeholder=" …"))
         )
-        parts = [headline(fit), trigger_table(fit).to_string() if fit.triggers else "", about]
-        parts.append("Evidence: the lowest score wins, and a gap above 10 is strong.\n" + _aligned(evidence))
+        parts = [headline(fit), _listed(fit) if fit.triggers else "", about]
+        parts.append(
+            f"Evidence: the lowest score wins, and a gap above {STRONG} is strong.\n" + _aligned(evidence)
+        )
     remarks = [f"Warning: {warning}" for warning in fit.warnings] + list(fit.remarks)
     if fit.undetermined:
-        remarks.append(f"The data cannot tell apart, or do not determine: {', '.join(fit.undetermined)}.")
+        names = textwrap.shorten(", ".join(fit.undetermined), 130, placeholder=" …")
+        remarks.append(f"The data cannot tell apart, or do not determine: {names}.")
     if fit.evidence is None:
         remarks.append(
             f"The spread over the {len(fit.repeats)} repetitions measures the optimizer, not statistical uncertainty. "
             "A broadcast that never ends dates a passing burst too early: for dates, use the bursts model."
         )
-    return "\n\n".join(filter(None, [*parts, "\n".join(map(_wrap, remarks))]))
+    return "\n\n".join(filter(None, [*parts, "\n".join(map(wrap, remarks))]))
+
+
+def _listed(fit: Findings) -> str:
+    table = trigger_table(fit)
+    lines = [line.rstrip() for line in table[:_MOST_ROWS].to_string().splitlines()]
+    if len(table) > _MOST_ROWS:
+        rest = sum(each.share or 0 for each in by_importance(fit)[_MOST_ROWS:])
+        lines.append(
+            f"… and {len(table) - _MOST_ROWS} more with {percent(rest)} of the posts, which a saved fit lists."
+        )
+    return "\n".join([*lines, ONSETS])
 
 
 def _aligned(evidence: pd.DataFrame) -> str:
@@ -77,5 +191,5 @@ def _aligned(evidence: pd.DataFrame) -> str:
     return "\n".join(["  triggers    score  onsets", *(line.rstrip() for line in lines)])
 
 
-def _wrap(text: str) -> str:
+def wrap(text: str) -> str:
     return textwrap.fill(text, 100, subsequent_indent="  ")

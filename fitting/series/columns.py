@@ -178,7 +178,15 @@ def _has_row_names(names: list[str], rows: pd.DataFrame) -> bool:
         and all(names[:-1])
         and numbered
         and (rows.iloc[:, -1] != "").all()
-        and rows[1][:20].map(is_date).all()
+        and (
+            rows[1][:20].map(is_date).all()
+            or (
+                len(names) > 2
+                and numbers.iloc[-1] == len(rows)
+                and not any(map(is_date, rows.iloc[0]))
+                and not has_role(names[0], "time")
+            )
+        )
     )
 
 

@@ -1,6 +1,6 @@
 """A time series of posts, searches or views: what every fit takes."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -59,6 +59,24 @@ class Counts:
         if not self.dated:
             return round(float(self.edges[0] + elapsed), 6)
         return pd.Timestamp(np.datetime64(round(self.edges[0] + elapsed * DAY), "s"))
+
+    def part(self, first: int, last: int) -> "Counts":
+        """The slots from ``first`` to before ``last``, without the users' activity."""
+        return replace(
+            self, edges=self.edges[first : last + 1], values=self.values[first:last], activity=None
+        )
+
+    def extended(self, slots: int) -> "Counts":
+        """With so many missing slots at the end. Months go on as months."""
+        width, steps = float(np.median(np.diff(self.edges))), np.arange(1, slots + 1)
+        later = self.edges[-1] + width * steps
+        if self.dated and width > 27 * DAY and np.ptp(np.diff(self.edges)) >= DAY:
+            last, months = pd.Timestamp(self.times()[-1]), round(width / DAY / 30.44)
+            later = np.array(
+                [(last + pd.DateOffset(months=months * step)).timestamp() for step in steps.tolist()]
+            )
+        values = np.append(self.values, np.full(slots, np.nan))
+        return replace(self, edges=np.append(self.edges, later), values=values, activity=None)
 
     def times(self) -> Array:
         """The edges as dates, or as steps."""

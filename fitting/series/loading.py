@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from abm.support.errors import InputError
+from abm.support import limits
+from abm.support.errors import InputError, warn
 from abm.support.files.table import check_where, word_key
 from abm.support.terms import term
 from fitting.series import posts as post_tables
@@ -18,7 +19,7 @@ from fitting.series.count_tables import bin_counts, from_slot_starts, on_grid
 from fitting.series.counts import Counts
 from fitting.series.numbers import parse_numbers
 from fitting.series.options import Binning, Selection, Spelling
-from fitting.series.shapes import from_wide, series_keys, several_series
+from fitting.series.shapes import SeveralSeries, from_wide, series_keys, several_series
 from fitting.series.slots import Grid, Slot, Window
 from fitting.series.time_column import TimeColumn, end_column, find_time_column
 from fitting.series.times import Times, parse_moment, parse_times
@@ -86,6 +87,50 @@ def load_series(
         ),
         Binning(start=start, end=end, slot=slot, cumulative=cumulative, posts=posts, add_repeats=add_repeats),
     )
+
+
+def load_columns(source: Any, **options: Any) -> dict[str, Counts]:
+    """Every series of a table, by name: its columns of numbers, or the groups of rows that it tells apart.
+
+    It takes the options of :func:`load_series`. A series that cannot be read is left out with a warning.
+
+    Example:
+        >>> list(load_columns("example", slot="1d"))
+        ['italian', 'german', 'french']
+    """
+    found: dict[str, Counts] = {}
+    faults: dict[str, InputError] = {}
+
+    def take(names: tuple[str, ...], chosen: dict[str, Any]) -> None:
+        try:
+            counts = load_series(source, **chosen)
+        except InputError as error:
+            choices = error.choices if isinstance(error, SeveralSeries) and len(names) < 2 else {}
+            if not (choices or names):
+                raise
+            if not choices:
+                faults[", ".join(names)] = error
+            limits.check_limit(
+                "series in a table", len(found) + len(choices), limits.SERIES, "Keep fewer rows or columns."
+            )
+            for name, more in choices.items():
+                take(
+                    (*names, name),
+                    chosen | more | {"where": {**(chosen.get("where") or {}), **more.get("where", {})}},
+                )
+            return
+        column, _, file = counts.name.partition(" in ")
+        name = ", ".join(names) or column
+        found[name] = (
+            counts if counts.name.startswith(f"{name} in ") else replace(counts, name=f"{name} in {file}")
+        )
+
+    take((), options)
+    if not found:
+        raise next(iter(faults.values()))
+    for name, fault in faults.items():
+        warn(f"Left out {name}: {fault}")
+    return found
 
 
 def _read(source: Any, spelling: Spelling, selection: Selection, binning: Binning) -> Counts:
@@ -284,11 +329,13 @@ def _count_column(table: Columns) -> str:
             for name in names
             if not (pd.to_numeric(table.cells[name], errors="coerce").diff()[1:] == 1).all()
         ]
+    choices = {name: {"column": name} for name in names}
     if len(names) > 1 and len(table.cells) > 2:  # nor is one that never changes, such as a series' id
         names = [name for name in names if table.cells[name].nunique() > 1] or names
     if len(names) != 1:
-        raise InputError(
+        raise SeveralSeries(
             f"Choose the column of counts in {table.name} with {term('column', ...)}: "
-            f"{table.choices(names or None)}."
+            f"{table.choices(names or None)}.",
+            choices,
         )
     return names[0]

@@ -1,6 +1,7 @@
 """Tables that hold several series: long ones with a row for each series and time, and wide ones."""
 
 from itertools import combinations
+from typing import Any
 
 import pandas as pd
 
@@ -10,6 +11,14 @@ from abm.support.files.sources import listing
 from abm.support.terms import term
 from fitting.series.columns import Columns, dated_headings
 from fitting.series.options import Selection
+
+
+class SeveralSeries(InputError):
+    """``choices`` has, by the name of each series, the arguments of ``load_series`` that pick it."""
+
+    def __init__(self, message: str, choices: dict[str, dict[str, Any]] | None = None) -> None:
+        super().__init__(message)
+        self.choices = choices or {}
 
 
 def from_wide(table: Columns, selection: Selection, add_up: bool) -> Columns:
@@ -79,9 +88,10 @@ def _telling_apart(rows: pd.DataFrame, names: list[str], given: list[str], repea
 def several_series(table: Columns, keys: list[str], or_posts: bool = False) -> InputError:
     series = table.cells[keys].astype(str).fillna("").drop_duplicates()
     values = "; ".join(f"{key}: {listing(series[key].unique())}" for key in keys)
-    return InputError(
+    return SeveralSeries(
         f"{table.name} holds {len(series):,} series ({values}). Choose one, as in "
         f"{term('where', series.iloc[0].to_dict())}, "
         f"or use {term('add_repeats', True)} for their sum"
-        + (f", or {term('posts', True)} if each row is one post." if or_posts else ".")
+        + (f", or {term('posts', True)} if each row is one post." if or_posts else "."),
+        {", ".join(row.values()): {"where": row} for row in series.to_dict("records")},
     )

@@ -49,7 +49,7 @@ class Slot:
             if dated
             else "a number of steps, as the times are steps"
         )
-        raise InputError(f"slot is {text!r}; give {wanted}.")
+        raise InputError(f"{term('slot')} is {text!r}; give {wanted}.")
 
     @classmethod
     def of(cls, times: Array, dated: bool) -> "Slot | None":

@@ -1,6 +1,7 @@
 """Bounds and fixed values, as users give them."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Collection, Mapping
 from typing import Any, TypeAlias
 
 from abm.support.errors import InputError, choice, number
@@ -17,8 +18,12 @@ def narrowed(
     counts: Counts,
     bounds: Mapping[str, Any],
     fixed: Mapping[str, Any],
+    unlimited: Collection[str] = (),
 ) -> Ranges:
-    """Apply a user's ranges. ``tau`` may be a date, or the time since the start of the window."""
+    """Apply a user's ranges. ``tau`` may be a date, or the time since the start of the window.
+
+    The ``unlimited`` may be infinite.
+    """
     ranges = dict(defaults)
     for given, pair in {**bounds, **{name: (value, value) for name, value in fixed.items()}}.items():
         name = choice("A parameter of this model", "lambda" if given == "lam" else given, defaults)
@@ -27,7 +32,12 @@ def narrowed(
         if name == "tau":
             low, high = (_elapsed(value, counts) for value in pair)
         else:
-            low, high = (number(name, value, high=ceilings.get(name, float("inf"))) for value in pair)
+            low, high = (
+                math.inf
+                if name in unlimited and value == math.inf
+                else number(name, value, high=ceilings.get(name, math.inf))
+                for value in pair
+            )
         if low > high:
             raise InputError(f"The bounds of {name} are {pair[0]} and {pair[1]}; give the lower first.")
         ranges[name] = low, high

@@ -34,5 +34,7 @@ class Repetitions:
     progress: Progress
 
     def run(self, search: Callable[[Problem, Attempt], Result], problem: Problem) -> Iterator[Result]:
-        attempts = (Attempt(self.swarm, self.seed, number) for number in range(self.count))
-        return map_work(search, problem, attempts, self.workers)
+        return map_work(search, problem, self.attempts(), self.workers)
+
+    def attempts(self) -> Iterator[Attempt]:
+        return (Attempt(self.swarm, self.seed, number) for number in range(self.count))

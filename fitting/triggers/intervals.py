@@ -1,86 +1,128 @@
-"""90% intervals from the profile likelihood: every other parameter is fitted anew at each value."""
-
-from collections.abc import Sequence
+"""Intervals for onsets: the profile likelihood, blurred by the error that a wrong shape of burst makes."""
 
 import numpy as np
-from scipy.special import stdtrit
+from scipy.optimize import brentq
+from scipy.special import stdtr
 
 from abm.support.arrays import Array
 from abm.support.threads import checkpoint
-from fitting.triggers import likelihood
+from fitting.triggers import curve, likelihood, starts
+from fitting.triggers.curve import ROW, TAU
 from fitting.triggers.problem import Problem, Solution
 
+LEVEL = 0.9
+# How far, in slots, the true onset may lie from the best of a wrong shape: the scale of Student's t with four degrees
+# of freedom. benchmarks/onset_calibration.py measures it.
+MISFIT = 0.3
+_TRUSTED = 0.04  # a burst that the curve follows more closely than this gets less of that blur
 _HOPELESS = 14.0  # a rise in −2 log-likelihood past which a value has no weight
 
 
-def _walk(
-    problem: Problem, solution: Solution, start: Array, index: int, first_step: float, reach: float
-) -> dict[float, float]:
-    """The rise in −2 log-likelihood at values of one entry of the point, going both ways from ``start``."""
-    low, high = problem.bounds(solution.x, solution.weekly)
-    noise, pinned = (solution.alpha, solution.rho), np.arange(len(start)) == index
-    least = float(likelihood.squares(solution.x[None], problem.data, *noise)[0])
-    freedom = problem.freedom(solution.x, solution.weekly)
+def _walk(problem: Problem, solution: Solution, start: Array, index: int, first_step: float) -> Array:
+    """Onsets both ways from ``start``, and the rise in −2 log-likelihood at each with all else fitted anew."""
+    low, high = problem.bounds(solution.x, solution.form)
+    noise, pinned = solution.noise, np.arange(len(start)) == index
+    onsets = problem.triggers(solution.x)[:, TAU]
+    earlier, later = (onsets[others] for others in (onsets < solution.x[index], onsets > solution.x[index]))
+    reach = len(problem.counts) / 3
+    low[index] = max([low[index], solution.x[index] - reach, *earlier])
+    high[index] = min([high[index], solution.x[index] + reach, *later])
+    least = likelihood.sum_of_squares(solution.x, problem.data, noise)
+    freedom = problem.freedom(solution.x, solution.form)
     rises: dict[float, float] = {}
 
     def visit(x: Array, value: float, rounds: int) -> Array:
         checkpoint()
         value = float(np.clip(value, low[index], high[index]))
         x, total = likelihood.polish(
-            x, np.where(pinned, value, low), np.where(pinned, value, high), problem.data, *noise, rounds
+            x, np.where(pinned, value, low), np.where(pinned, value, high), problem.data, noise, rounds
         )
-        rises[value] = freedom * np.log1p(max((total - least) / solution.variance / freedom, -0.5))
+        rises[value] = freedom * np.log1p(max((total - least) / noise.variance / freedom, -0.5))
         return x
 
-    start = visit(start, start[index], 40)
+    start = visit(start, start[index], 30)
     for side, wall in ((-1, low[index]), (1, high[index])):
-        x, step, beyond = start, first_step, 0
-        while x[index] != wall and beyond < 2 and abs(x[index] - solution.x[index]) < reach:
-            x = visit(x, x[index] + side * step, 20)
+        x, step, beyond, growth = start, first_step, 0, 1.35
+        while x[index] != wall and beyond < 2:
+            further = visit(x, x[index] + side * step, 20)
+            if (
+                rises[further[index]] > _HOPELESS and rises[x[index]] < 4 and step > 0.2
+            ):  # a cliff: find its edge
+                step, growth = step / 2, 1.0
+                continue
+            x, step = further, step * growth
             beyond = beyond + 1 if rises[x[index]] > _HOPELESS else 0
-            step *= 1.35
-    return rises
+    return np.array(sorted(rises.items())).T
 
 
-def interval(
-    problem: Problem,
-    solution: Solution,
-    index: int,
-    first_step: float,
-    reach: float,
-    others: Sequence[Array] = (),
-) -> tuple[float, float]:
-    """The hull of the likelihood-ratio interval and of the middle 90% of the likelihood's weight.
+def profile(problem: Problem, solution: Solution, row: int) -> tuple[Array, Array]:
+    """Onsets, and how much higher −2 log-likelihood is at each than at the best.
 
-    The second covers what the first misses where the profile has kinks or several dips, as it does at the edges
-    of slots. A walk keeps to the shape of burst that it starts with, so the profile is the lowest of the walks
-    from the solution and from ``others``. An end is infinite if the data do not close the interval within the
-    bounds and ``reach``.
+    A walk keeps to the shape of burst that it starts with, and an earlier onset with a slower rise may fit as well
+    as a later one with a faster. So this is the lowest of several walks.
     """
-    best = float(solution.x[index])
-    walks = [
-        np.array(sorted(_walk(problem, solution, x, index, first_step, reach).items())).T
-        for x in (solution.x, *others)
-    ]
+    index = problem.first_trigger + ROW * row + TAU
+    step = float(np.clip(standard_errors(problem, solution)[index] / 2, 0.01, 0.15))
+    others = [starts.rebuilt(problem, solution.x, mu) for mu in (5, 0.5)]
+    others[1][index] -= 0.5
+    walks = [_walk(problem, solution, x, index, step) for x in (solution.x, *others)]
     values = np.unique(np.concatenate([walk[0] for walk in walks]))
-    if len(values) == 1:
+    grid = np.unique(np.linspace(values[:-1], values[1:], 10)) if len(values) > 1 else values
+    lowest = min(walk[1].min() for walk in walks)
+    depths = [np.interp(grid, at, np.sqrt(rises - lowest), np.inf, np.inf) for at, rises in walks]
+    return grid, np.min(depths, axis=0) ** 2
+
+
+def blurred(grid: Array, rises: Array, scale: float) -> tuple[float, float]:
+    """The middle of the likelihood's weight, once an error of this ``scale`` is added.
+
+    An end is infinite where the likelihood is still so high at the end of the grid that a tail could lie beyond.
+    """
+    weights = np.exp(-rises / 2) * np.gradient(grid)
+
+    def excess(value: float, share: float) -> float:
+        return float(weights @ stdtr(4, (value - grid) / scale) / weights.sum() - share)
+
+    low, high = (
+        brentq(excess, grid[0] - 50, grid[-1] + 50, (share,)) for share in (0.5 - LEVEL / 2, 0.5 + LEVEL / 2)
+    )
+    open_ = np.exp(-rises[[0, -1]] / 2) * np.ptp(grid) > (0.5 - LEVEL / 2) * weights.sum()
+    return -np.inf if open_[0] else low, np.inf if open_[1] else high
+
+
+def distrust(problem: Problem, solution: Solution, row: int) -> float:
+    """From 0 to 1. Slots' totals place an onset within a slot only by the burst's shape, so that must be proven."""
+    first = max(int(problem.triggers(solution.x)[row, TAU]) - 2, 0)
+    counts, means = (
+        each[first : first + 12] for each in (problem.data.counts, curve.expected(solution.x, problem.data))
+    )
+    gaps, means = (counts / means - 1)[counts >= 0], means[counts >= 0]
+    if len(gaps) < 6:
+        return 1.0
+    noise = solution.noise.variance * np.mean(1 / means + solution.noise.alpha)
+    return float(np.clip(np.sqrt(max(np.mean(gaps**2), noise)) / _TRUSTED, 0.01, 1))
+
+
+def onset_interval(problem: Problem, solution: Solution, row: int) -> tuple[float, float]:
+    """In slots. It holds the fitted onset, and keeps within the bounds of tau."""
+    best, (grid, rises) = problem.triggers(solution.x)[row, TAU], profile(problem, solution, row)
+    if len(grid) == 1:
         return best, best
-    grid, lowest = np.unique(np.linspace(values[:-1], values[1:], 10)), min(walk[1].min() for walk in walks)
-    depth = np.min(
-        [np.interp(grid, at, np.sqrt(rises - lowest), np.inf, np.inf) for at, rises in walks], axis=0
-    )
-    inside = grid[depth <= stdtrit(problem.freedom(solution.x, solution.weekly), 0.95)]
-    weight = np.cumsum(np.exp(-(depth**2) / 2) * np.gradient(grid))
-    low, high = np.interp([0.05, 0.95], weight / weight[-1], grid)
+    low, high = blurred(grid, rises, MISFIT * distrust(problem, solution, row))
+    earliest, latest = np.array(problem.given.get("tau", (-np.inf, np.inf))) / problem.slot
     return (
-        -np.inf if inside[0] == grid[0] else float(min(low, inside[0], best)),
-        np.inf if inside[-1] == grid[-1] else float(max(high, inside[-1], best)),
+        min(max(low, earliest), best) if np.isfinite(low) else low,
+        max(min(high, latest), best) if np.isfinite(high) else high,
     )
+
+
+def covariance(problem: Problem, solution: Solution) -> Array:
+    """From the curvature at the best point; huge for what the data leave open, and 0 for what is fixed."""
+    low, high = problem.bounds(solution.x, solution.form)
+    curvature = likelihood.normal_equations(solution.x, low < high, problem.data, solution.noise)[1]
+    inverse = np.linalg.inv(curvature / solution.noise.variance + 0.01 * np.eye(len(low)))
+    return np.asarray(inverse * np.outer(low < high, low < high))
 
 
 def standard_errors(problem: Problem, solution: Solution) -> Array:
-    """From the curvature at the best point; huge for what the data leave open, and 0 for what is fixed."""
-    low, high = problem.bounds(solution.x, solution.weekly)
-    rows = likelihood.linearised(solution.x, low < high, problem.data, solution.alpha, solution.rho)[1]
-    covariance = np.linalg.inv(rows @ rows.T / solution.variance + 0.01 * np.eye(len(rows)))
-    return np.asarray(np.sqrt(np.diag(covariance).clip(min=0)) * (low < high))
+    return np.asarray(np.sqrt(np.diag(covariance(problem, solution)).clip(min=0)))

@@ -1,9 +1,6 @@
-"""The bursts model's expected counts, its residuals, and a compiled local search.
+"""How far a point is from the data, and a local search.
 
-A point ``x`` holds the logarithms of the background, the scale, the initial prevalence, λ and μ; then the
-calendar factors' coefficients; then τ, log β and log fade for each trigger. Time is counted in slots.
-
-The residuals are those of the negative binomial deviance, with variance σ²·(m + α·m²) at mean m. Their
+A count with mean m has the variance σ²·(m + α·m²), so each residual has σ². Their
 correlation ρ from one slot to the next is taken out, so that a slow swing is no evidence for a trigger.
 """
 
@@ -14,82 +11,38 @@ import numpy as np
 
 from abm.support.arrays import Array
 from abm.support.compiled import helper, kernel
-from fitting.paper.riccati import advance
-
-BACKGROUND, SCALE, INITIAL, LAM, MU, CALENDAR = range(6)
+from fitting.triggers.curve import Data, Slopes, expected, first_knot, first_trigger, linearised
 
 
-class Data(NamedTuple):
-    counts: Array  # NaN where missing
-    edges: Array
-    calendar: Array  # [slot, coefficient] of the logarithm of the time-of-day and weekday factors
-    zealots: float
-    pieces: int  # in each piece of a slot, the broadcasts are held at their mean strength
-
-
-@kernel
-def aware_time(x: Array, data: Data) -> Array:
-    """The integral of the prevalence over each slot."""
-    triggers = x[CALENDAR + data.calendar.shape[1] :]
-    taus, betas, fades = triggers[0::3], np.exp(triggers[1::3]), np.exp(triggers[2::3])
-    strengths, kept, means = np.zeros(len(taus)), np.zeros(len(taus)), np.zeros(len(taus))
-    p, lam, mu = math.exp(x[INITIAL]), math.exp(x[LAM]), math.exp(x[MU])
-    areas, known, onset = np.zeros(len(data.counts)), -1.0, -np.inf
-    for slot in range(len(areas)):
-        time, width = data.edges[slot], (data.edges[slot + 1] - data.edges[slot]) / data.pieces
-        for piece in range(1, data.pieces + 1):
-            end = data.edges[slot] + piece * width if piece < data.pieces else data.edges[slot + 1]
-            while time < end:
-                if onset <= time:
-                    started, onset = onset, np.inf
-                    for k in range(len(taus)):
-                        if started <= taus[k] <= time:
-                            strengths[k] = betas[k]
-                        elif taus[k] > time:
-                            onset = min(onset, taus[k])
-                span = min(end, onset) - time
-                if abs(span - known) > 1e-9 * span:
-                    known = span
-                    for k in range(len(taus)):
-                        kept[k], means[k] = (
-                            math.exp(-span / fades[k]),
-                            -math.expm1(-span / fades[k]) * fades[k] / span,
-                        )
-                up = 0.0
-                for k in range(len(taus)):
-                    up += strengths[k] * means[k]
-                    strengths[k] = strengths[k] * kept[k] if strengths[k] > 1e-30 else 0.0
-                p, area = advance(p, span, lam, mu, data.zealots, up, 0.0)
-                p, time = max(p, 1e-100), min(end, onset)
-                areas[slot] += area
-    return areas
+class Noise(NamedTuple):
+    alpha: float
+    rho: float
+    variance: float  # σ²
+    drift: float  # the standard deviation of the log background's step from knot to knot
 
 
 @helper
-def _factors(x: Array, data: Data) -> Array:
-    logs = np.zeros(len(data.counts))
-    for slot in range(len(logs)):
-        for j in range(data.calendar.shape[1]):
-            logs[slot] += data.calendar[slot, j] * x[CALENDAR + j]
-    return np.exp(logs)
+def _residual(y: float, m: float, alpha: float) -> float:
+    """Poisson's deviance residual, shrunk as the transform that steadies the variance shrinks the gap in √count.
+
+    So it is right for single digits, and is a gap in logarithms for millions. The negative binomial's own deviance
+    flattens out below the mean, where correlated noise would reward a curve that stays far too high.
+    """
+    gap = math.sqrt(y) - math.sqrt(m)
+    if abs(gap) < 1e-5 * math.sqrt(m):
+        return 2 * gap / math.sqrt(1 + alpha * m)
+    deviance = 2 * (y * math.log1p((y - m) / m) - (y - m) if y > 1e-9 * m else m)
+    steadied = math.asinh(math.sqrt(alpha * y)) - math.asinh(math.sqrt(alpha * m))
+    return math.sqrt(max(deviance, 0.0) / alpha) * steadied / abs(gap)
 
 
 @kernel
-def expected(x: Array, data: Data) -> Array:
-    posts: Array = math.exp(x[BACKGROUND]) * np.diff(data.edges) + math.exp(x[SCALE]) * aware_time(x, data)
-    return np.asarray(_factors(x, data) * posts)
-
-
-@kernel
-def deviance_residuals(counts: Array, means: Array, alpha: float) -> Array:
+def residuals_of(counts: Array, means: Array, alpha: float) -> Array:
     """0 where the count is missing."""
     residuals = np.zeros(len(counts))
     for slot in range(len(counts)):
-        y, m = counts[slot], means[slot]
-        if y >= 0:
-            deviance = -(y + 1 / alpha) * math.log1p((y - m) / (m + 1 / alpha))
-            deviance += y * math.log(y / m) if y > 0 else 0.0
-            residuals[slot] = math.copysign(math.sqrt(max(2 * deviance, 0.0)), y - m)
+        if counts[slot] >= 0:
+            residuals[slot] = _residual(counts[slot], means[slot], alpha)
     return residuals
 
 
@@ -97,80 +50,126 @@ def deviance_residuals(counts: Array, means: Array, alpha: float) -> Array:
 def whiten(residuals: Array, counts: Array, rho: float) -> Array:
     """What is new in each residual, given the one before it."""
     fresh, gain = residuals.copy(), 1 / math.sqrt(1 - rho * rho)
-    for slot in range(1, len(counts)):
+    for slot in range(1, len(residuals)):
         if counts[slot] >= 0 and counts[slot - 1] >= 0:
             fresh[slot] = (residuals[slot] - rho * residuals[slot - 1]) * gain
     return fresh
 
 
 @kernel
-def squares(points: Array, data: Data, alpha: float, rho: float) -> Array:
-    """The sum of squared residuals at each row of ``points``."""
-    sums = np.empty(len(points))
-    for row in range(len(points)):
-        residuals = deviance_residuals(data.counts, expected(points[row], data), alpha)
-        sums[row] = np.square(whiten(residuals, data.counts, rho)).sum()
-    return sums
+def roughness(x: Array, data: Data) -> float:
+    """The sum of the drift's squared steps. It starts from 0, so the background is that at the start."""
+    total, before = 0.0, 0.0
+    for j in range(first_knot(data), first_trigger(data)):
+        total, before = total + (x[j] - before) ** 2, x[j]
+    return total
 
 
 @kernel
-def linearised(x: Array, free: Array, data: Data, alpha: float, rho: float) -> tuple[Array, Array]:
-    """The residuals, and their derivatives with a row for each entry of ``x``."""
-    areas, factors, scale = aware_time(x, data), _factors(x, data), math.exp(x[SCALE])
-    background = math.exp(x[BACKGROUND]) * np.diff(data.edges)
-    means = factors * (background + scale * areas)
-    residuals = deviance_residuals(data.counts, means, alpha)
-    slopes = np.zeros(len(means))
-    for slot in range(len(means)):
-        variance, gap = means[slot] * (1 + alpha * means[slot]), data.counts[slot] - means[slot]
-        if data.counts[slot] >= 0:
-            slopes[slot] = (
-                -gap / variance / residuals[slot] if abs(residuals[slot]) > 1e-3 else -(variance**-0.5)
-            )
-    rows, moved = np.zeros((len(x), len(means))), x.copy()
+def sum_of_squares(x: Array, data: Data, noise: Noise) -> float:
+    """Of the residuals, and of the drift's steps."""
+    fresh = whiten(residuals_of(data.counts, expected(x, data), noise.alpha), data.counts, noise.rho)
+    total = np.dot(fresh, fresh) + roughness(x, data) * noise.variance / noise.drift**2
+    return float(total if math.isfinite(total) else np.inf)
+
+
+@kernel
+def _products(slopes: Slopes, residuals: Array) -> tuple[Array, Array]:
+    values, offsets, firsts = slopes
+    gradient, curvature = np.zeros(len(firsts)), np.zeros((len(firsts), len(firsts)))
+    for i in range(len(firsts)):
+        one = values[offsets[i] : offsets[i + 1]]
+        gradient[i] = np.dot(one, residuals[firsts[i] : firsts[i] + len(one)]) if len(one) else 0.0
+        for j in range(i + 1 if len(one) else 0):
+            other = values[offsets[j] : offsets[j + 1]]
+            first, last = max(firsts[i], firsts[j]), min(firsts[i] + len(one), firsts[j] + len(other))
+            if first < last:
+                curvature[i, j] = curvature[j, i] = np.dot(
+                    one[first - firsts[i] : last - firsts[i]], other[first - firsts[j] : last - firsts[j]]
+                )
+    return gradient, curvature
+
+
+@kernel
+def normal_equations(x: Array, free: Array, data: Data, noise: Noise) -> tuple[Array, Array]:
+    """Half the gradient of :func:`sum_of_squares`, and half its curvature by Gauss and Newton."""
+    means, slopes = linearised(x, free, data)
+    residuals = residuals_of(data.counts, means, noise.alpha)
+    chain = (residuals_of(data.counts, means * 1.001, noise.alpha) - residuals) / (means * 0.001)
     for j in range(len(x)):
-        if not free[j]:
-            continue
-        if j <= SCALE:
-            change = factors * (background if j == BACKGROUND else scale * areas)
-        elif CALENDAR <= j < CALENDAR + data.calendar.shape[1]:
-            change = means * data.calendar[:, j - CALENDAR]
-        else:
-            moved[j] = x[j] + 1e-5
-            change = factors * scale * (aware_time(moved, data) - areas) / 1e-5
-            moved[j] = x[j]
-        change = whiten(slopes * change, data.counts, rho)
-        for slot in range(len(means)):
-            rows[j, slot] = change[slot]
-    return whiten(residuals, data.counts, rho), rows
+        row, first = slopes.values[slopes.offsets[j] : slopes.offsets[j + 1]], slopes.firsts[j]
+        fresh = whiten(row * chain[first : first + len(row)], data.counts[first:], noise.rho)
+        for slot in range(len(row)):
+            row[slot] = fresh[slot]
+    gradient, curvature = _products(slopes, whiten(residuals, data.counts, noise.rho))
+    weight = noise.variance / noise.drift**2
+    for j in range(first_knot(data), first_trigger(data)):
+        gradient[j] += weight * x[j]
+        curvature[j, j] += weight
+        if j > first_knot(data):
+            gradient[j] -= weight * x[j - 1]
+            gradient[j - 1] += weight * (x[j - 1] - x[j])
+            curvature[j - 1, j - 1] += weight
+            curvature[j, j - 1] -= weight
+            curvature[j - 1, j] -= weight
+    return gradient, curvature
 
 
+@kernel
+def _damped_step(gradient: Array, curvature: Array, free: Array, damping: float, floor: float) -> Array:
+    """For the ``free`` entries, by Cholesky's method; NaN if there is none."""
+    size = len(free)
+    lower, step = np.zeros((size, size)), np.zeros(size)
+    for i in range(size):
+        for j in range(i + 1):
+            rest = curvature[free[i], free[j]]
+            rest += damping * (0.01 * rest + floor) if i == j else 0.0
+            if j > 50:
+                rest -= np.dot(lower[i, :j], lower[j, :j])
+            for k in range(0 if j > 50 else j):
+                rest -= lower[i, k] * lower[j, k]
+            lower[i, j] = math.sqrt(rest) if i == j else rest / lower[j, j]
+        step[i] = gradient[free[i]]
+        for k in range(i):
+            step[i] -= lower[i, k] * step[k]
+        step[i] /= lower[i, i]
+    for i in range(size - 1, -1, -1):
+        step[i] /= lower[i, i]
+        for k in range(i):
+            step[k] -= lower[i, k] * step[i]
+    return step
+
+
+@kernel
 def polish(
-    x: Array, low: Array, high: Array, data: Data, alpha: float, rho: float, rounds: int
+    start: Array, low: Array, high: Array, data: Data, noise: Noise, rounds: int
 ) -> tuple[Array, float]:
     """Levenberg–Marquardt within bounds. Returns the point and its sum of squares.
 
     A fit takes thousands of these, and SciPy's version spends more time between evaluations than in them.
     """
-    x, damping = x.clip(low, high), 1e-3
-    best = float(squares(x[None], data, alpha, rho)[0])
+    x, movable, free = start.copy(), np.zeros(len(start), np.bool_), np.zeros(len(start), np.int64)
+    for j in range(len(x)):
+        x[j], movable[j] = min(max(x[j], low[j]), high[j]), low[j] < high[j]
+    best, damping, slots = sum_of_squares(x, data, noise), 1e-3, len(data.counts)
     for _ in range(rounds):
-        residuals, rows = linearised(x, low < high, data, alpha, rho)
-        gradient = rows @ residuals
-        free = (low < high) & ~((x <= low) & (gradient > 0)) & ~((x >= high) & (gradient < 0))
-        curvature = np.einsum("it,jt->ij", rows[free], rows[free])
-        if not (free.any() and np.isfinite(curvature).all()):
-            break
-        stiffness = np.diag(0.01 * np.diag(curvature) + best / len(residuals) + 1e-12)
-        before = best
-        for _ in range(12):
-            trial = x.copy()
-            trial[free] -= np.linalg.solve(curvature + damping * stiffness, gradient[free])
-            trial = trial.clip(np.maximum(low, x - 3), np.minimum(high, x + 3))
-            if (value := float(squares(trial[None], data, alpha, rho)[0])) < best:
+        (gradient, curvature), before, size = normal_equations(x, movable, data, noise), best, 0
+        for j in range(len(x)):
+            if movable[j] and (x[j] > low[j] if gradient[j] > 0 else x[j] < high[j]):
+                free[size], size = j, size + 1
+        for _ in range(8 if size else 0):
+            step, trial = (
+                _damped_step(gradient, curvature, free[:size], damping, best / slots + 1e-12),
+                x.copy(),
+            )
+            for i in range(size):
+                j = free[i]
+                trial[j] = min(max(x[j] - step[i], low[j], x[j] - 3), high[j], x[j] + 3)
+            value = sum_of_squares(trial, data, noise) if math.isfinite(step.sum()) else np.inf
+            if value < best:
                 x, best, damping = trial, value, max(damping / 5, 1e-6)
                 break
-            damping *= 6
-        if before - best <= 0.003 * best / len(residuals):
+            damping *= 8
+        if not before - best > 0.01 * best / slots:
             break
     return x, best

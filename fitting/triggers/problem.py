@@ -1,20 +1,36 @@
 """A series made ready for the bursts model: its bounds, its noise, and the score of a solution."""
 
-from collections.abc import Mapping
+import math
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from abm.support.arrays import Array
-from abm.support.errors import InputError
 from abm.support.threads import checkpoint
 from fitting.series.counts import Counts
-from fitting.swarms.ranges import narrowed
-from fitting.triggers import calendar, likelihood
-from fitting.triggers.likelihood import CALENDAR, Data
+from fitting.swarms.ranges import Ranges
+from fitting.triggers import calendar, curve, likelihood
+from fitting.triggers.curve import BEFORE, HEAVINESS, LAM, LEAD, MU, OFF, ROW, TAU, Data
+from fitting.triggers.likelihood import Noise
+from fitting.triggers.ranges import default_ranges
+from fitting.triggers.resolution import resolution
 
 SHARED_NAMES = ("background", "scale", "initial", "lambda", "mu")
+_MOST_CORRELATION = 0.5  # in series of up to 150 slots
+_LOWEST_BUILD_UP = 0.03  # of the height at the onset
+# Prices, in units of ln T − 1. docs/accuracy.md says on which series they were chosen.
+_TRIGGER_PRICE = 2  # the first pays twice
+_MINOR_PRICE = 3  # for each factor e by which its rise is lower than the highest
+_LEAD_PRICE = 1.5  # plus the logarithm of the lead in slots
+_GROWTH_PRICE = 3
+
+
+class Form(NamedTuple):
+    """Which of the optional parts of the background are on."""
+
+    weekly: bool = False
+    drifting: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,149 +38,169 @@ class Solution:
     """A point, the noise that goes with it, and its score: −2 log-likelihood plus a price for each parameter."""
 
     x: Array
-    weekly: bool
-    alpha: float
-    rho: float
-    variance: float
+    form: Form
+    noise: Noise
     score: float
 
 
 class Problem:
-    """Inside, time is counted in slots, and posts in ``unit``s."""
+    """Inside, time is counted in slots, and posts in ``unit``s. ``given`` has the ranges that the user set.
 
-    def __init__(self, counts: Counts, bounds: Mapping[str, Any], fixed: Mapping[str, Any]) -> None:
-        self.counts, self.seen = counts, counts.observed
+    In a stretch of a series of ``whole_size``, a trigger costs more, since its onset is picked from all of that.
+    """
+
+    def __init__(self, counts: Counts, given: Ranges, pieces: int = 4, whole_size: int = 0) -> None:
+        self.counts, self.seen, self.given = counts, counts.observed, given
         self.size = int(self.seen.sum())
+        self.price = math.log(self.size) - 1  # of a parameter
+        self._surcharge = 2 * _TRIGGER_PRICE * math.log(max(whole_size / self.size, 1))
         self.slot = float(counts.elapsed[-1] / len(counts))
         values = counts.values[self.seen]
-        self.unit, self._least_variance = _resolution(values)
-        # Noise with a long memory would look just like bursts, and explain them away. So it may remember
-        # a hundredth of the window, however that is binned; what lasts longer must be in the model.
-        # Runs of zeros only seem correlated.
-        longest = np.clip(np.exp(-100 / len(counts)), 0.2, 0.95) * max(
-            0.0, 1 - 3 * float(np.mean(values == 0))
-        )
-        self._correlations = np.linspace(0, longest, 7)
-        daily, weekly = calendar.time_of_day(counts), calendar.weekday(counts)
-        if daily.shape[1] > self.size / 3:
-            daily = daily[:, : self.size // 3]
+        self.unit, self._least_variance = resolution(values)
+        # Noise with a long memory would look just like bursts, and explain them away. Runs of zeros only seem
+        # correlated.
+        longest = np.clip(np.exp(-100 / len(counts)), _MOST_CORRELATION, 0.95)
+        self._correlations = np.linspace(0, longest * max(0.0, 1 - 3 * float(np.mean(values == 0))), 9)
+        daily, weekly = calendar.time_of_day(counts)[:, : self.size // 3], calendar.weekday(counts)
         self.daily_columns, self.weekly_columns = daily.shape[1], weekly.shape[1]
-        self.first_trigger = CALENDAR + daily.shape[1] + weekly.shape[1]
-
-        span, peak = float(counts.elapsed[-1]), float(values.max()) / self.slot
-        rate = (1e-5 / span, 20 / self.slot)
-        defaults = {
-            "background": (1e-4 * values.mean() / self.slot, 2 * peak),
-            "scale": (1e-3 * peak, 1e4 * peak),
-            "initial": (1e-7, 1.0),
-            "lambda": rate,
-            "mu": rate,
-            "tau": (0.0, span - 0.2 * self.slot),
-            "beta": (1e-10 / self.slot, 3 / self.slot),  # any stronger, and slots could not show the rise
-            "fade": (0.1 * self.slot, 30 * span),
-            "zealots": (0.5, 0.5),
-        }
-        self.ranges = narrowed(defaults, {"zealots": 0.999, "initial": 1.0}, counts, bounds, fixed)
-        zealots, highest = self.ranges["zealots"]
-        if zealots != highest:
-            raise InputError(
-                "The bursts model cannot tell the zealots from the rates; fix them, do not bound them."
-            )
-        self.ranges["initial"] = (
-            min(self.ranges["initial"][0], 1 - zealots),
-            min(self.ranges["initial"][1], 1 - zealots),
+        self._memory = max(1 / self.slot, 1) if self.daily_columns else 1  # in slots
+        self.ranges = default_ranges(counts, given)
+        edges, columns = counts.elapsed / self.slot, np.ascontiguousarray(np.hstack((daily, weekly)))
+        self.data = Data(
+            counts.values / self.unit,
+            edges,
+            curve.cut(edges, pieces),
+            columns,
+            *calendar.drift(counts),
+            self.ranges["zealots"][0],
         )
-        pieces = 4 if len(counts) <= 600 else 2
-        columns = np.ascontiguousarray(np.hstack((daily, weekly)))
-        self.data = Data(counts.values / self.unit, counts.elapsed / self.slot, columns, zealots, pieces)
+        self.first_knot, self.first_trigger = curve.first_knot(self.data), curve.first_trigger(self.data)
+        self.may_drift, self.may_lead = self.ranges["drift"][1] > 0, self.ranges["lead"][1] > 0
+        self._must_lead = "lead" in given and self.ranges["lead"][0] > 0
+        self._shared = np.array([self._inside(name) for name in SHARED_NAMES]).T
+        heaviness, before = 1 / np.array(self.ranges["tail"])[::-1], np.log([_LOWEST_BUILD_UP, 1])
+        self._row = np.array(
+            [*map(self._inside, ("tau", "beta", "fade")), heaviness, before, self._inside("lead")]
+        ).T
 
     def units(self, name: str) -> float:
         """What turns a value from inside into the user's units."""
-        posts, rate = self.unit / self.slot, 1 / self.slot
-        return {"background": posts, "scale": posts, "initial": 1.0, "tau": self.slot, "fade": self.slot}.get(
-            name, rate
-        )
+        posts, times = self.unit / self.slot, dict.fromkeys(("tau", "fade", "lead"), self.slot)
+        return ({"background": posts, "scale": posts, "initial": 1.0} | times).get(name, 1 / self.slot)
 
     def triggers(self, x: Array) -> Array:
-        """A view of ``x`` with a row of τ, log β and log fade for each trigger."""
-        return x[self.first_trigger :].reshape(-1, 3)
+        """A view of ``x`` with a row for each trigger."""
+        return x[self.first_trigger :].reshape(-1, ROW)
 
-    def bounds(self, x: Array, weekly: bool) -> tuple[Array, Array]:
-        def inside(name: str) -> Array:
-            pair = np.array(self.ranges[name]) / self.units(name)
-            return np.asarray(pair if name == "tau" else np.log(pair.clip(min=1e-14)))
+    def without(self, x: Array, row: int) -> Array:
+        return np.append(x[: self.first_trigger], np.delete(self.triggers(x), row, axis=0))
 
-        factors = [(-3, 3)] * self.daily_columns + [(-3 * weekly, 3 * weekly)] * self.weekly_columns
-        each = [inside(name) for name in ("tau", "beta", "fade")]
-        low, high = np.array([*map(inside, SHARED_NAMES), *factors, *each * len(self.triggers(x))], float).T
-        return low.copy(), high.copy()
+    def bounds(self, x: Array, form: Form) -> tuple[Array, Array]:
+        widths = np.repeat(
+            [3.0, 3 * form.weekly, 20 * form.drifting],
+            [self.daily_columns, self.weekly_columns, self.first_trigger - self.first_knot],
+        )
+        sudden = (self.triggers(x)[:, BEFORE] <= OFF) & (not self._must_lead)
+        ends = []
+        for side, sign in enumerate((-1, 1)):
+            rows = np.tile(self._row[side], (len(sudden), 1))
+            if side and "lead" not in self.given:
+                rows[:, LEAD] = np.clip(
+                    np.log(_room(self.triggers(x)[:, TAU]) / 3), self._row[0, LEAD], rows[:, LEAD]
+                )
+            rows[sudden, BEFORE], rows[sudden, LEAD] = OFF, 0
+            ends.append(np.concatenate((self._shared[side], sign * widths, rows.ravel())))
+        return ends[0], ends[1]
 
-    def polish(self, x: Array, like: Solution, rounds: int) -> tuple[Array, float]:
-        """Improve a point under another solution's noise."""
+    def polish(self, x: Array, like: Solution, rounds: int, held: Any = ()) -> tuple[Array, float]:
+        """Improve a point under another solution's noise. The entries ``held`` stay as they are."""
         checkpoint()
-        return likelihood.polish(x, *self.bounds(x, like.weekly), self.data, like.alpha, like.rho, rounds)
+        low, high = self.bounds(x, like.form)
+        held = np.array(held, int)
+        low[held] = high[held] = x.clip(low, high)[held]
+        return likelihood.polish(x, low, high, self.data, like.noise, rounds)
 
-    def settle(self, x: Array, like: Solution) -> Solution:
+    def settle(self, x: Array, like: Solution, held: Any = ()) -> Solution:
         """Improve the point and the noise in turn."""
-        for _ in range(4):
-            x = self.polish(x, like, 40)[0]
-            before, like = like, self.judge(x, like.weekly)
-            if (before.alpha, before.rho) == (like.alpha, like.rho):
+        for _ in range(3):
+            x = self.polish(x, like, 30, held)[0]
+            before, like = like.noise, self.judge(x, like.form)
+            if (before.alpha, before.rho) == (like.noise.alpha, like.noise.rho):
                 break
         return like
 
-    def freedom(self, x: Array, weekly: bool) -> int:
+    def freedom(self, x: Array, form: Form) -> int:
         """The observed slots, less the parameters. The contact rates and the scale count as two."""
-        used = 4 + self.daily_columns + weekly * self.weekly_columns + 3 * len(self.triggers(x))
-        return max(self.size - used, 1)
+        triggers = self.triggers(x)
+        used = 4 + self.daily_columns + form.weekly * self.weekly_columns + 3 * len(triggers)
+        used += (triggers[:, HEAVINESS] > 0).sum() + 2 * (triggers[:, BEFORE] > OFF).sum()
+        return max(self.size - int(used), 1)
 
-    def judge(self, x: Array, weekly: bool) -> Solution:
+    def judge(self, x: Array, form: Form) -> Solution:
         """Choose α, ρ and σ² by extended quasi-likelihood (Nelder and Pregibon, 1987)."""
         x = x.copy()
-        self.triggers(x)[:] = self.triggers(x)[np.argsort(self.triggers(x)[:, 0])]
-        counts, means = self.data.counts, likelihood.expected(x, self.data)
+        triggers = self.triggers(x)
+        triggers[:] = triggers[np.argsort(triggers[:, TAU])]
+        counts, means = self.data.counts, curve.expected(x, self.data)
         y, pairs = counts[counts > 0], np.append(False, self.seen[1:] & self.seen[:-1])
-        typical, freedom, rho = float(np.median(y)), self.freedom(x, weekly), self._correlations
-        best = (np.inf, 1.0, 0.0, 1.0)
-        for alpha in np.logspace(-2.5, 2.5, 11) / typical:
-            r = likelihood.deviance_residuals(counts, means, alpha)
-            now, last = r[pairs], np.roll(r, 1)[pairs]
-            sums = r[~pairs] @ r[~pairs] + (now @ now - 2 * rho * (now @ last) + rho**2 * (last @ last)) / (
-                1 - rho**2
-            )
-            least = self._least_variance(typical) / (typical * (1 + alpha * typical))
-            variance = np.maximum(sums / len(y) * self.size / freedom, least)
-            # The chance of a zero follows from its residual alone; a positive count's also from its spread.
-            fit = sums / variance + len(y) * np.log(variance) + pairs.sum() * np.log(1 - rho**2)
-            fit += np.log(y * (1 + alpha * y)).sum() + len(y) * (1 - freedom / self.size)
-            i = int(fit.argmin())
-            best = min(best, (float(fit[i]), float(alpha), float(rho[i]), float(variance[i])))
-        # An onset is picked from all the slots, so it is charged as two parameters.
-        price = (4 * len(self.triggers(x)) + weekly * self.weekly_columns) * (np.log(self.size) - 1)
-        return Solution(x, weekly, *best[1:], best[0] + price)
+        typical, freedom, rho = float(np.median(y)), self.freedom(x, form), self._correlations
+        alpha = np.logspace(-2.5, 2.5, 11)[:, None] / typical
+        r = np.array([likelihood.residuals_of(counts, means, each) for each in alpha[:, 0]])
+        now, last = r[:, pairs], r[:, np.roll(pairs, -1)]
+        lone, *sums = (
+            (a * b).sum(axis=1)[:, None]
+            for a, b in ((r[:, ~pairs],) * 2, (now, now), (now, last), (last, last))
+        )
+        total = lone + (sums[0] - 2 * rho * sums[1] + rho**2 * sums[2]) / (1 - rho**2)
+        least = self._least_variance(typical) / (typical * (1 + alpha * typical))
+        # A few counts among zeros cannot show that posts come in large clumps, which would explain any spike away.
+        most = len(y) ** 2 if 2 * len(y) < self.size else np.inf
+        variance = np.maximum(np.minimum(total / len(y) * self.size / freedom, most), least)
+        # The chance of a zero follows from its residual alone; a positive count's also from its spread.
+        fit = total / variance + len(y) * np.log(variance) + pairs.sum() * np.log(1 - rho**2)
+        fit += np.log(y * (1 + alpha * y)).sum(axis=1)[:, None] + len(y) * (1 - freedom / self.size)
+        i, j = np.unravel_index(np.nan_to_num(fit, nan=np.inf).argmin(), fit.shape)
+        noise = Noise(
+            float(alpha[i, 0]), float(rho[j]), float(variance[i, j]), self.ranges["drift"][1] or 1.0
+        )
+
+        price = (self._charges(x, means) + form.weekly * self.weekly_columns) * self.price
+        price += self._surcharge * len(triggers)
+        if form.drifting:  # each knot costs what the data sharpen its prior by
+            knots = self.first_trigger - self.first_knot - 2
+            wobble = noise.variance * (1 / typical + noise.alpha) * (1 + noise.rho) / (1 - noise.rho)
+            price += knots * np.log1p(noise.drift**2 * self.size / knots / wobble)
+            price += likelihood.roughness(x, self.data) / noise.drift**2
+        return Solution(x, form, noise, float(fit[i, j] + price))
+
+    def _charges(self, x: Array, means: Array) -> float:
+        """For the triggers, and for attention that grows by itself, in parameters."""
+        triggers = self.triggers(x)
+        growing = math.exp(x[LAM]) * (1 - self.data.zealots) > math.exp(x[MU])
+        leads = triggers[triggers[:, BEFORE] > OFF, LEAD].clip(min=0)  # the longer, the more like a drift
+        charges = (_LEAD_PRICE + leads).sum() + _GROWTH_PRICE * growing
+        if len(triggers):
+            # A rise that is low, beside the highest or the usual level, is more often the model's error.
+            rises = np.array([self._rise(x, means, row) for row in range(len(triggers))])
+            lowness = -np.log((rises / max(rises.max(), float(np.median(means)))).clip(0.03, 1))
+            charges += _TRIGGER_PRICE + (_TRIGGER_PRICE + _MINOR_PRICE * lowness).sum()
+        return float(charges)
+
+    def _rise(self, x: Array, means: Array, row: int) -> float:
+        """How far a trigger lifts the curve, at most to where that stands above the day, or the slots, before it."""
+        trigger, edges = self.triggers(x)[row], self.data.edges
+        lifted = means - curve.expected(self.without(x, row), self.data)
+        start = trigger[TAU] - 2 * math.exp(trigger[LEAD]) * (trigger[BEFORE] > OFF)
+        before = means[(edges[1:] <= start) & (edges[1:] > start - self._memory)]
+        risen = means[(lifted >= 0.8 * lifted.max()).argmax() :][:2].max()
+        return float(min(lifted.max(), risen - (before.max() if len(before) else means[0])))
+
+    def _inside(self, name: str) -> Array:
+        pair = np.array(self.ranges[name]) / self.units(name)
+        return np.asarray(pair if name == "tau" else np.log(pair.clip(min=1e-14)))
 
 
-def _resolution(values: Array) -> tuple[float, Any]:
-    """What counts as one post, and the least variance that a slot with some number of them can have.
-
-    Sparse counts vary at least as Poisson's law says. Others may be indices or averages, which vary less: down
-    to their rounding, or half a percent.
-    """
-    smallest = float(values[values > 0].min())
-    if np.mean(values <= smallest) > 0.1 and ((values == 0).any() or smallest == 1):
-        return smallest, _poisson_variance
-    if not (values % 1).any():
-        return 1.0, _rounding_variance
-    return min(smallest, float(np.median(values)) / 100 or smallest), _relative_variance
-
-
-def _poisson_variance(count: float) -> float:
-    return count
-
-
-def _relative_variance(count: float) -> float:
-    return (0.005 * count) ** 2
-
-
-def _rounding_variance(count: float) -> float:
-    return max(1 / 12, _relative_variance(count))
+def _room(onsets: Array) -> Array:
+    """The time since the onset before each, or since the start. A build-up that began earlier is a background."""
+    earlier = np.where(onsets < onsets[:, None], onsets, 0)
+    return np.asarray(np.maximum(onsets - earlier.max(axis=1, initial=0), 1))

@@ -1,8 +1,7 @@
-"""From searches to a :class:`Fit`: the number of triggers, their intervals and shares, and the doubts."""
+"""From a survey to a :class:`Fit`: curves, parameters and triggers in the user's units."""
 
-import itertools
-from collections.abc import Callable, Iterator, Mapping
-from functools import partial
+import math
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -10,203 +9,153 @@ import pandas as pd
 
 from abm.support.arrays import Array
 from abm.support.errors import InputError, whole
-from abm.support.threads import map_threads
 from fitting.paper.problem import paper_cost
 from fitting.results.findings import Trigger
 from fitting.results.fitted import Fit
-from fitting.results.summary import duration, when
+from fitting.results.summary import when
 from fitting.series.counts import Counts
-from fitting.swarms.repetitions import Attempt, Repetitions
+from fitting.swarms.repetitions import Repetitions
 from fitting.swarms.settings import Swarm
-from fitting.triggers import likelihood, starts
-from fitting.triggers.intervals import interval, standard_errors
-from fitting.triggers.likelihood import BACKGROUND, MU, SCALE
-from fitting.triggers.problem import SHARED_NAMES, Problem, Solution
-from fitting.triggers.search import Search, most_triggers
+from fitting.triggers import curve
+from fitting.triggers.curve import BACKGROUND, BEFORE, BETA, FADE, HEAVINESS, LAM, LEAD, OFF, ROW, SCALE, TAU
+from fitting.triggers.doubts import remarks_on, warnings_about
+from fitting.triggers.intervals import covariance
+from fitting.triggers.problem import SHARED_NAMES, Problem
+from fitting.triggers.ranges import given_ranges
+from fitting.triggers.stretches import LONGEST
+from fitting.triggers.survey import Dating, survey
 
 BURST_SWARM = Swarm(particles=24, iterations=30, patience=12)
-_CLOSE = 6.0  # scores nearer than this leave the choice open
-
-
-def _search(
-    problem: Problem, attempt: Attempt, wanted: int | None, report: Callable[[], None] | None
-) -> Search:
-    search = Search(problem, attempt.swarm, attempt.generator())
-    search.run(wanted, report or (lambda: None))
-    return search
+_ANTICIPATED = 0.05  # of a trigger's posts
 
 
 def fit_bursts(
     counts: Counts, wanted: int | None, bounds: Mapping[str, Any], fixed: Mapping[str, Any], work: Repetitions
 ) -> Fit:
-    problem = Problem(counts, bounds, fixed)
+    problem = Problem(counts, given_ranges(counts, bounds, fixed))
     if (
         wanted is not None
-        and (wanted := whole("triggers", wanted)) > (problem.size - problem.first_trigger) // 4
+        and (wanted := whole("triggers", wanted)) > (problem.size - problem.first_knot) // 4
     ):
         raise InputError(
             f"{wanted} triggers are too many for {problem.size} slots; ask for fewer, or use shorter slots."
         )
-    total = work.count * (most_triggers(problem) if wanted is None else wanted) + 1
-    done = itertools.count(1)
-    report = None if work.workers.scheduler is not None else lambda: work.progress(next(done), total)
-    searches = list(work.run(partial(_search, wanted=wanted, report=report), problem))
-    best = {
-        count: min(
-            (each.best[count] for each in searches if count in each.best), key=lambda solution: solution.score
+    found = survey(problem, wanted, work)
+    solution = found.solution
+    fine = Problem(counts, problem.given, pieces=32 if len(counts) <= LONGEST else 8)
+    if len(counts) <= LONGEST:
+        solution = fine.judge(
+            fine.polish(solution.x, solution, 10, _settled(fine, solution.x))[0], solution.form
         )
-        for count in range(max(len(each.best) for each in searches))
-    }
-    if wanted is not None and wanted not in best:
-        raise InputError(
-            f"There is no room for {wanted} separate onsets; widen the bounds of tau, or ask for fewer."
-        )
-    solution = best[min(best, key=lambda count: best[count].score) if wanted is None else wanted]
-    count = len(problem.triggers(solution.x))
+    x, points = _levelled(fine, solution.x), [_levelled(fine, each.x) for each, _ in found.repeats]
+    fitted, curves = _curve(fine, x), np.array([_curve(fine, each) for each in points])
+    errors = covariance(problem, solution)
     triggers = tuple(
-        map_threads(lambda row: _trigger(problem, solution, row), range(count), work.workers.jobs)
+        _trigger(fine, x, fitted, errors, row, dating) for row, dating in enumerate(found.datings)
     )
-    work.progress(total, total)
-
-    rivals = [(each.best[count], each.convergence) for each in searches if count in each.best]
-    curves = np.array([_curve(problem, rival.x) for rival, _ in rivals])
-    rows = [_parameters(problem, rival.x) | {"convergence": convergence} for rival, convergence in rivals]
-    fitted = _curve(problem, solution.x)
+    repeats = pd.DataFrame([_parameters(fine, each) for each in points]).assign(
+        convergence=[convergence for _, convergence in found.repeats], cost=paper_cost(counts.values, curves)
+    )
+    onsets = [", ".join(when(counts.moment(each), problem.slot) for each in own) for own in found.onsets]
+    scores = np.array(found.scores) - min(found.scores)
     return Fit(
         model="bursts",
         counts=counts,
         cost=float(paper_cost(counts.values, fitted)),
-        parameters=_parameters(problem, solution.x),
+        parameters=_parameters(fine, x),
         triggers=triggers,
         fitted=fitted,
-        baseline=_curve(problem, solution.x, without=range(count)),
-        repeats=pd.DataFrame(rows).assign(cost=paper_cost(counts.values, curves)).rename_axis(index="repeat"),
+        baseline=_curve(fine, x[: fine.first_trigger]),
+        repeats=repeats.rename_axis(index="repeat"),
         curves=curves,
-        undetermined=_undetermined(problem, solution),
-        evidence=_evidence(problem, best),
-        warnings=tuple(_warnings(problem, solution, fitted, wanted is None)),
-        remarks=tuple(_remarks(problem, solution, best, triggers)),
+        undetermined=_undetermined(problem, x, errors),
+        evidence=pd.DataFrame({"triggers": range(len(scores)), "score": scores, "onsets": onsets}),
+        warnings=tuple(warnings_about(problem, solution, fitted, found.is_crowded and wanted is None)),
+        remarks=tuple(remarks_on(problem, solution, found.scores, triggers)),
         swarm=work.swarm,
         settings={
             "bounds": {name: list(pair) for name, pair in problem.ranges.items()},
             "triggers": wanted,
             "time_of_day": problem.daily_columns > 0,
-            "weekday": solution.weekly,
-            "correlation": solution.rho,
+            "weekday": solution.form.weekly,
+            "drift": solution.form.drifting,
+            "correlation": solution.noise.rho,
         },
         seed=work.seed,
     )
 
 
+def _settled(problem: Problem, x: Array) -> list[int]:
+    """The entries that :func:`plainest` has decided."""
+    return [LAM, *(index for index in range(problem.first_trigger + HEAVINESS, len(x), ROW) if not x[index])]
+
+
 def _levelled(problem: Problem, x: Array) -> Array:
     """Scale the posts, where their size is free, so that the fit's total is the data's."""
-    (low, high), x = problem.bounds(x, True), x.copy()
-    shift = np.log(np.nansum(problem.data.counts) / likelihood.expected(x, problem.data)[problem.seen].sum())
-    x[[BACKGROUND, SCALE]] += shift
-    x[[BACKGROUND, SCALE]] = x.clip(low, high)[[BACKGROUND, SCALE]]
+    x, shift = x.copy(), np.log(np.nansum(problem.counts.values) / _curve(problem, x)[problem.seen].sum())
+    for index in (BACKGROUND, SCALE):
+        name = SHARED_NAMES[index]
+        limits = np.array(problem.given.get(name, (0, np.inf))) / problem.units(name)
+        x[index] = np.clip(x[index] + shift, *np.log(limits.clip(min=1e-14)))
     return x
 
 
-def _curve(problem: Problem, x: Array, without: Any = ()) -> Array:
-    x = _levelled(problem, x)
-    problem.triggers(x)[list(without), 1] = -700
-    return likelihood.expected(x, problem.data._replace(pieces=32)) * problem.unit
-
-
-def _names(problem: Problem, x: Array) -> dict[str, int]:
-    """Each reported parameter's place in the point."""
-    numbered = [
-        f"{name}_{i + 1}" for i in range(len(problem.triggers(x))) for name in ("tau", "beta", "fade")
-    ]
-    places = [*range(len(SHARED_NAMES)), *range(problem.first_trigger, len(x))]
-    return dict(zip([*SHARED_NAMES, *numbered], places, strict=True))
+def _curve(problem: Problem, x: Array) -> Array:
+    return curve.expected(x, problem.data) * problem.unit
 
 
 def _parameters(problem: Problem, x: Array) -> dict[str, float]:
-    x = _levelled(problem, x)
-    return {"zealots": problem.data.zealots} | {
-        name: float(x[i] if name.startswith("tau") else np.exp(x[i])) * problem.units(name.split("_")[0])
-        for name, i in _names(problem, x).items()
-    }
+    values = {name: math.exp(x[i]) * problem.units(name) for i, name in enumerate(SHARED_NAMES)}
+    for number, row in enumerate(problem.triggers(x).tolist(), 1):
+        beta, slot = math.exp(row[BETA]) / problem.slot, problem.slot
+        own = {"tau": row[TAU] * slot, "beta": beta, "fade": math.exp(row[FADE]) * slot}
+        if row[HEAVINESS]:
+            own["tail"] = 1 / row[HEAVINESS]
+        if row[BEFORE] > OFF:
+            own |= {"lead": math.exp(row[LEAD]) * slot, "before": beta * math.exp(row[BEFORE])}
+        values |= {f"{name}_{number}": value for name, value in own.items()}
+    return {"zealots": problem.data.zealots} | values
 
 
-def _undetermined(problem: Problem, solution: Solution) -> tuple[str, ...]:
+def _undetermined(problem: Problem, x: Array, errors: Array) -> tuple[str, ...]:
     """Those not known to within a factor of three. The zealots only rescale the others."""
-    errors = standard_errors(problem, solution)
-    loose = [name for name, i in _names(problem, solution.x).items() if 1.645 * errors[i] > np.log(3)]
-    return ("zealots", *(name for name in loose if name in SHARED_NAMES or name.startswith("beta")))
+    places = dict(enumerate(SHARED_NAMES))
+    places |= {
+        index: f"beta_{i}" for i, index in enumerate(range(problem.first_trigger + BETA, len(x), ROW), 1)
+    }
+    return ("zealots", *(name for i, name in places.items() if 1.645**2 * errors[i, i] > np.log(3) ** 2))
 
 
-def _trigger(problem: Problem, solution: Solution, row: int) -> Trigger:
-    index, moment = problem.first_trigger + 3 * row, problem.counts.moment
-    step = float(np.clip(standard_errors(problem, solution)[index] / 2, 0.01, 0.15))
-    # An earlier onset with a slower rise, or a later one with a faster, may fit as well.
-    others = [starts.rebuilt(problem, solution.x, mu) for mu in (5, 1, 0.3)]
-    for slower, x in enumerate(others):
-        x[index] -= 0.3 * slower
-    ends = interval(problem, solution, index, step, len(problem.counts) / 3, others)
-    low, high = (moment(end * problem.slot) if np.isfinite(end) else None for end in ends)
-    shortest, longest = interval(problem, solution, index + 2, 0.4, np.log(10))
-    whole_fit, rest = (_curve(problem, solution.x, without)[problem.seen].sum() for without in ((), [row]))
+def _trigger(problem: Problem, x: Array, fitted: Array, errors: Array, row: int, dating: Dating) -> Trigger:
+    own, moment, slot, seen = (
+        problem.triggers(x)[row].tolist(),
+        problem.counts.moment,
+        problem.slot,
+        problem.seen,
+    )
+    onset, heaviness, builds_up = own[TAU] * slot, own[HEAVINESS], own[BEFORE] > OFF
+    lifted = (fitted - _curve(problem, problem.without(x, row))) / fitted[seen].sum() * seen
+    share, before = max(0.0, float(lifted.sum())), 0.0
+    if builds_up:  # in the onset's own slot, the build-up goes on as in the slot before
+        edges = problem.data.edges
+        at = int(np.clip(np.searchsorted(edges, own[TAU]) - 1, 1, len(lifted) - 1))
+        before = float(np.clip(lifted[:at].sum() + lifted[at - 1] * (own[TAU] - edges[at]), 0, share))
+    stretched = math.expm1(heaviness) / heaviness if heaviness else 1.0
+    places = problem.first_trigger + ROW * row + np.array([FADE, HEAVINESS])
+    slopes = np.array(
+        [1, 0.5 + heaviness / 12 if heaviness else 0]
+    )  # of the logarithm of the time to fall by e
+    known = 1.645**2 * slopes @ errors[np.ix_(places, places)] @ slopes < np.log(10) ** 2
     return Trigger(
-        onset=moment(solution.x[index] * problem.slot),
-        low=low,
-        high=high,
-        share=max(0.0, float(1 - rest / whole_fit)),
-        fade=float(np.exp(solution.x[index + 2]) * problem.slot) if np.isfinite(longest - shortest) else None,
+        onset=moment(onset),
+        low=moment(min(dating.low, onset)) if np.isfinite(dating.low) else None,
+        high=moment(max(dating.high, onset)) if np.isfinite(dating.high) else None,
+        share=share,
+        fade=math.exp(own[FADE]) * stretched * slot if known else None,
+        tail=1 / heaviness if heaviness else None,
+        lead=math.exp(own[LEAD]) * slot if builds_up else None,
+        share_before=before,
+        share_after=share - before,
+        anticipated=before > _ANTICIPATED * share,
+        evidence=dating.evidence,
     )
-
-
-def _evidence(problem: Problem, best: dict[int, Solution]) -> pd.DataFrame:
-    least, moment = min(each.score for each in best.values()), problem.counts.moment
-    onsets = [
-        [when(moment(tau * problem.slot)) for tau in problem.triggers(each.x)[:, 0]] for each in best.values()
-    ]
-    scores = [each.score - least for each in best.values()]
-    return pd.DataFrame({"triggers": list(best), "score": scores, "onsets": list(map(", ".join, onsets))})
-
-
-def _warnings(problem: Problem, solution: Solution, fitted: Array, chosen: bool) -> Iterator[str]:
-    counts, seen = problem.data.counts, problem.seen
-    residuals = likelihood.deviance_residuals(counts, fitted / problem.unit, solution.alpha)
-    correlation = (
-        residuals[1:] @ residuals[:-1] / max(residuals @ residuals, problem.size * solution.variance / 2)
-    )
-    if correlation > max(0.5, 3 / np.sqrt(problem.size)):
-        yield (
-            f"The model does not describe the data fully: it stays above or below them for long stretches (the "
-            f"residuals' correlation is {correlation:.1f}). Sharp onsets are still dated, but shares and "
-            "fade times are rough."
-        )
-    fresh = likelihood.whiten(residuals, counts, solution.rho) / np.sqrt(solution.variance)
-    if (far := np.abs(fresh) > np.sqrt(2 * np.log(problem.size)) + 1.3).any():
-        worst = when(problem.counts.moment(problem.counts.elapsed[np.abs(fresh).argmax()]))
-        yield f"The model does not describe {far.sum()} of the slots, above all that at {worst}."
-    if (
-        np.abs(fitted - problem.counts.values)[seen].sum() > 0.5 * fitted[seen].sum()
-        and np.nanmean(counts) > 5
-    ):
-        yield "The model does not describe the data well: it misses the typical slot by more than half."
-    if chosen and len(problem.triggers(solution.x)) == most_triggers(problem) > 1:
-        yield f"The search stops at {most_triggers(problem)} triggers, and there may be more; try a shorter window."
-
-
-def _remarks(
-    problem: Problem, solution: Solution, best: dict[int, Solution], triggers: tuple[Trigger, ...]
-) -> Iterator[str]:
-    factors = ["time-of-day"] * (problem.daily_columns > 0) + ["weekday"] * solution.weekly
-    if factors:
-        yield f"The fit includes a {' and a '.join(factors)} factor."
-    if rivals := [
-        str(count)
-        for count, each in best.items()
-        if each is not solution and each.score < solution.score + _CLOSE
-    ]:
-        yield f"The data allow {' or '.join(rivals)} triggers as well; the intervals assume {len(triggers)}."
-    if len(triggers) == 1 and triggers[0].fade is not None:
-        # One burst has two time scales, and looks the same whichever of them belongs to the broadcast.
-        fade, relaxation = np.exp(solution.x[-1]), np.exp(-solution.x[MU])
-        swapped = problem.settle(starts.rebuilt(problem, solution.x, 1 / fade, relaxation), solution)
-        if swapped.score < solution.score + _CLOSE / 2 and abs(swapped.x[-1] - solution.x[-1]) > np.log(2):
-            other = duration(np.exp(swapped.x[-1]) * problem.slot, problem.counts)
-            yield f"A fade time of {other} fits as well, with the pace of contact changed to match."

@@ -1,6 +1,6 @@
 """The best solution for each number of triggers."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -9,13 +9,12 @@ from abm.support.arrays import Array
 from fitting.swarms.flight import minimize
 from fitting.swarms.settings import Swarm
 from fitting.triggers import likelihood, starts
-from fitting.triggers.problem import Problem, Solution
-
-_MOST = 10
+from fitting.triggers.curve import BEFORE, CALENDAR, HEAVINESS, LAM, MU, OFF, ROW, TAU
+from fitting.triggers.problem import Form, Problem, Solution
 
 
 def most_triggers(problem: Problem) -> int:
-    return int(np.clip((problem.size - problem.daily_columns) // 8, 1, _MOST))
+    return max((problem.size - problem.daily_columns) // 8, 1)
 
 
 @dataclass
@@ -28,28 +27,33 @@ class Search:
     best: dict[int, Solution] = field(default_factory=dict)
     convergence: float = 0.0
 
-    def run(self, wanted: int | None, report: Callable[[], None]) -> None:
+    def run(self, wanted: int | None) -> None:
         problem = self.problem
         points = list(starts.without_triggers(problem))
-        like = replace(problem.judge(points[0], weekly=False), rho=0.3)
-        self.offer(points, like, keep=3)
-        self.try_weekdays(0, points)
+        like = problem.judge(points[0], Form())
+        self.offer(points, replace(like, noise=like.noise._replace(rho=0.3)), keep=3)
+        self.try_forms(0, points)
         limit = most_triggers(problem) if wanted is None else wanted
-        while len(self.best) <= limit and (wanted is not None or len(self.best) <= self.leader() + 2):
-            if not self.add_one(self.best[len(self.best) - 1]):
+        for _ in range(2):  # the leader may change its shape, and so make room for another
+            while len(self.best) <= limit and (wanted is not None or len(self.best) <= self.leader() + 2):
+                if not self.add_one(self.best[len(self.best) - 1]):
+                    break
+                if len(self.best) <= 3:
+                    self.shake(len(self.best) - 1)
+            leader = self.leader()
+            for count in range(len(self.best) - 1, 0, -1):
+                if count >= (self.leader() if wanted is None else wanted) - 1:
+                    if count <= (self.leader() + 1 if wanted is None else wanted):
+                        self.shake(count)
+                    above = self.best[count]
+                    self.offer(
+                        [x for row in range(count) for x in dropped(problem, above.x, row)], above, keep=2
+                    )
+            if wanted is None and self.leader() < len(self.best) - 1:
+                self.add_one(self.best[self.leader()])
+            if wanted is not None or self.leader() <= leader:
                 break
-            if len(self.best) <= 3:
-                self.shake(len(self.best) - 1)
-            report()
-        for count in range(len(self.best) - 1, 0, -1):
-            if count >= (self.leader() if wanted is None else wanted) - 1:
-                self.shake(count)
-                above = self.best[count]
-                rows = range(problem.first_trigger, len(above.x), 3)
-                self.offer([np.delete(above.x, slice(row, row + 3)) for row in rows], above, keep=2)
-        if wanted is None and self.leader() < len(self.best) - 1:  # the leader may have changed its shape
-            self.add_one(self.best[self.leader()])
-        self.offer(points, replace(self.best[0], weekly=self.best[self.leader()].weekly), keep=2)
+        self.offer(points, replace(self.best[0], form=self.best[self.leader()].form), keep=2)
 
     def leader(self) -> int:
         return min(self.best, key=lambda count: self.best[count].score)
@@ -60,76 +64,148 @@ class Search:
         ranked = [x for x, _ in tried if self.is_apart(x)]
         for x in ranked[:keep]:
             solution = self.problem.settle(x, like)
-            solution = solution if self.is_apart(solution.x) else self.problem.judge(x, like.weekly)
+            solution = solution if self.is_apart(solution.x) else self.problem.judge(x, like.form)
             count = len(self.problem.triggers(x))
             if count not in self.best or solution.score < self.best[count].score:
                 self.best[count] = solution
         return ranked
 
     def is_apart(self, x: Array) -> bool:
-        return bool((np.diff(np.sort(self.problem.triggers(x)[:, 0])) >= starts.SEPARATION).all())
+        return bool((np.diff(np.sort(self.problem.triggers(x)[:, TAU])) >= starts.SEPARATION).all())
 
     def add_one(self, base: Solution) -> bool:
-        problem, points = self.problem, []
+        problem, sudden, awaited = self.problem, [], []
         for onset in starts.jumps(problem, base):
-            brief, lasting = (
-                starts.with_trigger(problem, base.x, onset, fade) for fade in (1.5, problem.size / 5)
-            )
-            points += [brief, lasting]
-            if len(problem.triggers(brief)) <= 3:
-                points.append(starts.rebuilt(problem, brief, mu=2, fade=4))
-        ranked = self.offer(points, base, keep=3)
+            sudden += [starts.with_trigger(problem, base.x, onset, fade) for fade in (1.5, problem.size / 10)]
+            if len(problem.triggers(base.x)) < 3:
+                sudden.append(starts.rebuilt(problem, sudden[-2], mu=2, fade=3))
+            if problem.may_lead:
+                awaited.append(
+                    starts.rebuilt(problem, starts.with_trigger(problem, base.x, onset, 3, lead=4), mu=2)
+                )
+        ranked = self.offer(sudden, base, keep=2)
+        self.offer(awaited, base, keep=1)
         count = len(problem.triggers(base.x)) + 1
         if count not in self.best:
-            apart = [x for x in points if self.is_apart(x)]
+            apart = [x for x in sudden if self.is_apart(x)]
             if not apart:
                 return False
-            self.best[count] = problem.judge(
-                apart[0].clip(*problem.bounds(apart[0], base.weekly)), base.weekly
-            )
+            self.best[count] = problem.judge(apart[0].clip(*problem.bounds(apart[0], base.form)), base.form)
         self.fly(self.best[count], ranked)
-        self.try_weekdays(count, [])
+        self.try_forms(count, [])
         return True
 
     def fly(self, solution: Solution, others: list[Array]) -> None:
         """A swarm that starts from the candidates, and from points scattered around the best of them."""
         problem, size = self.problem, self.swarm.particles
-        low, high = problem.bounds(solution.x, solution.weekly)
+        low, high = problem.bounds(solution.x, solution.form)
         width = high - low
         spread = np.where(width > 0, 0.5, 0.0)
-        spread[likelihood.CALENDAR : problem.first_trigger] *= 0.02
+        spread[CALENDAR : problem.first_trigger] *= 0.02
         points = solution.x + spread * self.rng.standard_normal((size, len(low)))
         for row, x in enumerate([solution.x, *others][: size // 2]):
             points[row] = x
-            problem.triggers(points[row])[:] = problem.triggers(x)[np.argsort(problem.triggers(x)[:, 0])]
+            problem.triggers(points[row])[:] = problem.triggers(x)[np.argsort(problem.triggers(x)[:, TAU])]
 
         def cost(positions: Array) -> Array:
-            return likelihood.squares(low + width * positions, problem.data, solution.alpha, solution.rho)
+            return np.array(
+                [likelihood.sum_of_squares(x, problem.data, solution.noise) for x in low + width * positions]
+            )
 
         flight = minimize(
             cost, ((points - low) / np.where(width > 0, width, 1)).clip(0, 1), self.swarm, self.rng
         )
         self.convergence = flight.convergence
-        scattered = points[-2:]
-        self.offer([low + width * flight.position, *scattered], solution, keep=2)
+        self.offer([low + width * flight.position, *points[-2:].clip(low, high)], solution, keep=1)
 
-    def try_weekdays(self, count: int, points: list[Array]) -> None:
-        """Switch the weekday factor the other way, and keep it so if the score is better."""
-        if self.problem.weekly_columns:
-            solution = self.best[count]
-            self.offer([solution.x, *points], replace(solution, weekly=not solution.weekly), keep=2)
+    def try_forms(self, count: int, points: list[Array]) -> None:
+        """Switch the weekday factor, and then the drift, the other way. Each stays so if the score is better."""
+        for part, possible in (("weekly", self.problem.weekly_columns), ("drifting", self.problem.may_drift)):
+            if possible:
+                solution = self.best[count]
+                form = solution.form._replace(**{part: not getattr(solution.form, part)})
+                self.offer([solution.x, *points], replace(solution, form=form), keep=1)
 
     def shake(self, count: int) -> None:
-        """Try other paces of contact, and each onset in the neighbouring slots."""
+        """Try other paces of contact; and each onset in the neighbouring slots, and with or without a build-up."""
         problem, solution = self.problem, self.best[count]
-        paces = [(5, None), (1, None), (0.3, 0.5), (0.08, 0.5)]
+        # A burst looks much the same whichever of its two time scales belongs to the broadcast.
+        slow = min(np.exp(-solution.x[MU]) + 2, problem.size)
+        paces = [(5, None), (1, None), (1, slow), (3, slow), (0.3, 0.5), (0.08, 0.5)]
         self.offer([starts.rebuilt(problem, solution.x, mu, fade) for mu, fade in paces], solution, keep=3)
-        self.offer(
-            [starts.self_sustaining(problem, solution.x, self.rng) for _ in range(16)], solution, keep=4
-        )
+        if count <= 3:
+            self.offer(
+                [starts.self_sustaining(problem, solution.x, self.rng) for _ in range(8)], solution, keep=2
+            )
         for row in range(count):
-            solution = self.best[count]
-            moves = [solution.x.copy() for _ in range(4)]
-            for x, shift in zip(moves, (-2, -1, 1, 2), strict=True):
-                problem.triggers(x)[row, 0] = np.floor(problem.triggers(x)[row, 0]) + shift + 0.5
-            self.offer(moves, solution, keep=1)
+            x = (solution := self.best[count]).x
+            self.offer([shifted(problem, x, row, shift) for shift in (-2, -1, 1, 2)], solution, keep=1)
+            x = (solution := self.best[count]).x
+            if problem.triggers(x)[row, BEFORE] > OFF:
+                plain = starts.with_lead(problem, x, row, 0)
+                self.offer(
+                    [plain, *(shifted(problem, plain, row, shift) for shift in (-2, -1))], solution, keep=1
+                )
+            elif problem.may_lead:
+                early = [starts.with_lead(problem, x, row, *each) for each in ((2, 0.2), (10, 0.05))]
+                later = [
+                    starts.rebuilt(problem, shifted(problem, early[0], row, shift), 3) for shift in (1, 2)
+                ]
+                self.offer(
+                    [*early, *later, starts.rebuilt(problem, starts.with_lead(problem, x, row, 15), 3)],
+                    solution,
+                    keep=2,
+                )
+        self.try_forms(count, [])
+
+
+def shifted(problem: Problem, x: Array, row: int, slots: int) -> Array:
+    x = x.copy()
+    problem.triggers(x)[row, TAU] = np.floor(problem.triggers(x)[row, TAU]) + slots + 0.5
+    return x
+
+
+def dropped(problem: Problem, x: Array, row: int) -> list[Array]:
+    """Without one trigger; and with the next one building up in its place, in case it was a step in a run-up."""
+    rest, onsets = problem.without(x, row), problem.triggers(x)[:, TAU]
+    if row + 1 == len(onsets) or not problem.may_lead:
+        return [rest]
+    return [rest, starts.with_lead(problem, rest, row, max((onsets[row + 1] - onsets[row]) / 2, 1))]
+
+
+def plainest(problem: Problem, solution: Solution) -> Solution:
+    """With weak word of mouth and exponential fading, except where more is worth the price of a parameter.
+
+    Contact that nearly sustains itself looks just like a tail, and would make nonsense of the fade times.
+    """
+    plain: list[int] = []
+    if len(problem.triggers(solution.x)) and "lambda" not in problem.given:
+        points = [
+            starts.rebuilt(problem, solution.x, *each)
+            for each in ((5, None), (1, None), (3, 3), (1, 5), (0.3, 1))
+        ]
+        tried = min((problem.settle(x, solution, [LAM]) for x in points), key=lambda each: each.score)
+        onsets = [problem.triggers(each.x)[:, TAU] for each in (solution, tried)]
+        if tried.score < solution.score + problem.price and np.abs(onsets[0] - onsets[1]).max() < 0.7:
+            solution, plain = tried, [LAM]
+    for index in range(problem.first_trigger + HEAVINESS, len(solution.x), ROW):
+        x = solution.x.copy()
+        x[index] = 0
+        tried = problem.settle(x, solution, [*plain, index])
+        if tried.score < solution.score + problem.price:
+            solution, plain = tried, [*plain, index]
+    return solution
+
+
+def evidence_for(problem: Problem, best: Sequence[Solution], count: int, row: int) -> float:
+    """How much higher the score is without one trigger of ``best[count]``, and with all else fitted anew."""
+    solution = best[count]
+    onset = problem.triggers(solution.x)[row, TAU]
+    rivals = [
+        problem.settle(x, solution, range(problem.first_trigger + TAU, len(x), ROW))
+        for x in dropped(problem, solution.x, row)
+    ]
+    rivals += [
+        each for each in best if (abs(problem.triggers(each.x)[:, TAU] - onset) >= starts.SEPARATION).all()
+    ]
+    return min(each.score for each in rivals) - solution.score

@@ -7,7 +7,23 @@ from scipy.optimize import nnls
 
 from abm.support.arrays import Array
 from fitting.triggers import likelihood
-from fitting.triggers.likelihood import BACKGROUND, CALENDAR, INITIAL, LAM, MU, SCALE
+from fitting.triggers.curve import (
+    BACKGROUND,
+    BEFORE,
+    BETA,
+    CALENDAR,
+    FADE,
+    HEAVINESS,
+    INITIAL,
+    LAM,
+    LEAD,
+    MU,
+    OFF,
+    ROW,
+    SCALE,
+    TAU,
+    expected,
+)
 from fitting.triggers.problem import Problem, Solution
 
 SEPARATION = 1.5  # slots; onsets closer than this are one trigger
@@ -28,63 +44,75 @@ def without_triggers(problem: Problem) -> Iterator[Array]:
 
 
 def jumps(problem: Problem, solution: Solution) -> list[float]:
-    """The starts of the slots at which the residuals, or the counts themselves, rise most."""
-    data, taken = problem.data, list(problem.triggers(solution.x)[:, 0])
-    means = likelihood.expected(solution.x, data)
-    level = np.exp(data.calendar @ solution.x[CALENDAR : problem.first_trigger]) * np.nanmean(data.counts)
+    """The starts of the slots at which the residuals, or the counts themselves, rise most; and of the highest."""
+    data, taken = problem.data, list(problem.triggers(solution.x)[:, TAU])
+    level = np.exp(data.calendar @ solution.x[CALENDAR : problem.first_knot]) * np.nanmean(data.counts)
     earliest, latest = np.array(problem.ranges["tau"]) / problem.slot
     times = np.clip(data.edges[:-1] + 0.3, earliest, latest)[problem.seen]
     found: list[float] = []
-    for reference, count in ((means, 2), (level, 1)):
-        residuals = likelihood.deviance_residuals(data.counts, reference, solution.alpha)[problem.seen]
+
+    def choose(merits: Array, count: int) -> None:
+        chosen: list[float] = []
+        for time in times[np.argsort(1e9 * ((times == earliest) | (times == latest)) - merits)]:
+            if len(chosen) == count:
+                break
+            if all(abs(time - other) >= SEPARATION for other in taken + chosen):
+                chosen.append(float(time))
+        found.extend(chosen)
+
+    for reference, count in ((expected(solution.x, data), 2), (level, 1)):
+        residuals = likelihood.residuals_of(data.counts, reference, solution.noise.alpha)[problem.seen]
         for width in sorted({1, 2, 5, max(5, problem.size // 10)}):
             sums = np.cumsum(np.concatenate(([0], np.zeros(width), residuals, np.zeros(width))))
             at = np.arange(problem.size) + width
-            rise = sums[at + width] - 2 * sums[at] + sums[at - width]
-            rise[(times == earliest) | (times == latest)] -= 1e9
-            chosen: list[float] = []
-            for time in times[np.argsort(-rise)]:
-                if all(abs(time - other) >= SEPARATION for other in taken + chosen):
-                    chosen.append(float(time))
-                    if len(chosen) == count:
-                        break
-            found += chosen
+            choose(sums[at + width] - 2 * sums[at] + sums[at - width], count)
+        choose(residuals, 1)
     return list(dict.fromkeys(found))
 
 
-def with_trigger(problem: Problem, x: Array, onset: float, fade: float) -> Array:
-    """Add a trigger about as strong as the excess of posts after its onset."""
-    data = problem.data
-    means, trial = likelihood.expected(x, data), np.append(x, [onset, np.log(1e-3), np.log(fade)])
-    response = (likelihood.expected(trial, data) - means)[problem.seen]
+def with_trigger(problem: Problem, x: Array, onset: float, fade: float, lead: float = 0.0) -> Array:
+    """Add a trigger about as strong as the excess of posts around it."""
+    data, row = problem.data, [onset, np.log(1e-3), np.log(fade), 0.5, OFF, 0]
+    means, trial = expected(x, data), np.append(x, row)
+    trial = with_lead(problem, trial, -1, lead)
+    response = (expected(trial, data) - means)[problem.seen]
     weighted = response / means[problem.seen]
     size = weighted @ (data.counts - means)[problem.seen] / (weighted @ response + 1e-300)
     least = 0.2 * np.median(means) / (response.max() + 1e-300)
-    trial[-2] += np.log(np.clip(max(size, least), 1e-6, 1e3))
+    problem.triggers(trial)[-1, BETA] += np.log(np.clip(max(size, least), 1e-6, 1e3))
     return trial
+
+
+def with_lead(problem: Problem, x: Array, row: int, lead: float, height: float = 0.3) -> Array:
+    """With a ``lead`` of 0, the trigger is sudden."""
+    x = x.copy()
+    problem.triggers(x)[row, [BEFORE, LEAD]] = (
+        np.log([height, lead]) if lead and problem.may_lead else (OFF, 0)
+    )
+    return x
 
 
 def rebuilt(problem: Problem, x: Array, mu: float, fade: float | None = None) -> Array:
     """Keep the onsets, let attention die at the rate ``mu``, and set all sizes by linear least squares."""
     data, x = problem.data, x.copy()
     x[[BACKGROUND, SCALE, INITIAL, LAM, MU]] = np.log([1e-30, 1e6, 1e-30, mu / 20, mu])
-    triggers = problem.triggers(x)
-    triggers[:, 1] = np.log(1e-30)
+    bare, triggers = x[: problem.first_trigger], problem.triggers(x)
+    triggers[:, BETA] = np.log(1e-6)
     if fade is not None:
-        triggers[:, 2] = np.log(fade)
-    sizes = [BACKGROUND, INITIAL, *range(problem.first_trigger + 1, len(x), 3)]
-    probes = np.log([1.0] + [1e-6] * (len(sizes) - 1))
-    shapes = [
-        likelihood.expected(np.where(np.arange(len(x)) == i, probe, x), data)
-        for i, probe in zip(sizes, probes, strict=True)
+        triggers[:, FADE], triggers[:, HEAVINESS] = np.log(fade), 0.5
+    probes = [
+        np.where(np.arange(len(bare)) == i, np.log(size), bare)
+        for i, size in ((BACKGROUND, 1), (INITIAL, 1e-6))
     ]
+    shapes = np.array(
+        [expected(each, data) for each in (*probes, *(np.append(bare, row) for row in triggers))]
+    )
     y = data.counts[problem.seen]
-    weights = 1 / np.sqrt(y + y.mean())
-    amounts = nnls((np.array(shapes)[:, problem.seen] * weights).T, y * weights, maxiter=1000)[0]
-    scale = 10 * y.max()
-    x[sizes] = np.log(
-        np.maximum(amounts, 0.02 * y.mean() * np.array([1, 1] + [mu] * len(triggers)))
-    ) - np.log(scale)
+    typical = np.median(y[y > 0])
+    weights = (y + typical) ** -0.75
+    amounts = nnls((shapes[:, problem.seen] * weights).T, y * weights, maxiter=50 * len(shapes) + 1000)[0]
+    sizes, scale = [BACKGROUND, INITIAL, *range(problem.first_trigger + BETA, len(x), ROW)], 10 * y.max()
+    x[sizes] = np.log(np.maximum(amounts, 0.02 * typical * np.array([1, 1] + [mu] * len(triggers))) / scale)
     x[BACKGROUND] += np.log(scale)
     x[SCALE] = np.log(scale)
     return x
@@ -102,6 +130,6 @@ def self_sustaining(problem: Problem, x: Array, rng: np.random.Generator) -> Arr
     fresh[:CALENDAR] = np.log(
         [typical / 2, typical / 2 / settled, settled * head_start, mu + growth / settled, mu]
     )
-    for onset, _, fade in problem.triggers(x):
-        fresh = with_trigger(problem, fresh, onset, min(np.exp(fade), rng.uniform(0.5, 5)))
+    for row in problem.triggers(x):
+        fresh = with_trigger(problem, fresh, row[TAU], min(np.exp(row[FADE]), rng.uniform(0.5, 5)))
     return fresh

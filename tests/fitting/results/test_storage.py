@@ -28,6 +28,17 @@ def test_format_version_1_keeps_opening():
     assert (result.model, result.seed, len(result.counts)) == ("bursts", 1, 31)
     assert str(result.triggers[0].onset).startswith("2021-03-15")
     assert result.to_parameters().broadcasts[0].tau == result.parameters["tau_1"]
+    assert (result.triggers[0].tail, result.triggers[0].anticipated) == (None, False)
+    assert "2021-03-15" in result.summary()
+
+
+def test_format_version_2_keeps_opening():
+    result = load_fit(STORED / "fit-v2.json")
+    (trigger,) = result.triggers
+    assert trigger.anticipated
+    early, late = result.to_parameters().broadcasts
+    assert (early.lead, early.stop, late.tail) == (trigger.lead, late.tau, trigger.tail)
+    assert None not in (trigger.lead, trigger.tail, trigger.evidence)
 
 
 @pytest.mark.parametrize(

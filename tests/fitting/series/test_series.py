@@ -10,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from abm import InputError
-from fitting import load_series
+from fitting import load_columns, load_series
 
 WINDOW = {"start": "2021-02-09", "end": "2021-04-12"}
 REAL = [
@@ -206,3 +206,19 @@ def test_the_pipeline_of_appendix_c(read):
 def test_bad_input_names_its_cause(read, text, options, message):
     with pytest.raises(InputError, match=message):
         read(text, **options)
+
+
+@pytest.mark.parametrize("shape", ["columns", "long", "wide"])
+def test_every_series_of_a_table_is_loaded(shape):
+    table = pd.DataFrame(
+        {"north": [1, 5, 2, 9], "south": [4, 4, 7, 1]}, [f"2024-03-1{day}" for day in range(4)]
+    )
+    table = table.rename_axis(index="day", columns="region")
+    forms = {
+        "columns": table.reset_index(),
+        "long": table.stack().rename("count").reset_index(),
+        "wide": table.T.reset_index(),
+    }
+    found = load_columns(forms[shape])
+    assert {name: each.values.tolist() for name, each in found.items()} == table.to_dict("list")
+    assert found["south"].name.startswith("south in")

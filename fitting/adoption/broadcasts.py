@@ -1,0 +1,183 @@
+"""The outside rate as a background plus fading broadcasts, whose number and onsets are searched for.
+
+In period t, a broadcast that is first heard in period s adds height·exp(−(t − s) / fade) to the probability b. All
+groups share the onsets and the fades, and each has a background and heights of its own.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy.optimize import minimize
+from scipy.signal import lfilter
+
+from abm.support.arrays import Array
+from abm.support.threads import checkpoint
+from fitting.adoption.rates import Estimate, Steps, contact_bound
+from fitting.adoption.tally import Tally
+
+_MOST = 12  # broadcasts
+_TRIED = 4  # onsets in each round
+_FADES = (0.1, 100.0)  # the shortest in periods, and the longest in lengths of the study
+_LEAST, _HIGHEST = 1e-12, 1 - 1e-6  # of b
+
+
+class Shape(NamedTuple):
+    contact: float
+    heights: Array  # [group, (the background, and then each broadcast)]
+    onsets: tuple[int, ...]  # from 0
+    fades: Array
+
+    def curves(self, periods: int) -> tuple[Array, Array]:
+        """Of the background and each broadcast; and the broadcasts' ages in fades."""
+        since = np.arange(periods) - np.array(self.onsets, int)[:, None]
+        ages = since.clip(min=0) / self.fades[:, None]
+        return np.vstack((np.ones(periods), np.exp(-ages) * (since >= 0))), ages
+
+    def outside(self, periods: int) -> Array:
+        return np.asarray(-np.log1p(-(self.heights @ self.curves(periods)[0]).clip(0, _HIGHEST)))
+
+    def without(self, broadcast: int) -> "Shape":
+        onsets = self.onsets[:broadcast] + self.onsets[broadcast + 1 :]
+        heights = np.delete(self.heights, broadcast + 1, axis=1)
+        return Shape(self.contact, heights, onsets, np.delete(self.fades, broadcast))
+
+
+@dataclass(frozen=True)
+class Broadcasts:
+    """``shape`` fixes the onsets, and is where a fit starts."""
+
+    tally: Tally
+    shape: Shape
+
+    @property
+    def unknowns(self) -> int:
+        return 1 + self.shape.heights.size + 2 * len(self.shape.onsets)
+
+    def fit(self, contact: float | None = None) -> Estimate:
+        value, shape = _climb(self.tally, self.shape, contact)
+        return Estimate(shape.contact, shape.outside(self.tally.holdouts.shape[1]), value)
+
+    def overcount(self, best: Estimate) -> float:
+        return 0.0
+
+    def evidence(self) -> list[float]:
+        """Twice the log-likelihood that is lost without each broadcast."""
+        value = _climb(self.tally, self.shape)[0]
+        return [
+            2 * (value - _climb(self.tally, self.shape.without(i))[0]) for i in range(len(self.shape.onsets))
+        ]
+
+
+def find_broadcasts(tally: Tally) -> Broadcasts:
+    """Add the likeliest while it pays for its unknowns, by the BIC over the adopters, and for its onset's search."""
+    groups, periods = tally.holdouts.shape
+    price = ((groups + 1) * math.log(max(tally.counts.sum(), 8))) / 2 + math.log(periods)
+    start = Steps(tally, constant=True).fit()
+    value, shape = _climb(tally, Shape(start.contact, -np.expm1(-start.outside[:, :1]), (), np.empty(0)))
+    while len(shape.onsets) < min(_MOST, (periods - 1) // 2):
+        tried = [_climb(tally, each) for each in _proposals(tally, shape)]
+        if not tried or (best := _shifted(tally, *max(tried, key=lambda each: each[0])))[0] < value + price:
+            break
+        value, shape = best
+    for broadcast in reversed(range(len(shape.onsets))):  # a later one may have made an earlier one needless
+        if (fewer := _climb(tally, shape.without(broadcast)))[0] > value - price:
+            value, shape = _shifted(tally, *fewer)
+    order = np.argsort(shape.onsets).astype(int)
+    heights = shape.heights[:, [0, *(order + 1)]]
+    return Broadcasts(tally, Shape(shape.contact, heights, tuple(sorted(shape.onsets)), shape.fades[order]))
+
+
+def _proposals(tally: Tally, shape: Shape) -> list[Shape]:
+    """The onsets and fades with the highest score statistic, given that the background could give way."""
+    periods = tally.holdouts.shape[1]
+    slope, weight = (each.sum(axis=0) for each in _slopes(tally, shape.contact, shape.outside(periods))[1:])
+    found = []
+    for fade in np.geomspace(0.4, 2 * periods, 8):
+
+        def ahead(values: Array, power: int = 1, fade: float = fade) -> Array:
+            return np.asarray(lfilter([1], [1, -math.exp(-power / fade)], values[::-1])[::-1])
+
+        overlap = ahead(weight) / weight.sum()
+        pull, information = ahead(slope) - overlap * slope.sum(), ahead(weight, 2) - overlap**2 * weight.sum()
+        height = pull / information.clip(min=1e-9 * weight.sum())
+        found += [(-pull[t] * height[t], t, fade, height[t]) for t in range(periods) if pull[t] > 0]
+    proposals: dict[int, Shape] = {}
+    for _, onset, fade, height in sorted(found):
+        if len(proposals) < _TRIED and onset not in (*proposals, *shape.onsets):
+            heights = np.column_stack((shape.heights, np.full(len(shape.heights), min(height, 0.3))))
+            proposals[onset] = Shape(
+                shape.contact, heights, (*shape.onsets, onset), np.append(shape.fades, fade)
+            )
+    return list(proposals.values())
+
+
+def _shifted(tally: Tally, value: float, shape: Shape) -> tuple[float, Shape]:
+    """Move each onset by single periods while that helps."""
+    for i in range(len(shape.onsets)):
+        for step in (-1, 1):
+            while (
+                0 <= (onset := shape.onsets[i] + step) < tally.holdouts.shape[1] and onset not in shape.onsets
+            ):
+                moved = _climb(
+                    tally, shape._replace(onsets=(*shape.onsets[:i], onset, *shape.onsets[i + 1 :]))
+                )
+                if moved[0] <= value:
+                    break
+                value, shape = moved
+    return value, shape
+
+
+def _slopes(tally: Tally, contact: float, outside: Array) -> tuple[float, Array, Array]:
+    """The log-likelihood's slope in h and in each b, and roughly its curvature in each b."""
+    odds = 1 / np.expm1((contact * tally.heard + outside.ravel()[tally.slots]).clip(_LEAST, 700))
+    pulls = np.bincount(tally.slots, tally.counts * odds, outside.size).reshape(outside.shape)
+    at_risk = tally.holdouts + tally.adopters
+    usual = np.maximum(tally.adopters + 0.5, at_risk * -np.expm1(-outside)) / (at_risk + 1)
+    return (
+        tally.counts * tally.heard @ odds - tally.exposure,
+        (pulls - tally.holdouts) * np.exp(outside),
+        at_risk / usual,
+    )
+
+
+def _climb(tally: Tally, start: Shape, contact: float | None = None) -> tuple[float, Shape]:
+    """The best with these onsets. Each unknown is measured in about its standard error, so that all move alike."""
+    checkpoint()
+    periods, size, most = tally.holdouts.shape[1], start.heights.size, contact_bound(tally)
+    start = start._replace(
+        contact=min(start.contact, most) if contact is None else contact, heights=start.heights.clip(min=1e-7)
+    )
+
+    def shape_at(x: Array) -> Shape:
+        return Shape(
+            float(x[0]), x[1 : 1 + size].reshape(start.heights.shape), start.onsets, np.exp(x[1 + size :])
+        )
+
+    def cost(scaled: Array) -> tuple[float, Array]:
+        shape = shape_at(scaled / scale)
+        (curves, ages), outside = shape.curves(periods), shape.outside(periods)
+        by_contact, by_rate, _ = _slopes(tally, shape.contact, outside)
+        by_rate *= shape.heights @ curves < _HIGHEST
+        by_fade = (shape.heights[:, 1:].T @ by_rate * curves[1:] * ages).sum(axis=1)
+        gradient = np.concatenate(([by_contact], (by_rate @ curves.T).ravel(), by_fade))
+        return -tally.log_likelihood(shape.contact, outside), -gradient / scale
+
+    (curves, ages), weight = start.curves(periods), _slopes(tally, start.contact, start.outside(periods))[2]
+    of_fades = (start.heights[:, 1:].T ** 2 @ weight * (curves[1:] * ages) ** 2).sum(axis=1)
+    of_contact = tally.counts.sum() / (most or 1) ** 2
+    scale = np.sqrt(np.concatenate(([of_contact], (weight @ curves.T**2).ravel() + 1, of_fades + 1)))
+    ends = [(0, most) if contact is None else (contact, contact), *[(_LEAST, 1)] * size]
+    ends += [(math.log(_FADES[0]), math.log(_FADES[1] * periods))] * len(start.onsets)
+    first = np.concatenate(([start.contact], start.heights.ravel(), np.log(start.fades)))
+    options = {"ftol": 1e-12, "gtol": 1e-4, "maxiter": 500}
+    found = minimize(
+        cost,
+        first * scale,
+        jac=True,
+        method="L-BFGS-B",
+        bounds=np.array(ends) * scale[:, None],
+        options=options,
+    )
+    return -float(found.fun), shape_at(found.x / scale)

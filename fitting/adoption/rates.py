@@ -1,0 +1,128 @@
+"""Maximum likelihood where the outside rate is constant, or free in each period."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple, Protocol
+
+import numpy as np
+from scipy.optimize import brentq
+from scipy.special import ndtr
+
+from abm.support.arrays import Array
+from abm.support.compiled import kernel
+from fitting.adoption.tally import CERTAIN, Tally
+
+
+class Estimate(NamedTuple):
+    """Hazards, as in :mod:`fitting.adoption.tally`."""
+
+    contact: float
+    outside: Array  # [group, period]
+    log_likelihood: float
+
+
+class Form(Protocol):
+    """A family of outside rates, with so many ``unknowns``."""
+
+    @property
+    def unknowns(self) -> int: ...
+
+    def fit(self, contact: float | None = None) -> Estimate:
+        """The best, or the best with this hazard of contact."""
+
+    def overcount(self, best: Estimate) -> float:
+        """About how many adoptions too many it gives to the outside."""
+
+
+def contact_bound(tally: Tally) -> float:
+    """The best hazard of contact is no higher, since that would explain more adoptions than there are."""
+    if not (told := tally.counts @ (tally.heard > 0)):
+        return 0.0
+    return float(
+        min(told / max(tally.exposure, 1e-300), CERTAIN / min(1, tally.heard[tally.heard > 0].min()))
+    )
+
+
+@dataclass(frozen=True)
+class Steps:
+    """Each group has one outside rate for all periods if ``constant``, and otherwise one for each."""
+
+    tally: Tally
+    constant: bool
+
+    @property
+    def unknowns(self) -> int:
+        at_risk = self.tally.holdouts + self.tally.adopters > 0
+        return 1 + int((at_risk.any(axis=1) if self.constant else at_risk).sum())
+
+    def fit(self, contact: float | None = None) -> Estimate:
+        tally = self.tally
+        holdouts = tally.holdouts.sum(axis=1, keepdims=True) if self.constant else tally.holdouts
+        classes = tally.slots // tally.holdouts.shape[1] if self.constant else tally.slots
+        bounds = np.searchsorted(classes, np.arange(holdouts.size + 1))
+
+        def solve(contact: float) -> tuple[Array, float]:
+            return _solve(contact, bounds, tally.heard, tally.counts, holdouts.ravel())
+
+        def slope(contact: float) -> float:
+            return (
+                solve(contact)[1] - tally.exposure * (1 + 1e-9) - 1e-9
+            )  # where it is flat, no contact is claimed
+
+        if contact is None:
+            most = contact_bound(tally)
+            contact = (
+                0.0
+                if slope(0) <= 0
+                else most
+                if slope(most) >= 0
+                else brentq(slope, 0, most, xtol=1e-10 * most)
+            )
+        outside = np.broadcast_to(solve(contact)[0].reshape(holdouts.shape), tally.holdouts.shape).copy()
+        return Estimate(contact, outside, tally.log_likelihood(contact, outside))
+
+    def overcount(self, best: Estimate) -> float:
+        """No rate can fall below 0, so each one that is near 0 errs upward, by the mean of the normal tail cut off."""
+        if self.constant:
+            return 0.0
+        tally, rates = self.tally, best.outside.ravel()
+        odds = 1 / np.expm1((best.contact * tally.heard + rates[tally.slots]).clip(max=CERTAIN))
+        information = np.bincount(tally.slots, tally.counts * odds * (1 + odds), rates.size)
+        known = information > 0
+        errors = information[known] ** -0.5
+        z = (rates[known] / errors).clip(max=30)
+        tails = np.exp(-(z**2) / 2) / math.sqrt(2 * math.pi) - z * ndtr(-z)
+        return float(tally.holdouts.ravel()[known] @ (errors * tails))
+
+
+@kernel
+def _solve(
+    contact: float, bounds: Array, heard: Array, counts: Array, holdouts: Array
+) -> tuple[Array, float]:
+    """Each class's best outside hazard o, at which Σ count / (exp(h·n + o) − 1) equals its holdouts.
+
+    That sum falls and is convex, so Newton's method climbs to the root from below. Returns too the adopters' part
+    of the log-likelihood's slope in h.
+    """
+    outside, slope = np.zeros(len(holdouts)), 0.0
+    for each in range(len(holdouts)):
+        cells, rate, seen = range(bounds[each], bounds[each + 1]), 0.0, 0.0
+        if not holdouts[each]:
+            outside[each] = CERTAIN * (len(cells) > 0)
+            continue
+        for cell in cells:  # a start below the root, from the cells that have heard least
+            seen = seen + counts[cell] if not contact * heard[cell] else seen
+            rate = max(rate, math.log1p(max(seen, counts[cell]) / holdouts[each]) - contact * heard[cell])
+        for _ in range(100):
+            total = steepness = 0.0
+            for cell in cells:
+                odds = 1 / math.expm1(contact * heard[cell] + rate)
+                total += counts[cell] * odds
+                steepness += counts[cell] * odds * (1 + odds)
+            if total <= holdouts[each] * (1 + 1e-12):
+                break
+            rate += (total - holdouts[each]) / steepness
+        outside[each] = rate
+        for cell in cells:
+            slope += counts[cell] * heard[cell] / math.expm1(contact * heard[cell] + rate)
+    return outside, slope

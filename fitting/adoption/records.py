@@ -1,0 +1,188 @@
+"""Everyone in a study, with the period in which each adopted."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass, replace
+from itertools import islice
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from abm.networks.attributes import typed_cells
+from abm.networks.links import counted
+from abm.networks.network import Network
+from abm.networks.readers.labels import is_integer, plain_spelling, tidy
+from abm.support.arrays import Array
+from abm.support.errors import InputError
+from abm.support.files.output import as_written
+from abm.support.terms import term
+from fitting.adoption.columns import Layout, open_times
+from fitting.adoption.periods import Periods, Span, cut
+from fitting.series.columns import Columns
+from fitting.series.options import Spelling
+from fitting.series.times import parse_times
+
+
+@dataclass(frozen=True, eq=False)
+class Records:
+    """``when`` is each node's period: 0 for before the study, and one past the last for never."""
+
+    name: str
+    network: Network
+    when: Array
+    periods: Periods
+    notes: tuple[str, ...]
+    columns: tuple[str, ...]
+
+    @property
+    def last(self) -> int:
+        return len(self.periods.starts)
+
+    @property
+    def adopters(self) -> Array:
+        """Within the study."""
+        return np.flatnonzero((self.when > 0) & (self.when <= self.last))
+
+
+def read_records(source: Any, network: Network, layout: Layout, spelling: Spelling, span: Span) -> Records:
+    known = network.places()
+
+    loose: dict[str, int] = {}
+    respelled: dict[str, int] = {}
+
+    def find(label: str) -> int:
+        if label in known:
+            return known[label]
+        text = tidy(as_written(label))
+        if (place := known.get(text, known.get(plain_spelling(text), -1))) < 0:
+            for i, each in enumerate(() if loose else network.labels):
+                key = _loosely(str(each))
+                loose[key] = -1 if key in loose else i
+            if (place := loose.get(_loosely(text), -1)) >= 0:
+                respelled[text] = place
+        return place
+
+    table = open_times(source, layout, spelling, lambda label: find(label) >= 0, network.labels[0])
+    labels = table.cells[table.roles["user"]].astype(str).fillna("")
+    if (nameless := labels.isin(["", "nan", "<NA>"])).any():
+        table.notes.append(
+            f"Skipped {counted(int(nameless.sum()), 'row')} with no node, such as row {nameless.idxmax()}."
+        )
+        table.cells, labels = table.cells[~nameless], labels[~nameless]
+    codes, distinct = pd.factorize(labels)
+    places = np.fromiter(map(find, distinct.tolist()), np.int64, len(distinct))
+    if (places < 0).all():
+        raise InputError(
+            f"No node in {table.name}, such as {labels.iloc[0] if len(labels) else ''!r}, is in "
+            f"{network.name}, which has "
+            f"{network.labels[0]!r}. Name people alike in both, or choose another {term('node_column')}."
+        )
+    strays = [tidy(each) for each in distinct[places < 0]]
+    places[places < 0] = network.nodes + np.arange(len(strays))
+    nodes, column = places[codes], table.cells[table.roles["time"]]
+    if span.periods is None and {*column.unique()[:5]} - {""} in ({"0", "1"}, {"0.0", "1.0"}):
+        raise InputError(
+            f"{column.name!r} has only 0 and 1, and so tells who adopted but not when; choose another "
+            f"{term('time_column')}."
+        )
+    if not (timed := (column != "").to_numpy()).any():
+        raise InputError(
+            f"Nobody in {table.name} has a time under {column.name!r}; choose another {term('time_column')}."
+        )
+    try:
+        times = parse_times(column[timed], spelling, table.notes)
+    except InputError as error:
+        if "not a time like the others" not in str(error):
+            raise
+        raise InputError(
+            f"{str(error).partition(' Mend')[0]} If it means never, use {term('never', ...)}."
+        ) from None
+    rows, periods = cut(times, span, spelling.day_first, table.notes)
+    if (status := table.roles.get("status")) is not None:
+        adopted = table.cells[status].to_numpy(bool)
+        rows, timed = rows[adopted[timed]], timed & adopted
+        table.notes.append(
+            f"Went by the column {status!r} for which rows are adoptions. All are followed to the last period."
+        )
+    for text, place in islice(respelled.items(), 1):
+        table.notes.append(
+            f"Matched {counted(len(respelled), 'label')} spelled otherwise, such as {text!r} to "
+            f"{network.labels[place]!r}."
+        )
+    never = len(periods.starts) + 1
+    when = np.full(network.nodes + len(strays), never, np.int16)
+    np.minimum.at(when, nodes[timed], rows.astype(np.int16))
+    table.notes += _notes(when, never, nodes[timed], network, strays)
+    if not ((when > 0) & (when < never)).any():
+        raise InputError(
+            f"Nobody adopts within the study; change {term('start')}, {term('end')} or {term('periods')}."
+        )
+    if never == 2 and not (when == 0).any():
+        raise InputError(
+            f"All adoptions fall in one period, so none follows another; use a shorter {term('slot')}."
+        )
+    network = _with_groups(_with_isolated(network, strays), table, nodes, layout.groups)
+    return Records(table.name, network, when, periods, tuple(table.notes), tuple(table.cells))
+
+
+def _loosely(label: str) -> str:
+    """Without case, an @ in front, or leading zeros."""
+    return label.casefold().lstrip("@").lstrip("0") or label
+
+
+def _notes(when: Array, never: int, timed: Array, network: Network, strays: list[str]) -> list[str]:
+    notes, people = [], np.unique(timed)
+    if strays:
+        adopters = counted(int((when[network.nodes :] < never).sum()), "adopter")
+        notes.append(
+            f"Counted {len(strays):,} who are not in the network as isolated, such as {strays[0]!r}; "
+            f"among them {adopters}."
+        )
+    if len(timed) > len(people):
+        notes.append(
+            f"Took each node's first time, and left out {counted(len(timed) - len(people), 'later row')}."
+        )
+    if early := int((when == 0).sum()):
+        notes.append(
+            f"{early:,} adopted before the first period. They influence others, but their own cause is not asked; "
+            f"{term('start', ...)} moves that period. If their time means never, use {term('never', ...)}."
+        )
+    if (when < never).all() and (last := int((when == never - 1).sum())) > max(5, len(when) / 10):
+        notes.append(
+            f"Everyone adopts, {last:,} of them in the last period. If that time means never, use {term('never', ...)}."
+        )
+    if late := int((when[people] == never).sum()):
+        notes.append(f"{late:,} adopted after the last period, and count as not yet.")
+    return notes
+
+
+def _with_isolated(network: Network, strays: list[str]) -> Network:
+    if not strays:
+        return network
+    if network.is_complete:
+        matrix = network.to_scipy()
+        network = replace(
+            network, indptr=matrix.indptr.astype(np.uint32), indices=matrix.indices.astype(np.uint32)
+        )
+    numbered = isinstance(network.labels[0], int)
+    added = [
+        int(plain_spelling(each)) if numbered and is_integer(plain_spelling(each)) else each
+        for each in strays
+    ]
+    return replace(
+        network,
+        labels=(*network.labels, *added),
+        ids=network.ids and (*network.ids, *added),
+        indptr=np.pad(network.indptr, (0, len(added)), mode="edge"),
+    )
+
+
+def _with_groups(network: Network, table: Columns, nodes: Array, wanted: tuple[str, ...]) -> Network:
+    """A column with such a name becomes a node attribute. A node's first row that has a value gives it."""
+    attributes = dict(network.attributes)
+    for name in table.cells:
+        if name.casefold() in map(str.casefold, wanted) and name not in table.roles.values():
+            cells = zip(nodes[::-1].tolist(), table.cells[name].tolist()[::-1], strict=True)
+            values: dict[Hashable, Any] = {network.labels[node]: cell for node, cell in cells if cell != ""}
+            attributes[name] = {**attributes.get(name, {}), **typed_cells(values)}
+    return replace(network, attributes=attributes)

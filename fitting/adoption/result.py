@@ -1,0 +1,153 @@
+"""The result of :func:`fit_adoption`."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from abm.experiments.simulation import simulate
+from abm.networks.attributes import MISSING
+from abm.networks.network import Network
+from abm.parameters import Broadcast, Parameters, Where
+from abm.support.arrays import Array
+from abm.support.errors import collect_warnings
+from fitting.adoption.records import Records
+from fitting.adoption.summary import summary
+
+_BAND_WORK = 2e7  # broadcasts × periods, past which no runs are simulated
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Adoption:
+    """The media against word of mouth, in one study.
+
+    Attributes:
+        outside: The form of the outside rate that the single figures are from.
+        lam: λ, the chance in a period that one adopted neighbour, or one unit of weight, wins somebody over.
+        lam_interval: Its 90% interval.
+        word_of_mouth_share: The share of adoptions that a contact caused. ``low`` and ``high`` are its 90% interval.
+        contagion: Whether word of mouth is shown: that interval starts above 0, and ``shuffle_p`` is at most 0.05.
+        shuffle_p: How often λ was as high with the times shuffled ``within`` groups. ``shuffled`` has those λ.
+        forms: A row for each form, with its figures and its evidence; the lowest ``aic`` is best.
+        outside_rate: The chance b of adopting from outside, with a row for each period and a column for each group.
+        broadcasts: Those that the form ``broadcasts`` found, with a row for each and each group.
+        background: That form's b without them, for each group.
+        network: The given one, with the isolated people and the groups that the table of times added.
+    """
+
+    outside: str
+    lam: float
+    lam_interval: tuple[float, float]
+    word_of_mouth_share: float
+    low: float
+    high: float
+    log_likelihood: float
+    contagion: bool
+    shuffle_p: float | None
+    shuffled: Array
+    forms: pd.DataFrame
+    outside_rate: pd.DataFrame
+    broadcasts: pd.DataFrame
+    background: pd.Series
+    by: str | None
+    within: str | None
+    network: Network
+    seed: int
+    notes: tuple[str, ...]
+    warnings: tuple[str, ...]
+    _records: Records
+    _groups: Array
+    _heard: Array  # by each adopter
+    _chances: Array
+
+    def __repr__(self) -> str:
+        return (
+            f"Adoption(word of mouth {self.word_of_mouth_share:.0%}, {self.low:.0%} to {self.high:.0%}; "
+            f"lam={self.lam:.3g})"
+        )
+
+    @property
+    def periods(self) -> int:
+        return self._records.last
+
+    def summary(self) -> str:
+        """The findings and what they assume, as text."""
+        return summary(self)
+
+    def adopters(self) -> pd.DataFrame:
+        """Each one's ``node``, ``period``, ``adopted_neighbours``, and ``chance_of_contact`` as the cause."""
+        nodes = self._records.adopters
+        table = pd.DataFrame(
+            {"node": pd.Series([self.network.labels[node] for node in nodes.tolist()], dtype=object)}
+        )
+        if self.by is not None:
+            table["group"] = np.array(list(self.outside_rate), object)[self._groups[nodes]]
+        heard = self._heard if self.network.weighted else self._heard.astype(int)
+        table = table.assign(
+            period=self._records.when[nodes], adopted_neighbours=heard, chance_of_contact=self._chances
+        )
+        return table.sort_values("period", kind="stable", ignore_index=True)
+
+    def table(self) -> pd.DataFrame:
+        """A row for each ``period``: its ``start``, those ``at_risk``, and those who ``adopted``, split by cause.
+
+        ``simulated`` is the median in runs of :meth:`to_parameters`, and 90% of them are from ``low`` to ``high``.
+        """
+        when, size = self._records.when, self.periods + 2
+        adopted = np.bincount(when, minlength=size)
+        by_contact = np.bincount(when[self._records.adopters], self._chances, size)
+        columns = {
+            "at_risk": adopted[::-1].cumsum()[::-1],
+            "adopted": adopted,
+            "by_contact": by_contact,
+            "by_outside": adopted - by_contact,
+        }
+        return pd.DataFrame(
+            {"period": range(1, size - 1), "start": self._records.periods.starts}
+            | {name: each[1:-1] for name, each in columns.items()}
+            | dict(zip(("simulated", "low", "high"), self._band, strict=True))
+        )
+
+    @cached_property
+    def _band(self) -> Array:
+        parameters, network = self.to_parameters(), self.network
+        if len(parameters.broadcasts) * self.periods > _BAND_WORK:
+            return np.full((3, self.periods), np.nan)
+        work = self.periods * (network.nodes + len(parameters.broadcasts) * self.outside_rate.shape[1]) + len(
+            network.indices
+        )
+        with collect_warnings():  # a sum of broadcasts above 1 is capped, as in the fit
+            runs = simulate(
+                network,
+                parameters,
+                steps=self.periods,
+                runs=int(np.clip(2e9 / work, 20, 400)),
+                seed=self.seed,
+            )
+        return np.asarray(np.quantile(np.diff(runs.aware), [0.5, 0.05, 0.95], axis=0))
+
+    def to_parameters(self) -> Parameters:
+        """For :attr:`network`, with a step for each period. Those who adopted before the study are aware at time 0."""
+        broadcasts = []
+        for place, (group, rates) in enumerate(self.outside_rate.items()):
+            common: dict[str, Any] = {"gamma": 0, "reach": 1, "audience": self._audience(place, group)}
+            if self.outside == "free":
+                broadcasts += [Broadcast(beta=b, tau=t - 1, stop=t, **common) for t, b in rates.items()]
+                continue
+            steady = rates.iloc[0] if self.outside == "constant" else self.background.iloc[place]
+            broadcasts.append(Broadcast(beta=steady, tau=0, **common))
+            if self.outside == "broadcasts":
+                own = self.broadcasts.iloc[place :: len(self.background)].itertuples()
+                broadcasts += [
+                    Broadcast(beta=each.height, tau=each.period - 1, fade=each.fade, **common) for each in own
+                ]
+        early = [self.network.labels[node] for node in np.flatnonzero(self._records.when == 0).tolist()]
+        heard = [each for each in broadcasts if each.beta > 1e-10]
+        return Parameters(lam=self.lam, mu=0, initial=early or 0.0, broadcasts=heard)
+
+    def _audience(self, place: int, group: Any) -> Any:
+        if self.by is None or group != MISSING:
+            return None if self.by is None else Where(self.by, group)
+        return [self.network.labels[node] for node in np.flatnonzero(self._groups == place).tolist()]

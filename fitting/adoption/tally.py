@@ -1,0 +1,97 @@
+"""All that the likelihood needs of a study, in one pass over the edges.
+
+With the hazards h = −log(1 − λ) for each neighbour and o = −log(1 − b) from outside, someone with n adopted neighbours
+holds out for a period with probability exp(−h·n − o). So the log-likelihood is
+
+    Σ over adopters of log(1 − exp(−h·n − o))  −  h·exposure  −  Σ over groups and periods of o·holdouts,
+
+where the exposure is the sum of n over all who held out, and all periods. It is concave in h and o.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from abm.networks.network import Adjacency, Network
+from abm.support.arrays import Array
+from abm.support.compiled import kernel
+
+CERTAIN = 30.0  # the hazard that stands for a probability of 1
+_BINS = 128  # for each doubling of a sum of weights, where those are rounded
+
+
+class Tally(NamedTuple):
+    """Adopters who are alike form a cell. Cells are in the order of their ``slots``, the places in ``holdouts``."""
+
+    slots: Array
+    heard: Array  # n
+    counts: Array
+    holdouts: Array  # [group, period]
+    exposure: float
+
+    @property
+    def adopters(self) -> Array:
+        return np.bincount(self.slots, self.counts, self.holdouts.size).reshape(self.holdouts.shape)
+
+    def log_likelihood(self, contact: float, outside: Array) -> float:
+        hazards = (contact * self.heard + outside.ravel()[self.slots]).clip(min=1e-300)
+        return float(
+            self.counts @ np.log(-np.expm1(-hazards))
+            - contact * self.exposure
+            - (outside * self.holdouts).sum()
+        )
+
+    def share(self, contact: float, outside: Array) -> float:
+        return float(
+            self.counts @ chances(contact * self.heard, outside.ravel()[self.slots]) / self.counts.sum()
+        )
+
+
+def chances(by_contact: Array, outside: Array) -> Array:
+    """That a contact was the cause."""
+    return np.asarray(by_contact / (by_contact + outside).clip(min=1e-300))
+
+
+def hearsay(network: Network, when: Array, last: int) -> tuple[Array, float]:
+    """Each node's n in its own period, and the exposure."""
+    if not network.is_complete:
+        return _hearsay(
+            Adjacency.of(network), np.empty(0) if network.weights is None else network.weights, when, last
+        )
+    counts = np.bincount(when, minlength=last + 2)
+    before = np.cumsum(counts) - counts
+    return before[when].astype(float), float(before[1:-1] @ (len(when) - np.cumsum(counts))[1:-1])
+
+
+@kernel
+def _hearsay(graph: Adjacency, weights: Array, when: Array, last: int) -> tuple[Array, float]:
+    (indptr, indices), heard, exposure = graph, np.zeros(len(when)), 0.0
+    for source in range(len(when)):
+        if when[source] < last:
+            for arc in range(np.uint64(indptr[source]), np.uint64(indptr[source + 1])):
+                gap = when[indices[arc]] - when[source]
+                if gap > 0:
+                    weight = weights[arc] if len(weights) else 1.0
+                    heard[indices[arc]] += weight
+                    exposure += weight * (gap - 1)
+    return heard, exposure
+
+
+def count(when: Array, last: int, groups: Array, heard: tuple[Array, float], rounded: bool = False) -> Tally:
+    """``rounded`` puts sums of weights that are within half a percent in one cell, for a search or a shuffle."""
+    size = int(groups.max()) + 1
+    everyone = np.bincount(groups * (last + 2) + when, minlength=size * (last + 2)).reshape(size, -1)
+    holdouts = (everyone.sum(axis=1, keepdims=True) - everyone.cumsum(axis=1))[:, 1:-1].astype(float)
+    adopters = np.flatnonzero((when > 0) & (when <= last))
+    slots, values = groups[adopters].astype(np.int64) * last + when[adopters] - 1, heard[0][adopters]
+    if not (values % 1).any() and values.max() < 2**31:
+        codes = values.astype(np.int64)
+    elif rounded:
+        codes = np.where(values > 0, np.log2(values.clip(min=1e-300)) * _BINS + 1000 * _BINS, 0).astype(
+            np.int64
+        )
+    else:
+        codes = np.unique(values, return_inverse=True)[1]
+    width = int(codes.max()) + 1
+    keys, cells, counts = np.unique(slots * width + codes, return_inverse=True, return_counts=True)
+    return Tally(keys // width, np.bincount(cells, values) / counts, counts.astype(float), holdouts, heard[1])

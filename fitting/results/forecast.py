@@ -1,0 +1,161 @@
+"""A forecast, as numbers and in words."""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from abm.support.arrays import Array
+from fitting.results.findings import Moment
+from fitting.results.storage import plain
+from fitting.results.summary import duration, exactly, slot_name, when, wrap
+from fitting.series.counts import Counts
+
+NEAR = 0.25  # attention is back near its background once it is less than this share above it
+_MOST_ROWS = 14
+
+
+class Estimate(NamedTuple):
+    """A median, and a 90% band."""
+
+    median: float
+    low: float
+    high: float
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Forecast:
+    """What follows the end of ``counts`` if no new trigger comes.
+
+    Attributes:
+        median, low, high: For each coming slot; the last two are a 90% band.
+        total: Of all those slots. Like the next two, it has a ``median``, a ``low`` and a ``high``.
+        to_come: The posts above the background from now on, also beyond the last of those slots.
+        calm_in: The time, in ``counts.unit``, until attention is less than a quarter above its background.
+        background: The posts in a slot by then.
+        peak: The start of the slot in which the latest burst peaked.
+        backtest: If asked for, a row for each earlier ``cut``: the number of ``slots`` after it, the ``error``
+            Σ|median − actual| / Σ actual, the ``naive_error`` of repeating the last day, week or slot, and the
+            share ``covered`` by the band.
+    """
+
+    counts: Counts
+    median: Array
+    low: Array
+    high: Array
+    total: Estimate
+    to_come: Estimate
+    calm_in: Estimate
+    background: float
+    peak: Moment
+    seed: int
+    warnings: tuple[str, ...] = ()
+    backtest: pd.DataFrame | None = None
+
+    def __repr__(self) -> str:
+        return f"Forecast({self.counts.name!r}, {len(self.median)} slots, total={amount(self.total.median)})"
+
+    def table(self) -> pd.DataFrame:
+        """The columns ``time`` (the start of the slot), ``median``, ``low`` and ``high``."""
+        times = self.counts.extended(len(self.median)).times()[len(self.counts) : -1]
+        band = np.column_stack((self.median, self.low, self.high))
+        whole = not (band % 1).any() and band.max() < 2**53
+        table = pd.DataFrame(band.astype(np.int64) if whole else band, columns=["median", "low", "high"])
+        table.insert(0, "time", times)
+        return table
+
+    def summary(self) -> str:
+        """The findings in words."""
+        ahead, now = self.counts.extended(len(self.median)), len(self.counts)
+        steps = range(min(len(self.median), _MOST_ROWS))
+        slots = pd.DataFrame(
+            [
+                (
+                    slot_name(ahead, now + i),
+                    *map(amount, (float(each[i]) for each in (self.median, self.low, self.high))),
+                )
+                for i in steps
+            ],
+            columns=["slot", "median", "low", "high"],
+        )
+        some = f"\nThose are the first {len(steps)} of the {len(self.median):,} slots." * (
+            len(steps) < len(self.median)
+        )
+        parts = ["\n".join(map(wrap, sentences(self))), slots.to_string(index=False) + some]
+        if self.backtest is not None:
+            parts += [wrap(verdict(self.backtest)), backtest_table(self).to_string(index=False)]
+        notes = [f"Warning: {each}" for each in self.warnings]
+        notes.append(f"{self.counts.name}, {now:,} slots. Ranges are 90% bands. Seed {self.seed}.")
+        return "\n\n".join([*parts, "\n".join(map(wrap, notes))])
+
+
+def amount(value: float) -> str:
+    """To two digits."""
+    return f"{float(f'{value:.2g}'):,.12g}"
+
+
+def _range(estimate: Estimate) -> str:
+    return "about {} ({} to {})".format(*map(amount, estimate))
+
+
+def sentences(forecast: Forecast) -> list[str]:
+    counts, calm = forecast.counts, forecast.calm_in
+    slots = (
+        "the next slot holds"
+        if len(forecast.median) == 1
+        else f"the next {len(forecast.median):,} slots hold"
+    )
+    lines = [f"If no new trigger comes, {slots} {_range(forecast.total)}."]
+    level = f"its background of about {amount(forecast.background)} a slot"
+    if not calm.median:
+        return [*lines, f"Attention is within a quarter of {level}."]
+    end = counts.moment(min(counts.elapsed[-1] + calm.median, counts.elapsed[-1] + 3e4))
+    date = (
+        f"{end:%Y-%m}"
+        if counts.dated and calm.high - calm.low > 60
+        else when(end, (calm.high - calm.low) / 2)
+    )
+    low, middle, high = (
+        duration(each, counts) if each else "now" for each in (calm.low, calm.median, calm.high)
+    )
+    return [
+        *lines,
+        f"The burst that peaked at {exactly(forecast.peak)} has {_range(forecast.to_come)} still to come, "
+        "beyond the background.",
+        f"Attention should be within a quarter of {level} in {middle} ({low} to {high}), around {date}.",
+    ]
+
+
+def verdict(backtest: pd.DataFrame) -> str:
+    ours, naive = backtest["error"], backtest["naive_error"]
+    return (
+        f"Backtest: the median error is {ours.median():.2f}, against {naive.median():.2f} for repeating the last day, "
+        f"week or slot; the forecast does better at {(ours < naive).sum()} of {len(ours)} cuts. The band held "
+        f"{np.average(backtest['covered'], weights=backtest['slots']):.0%} of the slots. "
+        "Each cut is followed up to the next trigger."
+    )
+
+
+def backtest_table(forecast: Forecast) -> pd.DataFrame:
+    """As readable text."""
+    assert forecast.backtest is not None
+    rows = forecast.backtest
+    return pd.DataFrame(
+        {
+            "cut at": rows["cut"].map(exactly),
+            "slots": rows["slots"].map(str),
+            "error": rows["error"].map("{:.2f}".format),
+            "naive error": rows["naive_error"].map("{:.2f}".format),
+            "in the band": rows["covered"].map("{:.0%}".format),
+        }
+    )
+
+
+def forecast_findings(forecast: Forecast) -> dict[str, Any]:
+    """What ``awarenet forecast --json`` prints."""
+    found = {name: getattr(forecast, name)._asdict() for name in ("total", "to_come", "calm_in")}
+    found |= {
+        name: getattr(forecast, name) for name in ("background", "peak", "backtest", "warnings", "seed")
+    }
+    return dict(plain(found | {"time_unit": forecast.counts.unit, "slots": forecast.table()}))
