@@ -1,10 +1,15 @@
+from .animation.saving import save_animation as save_animation
+from .figures.adoptions import plot_adoption as plot_adoption
 from .figures.agents import plot_agents as plot_agents
 from .figures.fits import plot_fit as plot_fit
 from .figures.fits import plot_repeats as plot_repeats
 from .figures.fits import plot_series as plot_series
+from .figures.forecasts import plot_forecast as plot_forecast
 from .figures.laws import plot_laws as plot_laws
 from .figures.prevalence import plot_comparison as plot_comparison
 from .figures.prevalence import plot_runs as plot_runs
 from .figures.prevalence import plot_theory as plot_theory
 from .figures.scans import plot_scan as plot_scan
+from .figures.selections import plot_selection as plot_selection
+from .figures.sensitivity import plot_sensitivity as plot_sensitivity
 from .figures.style import save_figure as save_figure

@@ -1,26 +1,33 @@
 """The whole app, as Solara's server loads it. All state lives in components, so browser tabs share none."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
 
-import reacton.ipyvuetify as v
 import solara
-import solara.lab
 
 from abm.model import AwarenessModel
-from visualization.app.agents.page import AgentsPage, try_out
+from abm.networks.loading import NetworkLike
+from abm.parameters import Parameters
+from visualization.app.agents.opening import opening
+from visualization.app.agents.page import OWNS_ADDRESS, AgentsPage, try_out
 from visualization.app.fit.page import FitPage
 from visualization.app.theory.page import TheoryPage
-from visualization.figures import style
 
 _PAGES: dict[str, Any] = {"Agents": AgentsPage, "Theory": TheoryPage, "Fit": FitPage}
 
 
-def show_model(model: type[AwarenessModel], keywords: Mapping[str, Any]) -> None:
-    """Put a user's class on the Agents page. It is tried first, so that a mistake shows where it was named."""
-    try_out(model, keywords)
-    _PAGES["Agents"] = partial(AgentsPage, model, keywords=keywords)
+def show_model(
+    model: type[AwarenessModel],
+    keywords: Mapping[str, Any],
+    network: NetworkLike,
+    parameters: Parameters | None,
+) -> None:
+    """Put a class on the Agents page. It is tried first, so that a mistake shows where it was named."""
+    first = opening(network, parameters)
+    try_out(model, keywords, first)
+    loaded = first.upload.network if first and first.upload else None
+    _PAGES["Agents"] = partial(AgentsPage, model, keywords=keywords, network=loaded, parameters=parameters)
 
 
 @solara.component
@@ -28,24 +35,20 @@ def Layout(children: Any = ()) -> None:
     solara.Div(children=list(children))
 
 
+@solara.component_vue("header.vue")
+def _Header(names: list[str], shown: int, on_shown: Callable[[int], None]) -> None: ...
+
+
 @solara.component
 def Page() -> None:
     shown, set_shown = solara.use_state(0)
     visited = solara.use_memo(set, [])
     visited.add(shown)
-    solara.lab.theme.themes.light.primary = style.THEORY
-    with solara.Div():
+    OWNS_ADDRESS.provide(True)
+    with solara.Div(classes=["aw-app"]):
         solara.Title("awarenet")
-        with v.Toolbar(dense=True, flat=True, dark=True, color=style.THEORY):
-            v.ToolbarTitle(children=["awarenet"], style_="flex: none; margin-right: 32px")
-            v.Tabs(
-                v_model=shown,
-                on_v_model=set_shown,
-                children=[v.Tab(children=[name]) for name in _PAGES],
-                style_="width: auto",
-            )
-            solara.Text("How the media and word of mouth shape attention")
-        for i, page in enumerate(_PAGES.values()):  # hidden, not removed, so that a run or a fit goes on
+        _Header(names=list(_PAGES), shown=shown, on_shown=set_shown)
+        for i, page in enumerate(_PAGES.values()):  # hidden, not removed, so that a run or a fit is kept
             with solara.Div(style={"display": "block" if i == shown else "none"}):
                 if i in visited:
                     page()

@@ -2,15 +2,18 @@
 
 import os
 import socket
+import sys
 import warnings
 from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any
 
-from abm.support.errors import InputError
+from abm.support import limits
+from abm.support.errors import InputError, whole
 from abm.support.terms import term
 
 if TYPE_CHECKING:
     from abm.model import AwarenessModel
+    from abm.parameters import Parameters
 
 _SETTINGS: dict[tuple[str, str], Any] = {
     ("main", "mode"): "production",
@@ -18,7 +21,7 @@ _SETTINGS: dict[tuple[str, str], Any] = {
     ("theme", "show_banner"): False,
     ("theme", "loader"): "plain",
     ("theme", "title"): "awarenet",
-    ("kernel", "cull_timeout"): "10m",
+    ("kernel", "cull_timeout"): "5m",
 }
 
 
@@ -29,15 +32,20 @@ def serve(
     *,
     model: "type[AwarenessModel] | None" = None,
     keywords: Mapping[str, Any] | None = None,
+    tabs: int = limits.APP_TABS,
+    network: Any = None,
+    parameters: "Parameters | None" = None,
 ) -> None:
     """Run the app until interrupted, with no telemetry. Port 0 takes any free one; ``on_ready`` gets the address.
 
-    The Agents page shows your own ``model`` if you give one, and starts with its ``keywords``. This bypasses
-    ``solara run``, and with that the check for new versions.
+    The Agents page shows your own ``model`` if you give one, and starts with its ``keywords``, and on your
+    ``network`` and ``parameters``. So many
+    ``tabs`` can have a model at a time. This bypasses ``solara run``, and with that the check for new versions.
     """
     from abm.experiments.simulation import check_own_model
 
     check_own_model(model, keywords or {})
+    tabs = whole(term("tabs"), tabs, 1)
     try:
         listener = socket.create_server(
             (host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET
@@ -60,16 +68,32 @@ def serve(
         import uvicorn
         from solara.server.starlette import app
 
+        from abm.model import AwarenessModel
         from abm.networks.loading import load_network
+        from visualization.app import main
+        from visualization.app.agents.room import ROOM
         from visualization.figures.layout import layout
 
-        if model is not None:
-            from visualization.app import main
-
-            main.show_model(model, keywords or {})
-        layout(load_network("ba:n=9,m=2", seed=0))  # compiles now, and not while the first visitor waits
+        ROOM.tabs = tabs
+        main.show_model(model or AwarenessModel, keywords or {}, network, parameters)
+        layout(load_network("ba:n=500,m=1", seed=0))  # compiles now, and not while a visitor waits
+        _refuse_remote_widgets()
+        sys.setswitchinterval(0.001)  # a tab that reads a large file then delays the others' steps less
         if on_ready is not None:
             on_ready(f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}")
         uvicorn.Server(
             uvicorn.Config(app, log_level="error", ws_per_message_deflate=False, timeout_graceful_shutdown=2)
         ).run([listener])
+
+
+def _refuse_remote_widgets() -> None:
+    """ipyvue lets a page name any Python class for the server to import and call. Ours never do, so nobody may."""
+    from ipyvue.VueTemplateWidget import Events
+
+    handle = Events._handle_event
+
+    def only_events(self: Any, widget: Any, content: Mapping[str, Any], buffers: Any) -> None:
+        if content.keys() <= {"event", "data"}:
+            handle(self, widget, content, buffers)
+
+    Events._handle_event = only_events

@@ -1,104 +1,116 @@
 """The agents on their network."""
 
-from collections.abc import Hashable, Iterable
-from itertools import cycle, islice
-from typing import TYPE_CHECKING, Any
+from itertools import cycle
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from matplotlib.collections import LineCollection
-from matplotlib.figure import Figure
+from matplotlib.figure import Figure, SubFigure
 
-from abm.rules import State
+from abm.rules import ExtraState
+from abm.support.arrays import Array
 from visualization.figures import style
-from visualization.figures.layout import positions
+from visualization.figures.film import ABSENT, Film
 
 if TYPE_CHECKING:
-    from abm import AwarenessModel
+    from abm import AwarenessModel, Network
 
-_STATES = {
-    State.UNAWARE: (style.UNAWARE, "^"),
-    State.AWARE: (style.AWARE, "o"),
-    State.ZEALOT: (style.ZEALOT, "s"),
-}
+
+class Look(NamedTuple):
+    name: str
+    colour: str
+    marker: str  # matplotlib's letter for a shape, which the browser's code knows too
+
+
+_STATES = (
+    Look("unaware", style.UNAWARE, "^"),
+    Look("aware", style.AWARE, "o"),
+    Look("zealot", style.ZEALOT, "s"),
+)
 _CAUSES = {
-    "contact": ("just changed by a neighbour", style.CONTACT, "o"),
-    "broadcast": ("just changed by the broadcast", style.BROADCAST, "D"),
+    "contact": Look("just changed by a neighbour", style.CONTACT, "o"),
+    "broadcast": Look("just changed by the broadcast", style.BROADCAST, "D"),
 }
 _MOST_EDGES = 30_000
+_MOST_ARROWS = 2000
+_SIDE = 5.67  # of the network's square, in inches
+
+
+def looks_of(film: Film) -> list[Look]:
+    """One for each of its states."""
+    extra = [state for state in film.states if isinstance(state, ExtraState)]
+    return [
+        *_STATES,
+        *(Look(state.name, state.colour, marker) for state, marker in zip(extra, cycle(style.MARKERS))),
+    ]
+
+
+def picture_size(film: Film) -> tuple[float, float]:
+    """In inches, with the legend."""
+    return 6, _SIDE + 0.315 * -(-(len(film.states) + len(_CAUSES)) // 3)
 
 
 class AgentPicture:
-    """A model's graph as it is now, drawn once, on which the agents can be drawn again and again."""
+    """Marks that can be moved from frame to frame, in a ``figure`` of :func:`picture_size`."""
 
-    def __init__(self, model: "AwarenessModel", choosing: bool = True) -> None:
-        network, graph = model.network, model.grid.G
-        self.points = positions(network, graph)
-        looks = {state: (state.name.lower(), *look) for state, look in _STATES.items()} | {
-            state: (style.plain(state), state.colour, marker)
-            for state, marker in zip(model.extra_states, cycle(style.MARKERS))
-        }
-        legend_rows = -(-(len(looks) + choosing + len(_CAUSES)) // 3)
-        self.figure = style.Picture(figsize=(6, 5.67 + 0.315 * legend_rows), dpi=140)
-        height = 5.67 / self.figure.get_figheight()
-        self.axes = axes = self.figure.add_axes((0, 0, 1, height), xlim=(-1.06, 1.06), ylim=(-1.06, 1.06))
+    def __init__(self, figure: Figure | SubFigure, film: Film, causes: bool = True) -> None:
+        self._film = film
+        axes = figure.add_axes((0, 0, 1, _SIDE / picture_size(film)[1]), xlim=(-1.1, 1.1), ylim=(-1.1, 1.1))
         axes.set_axis_off()
-        if (count := graph.number_of_edges()) <= _MOST_EDGES or not network.is_complete:
-            edges = [
-                (self.points[a], self.points[b])
-                for a, b in islice(graph.edges(), 0, None, count // _MOST_EDGES + 1)
-            ]
-            faintness = float(np.clip(8 / np.sqrt(len(edges) + 1), 0.05, 0.5))
-            axes.add_collection(LineCollection(edges, color=style.DATA, alpha=faintness, linewidth=0.6))
-        size = float(np.clip(150 / np.sqrt(network.nodes), 2.2, 12))
+        self.edges = LineCollection([], color=style.DATA, linewidth=0.6)
+        axes.add_collection(self.edges)
+        size = float(np.clip(150 / np.sqrt(film.network.nodes), 1.5, 12))
 
-        def marks(marker: str, scale: float, **look: Any) -> Any:
-            return axes.plot([], [], marker, markersize=size * scale, **look)[0]
+        def marks(look: Look, scale: float, **more: Any) -> Any:
+            name = style.plain(look.name)
+            return axes.plot(
+                [], [], look.marker, markersize=size * scale, color=look.colour, label=name, **more
+            )[0]
 
-        self._links = axes.plot([], [], color=style.ZEALOT, linewidth=1.3)[0]
-        ring: dict[str, Any] = {"markerfacecolor": "none", "markeredgewidth": max(1.0, size / 6)}
-        self._causes = {
-            cause: marks(marker, 1.8, color=colour, label=name, **ring)
-            for cause, (name, colour, marker) in _CAUSES.items()
+        ring: dict[str, Any] = {
+            "markerfacecolor": "none",
+            "markeredgewidth": min(size / 3, max(1.0, size / 6)),
         }
-        self._states = {
-            state: marks(marker, 1 if state in _STATES else 1.2, color=colour, label=name, markeredgewidth=0)
-            for state, (name, colour, marker) in looks.items()
-        }
-        self._chosen = marks(
-            "o",
-            max(2.6, 14 / size),
-            color=style.ZEALOT,
-            markerfacecolor="none",
-            markeredgewidth=2,
-            label="chosen agent",
-        )
-        handles = [*self._states.values(), *[self._chosen] * choosing, *self._causes.values()]
-        _fit_legend(self.figure, handles)
+        self._causes = {cause: marks(look, 1.8, **ring) for cause, look in _CAUSES.items() if causes}
+        self._states = [
+            marks(look, 1 if look in _STATES else 1.2, markeredgewidth=0) for look in looks_of(film)
+        ]
+        self.marks = [*self._causes.values(), *self._states]
+        _fit_legend(figure, [*self._states, *self._causes.values()])
 
-    def update(self, model: "AwarenessModel", chosen: Any = None) -> None:
-        """``chosen`` is an agent to point out."""
-        agents = [agent for agent in model.agents if agent.pos in self.points]
-        for state, line in self._states.items():
-            line.set_data(self._where(agent for agent in agents if getattr(agent, "state", None) is state))
+    def connect(self, edges: Array) -> None:
+        draw_edges(self.edges, self._film.network, self._film.points, edges)
+
+    def show(self, time: int, causes: Array) -> None:
+        """``causes`` has, for each node, the name of what has just changed it."""
+        states = self._film.codes(time) & ABSENT
+        for number, line in enumerate(self._states):
+            line.set_data(self._film.points[states == number].T)
         for cause, line in self._causes.items():
-            line.set_data(self._where(agent for agent in agents if getattr(agent, "cause", None) == cause))
-        picked = [agent for agent in agents if agent is chosen]
-        self._chosen.set_data(self._where(picked))
-        self._links.set_data(
-            self._where(end for agent in picked for other in agent.neighbours for end in (agent, other))
-        )
-
-    def _where(self, agents: Iterable[Any]) -> Any:
-        return np.array([self.points[agent.pos] for agent in agents]).reshape(-1, 2).T
-
-    def nearest(self, across: float, down: float) -> Hashable:
-        """The node nearest to a point given as shares of the picture's width and height."""
-        point = (self.figure.transFigure - self.axes.transData).transform((across, 1 - down))
-        nodes: list[Hashable] = list(self.points)
-        return nodes[int(np.square(np.array(list(self.points.values())) - point).sum(axis=1).argmin())]
+            line.set_data(self._film.points[causes == cause].T)
 
 
-def _fit_legend(figure: Figure, handles: list[Any]) -> None:
+def draw_edges(lines: LineCollection, network: "Network", points: Array, edges: Array) -> None:
+    """Of very many edges it takes an even sample, and of a large complete graph none."""
+    every = len(edges) // _MOST_EDGES + 1
+    if len(edges) <= _MOST_EDGES or not network.is_complete:
+        if network.weighted and np.array_equal(edges, network.edge_array()):
+            weights = network.edge_weights()[::every]
+            lines.set_linewidth(list(0.4 + 2 * np.sqrt(weights / (weights.max(initial=0) or 1))))
+        ends = points[edges[::every]]
+        lines.set_segments(list(_arrows(ends) if network.directed and len(ends) <= _MOST_ARROWS else ends))
+        lines.set_alpha(float(np.clip(8 / np.sqrt(len(ends) + 1), 0.05, 0.5)))
+
+
+def _arrows(lines: Array) -> Array:
+    """Each line with a head two thirds along it, where no node hides it."""
+    start, along = lines[:, 0], lines[:, 1] - lines[:, 0]
+    tip, back = start + 2 / 3 * along, -0.035 * along / np.hypot(*along.T).clip(min=0.1)[:, None]
+    aside = back[:, ::-1] * (0.4, -0.4)
+    return np.stack((start, tip, tip + back + aside, tip, tip + back - aside, tip, lines[:, 1]), axis=1)
+
+
+def _fit_legend(figure: Figure | SubFigure, handles: list[Any]) -> None:
     """In smaller type where the names would otherwise run off the sides."""
     look: dict[str, Any] = {
         "loc": "upper center",
@@ -117,6 +129,10 @@ def _fit_legend(figure: Figure, handles: list[Any]) -> None:
 
 def plot_agents(model: "AwarenessModel") -> Figure:
     """Each agent's state, by colour and by shape, and what changed it in the last step."""
-    picture = AgentPicture(model, choosing=False)
-    picture.update(model)
-    return picture.figure
+    film = Film(model.network, model.extra_states)
+    film.record(model)
+    figure = style.Picture(figsize=picture_size(film), dpi=140)
+    picture = AgentPicture(figure, film)
+    picture.connect(next(film.edges()))
+    picture.show(0, np.array([getattr(agent, "cause", None) for agent in film.read(model)[1]], object))
+    return figure

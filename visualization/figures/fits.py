@@ -6,15 +6,16 @@ from typing import TYPE_CHECKING
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.patheffects import withStroke
 
-from fitting.results.summary import headline, when
+from fitting.results.findings import Moment
+from fitting.results.summary import by_importance, headline, onset_text, percent
 from fitting.series.counts import running_totals
 from visualization.figures import style
 
 if TYPE_CHECKING:
     from fitting import Counts, Fit
 
+_MOST_NAMED = 8
 _SYMBOLS = {
     "lambda": "λ (per {})",
     "mu": "μ (per {})",
@@ -50,7 +51,8 @@ def plot_fit(fit: "Fit") -> Figure:
     cyclic = fit.settings.get("time_of_day")  # two lines that swing each day would hide the data
     for values, name, colour, dashes in lines:
         if not cyclic or values is fit.fitted:
-            steps = np.append(values, values[-1])
+            known = np.where(counts.observed, values, np.nan)
+            steps = np.append(known, known[-1])
             top.plot(
                 times, steps, dashes, color=colour, linewidth=0.7 if cyclic else 1.3, drawstyle="steps-post"
             )
@@ -65,47 +67,74 @@ def plot_fit(fit: "Fit") -> Figure:
             bottom.fill_between(times, low, high, color=style.BROADCAST, alpha=alpha, linewidth=0, label=name)
         bottom.plot(times, np.median(totals, axis=0), ":", color=style.AWARE, label="median", zorder=4)
 
-    for i, trigger in enumerate(fit.triggers):
-        for axes in (top, bottom):
-            axes.axvline(trigger.onset, color=style.AWARE, linewidth=1, label=None if i else "onset")
-            if bursts:  # an undetermined end runs to the edge of the window
-                low, high = (
-                    edge if end is None else end
-                    for end, edge in zip((trigger.low, trigger.high), times[[0, -1]], strict=True)
-                )
-                axes.axvspan(
-                    low,
-                    high,
-                    color=style.BROADCAST,
-                    alpha=0.3,
-                    linewidth=0,
-                    label=None if i else "90% interval",
-                )
-        text = when(trigger.onset) + ("" if trigger.share is None else f", {trigger.share:.0%} of posts")
-        top.text(
-            trigger.onset,
-            0.99,
-            text + "\n",
-            transform=top.get_xaxis_transform(),
-            rotation=90,
-            ha="center",
-            va="top",
-            fontsize=8,
-            color="#8A3C00",
-            linespacing=1.6,
-            path_effects=[withStroke(linewidth=3, foreground="white")],
-        )
+    _mark_onsets(fit, top, bottom)
     caution = "\nCaution: the model does not fully describe these data." if fit.warnings else ""
     figure.suptitle(style.plain(headline(fit)), x=0.01, ha="left", fontsize=12, fontweight="bold")
     top.set_title(f"{style.plain(counts.name)}; cost {fit.cost:.2g}{caution}", loc="left", fontsize=10)
     style.count_ticks(top, bottom)
-    style.legend(bottom, loc="upper left")
+    style.legend(bottom, loc="best")
     return figure
+
+
+def _mark_onsets(fit: "Fit", top: Axes, bottom: Axes) -> None:
+    """The largest are named, in rows above the data."""
+    counts = fit.counts
+    closed = [each for each in fit.triggers if None not in (each.low, each.high)]
+    for i, trigger in enumerate(fit.triggers):
+        for axes in (top, bottom):
+            width, name = 1 if len(fit.triggers) <= _MOST_NAMED else 0.4, None if i else "onset"
+            axes.axvline(trigger.onset, color=style.AWARE, linewidth=width, label=name, zorder=0.9)
+            if trigger in closed:
+                name = "90% interval" if trigger is closed[0] else None
+                ends: tuple[Moment, Moment] = trigger.low, trigger.high
+                axes.axvspan(*ends, color=style.BROADCAST, alpha=0.3, linewidth=0, label=name, zorder=0.8)
+    taken: list[tuple[int, float, float]] = []
+    for trigger in by_importance(fit)[:_MOST_NAMED]:
+        text = onset_text(fit, trigger) + (
+            "" if trigger.share is None else f": {percent(trigger.share)} of posts"
+        )
+        text += ", anticipated" * trigger.anticipated + ", uncertain" * (
+            fit.model == "bursts" and trigger not in closed
+        )
+        at = float(
+            (trigger.onset - counts.moment(0)) / (counts.moment(counts.elapsed[-1]) - counts.moment(0))
+        )
+        length = 0.0085 * len(text) + 0.03
+        places = [
+            (row, start)
+            for row in range(_MOST_NAMED)
+            for start in (at, at - length)
+            if 0 <= start <= 1 - length
+        ]
+        row, start = next(
+            (row, start)
+            for row, start in places
+            if not any(
+                row == other and start < right and left < start + length for other, left, right in taken
+            )
+        )
+        taken.append((row, start, start + length))
+        top.annotate(
+            f"◂ {text}" if start == at else f"{text} ▸",
+            (at, 1),
+            (1 if start == at else -1, -2 - 12 * row),
+            "axes fraction",
+            "offset points",
+            ha="left" if start == at else "right",
+            va="top",
+            fontsize=8.5,
+            color="#8A3C00",
+            bbox={"facecolor": "white", "edgecolor": "none", "pad": 0.8, "alpha": 0.85},
+        )
+    rows = max((row + 1 for row, _, _ in taken), default=0)
+    top.set_ylim(
+        top=max(np.nanmax(counts.values), fit.fitted[counts.observed].max()) * 1.04 / (1 - 0.055 * rows)
+    )
 
 
 def plot_repeats(fit: "Fit", names: Sequence[str] | None = None) -> Figure:
     """Box plots over histograms of the repetitions (Figures 4 and E.1). ``names`` picks their columns."""
-    names = names or [name for name in fit.repeats if name in _SYMBOLS or name.startswith("tau_")]
+    names = names or [name for name in fit.repeats if name in _SYMBOLS or name.startswith("tau_")][:20]
     columns = len(names) if len(names) <= 5 else (len(names) + 1) // 2
     rows = -(-len(names) // columns)
     figure, panels = style.new_figure(
@@ -143,28 +172,34 @@ def plot_repeats(fit: "Fit", names: Sequence[str] | None = None) -> Figure:
     return figure
 
 
-def _data_panels(counts: "Counts") -> tuple[Figure, list[Axes]]:
-    figure, (top, bottom) = style.new_figure(2, 1, (9, 6.4), sharex=True, height_ratios=[6, 5])
-    times = counts.times()
-    top.fill_between(np.repeat(times, 2)[1:-1], np.repeat(counts.values, 2), color=style.FAINT, linewidth=0)
-    bottom.plot(times, running_totals(counts), color=style.FAINT, linewidth=4, label="data")
+def draw_counts(axes: Axes, counts: "Counts", name: str | None = None) -> None:
+    """As grey steps, with the missing slots hatched."""
+    steps = np.repeat(counts.times(), 2)[1:-1]
+    axes.fill_between(steps, np.repeat(counts.values, 2), color=style.FAINT, linewidth=0, label=name)
     if not counts.observed.all():
-        missing = np.repeat(~counts.observed, 2).tolist()
-        top.fill_between(
-            np.repeat(times, 2)[1:-1],
+        axes.fill_between(
+            steps,
             1,
-            where=missing,
-            transform=top.get_xaxis_transform(),
+            where=np.repeat(~counts.observed, 2).tolist(),
+            transform=axes.get_xaxis_transform(),
             facecolor="none",
             edgecolor=style.FAINT,
             hatch="//",
             linewidth=0,
             label="missing",
         )
-        style.legend(top, loc="upper right")
+        style.legend(axes, loc="center right")
     hours = 24 * float(np.median(np.diff(counts.elapsed)))
     slot = f"{hours:.3g} h" if hours < 24 else {1: "day", 7: "week"}.get(round(hours / 24), "slot")
-    top.set_ylabel(f"count per {slot if counts.dated else 'slot'}")
+    slot = f"{60 * hours:.3g} min" if hours < 1 else slot
+    axes.set_ylabel(f"count per {slot if counts.dated else 'slot'}")
+
+
+def _data_panels(counts: "Counts") -> tuple[Figure, list[Axes]]:
+    figure, (top, bottom) = style.new_figure(2, 1, (9, 6.4), sharex=True, height_ratios=[7, 4])
+    times = counts.times()
+    draw_counts(top, counts)
+    bottom.plot(times, running_totals(counts), color=style.FAINT, linewidth=4, label="data")
     bottom.set(
         ylabel="cumulative count", xlabel="date" if counts.dated else "step", xlim=(times[0], times[-1])
     )

@@ -1,6 +1,5 @@
 """Prevalence over time."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 from itertools import cycle
 from typing import TYPE_CHECKING, Any
@@ -8,10 +7,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
 
 from abm.parameters import Parameters
-from abm.rules import ExtraState
 from abm.support.arrays import Array
 from abm.support.errors import InputError
 from visualization.figures import style
@@ -83,32 +80,6 @@ def _by_group(table: "pd.DataFrame", column: str) -> dict[Any, Array]:
     return {group: part.to_numpy() for group, part in table.groupby("group", sort=False)[column]}
 
 
-def draw_progress(
-    axes: Axes,
-    theory: "pd.DataFrame | None",
-    parameters: Parameters,
-    horizon: int,
-    states: Sequence[ExtraState],
-) -> dict[str, Line2D]:
-    """The theory for a whole run, and an empty line for the aware and for each extra state."""
-    if theory is not None:
-        name = "theory (standard agents)" if states else "theory (mean field)"
-        axes.plot(theory["time"], theory["prevalence"], "--", color=style.THEORY, label=name)
-    looks = {"aware": ("all aware" if states else "these agents", style.AWARE, "o")}
-    looks |= {
-        state.name: (style.plain(state), state.colour, marker)
-        for state, marker in zip(states, cycle(style.MARKERS))
-    }
-    lines = {
-        column: axes.plot([0], color=colour, linewidth=1.8, marker=marker, markevery=[-1], label=name)[0]
-        for column, (name, colour, marker) in looks.items()
-    }
-    finish_time_axes(axes, parameters, horizon, "")
-    axes.set(ylim=(0, 1.02), **({"ylabel": "share of agents"} if states else {}))
-    style.legend(axes, loc="lower left", bbox_to_anchor=(0, 1), ncols=2, borderaxespad=0)
-    return lines
-
-
 def plot_comparison(*comparisons: "Comparison", axes: Axes | None = None) -> Figure:
     """Simulated runs, and each theory that :func:`analytics.compare` set beside them."""
     figure, axes = style.panel(axes)
@@ -142,10 +113,16 @@ def _compare_groups(axes: Axes, comparison: "Comparison") -> None:
 def finish_time_axes(axes: Axes, parameters: Parameters, steps: float, title: str) -> None:
     """Mark each onset, shade the broadcasts as deeply as they are intense, and label everything."""
     on_air = [
-        each for each in parameters.broadcasts if each.tau < steps and each.reach * (each.beta + each.gamma)
+        each
+        for each in parameters.broadcasts
+        if each.first_heard < steps and each.reach * (each.beta + each.gamma)
     ]
     for i, each in enumerate(on_air):
-        edges = np.linspace(each.tau, min(steps, each.stop or steps), 60 if each.fade else 2)
+        end = steps if each.stop is None else min(steps, each.stop)
+        onset = min(each.tau, steps)
+        edges = np.union1d(
+            np.linspace(each.first_heard, onset, 60), np.linspace(onset, end, 60 if each.fade else 2)
+        )
         spans = [(start, width) for start, width in zip(edges, np.diff(edges), strict=False)]
         colours = [(style.BROADCAST, 0.16 * each.intensity(start)) for start, _ in spans]
         axes.broken_barh(
@@ -156,7 +133,11 @@ def finish_time_axes(axes: Axes, parameters: Parameters, steps: float, title: st
             antialiased=False,
             zorder=0,
         )
-        name = f"broadcast from τ = {each.tau:g}" if len(on_air) == 1 else "broadcasts"
+        name = (
+            f"broadcast {'peaks at' if each.lead else 'from'} τ = {each.tau:g}"
+            if len(on_air) == 1
+            else "broadcasts"
+        )
         axes.axvline(
             each.tau, color=style.BROADCAST, linestyle="--", linewidth=1.3, label=None if i else name
         )

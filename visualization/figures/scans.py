@@ -1,17 +1,19 @@
-"""Scans: a curve for one varied option, and a heat map for two."""
+"""Scans: a curve for one varied option, a heat map for two, and dots for a table of points."""
 
 from numbers import Real
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
+from matplotlib.figure import Figure, SubFigure
 
 from abm.support.errors import InputError
 from visualization.figures import style
 from visualization.figures.groups import draw_groups, legend_beside
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from abm import Scan
 
 _NAMES = {
@@ -36,12 +38,15 @@ def check_drawable(varied: int) -> None:
 def plot_scan(scan: "Scan", measure: str = "final_prevalence", axes: Axes | None = None) -> Figure:
     """The mean of a measure at each point. Options with a single value are no axis.
 
-    With one axis, the final prevalence of a scan by group has a curve for each group too.
+    With one axis, the final prevalence of a scan by group has a curve for each group too. A table or a sample of
+    points gets a panel for each option.
     """
     varied = {name: values for name, values in scan.varied.items() if len(values) > 1}
+    if scan._plan.table and varied:
+        return _plot_points(scan, measure, list(varied), axes)
     check_drawable(len(varied))
     figure, axes = style.panel(axes)
-    means, quantity = scan.means(measure), style.plain(measure).replace("_", " ")
+    means, quantity = scan.means(measure), style.measure_name(measure)
     (first, values), *second = varied.items()
     title = f"Mean of {means['count'].max():,} runs a point, seed {scan.seed}"
     x = _positions(axes.xaxis, values)
@@ -57,7 +62,7 @@ def plot_scan(scan: "Scan", measure: str = "final_prevalence", axes: Axes | None
         )
         figure.colorbar(mesh, ax=axes, label=quantity)
         axes.grid(False)
-        style.label(axes, _name(first), _name(name), title)
+        style.label(axes, option_name(first), option_name(name), title)
         return figure
     means = means.iloc[np.argsort(x)]
     groups = scan.groups if measure == "final_prevalence" else {}
@@ -78,11 +83,60 @@ def plot_scan(scan: "Scan", measure: str = "final_prevalence", axes: Axes | None
         }
         draw_groups(axes, np.sort(x), curves, {}, joined=_is_numeric(values))
         legend_beside(axes, "group")
-    style.label(axes, _name(first), quantity, f"{title}; bars: two standard errors")
+    style.label(axes, option_name(first), quantity, f"{title}; bars: two standard errors")
     return figure
 
 
-def _name(option: str) -> str:
+def _plot_points(scan: "Scan", measure: str, names: list[str], axes: Axes | None) -> Figure:
+    if axes is None:
+        figure: Figure = style.Picture(
+            figsize=(max(6, 3.1 * min(len(names), 3)), 0.6 + 2.6 * -(-len(names) // 3)), layout="constrained"
+        )
+        panels = option_panels(figure, len(names))
+    elif len(names) == 1:
+        figure, panels = style.panel(axes)[0], [axes]
+    else:
+        raise InputError(f"This scan needs {len(names)} panels; leave out axes.")
+    means = scan.means(measure)
+    draw_against_options(panels, scan, means, names, measure)
+    if axes is None:
+        line = ". Line: their mean" * any(each.lines for each in panels)
+        figure.suptitle(
+            f"Dots: mean of {means['count'].max():,} runs a point, seed {scan.seed}{line}", fontsize=11
+        )
+    return figure
+
+
+def option_panels(figure: Figure | SubFigure, count: int) -> list[Axes]:
+    """In rows of three."""
+    panels = list(figure.subplots(-(-count // 3), min(count, 3), squeeze=False, sharey=True).flat)
+    for spare in panels[count:]:
+        spare.remove()
+    return [style.dress(axes) for axes in panels[:count]]
+
+
+def draw_against_options(
+    panels: list[Axes], scan: "Scan", means: "pd.DataFrame", names: list[str], measure: str
+) -> None:
+    """A dot for each point, and where there are many, a line through the means of equally full bins."""
+    for i, (axes, name) in enumerate(zip(panels, names, strict=True)):
+        values, y = scan.varied[name], means["mean"].to_numpy()
+        places = dict(zip(values, _positions(axes.xaxis, values), strict=True))
+        x, many = means[name].map(places).to_numpy(float), len(means) >= 64
+        size, alpha = (5, max(0.15, min(0.7, 12 / len(x) ** 0.5))) if many else (22, 0.9)
+        axes.scatter(x, y, size, style.THEORY, alpha=alpha, linewidths=0, rasterized=len(x) > 5000)
+        if many and _is_numeric(values):
+            ranks = means[name].rank(method="min") - 1
+            bins = means.groupby(ranks * min(12, len(x) // 16) // len(x))[[name, "mean"]].mean()
+            axes.plot(bins[name], bins["mean"], color=style.AWARE, linewidth=2)
+        if scan._plan.design.get("ranges", {}).get(name, {}).get("log"):
+            axes.set_xscale("log")
+        elif _is_numeric(values):
+            axes.locator_params(axis="x", nbins=4, integer=all(isinstance(each, int) for each in values))
+        style.label(axes, option_name(name), "" if i % 3 else style.measure_name(measure))
+
+
+def option_name(option: str) -> str:
     return _NAMES.get(option, style.plain(option))
 
 

@@ -4,13 +4,10 @@ import base64
 import io
 import os
 import warnings
-from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
 from matplotlib.ticker import StrMethodFormatter
@@ -41,37 +38,19 @@ class Picture(Figure):
         return render(self, "png", dpi=100)
 
 
-class Flipbook:
-    """A figure that is drawn once, and of which only the ``moving`` parts are drawn for each frame."""
-
-    def __init__(self, figure: Figure, moving: Sequence[Artist]) -> None:
-        self._figure, self._moving = figure, moving
-        for artist in moving:
-            artist.set_animated(True)
-        figure.set_dpi(140)
-        canvas: Any = FigureCanvasAgg(figure)
-        canvas.draw()
-        self._canvas, self._background = canvas, canvas.copy_from_bbox(figure.bbox)
-
-    def frame(self) -> memoryview:
-        """The RGBA pixels, which the next frame overwrites."""
-        self._canvas.restore_region(self._background)
-        for artist in self._moving:
-            self._figure.draw_artist(artist)
-        return memoryview(self._canvas.buffer_rgba())
-
-
 def new_figure(
     rows: int = 1, columns: int = 1, size: tuple[float, float] = (7.5, 4.4), **sharing: Any
 ) -> tuple[Figure, list[Axes]]:
     figure = Picture(figsize=size, layout="constrained")
-    panels = list(figure.subplots(rows, columns, squeeze=False, **sharing).flat)
-    for axes in panels:
-        axes.spines[["top", "right"]].set_visible(False)
-        axes.grid(color="#EBEBEB", linewidth=0.7)
-        axes.set_axisbelow(True)
-        axes.set_prop_cycle(color=SERIES)
-    return figure, panels
+    return figure, list(map(dress, figure.subplots(rows, columns, squeeze=False, **sharing).flat))
+
+
+def dress(axes: Axes) -> Axes:
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.grid(color="#EBEBEB", linewidth=0.7)
+    axes.set_axisbelow(True)
+    axes.set_prop_cycle(color=SERIES)
+    return axes
 
 
 def panel(axes: Axes | None) -> tuple[Figure, Axes]:
@@ -86,6 +65,10 @@ def panel(axes: Axes | None) -> tuple[Figure, Axes]:
 def plain(label: object) -> str:
     """A user's label, with the dollar signs that would start a formula made harmless."""
     return str(label).replace("$", r"\$")
+
+
+def measure_name(measure: str) -> str:
+    return plain(measure).replace("_", " ")
 
 
 def label(axes: Axes, x: str, y: str, title: str = "") -> None:

@@ -11,55 +11,44 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 from abm import AwarenessModel
 from examples.sentiment import Sentiment
-from tests.visualization.app.test_app import download, press, sees
-from tests.visualization.browser import FLAGS, enter, find_chromium, running_app
+from tests.visualization.browser import colours_of, download, drawn_colours, enter, press, running_app, sees
 from visualization.app.agents.stories import STORIES
-from visualization.app.parts.widgets import frame_url
-from visualization.figures.agents import AgentPicture
-from visualization.figures.style import Flipbook
 
-pytestmark = pytest.mark.xdist_group("own pages")
+pytestmark = [pytest.mark.xdist_group("browser"), pytest.mark.slow]
 EXAMPLES = Path(__file__).parents[3] / "examples"
 
 
-@pytest.fixture
-def page():
-    with sync_playwright() as playwright:
-        if not (chromium := find_chromium(playwright)):
-            pytest.skip("no Chromium was found; install one, or set CHROMIUM to its path")
-        page = playwright.chromium.launch(executable_path=chromium, args=FLAGS).new_page(
-            viewport={"width": 1366, "height": 768}
-        )
-        page.set_default_timeout(120_000)
-        page.route(lambda url: not url.startswith("http://127.0.0.1:"), lambda route: route.abort())
-        yield page
-
-
-def test_the_app_shows_a_users_class_with_its_states_and_keywords(page, tmp_path):
+def test_the_app_shows_a_users_class_with_its_states_and_keywords(new_page, tmp_path):
     options = ["--model-class", f"{EXAMPLES / 'sentiment.py'}:Sentiment", "--keyword", "tone=0.3"]
     with running_app(tmp_path, options=options) as address:
-        page.goto(address)
+        page = new_page(address, strict=False)
         sees(page, "Step 0: 30 of 300 aware, 0 positive, 30 negative")
         expect(page.get_by_label("Tone", exact=True)).to_have_value("0.3")
         enter(page, "The broadcast starts at step τ", "0")
-        sees(page, "Your own settings")
-        model = Sentiment(tone=0.3, **STORIES["The media amplify"].settings | {"tau": 0})
+        sees(page, "Your own experiment")
+        model = Sentiment(tone=0.3, **STORIES["The media amplify"].keywords | {"tau": 0})
         for step in (1, 2):
             press(page, "Step")
             model.step()
             sees(page, f"Step {step}:")
-        table = pd.read_csv(io.StringIO(download(page, "Download CSV")))
+        assert drawn_colours(page) == colours_of(model)
+        page.get_by_role("tab", name="Share").click()
+        table = pd.read_csv(io.BytesIO(download(page, "Counts (CSV)")))
         assert table["positive"].tolist() == model.datacollector.model_vars["positive"] != [0, 0, 0]
-        enter(page, "Agent", str(next(each.pos for each in model.agents if str(each.state) == "positive")))
+        enter(
+            page,
+            "Find an agent by name",
+            str(next(each.pos for each in model.agents if str(each.state) == "positive")),
+        )
         sees(page, "is positive.")
     assert len((tmp_path / "server.log").read_text().splitlines()) == 1
 
 
-def test_stock_solaraviz_steps_and_resets_on_named_nodes(page, tmp_path):
+def test_stock_solaraviz_steps_and_resets_on_named_nodes(new_page, tmp_path):
     with socket.create_server(("127.0.0.1", 0)) as free:
         port = free.getsockname()[1]
     command = [
@@ -85,38 +74,26 @@ def test_stock_solaraviz_steps_and_resets_on_named_nodes(page, tmp_path):
                     if not probe.connect_ex(("127.0.0.1", port)):
                         break
                 time.sleep(0.2)
-            page.goto(f"http://127.0.0.1:{port}")
-            picture = page.get_by_alt_text("The agents")
-            sees(page, re.compile(r"(Step|Time): 0"))
-            start = picture.get_attribute("src")
+            page = new_page(f"http://127.0.0.1:{port}", strict=False)
+            sees(page, "Colour by")
             model = AwarenessModel("les-miserables", initial=["Valjean"], zealots=0.1, seed=1)
+            start = colours_of(model)
             for step in (1, 2, 3):
                 press(page, "Step")
                 model.step()
                 sees(page, re.compile(f"(Step|Time): {step}"))
-            expect(picture).to_have_attribute("src", drawn(model))
+            comes_to_show(page, colours_of(model))
             press(page, "Reset")
-            sees(page, re.compile(r"(Step|Time): 0"))
-            expect(picture).to_have_attribute("src", start)
-            assert start != drawn(model)
+            comes_to_show(page, start)
+            assert start != colours_of(model)
         finally:
             server.terminate()
     assert "Traceback" not in (tmp_path / "log").read_text()
 
 
-def drawn(model):
-    picture = AgentPicture(model, choosing=False)
-    flipbook = Flipbook(picture.figure, picture.axes.lines)
-    picture.update(model)
-    return frame_url(flipbook)
-
-
-def test_serving_turns_telemetry_off_even_if_solara_is_loaded_already(tmp_path):
-    code = (
-        "from awarenet import *\nfrom solara.server import settings\n"
-        "serve(port=0, on_ready=lambda address: exit(f'telemetry {settings.telemetry.mixpanel_enable}'))"
-    )
-    assert (
-        "telemetry False"
-        in subprocess.run([sys.executable, "-c", code], cwd=tmp_path, capture_output=True, text=True).stderr
-    )
+def comes_to_show(page, colours):
+    for _ in range(300):
+        if drawn_colours(page) == colours:
+            return
+        page.wait_for_timeout(100)
+    pytest.fail("the canvas never showed the model's states")

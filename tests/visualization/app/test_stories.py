@@ -4,6 +4,7 @@ import time
 
 import ipyvuetify
 import numpy as np
+import reacton
 import solara
 
 from abm import AwarenessModel, simulate
@@ -13,7 +14,7 @@ from visualization.app.agents.stories import STORIES
 
 def shares(name):
     story = STORIES[name]
-    model = AwarenessModel(**story.settings)
+    model = AwarenessModel(**story.keywords)
     runs = simulate(model.network, model.parameters, steps=story.horizon, seed=model.run_seed)
     return runs.prevalence()[0].to_numpy()
 
@@ -36,12 +37,20 @@ def test_the_burst_fades():
     assert max(burst[20], burst[-1]) < burst.max() / 5
 
 
-def test_the_pages_render_without_the_server():
-    for page, text in ((AgentsPage, "Step 0"), (TheoryPage, "Bimodal"), (FitPage, "Was there")):
-        _, context = solara.render(page(), handle_error=False)
+def test_the_pages_render_in_a_notebook_and_report_to_nobody(monkeypatch, tmp_path):
+    monkeypatch.delenv("PYTEST_CURRENT_TEST")  # Solara keeps quiet under pytest
+    monkeypatch.setattr("solara.checks.jupyter_checked_path", tmp_path / "not yet")
+    monkeypatch.setattr("solara.server.telemetry._get_ip", lambda: reports.append("kernel"))
+    monkeypatch.setattr("solara.server.telemetry.track", lambda *_: reports.append("kernel"))
+    reports = []
+    for page, text in ((AgentsPage, "Word of mouth"), (TheoryPage, "Bimodal"), (FitPage, "Was there")):
+        _, context = solara.render(
+            reacton.core.jupyter_decorator_components[0](children=[page()]), handle_error=False
+        )
         for _ in range(1200):  # the theory arrives from a thread
             if shown := any(text in str(span.children) for span in context.find(ipyvuetify.Html).widgets):
                 break
             time.sleep(0.1)
-        assert shown
+        reports += [each.attributes for each in context.find(ipyvuetify.Html, tag="iframe").widgets]
+        assert shown and not reports
         context.close()

@@ -1,61 +1,24 @@
 """The Agents page's side panel."""
 
-import inspect
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from functools import partial
-from typing import Any, TypeAlias
+from typing import Any
 
-from abm.experiments.building import own_keywords
-from abm.rules import CONTACT_RULES
-from abm.support.terms import in_python
-from visualization.app.agents.stories import NETWORKS, STORIES
-from visualization.app.parts.widgets import Box, Choice, Dial, Field, Text, as_number
-
-_RULES = {rule: rule for rule in CONTACT_RULES} | {
-    "product": "Each may persuade",
-    "linear": "Pulls add up",
-    "fraction": "Share of neighbours",
-}
-_CONTACT = {
-    "lam": ("A neighbour makes you aware, λ", 1, 0.01),
-    "mu": ("A neighbour makes you unaware, μ", 1, 0.01),
-    "zealots": ("Zealots, who never care, ũ", 1, 0.005),
-    "initial": ("Aware at the start, ρ₀", 1, 0.01),
-}
-_MEDIA = {
-    "beta": ("The news makes you aware, β", 1, 0.01),
-    "gamma": ("The news makes you unaware, γ", 1, 0.01),
-    "reach": ("Share reached in each step, B", 1, 0.01),
-    "tau": ("The broadcast starts at step τ", 200, 1),
-}
-_OPTIONAL = {"stop": "Stops at step", "fade": "Fade time"}
-_LABELS = {name: label for name, (label, *_) in (_CONTACT | _MEDIA).items()} | _OPTIONAL
-
-Sliders: TypeAlias = Mapping[str, tuple[float, float, float]]
-
-
-def vocabulary(name: str, value: Any) -> str:
-    if name == "contact":
-        return f"“{_RULES[value]}” under “Contact rule”"
-    return f"“{_LABELS[name]}”" if name in _LABELS else in_python(name, value)
-
-
-def own_settings(model_class: type, sliders: Sliders, keywords: Mapping[str, Any]) -> dict[str, Any]:
-    """The first values of a subclass's keywords."""
-    defaults = {
-        name: value
-        for name, value in own_keywords(model_class).items()
-        if value is not inspect.Parameter.empty
-    }
-    return defaults | {name: first for name, (first, _, _) in sliders.items()} | dict(keywords)
+from abm.parameters import SHAPES
+from visualization.app.agents.conversation import Controls, Conversation
+from visualization.app.agents.run.interventions import RULES
+from visualization.app.agents.settings import DIALS, LABELS, UPLOAD, Sliders, typed
+from visualization.app.agents.stories import NETWORKS
+from visualization.app.agents.uploads import NetworkUpload
+from visualization.app.parts.widgets import Box, Choice, Dial, Field, Fold, Heading, Switch, Text, as_text
 
 
 def _OwnControl(name: str, value: Any, first: Any, sliders: Sliders, change: Callable[[Any], None]) -> None:
     """It follows the type of the ``first`` value. A number with no stated range goes up to 1, or to four times that."""
     label = name.replace("_", " ").capitalize()
     if isinstance(first, bool):
-        Choice(label, value, {True: "Yes", False: "No"}, change)
+        Switch(label, value, change)
     elif isinstance(first, str):
         Field(label, value, change)
     elif isinstance(first, int | float) and math.isfinite(first):
@@ -71,48 +34,67 @@ def _OwnControl(name: str, value: Any, first: Any, sliders: Sliders, change: Cal
         Dial(label, value, low, high, 1 if whole else (high - low) / 100, set_to)
 
 
-def AgentControls(
-    story: str,
-    settings: Mapping[str, Any],
-    uploaded: str | None,
-    own: Mapping[str, Any],
-    sliders: Sliders,
-    on_story: Callable[[str], None],
-    change: Callable[[str, Any], None],
-    upload: Callable[[], Any],
-) -> None:
-    def dials(table: Mapping[str, tuple[str, float, float]]) -> None:
-        for name, (label, high, step) in table.items():
+def StoryChoice(controls: Controls, conversation: Conversation) -> None:
+    """The list is a menu that keeps no choice, so that the same story can be chosen again."""
+    tell = partial(conversation.do, conversation.session.tell)
+    Choice("Story", controls.story, {name: name for name in conversation.session.stories}, tell, again=True)
+
+
+def SidePanel(controls: Controls, conversation: Conversation, sliders: Sliders) -> None:
+    settings, session = controls.settings, conversation.session
+    change, choose_network = (
+        partial(conversation.do, action) for action in (session.set, session.choose_network)
+    )
+
+    def dials(*names: str) -> None:
+        for name in names:
+            label, high, step = DIALS[name]
             Dial(label, settings[name], 0, high, step, partial(change, name))
 
-    def optional(name: str, label: str) -> None:
-        value = settings[name]
-        Field(
-            label,
-            f"{value:g}" if isinstance(value, int | float) else value or "",
-            lambda text: change(name, as_number(text)),
-        )
+    def field(name: str, hint: str = "") -> None:
+        Field(LABELS[name], as_text(settings[name]), lambda text: change(name, typed(name, text)), hint)
 
-    Choice("Story", story, {name: name for name in STORIES}, on_story)
-    Choice(
-        "Network",
-        settings["network"],
-        NETWORKS | ({"upload": uploaded} if uploaded else {}),
-        partial(change, "network"),
-    )
-    upload()
-    if own:
-        Text("heading", "Your model")
-    for name, first in own.items():
-        _OwnControl(name, settings[name], first, sliders, partial(change, name))
-    Text("heading", "Word of mouth")
-    dials(_CONTACT)
-    with Box("row"):
-        Choice("Contact rule", settings["contact"], _RULES, partial(change, "contact"))
-        with Box("seed", style={"width": "80px"}):
-            Field("Seed", str(settings["run_seed"]), partial(change, "run_seed"))
-    Text("heading", "The media")
-    dials(_MEDIA)
-    with Box("row"):
-        for name, label in _OPTIONAL.items():
-            optional(name, label)
+    with Box("group"):
+        networks = NETWORKS | {settings["network"]: NETWORKS.get(settings["network"], settings["network"])}
+        networks |= {UPLOAD: controls.uploaded} if controls.uploaded else {}
+        with Box("row network"):
+            Choice(LABELS["network"], settings["network"], networks, choose_network)
+            Field(LABELS["run_seed"], str(settings["run_seed"]), partial(change, "run_seed"))
+        NetworkUpload(partial(conversation.do, session.take))
+        if controls.notes and settings["network"] != UPLOAD:
+            Text("small", " ".join(controls.notes))
+    if session.own:
+        with Box("group"):
+            Heading("Your model")
+            for name, first in session.own.items():
+                _OwnControl(name, settings[name], first, sliders, partial(change, name))
+    with Box("group"):
+        Heading("Word of mouth")
+        dials("lam", "mu")
+    with Box("group"):
+        Heading("The media")
+        dials("beta", "gamma", "reach", "tau")
+    with Box("group"):
+        Heading("At the start")
+        dials("zealots", "initial")
+    with Box("group"), Fold("More settings"):
+        Choice(LABELS["contact"], settings["contact"], RULES, partial(change, "contact"))
+        with Box("row"):
+            field("stop", "never")
+            field("fade", "none")
+        with Box("row"):
+            for name in SHAPES:
+                if name not in session.own:
+                    field(name, "none")
+        Field("Network by its spec", "", lambda text: choose_network(text.strip()), "ws:n=500,k=6,p=0.1")
+        Switch(LABELS["communities"], settings["communities"], partial(change, "communities"))
+        if "audience" not in session.own:
+            field("audience", "everyone; or hubs:0.1, where:club=Officer")
+        for name in ("susceptibility", "exposure"):
+            if controls.attributes and name not in session.own:
+                attributes = {"": "The same for all"} | {each: each for each in controls.attributes}
+                Choice(LABELS[name], settings[name] or "", attributes, partial(_set_attribute, change, name))
+
+
+def _set_attribute(change: Callable[[str, Any], None], name: str, attribute: str) -> None:
+    change(name, attribute or None)

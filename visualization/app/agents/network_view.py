@@ -1,32 +1,42 @@
 """The agents on their network, for Mesa's own SolaraViz page."""
 
+import warnings
 from typing import Any
 
+import ipyvue
 import solara
+import traitlets
 
 from abm.model import AwarenessModel
-from visualization.app.agents.mesa_controls import update_counter
-from visualization.app.parts.widgets import frame_url
-from visualization.figures import style
-from visualization.figures.agents import AgentPicture
+from visualization.animation import messages
+from visualization.app.agents.stage import template
+from visualization.app.parts import widgets
+from visualization.figures.film import Film
+
+with warnings.catch_warnings():  # Solara finds fault with a component of Mesa's that this does not use
+    warnings.filterwarnings("ignore", r".*solara_viz\.py")
+    from mesa.visualization.utils import update_counter
 
 
-def use_picture(model: AwarenessModel, choosing: bool) -> tuple[AgentPicture, style.Flipbook]:
-    """The edges are drawn again only when the model, or its graph, has changed."""
-
-    def draw() -> tuple[AgentPicture, style.Flipbook]:
-        picture = AgentPicture(model, choosing)
-        return picture, style.Flipbook(picture.figure, picture.axes.lines)
-
-    drawn: Any = solara.use_memo(draw, [model, model._census.edition])
-    return drawn[0], drawn[1]
+class _View(ipyvue.VueTemplate):
+    template = traitlets.Unicode(template("network_view.js")).tag(sync=True)
+    scene = traitlets.Dict().tag(sync=True)
+    frames = traitlets.Dict().tag(sync=True)
 
 
 @solara.component
 def NetworkView(model: AwarenessModel) -> None:
     """Give it to ``SolaraViz`` among the ``components``. Unlike Mesa's drawer, it takes any node labels."""
     update_counter.get()
-    picture, flipbook = use_picture(model, choosing=False)
-    picture.update(model)
-    attributes = {"src": frame_url(flipbook), "alt": "The agents on their network"}
-    solara.HTML("img", style="max-width: 100%; max-height: 100%; object-fit: contain", attributes=attributes)
+
+    def begin() -> tuple[Film, dict[str, Any]]:
+        film = Film(model.network, model.extra_states)
+        film.record(model)
+        return film, messages.scene(film)
+
+    film, scene = solara.use_memo(begin, [model, model._census.edition])
+    del film.frames[:-1]  # two are enough to show what has just changed
+    film.record(model)
+    with solara.Div(style={"width": "100%", "height": "100%"}):
+        solara.Style(widgets.CSS)
+        _View.element(scene=scene, frames=messages.frames(film, 0, film.network.nodes))

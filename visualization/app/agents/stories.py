@@ -1,12 +1,7 @@
-"""The Agents page's presets and networks, and the command that repeats what it shows."""
+"""The Agents page's presets."""
 
-import shlex
-from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
-
-from abm.model import AwarenessModel
-from abm.parameters import group_text
 
 NETWORKS = {
     "ba:n=300,m=2": "With hubs, 300 agents",
@@ -14,6 +9,8 @@ NETWORKS = {
     "complete:n=40": "All know all, 40 agents",
     "er:n=1800,p=0.0025": "Random, 1,800 agents",
     "sf:n=1800,exponent=2.2": "Scale-free, 1,800 agents",
+    "sbm:n=1200,blocks=6,k=8,mixing=0.05": "Six communities, 1,200 agents",
+    "sbm:n=10000,blocks=12,k=8,mixing=0.1": "Twelve communities, 10,000 agents",
     "karate": "Karate club, 34 agents",
     "les-miserables": "Les Misérables, 77 agents",
 }
@@ -25,10 +22,19 @@ class Story:
     settings: dict[str, Any]
     horizon: int = 150
 
+    @property
+    def keywords(self) -> dict[str, Any]:
+        """As the model takes them."""
+        return {
+            name: value for name, value in self.settings.items() if name not in ("communities", "broadcasts")
+        }
+
 
 _A1 = {
     "network": "ba:n=300,m=2", "lam": 0.07, "mu": 0.03, "zealots": 0.05, "initial": 0.1, "contact": "product",
     "beta": 0.55, "gamma": 0.9, "reach": 0.1, "tau": 50, "stop": None, "fade": None, "run_seed": 1,
+    "tail": None, "lead": None, "audience": None, "susceptibility": None, "exposure": None, "communities": False,
+    "broadcasts": (),
 }  # fmt: skip
 _VOTERS = _A1 | {  # flips are rare, so the seed is one whose run shows two within the horizon
     "network": "complete:n=40", "lam": 0.8, "mu": 0.8, "zealots": 0, "initial": 0.5, "contact": "fraction",
@@ -60,26 +66,4 @@ STORIES = {
         100,
     ),
 }
-
-
-def command_for(model: AwarenessModel, reading: Mapping[str, Any]) -> str:
-    parameters = model.parameters
-    words = ["awarenet", "simulate", "--network", model.network.name, "--lambda", repr(parameters.lam)]
-    for name, value in reading.items():
-        plain = "column" in name or name in ("directed", "reverse", "weighted")
-        flag = f"--{'no-' * (value is False)}" + (name.replace("_", "-") if plain else f"network-{name}")
-        for text in [f"{key}={each}" for key, each in value.items()] if isinstance(value, dict) else [value]:
-            words += [flag] if isinstance(text, bool) else [flag, text]
-    for name in ("mu", "zealots", "initial", "contact", "susceptibility", "exposure"):
-        if (value := getattr(parameters, name)) is not None:
-            words += [f"--{name}", str(group_text(value) if name in ("zealots", "initial") else value)]
-    for broadcast in parameters.broadcasts:
-        settings = (
-            f"{name}={group_text(value)}".removesuffix(".0")
-            for name, value in vars(broadcast).items()
-            if value is not None
-        )
-        words += ["--broadcast", ",".join(settings)]
-    return shlex.join(
-        [*words, "--steps", str(model.scheduler.time), "--seed", str(model.run_seed), "--out", "run.csv"]
-    )
+FIRST_STORY = next(iter(STORIES))

@@ -1,20 +1,25 @@
-"""A user's own network."""
+"""A user's own network and its table of nodes, with a preview of how they were read."""
 
 from collections.abc import Callable
 from typing import Any
 
 import solara
+import solara.lab
 
 from abm.networks.loading import load_network
 from abm.networks.network import Network
 from abm.networks.readers.formats import FORMATS
-from abm.support import limits
-from abm.support.errors import InputError
+from abm.support.errors import InputError, collect_warnings
 from abm.support.terms import speaking
+from visualization.app.agents.opening import Upload
+from visualization.app.agents.room import check_size
+from visualization.app.agents.run.exports import Source
 from visualization.app.parts import widgets
+from visualization.app.parts.files import FileBox, FirstLines, Uploaded
 from visualization.app.parts.options import Control, Form
+from visualization.app.parts.widgets import Box, Busy, Button, Heading, Notices, Table, Text
 
-_NODES, _EDGES = 10_000, 200_000
+_ROWS, _COLUMNS = 4, 5  # of a preview
 NETWORK_FILE = Form(
     (
         Control("Format", choices={name: {"format": name} for name in FORMATS}),
@@ -29,43 +34,100 @@ NETWORK_FILE = Form(
         ),
         Control("Weights", choices={"Kept": {"weighted": True}}, unset="Ignored"),
         Control("Weight column", "weight_column"),
+        Control("Sheet of the nodes", "nodes_sheet"),
     )
 )
 _LAYOUT = [
-    ("Format", "First row"),
     ("Source column", "Target column"),
-    ("Sheet", "Encoding"),
     ("Direction", "Weights"),
     ("Weight column", "Rows: column=value"),
+    ("Format", "First row"),
+    ("Sheet", "Encoding"),
 ]
 
 
-@solara.component
-def NetworkUpload(
-    on_network: Callable[[Network, dict[str, Any]], None], on_error: Callable[[str], None]
-) -> None:
-    """Once there is a file, it also shows the controls that settle how to read it."""
-    file, values = solara.use_reactive(None), solara.use_reactive({})
-
-    def read(upload: widgets.Uploaded, chosen: dict[str, str]) -> None:
-        file.set(upload)
-        values.set(chosen)
+def read_upload(
+    file: Uploaded, nodes: Uploaded | None, values: dict[str, str]
+) -> tuple[Upload | str, list[str]]:
+    """The network, or why there is none; and the warnings."""
+    options = NETWORK_FILE.arguments(values)
+    with collect_warnings() as warnings, speaking(NETWORK_FILE.vocabulary):
         try:
-            with speaking(NETWORK_FILE.vocabulary):
-                network = load_network(upload.path, **NETWORK_FILE.arguments(chosen))
-            cure = "Use `awarenet simulate` for this network."
-            limits.check_limit("nodes to watch one by one", network.nodes, _NODES, cure)
-            limits.check_limit("edges to watch one by one", network.edges, _EDGES, cure)
+            network = load_network(file.path, nodes=nodes and nodes.path, **options)
+            check_size(network.nodes, network.edges)
         except InputError as refusal:
-            on_error(str(refusal))
-        else:
-            on_network(network, NETWORK_FILE.arguments(chosen))
+            return str(refusal), warnings
+    options |= {"nodes": nodes.path.name} if nodes else {}
+    return Upload(network, Source(file.path.name, options, is_file=True)), warnings
+
+
+@solara.component
+def NetworkUpload(on_network: Callable[[Upload], None]) -> None:
+    """A file opens a dialog, and is used only once its reading has been seen."""
+    file, nodes, values = solara.use_reactive(None), solara.use_reactive(None), solara.use_reactive({})
+    is_open = solara.use_reactive(False)
+    wanted = file.value, nodes.value, values.value
+    task = solara.lab.use_task(
+        lambda: wanted[0] and (wanted, *read_upload(*wanted)), dependencies=list(wanted)
+    )
+    done = task.value if task.finished and task.value and task.value[0] == wanted else None
+    _, result, warnings = done or (None, None, [])
+
+    def begin(uploaded: Uploaded) -> None:
+        for holder, value in ((values, {}), (nodes, None), (file, uploaded), (is_open, True)):
+            holder.set(value)
 
     def change(label: str, text: str) -> None:
-        read(file.value, values.value | {label: text})
+        values.set(values.value | {label: text})
 
-    with solara.Div():
-        widgets.Upload("a network", lambda upload: read(upload, {}), on_error)
+    def use() -> None:
+        is_open.set(False)
+        if isinstance(result, Upload):
+            on_network(result)
+
+    with Box("group"):
+        FileBox("a network", begin)
         if file.value is not None:
-            for labels in _LAYOUT:
-                NETWORK_FILE.show(labels, values.value, change, [])
+            Button("Change how the file is read", lambda: is_open.set(True))
+        with widgets.Dialog("How to read the network", is_open.value, lambda: is_open.set(False)):
+            if is_open.value:
+                with Box("columns"):
+                    with Box("group"):
+                        for labels in _LAYOUT:
+                            NETWORK_FILE.show(labels, values.value, change, [])
+                        FileBox("a table of nodes", nodes.set)
+                        if nodes.value is not None:
+                            NETWORK_FILE.show(("Sheet of the nodes",), values.value, change, [])
+                            Button("Leave out the table of nodes", lambda: nodes.set(None))
+                    with Box("group"):
+                        Notices(result if isinstance(result, str) else "", warnings)
+                        if result is None:
+                            Busy("Reading")
+                        elif isinstance(result, Upload):
+                            _Preview(result.network)
+                        FirstLines(file.value, NETWORK_FILE.arguments(values.value))
+                with Box("row"):
+                    Button("Use this network", use, primary=True, disabled=not isinstance(result, Upload))
+                    Button("Cancel", lambda: is_open.set(False))
+
+
+def _Preview(network: Network) -> None:
+    ties = "weighted " * network.weighted + ("arcs" if network.directed else "edges")
+    Heading("As it was read")
+    Text("lead", f"{network.nodes:,} nodes and {network.edges:,} {ties}.")
+    if network.notes:
+        Text("small", " ".join(network.notes))
+    ends = ["This node", "influences"] if network.directed else ["This node", "is linked to"]
+    rows: list[list[Any]] = [
+        [network.labels[a], network.labels[b], *[f"{weight:g}"] * network.weighted]
+        for (a, b), weight in zip(network.edge_array()[:_ROWS], network.edge_weights(), strict=False)
+    ]
+    Table([*ends, *["with weight"] * network.weighted], rows)
+    if attributes := dict(list(network.attributes.items())[:_COLUMNS]):
+        Table(
+            ["Node", *attributes],
+            [
+                [label, *(each.get(label, "") for each in attributes.values())]
+                for label in network.labels[:_ROWS]
+            ],
+        )

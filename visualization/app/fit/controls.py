@@ -1,11 +1,14 @@
 """The controls that say how to read a series."""
 
 from collections.abc import Callable, Mapping
+from contextlib import nullcontext
 
 from visualization.app.parts.options import Control, Form
-from visualization.app.parts.widgets import Text
+from visualization.app.parts.widgets import Box, Fold
 
-_ROLES = {role: f"{role.capitalize()} column" for role in ("time", "text", "country")}
+_ROLES = {
+    role: f"{role.capitalize()} column" for role in ("time", "text", "country", "user", "followers", "bot")
+}
 SERIES = Form(
     (
         Control("Column", "column", columns=True),
@@ -36,25 +39,33 @@ SERIES = Form(
 )
 _LAYOUT: dict[str, list[tuple[str, ...]]] = {
     "": [("Column",), ("From", "To"), ("Slot: 6h, 1d, 1w", "Zone of days")],
-    "For a table of posts": [("Keyword", "Text column"), ("Country", "Country column")],
+    "For a table of posts": [
+        ("Keyword", "Text column"),
+        ("Country", "Country column"),
+        ("User column", "Followers column"),
+        ("Bots", "Bot column"),
+    ],
     "If the file is ambiguous": [
         ("Rows: column=value",),
         ("The rows are", "Sheet"),
         ("Time column", "Time zone"),
         ("Dates", "Decimal mark"),
-        ("Bots", "Encoding"),
+        ("Encoding",),
     ],
 }
 
 
 def SeriesControls(
-    values: Mapping[str, str], columns: list[str], change: Callable[[str, str], None], fit: Callable[[], None]
+    values: Mapping[str, str],
+    columns: list[str],
+    change: Callable[[str, str], None],
+    fit: Callable[[], None],
+    unfolded: bool,
 ) -> None:
     """``fit`` shows the fit's own controls, above those that few files need."""
     for heading, rows in _LAYOUT.items():
-        if heading:
-            Text("heading", heading)
-        for labels in rows:
-            SERIES.show(labels, values, change, columns)
-        if not heading:
-            fit()
+        with Box("group"), Fold(heading, unfolded) if heading else nullcontext():
+            for labels in rows:
+                SERIES.show(labels, values, change, columns)
+            if not heading:
+                fit()

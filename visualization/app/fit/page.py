@@ -1,27 +1,48 @@
-"""Date the triggers in the built-in tweets, or in a file of your own."""
+"""Date the triggers in the built-in tweets, or in a file of your own, and forecast what follows."""
 
 from concurrent.futures import CancelledError
-from typing import Any
+from contextlib import suppress
+from functools import partial
+from typing import Any, NamedTuple, cast
 
-import reacton.ipyvuetify as v
+import numpy as np
 import solara
 import solara.lab
 
 from abm.support.errors import InputError
 from abm.support.files.output import csv_pieces
 from abm.support.terms import speaking
+from abm.support.threads import Progress
 from fitting.results.fitted import Fit
+from fitting.results.forecast import Forecast, backtest_table, sentences, verdict
 from fitting.results.storage import fit_json
-from fitting.results.summary import headline, trigger_table
-from fitting.run import fit
+from fitting.results.summary import ONSETS, headline, trigger_table
+from fitting.run import fit, forecast
 from fitting.series.columns import open_columns
-from fitting.series.counts import Counts
+from fitting.series.counts import Counts, iso
 from fitting.series.loading import load_series
 from visualization.app.fit.controls import SERIES, SeriesControls
-from visualization.app.parts import widgets
-from visualization.app.parts.widgets import Box, Choice, Notices, Text
+from visualization.app.parts.background import run_apart
+from visualization.app.parts.files import Download, FileBox, FirstLines, Uploaded
+from visualization.app.parts.widgets import (
+    Box,
+    Busy,
+    Button,
+    Choice,
+    Drawn,
+    Field,
+    Notices,
+    Picture,
+    Sheet,
+    Switch,
+    Table,
+    Text,
+    as_number,
+    drawn,
+)
 from visualization.figures import style
 from visualization.figures.fits import plot_fit, plot_series
+from visualization.figures.forecasts import plot_forecast
 
 _MODELS = {
     "bursts": "Fading bursts (best for dates)",
@@ -30,136 +51,181 @@ _MODELS = {
     "heterogeneous": "Heterogeneous (paper)",
     "network": "Full network (slow)",
 }
+_HORIZON = "Slots ahead"
 _EXAMPLE = {"Column": "german", "From": "2021-02-09", "To": "2021-04-12", "Slot: 6h, 1d, 1w": "1d"}
 
 
-def _read(source: Any, values: dict[str, str]) -> Counts | str:
+class _Reading(NamedTuple):
     """The series, or why there is none."""
+
+    counts: Counts | str
+    columns: list[str]
+    picture: Drawn | None
+
+
+def _read(source: Any, values: dict[str, str]) -> _Reading:
+    options, columns = SERIES.arguments(values), []
+    with suppress(InputError):  # reading the series shows the same refusal
+        columns = list(open_columns(source, options.get("encoding"), options.get("sheet")).cells)
     try:
         with speaking(SERIES.vocabulary):
-            return load_series(source, **SERIES.arguments(values))
+            counts = load_series(source, **options)
     except InputError as refusal:
-        return str(refusal)
+        return _Reading(str(refusal), columns, None)
+    return _Reading(counts, columns, _picture(plot_series(counts)))
 
 
-def _columns(source: Any, encoding: str | None, sheet: str | None) -> list[str]:
+def _fit(counts: Counts, model: str, progress: Progress) -> tuple[Fit | str, Drawn | None]:
     try:
-        return list(open_columns(source, encoding, sheet).cells)
-    except InputError:  # reading the series shows the same refusal
-        return []
+        result = fit(counts, model, seed=1, progress=progress)
+    except InputError as refusal:
+        return str(refusal), None
+    return result, _picture(plot_fit(result))
+
+
+def _forecast(
+    counts: Counts, horizon: str, backtest: bool, progress: Progress
+) -> tuple[Forecast | str, Drawn | None]:
+    try:
+        with speaking(lambda name, value: f"“{_HORIZON}”"):
+            result = forecast(counts, as_number(horizon), backtest=backtest, seed=1)
+    except InputError as refusal:
+        return str(refusal), None
+    return result, _picture(plot_forecast(result))
 
 
 @solara.component
 def FitPage() -> None:
-    """Choose a series, a window and a model. The fit runs in the background."""
-    upload, use_upload, error = solara.use_reactive(None), solara.use_reactive(False), solara.use_reactive("")
+    """Choose a series, a window and a model. The fit runs in a process of its own."""
+    upload, use_upload = solara.use_reactive(None), solara.use_reactive(False)
     options, model, progress = (
         solara.use_reactive(_EXAMPLE),
         solara.use_reactive("bursts"),
-        solara.use_reactive(0.0),
+        solara.use_reactive(""),
     )
-    source = upload.value.path if use_upload.value else "example"
-    encoding, sheet = map(SERIES.arguments(options.value).get, ("encoding", "sheet"))
-    columns = solara.use_memo(lambda: _columns(source, encoding, sheet), [source, encoding, sheet])
-    counts = solara.use_memo(lambda: _read(source, options.value), [source, options.value])
-    preview = solara.use_memo(
-        lambda: "" if isinstance(counts, str) else _picture(plot_series(counts)), [counts]
-    )
+    source, values = upload.value.path if use_upload.value else "example", options.value
+    reading = solara.lab.use_task(lambda: _read(source, values), dependencies=[source, values])
+    counts, columns, preview = reading.latest or ("", [], None)
+    horizon, backtest = solara.use_reactive(""), solara.use_reactive(False)
     wanted = solara.use_ref(None)
-    wanted.current = asked = (counts, model.value)
+    wanted.current = asked = (counts, model.value, horizon.value, backtest.value)
+    solara.use_effect(lambda: lambda: setattr(wanted, "current", None), [])  # a closed tab ends its fit
 
-    def run() -> tuple[Any, Fit | str, str] | None:
-        def report(done: int, total: int) -> None:
-            if wanted.current != asked or not task.pending:
+    def run(ahead: bool) -> tuple[Any, Fit | Forecast | str, Drawn | None] | None:
+        def report(words: str) -> None:
+            if wanted.current != asked or not task.is_current() or not task.pending:
                 raise CancelledError
-            progress.set(100 * done / total)
+            progress.set(words)
 
-        progress.set(0)
+        series = cast(Counts, counts)
+        work: Any = partial(_forecast, series, *asked[2:]) if ahead else partial(_fit, series, asked[1])
+        progress.set("Forecasting" if ahead else "Fitting: 0%")
         try:
-            result = fit(*asked, seed=1, progress=report)
+            found, picture = run_apart(work, "Fitting", report)
+            return asked, found, picture
         except InputError as refusal:
-            return asked, str(refusal), ""
+            return asked, str(refusal), None
         except CancelledError:
             return None
-        return asked, result, _picture(plot_fit(result))
 
     task = solara.lab.use_task(run, dependencies=None)
-    result, figure = task.value[1:] if task.finished and task.value and task.value[0] == asked else (None, "")
+    result, figure = (
+        task.value[1:] if task.finished and task.value and task.value[0] == asked else (None, None)
+    )
 
     def change(name: str, value: str) -> None:
-        error.set("")
         options.set(options.value | {name: value})
 
     def choose(mine: bool) -> None:
-        error.set("")
         options.set({} if mine else _EXAMPLE)
         use_upload.set(mine)
 
-    def take(file: widgets.Uploaded) -> None:
+    def take(file: Uploaded) -> None:
         upload.set(file)
         choose(True)
 
     def fit_controls() -> None:
-        Text("heading", "The fit")
+        blocked = isinstance(counts, str) or task.pending or reading.pending
         Choice("Model", model.value, _MODELS, model.set)
         with Box("row"):
-            solara.Button(
-                "Fit", on_click=task, color="primary", disabled=isinstance(counts, str) or task.pending
-            )
+            Button("Fit", lambda: task(False), primary=True, disabled=blocked)
             if task.pending:
-                solara.Button("Stop", on_click=task.cancel, outlined=True)
+                Button("Stop", task.cancel)
             elif isinstance(result, Fit):
-                widgets.Download("JSON", "fit.json", lambda: fit_json(result).encode())
-                widgets.Download("CSV", "fit.csv", lambda: "".join(csv_pieces(result.table())).encode())
-                widgets.Download("PNG", "fit.png", lambda: style.render(plot_fit(result), "png"))
+                Download("JSON", "fit.json", lambda: fit_json(result).encode())
+                Download("CSV", "fit.csv", lambda: "".join(csv_pieces(result.table())).encode())
+                Download("PNG", "fit.png", lambda: style.render(plot_fit(result), "png"))
+        with Box("row"):
+            Field(_HORIZON, horizon.value, horizon.set, "a week, or 14")
+            Switch("Backtest", backtest.value, backtest.set)
+        with Box("row"):
+            Button("Forecast", lambda: task(True), disabled=blocked)
+            if isinstance(result, Forecast):
+                Download("CSV", "forecast.csv", lambda: "".join(csv_pieces(result.table())).encode())
+                Download("PNG", "forecast.png", lambda: style.render(plot_forecast(result), "png"))
 
-    with Box("page"):
-        solara.Style(widgets.CSS)
+    with Sheet("plain"):
         with Box("side"):
-            sources = {"example": "Example: vaccine tweets"} | (
-                {"mine": upload.value.path.name} if upload.value else {}
-            )
-            Choice(
-                "Data", "mine" if use_upload.value else "example", sources, lambda key: choose(key == "mine")
-            )
-            widgets.Upload("counts or posts", take, error.set)
-            SeriesControls(options.value, columns, change, fit_controls)
+            with Box("group"):
+                sources = {False: "Example: vaccine tweets"} | (
+                    {True: upload.value.path.name} if upload.value else {}
+                )
+                Choice("Data", use_upload.value, sources, choose)
+                FileBox("counts or posts", take)
+            SeriesControls(values, columns, change, fit_controls, unfolded=use_upload.value)
             if not use_upload.value:
                 Text(
                     "small",
                     "Example data: VaccinEU, by Di Giovanni, Pierri, Torres-Lugo and Brambilla (2022), CC0.",
                 )
         with Box("main"):
-            refusal = next(
-                (each for each in (error.value, counts, result) if each and isinstance(each, str)), ""
+            if reading.pending or task.pending:
+                Busy("Reading" if reading.pending else progress.value)
+            refusal = next((each for each in (counts, result) if each and isinstance(each, str)), "")
+            Notices(
+                refusal * (not reading.pending), result.warnings if isinstance(result, Fit | Forecast) else ()
             )
-            Notices(refusal, result.warnings if isinstance(result, Fit) else ())
-            if task.pending:
-                Text("status", f"Fitting: {progress.value:.0f}%")
-                solara.ProgressLinear(progress.value or True)
-            elif isinstance(result, Fit):
-                Text("status", headline(result))
-                _Triggers(result)
-            elif preview:
+            if isinstance(result, Fit | Forecast):
+                _Findings(result)
+            elif preview and not (task.pending or reading.pending):
                 Text(
                     "lead",
-                    "Was there an outside trigger, and when? Choose the column and the window, then press Fit.",
+                    "Was there an outside trigger, and when? Choose a column and a window, and press Fit. "
+                    "Forecast says what follows the end of the window.",
                 )
-            if isinstance(counts, Counts):
-                Text("small", " ".join([*counts.notes, *(result.remarks if isinstance(result, Fit) else ())]))
-                widgets.Picture(figure or preview, "The data and the fit" if figure else "The data")
+            if isinstance(counts, Counts) and preview:
+                remarks = result.remarks if isinstance(result, Fit) else ()
+                Text("small", " ".join([_as_read(counts), *counts.notes, *remarks]))
+                Picture(
+                    figure or preview,
+                    f"The data and the {type(result).__name__.lower()}" if figure else "The data",
+                )
+            if use_upload.value and not isinstance(result, Fit | Forecast):
+                FirstLines(upload.value, SERIES.arguments(values))
 
 
-def _picture(figure: Any) -> str:
-    figure.set_size_inches(10.5, 5.8)
-    figure.suptitle("")  # the page has the headline
-    return style.data_url(figure)
-
-
-def _Triggers(result: Fit) -> None:
-    if result.triggers:
+def _Findings(result: Fit | Forecast) -> None:
+    if isinstance(result, Fit):
+        first, more = headline(result), [ONSETS] * bool(result.model == "bursts" and result.triggers)
         table = trigger_table(result)
-        lines = [("th", list(table)), *(("td", row) for row in table.to_numpy().tolist())]
-        with Box("table"), v.Html(tag="table"):
-            for tag, cells in lines:
-                v.Html(tag="tr", children=[v.Html(tag=tag, children=[cell]) for cell in cells])
+    else:
+        first, *more = sentences(result)
+        more += ["Ranges are 90% bands.", *([] if result.backtest is None else [verdict(result.backtest)])]
+        table = None if result.backtest is None else backtest_table(result)
+    Text("status", first)
+    if more:
+        Text("lead", " ".join(more))
+    if table is not None and len(table):
+        Table(table, table.to_numpy().tolist())
+
+
+def _as_read(counts: Counts) -> str:
+    first, last = (
+        str(iso(counts.edges[i], counts.dated)).removesuffix("T00:00:00").replace("T", " ") for i in (0, -2)
+    )
+    return f"Read {len(counts):,} slots, from {first} to {last}, with a total of {np.nansum(counts.values):,.12g}."
+
+
+def _picture(figure: Any) -> Drawn:
+    figure.suptitle("")  # the page has the headline
+    return drawn(figure)

@@ -1,58 +1,169 @@
-"""The parts that the pages share. Text from users reaches the page only as text nodes, never as markup."""
+"""The parts that the pages share: the browser's own controls, which work by touch, keyboard and screen reader.
 
-import base64
-import io
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
-from pathlib import Path, PureWindowsPath
-from tempfile import TemporaryDirectory
-from typing import Any
+Text from users reaches the page only as text nodes, never as markup.
+"""
 
-import numpy as np
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from functools import cache
+from pathlib import Path
+from typing import Any, NamedTuple
+
 import reacton.ipyvuetify as v
 import solara
-from PIL import Image
+import solara.checks
+import solara.server.telemetry
+from matplotlib.figure import Figure
 
-from abm.support.errors import InputError
+from visualization.animation.messages import browser_file
 from visualization.figures import style
 
-UPLOAD_LIMIT = 20 * 10**6
-CSS = Path(__file__).with_name("app.css").read_text()
-_FIELD: dict[str, Any] = {"dense": True, "outlined": True, "hide_details": True}
+CSS = browser_file("viewer.css") + Path(__file__).with_name("app.css").read_text("utf-8")
+
+# In a notebook Solara would report to its makers, from the page and from the kernel. It has no setting against that.
+solara.checks.should_perform_jupyter_check = lambda: False
+solara.server.telemetry.jupyter_start = lambda: None
+
+
+class Drawn(NamedTuple):
+    """A figure as two data URLs, so that its type can be read on a phone too."""
+
+    wide: str
+    narrow: str
+
+
+def _classes(names: str) -> list[str]:
+    return [f"aw-{name}" for name in names.split()]
 
 
 def Box(classes: str, **options: Any) -> Any:
-    return solara.Div(classes=[f"aw-{name}" for name in classes.split()], **options)
+    return solara.Div(classes=_classes(classes), **options)
+
+
+@contextmanager
+def Sheet(kind: str) -> Iterator[None]:
+    """A whole page. Its layout follows its own width, which in a notebook is not the window's."""
+    with _Tag("div", "sheet", **{"data-lm-suppress-shortcuts": "true"}):  # or JupyterLab would take the keys
+        solara.Style(CSS)
+        with Box(f"page {kind}"):
+            yield
 
 
 def Text(kind: str, text: str) -> Any:
-    return solara.Text(text, classes=[f"aw-{name}" for name in kind.split()])
+    return solara.Text(text, classes=_classes(kind))
+
+
+@cache
+def _kind(tag: str) -> Any:
+    """A component for each tag. Else a widget is used again for another tag, and the browser keeps the old element."""
+
+    @solara.component
+    def Tag(classes: str, attributes: dict[str, Any], children: Sequence[Any] = ()) -> Any:
+        return v.Html(tag=tag, class_=classes, children=list(children), attributes=attributes)
+
+    return Tag
+
+
+def _Tag(tag: str, classes: str, children: Sequence[Any] = (), **attributes: Any) -> Any:
+    return _kind(tag)(" ".join(_classes(classes)), attributes, children=list(children))
+
+
+def Heading(text: str) -> Any:
+    return _Tag("h2", "heading", [text])
 
 
 def Notices(error: str = "", warnings: Sequence[str] = ()) -> None:
     if error:
-        solara.Error(error, dense=True)
+        _Tag("p", "notice error", [error], role="alert")
     for warning in warnings:
-        solara.Warning(warning, dense=True)
+        _Tag("p", "notice", [warning], role="status")
 
 
-def Choice(label: str, value: Any, choices: Mapping[Any, str], on_value: Callable[[Any], None]) -> Any:
-    items = [{"text": text, "value": key} for key, text in choices.items()]
-    return v.Select(label=label, items=items, v_model=value, on_v_model=on_value, **_FIELD)
+def Busy(doing: str) -> Any:
+    return _Tag("p", "busy", [doing], role="status")
+
+
+@contextmanager
+def Fold(summary: str, unfolded: bool = False) -> Iterator[None]:
+    with _Tag("details", "fold", open=unfolded):
+        _Tag("summary", "heading", [summary])
+        with Box("group"):
+            yield
+
+
+def Table(header: Iterable[object], rows: Iterable[Iterable[object]]) -> None:
+    with _Tag("div", "table", tabindex="0"), v.Html(tag="table"):
+        for tag, cells in [("th", header), *(("td", row) for row in rows)]:
+            v.Html(tag="tr", children=[v.Html(tag=tag, children=[str(cell)]) for cell in cells])
+
+
+def drawn(figure: Figure) -> Drawn:
+    sources = []
+    for size in ((8.5, 4.7), (4.8, 4.2)):
+        figure.set_size_inches(size)
+        sources.append(style.data_url(figure))
+    return Drawn(*sources)
+
+
+def Picture(picture: Drawn, description: str) -> None:
+    with _Tag("picture", ""):
+        _Tag("source", "", srcset=picture.narrow, media="(max-width: 560px)")
+        _Tag("img", "picture", src=picture.wide, alt=description)
 
 
 @solara.component
-def Field(label: str, value: str, on_value: Callable[[str], None], bare: bool = False) -> None:
-    """Reports its text when the user leaves it or presses Enter."""
-    look = (
-        {"dense": True, "hide_details": True, "attributes": {"aria-label": label}}
-        if bare
-        else {"label": label, **_FIELD}
+def Button(
+    label: str, on_click: Callable[[], Any] | None = None, primary: bool = False, disabled: bool = False
+) -> Any:
+    button = _Tag("button", "button" + " primary" * primary, [label], type="button", disabled=disabled)
+    v.use_event(button, "click", lambda *_: on_click and on_click())
+    return button
+
+
+@solara.component_vue("control.vue")
+def _Control(
+    kind: str, label: str, value: Any, more: dict[str, Any], event_report: Callable[[Any], None]
+) -> None: ...
+
+
+def Choice(
+    label: str, value: Any, choices: Mapping[Any, str], on_value: Callable[[Any], None], again: bool = False
+) -> Any:
+    """With ``again``, choosing the present value is reported too."""
+    keys = list(choices)
+    return _Control(
+        kind="choice",
+        label=label,
+        value=keys.index(value) if value in keys else -1,
+        more={"texts": list(choices.values()), "again": again},
+        event_report=lambda place: on_value(keys[place]),
     )
-    typed, set_typed = solara.use_state(value)
-    solara.use_effect(lambda: set_typed(value), [value])
-    field = v.TextField(v_model=typed, on_v_model=set_typed, **look)
-    v.use_event(field, "change", lambda _widget, _name, text: on_value(text or ""))
+
+
+def Field(label: str, value: str, on_value: Callable[[str], None], hint: str = "") -> Any:
+    """Reports its text when the user leaves it or presses Enter."""
+    return _Control(kind="field", label=label, value=value, more={"hint": hint}, event_report=on_value)
+
+
+def Switch(label: str, value: bool, on_value: Callable[[bool], None]) -> Any:
+    return _Control(kind="switch", label=label, value=value, more={}, event_report=on_value)
+
+
+def Dial(
+    label: str, value: Any, low: float, high: float, step: float, on_value: Callable[[Any], None]
+) -> Any:
+    """A slider, which reports when it is let go, beside a box for exact values."""
+    return _Control(
+        kind="dial",
+        label=label,
+        value=as_text(value),
+        more={"min": low, "max": high, "step": as_text(float(step))},
+        event_report=lambda text: on_value(as_number(text)),
+    )
+
+
+def as_text(value: Any) -> str:
+    return "" if value is None else f"{value:.12g}" if isinstance(value, float) else str(value)
 
 
 def as_number(text: str) -> Any:
@@ -63,85 +174,9 @@ def as_number(text: str) -> Any:
         return text.strip() or None
 
 
-@solara.component
-def Dial(
-    label: str, value: Any, low: float, high: float, step: float, on_value: Callable[[Any], None]
-) -> None:
-    """A slider, which reports when it is let go, beside a box for exact values."""
-    number = isinstance(value, int | float)
-    with Box("dial"):
-        solara.Text(label)
-        Field(
-            label, f"{value:g}" if number else value or "", lambda text: on_value(as_number(text)), bare=True
-        )
-        slider = v.Slider(
-            v_model=min(max(value, low), high) if number else low,
-            min=low,
-            max=high,
-            step=step,
-            dense=True,
-            hide_details=True,
-        )
-    v.use_event(slider, "change", lambda _widget, _name, moved: on_value(moved))
+@solara.component_vue("dialog.vue")
+def _Dialog(title: str, shown: bool, event_dismiss: Callable[[Any], None], children: Any = ()) -> None: ...
 
 
-@solara.component_vue("picture.vue")
-def _Picture(source: str, description: str, event_pick: Callable[[list[float]], None]) -> None: ...
-
-
-def Picture(source: str, description: str, on_pick: Callable[[float, float], None] | None = None) -> None:
-    """Fills the room that is left. ``on_pick`` gets a click as shares of the width and the height."""
-    with Box("frame clickable" if on_pick else "frame"):
-        _Picture(source=source, description=description, event_pick=lambda point: on_pick and on_pick(*point))
-
-
-def frame_url(flipbook: style.Flipbook) -> str:
-    """As JPEG, since encoding PNG would take a third of the time between frames."""
-    buffer = io.BytesIO()
-    Image.fromarray(np.asarray(flipbook.frame())).convert("RGB").save(
-        buffer, "jpeg", quality=92, subsampling=0
-    )
-    return style.data_url(buffer.getvalue(), "jpeg")
-
-
-@dataclass(frozen=True, eq=False)
-class Uploaded:
-    """A user's file, which is deleted together with this object."""
-
-    path: Path
-    folder: TemporaryDirectory[str]
-
-
-@solara.component_vue("upload.vue")
-def _Upload(label: str, limit: int, event_piece: Callable[[dict[str, Any]], None]) -> None: ...
-
-
-@solara.component
-def Upload(what: str, on_file: Callable[[Uploaded], None], on_error: Callable[[str], None]) -> None:
-    received = solara.use_memo(bytearray, [])
-
-    def take(piece: dict[str, Any]) -> None:
-        del received[piece["start"] :]
-        received.extend(base64.b64decode(piece["data"]))
-        try:
-            if max(piece["size"], len(received)) > UPLOAD_LIMIT:
-                received.clear()
-                raise InputError(
-                    f"{piece['name']} has {piece['size'] / 1e6:.1f} MB, and the limit is {UPLOAD_LIMIT / 1e6:g} MB. "
-                    "Compress it with gzip, or use the command line."
-                )
-            if len(received) >= piece["size"]:
-                folder = TemporaryDirectory(prefix="awarenet-")
-                path = Path(folder.name) / (PureWindowsPath(piece["name"]).name.strip(".")[-60:] or "upload")
-                path.write_bytes(received)
-                received.clear()
-                on_file(Uploaded(path, folder))
-        except (InputError, OSError) as error:
-            on_error(str(error))
-
-    _Upload(label=f"Upload {what} (up to {UPLOAD_LIMIT / 1e6:g} MB)", limit=UPLOAD_LIMIT, event_piece=take)
-
-
-def Download(label: str, filename: str, content: Callable[[], bytes]) -> None:
-    with solara.FileDownload(content, filename):
-        solara.Button(label, outlined=True, color="primary")
+def Dialog(title: str, shown: bool, on_close: Callable[[], None]) -> Any:
+    return _Dialog(title=title, shown=shown, event_dismiss=lambda _: on_close(), children=[])

@@ -1,0 +1,51 @@
+"""A network and parameters of the user's own, on which the Agents page opens."""
+
+from typing import NamedTuple
+
+from abm.networks.loading import NetworkLike, as_network
+from abm.networks.network import Network
+from abm.parameters import BROADCAST_OPTIONS, Broadcast, Parameters, as_keywords, group_text
+from abm.support.errors import InputError
+from visualization.app.agents.room import check_size
+from visualization.app.agents.run.exports import Source
+from visualization.app.agents.settings import UPLOAD
+from visualization.app.agents.stories import FIRST_STORY, STORIES, Story
+
+OWN_STORY = "Your own setting"
+
+
+class Upload(NamedTuple):
+    network: Network
+    source: Source
+
+
+class Opening(NamedTuple):
+    story: Story
+    upload: Upload | None
+
+
+def opening(network: NetworkLike, parameters: Parameters | None) -> Opening | None:
+    """The controls show a lone broadcast. Of several they show none, and act on one more."""
+    if network is None and parameters is None:
+        return None
+    settings, upload = dict(STORIES[FIRST_STORY].settings), None
+    if network is not None:
+        graph = as_network(network, settings["run_seed"])
+        check_size(graph.nodes, graph.edges)
+        settings["network"], upload = UPLOAD, Upload(graph, Source("", {}))
+    if parameters is not None:
+        if not isinstance(parameters, Parameters) or not isinstance(parameters.contact, str):
+            raise InputError(
+                "Give the app a Parameters object with a built-in contact rule; put your own in a subclass."
+            )
+        given = as_keywords(parameters)
+        broadcasts = given.pop("broadcasts")
+        shown = broadcasts[0] if len(broadcasts) == 1 else Broadcast(beta=0.5, gamma=0, reach=0, tau=0)
+        settings |= given | {name: getattr(shown, name) for name in BROADCAST_OPTIONS}
+        for name in ("zealots", "initial", "audience"):
+            settings[name] = (
+                None if settings[name] is None else group_text(settings[name], always_quoted=False)
+            )
+        if len(broadcasts) > 1:
+            settings["broadcasts"] = broadcasts
+    return Opening(Story("This is the setting that the page was opened with.", settings, 50), upload)

@@ -1,0 +1,80 @@
+"""Adoptions by cause, and how the share of word of mouth depends on the model."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.ticker import PercentFormatter
+
+from abm.support.arrays import Array
+from visualization.figures import style
+
+if TYPE_CHECKING:
+    from fitting import Adoption
+
+
+_WHISKERED = 60  # periods, up to which each gets a line of its own for the band
+
+
+def plot_adoption(fit: "Adoption") -> Figure:
+    """Each period's adoptions by cause, beside runs simulated from the fit; and the share under each form."""
+    figure, (axes, side) = style.new_figure(1, 2, (10.5, 4.6), width_ratios=(2.7, 1))
+    table = fit.table()
+    starts, dated = table["start"].to_numpy(), table["start"].dtype.kind == "M"
+    width = starts[-1] - starts[-2] if len(starts) > 1 else np.timedelta64(1, "D") if dated else 1
+    edges = np.append(starts, starts[-1] + width)
+    edges = (
+        edges - 0.5 if edges.dtype.kind == "i" else edges
+    )  # a whole number stands in the middle of its period
+
+    def steps(column: str) -> Array:
+        return np.append(table[column], table[column].iloc[-1])
+
+    for low, high, colour, cause in (
+        (0, steps("by_contact"), style.CONTACT, "by word of mouth"),
+        (steps("by_contact"), steps("adopted"), style.BROADCAST, "from outside"),
+    ):
+        axes.fill_between(edges, low, high, step="post", color=colour, linewidth=0, label=cause)
+    if table["low"].notna().all():
+        bars = {"color": style.DATA, "linewidth": 1.1, "label": "90% of runs simulated from the fit"}
+        if len(table) <= _WHISKERED:
+            middles = edges[:-1] + np.diff(edges) / 2
+            axes.vlines(middles, table["low"], table["high"], **bars)  # type: ignore[arg-type]
+        else:
+            band = axes.fill_between(edges, steps("low"), steps("high"), step="post", alpha=0.3, linewidth=0)
+            band.set(color=style.DATA, label=bars["label"])
+    share = f"{fit.word_of_mouth_share:.0%} by word of mouth ({fit.low:.0%} to {fit.high:.0%})"
+    title = (
+        f"{style.plain(fit._records.name[-28:])}: ".replace("the table: ", "")
+        + share
+        + ", not shown to be above 0" * (not fit.contagion)
+    )
+    style.label(axes, "" if dated else "period", "adoptions in a period", title)
+    axes.set(xlim=(edges[0], edges[-1]), ylim=(0, 1.25 * max(table["adopted"].max(), table["high"].max())))
+    style.count_ticks(axes)
+    if dated:
+        style.date_ticks(axes)
+    else:
+        axes.locator_params(axis="x", integer=True)
+    style.legend(axes, loc="upper center", ncols=3)
+    for place, (form, row) in enumerate(fit.forms.iterrows()):
+        value, face = row["word_of_mouth_share"], style.CONTACT if form == fit.outside else "white"
+        errors = [[value - row["low"]], [row["high"] - value]]
+        side.errorbar(
+            place, value, errors, fmt="o", color=style.CONTACT, markerfacecolor=face, capsize=4, clip_on=False
+        )
+    names = [
+        f"{name}\n+{aic:.0f}" + "\n(at left)" * (name == fit.outside)
+        for name, aic in (fit.forms["aic"] - fit.forms["aic"].min()).items()
+    ]
+    side.set(xlim=(-0.5, len(names) - 0.5), ylim=(0, 1))
+    side.set_xticks(range(len(names)), names, size=9)
+    side.yaxis.set_major_formatter(PercentFormatter(1))
+    style.label(
+        side,
+        "outside rate\nand AIC above the best",
+        "word of mouth (90% interval)",
+        "Under each form",
+    )
+    figure.get_layout_engine().set(wspace=0.05)  # type: ignore[union-attr, call-arg]
+    return figure

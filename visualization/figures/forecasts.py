@@ -1,0 +1,54 @@
+"""A series, and what may follow it."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from fitting.results.forecast import sentences
+from fitting.results.summary import exactly
+from visualization.figures import style
+from visualization.figures.fits import draw_counts
+
+if TYPE_CHECKING:
+    from fitting import Forecast
+
+
+def plot_forecast(forecast: "Forecast") -> Figure:
+    """The end of the series, the median and the 90% band; and below, the errors of a backtest if there was one."""
+    counts, slots, tests = forecast.counts, len(forecast.median), forecast.backtest
+    figure, (axes, *below) = style.new_figure(
+        1 + (tests is not None),
+        1,
+        (9, 4.6 if tests is None else 6.8),
+        height_ratios=[2, 1][: 1 + (tests is not None)],
+    )
+    shown = counts.part(max(len(counts) - max(3 * slots, 60), 0), len(counts))
+    draw_counts(axes, shown, "data")
+    times = counts.extended(slots).times()[len(counts) :]
+    steps = np.repeat(times, 2)[1:-1]
+    median, low, high = (np.repeat(each, 2) for each in (forecast.median, forecast.low, forecast.high))
+    axes.fill_between(steps, low, high, color=style.THEORY, alpha=0.2, linewidth=0, label="90% band")
+    axes.plot(steps, median, color=style.THEORY, linewidth=1.4, label="median")
+    axes.axhline(forecast.background, color=style.CONTACT, linestyle="--", linewidth=1.1, label="background")
+    axes.set(xlim=(shown.times()[0], times[-1]), xlabel="date" if counts.dated else "step")
+    if np.nanmax(shown.values) > 5 * high.max() and high.min() > 0:  # the peak would flatten the forecast
+        axes.set_yscale("log")
+        axes.set(ylim=(max(low.min(), high.min() / 20) / 2, None), ylabel=f"{axes.get_ylabel()} (log scale)")
+        axes.yaxis.set_major_formatter("{x:,.10g}")
+    else:
+        style.count_ticks(axes)
+    if counts.dated:
+        style.date_ticks(axes)
+    style.legend(axes, loc="upper right")
+    caution = "".join(f"\nCaution: {each.partition('. ')[0]}." for each in forecast.warnings)
+    axes.set_title(style.plain(counts.name) + caution, loc="left", fontsize=10)
+    figure.suptitle(sentences(forecast)[0], x=0.01, ha="left", fontsize=11, fontweight="bold")
+    if tests is not None:
+        places = np.arange(len(tests))
+        below[0].bar(places - 0.2, tests["error"], 0.4, color=style.THEORY, label="forecast")
+        below[0].bar(places + 0.2, tests["naive_error"], 0.4, color=style.FAINT, label="naive")
+        below[0].set_xticks(places, [exactly(cut).replace(" ", "\n") for cut in tests["cut"]], fontsize=8)
+        style.label(below[0], "where the series was cut", "error / actual total", "Backtest: lower is better")
+        style.legend(below[0])
+    return figure
