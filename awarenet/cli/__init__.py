@@ -26,9 +26,14 @@ COMMANDS = (
     "stationary",
     "series",
     "fit",
+    "forecast",
+    "adoption",
     "scan",
+    "sensitivity",
+    "place",
     "reproduce",
     "app",
+    "course",
 )
 
 app = typer.Typer(cls=Commands, add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)

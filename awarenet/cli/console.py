@@ -4,7 +4,7 @@ import codecs
 import json
 import sys
 import unicodedata
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -70,6 +70,15 @@ def summary(title: str, rows: Mapping[str, object]) -> None:
 
 def print_json(content: Any) -> None:
     print(json.dumps(content, indent=2, allow_nan=False))
+
+
+def report(result: Any, findings: Callable[[Any], Any], as_json: bool) -> None:
+    """For a result that has ``warnings`` and a ``summary``."""
+    if as_json:
+        note(*(f"Warning: {warning}" for warning in result.warnings))
+        print_json(findings(result))
+    else:
+        say(result.summary())
 
 
 @contextmanager

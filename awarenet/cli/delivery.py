@@ -13,7 +13,7 @@ from awarenet.cli.paths import STANDARD_OUTPUT
 
 
 class Delivery(NamedTuple):
-    """``content`` gives pieces of text, or a figure. With no ``path`` it is not wanted."""
+    """``content`` gives pieces of text, a figure, or a function that writes. With no ``path`` it is not wanted."""
 
     path: Path | None
     content: Callable[[], Any]
@@ -49,6 +49,8 @@ def _write(content: Any, path: Path) -> None:
         return
     if isinstance(content, Iterable):
         write_pieces(content, path)
+    elif callable(content):
+        content(path)
     else:
         from visualization.figures.style import save_figure
 

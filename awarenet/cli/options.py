@@ -82,16 +82,6 @@ def assignments(flag: str, texts: list[str] | None, may_be_empty: bool = False) 
     return pairs
 
 
-def parse_value(text: str) -> Any:
-    """A number, a truth value, None, or else the text."""
-    for kind in (int, float):
-        try:
-            return kind(text)
-        except ValueError:
-            continue
-    return {"none": None, "true": True, "false": False}.get(text.strip().lower(), text.strip())
-
-
 def contact_rule(text: Any) -> Any:
     return load_object("--contact", text) if isinstance(text, str) and is_reference(text) else text
 
@@ -117,6 +107,12 @@ class ModelOptions:
     stop: Annotated[float | None, option("Broadcast", "The time at which it ends.", metavar="TIME")] = None
     fade: Annotated[
         float | None, option("Broadcast", "The time in which it falls by a factor e.", metavar="TIME")
+    ] = None
+    tail: Annotated[
+        float | None, option("Broadcast", "Fade by a power law with this exponent.", metavar="NUMBER")
+    ] = None
+    lead: Annotated[
+        float | None, option("Broadcast", "Build up before τ, by a factor e in this time.", metavar="TIME")
     ] = None
     audience: Annotated[
         str | None, option("Broadcast", "Whom it reaches, in the forms of --zealots.", metavar="GROUP")

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 from typing import Annotated, Any
 
 from abm.support.code.loading import load_object
-from awarenet.cli.options import assignments, option, parse_value
+from abm.support.errors import parse_value
+from awarenet.cli.options import assignments, option
 
 
 @dataclass

@@ -12,20 +12,37 @@ from abm.support.errors import InputError, warn
 from abm.support.files.output import check_folder, check_writable, is_same_file
 
 STANDARD_OUTPUT = Path("-")
-_INPUTS = ("file", "source", "network", "nodes", "contact", "model_class", "vary")
-_TABLES, _FIGURES = ("out", "save"), ("plot", "plot_repeats")
+_INPUTS = ("file", "source", "network", "nodes", "contact", "model_class", "vary", "points")
+_TABLES, _FIGURES = ("out", "save", "by_period"), ("plot", "plot_repeats")
 _FOLDERS = {  # the commands whose --out is a folder, and the names that they write in it
     "scan": r"(results|trajectories)\.csv(\.part)?|(scan|progress)\.json|network-\d+\.npz|\.lock",
     "demo": r"(simulation|fit)\.(csv|png)",
-    "reproduce": r"(figure|table)-[a-e\d.]+\.(csv|png|pdf)|claims\.csv|index\.html",
+    "reproduce": r"(figure|table)-[a-e\d.]+\.(csv|png|pdf)|(claims|questions)\.csv|index\.html",
 }
+
+
+def names_a_table(path: Path) -> bool:
+    return path == STANDARD_OUTPUT or (path.suffix.lower() == ".csv" and not path.is_dir())
 
 
 def check_paths(command: str, values: Mapping[str, Any]) -> None:
     """``values`` are the command's options by name."""
+    if command == "sensitivity" and values.get("out") and not names_a_table(values["out"]):
+        command = "scan"
+        if (
+            values["out"].suffix.lower() in (".json", ".txt", ".tsv", ".xlsx", ".png")
+            and not values["out"].is_dir()
+        ):
+            raise InputError("--out takes a folder or a .csv file; --json prints JSON, and --plot draws.")
     outputs = {
-        f"--{name.replace('_', '-')}": values[name] for name in (*_TABLES, *_FIGURES) if values.get(name)
+        f"--{name.replace('_', '-')}": values[name]
+        for name in (*_TABLES, *_FIGURES, "animate")
+        if values.get(name)
     }
+    if values.get("animate"):
+        from visualization.animation.saving import animation_format
+
+        animation_format(values["animate"])
     piped = [flag for flag, path in outputs.items() if path == STANDARD_OUTPUT] + ["--json"] * bool(
         values.get("json")
     )

@@ -1,7 +1,8 @@
-"""The options of ``series``, which ``fit`` and ``reproduce`` share."""
+"""The options of ``series``, which ``fit``, ``forecast`` and ``reproduce`` share."""
 
+import re
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -80,9 +81,20 @@ class SeriesOptions:
 
     def load(self, source: str) -> "Counts":
         """Load the series and print its notes."""
+        counts = fitting.load_series(source, **self._arguments())
+        console.note(*counts.notes)
+        return counts
+
+    def load_all(self, source: str) -> "dict[str, Counts]":
+        found = fitting.load_columns(source, **self._arguments())
+        notes = (note for counts in found.values() for note in counts.notes)
+        console.note(
+            *dict.fromkeys(note for note in notes if not re.fullmatch(r"Kept \S+ of \S+ rows\.", note))
+        )
+        return found
+
+    def _arguments(self) -> dict[str, Any]:
         settings = dict(vars(self))
         settings["where"] = assignments("--where", self.where, may_be_empty=True)
         roles, time = assignments("--role", settings.pop("role")), settings.pop("time_column")
-        counts = fitting.load_series(source, roles=roles | ({"time": time} if time else {}), **settings)
-        console.note(*counts.notes)
-        return counts
+        return settings | {"roles": roles | ({"time": time} if time else {})}

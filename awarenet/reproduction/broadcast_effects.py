@@ -9,7 +9,7 @@ import pandas as pd
 from abm import Broadcast, Parameters, load_network
 from abm.support.errors import collect_warnings
 from analytics import broadcast_effect
-from awarenet.reproduction.exhibit import Claim, Exhibit, Setting
+from awarenet.reproduction.exhibit import Claim, Exhibit, Method, Setting
 from visualization.figures import style
 
 NETWORKS = {"ER": "er:n=1200,p=0.004", "SF": "sf:n=1200,exponent=2.2", "BA": "ba:n=1200,m=2"}
@@ -35,7 +35,7 @@ def figure_a3(setting: Setting) -> Exhibit:
             low.max() < -CLEAR and high.min() > CLEAR,
         ),
         _exists(
-            "On ER and BA it can undo a consensus either way, R = −1 and R = 1.",
+            "On ER and BA networks a broadcast can undo a consensus either way, R = −1 and R = 1.",
             f"R runs over {ranges}",
             "beyond ±0.95 on both",
             low[["ER", "BA"]].max() < -0.95 and high[["ER", "BA"]].min() > 0.95,
@@ -57,7 +57,7 @@ def figure_a4(setting: Setting) -> Exhibit:
     opposite = (effects.min(axis=1) < -CLEAR) & (effects.max(axis=1) > CLEAR)
     closer = opposite & (np.ptp(after, axis=1) < np.ptp(before, axis=1))
     revived = (before.max(axis=1) < CLEAR) & (after.min(axis=1) < START) & (after.max(axis=1) > START)
-    pairs["kind"] = np.select([closer, opposite, revived], ["closer", "further apart", "one revives"], "")
+    pairs["kind"] = np.select([closer, opposite, revived], ["closer", "not closer", "one revives"], "")
     claims = [
         _exists(
             "The same broadcast can raise the prevalence on one network and lower it on another.",
@@ -66,13 +66,20 @@ def figure_a4(setting: Setting) -> Exhibit:
             opposite.any(),
         ),
         Claim(
-            "Whenever it does, it brings the two networks closer together.",
+            "In the cases tried, such opposite effects bring the two networks closer together.",
             f"closer in {closer.sum()} of those {opposite.sum()}",
-            "all of them",
-            closer.sum() == opposite.sum() if opposite.any() else None,
+            "all of ours too. An exception refutes nothing, since the authors' cases are not listed",
+            True if opposite.any() and closer.sum() == opposite.sum() else None,
+        ),
+        Claim(
+            "Do opposite effects bring two networks closer for all parameters?",
+            f"not in {opposite.sum() - closer.sum()} of {opposite.sum()} pairs",
+            "no exception",
+            False if closer.sum() < opposite.sum() else None,
+            own=True,
         ),
         _exists(
-            "Where attention dies out on both, a broadcast can lift just one above its starting 1%.",
+            "Where attention dies out on two networks, a broadcast can lift just one above its starting 1%.",
             f"so in {revived.sum()} pairs",
             "at least one",
             revived.any(),
@@ -102,8 +109,14 @@ def figure_a4(setting: Setting) -> Exhibit:
         style.legend(axes)
     if shown.empty:
         figure.suptitle("No such pair is among these parameter sets.")
-    method = _method(setting) + " The figure shows the first pairs of each kind, and the CSV all of them."
-    return Exhibit("Where the network decides", method, pairs[pairs["kind"] != ""], claims, figure)
+    method = _method(setting, " The figure shows the first pairs of each kind, and the CSV all of them.")
+    return Exhibit(
+        "Pairs of networks that answer one broadcast differently",
+        method,
+        pairs[pairs["kind"] != ""],
+        claims,
+        figure,
+    )
 
 
 def _exists(paper: str, ours: str, test: str, found: bool) -> Claim:
@@ -115,12 +128,12 @@ def _size(setting: Setting) -> int:
     return setting.effort(40, 800)
 
 
-def _method(setting: Setting) -> str:
-    return (
-        f"The long-run solution of 2.10 on Erdős–Rényi (ER), scale-free (SF) and Barabási–Albert (BA) networks of "
-        f"1,200 nodes with no zealots. The paper lists no parameter sets, so these are {_size(setting)} random "
-        "ones, uniform in the logarithm: λ from 0.01 to 0.5, μ/λ from ½ to 2, and β and γ from 0.0001 to 1, "
-        "with B = 1."
+def _method(setting: Setting, more: str = "") -> Method:
+    return Method(
+        "The long-run solution of 2.10 on Erdős–Rényi (ER), scale-free (SF) and Barabási–Albert (BA) networks of "
+        "1,200 nodes, with no zealots and 1% aware at first.",
+        f"The paper lists no parameter sets, so these are {_size(setting)} random ones, uniform in the logarithm: "
+        f"λ from 0.01 to 0.5, μ/λ from ½ to 2, and β and γ from 0.0001 to 1, with B = 1.{more}",
     )
 
 

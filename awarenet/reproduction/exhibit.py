@@ -1,7 +1,7 @@
 """What the parts of the report are made from, and what they consist of."""
 
 from dataclasses import dataclass
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 import pandas as pd
 from matplotlib.figure import Figure
@@ -26,12 +26,13 @@ class Setting:
 
 @dataclass(frozen=True)
 class Claim:
-    """One statement of the paper, in our words, and how it fared.
+    """One statement, in our words, and how it fared in one exhibit. Several exhibits may test the same.
 
     Attributes:
         test: What has to be true of our value for the claim to hold.
-        holds: None where this run cannot settle it.
+        holds: None where the paper leaves out something that the outcome depends on, or the sample is too small.
         needs_no_data: In an exhibit on other data, this claim is about the equations alone.
+        own: The paper does not say this. It is a question of ours, and is not counted.
     """
 
     paper: str
@@ -39,6 +40,12 @@ class Claim:
     test: str
     holds: bool | None
     needs_no_data: bool = False
+    own: bool = False
+
+
+class Method(NamedTuple):
+    given: str  # by the paper
+    chosen: str = ""  # by us
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,18 +53,12 @@ class Exhibit:
     """A figure and its numbers, or a table alone.
 
     Attributes:
-        other_data: The paper used tweets that are not public, so a difference need be no fault of either.
+        other_data: The paper used tweets that are not public, so this can neither confirm nor refute it.
     """
 
     title: str
-    method: str
+    method: Method
     table: pd.DataFrame
     claims: list[Claim]
     figure: Figure | None = None
     other_data: bool = False
-
-    def verdict(self, claim: Claim) -> str:
-        if claim.holds is None:
-            return "not settled"
-        caveat = ", on other data" if self.other_data and not claim.needs_no_data else ""
-        return ("agrees" if claim.holds else "disagrees") + caveat

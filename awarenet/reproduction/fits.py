@@ -10,7 +10,7 @@ import fitting
 from abm import load_network
 from abm.support.arrays import Array
 from awarenet.reproduction import tweets
-from awarenet.reproduction.exhibit import Claim, Exhibit, Setting
+from awarenet.reproduction.exhibit import Claim, Exhibit, Method, Setting
 from fitting import Fit, Swarm
 from fitting.results.summary import when
 from fitting.series.counts import running_totals
@@ -53,23 +53,21 @@ def parameter_spread(model: str, setting: Setting) -> Exhibit:
     outside = [name for name in names if not low[name] <= fit.parameters[name] <= high[name]]
     ours = f"outside them: {', '.join(outside) or 'none'}"
     if model == "heterogeneous":
-        claims = [
-            Claim(
-                "Some of the lowest-cost values lie outside the quartiles.",
-                ours,
-                "at least one",
-                bool(outside),
-            )
-        ]
+        paper = (
+            "In the heterogeneous fit, some lowest-cost values lie outside the quartiles of the repetitions."
+        )
+        claims = [Claim(paper, ours, "at least one", bool(outside))]
     else:
+        paper = f"In the {model} fit, the lowest-cost values are typical of the repetitions."
         loose = [name for name in fit.undetermined if name in names]
         claims = [
-            Claim("The lowest-cost values lie between the quartiles.", ours, "none outside", not outside),
+            Claim(paper, ours, "all between the quartiles", not outside),
             Claim(
-                "The swarms settle on one best set of parameters.",
+                f"Does our series fix the {model} model's parameters?",
                 f"these can change a lot at almost the same cost: {', '.join(loose) or 'none'}",
                 "none can",
                 not loose,
+                own=True,
             ),
         ]
     title, table = f"Parameters of the {model} fit", fit.repeats.reset_index()
@@ -82,16 +80,22 @@ def cost_spread(model: str, setting: Setting) -> Exhibit:
     both = f"median cost {median:.3g}, against {symmetric:.3g} for the symmetric model"
     claim = {
         "symmetric": Claim(
-            "Most swarms reach a low cost.", f"median cost {median:.3g}", "at most 0.05", median <= 0.05
+            "Most swarms of the symmetric fit reach a low cost.",
+            f"median cost {median:.3g}",
+            "at most 0.05",
+            median <= 0.05,
         ),
         "heterogeneous": Claim(
-            "Its costs are higher than the symmetric model's.",
+            "The heterogeneous model's costs are higher than the symmetric model's.",
             both,
             "by a tenth or more",
             median >= 1.1 * symmetric,
         ),
         "asymmetric": Claim(
-            "Its costs are like the symmetric model's.", both, "within a factor 2", _alike(median, symmetric)
+            "The asymmetric model's costs are like the symmetric model's.",
+            both,
+            "within a factor 2",
+            _alike(median, symmetric),
         ),
     }[model]
     names = ["cost", "convergence"]
@@ -105,7 +109,7 @@ def curves(model: str, setting: Setting) -> Exhibit:
     if model == "symmetric":
         claims = [
             Claim(
-                "The model follows the cumulative count.",
+                "The symmetric model follows the cumulative count of tweets.",
                 f"cost {fit.cost:.2g}",
                 "at most 0.05",
                 fit.cost <= 0.05,
@@ -116,7 +120,12 @@ def curves(model: str, setting: Setting) -> Exhibit:
         width, other = ((each["q84"] - each["q16"]).mean() for each in (table, _cumulative(symmetric)))
         ours = f"the 68% band is {_posts(width)} posts wide on average, against {_posts(other)}"
         claims = [
-            Claim("The repetitions vary more than the symmetric model's.", ours, "wider", width > other),
+            Claim(
+                "The heterogeneous model's repetitions vary more than the symmetric model's.",
+                ours,
+                "wider",
+                width > other,
+            ),
             _printed_equation_claim(setting),
         ]
     else:
@@ -132,14 +141,14 @@ def curves(model: str, setting: Setting) -> Exhibit:
         ours = f"before the symmetric onset its best is off by {_posts(error)} posts, against {_posts(other)}"
         claims = [
             Claim(
-                "Some repetitions follow the early days better than the symmetric model.",
+                "Some of the asymmetric model's repetitions follow the early days better than the symmetric model.",
                 ours,
                 "a smaller root mean square error",
                 error < other,
             )
         ]
     return Exhibit(
-        f"The {model} model beside the data",
+        f"The {model} model beside {'our stand-in' if setting.series is None else 'your'} series",
         _method(fit, setting),
         table,
         claims,
@@ -156,23 +165,19 @@ def lowest_and_median(model: str, setting: Setting) -> Exhibit:
         {"paper": paper, "ours": ours.assign(onset=ours["onset"].map(_iso))}, names=["source", "row"]
     )
     onset, printed, cost = fit.triggers[0].onset, pd.Timestamp(paper["onset"].iloc[0]), paper["cost"].iloc[0]
+    close = abs(onset - printed) <= pd.Timedelta(days=2) if tweets.covers_march(fit.counts) else None
     claims = [
         Claim(
-            f"The broadcast starts on {printed.date()}.",
-            when(onset),
-            "within two days",
-            abs(onset - printed) <= pd.Timedelta(days=2) if tweets.covers_march(fit.counts) else None,
-        ),
-        Claim(f"The lowest cost is {cost:g}.", f"{fit.cost:.2g}", "at most twice that", fit.cost <= 2 * cost),
-        Claim(
-            "The rates and the zealots' share.",
-            f"ours are per {fit.counts.unit}",
-            "none is possible: the paper states no unit of time, and its tweets are not public",
-            None,
-        ),
+            f"The {model} fit starts the broadcast on {printed.date()}, at a cost of {cost:g}, with the "
+            "rates of its table.",
+            f"{when(onset)}, at a cost of {fit.cost:.2g}",
+            "within two days, and at most twice the cost. The rates cannot be compared: the paper states "
+            "no unit of time",
+            close and fit.cost <= 2 * cost,
+        )
     ]
     title = f"Lowest-cost and median parameters of the {model} fit"
-    method = _method(fit, setting) + ("" if "gamma" in paper else " The paper lists β = γ under γ.")
+    method = _method(fit, setting, "" if "gamma" in paper else " It lists β = γ under γ.")
     return Exhibit(title, method, table.reset_index(), claims, other_data=True)
 
 
@@ -189,11 +194,13 @@ def _fit(model: str, setting: Setting) -> Fit:
     )
 
 
-def _method(fit: Fit, setting: Setting) -> str:
+def _method(fit: Fit, setting: Setting, more: str = "") -> Method:
     posts = "the users' activity (3.1–3.3)" if fit.counts.activity else "a fitted background and scale"
-    return (
-        f"{tweets.source(setting)} {len(fit.repeats)} swarms with the settings of Table {PRESETS[fit.model]} and no "
-        f"polish; posts follow from {posts}. The paper narrowed τ by eye, and here it may lie anywhere."
+    return Method(
+        f"The model, the cost, and 100 swarms with the settings of Table {PRESETS[fit.model]}.{more}",
+        f"{tweets.source(setting)} We fly {len(fit.repeats)} swarms with no polish, with rates per "
+        f"{fit.counts.unit}. Posts follow from "
+        f"{posts}. The paper narrowed τ by eye, and here it may lie anywhere.",
     )
 
 
@@ -207,8 +214,8 @@ def _cumulative(fit: Fit) -> pd.DataFrame:
 
 def _onset_claim(fit: Fit, setting: Setting) -> Claim:
     paper, test = (
-        "The fitted onset marks the moment when interest rises.",
-        f"within two {fit.counts.unit}s or slots",
+        "The symmetric fit's onset marks the moment when interest in AstraZeneca began to rise.",
+        f"within two {fit.counts.unit}s or slots of a trigger that our bursts model dates in the same series",
     )
     bursts = fitting.fit(fit.counts, seed=setting.seed, jobs=setting.jobs)
     if not bursts.triggers:
@@ -233,8 +240,8 @@ def _printed_equation_claim(setting: Setting) -> Claim:
 
     highest = solve_ivp(slope, (0, 10), np.full(len(degrees), 1 / len(degrees))).y.max()
     return Claim(
-        "Equation E.4 gives each node's probability of being aware.",
-        f"as printed, with Table E.3's rates, it reaches {highest:,.3g} by time 10. Its loss term lacks the "
+        "Equation E.4, as printed, gives each node's probability of being aware.",
+        f"with Table E.3's rates, it reaches {highest:,.3g} by time 10. Its loss term lacks the "
         "degree, which the fit here restores",
         "at most 1",
         highest <= 1,

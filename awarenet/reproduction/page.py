@@ -1,32 +1,38 @@
 """The report: one HTML page with no scripts, and its claims as CSV."""
 
-from collections import Counter
 from collections.abc import Mapping
 from html import escape
 from importlib.resources import files
 from pathlib import Path
 
-import pandas as pd
-
 from abm.support.files.output import write_csv, write_text
 from abm.support.version import VERSION
-from awarenet.reproduction.exhibit import Claim, Exhibit, Setting
+from awarenet.reproduction.exhibit import Exhibit, Setting
+from awarenet.reproduction.verdicts import FAILS, HOLDS, OPEN, Verdict, as_table, heading, verdicts
+
+_MEANINGS = {
+    HOLDS: "It passed our test wherever we tried it.",
+    FAILS: "It failed with the paper's own equations and numbers.",
+    OPEN: "The outcome depends on something that the paper does not give: its tweets, a run length, a start or a "
+    "list of parameters. That counts neither for it nor against it.",
+}
 
 
 def write_page(exhibits: Mapping[str, Exhibit], total: int, setting: Setting, folder: Path) -> None:
-    claims = [(name, exhibit, claim) for name, exhibit in exhibits.items() for claim in exhibit.claims]
-    rows = [
-        (name, claim.paper, claim.ours, claim.test, exhibit.verdict(claim)) for name, exhibit, claim in claims
-    ]
+    claims, questions = verdicts(exhibits), verdicts(exhibits, own=True)
+    write_csv(as_table(claims), folder / "claims.csv")
     write_csv(
-        pd.DataFrame(rows, columns=["exhibit", "paper", "ours", "test", "verdict"]), folder / "claims.csv"
+        as_table(questions)
+        .drop(columns="on_other_data")
+        .rename(columns={"paper": "question", "verdict": "answer"}),
+        folder / "questions.csv",
     )
-
-    tally = "; ".join(
-        f"{verdict}: {count}" for verdict, count in sorted(Counter(row[-1] for row in rows).items())
-    )
-    disputed = [each for each in claims if each[2].holds is not None and not each[2].holds]
     effort = "a quick run, with fewer samples than the paper" if setting.quick else "a full run"
+    key = "".join(
+        f'<tr><td class="{_kind(verdict)}">{verdict}</td>'
+        f"<td>{sum(each.verdict == verdict for each in claims)}</td><td>{meaning}</td></tr>"
+        for verdict, meaning in _MEANINGS.items()
+    )
     parts = [
         '<!doctype html><html lang="en"><head><meta charset="utf-8">',
         '<meta name="viewport" content="width=device-width, initial-scale=1">',
@@ -35,28 +41,35 @@ def write_page(exhibits: Mapping[str, Exhibit], total: int, setting: Setting, fo
         "<h1>Reproducing Eminente, Artime and De Domenico (2022)</h1>",
         "<p><cite>Interplay between exogenous triggers and endogenous behavioral changes in contagion processes "
         "on social networks</cite>. Chaos, Solitons &amp; Fractals 164, 112759.</p>",
-        f"<p>Made by awarenet {VERSION} with seed {setting.seed}: {effort}, showing {len(exhibits)} of {total} "
-        "figures and tables. The claims are the paper's, in our words. The tests are ours, and each verdict is "
-        "computed from the value and the test beside it. “On other data” means that another series stood in for "
-        "the paper's tweets, so a disagreement shows only that the claim does not carry over.</p>",
-        f'<p><b>{len(rows)} claims.</b> {escape(tally)}. <a href="claims.csv">All of them as CSV</a>.</p>',
-        f"<nav>{' '.join(map(_link, exhibits))}</nav>",
-        "<h2>Where we disagree</h2>",
-        _claims(sorted(disputed, key=lambda each: each[1].verdict(each[2])), True)
-        if disputed
-        else "<p>Nowhere.</p>",
+        f"<h2>The paper's {len(claims)} claim{'s' * (len(claims) != 1)}</h2><table>{key}</table>",
+        "<p>Each is in our words, and counts once, however many figures test it. The tests and their tolerances are "
+        'ours; they stand with our values under each figure, and in <a href="claims.csv">claims.csv</a>.</p>',
+        _table(
+            ["Claim", "Where", "Verdict"],
+            [[escape(each.paper), ", ".join(map(_link, each.exhibits))] for each in claims],
+            claims,
+        ),
+        "<h2>Questions of our own</h2><p>The paper claims none of these. They show where its results stop, and are in "
+        '<a href="questions.csv">questions.csv</a>.</p>' * bool(questions),
+        _table(
+            ["Question", "Where", "Answer"],
+            [[escape(each.paper), ", ".join(map(_link, each.exhibits))] for each in questions],
+            questions,
+        ),
+        f'<p class="method">Made by awarenet {VERSION} with seed {setting.seed}: {effort}, showing {len(exhibits)} of '
+        f"{total} figures and tables.</p>",
         *(_section(name, exhibit) for name, exhibit in exhibits.items()),
         "</body></html>\n",
     ]
     write_text("\n".join(parts), folder / "index.html")
 
 
-def _heading(name: str) -> str:
-    return name[0].upper() + name[1:].replace("-", "\N{NO-BREAK SPACE}")
-
-
 def _link(name: str) -> str:
-    return f'<a href="#{name}">{_heading(name)}</a>'
+    return f'<a href="#{name}">{heading(name)}</a>'
+
+
+def _kind(verdict: str) -> str:
+    return {HOLDS: "holds", FAILS: "fails", OPEN: "open"}.get(verdict, "own")
 
 
 def _section(name: str, exhibit: Exhibit) -> str:
@@ -67,19 +80,24 @@ def _section(name: str, exhibit: Exhibit) -> str:
     else:
         body = f'<img src="{name}.png" alt="{escape(exhibit.title)}">'
         links += f' · <a href="{name}.pdf">Figure as PDF</a>'
-    return (
-        f'<section id="{name}"><h2>{_heading(name)}. {escape(exhibit.title)}</h2>\n{body}\n'
-        f'<p class="method">{escape(exhibit.method)} {links}</p>\n'
-        f"{_claims([(name, exhibit, claim) for claim in exhibit.claims], False)}</section>"
-    )
+    method = zip(("From the paper", "Our choices"), exhibit.method, strict=True)
+    parts = [
+        f'<section id="{name}"><h2>{heading(name)}. {escape(exhibit.title)}</h2>{body}',
+        *(f'<p class="method"><b>{whose}:</b> {escape(text)}</p>' for whose, text in method if text),
+        f'<p class="method">{links}</p>',
+    ]
+    for own, first, last in ((False, "Claim", "Verdict here"), (True, "Our question", "Answer")):
+        found = verdicts({name: exhibit}, own)
+        cells = [[escape(text) for text in (each.paper, each.ours, each.test)] for each in found]
+        parts.append(_table([first, "Our value", "Our test", last], cells, found))
+    return "\n".join([*parts, "</section>"])
 
 
-def _claims(claims: list[tuple[str, Exhibit, Claim]], linked: bool) -> str:
-    headings = ["Where"] * linked + ["The paper", "Our value", "Test", "Verdict"]
-    rows = ["".join(f"<th>{heading}</th>" for heading in headings)]
-    for name, exhibit, claim in claims:
-        verdict = exhibit.verdict(claim)
-        cells = [_link(name)] * linked + [escape(text) for text in (claim.paper, claim.ours, claim.test)]
-        kind = verdict.split(",")[0].replace(" ", "-")
-        rows.append("".join(f"<td>{cell}</td>" for cell in cells) + f'<td class="{kind}">{verdict}</td>')
-    return "<table>\n" + "\n".join(f"<tr>{row}</tr>" for row in rows) + "\n</table>"
+def _table(headings: list[str], cells: list[list[str]], found: list[Verdict]) -> str:
+    """The verdicts come last in each row."""
+    rows = ["".join(f"<th>{each}</th>" for each in headings)]
+    for row, each in zip(cells, found, strict=True):
+        aside = f"<small>{each.on_other_data} on other data</small>" * bool(each.on_other_data)
+        verdict = f'<td class="{_kind(each.verdict)}">{each.verdict}{aside}</td>'
+        rows.append("".join(f"<td>{cell}</td>" for cell in row) + verdict)
+    return "<table>\n" + "\n".join(f"<tr>{row}</tr>" for row in rows) + "\n</table>" if found else ""

@@ -9,7 +9,7 @@ from abm import Parameters, simulate
 from abm.support.arrays import Array
 from abm.support.errors import collect_warnings
 from analytics import ExactLaw, evolve, graph_parameters, mixed_parameters, stationary
-from awarenet.reproduction.exhibit import Claim, Exhibit, Setting
+from awarenet.reproduction.exhibit import Claim, Exhibit, Method, Setting
 from visualization import plot_laws
 from visualization.figures import style
 
@@ -40,9 +40,8 @@ def figure_b2(setting: Setting) -> Exhibit:
 def figure_b3(setting: Setting) -> Exhibit:
     cases = [(0.08, 1e-4, 1e-4, zealots) for zealots in (0, 0.001, 0.03)]
     exhibit = _panels(setting, "Simulation and theory with zealots, asymmetric rates", cases)
-    return replace(
-        exhibit, method=exhibit.method + " The caption's “1/N = 0.03” for panel c is read as 30/N."
-    )
+    misprint = " The caption's “1/N = 0.03” for panel c is read as 30/N."
+    return replace(exhibit, method=exhibit.method._replace(chosen=exhibit.method.chosen + misprint))
 
 
 def _panels(setting: Setting, title: str, cases: list[Case]) -> Exhibit:
@@ -68,17 +67,17 @@ def _panels(setting: Setting, title: str, cases: list[Case]) -> Exhibit:
         tables.append(pd.DataFrame({"panel": letter, "u": exact.u} | shares))
         claims.append(
             Claim(
-                f"In panel {letter} the simulation follows the Fokker–Planck density.",
-                f"Kolmogorov distance {gap:.3f} (from the exact law: {exact_gap:.3f})",
-                f"at most {allowed:.3f}, which chance passes once in 1,000",
+                "Simulated stationary states follow the Fokker–Planck density.",
+                f"{letter}) {gap:.3f}, and {exact_gap:.3f} from the exact law",
+                f"a Kolmogorov distance of at most {allowed:.3f}, which chance passes once in 1,000",
                 gap <= allowed,
             )
         )
-    method = (
-        f"The last state of {size:,} independent runs for each panel, with N = 1,000, λ = 0.1, B = 1, the "
-        f"fraction rule and the continuous clock. Runs last {', '.join(f'{each:,}' for each in lengths)} time "
-        "units, by when the exact time-dependent law is within 0.002 of the stationary one. The CSV gives the "
-        "probability of each u."
+    method = Method(
+        "The rates, with N = 1,000, λ = 0.1 and B = 1, and the last states of 1,000 runs for each panel.",
+        f"{size:,} runs with the fraction rule on the continuous clock. They last "
+        f"{', '.join(f'{each:,}' for each in lengths)} time units, by when the exact time-dependent law is within "
+        "0.002 of the stationary one. The CSV gives the probability of each u.",
     )
     return Exhibit(title, method, pd.concat(tables), claims, figure)
 

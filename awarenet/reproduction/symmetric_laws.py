@@ -8,7 +8,7 @@ from matplotlib.colors import LogNorm
 
 from abm.support.arrays import Array
 from analytics import mixed_parameters, peaks, stationary, symmetric_density
-from awarenet.reproduction.exhibit import Claim, Exhibit, Setting
+from awarenet.reproduction.exhibit import Claim, Exhibit, Method, Setting
 from visualization.figures import style
 
 N = 1000
@@ -40,15 +40,19 @@ def figure_1(setting: Setting) -> Exhibit:
             "all of them",
             at_ends == len(weak),
         ),
-        Claim("At α = 0 it is flat.", f"it varies by {unevenness:.1g}", "below 1e-9", unevenness < 1e-9),
         Claim(
-            "For α above 0 it has one maximum, at u = ½.",
+            "At α = 0 the density is flat.", f"it varies by {unevenness:.1g}", "below 1e-9", unevenness < 1e-9
+        ),
+        Claim(
+            "For α above 0 the density has one maximum, at u = ½.",
             f"so for {at_half} of {len(strong)} values of φ",
             "all of them",
             at_half == len(strong),
         ),
     ]
-    method = "Equation 2.14 for N = 1,000. The tallest peaks run past the top of the frame."
+    method = Method(
+        "Equation 2.14 for N = 1,000.", "The values of φ. The tallest peaks run past the top of the frame."
+    )
     return Exhibit("From two modes to one as the broadcast grows", method, table, claims, figure)
 
 
@@ -85,20 +89,24 @@ def figure_2(setting: Setting) -> Exhibit:
             below_one > 0 and single == len(found),
         ),
         Claim(
-            "Zealots remove the bimodality (the summary of Section 2, if read for any rates).",
+            "Does one zealot also leave a single maximum when the rates are not symmetric?",
             "with λ = 0.1, μ = 0.09, β = 1e-6, γ = 1e-4 and one zealot, the exact law peaks at u = "
             + " and ".join(f"{mode:g}" for mode in modes),
             "one maximum",
             len(modes) == 1,
+            own=True,
         ),
         Claim(
-            "The Fokker–Planck density describes 1,000 agents over this whole range of φ.",
+            "Does the Fokker–Planck density describe 1,000 agents over this whole range of φ?",
             f"with one zealot its mean u is off the exact law's by up to {gaps[worst]:.3f}, at φ = {worst:.1g}",
             "within 0.01",
             gaps[worst] < 0.01,
+            own=True,
         ),
     ]
-    method = "Equation 2.15 for N = 1,000, on a logarithmic scale."
+    method = Method(
+        "Equation 2.15 for N = 1,000, these numbers of zealots, and the range of φ.", "The logarithmic scale."
+    )
     return Exhibit("What zealots do to the density", method, pd.concat(tables), claims, figure)
 
 
@@ -119,19 +127,19 @@ def figure_3(setting: Setting) -> Exhibit:
     growth = (height.iloc[-1] / height.iloc[-21]).min()
     claims = [
         Claim(
-            "For small φ the maximum is at u = 1, and it moves down as φ grows.",
+            "With zealots and small φ the maximum is at u = 1, and it moves down as φ grows.",
             f"at φ = 1e-6 it is at {position.iloc[0].min():g} or above; its largest move up is {rise:.1g}",
             "starts at 1 and never moves up",
             position.iloc[0].min() == 1 and rise <= 1e-12,
         ),
         Claim(
-            "It never passes u = ½.",
+            "That maximum never passes u = ½.",
             f"its lowest position is {table['position'].min():.4f}",
             "½ or more",
             table["position"].min() >= 0.5,
         ),
         Claim(
-            "More zealots hold it back.",
+            "More zealots hold that maximum back.",
             f"adding zealots lowers it by at most {max(0, -dip):.1g}",
             "never lower",
             dip >= -1e-12,
@@ -143,7 +151,13 @@ def figure_3(setting: Setting) -> Exhibit:
             growth > 1,
         ),
     ]
-    return Exhibit("The maximum's height and position", "Equation 2.15 for N = 1,000.", table, claims, figure)
+    return Exhibit(
+        "The maximum's height and position",
+        Method("Equation 2.15 for N = 1,000.", "The numbers of zealots."),
+        table,
+        claims,
+        figure,
+    )
 
 
 def _densities(axes: Axes, phis: Array, zealots: int) -> tuple[pd.DataFrame, ScalarMappable]:

@@ -8,7 +8,7 @@ import pandas as pd
 
 import fitting
 from abm import InputError
-from awarenet.reproduction.exhibit import Claim, Exhibit, Setting
+from awarenet.reproduction.exhibit import Claim, Exhibit, Method, Setting
 from fitting import Counts
 from fitting.results.summary import when
 from fitting.run import check_fittable
@@ -24,12 +24,13 @@ def series(setting: Setting) -> Counts:
 
 
 def source(setting: Setting) -> str:
-    if setting.series is None:
-        return (
-            "The paper's 501 tweets are not public. This uses the built-in series instead: all tweets about "
-            "vaccines by language (VaccinEU), in the paper's window and 6 h slots."
-        )
-    return f"The paper's 501 tweets are not public. This uses your series instead: {setting.series.name}."
+    used = "all tweets about vaccines by language (VaccinEU), in the paper's window and slots"
+    used = (
+        f"the built-in series instead: {used}"
+        if setting.series is None
+        else f"your series instead: {setting.series.name}"
+    )
+    return f"The paper's 501 tweets are not public. This uses {used}."
 
 
 def covers_march(counts: Counts) -> bool:
@@ -60,7 +61,7 @@ def figure_c1(setting: Setting) -> Exhibit:
         )
         claims.append(
             Claim(
-                "Tweets in Italy and Germany rise steeply in early March 2021.",
+                "Tweets on AstraZeneca in Italy and Germany rise steeply in early March 2021.",
                 f"{name}: the steepest seven {counts.unit}s start at {when(start)}",
                 "in the first half of March 2021",
                 early,
@@ -71,7 +72,9 @@ def figure_c1(setting: Setting) -> Exhibit:
         style.date_ticks(axes)
     style.count_ticks(axes)
     style.legend(axes)
-    return Exhibit("Cumulative tweets", source(setting), pd.concat(tables), claims, figure, other_data=True)
+    return Exhibit(
+        "Cumulative tweets", Method("", source(setting)), pd.concat(tables), claims, figure, other_data=True
+    )
 
 
 def figure_c2(setting: Setting) -> Exhibit:
@@ -97,7 +100,12 @@ def figure_c2(setting: Setting) -> Exhibit:
         claim = Claim(paper, ours, test, moved <= 2 * np.diff(coarse.elapsed).mean())
     table = counts.table().assign(cumulative=running_totals(counts)[1:])
     return Exhibit(
-        "The series that is fitted", source(setting), table, [claim], plot_series(counts), other_data=True
+        "The series that is fitted",
+        Method("9 February to 12 April 2021, in slots of 6 hours.", source(setting)),
+        table,
+        [claim],
+        plot_series(counts),
+        other_data=True,
     )
 
 

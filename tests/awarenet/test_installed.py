@@ -69,7 +69,8 @@ def test_the_app_shows_agents_and_steps(tmp_path):
                 lambda route: route.continue_() if route.request.url.startswith(address) else route.abort(),
             )
             page.goto(address)
-            expect(page.locator("img.aw-picture").first).to_be_visible(timeout=120_000)
+            expect(page.locator("canvas.aw-network")).to_be_visible(timeout=120_000)
+            expect(page.get_by_text("Step 0:")).to_be_visible(timeout=120_000)
             page.get_by_role("button", name="Step").click()
             expect(page.get_by_text(re.compile("Step 1:"))).to_be_visible(timeout=60_000)
     assert [path.name for path in tmp_path.iterdir()] == ["server.log"]

@@ -3,6 +3,7 @@ from typing import Annotated
 
 import typer
 
+from abm.support import limits
 from awarenet.cli import console
 from awarenet.cli.own_code import OwnModelOptions
 
@@ -17,6 +18,9 @@ def run(
         ),
     ] = "127.0.0.1",
     browser: Annotated[bool, typer.Option(help="Open the page, if this runs in a terminal.")] = True,
+    tabs: Annotated[
+        int, typer.Option(help="How many browser tabs can have a model at a time.", metavar="N")
+    ] = limits.APP_TABS,
 ) -> None:
     """Watch the agents, see the theory and fit a file, in a browser."""
     import importlib.metadata
@@ -33,4 +37,4 @@ def run(
         if browser and sys.stderr.isatty():
             webbrowser.open(address)
 
-    serve(host, port, announce, model=own.model(), keywords=own.keywords())
+    serve(host, port, announce, model=own.model(), keywords=own.keywords(), tabs=tabs)

@@ -1,3 +1,4 @@
+import re
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, TypedDict
@@ -6,16 +7,19 @@ import typer
 
 import fitting
 import visualization
-from abm.support.errors import InputError, whole
+from abm.support.errors import InputError, warn, whole
+from abm.support.files.output import csv_pieces, is_same_file
 from awarenet.cli import console, options
 from awarenet.cli.delivery import Delivery, deliver
 from awarenet.cli.network_options import SecondFileOptions
 from awarenet.cli.options import Outputs, assignments, option
+from awarenet.cli.paths import STANDARD_OUTPUT
 from awarenet.cli.series_options import SeriesFile, SeriesOptions
 from fitting.swarms.settings import Schedule, Swarm
 
 if TYPE_CHECKING:
     from abm import Network
+    from fitting import Counts, Fit
 
 _WEIGHT = "FIRST, FIRST:LAST or FIRST:LAST:nonlinear."
 
@@ -65,6 +69,14 @@ def run(
     model: Annotated[
         str, typer.Option(help="bursts, symmetric, asymmetric, heterogeneous or network.", metavar="MODEL")
     ] = "bursts",
+    all_columns: Annotated[
+        bool,
+        option(
+            "Series",
+            "Fit each series of the table. Figures and saved fits get numbered names.",
+            "--all-columns",
+        ),
+    ] = False,
     triggers: Annotated[
         int | None, typer.Option(help="Fix their number; by default the data choose.", metavar="N")
     ] = None,
@@ -95,11 +107,13 @@ def run(
     ] = None,
 ) -> None:
     """Fit the model to posts or counts: was there a trigger, when, and how much did it cause?"""
-    from fitting.results.storage import findings, fit_json
+    from fitting.results.storage import findings
     from fitting.run import default_swarm
 
-    counts, seed = series.load(file), options.seed_for(seed)
-    counts = counts if activity else replace(counts, activity=None)
+    if all_columns and series.column is not None:
+        raise InputError("--all-columns and --column both say what to fit; leave one out.")
+    table = series.load_all(file) if all_columns else {"": series.load(file)}
+    seed = options.seed_for(seed)
     shared = _Shared(
         network=network_file.load(network, seed) if network else None,
         initialisation=initialisation,
@@ -109,37 +123,84 @@ def run(
         jobs=jobs,
         scheduler=scheduler,
     )
-    settings = default_swarm(model)
-    if whole("--tune", tune):
-        if model == "bursts":
-            raise InputError("--tune is for the paper's models; choose one with --model.")
-        with console.progress("Tuning the swarm") as progress:
-            settings = fitting.tune(counts, model, candidates=tune, progress=progress, **shared).best
-        console.note(f"Chose {settings}")
-    with console.progress("Fitting") as progress:
-        result = fitting.fit(
-            counts,
-            model,
-            triggers=triggers,
-            repeats=repeats,
-            swarm=swarm.over(settings),
-            progress=progress,
-            **shared,
-        )
+    if whole("--tune", tune) and model == "bursts":
+        raise InputError("--tune is for the paper's models; choose one with --model.")
+    paths = dict.fromkeys(table, (save, outputs.plot, plot_repeats))
+    if all_columns:
+        paths = {name: _numbered(own, i, name, file) for i, (name, own) in enumerate(paths.items(), 1)}
+
+    def fit_one(name: str, counts: "Counts") -> "Fit":
+        counts, settings = counts if activity else replace(counts, activity=None), default_swarm(model)
+        if tune:
+            with console.progress("Tuning the swarm") as progress:
+                settings = fitting.tune(counts, model, candidates=tune, progress=progress, **shared).best
+            console.note(f"Chose {settings}")
+        with console.progress(f"Fitting {name}".strip()) as progress:
+            chosen = swarm.over(settings)
+            return fitting.fit(
+                counts, model, triggers=triggers, repeats=repeats, swarm=chosen, progress=progress, **shared
+            )
+
+    fits, faults = {}, {}
+    for name, counts in table.items():
+        try:
+            fits[name] = fit_one(name, counts)
+        except InputError as fault:
+            faults[name] = fault
+    if not fits:
+        raise next(iter(faults.values()))
+    for name, reason in faults.items():
+        warn(f"Left out {name}: {reason}")
 
     def summary() -> None:
         if json:
-            console.note(*(f"Warning: {warning}" for warning in result.warnings))
-            console.print_json(findings(result))
+            console.note(
+                *(
+                    f"Warning: {name}{': ' * all_columns}{each}"
+                    for name in fits
+                    for each in fits[name].warnings
+                )
+            )
+            found = {name: findings(each) for name, each in fits.items()}
+            console.print_json({"fits": found} if all_columns else found[""])
         else:
-            console.say(result.summary())
+            console.say(
+                "\n\n".join(
+                    (f"== {name} ==\n" if all_columns else "") + each.summary() for name, each in fits.items()
+                )
+            )
 
-    files = [
+    def rows() -> Any:
+        import pandas as pd
+
+        both = pd.concat({name: each.table() for name, each in fits.items()}, names=["series"])
+        return csv_pieces(both.reset_index("series", drop=not all_columns).reset_index(drop=True))
+
+    files = [each for name, result in fits.items() for each in _files(result, *paths[name])]
+    deliver(summary, [files[0], Delivery(outputs.out, rows), *files[1:]])
+
+
+def _files(result: "Fit", save: Path | None, plot: Path | None, plot_repeats: Path | None) -> list[Delivery]:
+    from fitting.results.storage import fit_json
+
+    return [
         Delivery(save, lambda: [fit_json(result)]),
-        *outputs.files(result.table, lambda: visualization.plot_fit(result)),
+        Delivery(plot, lambda: visualization.plot_fit(result)),
         Delivery(plot_repeats, lambda: visualization.plot_repeats(result)),
     ]
-    deliver(summary, files)
+
+
+def _numbered(paths: tuple[Path | None, ...], number: int, name: str, source: str) -> Any:
+    """fit.png becomes fit-2-german.png."""
+    if STANDARD_OUTPUT in paths:
+        raise InputError(
+            "--all-columns saves a file for each series; give --save a file name, or use --json."
+        )
+    label = re.sub(r"\W+", "-", f"{number} {name}")[:40].strip("-")
+    found = tuple(path and path.with_stem(f"{path.stem}-{label}") for path in paths)
+    if any(path and is_same_file(path, Path(source)) for path in found):
+        raise InputError(f"{source} is an input, and would be overwritten; give the results other names.")
+    return found
 
 
 def _value(text: str) -> float | str:

@@ -1,4 +1,3 @@
-from collections import Counter
 from pathlib import Path
 from typing import Annotated
 
@@ -33,6 +32,7 @@ def run(
     """Redraw the paper's figures and tables, and test its claims."""
     from awarenet.reproduction.catalogue import reproduce, select
     from awarenet.reproduction.exhibit import Setting
+    from awarenet.reproduction.verdicts import tally, verdicts
     from fitting.run import check_fittable
 
     names, counts = select(only or []), None
@@ -41,7 +41,15 @@ def run(
     elif series != SeriesOptions():
         raise InputError("The series options describe a file, and none is given; name one, or example.")
     setting = Setting(quick, resolve_seed(seed), resolve_jobs(jobs), counts)
-    for name, exhibit in reproduce(names, setting, out):
-        verdicts = Counter(map(exhibit.verdict, exhibit.claims))
-        console.say(f"{name:<11} " + "; ".join(f"{verdict}: {count}" for verdict, count in verdicts.items()))
+    done = {}
+    with console.progress("Reproducing") as progress:
+        for name, exhibit in reproduce(names, setting, out):
+            done[name] = exhibit
+            if progress is not None:
+                progress(len(done), len(names))
+    claims = verdicts(done)
+    width = max(len(each.verdict) for each in claims)
+    for each in claims:
+        console.say(f"{each.verdict:<{width}}  {', '.join(each.exhibits)}: {each.paper}")
+    console.say(f"{len(claims)} claim{'s' * (len(claims) > 1)}. {tally(claims)}")
     console.note(f"Wrote {out / 'index.html'}")

@@ -1,3 +1,4 @@
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -7,9 +8,11 @@ import visualization
 from abm.rules import rule_name
 from abm.support import limits
 from awarenet.cli import console, options
+from awarenet.cli.delivery import Delivery, deliver
 from awarenet.cli.network_options import NetworkFileOptions
 from awarenet.cli.options import ModelOptions, Outputs
 from awarenet.cli.own_code import OwnModelOptions
+from visualization.animation.saving import check_animated_size
 
 if TYPE_CHECKING:
     from abm import Runs
@@ -33,11 +36,19 @@ def run(
     engine: options.Engine = "fast",
     by: options.By = None,
     causes: options.Causes = False,
+    animate: Annotated[
+        Path | None,
+        options.option(
+            "Output", "Write the first run as a GIF, or as an HTML file that plays.", metavar="FILE"
+        ),
+    ] = None,
 ) -> None:
     """Run the model on a network."""
     model_class, parameters, seed = own.model(), model.parameters(), options.seed_for(seed)
     with limits.for_agents(engine == "mesa" or model_class is not None):
         graph = file.load(network, seed)
+    if animate is not None:
+        check_animated_size(graph, steps)
     with console.progress("Simulating") as progress:
         result = abm.simulate(
             graph,
@@ -54,7 +65,14 @@ def run(
             by=by,
             causes=causes,
         )
-    outputs.deliver(lambda: describe(result, causes), result.table, lambda: visualization.plot_runs(result))
+
+    def write_animation(path: Path) -> None:
+        with console.progress("Animating") as progress:
+            visualization.save_animation(result, path, progress=progress)
+
+    files = outputs.files(result.table, lambda: visualization.plot_runs(result))
+    files.append(Delivery(animate, lambda: write_animation))
+    deliver(lambda: describe(result, causes), files, instead=outputs.out)
 
 
 def describe(runs: "Runs", causes: bool = False) -> None:
@@ -67,12 +85,16 @@ def describe(runs: "Runs", causes: bool = False) -> None:
         "network": f"{network.nodes:,} nodes, {network.edges:,} {ties}, {runs.zealots:,} zealots",
         "rules": f"{rule_name(parameters.contact)} contact, {parameters.clock} clock, seed {runs.seed}",
     }
-    onsets = {int(each.tau) for each in parameters.broadcasts if each.tau < runs.steps and each.reach}
+    onsets = {
+        int(each.tau): "peaks" if each.lead else "starts"
+        for each in parameters.broadcasts
+        if each.tau < runs.steps and each.reach
+    }
     for time in sorted({0, *onsets, runs.steps}):
         low, high = np.quantile(runs.aware[:, time], [0.05, 0.95]) / network.nodes
         band = f" (90% of runs: {low:.1%} to {high:.1%})" if high > low else ""
         rows[f"aware at {time}"] = f"{mean[time]:.1%}{band}" + (
-            ", as a broadcast starts" if time in onsets else ""
+            f", as a broadcast {onsets[time]}" if time in onsets else ""
         )
     rows["peak"] = f"{mean.max():.1%} at time {mean.argmax()}"
     if causes:

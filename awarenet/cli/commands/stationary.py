@@ -1,3 +1,4 @@
+import math
 from dataclasses import replace
 from typing import TYPE_CHECKING, Annotated
 
@@ -40,7 +41,7 @@ def _facts(n: int, parameters: Parameters, method: str, law: "Law") -> dict[str,
         "modes": ", ".join(f"{mode:.6g}" for mode in law.modes()) or "none",
     }
     if method == "quasi-stationary":
-        lasting = [replace(each, tau=0) for each in parameters.broadcasts if not (each.stop or each.fade)]
+        lasting = [replace(each, tau=0) for each in parameters.broadcasts if each.intensity(math.inf)]
         end = analytics.absorption(n, replace(parameters, broadcasts=lasting))
         time = f"{end.mean_time:.6g}" if end.log10_mean_time < 300 else f"10^{end.log10_mean_time:.1f}"
         rows |= {"chance to end all aware": f"{end.fixation:.6g}", "mean time to the end": time}

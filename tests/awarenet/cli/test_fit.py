@@ -22,7 +22,7 @@ def test_the_default_fit_gives_dates_with_intervals(cli):
     found = json.loads(cli("fit", TWEETS, "--seed 1 --json --out fit.csv --plot fit.png --save fit.json").out)
     largest = max(found["triggers"], key=lambda trigger: trigger["share"])
     assert found["model"] == "bursts"
-    assert "2021-03-14" < largest["low"] <= largest["onset"] <= largest["high"] < "2021-03-16"
+    assert "2021-03-14" < largest["low"] <= largest["onset"] <= largest["high"] < "2021-03-16T12"
     assert load_fit("fit.json").cost == found["cost"]
     assert list(pd.read_csv("fit.csv")) == ["time", "count", "fitted"]
 
@@ -58,8 +58,44 @@ def test_bad_input_exits_with_status_2(cli, arguments, message):
     assert message in cli("fit", arguments, status=2).err
 
 
+def test_all_columns_are_fitted_at_once(cli):
+    burst = [10, 12, 9, 11, 10, 10, 9, 300, 150, 70, 35, 20, 14, 11, 10, 9, 11, 10]
+    columns = {
+        "day": pd.date_range("2024-01-01", periods=18),
+        "=a/b": burst,
+        "zeros": 0,
+        "few": [1, 2, 4] + [None] * 15,
+    }
+    pd.DataFrame(columns | {"calm": [10, 11, 9] * 6}).to_csv("in.csv", index=False)
+    done = cli("fit in.csv --all-columns --seed 1 --json --out all.csv --save fit.json --plot fit.png")
+    fits = json.loads(done.out)["fits"]
+    assert {name: len(each["triggers"]) for name, each in fits.items()} == {"=a/b": 1, "calm": 0}
+    assert fits["calm"] == json.loads(cli("fit in.csv --column calm --seed 1 --json").out)
+    assert "Left out zeros" in done.err
+    assert "Left out few: Too few slots" in done.err
+    assert pd.read_csv("all.csv").groupby("series").size().to_dict() == {"'=a/b": 18, "calm": 18}
+    assert load_fit("fit-1-a-b.json").cost == fits["=a/b"]["cost"]
+    assert Path("fit-3-calm.png").exists()
+
+
+def test_a_forecast_is_printed_written_and_drawn(cli):
+    options = "example --column german --from 2021-02-09 --to 2021-03-17 --slot 1d --seed 1"
+    assert "still to come" in cli("forecast", options, "--horizon 5 --out next.csv").out
+    table = pd.read_csv("next.csv")
+    assert (list(table), table["time"][0], len(table)) == (
+        ["time", "median", "low", "high"],
+        "2021-03-18T00:00:00",
+        5,
+    )
+    found = json.loads(cli("forecast", options, "--horizon 5 --backtest --json --plot next.png").out)
+    assert found["slots"] == table.to_dict("list")
+    assert len(found["backtest"]["naive_error"]) > 3
+    assert "--horizon is 0" in cli("forecast", options, "--horizon 0", status=2).err
+
+
 def test_the_demo(cli):
-    assert "2021-03-11" in cli("demo --out shown").out
+    printed = cli("demo --out shown").out
+    assert [day in printed for day in ("1  2021-03-11", "2  2021-03-15", "Warning")] == [True, True, False]
     assert sorted(path.name for path in Path("shown").iterdir()) == [
         "fit.csv",
         "fit.png",

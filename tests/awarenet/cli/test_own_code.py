@@ -75,6 +75,7 @@ def test_a_mistake_gets_one_line_and_status_2(cli, arguments, message):
 
 
 @pytest.mark.parametrize("how", [signal.SIGKILL, signal.SIGINT])
+@pytest.mark.slow
 def test_a_killed_scan_of_a_model_with_new_states_resumes_to_the_same_table(cli, how):
     options = "scan --model-class sentiment.py:Sentiment --network ba:n=300,m=2 --steps 70"
     options += " --vary tone=0.2,0.7 --runs 16 --trajectories"

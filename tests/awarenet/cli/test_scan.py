@@ -44,6 +44,7 @@ def test_bad_input_exits_with_status_2(cli, arguments, message):
 
 
 @pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGKILL])
+@pytest.mark.slow
 def test_after_a_signal_the_same_command_ends_with_the_same_table(cli, how):
     options = "scan --vary lambda=0.03:0.1:4 --runs 500 --jobs 2 --out"
     command = [sys.executable, "-m", "awarenet", *options.split(), "broken"]

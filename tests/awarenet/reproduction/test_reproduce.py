@@ -5,7 +5,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from awarenet.reproduction import no_broadcast, sampled_laws, symmetric_laws
+from awarenet.reproduction import network_curves, no_broadcast, sampled_laws, symmetric_laws
 from awarenet.reproduction.catalogue import select
 from awarenet.reproduction.exhibit import Setting
 
@@ -35,7 +35,7 @@ def test_quick_report_has_every_figure_and_the_known_verdicts(cli, tmp_path):
     figures = {f"figure-{part}{i + 1}" for part, count in counts.items() for i in range(count)}
     names = figures | {"table-1", "table-B.1", "table-E.3", "table-E.5"}
     page, claims = Page(folder / "index.html"), pd.read_csv(folder / "claims.csv")
-    assert page.ids == names == set(claims["exhibit"])
+    assert page.ids == names == set(claims["exhibit"].str.split().explode())
     assert {path.stem for path in folder.glob("*.png")} == figures
     assert all(link[1:] in page.ids if link[0] == "#" else (folder / link).exists() for link in page.links)
     assert all(len(pd.read_csv(folder / f"{name}.csv")) for name in names)
@@ -44,13 +44,17 @@ def test_quick_report_has_every_figure_and_the_known_verdicts(cli, tmp_path):
         (found,) = claims[claims["paper"].str.contains(words, regex=False)]["verdict"]
         return found
 
-    for words in ("even one zealot", "never passes", "The 14 slopes"):
-        assert verdict(words) == "agrees"
-    for words in ("Equation E.4", "Dividing the rates", "if read for any rates", "whole range of φ"):
-        assert verdict(words) == "disagrees"
-    assert verdict("marks the moment") == "disagrees, on other data"
-    summary = page.text.split("Where we disagree")[1].split("From two modes to one")[0]
-    assert all(text in summary for text in claims[claims["verdict"].str.startswith("disagrees")]["ours"])
+    for words in ("even one zealot", "never passes", "the slopes of", "follow the Fokker–Planck"):
+        assert verdict(words) == "holds"
+    for words in ("Equation E.4", "Dividing the rates"):
+        assert verdict(words) == "does not hold"
+    for words in ("Equation 2.10", "the cutoffs of", "marks the moment", "follows the cumulative"):
+        assert verdict(words) == "cannot be settled from the paper"
+    assert claims["paper"].is_unique
+    questions = pd.read_csv(folder / "questions.csv")
+    assert questions[questions["exhibit"] == "figure-2"]["answer"].tolist() == ["no", "no"]
+    summary = page.text.split("Questions of our own")[0]
+    assert all(summary.count(text) == 1 for text in claims["paper"])
     assert "built-in series" in page.text
     assert "2,000 time units" in page.text
 
@@ -68,6 +72,14 @@ def test_a_wrong_theory_or_simulation_turns_the_verdicts(monkeypatch):
     assert not any(claim.holds for claim in sampled_laws.figure_b3(QUICK).claims)
 
 
+@pytest.mark.parametrize(("gaps", "holds"), [((0.01, 0.01), True), ((0.2, 0.01), None), ((0.2, 0.1), False)])
+def test_a_gap_that_our_own_start_could_cause_refutes_nothing(gaps, holds):
+    table = pd.DataFrame(
+        {"time": [1, 2, 1, 2], "clock": list("aabb"), "simulated": 0, "theory": [*gaps, 0.5, 0.5]}
+    )
+    assert network_curves._claim(table).holds is holds
+
+
 def test_slopes_and_cutoffs_are_read_off_the_simulated_modes(monkeypatch):
     zealots = np.arange(80) / 80
     modes = pd.concat(
@@ -79,7 +91,7 @@ def test_slopes_and_cutoffs_are_read_off_the_simulated_modes(monkeypatch):
     monkeypatch.setattr(no_broadcast, "_modes", lambda setting: modes)
     exhibit = no_broadcast.table_b1(QUICK)
     assert exhibit.table[["slope", "cutoff"]].to_numpy() == pytest.approx(np.tile([3, 0.25], (14, 1)))
-    assert [bool(claim.holds) for claim in exhibit.claims] == [False, True, False, True]
+    assert [claim.holds for claim in exhibit.claims] == [False, True, None, True]
 
 
 def test_a_users_series_is_named_and_stays_text(cli, tmp_path):
@@ -92,10 +104,9 @@ def test_a_users_series_is_named_and_stays_text(cli, tmp_path):
     assert "script" not in page.tags
     assert f"your series instead: {name} in mine.csv" in page.text
     assert pd.read_csv(tmp_path / "report/figure-C.1.csv")["series"][0].startswith("'=")
-    assert set(claims[claims["paper"].str.contains("2021")]["verdict"]) == {"not settled"}
-    assert (
-        claims[claims["paper"].str.contains("marks the moment")]["verdict"].item() == "agrees, on other data"
-    )
+    assert set(claims["verdict"]) == {"cannot be settled from the paper"}
+    assert claims[claims["paper"].str.contains("2021")]["on_other_data"].isna().all()
+    assert claims[claims["paper"].str.contains("marks the moment")]["on_other_data"].item() == "alike"
 
 
 def test_names_are_forgiving_and_bad_options_are_refused(cli, tmp_path):

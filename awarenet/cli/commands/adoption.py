@@ -1,0 +1,157 @@
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+import fitting
+import visualization
+from abm.parameters import group_text
+from abm.support.files.output import csv_pieces
+from awarenet.cli import console, options
+from awarenet.cli.delivery import Delivery, deliver
+from awarenet.cli.network_options import SecondFileOptions
+from awarenet.cli.options import assignments, option
+from awarenet.cli.vocabulary import flag
+
+if TYPE_CHECKING:
+    from fitting import Adoption
+
+_MOST_SHOWN = 6  # broadcasts, in the summary's options
+
+
+def run(
+    file: Annotated[
+        str, typer.Argument(help="A table with a node and a period or date in each row.", metavar="TIMES")
+    ],
+    network: options.Source,
+    reading: SecondFileOptions,
+    outside: Annotated[
+        str,
+        typer.Option(
+            help="The outside rate: constant, broadcasts, free in each period, or the best of them.",
+            metavar="FORM",
+        ),
+    ] = "best",
+    by: Annotated[
+        str | None,
+        typer.Option(help="A column or node attribute whose groups each get their own.", metavar="NAME"),
+    ] = None,
+    within: Annotated[
+        str | None,
+        typer.Option(help="The groups to shuffle in; by default --by, or a column group.", metavar="NAME"),
+    ] = None,
+    shuffles: Annotated[int | None, typer.Option(help="199 by default; 0 for none.", metavar="N")] = None,
+    periods: Annotated[
+        int | None, option("Times", "The study's length; by default up to the last adoption.", metavar="N")
+    ] = None,
+    slot: Annotated[
+        str | None, option("Times", "A period's length: 6h, 1d, 1w, 1mo, or a number.", metavar="LENGTH")
+    ] = None,
+    start: Annotated[
+        str | None, option("Times", "Where the first period starts.", "--from", metavar="TIME")
+    ] = None,
+    end: Annotated[str | None, option("Times", "The study's last time.", "--to", metavar="TIME")] = None,
+    never: Annotated[
+        str | None, option("Times", "The time that stands for never, such as 0.", metavar="VALUE")
+    ] = None,
+    node_column: Annotated[
+        str | None, option("Times", "A name, or a position from 1.", metavar="COLUMN")
+    ] = None,
+    time_column: Annotated[str | None, option("Times", "Likewise.", metavar="COLUMN")] = None,
+    where: Annotated[
+        list[str] | None,
+        option("Times", "Keep the rows with this value; repeatable.", metavar="COLUMN=VALUE"),
+    ] = None,
+    sheet: Annotated[
+        str | None, option("Times", "A workbook's sheet, or an archive's file.", metavar="NAME")
+    ] = None,
+    day_first: Annotated[
+        bool | None, option("Times", "How to read 01/02/2021.", "--day-first/--month-first")
+    ] = None,
+    timezone: Annotated[
+        str | None, option("Times", "The zone of times that have none.", metavar="ZONE")
+    ] = None,
+    encoding: Annotated[
+        str | None, option("Times", "The file's encoding, such as cp1250.", metavar="NAME")
+    ] = None,
+    seed: Annotated[
+        int | None, typer.Option(help="Fixes the shuffles, the runs and a spec's network.", metavar="N")
+    ] = None,
+    jobs: options.Jobs = None,
+    out: Annotated[
+        Path | None,
+        option("Output", "Write each adopter's chance of a contact as the cause.", metavar="FILE"),
+    ] = None,
+    by_period: Annotated[
+        Path | None, option("Output", "Write each period's adoptions by cause.", metavar="FILE")
+    ] = None,
+    plot: Annotated[
+        Path | None, option("Output", "Draw those to this PNG, PDF or SVG file.", metavar="FILE")
+    ] = None,
+    json: options.Json = False,
+) -> None:
+    """Media or word of mouth? Measure both from a network and the times at which people adopted."""
+    from fitting.adoption.summary import findings
+
+    seed = options.seed_for(seed)
+    graph = reading.load(network, seed)
+    with console.progress("Shuffling") as progress:
+        fit = fitting.fit_adoption(
+            file,
+            graph,
+            outside=outside,
+            by=by,
+            within=within,
+            shuffles=shuffles,
+            periods=periods,
+            slot=slot,
+            start=start,
+            end=end,
+            never=never,
+            node_column=node_column,
+            time_column=time_column,
+            where=assignments("--where", where, may_be_empty=True),
+            sheet=sheet,
+            day_first=day_first,
+            timezone=timezone,
+            encoding=encoding,
+            seed=seed,
+            jobs=jobs,
+            progress=progress,
+        )
+    console.note(*fit.notes)
+
+    def summary() -> None:
+        settings = _model_options(fit)
+        words = [word for name, value in settings for word in (flag(name, None), value)]
+        console.report(fit, lambda _: findings(fit) | {"options": words}, json)
+        if not json:
+            text = " ".join(flag(*each) for each in settings)
+            few = len(settings) <= 4 + _MOST_SHOWN and len(text) < 1000
+            console.say(f"To simulate it: {text if few else 'the options are many; --json has them.'}")
+
+    files = [
+        Delivery(out, lambda: csv_pieces(fit.adopters())),
+        Delivery(by_period, lambda: csv_pieces(fit.table())),
+        Delivery(plot, lambda: visualization.plot_adoption(fit)),
+    ]
+    deliver(summary, files)
+
+
+def _model_options(fit: "Adoption") -> list[tuple[str, str]]:
+    """As ``simulate``, ``scan`` and ``place`` take the fit."""
+
+    def text(value: Any) -> str:
+        return f"{value:.6g}" if isinstance(value, float) else str(group_text(value, always_quoted=False))
+
+    parameters = fit.to_parameters()
+    broadcasts = [
+        ",".join(f"{name}={text(value)}" for name, value in vars(each).items() if value is not None)
+        for each in parameters.broadcasts
+    ]
+    settings = [(name, text(getattr(parameters, name))) for name in ("lam", "mu", "initial")]
+    return [
+        *settings,
+        ("steps", str(fit.periods)),
+        *(("broadcast", each) for each in broadcasts or ["reach=0"]),
+    ]
