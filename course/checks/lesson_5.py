@@ -3,14 +3,23 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from analytics import mixed_parameters, prevalence
-from checks.hints import expect, expect_close
+from checks.hints import expect, expect_close, is_number
 
 
 def exercise_1(cost: Any) -> None:
-    hint = "Compare running totals, and divide by the variance (np.var) of the data's running total."
-    for data, fitted, wanted in (([1, 2, 3, 2], [2, 2, 2, 2], 2 / 29), ([2, 2], [0, 0], 10)):
-        expect_close(cost(np.array(data), np.array(fitted)), wanted, f"data={data}, fitted={fitted}", hint)
+    for data, fitted, wanted in (([1, 2, 6, 2], [2, 2, 2, 2], 5 / 17), ([2, 2], [0, 0], 10)):
+        gaps, totals = np.subtract(data, fitted), np.cumsum(data)
+        mistakes = {
+            "Compare the running totals, np.cumsum, and not the single slots.": np.mean(gaps**2)
+            / (np.var(data) or 1),
+            "Divide by the variance of the data's running total.": wanted * totals.var(),
+            "Take the mean of the squares, and not their sum.": wanted * len(data),
+            "The variance is that of the running total, and not of the counts.": wanted
+            * totals.var()
+            / (np.var(data) or 1),
+        }
+        case, hint = f"data={data}, fitted={fitted}", "Use np.cumsum on both, and np.var on the data's total."
+        expect_close(cost(np.array(data), np.array(fitted)), wanted, case, hint, mistakes=mistakes)
 
 
 def exercise_2(minimise: Any) -> None:
@@ -21,26 +30,31 @@ def exercise_2(minimise: Any) -> None:
             return (offset**2 + 0.02 * (1 - np.cos(30 * offset))).sum(axis=-1)
 
         found = minimise(bumpy, np.random.default_rng(seed))
-        hint = "Update each particle's best after every move, and return the best of them all."
+        expect(np.ndim(found) > 0, "Return the best position, and not its cost.")
+        expect(np.shape(found) == (2,), "Return one position, the best, and not the whole swarm.")
+        expect(bumpy(found) < 0.3, "That is a high point. A lower cost is the better one: use < and argmin.")
+        hint = "The swarm does not close in. After every move, update each particle's best, and the best of those."
         expect_close(found, target, f"A bumpy bowl with its bottom at {target}", hint, 0.002)
 
 
 def exercise_3(onset: Any) -> None:
-    expect(isinstance(onset, pd.Timestamp), "Give the onset of one of the fit's triggers.")
+    expect(not hasattr(onset, "share"), "That is the whole trigger. Give its .onset.")
+    expect(isinstance(onset, pd.Timestamp), "Give the .onset of one of the fit's triggers, which is a date.")
     near = abs(onset - pd.Timestamp("2021-03-15 12:00")) <= pd.Timedelta(days=1)
-    expect(near, f"You gave {onset}. Is that the German column, and the trigger with the largest share?")
+    expect(
+        near, f"You gave {onset}. Use the German column. Its triggers are in order of time, and not of share."
+    )
 
 
 def exercise_4(twin: Any) -> None:
-    expect(isinstance(twin, tuple) and len(twin) == 3, "Give a tuple (lam, beta, zealots).")
-    expect(min(twin) >= 0 and twin[2] < 1, "Rates cannot be negative, and zealots is a share below 1.")
-    expect(abs(twin[2] - 0.4) >= 0.1, "Move the zealots' share at least 0.1 away from 0.4.")
-    got, wanted = (
-        prevalence(
-            "complete:n=100000",
-            mixed_parameters(lam=lam, mu=lam, beta=beta, gamma=beta, zealots=zealots),
-            steps=20,
-        )["prevalence"]
-        for lam, beta, zealots in (twin, (0.5, 0.1, 0.4))
+    three = isinstance(twin, tuple | list) and len(twin) == 3 and all(map(is_number, twin))
+    expect(three, "Give three numbers: (lam, beta, zealots).")
+    lam, beta, zealots = twin
+    expect(min(twin) >= 0 and zealots < 1, "Rates cannot be negative. Try a smaller share of zealots.")
+    expect(abs(zealots - 0.4) >= 0.1 - 1e-9, "Move the zealots' share at least 0.1 away from 0.4.")
+    expect_close(
+        (1 - zealots) * beta, 0.06, "(1 − ũ)β", "That is how fast the curve starts. Keep it at 0.06.", 5e-4
     )
-    expect_close(got, wanted, "Your curve", "Keep both 2β + λũ and (1 − ũ)β as they were.", 1e-3)
+    expect_close(
+        2 * beta + lam * zealots, 0.4, "2β + λũ", "That is how fast the curve settles. Keep it at 0.4.", 3e-3
+    )
