@@ -3,7 +3,8 @@
 python -m benchmarks.burst_study [SERIES_PER_KIND] [FIRST_SEED]
 
 The series come from ``analytics``, not from the fit's own kernel, and with zealots and γ that the fit does not
-have. Each has its own rates, level, size of burst and overdispersion.
+have. Each has its own rates, level, size of burst and overdispersion. The kinds in UNLIKE and QUIET come
+from no model of ours.
 """
 
 import sys
@@ -12,6 +13,7 @@ from functools import partial
 
 import numpy as np
 import pandas as pd
+from scipy.signal import lfilter
 
 from abm import Broadcast, Parameters
 from abm.support.arrays import Array
@@ -26,6 +28,15 @@ WITH_BROADCAST = (
     "two triggers, gaps",
 )
 WITHOUT = ("flat", "weekly rhythm", "slow growth")
+UNLIKE = (
+    "log-normal burst",
+    "two time scales",
+    "run-up to a date",
+    "burst on a drift",
+    "burst in correlated noise",
+)
+QUIET = ("drift alone", "correlated noise alone")
+KINDS = (*WITH_BROADCAST, *WITHOUT, *UNLIKE, *QUIET)
 START = pd.Timestamp("2021-01-04")
 FINE = 20  # theory steps in a slot
 
@@ -41,9 +52,58 @@ def slot_means(parameters: Parameters, slots: int) -> Array:
     return np.asarray(((curve[1:] + curve[:-1]) / 2).reshape(slots, FINE).mean(axis=1))
 
 
+def foreign_shape(kind: str, rng: np.random.Generator, slots: int, onset: float) -> Array:
+    """A burst's mean in each slot, with a peak of 1."""
+    ages = (np.arange(slots * FINE) + 0.5) / FINE - onset
+    after, length = ages.clip(min=1e-9), log_uniform(rng, 1, 5)
+    if kind == "log-normal burst":
+        shape = np.exp(-(np.log(after / length) ** 2) / (2 * rng.uniform(0.8, 1.4) ** 2)) / after
+    elif kind == "two time scales":
+        shape = (np.exp(-2 * after / length) + 0.1 * np.exp(-after / length / 8)) * (ages > 0)
+    else:
+        shape = np.exp(-np.sqrt(after / length * 3)) * -np.expm1(-after / log_uniform(rng, 0.05, 0.5))
+    if kind == "run-up to a date":
+        shape += (ages < 0) * shape.max() * rng.uniform(0.15, 0.4) * (1 + np.abs(ages) / length / 2) ** -2.0
+    means = shape.reshape(slots, FINE).mean(axis=1)
+    return np.asarray(means / means.max())
+
+
+def foreign_series(kind: str, rng: np.random.Generator) -> tuple[pd.Series, list[pd.Timestamp]]:
+    slots, spread = int(rng.integers(60, 121)), rng.uniform(0.05, 0.25)
+    onsets = [rng.uniform(0.3, 0.8) * slots] if kind in UNLIKE else []
+    means = np.exp(0.06 * rng.standard_normal(slots).cumsum()) if "drift" in kind else np.ones(slots)
+    for onset in onsets:
+        means += means[int(onset)] * log_uniform(rng, 5, 100) * foreign_shape(kind, rng, slots, onset)
+    rho = rng.uniform(0.4, 0.8) if "correlated" in kind else 0.0
+    noise = lfilter([np.sqrt(1 - rho**2)], [1, -rho], rng.standard_normal(slots + 50))[50:]
+    counts = rng.poisson(log_uniform(rng, 20, 1e4) * means * np.exp(spread * noise))
+    return pd.Series(counts, pd.date_range(START, periods=slots)), [
+        START + pd.Timedelta(days=tau) for tau in onsets
+    ]
+
+
+def long_series(days: int, events: int, seed: int) -> tuple[pd.Series, list[pd.Timestamp]]:
+    """Bursts of several shapes, at least ten days apart, on a drifting background with a weekly rhythm."""
+    rng = np.random.default_rng(seed)
+    onsets = np.sort(rng.uniform(15, days - 15 - 10 * events, events)) + 10 * np.arange(events)
+    level = np.exp(0.015 * rng.standard_normal(days).cumsum())
+    means = level.copy()
+    for onset in onsets:
+        means += (
+            level[int(onset)]
+            * log_uniform(rng, 3, 50)
+            * foreign_shape(rng.choice(UNLIKE[:4]), rng, days, onset)
+        )
+    means *= np.exp(lfilter([0.12], [1, -0.4], rng.standard_normal(days)) - 0.25 * (np.arange(days) % 7 > 4))
+    series = pd.Series(rng.poisson(1000 * means), pd.date_range(START, periods=days))
+    return series, [START + pd.Timedelta(days=tau) for tau in onsets]
+
+
 def make_series(kind: str, seed: int) -> tuple[pd.Series, list[pd.Timestamp]]:
     """A noisy series of one kind, and its true onsets."""
-    rng = np.random.default_rng([seed, (*WITH_BROADCAST, *WITHOUT).index(kind)])
+    rng = np.random.default_rng([seed, KINDS.index(kind)])
+    if kind in (*UNLIKE, *QUIET):
+        return foreign_series(kind, rng)
     per_day = 4 if kind.startswith("6 h") else 1
     slots = int(rng.integers(50, 121)) * (2 if per_day > 1 else 1)
     level = log_uniform(rng, *{"small counts": (1, 9), "large counts": (1e3, 1e6)}.get(kind, (3, 3000)))
@@ -104,16 +164,16 @@ def trial(kind: str, seed: int) -> list[dict[str, float]]:
     return rows or [right]
 
 
-def main(count: int = 200, first: int = 0) -> None:
+def main(count: int = 60, first: int = 0) -> None:
     print("| kind | right number of triggers | interval covers the onset | median error | median width |")
     print("| --- " * 5 + "|")
     with ProcessPoolExecutor() as pool:
-        for kind in (*WITH_BROADCAST, *WITHOUT):
+        for kind in (*WITH_BROADCAST, *UNLIKE, *WITHOUT, *QUIET):
             rows = pd.DataFrame(
                 [row for rows in pool.map(partial(trial, kind), range(first, first + count)) for row in rows]
             )
             cells = [kind, f"{rows['right number'].mean():.1%}", "", "", ""]
-            if kind in WITH_BROADCAST:
+            if kind in (*WITH_BROADCAST, *UNLIKE):
                 cells[2:] = [
                     f"{rows['covered'].mean():.1%}",
                     *(f"{rows[name].median():.2f} slots" for name in ("error", "width")),

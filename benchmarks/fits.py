@@ -1,10 +1,11 @@
-"""The speed of the fits, on the built-in Italian series in 252 slots.
+"""The speed of the fits, on the built-in Italian series in 252 slots, and on long made-up ones.
 
 python -m benchmarks.fits
 """
 
 import contextlib
 import tempfile
+import time
 from functools import partial
 
 import numpy as np
@@ -12,8 +13,9 @@ from scipy.integrate import solve_ivp
 from scipy.optimize import nnls
 
 from abm.support.arrays import Array
+from benchmarks.burst_study import long_series
 from benchmarks.waiting import in_turns
-from fitting import Counts, Swarm, fit, load_series
+from fitting import Counts, Swarm, fit, forecast, load_series
 
 PARTICLES, ITERATIONS = 40, 100
 
@@ -61,6 +63,18 @@ def main() -> None:
     ):
         (seconds,) = in_turns(partial(fit, counts, seed=1, **options), rounds=3)
         print(f"| {what} | {seconds:.1f} s |", flush=True)
+    (seconds,) = in_turns(partial(forecast, counts, 168, seed=1), rounds=3)
+    print(f"| a forecast of 168 slots | {seconds:.2f} s |")
+    for years in (2.5, 10):
+        series, onsets = long_series(round(365.25 * years), round(4 * years), seed=1)
+        began = time.perf_counter()
+        triggers = fit(series, seed=1, jobs=2).triggers
+        found = sum(any(abs(each.onset - onset).days < 1 for each in triggers) for onset in onsets)
+        print(
+            f"| `bursts` on {years:g} years of days with {len(onsets)} events, two threads "
+            f"| {time.perf_counter() - began:.0f} s; {len(triggers)} triggers, {found} within a day of an event |",
+            flush=True,
+        )
 
 
 if __name__ == "__main__":
