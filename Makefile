@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint benchmark clean
+.PHONY: demo test lint docs pictures benchmark clean
 
 demo: .venv/.offline
 	$(BIN)/awarenet demo
@@ -14,12 +14,20 @@ lint: .venv/.lint
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
+docs: .venv/.docs
+	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env --doctree-dir build/doctrees docs build/site
+	@echo "Open build/site/index.html"
+
+pictures: .venv/.test
+	AWARENET_REDRAW=1 $(BIN)/python -m pytest -n auto tests/test_docs.py -k examples_run
+
 benchmark: .venv/.test .venv-peers/.ready
 	$(BIN)/python -m benchmarks.engines --peers .venv-peers/bin/python
 	$(BIN)/python -m benchmarks.own_models
 	$(BIN)/python -m benchmarks.waiting
 	$(BIN)/python -m benchmarks.reading
 	$(BIN)/python -m benchmarks.fits
+	$(BIN)/python -m benchmarks.questions $(NETWORK)
 	$(BIN)/python -m benchmarks.app
 
 clean:

@@ -1,11 +1,15 @@
 import doctest
 import importlib
+import os
 import re
 import shlex
+import shutil
 from pathlib import Path
 
 import pytest
+from PIL import Image
 
+import awarenet
 from abm.support import limits
 
 ROOT = Path(__file__).parents[1]
@@ -31,12 +35,21 @@ def examples(page):
 @pytest.mark.slow
 @pytest.mark.parametrize("page", [page for page in PAGES if any(examples(page))], ids=name)
 def test_examples_run(page, cli):
-    names = {}
+    """They also draw the page's pictures, which `make pictures` keeps."""
+    names, text = {}, page.read_text("utf-8")
+    for download in re.findall(r"Download \[.*?\]\((.*?)\)", text):
+        shutil.copy(page.parent / download, ".")
     for example in examples(page):
         if isinstance(example, str):
             exec(compile(example, name(page), "exec"), names)
         else:
             cli(*example)
+    for picture in re.findall(r"\]\(pictures/(.*?)\)", text):
+        with Image.open(next(Path().rglob(picture))) as drawn:
+            if os.environ.get("AWARENET_REDRAW"):
+                drawn.convert("RGB").quantize(128, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(
+                    page.parent / "pictures" / picture, optimize=True
+                )
 
 
 @pytest.mark.parametrize("path", [path for path in SOURCES if ">>>" in path.read_text("utf-8")], ids=name)
@@ -51,21 +64,17 @@ def test_docstring_examples(path):
 
 @pytest.mark.parametrize("page", PAGES, ids=name)
 def test_links_lead_somewhere(page):
-    for target, anchor in re.findall(r"\]\((?!http)([^)#]+)#?([^)]*)\)", page.read_text("utf-8")):
-        text = (page.parent / target).read_text("utf-8")
-        headings = [
-            re.sub(r"[^\w -]", "", each).lower().replace(" ", "-")
-            for each in re.findall("(?m)^#+ (.*)", text)
-        ]
-        assert anchor in ["", *headings]
+    for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+        linked = page.parent / target if target else page
+        assert linked.is_file()
+        if anchor:
+            headings = re.findall("(?m)^#+ (.*)", linked.read_text("utf-8"))
+            assert anchor in [re.sub(r"[^\w -]", "", each).lower().replace(" ", "-") for each in headings]
 
 
-@pytest.mark.parametrize("package", [*LAYERS[:-1], "visualization.app"])
-def test_the_api_page_lists_exactly_the_public_names(package):
-    section = (ROOT / "docs/api.md").read_text("utf-8").split(f"## {package}\n")[1].split("\n## ")[0]
-    module = importlib.import_module(package)
-    assert set(re.findall(r"`(\w+)`", "".join(re.findall(r"(?m)^\|[^|]*", section)))) <= set(module.__all__)
-    assert all(f"`{each}`" in section and getattr(module, each) for each in module.__all__)
+def test_every_public_name_has_a_docstring_for_the_api_page():
+    texts = {each: getattr(awarenet, each).__doc__ or "" for each in awarenet.__all__}
+    assert [each for each, text in texts.items() if not text or text.startswith(f"{each}(")] == []
 
 
 def test_the_stated_limits_are_the_real_ones():

@@ -11,12 +11,15 @@ ROOT = Path(__file__).parents[1]
 ORDER = {
     "": "awarenet visualization fitting analytics abm",
     "awarenet": "__main__ __init__ packages cli reproduction",
-    "visualization": "app figures",
+    "visualization": "app animation figures",
     "visualization.app": "server main agents theory fit parts",
-    "fitting": "run synthetic triggers paper results swarms series",
-    "analytics": "equations laws integration",
+    "visualization.app.agents": (
+        "page controls uploads network_view stage conversation reports session opening settings room run stories"
+    ),
+    "fitting": "adoption run synthetic triggers paper results swarms series",
+    "analytics": "placement equations laws integration",
     "abm": "experiments model scheduler agents bookkeeping engine networks parameters rules support",
-    "abm.experiments": "scans simulation runs agent_runs building breakdown",
+    "abm.experiments": "sobol scans simulation runs agent_runs building breakdown",
     "abm.networks": "loading readers generators rewiring structure links attributes tables network weights",
 }
 ONLY_IN = {

@@ -69,7 +69,7 @@ def test_no_library_spells_out_a_flag():
             str(each.value) for each in set(ast.walk(tree)) - documented if isinstance(each, ast.Constant)
         ]
         if not module.startswith(
-            ("awarenet", "visualization.app.agents.stories")
+            ("awarenet", "visualization.app.agents.run.exports")
         ):  # that one shows a command
             assert [text for text in texts if re.search(r"(?<![\w-])--[a-z]", text)] == [], module
 
