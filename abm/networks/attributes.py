@@ -11,9 +11,10 @@ import numpy as np
 from abm.networks.network import Network
 from abm.support.arrays import Array
 from abm.support.errors import InputError, warn
+from abm.support.files.cells import FAILED
 
 MISSING = "(missing)"  # the group of the nodes that have no value
-_EMPTY = ("", "NA", "N/A", "n/a", "#N/A", "NaN", "nan", "null", "NULL", "None")
+_EMPTY = ("", "NA", "N/A", "n/a", "NaN", "nan", "null", "NULL", "None", *FAILED)
 _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,17}")
 _NUMBER = re.compile(r"[-+]?((0|[1-9][0-9]{0,14})([.,][0-9]*)?|\.[0-9]+)([eE][-+]?[0-9]+)?")
 

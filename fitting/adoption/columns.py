@@ -9,6 +9,7 @@ from typing import Any
 import pandas as pd
 
 from abm.support.errors import InputError
+from abm.support.files.cells import FAILED
 from abm.support.files.table import word_key
 from abm.support.terms import speaking, term, vocabulary
 from fitting.series.columns import Columns, has_role, open_columns
@@ -57,6 +58,8 @@ def open_times(
     table.keep_where(layout.where)
     own = {str(layout.never).strip().lower(), f"{layout.never}.0"} if layout.never is not None else set()
     never = _is_among(table.cells[time.parts[0]], NEVER | own)
+    if (failed := table.cells[time.parts[0]].isin(FAILED)).any():
+        table.notes.append(f"Took a spreadsheet's errors, as in row {failed.idxmax()}, to mean never.")
     if status:
         table.cells[status] = _is_among(table.cells[status], _NO if "censored" in word_key(status) else _YES)
     time.install(table)

@@ -11,7 +11,7 @@ import pandas as pd
 from abm.networks.attributes import typed_cells
 from abm.networks.links import counted
 from abm.networks.network import Network
-from abm.networks.readers.labels import is_integer, plain_spelling, tidy
+from abm.networks.readers.labels import failures, is_integer, plain_spelling, tidy
 from abm.support.arrays import Array
 from abm.support.errors import InputError
 from abm.support.files.output import as_written
@@ -20,7 +20,7 @@ from fitting.adoption.columns import Layout, open_times
 from fitting.adoption.periods import Periods, Span, cut
 from fitting.series.columns import Columns
 from fitting.series.options import Spelling
-from fitting.series.times import parse_times
+from fitting.series.times import NotATime, parse_times
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,7 +64,7 @@ def read_records(source: Any, network: Network, layout: Layout, spelling: Spelli
 
     table = open_times(source, layout, spelling, lambda label: find(label) >= 0, network.labels[0])
     labels = table.cells[table.roles["user"]].astype(str).fillna("")
-    if (nameless := labels.isin(["", "nan", "<NA>"])).any():
+    if (nameless := labels.isin(["", "nan", "<NA>", *failures(labels.unique())])).any():
         table.notes.append(
             f"Skipped {counted(int(nameless.sum()), 'row')} with no node, such as row {nameless.idxmax()}."
         )
@@ -91,12 +91,8 @@ def read_records(source: Any, network: Network, layout: Layout, spelling: Spelli
         )
     try:
         times = parse_times(column[timed], spelling, table.notes)
-    except InputError as error:
-        if "not a time like the others" not in str(error):
-            raise
-        raise InputError(
-            f"{str(error).partition(' Mend')[0]} If it means never, use {term('never', ...)}."
-        ) from None
+    except NotATime as error:
+        raise InputError(f"{error.args[0]} If it means never, use {term('never', ...)}.") from None
     rows, periods = cut(times, span, spelling.day_first, table.notes)
     if (status := table.roles.get("status")) is not None:
         adopted = table.cells[status].to_numpy(bool)

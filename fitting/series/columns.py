@@ -11,6 +11,7 @@ from typing import Any
 import pandas as pd
 
 from abm.support.errors import InputError, choice
+from abm.support.files.cells import FAILED
 from abm.support.files.reading import read_table
 from abm.support.files.sources import listing, open_source
 from abm.support.files.table import Loader, Table, find_column, rows_where, word_key
@@ -194,7 +195,7 @@ def _is_header(head: list[str], below: pd.DataFrame) -> bool:
     """A header has words where the rows below have dates or numbers."""
 
     def is_value(cell: str) -> bool:
-        return is_number(cell) or is_date(cell) or is_clock(cell)
+        return is_number(cell) or is_date(cell) or is_clock(cell) or cell in FAILED
 
     dates = dated_headings(head)
     if (

@@ -9,8 +9,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from abm.networks.links import counted
 from abm.support import limits
 from abm.support.errors import InputError, warn
+from abm.support.files.cells import FAILED
 from abm.support.files.table import check_where, word_key
 from abm.support.terms import term
 from fitting.series import posts as post_tables
@@ -194,6 +196,7 @@ def _arrange(table: Columns, spelling: Spelling, selection: Selection, binning: 
         table.assign_roles({})
         table.keep_where(selection.where)
     _drop_notices(table, time)
+    _drop_failures(table, time)
     time.install(table)
 
 
@@ -207,6 +210,16 @@ def _drop_notices(table: Columns, time: TimeColumn) -> None:
     ):
         table.notes.append(f"Skipped {blank.sum():,} records that are no posts.")
         table.cells = table.cells[~blank]
+
+
+def _drop_failures(table: Columns, time: TimeColumn) -> None:
+    failed = table.cells[list(time.columns)].isin(FAILED).any(axis=1)
+    if failed.any() and not failed.all():
+        table.notes.append(
+            f"Skipped {counted(int(failed.sum()), 'row')} with a spreadsheet's error for a time, "
+            f"such as row {failed.idxmax()}."
+        )
+        table.cells = table.cells[~failed]
 
 
 def _needed_columns(

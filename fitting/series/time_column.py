@@ -12,6 +12,7 @@ import pandas as pd
 
 from abm.support.arrays import Array
 from abm.support.errors import InputError
+from abm.support.files.cells import FAILED
 from abm.support.files.table import word_key
 from abm.support.terms import term
 from fitting.series.columns import Columns, has_role
@@ -75,7 +76,7 @@ def find_time_column(table: Columns, spelling: Spelling) -> TimeColumn:
         return _with_clock(table, TimeColumn((_choose(table, found, texts, spelling),)))
     first = table.cells.columns[0]
     if first in numbers and len(table.cells.columns) > 1:
-        gaps = np.diff(np.sort(pd.to_numeric(table.cells[first], errors="coerce")))
+        gaps = np.diff(np.sort(_numbers(table.cells[first])))
         if len(gaps) and gaps.min() > 0 and np.isclose(gaps, gaps.min()).mean() > 0.7:
             return TimeColumn((first,))
     if len(numbers) < len(table.cells.columns) - len(table.spent) or len(numbers) > 1:
@@ -83,6 +84,11 @@ def find_time_column(table: Columns, spelling: Spelling) -> TimeColumn:
             f"Found no times in {table.name}; use {term('roles', {'time': ...})} with one of: {table.choices()}."
         )
     table.notes.append("There is no time column, so the rows are taken as steps 0, 1, 2, …")
+    lines = table.cells.index.to_numpy()
+    if not table.spent and len(set(gaps := np.diff(lines))) > 1:
+        table.notes.append(
+            f"Line {lines[gaps.argmax()] + 1} has no value, and is no step. If one is missing there, write NA."
+        )
     return TimeColumn(())
 
 
@@ -93,8 +99,12 @@ def end_column(table: Columns, start: str) -> str | None:
     return next((name for name in table.cells if word_key(name) in ends), None)
 
 
+def _numbers(cells: pd.Series) -> pd.Series:
+    return pd.to_numeric(cells[~cells.isin(FAILED)], errors="coerce")
+
+
 def _are_within(table: Columns, name: str, low: int, high: int) -> bool:
-    values = pd.to_numeric(table.cells[name], errors="coerce")
+    values = _numbers(table.cells[name])
     return bool(values.between(low, high).all() and not (values % 1).any())
 
 

@@ -43,6 +43,13 @@ _COMPACT = {6: "%Y%m", 8: "%Y%m%d", 10: "%Y%m%d%H", 12: "%Y%m%d%H%M", 14: "%Y%m%
 _NUMERIC = re.compile(r"-?\d+([.,]\d+)?(e[-+]?\d+)?", re.IGNORECASE)
 
 
+class NotATime(InputError):
+    """Its one argument names the cell, for a caller that knows another cure."""
+
+    def __str__(self) -> str:
+        return f"{self.args[0]} Mend or remove it; 2021-03-15 or 2021-03-15 14:30 always works."
+
+
 @dataclass(frozen=True)
 class Times:
     """``local`` is what the clock showed, and ``offset`` how far that was ahead of UTC, where it is known.
@@ -243,8 +250,7 @@ def _split(cell: str) -> _Parts:
 def _refuse(column: pd.Series, bad: Array) -> None:
     if bad.any():
         row = int(bad.argmax())
-        raise InputError(
+        raise NotATime(
             f"Row {column.index[row]} has {str(column.iloc[row]).replace(STRAY, '?')[:60]!r} in the column "
-            f"{column.name!r}, which is not "
-            "a time like the others. Mend or remove it; 2021-03-15 or 2021-03-15 14:30 always works."
+            f"{column.name!r}, which is not a time like the others."
         )

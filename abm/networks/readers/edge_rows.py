@@ -5,7 +5,8 @@ import re
 import numpy as np
 import pandas as pd
 
-from abm.networks.readers.labels import is_integer
+from abm.networks.links import counted
+from abm.networks.readers.labels import failures, is_integer
 from abm.support.arrays import Array
 from abm.support.errors import InputError
 from abm.support.files.layout import SPACES
@@ -37,6 +38,7 @@ def whole_edges(
     """A post may answer nobody. Unless the columns are ``certain``, a single gap is left to be reported as damage."""
     if body[ends[0]].dtype.kind == "i":
         return body
+    body = _without_failures(table, body, ends)
     cells = body[list(ends)]
     lacking = cells == ""
     if (absent := cells.isin(_ABSENT)).any(axis=None):
@@ -60,6 +62,23 @@ def whole_edges(
         table.cut_short &= not gaps.iloc[-1]
         body = body[~gaps]
     return _with_lists_opened(table, body, ends)
+
+
+def _without_failures(table: Table, body: pd.DataFrame, ends: tuple[int, int]) -> pd.DataFrame:
+    cells = body[list(ends)]
+    failed = cells.isin(failures(pd.unique(cells.to_numpy().ravel()))).any(axis=1)
+    if failed.all():
+        raise InputError(
+            f"Every row of {table.name} has a spreadsheet's error for a node; mend its formulas."
+        )
+    if not failed.any():
+        return body
+    table.notes.append(
+        f"Skipped {counted(int(failed.sum()), 'row')} with a spreadsheet's error for a node, "
+        f"such as line {failed.idxmax()}."
+    )
+    table.cut_short &= not failed.iloc[-1]
+    return body[~failed]
 
 
 def _with_lists_opened(table: Table, body: pd.DataFrame, ends: tuple[int, int]) -> pd.DataFrame:

@@ -23,6 +23,7 @@ from abm.networks.readers.weight_column import without_dicts
 from abm.support.errors import InputError, choice
 from abm.support.files.delimited import has_closing_rows, parse_table
 from abm.support.files.documents import Documents, is_json
+from abm.support.files.layout import FAILED_CELL
 from abm.support.files.parquet import is_parquet, parquet_table
 from abm.support.files.records import json_table
 from abm.support.files.sources import Source, open_source
@@ -157,7 +158,7 @@ def _check_no_columns(file: Source | Table, kind: str, options: FileOptions) -> 
 def _read_long(source: Source, text: str, options: FileOptions) -> Links | None:
     """A short cut for long edge lists. Any doubt is left to the general reader."""
     cut = text.find("\n", _TOP) + 1
-    if len(text) < 4 * _TOP or not cut or has_closing_rows(text):
+    if len(text) < 4 * _TOP or not cut or has_closing_rows(text) or FAILED_CELL.search(text):
         return None
     if has_closing_rows(text[:cut]):  # such rows would be dropped, though here they are in the middle
         return None

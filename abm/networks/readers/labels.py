@@ -1,7 +1,7 @@
 """Node labels read from text."""
 
 import re
-from collections.abc import Hashable, Sequence
+from collections.abc import Collection, Hashable, Sequence
 from decimal import Decimal
 from unicodedata import normalize
 
@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from abm.support.arrays import Array
+from abm.support.files.cells import FAILED
 
 _PLAIN_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,17}")
 _OTHER_SPELLING = re.compile(r"-?(0|[1-9][0-9]{0,17})(\.0|(\.[0-9]+)?[eE]\+[01][0-9])?")
@@ -27,6 +28,13 @@ def tidy(label: object) -> str:
 def typed(labels: Sequence[str]) -> Sequence[Hashable]:
     """Integers if all labels are plain integers, and otherwise the labels as they are."""
     return tuple(map(int, labels)) if all(map(is_integer, labels)) else tuple(labels)
+
+
+def failures(labels: Collection[object]) -> set[str]:
+    """Those that are failed formulas, each of which would make a false hub. Among hashtags, #NV is one too."""
+    marked = {label for label in labels if isinstance(label, str) and label.startswith("#")}
+    found = {label for label in marked if tidy(label) in FAILED}
+    return found if found == marked else found - {"#NV"}
 
 
 def plain_spelling(label: str) -> str:

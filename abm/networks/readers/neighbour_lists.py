@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from abm.networks.links import Keep, Links, with_records
-from abm.networks.readers.labels import number_nodes
+from abm.networks.readers.labels import failures, number_nodes
 from abm.networks.readers.options import FileOptions
 from abm.support import limits
 from abm.support.errors import InputError
@@ -33,15 +33,29 @@ def from_lists(name: str, rows: list[list[str]], notes: list[str]) -> Links:
     )
 
 
+def _from_cells(name: str, rows: list[list[str]], notes: list[str]) -> Links:
+    """As a spreadsheet may have written them."""
+    if failed := failures({cell for row in rows for cell in row}):
+        notes.append(
+            f"Left out a spreadsheet's errors, such as {min(failed)}, and the rows that start with one."
+        )
+        rows = [[cell for cell in row if cell not in failed] for row in rows if failed.isdisjoint(row[:1])]
+    return from_lists(name, rows, notes)
+
+
 def read_adjacency_list(source: Source, text: str, options: FileOptions) -> Links:
     """Each line holds a node and then its neighbours; or, as networkx also writes it, their number."""
-    lines = {i: line for i, line in enumerate(text.split("\n"), 1) if line.strip() and line[0] not in "#%"}
+    lines = {
+        i: line
+        for i, line in enumerate(text.split("\n"), 1)
+        if line.strip() and (line[0] not in "#%" or layout.FAILED_CELL.match(line))
+    }
     if any(re.fullmatch(r".* \{('.*)?\}", line) for line in list(lines.values())[:100]):
         return _from_blocks(source, lines, options.keep, heads=r"(.*) \d+", entries=r"(.*?) (\{.*\})")
     options.keep.check_no_column(source.name)
     rows = list(lines.values())[bool(options.header) :]
     delimiter = layout.find_delimiter(rows[:300]) if rows else ""
-    return from_lists(
+    return _from_cells(
         source.name, [[cell for cell in layout.split(line, delimiter) if cell] for line in rows], source.notes
     )
 
@@ -107,7 +121,7 @@ def read_nominations(table: Table, keep: Keep) -> Links:
         if row[0]
     ]
     table.notes.append(f"Linked each row's {table.head[0] or 'first cell'} to all who are named beside it.")
-    return from_lists(table.name, rows, table.notes)
+    return _from_cells(table.name, rows, table.notes)
 
 
 def is_dict_of_neighbours(document: Any) -> bool:

@@ -4,6 +4,15 @@ import math
 import unicodedata
 from typing import Any
 
+# What a spreadsheet writes where a formula failed, in English, German, French, Spanish, Italian, Portuguese, Dutch
+# and Russian. Every reader takes these for missing values.
+_FAILURES = """
+    #N/A #DIV/0! #VALUE! #REF! #NAME? #NUM! #NULL! #SPILL! #CALC! #ERROR! #NV #WERT! #BEZUG! #ZAHL! #VALEUR! #NOM?
+    #NOMBRE! #N/D #¡DIV/0! #¡VALOR! #¡REF! #¿NOMBRE? #¡NUM! #VALORE! #RIF! #NOME? #VALOR! #NÚM! #N/B #DEEL/0!
+    #WAARDE! #VERW! #NAAM? #GETAL! #Н/Д #ДЕЛ/0! #ЗНАЧ! #ССЫЛКА! #ИМЯ? #ЧИСЛО!
+"""
+FAILED = frozenset(_FAILURES.split())
+
 
 def cell(value: Any) -> str:
     if isinstance(value, str):

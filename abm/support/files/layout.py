@@ -5,7 +5,11 @@ import re
 from collections import Counter
 from statistics import mode
 
+from abm.support.files.cells import FAILED
+
 SPACES = " "  # as a delimiter, any run of spaces and tabs
+_FAILED = "(?:{})".format("|".join(map(re.escape, sorted(FAILED))))
+FAILED_CELL = re.compile(rf"{_FAILED}(?= *(?:[\t,;|]|$)| +(?:[-#\d]|\S+$))", re.MULTILINE)
 _DIGIT_FIRST = re.compile(r"[-+<.,]?\s?\d")
 _QUOTED = re.compile(r'"[^"]*"|\{.*\}')
 _NUMBER_WITH_COMMA = re.compile(r"(?<!\S)(?!(?:19|20)\d\d,)-?[\d.]+(,\d+)+(\.\d+)?(?!\S)")
@@ -17,18 +21,20 @@ TIME_WITH_SPACES = re.compile(
 
 
 def looks_numeric(cell: str) -> bool:
-    """Whether a cell starts like a number or a date."""
-    return _DIGIT_FIRST.match(cell) is not None
+    """Whether a cell starts like a number or a date, or is a failed formula that stands for one."""
+    return _DIGIT_FIRST.match(cell) is not None or cell in FAILED
 
 
 def comment_pattern(lines: list[str]) -> re.Pattern[str]:
-    """Lines that start with ``#`` or ``%`` are comments, except where hashtags are the table's labels."""
+    """Lines that start with ``#`` or ``%`` are comments, except for failed formulas and where hashtags are labels."""
+    lines = [FAILED_CELL.sub("0", line) for line in lines if not FAILED_CELL.match(line)]
     tagged = [line for line in lines if re.match(r"#[^\W\d]", line)]
     rest = [line for line in lines if not line.lstrip().startswith(("#", "%"))]
     numeric = bool(rest) and all(looks_numeric(line.lstrip('" ')) for line in rest[1:] or rest)
     in_cells = any(re.search(r"[\s,;|]#[^\W\d]", line) for line in rest + tagged)
     hashtags = bool(tagged) and not numeric and (in_cells or len(tagged) > max(1, len(rest) / 4))
-    return re.compile(r"^ *(%|#(?![^\W\d])).*$" if hashtags else r"^ *[%#].*$", re.MULTILINE)
+    mark = r"#(?![^\W\d])" if hashtags else "#"
+    return re.compile(rf"^ *(%|(?=#)(?!{FAILED_CELL.pattern}){mark}).*$", re.MULTILINE)
 
 
 def find_delimiter(lines: list[str]) -> str:
