@@ -7,7 +7,7 @@ import warnings
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from typing import Any
+from typing import Any, NamedTuple
 
 
 class InputError(ValueError):
@@ -18,17 +18,21 @@ class AwarenetWarning(UserWarning):
     """The result stands, but may not be what was meant."""
 
 
-_BUT_FOR_NUMBERS = ""
+class _Said(NamedTuple):
+    keys: set[str]
+    but_for_numbers: bool
+
+
 _collected: ContextVar[list[str] | None] = ContextVar("collected warnings", default=None)
-_said: ContextVar[set[str] | None] = ContextVar("warnings already given", default=None)
+_said: ContextVar[_Said | None] = ContextVar("warnings already given", default=None)
 
 
 def warn(message: str) -> None:
     if (said := _said.get()) is not None:
-        key = re.sub(r"\d[\d.,]*(e[-+]\d+)?", "#", message) if _BUT_FOR_NUMBERS in said else message
-        if key in said:
+        key = re.sub(r"\d[\d.,]*(e[-+]\d+)?", "#", message) if said.but_for_numbers else message
+        if key in said.keys:
             return
-        said.add(key)
+        said.keys.add(key)
     if (collected := _collected.get()) is None:
         warnings.warn(message, AwarenetWarning, stacklevel=3)
     elif message not in collected:
@@ -50,8 +54,8 @@ def collect_warnings() -> Iterator[list[str]]:
 @contextmanager
 def each_warning_once(but_for_numbers: bool = False) -> Iterator[None]:
     """For work that meets the same doubt in every run; or at every point of a sample, with other numbers."""
-    said = set() if (said := _said.get()) is None else said
-    token = _said.set(said | {_BUT_FOR_NUMBERS} if but_for_numbers else said)
+    outer = _said.get() or _Said(set(), False)
+    token = _said.set(_Said(outer.keys, outer.but_for_numbers or but_for_numbers))
     try:
         yield
     finally:
