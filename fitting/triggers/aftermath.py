@@ -23,7 +23,8 @@ from fitting.triggers.resolution import resolution
 
 # docs/accuracy.md says on which events these were chosen. Errors are those of logarithms.
 _USUAL_LEVEL, _USUAL_LEVEL_ERROR = 0.05, 0.25  # B is near this quantile of the time before the peak,
-_SINKING, _USUAL_SWING = 1.0, 0.35  # and lower by as much as the day's log rhythm swings more than usual
+_SINKING, _USUAL_SWING = 1.0, 0.35  # and lower by as much as the day's log rhythm swings more than usual.
+_SETTLED_LEVEL = 0.25  # Both allow for a run-up that fills a short series; a long one has this quantile
 _EXPONENT, _EXPONENT_ERROR = 0.8, 1.1  # p for a sudden peak e² times B; it grows as √log(peak / B)
 _SLOWING = 3.0  # log p falls by this times the share of the log rise that came early
 _CUT_OFF, _CUT_OFF_ERROR = 7.0, 1.0  # T, in days
@@ -101,9 +102,11 @@ def aftermath(counts: Counts, horizon: int) -> Aftermath:
 
 
 def _prior(logs: Array, trend: Array, peak: int, period: int, swing: float, per_day: float) -> _Prior:
+    settled = float(np.clip(peak / (7 * period) - 1, 0, 1))
+    quantile = _USUAL_LEVEL + settled * (_SETTLED_LEVEL - _USUAL_LEVEL)
     before = trend[max(peak - 7 * period, 0) : peak] if peak >= period else logs[:peak]
     if np.isfinite(before).sum() >= LEAD_IN:
-        usual, doubt = float(np.nanquantile(before, _USUAL_LEVEL)), _USUAL_LEVEL_ERROR
+        usual, doubt = float(np.nanquantile(before, quantile)), _USUAL_LEVEL_ERROR
     else:
         usual, doubt = float(trend.min()) - 0.5, 1.0
     usual = min(usual, float(trend[peak:].min()))
@@ -115,7 +118,7 @@ def _prior(logs: Array, trend: Array, peak: int, period: int, swing: float, per_
     ]  # what was slow to come is slow to go
     slowing = _SLOWING * np.clip((early.mean() - usual) / height, 0, 0.5) if len(early) else 0
     means = [
-        usual - _SINKING * (min(swing, 2 * _USUAL_SWING) - _USUAL_SWING),
+        usual - (1 - settled) * _SINKING * (min(swing, 2 * _USUAL_SWING) - _USUAL_SWING),
         logs[peak],
         np.log(_EXPONENT * np.sqrt(height / 2)) - slowing,
         np.log(max(min(_CUT_OFF * per_day, max(2 * len(logs), 100)), 8 * width)),

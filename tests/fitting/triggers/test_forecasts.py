@@ -37,6 +37,16 @@ def test_a_known_decay_its_total_and_its_end():
     assert result.warnings == ()
 
 
+@pytest.mark.parametrize("swing", [0.2, 1.0])
+def test_a_long_history_gives_the_background_however_quiet_the_nights(swing):
+    """Weeks of data pin the level to 1%. The rest of the 10% is for the prior's low quantile."""
+    hours = np.arange(530)
+    rhythm = np.exp(swing * np.sin(2 * np.pi * hours / 24))
+    excess = 5000 * (hours >= 504) * np.exp(-(hours - 504).clip(min=0) / 12)
+    result = forecast(hourly((500 + excess) * rhythm), 24, seed=1)
+    assert result.background == pytest.approx(500 * rhythm[:24].mean(), rel=0.1)
+
+
 def test_the_band_narrows_as_the_parameters_become_known():
     excess, rhythm = burst()
     series = hourly((500 + excess) * rhythm)
