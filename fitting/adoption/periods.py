@@ -11,7 +11,7 @@ from abm.support.errors import InputError, whole
 from abm.support.terms import term
 from fitting.series.counts import iso
 from fitting.series.slots import Slot, slot_of
-from fitting.series.times import Times, parse_moment
+from fitting.series.times import Times, parse_end, parse_moment
 
 _SLOTS = ("1min", "10min", "1h", "6h", "1d", "1w", "1mo", "1y")
 _PLENTY = 400  # periods, when the choice is ours
@@ -49,8 +49,7 @@ def cut(times: Times, span: Span, day_first: bool | None, notes: list[str]) -> t
         origin = _first_number(values, slot, notes)
     last = max(values.max(), origin)
     if span.end is not None:
-        last, lasts = parse_moment(term("end"), span.end, dated, day_first)
-        last += max(lasts - 1e-3, 0)
+        last = parse_end(span.end, dated, day_first)
         if last < origin:
             raise InputError(
                 f"{term('end')} is before the first period, which starts at {iso(origin, dated)}."
@@ -63,7 +62,7 @@ def cut(times: Times, span: Span, day_first: bool | None, notes: list[str]) -> t
     edges = slot.edges(origin, last, dated)[: None if span.periods is None else int(span.periods) + 1]
     cure = (
         f"The times run from {iso(origin, dated)} to {iso(last, dated)}: mend a stray one, use "
-        f"{term('never', ...)} for one that means never,  cut with "
+        f"{term('never', ...)} for one that means never, cut with "
         f"{term('start')} and {term('end')}, or use a longer {term('slot')}."
     )
     limits.check_limit("periods", len(edges) - 1, limits.PERIODS, cure)

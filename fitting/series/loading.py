@@ -1,6 +1,5 @@
 """One door for counts, cumulative counts and posts, from files and from pandas."""
 
-import re
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
@@ -13,20 +12,19 @@ from abm.networks.links import counted
 from abm.support import limits
 from abm.support.errors import InputError, warn
 from abm.support.files.cells import FAILED
-from abm.support.files.table import check_where, word_key
+from abm.support.files.table import check_where
 from abm.support.terms import term
 from fitting.series import posts as post_tables
 from fitting.series.columns import Columns, dated_headings, has_role, open_columns
 from fitting.series.count_tables import bin_counts, from_slot_starts, on_grid
 from fitting.series.counts import Counts
+from fitting.series.kinds import are_posts, count_column, has_texts
 from fitting.series.numbers import parse_numbers
 from fitting.series.options import Binning, Selection, Spelling
-from fitting.series.shapes import SeveralSeries, from_wide, series_keys, several_series
+from fitting.series.shapes import SeveralSeries, from_wide
 from fitting.series.slots import Grid, Slot, Window
 from fitting.series.time_column import TimeColumn, end_column, find_time_column
-from fitting.series.times import Times, parse_moment, parse_times
-
-_COUNTED = re.compile(r".*(count|total|mentions|views|posts|tweets|value|volume|frequency)|n")
+from fitting.series.times import Times, parse_end, parse_moment, parse_times
 
 
 def load_series(
@@ -151,7 +149,7 @@ def _read(source: Any, spelling: Spelling, selection: Selection, binning: Binnin
     grid = _grid(binning, spelling, times)
 
     activity = None
-    if _are_posts(table, times, column, topic, binning):
+    if are_posts(table, times, column, topic, binning):
         post_tables.note_repeats(table, times)
         chosen = np.ones(len(table.cells), bool)
         for word in filter(None, (column, topic)):
@@ -164,7 +162,7 @@ def _read(source: Any, spelling: Spelling, selection: Selection, binning: Binnin
                 f"A topic selects posts, and this is read as a table of counts; leave out {term('topic')}, "
                 f"and name the counts with {term('column', ...)}."
             )
-        name = column or _count_column(table)
+        name = column or count_column(table)
         numbers = parse_numbers(table.cells[name], table.delimiter, spelling.decimal, table.notes)
         edges, values = bin_counts(
             table, times, pd.Series(numbers, table.cells.index), grid, binning, rolling
@@ -240,7 +238,7 @@ def _needed_columns(
     ):
         with suppress(InputError):
             uneven = on_grid(parse_times(table.cells[time.columns[0]], spelling, []))[1] is None
-            posts = _has_texts(table) or (uneven and bool({"user", "text", "id"} & table.roles.keys()))
+            posts = has_texts(table) or (uneven and bool({"user", "text", "id"} & table.roles.keys()))
     if not posts:
         needed += [name for name in table.cells if (table.cells[name] != "").mean() >= 0.1]
     return list(dict.fromkeys(needed))
@@ -256,39 +254,6 @@ def _times(table: Columns, spelling: Spelling) -> tuple[Times, bool]:
     return times, False
 
 
-def _are_posts(table: Columns, times: Times, column: str | None, topic: str | None, binning: Binning) -> bool:
-    if binning.posts or (binning.posts is None and not binning.cumulative and topic is not None):
-        return True
-    counts, (when, slot) = table.numeric() if column is None else [column], on_grid(times)
-    open_question = binning.posts is None and not binning.cumulative
-    if open_question and column is None and counts and _has_texts(table):
-        return True
-    posts = open_question and _has_posts(table, times, column)
-    amounts = [name for name in counts if not post_tables.is_flag(table.cells[name])]
-    identified = "id" in table.roles and (
-        table.roles["id"] not in table.cells or table.cells[table.roles["id"]].is_unique
-    )
-    if not amounts or slot is None or (posts and (identified or "text" in table.roles)):
-        return posts
-    keys = series_keys(table, when, counts)
-    if keys and posts:  # people do not post exactly once in most slots
-        density = len(when) / len(np.unique(when)) / len(table.cells[keys].drop_duplicates())
-        keys = keys if density >= 0.3 or any(_COUNTED.fullmatch(word_key(name)) for name in amounts) else None
-    if keys and not binning.add_repeats:
-        raise several_series(table, keys, or_posts=posts)
-    table.spent |= set(keys or ())
-    return posts and not keys
-
-
-def _has_texts(table: Columns) -> bool:
-    """Rows with a text and an author are posts, however evenly they are spaced."""
-    counted = any(
-        _COUNTED.fullmatch(word_key(name)) and not re.search("like|favo|retweet|repl|quote", name.lower())
-        for name in table.numeric()
-    )
-    return "text" in table.roles and bool({"user", "id"} & table.roles.keys()) and not counted
-
-
 def _grid(binning: Binning, spelling: Spelling, times: Times) -> Grid:
     start, end, order, zone, dated = (
         binning.start,
@@ -301,54 +266,9 @@ def _grid(binning: Binning, spelling: Spelling, times: Times) -> Grid:
         cure = f"say which they are in with {term('timezone', ...)}, or " * dated
         raise InputError(f"The times have no zone to move them from; {cure}leave out {term('day_zone')}.")
     first = -np.inf if start is None else parse_moment(term("start"), start, dated, order, zone)[0]
-    last, lasts = (np.inf, 0) if end is None else parse_moment(term("end"), end, dated, order, zone)
-    last += max(lasts - 1e-3, 0)
+    last = np.inf if end is None else parse_end(end, dated, order, zone)
     if last < first:
         raise InputError(
             f"The window ends ({end}) before it starts ({start}); swap {term('start')} and {term('end')}."
         )
     return Grid(Window(first, last), None if binning.slot is None else Slot.parse(binning.slot, dated), zone)
-
-
-def _has_posts(table: Columns, times: Times, column: str | None) -> bool:
-    candidates = table.numeric() if column is None else [column]
-    repeats = 1 - len(np.unique(times.universal)) / len(times.universal)
-    scattered = repeats > 0.1 or on_grid(times)[1] is None
-    described = column is None and bool({"user", "text", "id"} & table.roles.keys())
-    if (
-        not (candidates or scattered)
-        and "followers" in table.roles
-        and "text" not in table.roles
-        and len(times.local) > 3
-    ):
-        raise InputError(
-            f"{table.name} has one row for each slot. Use {term('column', table.roles['followers'])} for those "
-            f"numbers, or {term('posts', True)} if each row is one post."
-        )
-    if not (candidates or scattered or described) and len(table.cells.columns) - len(table.spent) > 1:
-        raise InputError(
-            f"{table.name} has one row for each slot, and no column of numbers among {table.choices()}. Name the "
-            f"counts with {term('column', ...)}, or use {term('posts', True)} if each row is one post."
-        )
-    flags = all(post_tables.is_flag(table.cells[name]) for name in candidates)
-    return not candidates or (scattered and (flags or described))
-
-
-def _count_column(table: Columns) -> str:
-    names = table.numeric()
-    if len(names) > 1:  # a column that only numbers the rows is no count
-        names = [
-            name
-            for name in names
-            if not (pd.to_numeric(table.cells[name], errors="coerce").diff()[1:] == 1).all()
-        ]
-    choices = {name: {"column": name} for name in names}
-    if len(names) > 1 and len(table.cells) > 2:  # nor is one that never changes, such as a series' id
-        names = [name for name in names if table.cells[name].nunique() > 1] or names
-    if len(names) != 1:
-        raise SeveralSeries(
-            f"Choose the column of counts in {table.name} with {term('column', ...)}: "
-            f"{table.choices(names or None)}.",
-            choices,
-        )
-    return names[0]

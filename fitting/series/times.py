@@ -228,6 +228,12 @@ def parse_moment(
     return start, DAY if dated and start % DAY == 0 and not re.search(r":|\dT\d|\d{9}", text) else 0.0
 
 
+def parse_end(value: Any, dated: bool, day_first: bool | None, zone: str | None = None) -> float:
+    """The last moment of the time given as the option ``end``."""
+    start, lasts = parse_moment(term("end"), value, dated, day_first, zone)
+    return start + max(lasts - 1e-3, 0)
+
+
 def _split(cell: str) -> _Parts:
     cell = _SHORT_CLOCK.sub(lambda m: f"T{m[1]}:{m[2] or '00'}:{m[3] or '00'}", cell)
     if (clock := _CLOCK.search(cell)) is None:
