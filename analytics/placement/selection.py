@@ -7,6 +7,7 @@ from typing import Any
 
 import pandas as pd
 
+from abm.networks.links import counted
 from abm.networks.network import Network
 from abm.parameters import Parameters, group_text
 
@@ -53,8 +54,13 @@ class Selection:
 
     @property
     def title(self) -> str:
-        count = len(self.nodes)
-        return f"{count:,} {ROLE_NAMES[self.role]}{'s' * (count > 1)} to {self.aim} {self.measure}"
+        return f"{counted(len(self.nodes), ROLE_NAMES[self.role])} to {self.aim} {self.measure}"
+
+    @property
+    def _holders(self) -> list[Any]:
+        """All who now have the role: one group, or each broadcast's audience."""
+        owners = self.parameters.broadcasts if self.role == "audience" else [self.parameters]
+        return [getattr(each, self.role) for each in owners]
 
     def summary(self) -> str:
         """The gains and the comparison, as text."""

@@ -5,6 +5,7 @@ from html import escape
 from importlib.resources import files
 from pathlib import Path
 
+from abm.networks.links import counted
 from abm.support.files.output import write_csv, write_text
 from abm.support.version import VERSION
 from awarenet.reproduction.exhibit import Exhibit, Setting
@@ -41,7 +42,7 @@ def write_page(exhibits: Mapping[str, Exhibit], total: int, setting: Setting, fo
         "<h1>Reproducing Eminente, Artime and De Domenico (2022)</h1>",
         "<p><cite>Interplay between exogenous triggers and endogenous behavioral changes in contagion processes "
         "on social networks</cite>. Chaos, Solitons &amp; Fractals 164, 112759.</p>",
-        f"<h2>The paper's {len(claims)} claim{'s' * (len(claims) != 1)}</h2><table>{key}</table>",
+        f"<h2>The paper's {counted(len(claims), 'claim')}</h2><table>{key}</table>",
         "<p>Each is in our words, and counts once, however many figures test it. The tests and their tolerances are "
         'ours; they stand with our values under each figure, and in <a href="claims.csv">claims.csv</a>.</p>',
         _table(

@@ -72,7 +72,7 @@ def as_gif(reel: Reel, progress: Progress | None = None) -> bytes:
     for artist in moving:
         artist.set_animated(True)
     times = sorted({*range(0, last, -(-last // _MOST_FRAMES) or 1), last})
-    edges, drawn, images = list(film.edges()), None, []
+    edges, palette, drawn, images = list(film.edges()), _palette(film), None, []
     for time in times:
         checkpoint()
         if edges[time] is not drawn:
@@ -89,7 +89,7 @@ def as_gif(reel: Reel, progress: Progress | None = None) -> bytes:
         for artist in moving:
             figure.draw_artist(artist)
         image = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
-        images.append(image.quantize(palette=_palette(film), dither=Image.Dither.NONE))
+        images.append(image.quantize(palette=palette, dither=Image.Dither.NONE))
         if progress is not None:
             progress(len(images), len(times))
     buffer = io.BytesIO()

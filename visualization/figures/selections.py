@@ -95,13 +95,7 @@ def _draw_network(axes: Axes, selection: "Selection") -> None:
 
 
 def _already_there(selection: "Selection") -> list[Any]:
-    parameters, role = selection.parameters, selection.role
-    groups: Any = (
-        [each.audience for each in parameters.broadcasts]
-        if role == "audience"
-        else [getattr(parameters, role)]
-    )
-    return list({node for group in groups for node in group} - {*selection.nodes})
+    return list({node for group in selection._holders for node in group} - {*selection.nodes})
 
 
 def _draw_gains(axes: Axes, selection: "Selection") -> None:

@@ -94,13 +94,8 @@ def run(
 
 def _advice(result: "Selection", drawn: bool) -> str:
     """A ``drawn`` network is another with each seed."""
-    role, parameters = result.role, result.parameters
-    groups = (
-        [each.audience for each in parameters.broadcasts]
-        if role == "audience"
-        else [getattr(parameters, role)]
-    )
-    texts = [str(group_text(each or (), always_quoted=False)) for each in groups]
+    role = result.role
+    texts = [str(group_text(each or (), always_quoted=False)) for each in result._holders]
     seed = f" {flag('seed', result.seed)}" * drawn
     if len(set(texts)) > 1:
         return (

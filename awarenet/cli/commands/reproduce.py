@@ -30,6 +30,7 @@ def run(
     jobs: options.Jobs = None,
 ) -> None:
     """Redraw the paper's figures and tables, and test its claims."""
+    from abm.networks.links import counted
     from awarenet.reproduction.catalogue import reproduce, select
     from awarenet.reproduction.exhibit import Setting
     from awarenet.reproduction.verdicts import tally, verdicts
@@ -51,5 +52,5 @@ def run(
     width = max(len(each.verdict) for each in claims)
     for each in claims:
         console.say(f"{each.verdict:<{width}}  {', '.join(each.exhibits)}: {each.paper}")
-    console.say(f"{len(claims)} claim{'s' * (len(claims) > 1)}. {tally(claims)}")
+    console.say(f"{counted(len(claims), 'claim')}. {tally(claims)}")
     console.note(f"Wrote {out / 'index.html'}")

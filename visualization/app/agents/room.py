@@ -4,6 +4,7 @@ import threading
 from functools import lru_cache, partial
 
 from abm.networks.generators import numbers_in
+from abm.networks.links import counted
 from abm.networks.loading import built_in_network, is_spec
 from abm.networks.network import Network
 from abm.networks.rewiring import REWIRING
@@ -46,7 +47,7 @@ class Room:
             others = [taken for holder, taken in self._seats.items() if holder is not tab]
             if len(others) >= self.tabs:
                 raise InputError(
-                    f"This server is full: it takes {self.tabs} tab{'s' * (self.tabs > 1)} at a time. A place is free "
+                    f"This server is full: it takes {counted(self.tabs, 'tab')} at a time. A place is free "
                     "as soon as one is closed, or has been out of sight for half a minute. Then try again."
                 )
             limits.check_limit(
