@@ -46,6 +46,14 @@ class SeriesOptions:
         str | None,
         option("Series", "The zone whose midnight begins a day: Asia/Tokyo. UTC by default.", metavar="ZONE"),
     ] = None
+    gaps: Annotated[
+        str | None,
+        option(
+            "Series",
+            "What a slot with no row means. By default it is missing among counts, and zero among posts.",
+            metavar="zero|missing",
+        ),
+    ] = None
     cumulative: Annotated[bool, option("Series", "The column holds running totals.", "--cumulative")] = False
     posts: Annotated[bool | None, option("Posts", "Whether each row is one post.", "--posts/--no-posts")] = (
         None

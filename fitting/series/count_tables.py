@@ -1,4 +1,4 @@
-"""Tables with a count for each slot. A slot that the table lacks is missing, not zero."""
+"""Tables with a count for each slot. A slot that the table lacks is missing, unless gaps are zeros."""
 
 from dataclasses import replace
 
@@ -10,15 +10,16 @@ from abm.support.errors import InputError
 from abm.support.terms import term
 from fitting.series.columns import Columns
 from fitting.series.counts import DAY, Counts, iso
+from fitting.series.gaps import note_left_out_zeros, note_missing, with_zeros
 from fitting.series.options import Binning
 from fitting.series.slots import Grid, Slot, Window, in_utc, on_clock, slot_of
 from fitting.series.times import Times
 from fitting.series.zones import offsets_at, offsets_of
 
 
-def on_grid(times: Times) -> tuple[Array, Slot | None]:
+def on_grid(times: Times, sparse: bool = False) -> tuple[Array, Slot | None]:
     """Slots of an hour or less are even in UTC. Longer ones follow the local clock through its changes."""
-    local, universal = Slot.of(times.local, times.dated), Slot.of(times.universal, times.dated)
+    local, universal = (Slot.of(each, times.dated, sparse) for each in (times.local, times.universal))
     if local is not None and (universal is None or local.monthly or local.length >= DAY):
         return times.local, local
     return times.universal, universal
@@ -61,6 +62,8 @@ def bin_counts(
     if native is None and dated and (even := _evened(when)) is not None:
         notes.append(f"Moved the times by up to {np.abs(even - when).max():,.0f} s, to make them even.")
         when, native = on_grid(times := replace(times, local=times.local + even - when))
+    if native is None and binning.gaps is not None:
+        when, native = on_grid(times, sparse=True)
     if zone is not None and native is not None and native.is_whole_days:
         notes.append(f"The counts come in whole days, which {term('day_zone')} cannot cut anew.")
         zone = None
@@ -100,11 +103,15 @@ def bin_counts(
     if native is None:
         gaps = np.diff(distinct := np.unique(when))
         odd = distinct[1:][(gaps % np.median(gaps) > 0).argmax()]
+        sparse = f"{term('gaps', 'zero')} if the slots with no count are left out, "
         raise InputError(
             f"The times in {name} are not evenly spaced; see {iso(odd, dated)}. Mend them, use "
+            f"{sparse * (on_grid(times, sparse=True)[1] is not None)}"
             f"{term('timezone', ...)} if the clocks changed then, or {term('posts', True)} if each row is one post."
         )
     series = values.groupby(when).sum(min_count=1)
+    if binning.gaps == "zero":
+        series = with_zeros(series, native, dated, binning.cumulative, notes)
     if binning.cumulative:
         series = _increments(name, series, native, dated, notes)
     elif len(series) >= 12 and series.is_monotonic_increasing and series.nunique() > len(series) / 2:
@@ -115,24 +122,20 @@ def bin_counts(
     edges = native.edges(when[0], when[-1], dated)
     counts = np.full(len(edges) - 1, np.nan)
     counts[slot_of(when, edges)] = series
+    absent = np.bincount(slot_of(when, edges), minlength=len(counts)) == 0
+    if binning.gaps is None and not binning.cumulative:
+        note_left_out_zeros(counts, absent, notes)
     if slot is not None and slot != native:
         edges, counts = _rebin(
             Counts(name, edges, counts, dated), native, Grid(window, slot, zone), rolling, notes
         )
     if (missing := np.isnan(counts)).all():
+        zeros = f" If the slots that it leaves out had no count, use {term('gaps', 'zero')}."
         raise InputError(
             f"Every slot of {name} is missing in this window; choose another window, column or slot."
+            + zeros * bool(absent.any())
         )
-    if missing.any():
-        starts, ends = np.flatnonzero(np.diff(missing, prepend=False, append=False)).reshape(-1, 2).T
-        spans = [
-            " to ".join(dict.fromkeys(iso(edges[i], dated) for i in (a, b - 1)))
-            for a, b in zip(starts, ends, strict=True)
-        ]
-        more = f", and {len(spans) - 3} more gaps" if len(spans) > 3 else ""
-        notes.append(
-            f"Missing, and not taken as zero: {missing.sum():,} of the slots ({', '.join(spans[:3])}{more})."
-        )
+    note_missing(edges, missing, dated, notes)
     return edges, counts
 
 

@@ -10,7 +10,7 @@ import pandas as pd
 
 from abm.networks.links import counted
 from abm.support import limits
-from abm.support.errors import InputError, warn
+from abm.support.errors import InputError, choice, warn
 from abm.support.files.cells import FAILED
 from abm.support.files.table import check_where
 from abm.support.terms import term
@@ -18,6 +18,7 @@ from fitting.series import posts as post_tables
 from fitting.series.columns import Columns, dated_headings, has_role, open_columns
 from fitting.series.count_tables import bin_counts, from_slot_starts, on_grid
 from fitting.series.counts import Counts
+from fitting.series.gaps import GAPS
 from fitting.series.kinds import are_posts, count_column, has_texts
 from fitting.series.numbers import parse_numbers
 from fitting.series.options import Binning, Selection, Spelling
@@ -48,6 +49,7 @@ def load_series(
     sheet: str | int | None = None,
     where: Mapping[Any, Any] | None = None,
     day_zone: str | None = None,
+    gaps: str | None = None,
 ) -> Counts:
     """Read counts per slot, running totals, or a row per post.
 
@@ -65,6 +67,8 @@ def load_series(
         sheet: A workbook's sheet, an archive's file, or a list in a JSON file.
         where: Keeps the rows that have these values, such as ``{"country": "Italy"}``.
         day_zone: The zone whose midnight begins a day, such as ``"Asia/Tokyo"``; UTC by default.
+        gaps: What a slot with no row means: ``"zero"`` or ``"missing"``. By default it is missing in a table of
+            counts, and zero among posts.
 
     Example:
         >>> counts = load_series("example", column="italian", start="2021-02-09", end="2021-04-12", slot="6h")
@@ -85,7 +89,15 @@ def load_series(
             sheet=sheet,
             where=check_where(where),
         ),
-        Binning(start=start, end=end, slot=slot, cumulative=cumulative, posts=posts, add_repeats=add_repeats),
+        Binning(
+            start=start,
+            end=end,
+            slot=slot,
+            cumulative=cumulative,
+            posts=posts,
+            add_repeats=add_repeats,
+            gaps=None if gaps is None else choice(term("gaps"), gaps, GAPS),
+        ),
     )
 
 
@@ -154,7 +166,7 @@ def _read(source: Any, spelling: Spelling, selection: Selection, binning: Binnin
         chosen = np.ones(len(table.cells), bool)
         for word in filter(None, (column, topic)):
             chosen &= post_tables.on_topic(table, word)
-        edges, values, activity = post_tables.bin_posts(table, times, chosen, grid)
+        edges, values, activity = post_tables.bin_posts(table, times, chosen, grid, binning.gaps)
         name = topic or column or "posts"
     else:
         if topic is not None:

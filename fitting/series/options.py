@@ -49,3 +49,4 @@ class Binning:
     cumulative: bool
     posts: bool | None
     add_repeats: bool
+    gaps: str | None

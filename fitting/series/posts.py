@@ -9,6 +9,7 @@ from abm.support.terms import term
 from fitting.series.activity import Activity
 from fitting.series.columns import Columns
 from fitting.series.counts import DAY, iso
+from fitting.series.gaps import note_missing
 from fitting.series.numbers import MISSING, parse_numbers
 from fitting.series.options import Selection
 from fitting.series.slots import Grid, Slot, in_utc, on_clock, slot_of
@@ -84,7 +85,7 @@ def on_topic(columns: Columns, topic: str) -> Array:
 
 
 def bin_posts(
-    columns: Columns, times: Times, chosen: Array, grid: Grid
+    columns: Columns, times: Times, chosen: Array, grid: Grid, gaps: str | None
 ) -> tuple[Array, Array, Activity | None]:
     """The slots' edges, the ``chosen`` posts in each, and the activity of all posts in the window."""
     (window, slot, zone), when, dated, notes = grid, times.universal, times.dated, columns.notes
@@ -108,6 +109,9 @@ def bin_posts(
     edges = slot.edges(origin, last, dated)
     slots = slot_of(when[inside], edges)
     counts = np.bincount(slots, chosen[inside], len(edges) - 1)
+    if gaps == "missing":
+        counts[empty := np.bincount(slots, minlength=len(counts)) == 0] = np.nan
+        note_missing(edges, empty, dated, notes)
     if not (zone and slot.is_whole_days):
         _blank_doubtful(counts, edges, when, times, chosen, notes)
     if not {"user", "followers"} <= columns.roles.keys():

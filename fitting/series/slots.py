@@ -52,8 +52,11 @@ class Slot:
         raise InputError(f"{term('slot')} is {text!r}; give {wanted}.")
 
     @classmethod
-    def of(cls, times: Array, dated: bool) -> "Slot | None":
-        """The spacing of times that lie on a regular grid, gaps allowed; else None."""
+    def of(cls, times: Array, dated: bool, sparse: bool = False) -> "Slot | None":
+        """The spacing of times that lie on a regular grid, gaps allowed; else None.
+
+        In a ``sparse`` table most slots may lack a row, if they are whole minutes or steps.
+        """
         distinct = np.unique(times)
         gaps = np.diff(distinct)
         if not len(gaps):
@@ -64,6 +67,8 @@ class Slot:
                 return cls(int(np.gcd.reduce(np.diff(_month(distinct)))), monthly=True)
         multiples = gaps / gaps.min()
         even = np.abs(multiples - multiples.round()).max() < 1e-4 and np.median(multiples) < 4
+        if not even and sparse and not (gaps % (60 if dated else 1)).any():
+            return cls(float(np.gcd.reduce(gaps.astype("int64"))))
         return cls(float(f"{gaps.min():.9g}")) if even else None
 
     @property

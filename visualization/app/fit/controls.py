@@ -22,7 +22,6 @@ SERIES = Form(
             choices={
                 "One post each": {"posts": True},
                 "Counts per slot": {"posts": False},
-                "Counts; add up repeats": {"posts": False, "add_repeats": True},
                 "Running totals": {"cumulative": True},
             },
         ),
@@ -35,6 +34,8 @@ SERIES = Form(
         Control("Sheet", "sheet"),
         Control("Rows: column=value", "where", pairs=True),
         Control("Zone of days", "day_zone"),
+        Control("Slots with no row", choices={"Zero": {"gaps": "zero"}, "Missing": {"gaps": "missing"}}),
+        Control("Repeated rows", choices={"Add up": {"add_repeats": True}}),
     )
 )
 _LAYOUT: dict[str, list[tuple[str, ...]]] = {
@@ -48,6 +49,7 @@ _LAYOUT: dict[str, list[tuple[str, ...]]] = {
     "If the file is ambiguous": [
         ("Rows: column=value",),
         ("The rows are", "Sheet"),
+        ("Slots with no row", "Repeated rows"),
         ("Time column", "Time zone"),
         ("Dates", "Decimal mark"),
         ("Encoding",),

@@ -1,0 +1,55 @@
+"""What a slot means if the file has no row for it: that nothing happened, or that nothing is known."""
+
+import numpy as np
+import pandas as pd
+
+from abm.networks.links import counted
+from abm.support.arrays import Array
+from abm.support.terms import term
+from fitting.series.counts import Counts, iso
+from fitting.series.slots import Slot, slot_of
+
+GAPS = ("zero", "missing")
+_LEFT_OUT = "The file seems to leave out the slots with a count of 0"
+
+
+def with_zeros(series: pd.Series, native: Slot, dated: bool, totals: bool, notes: list[str]) -> pd.Series:
+    """With a row for every slot from the first to the last. Running ``totals`` stand still in the new ones."""
+    when = series.index.to_numpy()
+    edges = native.edges(when[0], when[-1], dated)
+    slots, starts = slot_of(when, edges), edges[:-1].astype(float)
+    starts[slots] = when
+    filled = series.reindex(starts, method="ffill") if totals else series.reindex(starts, fill_value=0.0)
+    if added := len(filled) - len(series):
+        notes.append(f"Took {counted(added, 'slot')} that the file leaves out as zero.")
+    return filled
+
+
+def note_left_out_zeros(counts: Array, absent: Array, notes: list[str]) -> None:
+    """Wikimedia lists no day without views. The sign is a table with no 0, whose gaps lie among small counts."""
+    beside = counts[np.convolve(absent, [1, 1, 1])[1:-1] > 0]
+    beside = beside[~np.isnan(beside)]
+    if len(beside) and 0 < np.nanmin(counts) <= 2 and np.median(beside) <= 10 and not (beside % 1).any():
+        notes.append(
+            f"{_LEFT_OUT}: it has small counts and gaps, but no 0. If so, use {term('gaps', 'zero')}, or fits "
+            "and forecasts will be too high."
+        )
+
+
+def cautions(counts: Counts) -> list[str]:
+    """The reader's notes that a fit or a forecast should repeat among its warnings."""
+    return [note for note in counts.notes if note.startswith(_LEFT_OUT)]
+
+
+def note_missing(edges: Array, missing: Array, dated: bool, notes: list[str]) -> None:
+    if not missing.any():
+        return
+    starts, ends = np.flatnonzero(np.diff(missing, prepend=False, append=False)).reshape(-1, 2).T
+    spans = [
+        " to ".join(dict.fromkeys(iso(edges[i], dated) for i in (a, b - 1)))
+        for a, b in zip(starts[:3], ends[:3], strict=True)
+    ]
+    more = f", and {counted(len(starts) - 3, 'more gap')}" if len(starts) > 3 else ""
+    notes.append(
+        f"Missing, and not taken as zero: {missing.sum():,} of the slots ({', '.join(spans)}{more})."
+    )
