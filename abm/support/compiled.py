@@ -1,52 +1,33 @@
-"""How awarenet compiles its kernels, and the draws of :mod:`abm.support.seeds` in compiled form.
+"""How awarenet compiles its kernels, and the draws of :mod:`abm.support.seeds` in compiled form."""
 
-numba's disk cache notices changes to a kernel's own file only. After editing a function that kernels in
-other files call, run ``make clean``.
-"""
-
-import gc
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from numba.core.caching import FunctionCache
 from numba.extending import register_jitable
 
 from abm.support import seeds
+from abm.support.kernel_cache import KernelCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-
-class _ForgivingCache(FunctionCache):
-    """A cache only saves time. So one that is damaged is begun anew, and one that cannot be saved is done without."""
-
-    def load_overload(self, *arguments: Any) -> Any:
-        try:
-            return super().load_overload(*arguments)
-        except Exception:  # unpickling raises almost anything
-            with suppress(OSError):
-                self.flush()
-            return None
-
-    def save_overload(self, *arguments: Any) -> None:
-        with suppress(Exception):
-            super().save_overload(*arguments)
-        gc.collect()  # compiling leaves cycles that would keep the callers' frames, and their large arrays, alive
+_KERNEL = {"nogil": True, "error_model": "numpy"}
+_HELPER = {"error_model": "numpy", "forceinline": True}
 
 
 def kernel(function: Function) -> Function:
     """Compile on first call, without the GIL, and cache on disk wherever a folder can be written."""
-    compiled = numba.njit(nogil=True, error_model="numpy")(function)
+    compiled = numba.njit(**_KERNEL)(function)
     with suppress(RuntimeError):  # neither the package's folder nor the user's cache is writable
-        compiled._cache = _ForgivingCache(function)
+        compiled._cache = KernelCache(function, (_KERNEL, _HELPER))
     return cast(Function, compiled)
 
 
 def helper(function: Function) -> Function:
     """Let kernels call a function that Python can still call as it is."""
-    return cast(Function, register_jitable(error_model="numpy", forceinline=True)(function))
+    return cast(Function, register_jitable(**_HELPER)(function))
 
 
 helper(seeds.branch)
