@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from abm.networks.marks import plain_numbers
 from abm.networks.network import Network
 from abm.support.arrays import Array
 from abm.support.errors import InputError, warn
@@ -26,17 +27,23 @@ def typed_cells(cells: Mapping[Hashable, Any]) -> dict[Hashable, Any]:
     values: Mapping[str, Any]
     if all(map(_INTEGER.fullmatch, filled.values())):
         values = {text: int(plain) for text, plain in filled.items()}
-    elif all(map(_NUMBER.fullmatch, filled.values())) and not _may_be_thousands(filled.values()):
-        values = {text: float(plain.replace(",", ".")) for text, plain in filled.items()}
+    elif (numbers := _as_floats(filled)) is not None:
+        values = numbers
     else:  # NA is also Namibia
         values = {text: text.strip() for text in texts if text.strip()}
     typed = {node: values.get(cell) if isinstance(cell, str) else cell for node, cell in cells.items()}
     return {node: value for node, value in typed.items() if not is_missing(value)}
 
 
-def _may_be_thousands(texts: Any) -> bool:
-    commas = [text for text in texts if "," in text]
-    return bool(commas) and all(re.fullmatch(r"-?[1-9]\d{0,2},\d{3}", text) for text in commas)
+def _as_floats(texts: Mapping[str, str]) -> dict[str, float] | None:
+    if not all(map(_NUMBER.fullmatch, texts.values())):
+        return None
+    if not any("," in text for text in texts):
+        return {text: float(bare) for text, bare in texts.items()}
+    try:
+        return {text: float(plain) for text, plain in plain_numbers(texts).items()}
+    except ValueError:  # nothing tells what the commas mean
+        return None
 
 
 def by_name(

@@ -7,36 +7,57 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from abm.networks.marks import doubtful_point, may_be_thousands, plain_numbers
 from abm.support.arrays import Array
 from abm.support.errors import InputError
 from abm.support.terms import term
 
 WEIGHT = re.compile(r"(?i)(edge|link|tie)?[ _.]?(weights?|wt|w|strength|value|count|gewicht|poids|peso)")
-_DECIMAL_COMMA = re.compile(r"[-+]?\d*,\d+([eE][-+]?\d+)?")
-_THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}")
 _DIGITS = 15  # of a node's total weight; a float holds any whole number of that length exactly
 
 
-def checked_weights(cells: Any, place: Callable[[int], str], cure: str = "") -> Array:
-    """The cells as numbers. ``place`` says where the one at a position stands, as in "line 3 of a.csv"."""
+def checked_weights(cells: Any, place: Callable[[int], str], cure: str = "", delimiter: str = "") -> Array:
+    """The cells as numbers. ``place`` says where the one at a position stands, as in "line 3 of a.csv".
+
+    Cells from a table of text come with its ``delimiter``. Only there may a point alone mark thousands.
+    """
     try:
         weights = np.asarray(cells, float).reshape(len(cells))
     except (ValueError, TypeError, OverflowError):
-        commas = [cell for cell in cells if isinstance(cell, str) and _DECIMAL_COMMA.fullmatch(cell.strip())]
-        decimal = not all(_THOUSANDS.fullmatch(cell.strip()) for cell in commas)
-        weights = np.array([_number(cell, decimal) for cell in cells])
+        plain = plain_numbers({cell for cell in cells if isinstance(cell, str)})
+        weights = np.array([_number(plain[cell] if isinstance(cell, str) else cell) for cell in cells])
+    else:
+        if delimiter and (point := _doubtful_point(cells, weights, delimiter)):
+            raise InputError(
+                f"The weight in {place(list(cells).index(point))} is {point.strip()!r}, and its point could mark "
+                f"thousands or decimals. Write the weights with no thousands marks, or write this one as "
+                f"{point.strip()}0 if it is a decimal."
+            )
     if not (fine := (weights >= 0) & (weights < math.inf)).all():
         cell = cells[(first := int(fine.argmin()))]
         shown = (repr(cell.strip()[:40]) if cell.strip() else "empty") if isinstance(cell, str) else cell
-        if isinstance(cell, str) and _THOUSANDS.fullmatch(cell.strip()):
-            cure = " That comma could mark thousands or decimals; leave it out, or write a point."
+        if isinstance(cell, str) and math.isnan(weights[first]) and may_be_thousands(cell):
+            cure = " That mark could stand for thousands or decimals; leave it out, or write a decimal point."
         raise InputError(f"The weight in {place(first)} is {shown}; give a finite number, 0 or more.{cure}")
     return weights
 
 
-def _number(cell: Any, decimal_comma: bool) -> float:
+def could_hide_thousands(weights: Array) -> bool:
+    """Whether these could be what ``900`` and ``1.200`` become when the point is taken for a decimal one."""
+    return bool(10 <= weights.max(initial=0) < 1000 and not ((weights > 0) & (weights < 1)).any())
+
+
+def _doubtful_point(cells: Array, weights: Array, delimiter: str) -> str | None:
+    if cells.dtype != object or not could_hide_thousands(weights):
+        return None
+    if any("." in str(cell) and not may_be_thousands(str(cell)) for cell in cells[:100]):
+        return None
+    return doubtful_point(list(map(str, dict.fromkeys(cells))), delimiter in ";\t")
+
+
+def _number(cell: Any) -> float:
     try:
-        return float(cell.replace(",", ".") if decimal_comma and isinstance(cell, str) else cell)
+        return float(cell)
     except (ValueError, TypeError, OverflowError):
         return math.nan
 

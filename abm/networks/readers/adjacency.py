@@ -1,14 +1,17 @@
 """Adjacency matrices in tables, with or without labels."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from abm.networks.links import Keep, Links, matrix_links
+from abm.networks.marks import may_be_thousands
 from abm.networks.readers.labels import tidy, typed
 from abm.networks.readers.options import FileOptions
+from abm.networks.weights import checked_weights
 from abm.support.arrays import Array
 from abm.support.errors import InputError
 from abm.support.files import layout
@@ -58,6 +61,8 @@ def read_matrix(table: Table, options: FileOptions) -> Links:
         names = [*cells[:, 0], *top[1:]]
         worded = np.isnan(_numbers(cells[:, 0])).all() and all(cells[-1, 1:] != "") >= all(cells[0, 1:] != "")
         if worded and all(names) and len({name.casefold() for name in names}) == len(names):
+            if options.keep.weighted:
+                inner = _weights(table, cells[:, 1:], inner, table.body.index)
             return _two_mode(table, inner, top[1:], list(cells[:, 0]), options.keep)
     side = None
     unique_side = len(set(cells[:, 0])) == len(cells) and (
@@ -72,6 +77,8 @@ def read_matrix(table: Table, options: FileOptions) -> Links:
             f"square, so it may be truncated. Copy it again, or use {term('format', 'edges')} for an edge list."
         )
     values, lines = _numbers(cells), [table.head_line, *table.body.index][-len(cells) :]
+    if options.keep.weighted:
+        values = _weights(table, cells, values, lines)
     if options.keep.weighted and _has_gaps(cells, values):
         values[(cells == "") & ~np.eye(len(cells), dtype=bool)] = np.nan
     if np.isnan(values).any():
@@ -100,6 +107,17 @@ def read_matrix(table: Table, options: FileOptions) -> Links:
         table.name, values, options.keep, lambda row, _: f"line {lines[row]} of {table.name}"
     )
     return replace(links, labels=typed(labels) if labels else links.labels, notes=table.notes)
+
+
+def _weights(table: Table, cells: Array, values: Array, lines: Sequence[int]) -> Array:
+    """``values`` take every mark for a decimal one, which will do unless a cell looks like ``1,200``."""
+    if not (np.isnan(values).any() or any(map(may_be_thousands, pd.unique(cells[values >= 1])))):
+        return values
+    words = np.array([_WORDS.get(cell.lower(), cell) for cell in cells.ravel()], object)
+    weights = checked_weights(
+        words, lambda i: f"line {lines[i // cells.shape[1]]} of {table.name}", delimiter=table.delimiter
+    )
+    return weights.reshape(cells.shape)
 
 
 def _has_gaps(cells: Array, values: Array) -> bool:

@@ -4,7 +4,7 @@ import re
 from array import array
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from itertools import chain, pairwise
+from itertools import chain, pairwise, product
 
 import numpy as np
 
@@ -19,7 +19,7 @@ from abm.support.terms import term
 
 _FILLER = r"(?:\s|//[^\n]*|/\*.*?\*/|#[^\n]*)*+"
 _QUOTED = r'"(?:[^"\\]|\\.)*+"'
-_NAME = r"[\w\x80-\U0010ffff]+(?:\.\d*)?|-?\.?\d+(?:\.\d*)?"
+_NAME = r"-?[\d.]++[eE][-+]?\d+\b|[\w\x80-\U0010ffff]+(?:\.\d*)?|-?\.?\d+(?:\.\d*)?"
 _TOKEN = re.compile(rf"{_FILLER}(?:(--|->|[][{{}};,=:+<])|({_QUOTED})|({_NAME})|(.|$))", re.DOTALL)
 _START = re.compile(
     rf"{_FILLER}(strict\s+)?(di)?graph\b{_FILLER}({_QUOTED}|{_NAME})?{_FILLER}\{{", re.I | re.DOTALL
@@ -87,11 +87,27 @@ def _tokens(text: str) -> Iterator[tuple[str, str, int]]:
 @dataclass
 class _Graph:
     directed: bool = False
+    strict: bool = False
     nodes: dict[str, int] = field(default_factory=dict)
     of_nodes: list[dict[str, str]] = field(default_factory=list)
     pairs: "array[int]" = field(default_factory=lambda: array("i"))
     of_edges: list[dict[str, str]] = field(default_factory=list)
     places: list[int] = field(default_factory=list)  # of each edge in the text
+    known: dict[tuple[int, int, str], int] = field(default_factory=dict)  # the edges that can be named again
+
+    def add_or_change(
+        self, a: int, b: int, defaults: dict[str, str], own: dict[str, str], place: int
+    ) -> None:
+        """In a strict graph, or under the same key, to repeat an edge only changes its attributes."""
+        first, second = (a, b) if self.directed or a < b else (b, a)
+        edge = self.known.setdefault((first, second, "" if self.strict else own["key"]), len(self.places))
+        if edge == len(self.places):
+            self.pairs.extend((a, b))
+            self.of_edges.append(defaults | own)
+            self.places.append(place)
+        elif own:
+            self.of_edges[edge] |= own
+            self.places[edge] = place
 
 
 class _Parser:
@@ -128,9 +144,9 @@ class _Parser:
         return word
 
     def graph(self) -> tuple[str, _Graph]:
-        self.take("strict")
+        strict = self.take("strict") is not None
         directed, title = self.expect("graph", "digraph").lower() == "digraph", self.take(_NODE) or ""
-        self.found, self.subgraphs = _Graph(directed), {}
+        self.found, self.subgraphs = _Graph(directed, strict), {}
         self.block(0)
         self.take(";")
         return title, self.found
@@ -162,6 +178,10 @@ class _Parser:
             graph.of_nodes[node] |= attributes
         for left, right in pairwise(ends):
             limits.check_graph_size(0, len(graph.places) + len(left) * len(right))
+            if graph.strict or "key" in attributes:
+                for a, b in product(left, right):
+                    graph.add_or_change(a, b, self.defaults["edge"], attributes, place)
+                continue
             for a in left:
                 graph.pairs.extend(chain.from_iterable((a, b) for b in right))
             graph.of_edges += [self.defaults["edge"] | attributes] * (len(left) * len(right))

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from abm.networks.links import Links
+from abm.networks.marks import may_be_thousands
 from abm.networks.readers.edge_rows import check_not_rounded, is_irregular, rows_with_edges, whole_edges
 from abm.networks.readers.endpoints import find_ends, named_ends
 from abm.networks.readers.headers import drop_banner, has_header, with_row_names
@@ -15,8 +16,9 @@ from abm.networks.readers.labels import is_integer, number_nodes
 from abm.networks.readers.options import FileOptions
 from abm.networks.readers.time_series import check_not_a_series
 from abm.networks.readers.weight_column import column_weights, find_weights
-from abm.networks.weights import WEIGHT
+from abm.networks.weights import WEIGHT, could_hide_thousands
 from abm.support import limits
+from abm.support.arrays import Array
 from abm.support.errors import InputError
 from abm.support.files.bulk import Coded, Layout, coded_columns
 from abm.support.files.layout import SPACES, looks_numeric
@@ -62,6 +64,12 @@ def read_long_edge_list(top: Table, text: str, start: int, options: FileOptions)
     coded = coded_columns(text, start, Layout(ord(top.delimiter), *rows.ends, top.hashtags, numbers))
     if coded is not None and not ((coded.numbers >= 0) & (coded.numbers < np.inf)).all():
         return None
+    if (
+        coded is not None
+        and rows.weights is not None
+        and _marks_are_open(rows.body[rows.weights], coded.numbers)
+    ):
+        return None
     if coded is None or (rows.header and {*top.head[:2]} & {*map(str.strip, coded.labels)}):
         return None
     if is_irregular(rows.body, rows.ends, coded.labels):
@@ -74,6 +82,13 @@ def read_long_edge_list(top: Table, text: str, start: int, options: FileOptions)
     table = replace(top, cut_short=not text.endswith("\n"))
     _check_rows(table, rows, options, coded)
     return _links(table, rows, coded, options)
+
+
+def _marks_are_open(top: pd.Series, rest: Array) -> bool:
+    """Whether the ``rest`` of the weights, read with decimal points, may have had thousands marks."""
+    if not could_hide_thousands(rest) or (rest == np.floor(rest)).all():
+        return False
+    return all(may_be_thousands(cell) for cell in map(str, top.unique()) if "." in cell)
 
 
 def _edge_rows(table: Table, options: FileOptions) -> _Rows:

@@ -45,7 +45,7 @@ def whole_edges(
         others = set(pd.unique(cells.to_numpy().ravel())) - {"", *_ABSENT}
         if len(others) >= 8 and all(is_integer(str(each).strip()) for each in others):
             lacking, certain = lacking | absent, True
-        elif (count := int(absent.sum(axis=None))) >= max(5, len(body) / 10):
+        elif (count := int(absent.to_numpy().sum())) >= max(5, len(body) / 10):
             word = cells.to_numpy()[absent.to_numpy()][0]
             table.notes.append(
                 f"Took {word} for a node, with {count:,} edges. If it means nobody, empty those cells."

@@ -13,7 +13,7 @@ from abm.networks.readers.adjacency import is_matrix, read_matrix
 from abm.networks.readers.dot import is_dot, read_dot
 from abm.networks.readers.edge_lists import read_edge_list, read_long_edge_list
 from abm.networks.readers.edge_rows import with_bare_na_empty
-from abm.networks.readers.markup import node_link_graph, read_gml, read_node_link, read_xml
+from abm.networks.readers.markup import is_gml, node_link_graph, read_gml, read_node_link, read_xml
 from abm.networks.readers.metis import is_metis, read_metis
 from abm.networks.readers.numbered import read_matrix_market, read_pajek
 from abm.networks.readers.options import FileOptions
@@ -41,7 +41,7 @@ _TEXTS: dict[str, tuple[Callable[[Source, str], bool], Callable[[Source, str, Fi
     "mtx": (_begins(r"%+MatrixMarket"), read_matrix_market),
     "pajek": (_begins(r"(%.*\n\s*)*+\*(vertices|network|partition)\b"), read_pajek),
     "xml": (_begins(r"<(\?xml|graphml|gexf|graph\b|!)"), read_xml),
-    "gml": (_begins(r"((#|creator|version).*\n\s*)*+graph\s*\["), read_gml),
+    "gml": (is_gml, read_gml),
     "dot": (is_dot, read_dot),
     "dl": (is_dl, read_dl),
     "adjlist": (lambda source, text: ".adjlist" in source.inner.lower(), neighbour_lists.read_adjacency_list),

@@ -13,11 +13,22 @@ from abm.networks.readers.labels import typed
 from abm.networks.readers.options import FileOptions
 from abm.networks.weights import weight_key
 from abm.support.errors import InputError
-from abm.support.files.sources import Source
+from abm.support.files.sources import Source, listing
 from abm.support.files.text import read_text
 
 _GEXF_DEFAULT = {"gexf": "undirected"}
 _TIMES = {"start", "end", "startopen", "endopen", "timestamp", "timestamps", "intervals"}
+_GML_START = re.compile(
+    r"""(?ix) \s* (?: \#.*\n\s* )*+
+    (?: [a-z]\w*\s+ (?: "[^"]*" | [-+.\w]+(?=\s) ) \s* (?: \#.*\n\s* )*+ | (?:creator|version).*\n\s* ){0,12}?
+    graph \s* \["""
+)
+_GML_WORDS = re.compile(
+    r"""(?x) "[^"]*" | \#.* | multigraph\s+\d
+    | [ \t] (?=[-+\dNnIi]) (?: (?P<whole> [-+]?\d++ ) (?=[eE][-+]?\d)
+        | (?<!\bid.)(?<!label.)(?<!source.)(?<!target.)  # there a bare word is a name
+          [-+]? (?i: (?P<infinite> inf(?:inity)? ) | (?P<missing> nan? ) ) (?=\s*\]|\s+[A-Za-z]) )"""
+)
 
 
 class _Graph(NamedTuple):
@@ -67,15 +78,24 @@ def read_xml(source: Source, text: str, options: FileOptions) -> Links:
         or root.get("directed")
         or _GEXF_DEFAULT.get(kind)
     )
-    arrows = [edge.get("directed") or edge.get("type") or usual for edge in edges]
+    inner = {  # a graph within a node has a default of its own
+        edge: nested.get("edgedefault")
+        for nested in (
+            root.iterfind(".//{*}node/{*}graph[@edgedefault]") if text.count("edgedefault") > 1 else ()
+        )
+        for edge in nested.iterfind(".//{*}edge")
+    }
+    arrows = [edge.get("directed") or edge.get("type") or inner.get(edge, usual) for edge in edges]
     graph = _Graph(
         [node.get("id") for node in nodes],
         [node.get("label") for node in nodes],
         names,
         [(edge.get("source"), edge.get("target")) for edge in edges],
-        np.array([arrow in ("directed", "true", "1") for arrow in arrows], bool) if any(arrows) else None,
-        _xml_values(root, "node", nodes),
-        of_edges := _xml_values(root, "edge", edges),
+        np.array([arrow in ("directed", "true", "True", "1") for arrow in arrows], bool)
+        if any(arrows)
+        else None,
+        _xml_values(root, "node", nodes, source.notes),
+        of_edges := _xml_values(root, "edge", edges, source.notes),
         lambda i: _xml_line(
             text, i, of_edges[i].get(weight_key(name, of_edges[i], options.keep.weight_column))
         ),
@@ -83,22 +103,28 @@ def read_xml(source: Source, text: str, options: FileOptions) -> Links:
     return _linked(source, graph, options.keep)
 
 
-def _xml_values(root: Any, kind: str, items: list[Any]) -> list[dict[str, str]]:
+def _xml_values(root: Any, kind: str, items: list[Any], notes: list[str]) -> list[dict[str, str]]:
     """The attributes of each node, or of each edge."""
     keys = [key for key in root.iterfind("{*}key") if key.get("for", "all") in (kind, "all")]
     keys += root.findall(f"{{*}}graph/{{*}}attributes[@class='{kind}']/{{*}}attribute")
     titles = {key.get("id"): key.get("attr.name") or key.get("title") or key.get("id") for key in keys}
     defaults = {titles[key.get("id")]: value for key in keys if (value := key.findtext("{*}default"))}
-    found = []
+    found, changing = [], set()
     for item in items:
         pairs = [(data.get("key"), data.text or "") for data in item.iterfind("{*}data") if not len(data)]
         pairs += [
             (each.get("for", each.get("id")), each.get("value", ""))
             for each in item.iterfind("{*}attvalues/{*}attvalue")
         ]
+        if len(pairs) > 1 and len(last := dict(pairs)) < len(pairs):
+            changing |= {str(titles.get(key, key)) for key, value in pairs if value != last[key]}
         pairs += [(each.get("name"), each.get("value", "")) for each in item.iterfind("{*}att")]
         own = {"weight": item.get("weight")} if kind == "edge" and "weight" in item.attrib else {}
         found.append(defaults | {titles.get(key, key): value for key, value in pairs if key} | own)
+    if changing:
+        notes.append(
+            f"The {kind}s' values of {listing(sorted(changing))} change over time; took the last of each."
+        )
     return found
 
 
@@ -137,23 +163,29 @@ def _data(node: Any, key: str) -> str | None:
     )
 
 
+def is_gml(source: Source, text: str) -> bool:
+    return _GML_START.match(text) is not None
+
+
+def _for_networkx(found: re.Match[str]) -> str:
+    """It fails on a blank line in a string and on igraph's NaN and Inf, and it reads 2e-05 as 2."""
+    word = found[0]
+    if word[0] == '"':
+        return " ".join(filter(None, map(str.strip, word.split("\n")))) if "\n" in word else word
+    if found["whole"]:
+        return f"{word}.0"
+    if found["infinite"]:
+        return " -INF" if "-" in word else " +INF"
+    return " NAN" if found["missing"] else ""
+
+
 def read_gml(source: Source, text: str, options: FileOptions) -> Links:
     import networkx as nx
 
-    given = text
-    # networkx fails on a blank line in a string, and refuses repeated edges unless it is told of a multigraph.
-    text = re.sub(
-        r'"[^"]*"|#.*',
-        lambda found: (
-            " ".join(filter(None, map(str.strip, found[0].split("\n"))))
-            if "\n" in found[0]
-            else ""
-            if found[0][0] == "#"
-            else found[0]
-        ),
-        text,
-    )
-    text = re.sub(r"\bgraph\s*\[", "graph [ multigraph 1 ", re.sub(r"\bmultigraph\s+\d", "", text), count=1)
+    given, start = text, _GML_START.match(text)
+    # networkx refuses repeated edges unless it is told of a multigraph.
+    text = _GML_WORDS.sub(_for_networkx, text[start.end() :] if start else text.partition("[")[2])
+    text = f"graph [ multigraph 1 {text}"
     try:
         graph = nx.parse_gml(text.split("\n"), label=None)
     except (nx.NetworkXError, ValueError, TypeError, AttributeError, IndexError, RecursionError) as error:

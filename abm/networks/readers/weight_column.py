@@ -80,8 +80,9 @@ def column_weights(table: Table, cells: pd.Series, keep: Keep) -> Array:
         f"with {term('weight_column', 'none')}."
     )
     unit = "line" if table.head_line else "record"
+    cure *= keep.weight_column is None
     return checked_weights(
-        values, lambda i: f"{unit} {cells.index[i]} of {table.name}", cure * (keep.weight_column is None)
+        values, lambda i: f"{unit} {cells.index[i]} of {table.name}", cure, table.delimiter
     )
 
 
