@@ -25,7 +25,9 @@ SeriesFile = Annotated[
 class SeriesOptions:
     column: Annotated[
         str | None,
-        option("Series", "The column of counts; among posts, a topic's flag column.", metavar="COLUMN"),
+        option(
+            "Series", "The column of counts; among posts, one to add up, or a topic's flag.", metavar="COLUMN"
+        ),
     ] = None
     start: Annotated[str | None, option("Series", "The first time to keep.", "--from", metavar="TIME")] = None
     end: Annotated[
@@ -36,7 +38,8 @@ class SeriesOptions:
         str | None, option("Series", "Re-bin to slots such as 6h, 1d, 1w or 1mo.", metavar="LENGTH")
     ] = None
     sheet: Annotated[
-        str | None, option("Series", "A workbook's sheet, or an archive's file.", metavar="NAME")
+        str | None,
+        option("Series", "A workbook's sheet, an archive's file, or a report's table.", metavar="NAME"),
     ] = None
     where: Annotated[
         list[str] | None,
@@ -78,7 +81,10 @@ class SeriesOptions:
         option("Ambiguous files", "The zone of times that have none: Europe/Rome.", metavar="ZONE"),
     ] = None
     add_repeats: Annotated[
-        bool, option("Ambiguous files", "Add up rows with the same time.", "--add-repeats")
+        bool,
+        option(
+            "Ambiguous files", "Add up rows with the same time, or posts with the same id.", "--add-repeats"
+        ),
     ] = False
     decimal: Annotated[
         str | None, option("Ambiguous files", "The decimal mark: '.' or ','.", metavar="MARK")

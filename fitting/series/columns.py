@@ -17,6 +17,7 @@ from abm.support.files.sources import listing, open_source
 from abm.support.files.table import Loader, Table, find_column, rows_where, word_key
 from abm.support.terms import term
 from fitting.series.numbers import MISSING, is_number
+from fitting.series.stacked import one_table
 from fitting.series.times import is_clock, is_date
 
 _IN_ARCHIVES = r"^(tweets?\.js|outbox\.json)$"
@@ -108,7 +109,10 @@ def dated_headings(names: Iterable[str]) -> dict[str, str]:
     return dates if len(dates) >= max(3, len(listed) / 2) else {}
 
 
-def open_columns(source: Any, encoding: str | None = None, sheet: str | int | None = None) -> Columns:
+def open_columns(
+    source: Any, encoding: str | None = None, sheet: str | int | None = None, column: str | None = None
+) -> Columns:
+    """``column`` helps to choose among several tables in one file."""
     if isinstance(source, pd.Series | pd.DataFrame):
         if sheet is not None:
             raise InputError(f"{term('sheet')} is for files, and this is a table already; leave it out.")
@@ -118,7 +122,8 @@ def open_columns(source: Any, encoding: str | None = None, sheet: str | int | No
             f"A {type(source).__name__} is no series; give a file, a DataFrame or a pandas Series."
         )
     path = EXAMPLE if source == "example" and not Path(source).exists() else Path(source)
-    return _from_table(read_table(open_source(path, encoding, sheet, _IN_ARCHIVES)))
+    file = open_source(path, encoding, sheet, _IN_ARCHIVES)
+    return _from_table(read_table(file, cut=lambda text: one_table(file, text, column)))
 
 
 def _from_frame(source: "pd.Series | pd.DataFrame") -> Columns:

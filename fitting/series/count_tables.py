@@ -10,10 +10,12 @@ from abm.support.errors import InputError
 from abm.support.terms import term
 from fitting.series.columns import Columns
 from fitting.series.counts import DAY, Counts, iso
-from fitting.series.gaps import note_left_out_zeros, note_missing, with_zeros
+from fitting.series.gaps import PART_FILLED, note_left_out_zeros, note_missing, with_zeros
 from fitting.series.options import Binning
 from fitting.series.slots import Grid, Slot, Window, in_utc, on_clock, slot_of
 from fitting.series.times import Times
+from fitting.series.totals import increments, spread
+from fitting.series.unfinished import note_unfinished
 from fitting.series.zones import offsets_at, offsets_of
 
 
@@ -25,16 +27,18 @@ def on_grid(times: Times, sparse: bool = False) -> tuple[Array, Slot | None]:
     return times.universal, universal
 
 
-def _evened(times: Array) -> Array | None:
+def evened(given: Times) -> Array | None:
     """A logger is a little late now and then, and local midnight moves by an hour in UTC when the clocks change."""
-    distinct = np.unique(times)
+    times = on_grid(given)[0]
+    if not given.dated or len(distinct := np.unique(times)) < 4:
+        return None
     gap = np.median(np.diff(distinct))
     for unit in (DAY, 3600, 60):
         if (step := round(gap / unit) * unit) and abs(gap - step) <= step / 50:
             origin = np.round(distinct[0] / 60) * 60
             even = origin + np.round((times - origin) / step) * step
             close = np.abs(even - times).max() <= min(step / 20, 3660)
-            return even if close and len(np.unique(even)) == len(distinct) > 3 else None
+            return even if close and len(np.unique(even)) == len(distinct) else None
     return None
 
 
@@ -54,12 +58,21 @@ def from_slot_starts(starts: Times, ends: Times) -> Times | None:
 
 
 def bin_counts(
-    table: Columns, times: Times, values: pd.Series, grid: Grid, binning: Binning, rolling: bool
+    table: Columns,
+    times: Times,
+    values: pd.Series,
+    grid: Grid,
+    binning: Binning,
+    unfinished: Array,
+    rolling: bool,
 ) -> tuple[Array, Array]:
-    """The slots' edges and counts. ``values`` is indexed by row number. ``rolling`` keeps part-filled ends."""
+    """The slots' edges and counts. ``values`` is indexed by row number.
+
+    The ``unfinished`` rows are missing. Only longer slots over a ``rolling`` window keep their part-filled ends.
+    """
     (window, slot, zone), name, notes, dated = grid, table.name, table.notes, times.dated
     when, native = on_grid(times)
-    if native is None and dated and (even := _evened(when)) is not None:
+    if native is None and (even := evened(times)) is not None:
         notes.append(f"Moved the times by up to {np.abs(even - when).max():,.0f} s, to make them even.")
         when, native = on_grid(times := replace(times, local=times.local + even - when))
     if native is None and binning.gaps is not None:
@@ -82,8 +95,11 @@ def bin_counts(
         )
     elif (when != times.local).any():
         notes.append(in_utc(slot))
-    if rolling:
-        notes.append("The first and the last slot are only partly covered, so their counts are low.")
+    if rolling := rolling and slot not in (None, native):
+        unfinished = np.zeros(len(values), bool)
+        notes.append(f"{PART_FILLED}, and so may that of the first: they are only partly covered.")
+    note_unfinished(when[unfinished], dated, notes)
+    values = values.mask(unfinished)
     if (values < 0).any():
         row = (values < 0).idxmax()
         raise InputError(
@@ -100,22 +116,26 @@ def bin_counts(
                 f"back then, or {term('posts', True)} if each row is one post."
             )
         notes.append(f"Added {again.sum():,} rows to earlier ones with the same time.")
-    if native is None:
+    if native is None and not binning.cumulative:
         gaps = np.diff(distinct := np.unique(when))
         odd = distinct[1:][(gaps % np.median(gaps) > 0).argmax()]
         sparse = f"{term('gaps', 'zero')} if the slots with no count are left out, "
         raise InputError(
             f"The times in {name} are not evenly spaced; see {iso(odd, dated)}. Mend them, use "
             f"{sparse * (on_grid(times, sparse=True)[1] is not None)}"
-            f"{term('timezone', ...)} if the clocks changed then, or {term('posts', True)} if each row is one post."
+            f"{term('timezone', ...)} if the clocks changed then, {term('cumulative', True)} if the numbers are "
+            f"running totals, or {term('posts', True)} to add them up over posts."
         )
     series = values.groupby(when).sum(min_count=1)
-    if binning.gaps == "zero":
-        series = with_zeros(series, native, dated, binning.cumulative, notes)
-    if binning.cumulative:
-        series = _increments(name, series, native, dated, notes)
-    elif len(series) >= 12 and series.is_monotonic_increasing and series.nunique() > len(series) / 2:
-        notes.append(f"The counts never fall. If they are running totals, use {term('cumulative', True)}.")
+    if binning.add_repeats and unfinished.any():
+        series.loc[when[unfinished]] = np.nan
+    if native is None:
+        series.index += offsets_at(series.index.to_numpy(), zone) if zone else 0
+        window, zone = grid.window, None
+        native = slot or Slot.suited(np.ptp(when), np.median(np.diff(series.index)) / 2, dated)
+        series = spread(name, series, native, grid.origin(native, series.index[0], dated), dated, notes)
+    else:
+        series = _per_slot(name, series, native, binning, dated, notes)
     when = series.index.to_numpy()
     series = series[window.holds(when, name, dated, notes, 32 * DAY if native.monthly else native.length)]
     when = series.index.to_numpy()
@@ -139,25 +159,16 @@ def bin_counts(
     return edges, counts
 
 
-def _increments(name: str, totals: pd.Series, native: Slot, dated: bool, notes: list[str]) -> pd.Series:
-    if (falls := totals.dropna().diff() < 0).any():
-        raise InputError(
-            f"The running total in {name} falls at {iso(falls.idxmax(), dated)}, which makes a negative count; "
-            f"mend it, or do without {term('cumulative', True)}."
-        )
-    if totals.nunique() == 1:
-        raise InputError(
-            f"The cumulative count in {name} is constant, so nothing was posted; choose another column."
-        )
-    longest = 31 * DAY * native.length if native.monthly else native.length
-    counts = totals.diff().mask(np.diff(totals.index, prepend=0) > 1.01 * longest)
-    if totals.iloc[0] <= 3 * counts.max():
-        counts.iloc[0] = totals.iloc[0]
-    else:
-        notes.append(
-            "The first running total is too large for one slot, so it is taken to include earlier posts."
-        )
-    return counts
+def _per_slot(
+    name: str, series: pd.Series, native: Slot, binning: Binning, dated: bool, notes: list[str]
+) -> pd.Series:
+    if binning.gaps == "zero":
+        series = with_zeros(series, native, dated, binning.cumulative, notes)
+    if binning.cumulative:
+        return increments(name, series, native, dated, notes)
+    if len(series) >= 12 and series.is_monotonic_increasing and series.nunique() > len(series) / 2:
+        notes.append(f"The counts never fall. If they are running totals, use {term('cumulative', True)}.")
+    return series
 
 
 def _moved(clock: Array, zone: str | None) -> Array:

@@ -9,6 +9,7 @@ from abm.support.arrays import Array
 from fitting.series.activity import Activity
 
 DAY = 86400.0
+EARLIEST, LATEST = -62135596800.0, 253402300799.0  # the calendar runs from the year 1 to the end of 9999
 
 
 def iso(time: float, dated: bool = True) -> str:

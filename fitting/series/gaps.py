@@ -10,6 +10,7 @@ from fitting.series.counts import Counts, iso
 from fitting.series.slots import Slot, slot_of
 
 GAPS = ("zero", "missing")
+PART_FILLED = "The count of the last slot may be too low"
 _LEFT_OUT = "The file seems to leave out the slots with a count of 0"
 
 
@@ -38,7 +39,7 @@ def note_left_out_zeros(counts: Array, absent: Array, notes: list[str]) -> None:
 
 def cautions(counts: Counts) -> list[str]:
     """The reader's notes that a fit or a forecast should repeat among its warnings."""
-    return [note for note in counts.notes if note.startswith(_LEFT_OUT)]
+    return [note for note in counts.notes if note.startswith((_LEFT_OUT, PART_FILLED))]
 
 
 def note_missing(edges: Array, missing: Array, dated: bool, notes: list[str]) -> None:

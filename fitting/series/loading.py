@@ -10,9 +10,9 @@ import pandas as pd
 
 from abm.networks.links import counted
 from abm.support import limits
+from abm.support.arrays import Array
 from abm.support.errors import InputError, choice, warn
-from abm.support.files.cells import FAILED
-from abm.support.files.table import check_where
+from abm.support.files.table import check_where, word_key
 from abm.support.terms import term
 from fitting.series import posts as post_tables
 from fitting.series.columns import Columns, dated_headings, has_role, open_columns
@@ -20,12 +20,15 @@ from fitting.series.count_tables import bin_counts, from_slot_starts, on_grid
 from fitting.series.counts import Counts
 from fitting.series.gaps import GAPS
 from fitting.series.kinds import are_posts, count_column, has_texts
-from fitting.series.numbers import parse_numbers
+from fitting.series.numbers import check_not_shrunk, is_number, parse_numbers
 from fitting.series.options import Binning, Selection, Spelling
+from fitting.series.repeats import find_copies, id_columns
 from fitting.series.shapes import SeveralSeries, from_wide
 from fitting.series.slots import Grid, Slot, Window
 from fitting.series.time_column import TimeColumn, end_column, find_time_column
 from fitting.series.times import Times, parse_end, parse_moment, parse_times
+from fitting.series.undated import drop_undated
+from fitting.series.unfinished import is_mark, marked_rows, short_rows
 
 
 def load_series(
@@ -55,7 +58,7 @@ def load_series(
 
     Args:
         source: A file, a DataFrame, a pandas Series, or ``"example"`` for the built-in vaccine tweets.
-        column: The column of counts; among posts, a flag column that selects the topic.
+        column: The column of counts; among posts, a column to add up, or a flag that selects the topic.
         start, end: The window. Both count, and a date alone means that whole day.
         slot: Such as ``"6h"``, ``"1d"``, ``"1w"`` or ``"1mo"``; a number where the times are steps.
         cumulative: The column holds running totals.
@@ -63,8 +66,9 @@ def load_series(
         topic: Keep the posts with this flag column set, or with this keyword in their text.
         country, keep_bots: Keep one country's rows; keep the rows flagged as bots.
         roles: Names the ``time``, ``user``, ``followers``, ``bot``, ``country`` or ``text`` column.
-        add_repeats, day_first, timezone, decimal, encoding: Settle what a file leaves ambiguous.
-        sheet: A workbook's sheet, an archive's file, or a list in a JSON file.
+        add_repeats: Add up counts with the same time, and count a post as often as the file has it.
+        day_first, timezone, decimal, encoding: Settle what a file leaves ambiguous.
+        sheet: A workbook's sheet, an archive's file, a list in a JSON file, or one of several tables.
         where: Keeps the rows that have these values, such as ``{"country": "Italy"}``.
         day_zone: The zone whose midnight begins a day, such as ``"Asia/Tokyo"``; UTC by default.
         gaps: What a slot with no row means: ``"zero"`` or ``"missing"``. By default it is missing in a table of
@@ -146,8 +150,8 @@ def load_columns(source: Any, **options: Any) -> dict[str, Counts]:
 
 
 def _read(source: Any, spelling: Spelling, selection: Selection, binning: Binning) -> Counts:
-    table = open_columns(source, spelling.encoding, selection.sheet)
-    if dated_headings(table.cells) and "time" not in selection.roles:
+    table = open_columns(source, spelling.encoding, selection.sheet, selection.column)
+    if wide := bool(dated_headings(table.cells) and "time" not in selection.roles):
         table = from_wide(table, selection, binning.add_repeats)
         selection, binning = (
             replace(selection, where={}, column="count", roles={}),
@@ -157,16 +161,24 @@ def _read(source: Any, spelling: Spelling, selection: Selection, binning: Binnin
     column, topic = None if selection.column is None else table.find(selection.column), selection.topic
     if not (keep := post_tables.keep_rows(table, selection)).all():
         table.cells = table.cells[keep]
-    times, rolling = _times(table, spelling)
+    times, unfinished, rolling = _times(table, spelling)
+    unfinished |= marked_rows(table, times, column)
     grid = _grid(binning, spelling, times)
 
-    activity = None
-    if are_posts(table, times, column, topic, binning):
-        post_tables.note_repeats(table, times)
-        chosen = np.ones(len(table.cells), bool)
-        for word in filter(None, (column, topic)):
-            chosen &= post_tables.on_topic(table, word)
-        edges, values, activity = post_tables.bin_posts(table, times, chosen, grid, binning.gaps)
+    activity, of_copies = None, list[str]()
+    copies = None if binning.posts is False else find_copies(table, times, of_copies)
+    if are_posts(table, times, column, topic, binning, copies is not None):
+        weights = _weights(table, column, topic, spelling)
+        table.notes += [] if binning.add_repeats else of_copies
+        if (
+            copies is not None and not binning.add_repeats
+        ):  # a later copy may have more likes, or another flag
+            first = np.unique(copies, return_index=True)[1]
+            weights = pd.Series(weights).groupby(copies).max().to_numpy()
+            table.cells, times = table.cells.iloc[first], times.of_rows(first)
+        edges, values, activity = post_tables.bin_posts(
+            table, times, weights, grid, binning.gaps, spelling.decimal
+        )
         name = topic or column or "posts"
     else:
         if topic is not None:
@@ -174,11 +186,13 @@ def _read(source: Any, spelling: Spelling, selection: Selection, binning: Binnin
                 f"A topic selects posts, and this is read as a table of counts; leave out {term('topic')}, "
                 f"and name the counts with {term('column', ...)}."
             )
-        name = column or count_column(table)
-        numbers = parse_numbers(table.cells[name], table.delimiter, spelling.decimal, table.notes)
-        edges, values = bin_counts(
-            table, times, pd.Series(numbers, table.cells.index), grid, binning, rolling
-        )
+        name = column or count_column(table, times)
+        numbers = _numbers(table, name, spelling)
+        if binning.gaps == "zero" and not binning.cumulative and (wide or len(table.numeric()) > 1):
+            # Beside other series, one cannot leave out a row, and leaves its cell empty.
+            numbers = numbers.mask(empty := table.cells[name].isna() | (table.cells[name] == ""), 0)
+            table.notes += [f"Took {counted(int(empty.sum()), 'empty cell')} as zero."] * bool(empty.any())
+        edges, values = bin_counts(table, times, numbers, grid, binning, unfinished, rolling)
     if not np.nansum(values):
         raise InputError(
             f"The series {name!r} is all zero in this window; choose another column, topic or window."
@@ -186,12 +200,39 @@ def _read(source: Any, spelling: Spelling, selection: Selection, binning: Binnin
     return Counts(f"{name} in {table.name}", edges, values, times.dated, tuple(table.notes), activity)
 
 
+def _numbers(table: Columns, name: str, spelling: Spelling) -> pd.Series:
+    numbers = parse_numbers(table.cells[name], table.delimiter, spelling.decimal, table.notes)
+    if spelling.decimal is None:
+        check_not_shrunk(table.cells[name], numbers)
+    return pd.Series(numbers, table.cells.index)
+
+
+def _weights(table: Columns, column: str | None, topic: str | None, spelling: Spelling) -> Array:
+    """What each post adds to its slot: 1 or 0 by its topic, times its number in ``column``."""
+    weights = np.ones(len(table.cells)) * (True if topic is None else post_tables.on_topic(table, topic))
+    if column is None:
+        return weights
+    if post_tables.is_flag(table.cells[column]) or not table.mostly(column, is_number):
+        return np.asarray(weights * post_tables.flags(table.cells[column]))
+    amounts = _numbers(table, column, spelling)
+    table.notes.append(f"Added up {column!r} over the posts in each slot, by the time of the post.")
+    if (unknown := ~(amounts >= 0) & (weights > 0)).any():
+        table.notes.append(
+            f"Added nothing for {counted(int(unknown.sum()), 'post')} with no number there or a negative one, "
+            f"such as row {unknown.idxmax()}."
+        )
+    return np.asarray(weights * amounts.where(amounts >= 0, 0))
+
+
 def _arrange(table: Columns, spelling: Spelling, selection: Selection, binning: Binning) -> None:
     """Give the columns their roles, and leave the table with all rows that were asked for."""
     if table.load is None:
         table.keep_where(selection.where)
     table.assign_roles(selection.roles)
-    time = find_time_column(table, spelling)
+    counts = None
+    with suppress(InputError):  # it may appear in later rows
+        counts = None if selection.column is None else table.find(selection.column)
+    time = find_time_column(table, spelling, counts)
     if table.load is not None:
         asked = [
             str(each).casefold()
@@ -201,12 +242,15 @@ def _arrange(table: Columns, spelling: Spelling, selection: Selection, binning: 
         needed = _needed_columns(table, time, spelling, selection, binning)
         roles = [role for role in ("bot", "country", "user", "followers") if role not in table.roles]
         table.cells = table.load(
-            needed, lambda name: name.casefold() in asked or any(has_role(name, role) for role in roles)
+            needed,
+            lambda name: (
+                name.casefold() in asked or is_mark(name) or any(has_role(name, role) for role in roles)
+            ),
         )
         table.assign_roles({})
         table.keep_where(selection.where)
     _drop_notices(table, time)
-    _drop_failures(table, time)
+    drop_undated(table, time)
     time.install(table)
 
 
@@ -222,23 +266,17 @@ def _drop_notices(table: Columns, time: TimeColumn) -> None:
         table.cells = table.cells[~blank]
 
 
-def _drop_failures(table: Columns, time: TimeColumn) -> None:
-    failed = table.cells[list(time.columns)].isin(FAILED).any(axis=1)
-    if failed.any() and not failed.all():
-        table.notes.append(
-            f"Skipped {counted(int(failed.sum()), 'row')} with a spreadsheet's error for a time, "
-            f"such as row {failed.idxmax()}."
-        )
-        table.cells = table.cells[~failed]
-
-
 def _needed_columns(
     table: Columns, time: TimeColumn, spelling: Spelling, selection: Selection, binning: Binning
 ) -> list[str]:
     """Decided on the first rows. Posts need few of their many columns."""
-    repeats = "id" in table.roles and not table.cells[table.roles["id"]].is_unique
-    unused = ["id"] * (not repeats) + ["text"] * (selection.topic is None)
+    ids = id_columns(table)
+    repeats = bool(ids) and not any(table.cells[name].is_unique for name in ids)
+    unused = ["id"] + ["text"] * (selection.topic is None and not repeats)
     needed = [*time.columns, *(name for role, name in table.roles.items() if role not in unused)]
+    needed += [name for name in ids if word_key(name) != "idstr" or len(ids) == 1]
+    if "id" in table.roles and table.cells[table.roles["id"]].nunique() < len(table.cells) / 2:
+        needed += table.numeric()  # the rows may be snapshots
     for wanted in (selection.column, *selection.where):
         with suppress(InputError):  # it may appear in later rows
             needed += [] if wanted is None else [table.find(wanted)]
@@ -256,14 +294,15 @@ def _needed_columns(
     return list(dict.fromkeys(needed))
 
 
-def _times(table: Columns, spelling: Spelling) -> tuple[Times, bool]:
-    """Also whether they are those of a rolling window, whose first row covers only a part of its slot."""
+def _times(table: Columns, spelling: Spelling) -> tuple[Times, Array, bool]:
+    """Also the rows that cover only a part of their slot, and whether the first does, as in a rolling window."""
     times = parse_times(table.cells[table.roles["time"]], spelling, table.notes)
     if (end := end_column(table, table.roles["time"])) is not None:
         with suppress(InputError):
-            if (whole := from_slot_starts(times, parse_times(table.cells[end], spelling, []))) is not None:
-                return whole, True
-    return times, False
+            ends = parse_times(table.cells[end], spelling, [])
+            whole = from_slot_starts(times, ends)
+            return whole or times, short_rows(times, ends), whole is not None
+    return times, np.zeros(len(times.local), bool), False
 
 
 def _grid(binning: Binning, spelling: Spelling, times: Times) -> Grid:

@@ -13,6 +13,7 @@ from abm.support.terms import term
 
 MISSING = {"", "na", "n/a", "n.a.", "nan", "<na>", "nat", "null", "none", "-", "–", "—", "..", "?"}
 MISSING |= {each.lower() for each in FAILED}
+MISSING_AS_WRITTEN = {"NaN", "NaT", *FAILED, *MISSING, *map(str.upper, MISSING), *map(str.title, MISSING)}
 _NUMBER = re.compile(r"<?[-+]?([.,]?\d[\d.,]*)([eE][-+]?\d+)?%?")
 _FULL_WIDTH = str.maketrans("０１２３４５６７８９．，", "0123456789.,")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,]\d{2,3})*[.,]\d{3}")
@@ -50,6 +51,24 @@ def parse_numbers(column: pd.Series, delimiter: str, decimal: str | None, notes:
     return np.asarray(values)
 
 
+def check_not_shrunk(column: pd.Series, values: Array) -> None:
+    """A program that took 1.200 for a decimal saves it as 1.2, beside 950. No option can undo that."""
+    parts, whole = values[(values % 1 > 0)], values[(values % 1 == 0) & (values > 0)]
+    if (
+        len(parts) >= 2
+        and len(whole) >= 3
+        and 1 < parts.min() <= parts.max() < 1000
+        and max(100, 30 * np.median(parts)) < np.median(whole) <= whole.max() < 1000
+        and np.allclose(parts, parts.round(3), rtol=0, atol=1e-9)
+        and np.mean(np.abs(parts - parts.round(2)) > 1e-9) >= 0.5
+    ):
+        raise InputError(
+            f"The column {column.name!r} has {parts[0]:g} beside {np.median(whole):.0f}, as if a program had taken "
+            f"its thousands marks for decimal marks. Export it again with no marks, or use "
+            f"{term('decimal', ...)} if these are decimals."
+        )
+
+
 def _value(cell: str, decimal: str) -> float:
     """Infinite for a cell that is no number."""
     if not cell:
@@ -78,16 +97,16 @@ def _decimal_mark(name: str, cells: list[str], delimiter: str, notes: list[str])
     # Every mark has three digits after it, as both 1,234 and 1.234 may.
     mark, other = (",", ".") if "," in marked[0] else (".", ",")
     plain = [abs(_value(cell, ".")) for cell in cells if "." not in cell and "," not in cell]
-    if any(value >= 1000 for value in plain):
-        return mark
-    if mark == delimiter or _are_thousands([abs(_value(cell, mark)) for cell in marked], plain, marked):
+    decimals, alike = [abs(_value(cell, mark)) for cell in marked], all(mark in cell for cell in marked)
+    # Spanish and Polish write 9800 beside 12.500. Other large numbers with no mark speak for decimals.
+    unmarked = max(plain, default=0) >= (10_000 if min(decimals) >= 10 else 1000)
+    if alike and (mark == delimiter or (not unmarked and _are_thousands(decimals, plain, marked))):
         notes.append(
             f"Read {marked[0]} as {_value(marked[0], other):.0f}; {term('decimal', mark)} overrides that."
         )
         return other
-    if mark == "." and delimiter == "," and not any(plain):
-        return mark
-    if mark == "." and delimiter == "," and max(plain) < 10:
+    small = delimiter == "," and max(plain, default=0) < 10
+    if alike and mark == "." and (small or (unmarked and len(marked) < 3)):
         notes.append(f"Read {marked[0]} as a decimal; {term('decimal', other)} overrides that.")
         return mark
     raise InputError(

@@ -9,7 +9,7 @@ from abm.support.terms import term
 from fitting.series.activity import Activity
 from fitting.series.columns import Columns
 from fitting.series.counts import DAY, iso
-from fitting.series.gaps import note_missing
+from fitting.series.gaps import PART_FILLED, note_missing
 from fitting.series.numbers import MISSING, parse_numbers
 from fitting.series.options import Selection
 from fitting.series.slots import Grid, Slot, in_utc, on_clock, slot_of
@@ -17,7 +17,6 @@ from fitting.series.times import Times
 
 _YES = {"1", "1.0", "true", "t", "yes", "y", "x", "wahr", "vrai", "bot"}
 _NO = {"0", "0.0", "false", "f", "no", "n", "falsch", "faux", "human", *MISSING}
-_LADDER = (1, 60, 600, 3600, 6 * 3600, DAY, 7 * DAY)
 
 
 def _words(column: pd.Series) -> pd.Series:
@@ -28,11 +27,11 @@ def is_flag(column: pd.Series) -> bool:
     return all(_words(part).isin(_YES | _NO).all() for part in (column[:100], column))
 
 
-def _flags(column: pd.Series) -> Array:
+def flags(column: pd.Series) -> Array:
     if not (known := _words(column).isin(_YES | _NO)).all():
         raise InputError(
-            f"Row {known.idxmin()} has {str(column[~known].iloc[0])[:60]!r} in the column {column.name!r}; in a table "
-            f"of posts that must be a flag, 1 or 0. If the rows are counts, use {term('posts', False)}."
+            f"Row {known.idxmin()} has {str(column[~known].iloc[0])[:60]!r} in the column {column.name!r}; that must "
+            "be a flag, 1 or 0. Mend it, or choose another column."
         )
     return np.asarray(_words(column).isin(_YES))
 
@@ -49,7 +48,7 @@ def keep_rows(columns: Columns, selection: Selection) -> Array:
     """The wider discussion: people, in the chosen country."""
     keep = np.ones(len(columns.cells), bool)
     if "bot" in columns.roles and not selection.keep_bots:
-        keep = ~_flags(columns.cells[columns.roles["bot"]])
+        keep = ~flags(columns.cells[columns.roles["bot"]])
         columns.notes.append(f"Dropped {(~keep).sum():,} rows by bots.")
     if (country := selection.country) is not None:
         places = _needed(columns, "country", "Keeping one country")
@@ -67,57 +66,44 @@ def keep_rows(columns: Columns, selection: Selection) -> Array:
     return keep
 
 
-def note_repeats(columns: Columns, times: Times) -> None:
-    """Pages of an API overlap. An id that many rows share is no post's own, and dates alone prove too little."""
-    ids = columns.cells.get(columns.roles.get("id"))
-    if ids is None or ids.nunique() < len(ids) / 2 or not (times.local % 3600).any():
-        return
-    if again := int((columns.cells.duplicated() & (ids != "")).sum()):
-        columns.notes.append(f"{again:,} posts repeat an earlier one, id included, and are counted again.")
-
-
 def on_topic(columns: Columns, topic: str) -> Array:
     """By the flag column of that name, or else by finding the keyword in the text, in any case."""
     if flagged := [name for name in columns.cells if name.casefold() == topic.casefold()]:
-        return _flags(columns.cells[flagged[0]])
+        return flags(columns.cells[flagged[0]])
     text = _needed(columns, "text", f"There is no flag column {topic!r}, and a keyword")
     return np.asarray(_words(text).str.contains(_words(pd.Series([topic]))[0], regex=False))
 
 
 def bin_posts(
-    columns: Columns, times: Times, chosen: Array, grid: Grid, gaps: str | None
+    columns: Columns, times: Times, weights: Array, grid: Grid, gaps: str | None, decimal: str | None
 ) -> tuple[Array, Array, Activity | None]:
-    """The slots' edges, the ``chosen`` posts in each, and the activity of all posts in the window."""
+    """The slots' edges, the sum of the posts' ``weights`` in each, and the activity of all posts in the window."""
     (window, slot, zone), when, dated, notes = grid, times.universal, times.dated, columns.notes
     if dated and not (times.local % DAY).any():  # dates alone stay the dates that they are
         when, zone = times.local, None
     if slot is None:
         span = min(window.last, when.max()) - max(window.first, when.min())
         resolution = np.diff(np.unique(when)).min(initial=np.inf if np.ptp(when) else 1)
-        fitting = [size for size in _LADDER if size >= resolution and span / size <= 500]
-        slot = Slot(min(fitting, default=7 * DAY) if dated else max(1, round(span / 300)))
+        slot = Slot.suited(span, resolution, dated)
         notes.append(f"Counted posts in slots of {slot.describe(dated)}; {term('slot', ...)} changes that.")
     if zone is not None:
         when = on_clock(when, slot, zone, notes)
     elif (when != times.local).any():
         notes.append(in_utc(slot))
     inside = window.holds(when, columns.name, dated, notes, DAY if dated else 1)
-    first, last = max(window.first, when.min()), min(window.last, when.max())
-    origin = slot.origin(first, dated)
-    if np.isfinite(window.first) and not slot.monthly:
-        origin = first - (first - window.first) % slot.length
-    edges = slot.edges(origin, last, dated)
+    edges = slot.edges(grid.origin(slot, when.min(), dated), min(window.last, when.max()), dated)
     slots = slot_of(when[inside], edges)
-    counts = np.bincount(slots, chosen[inside], len(edges) - 1)
+    counts = np.bincount(slots, weights[inside], len(edges) - 1)
+    _mind_the_ends(counts, edges, when, inside, dated, notes)
     if gaps == "missing":
         counts[empty := np.bincount(slots, minlength=len(counts)) == 0] = np.nan
         note_missing(edges, empty, dated, notes)
     if not (zone and slot.is_whole_days):
-        _blank_doubtful(counts, edges, when, times, chosen, notes)
+        _blank_doubtful(counts, edges, when, times, weights != 0, notes)
     if not {"user", "followers"} <= columns.roles.keys():
         return edges, counts, None
     users, followers = (columns.cells[columns.roles[role]][inside] for role in ("user", "followers"))
-    sizes = parse_numbers(followers, columns.delimiter, None, notes)
+    sizes = parse_numbers(followers, columns.delimiter, decimal, notes)
     known = (sizes >= 0) & np.asarray(users != "")
     if not known.all():
         notes.append(f"Left {(~known).sum():,} posts with no user or follower count out of the activity.")
@@ -125,6 +111,24 @@ def bin_posts(
         Activity.of(users.to_numpy()[known], sizes[known], slots[known], len(counts)) if known.any() else None
     )
     return edges, counts, activity
+
+
+def _mind_the_ends(
+    counts: Array, edges: Array, when: Array, inside: Array, dated: bool, notes: list[str]
+) -> None:
+    """A slot that the window cuts short is missing. Where the posts only stop early, they may truly have ended."""
+    cut = np.unique(slot_of(when[~inside & (when >= edges[0]) & (when < edges[-1])], edges))
+    if 0 < len(cut) < len(counts):
+        counts[cut] = np.nan
+        starts = " and from ".join(iso(edges[i], dated) for i in cut)
+        notes.append(f"The window covers only a part of the slot from {starts}, so its count is missing.")
+    if len(counts) > 2 and (last := when.max()) < edges[-1] and not np.isnan(counts[-1]):
+        before = when[(when >= edges[-3]) & (when < edges[-2])] - edges[-3]
+        if (before > last - edges[-2]).sum() >= max(20, len(before) / 5) and counts[-1] < counts[-2]:
+            notes.append(
+                f"{PART_FILLED}: the posts stop at {iso(last, dated)}. If they were only collected until then, "
+                f"leave that slot out with {term('end', iso(edges[-2] - 1, dated))}."
+            )
 
 
 def _blank_doubtful(

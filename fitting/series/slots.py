@@ -10,7 +10,7 @@ from abm.support import limits
 from abm.support.arrays import Array
 from abm.support.errors import InputError
 from abm.support.terms import term
-from fitting.series.counts import DAY, iso
+from fitting.series.counts import DAY, EARLIEST, LATEST, iso
 from fitting.series.zones import offsets_at
 
 _UNITS = {
@@ -20,6 +20,7 @@ _UNITS = {
     "d|days?": DAY,
     "w|weeks?": 7 * DAY,
 }
+_LADDER = (1, 60, 600, 3600, 6 * 3600, DAY, 7 * DAY)
 _MONTHS = {"mo|months?": 1, "q|quarters?": 3, "y|years?": 12}
 
 
@@ -43,6 +44,8 @@ class Slot:
         for units in (_UNITS, _MONTHS) if amount and dated else ():
             for names, size in units.items():
                 if re.fullmatch(names, unit) and (amount * size) % 1 == 0:
+                    if amount * size * (31 * DAY if units is _MONTHS else 1) > LATEST - EARLIEST:
+                        raise InputError(f"{term('slot')} is {text!r}, longer than the calendar; shorten it.")
                     return cls(amount * size, units is _MONTHS)
         wanted = (
             "a length such as 30min, 6h, 1d, 1w or 1mo"
@@ -70,6 +73,12 @@ class Slot:
         if not even and sparse and not (gaps % (60 if dated else 1)).any():
             return cls(float(np.gcd.reduce(gaps.astype("int64"))))
         return cls(float(f"{gaps.min():.9g}")) if even else None
+
+    @classmethod
+    def suited(cls, span: float, shortest: float, dated: bool) -> "Slot":
+        """A round length that cuts the span into at most 500 slots, for times that bring none of their own."""
+        fitting = [size for size in _LADDER if size >= shortest and span / size <= 500]
+        return cls(min(fitting, default=7 * DAY) if dated else max(1, round(span / 300)))
 
     @property
     def is_whole_days(self) -> bool:
@@ -102,9 +111,15 @@ class Slot:
         )
         limits.check_limit("slots", count, limits.SLOTS, cure)
         steps = np.arange(count + 1) * self.length
-        return (
+        edges = (
             _month_start(_month(ends[0]) + steps.astype(int)) if self.monthly else (origin + steps).round(9)
         )
+        if dated and edges[-1] > LATEST:
+            raise InputError(
+                f"The slot that holds {iso(last)} ends after the year 9999, where the calendar ends; mend that "
+                f"time, or shorten {term('slot')}."
+            )
+        return edges
 
 
 def slot_of(times: Array, edges: Array) -> Array:
@@ -143,6 +158,13 @@ class Grid(NamedTuple):
     window: Window
     slot: Slot | None
     zone: str | None = None
+
+    def origin(self, slot: Slot, earliest: float, dated: bool) -> float:
+        """Where the first slot begins, for times that lie on no grid of their own."""
+        first = max(self.window.first, earliest)
+        if np.isfinite(self.window.first) and not slot.monthly:
+            return first - (first - self.window.first) % slot.length
+        return slot.origin(first, dated)
 
 
 def _month(seconds: Array) -> Array:

@@ -21,6 +21,7 @@ from fitting.series.options import Spelling
 from fitting.series.times import is_clock, is_date, numbers_as_dates, parse_times
 
 _STEP = " step"
+_SECOND_COPY = re.compile(r" \(\d+\)$|\.\d$")  # what we, and pandas, add to a heading that repeats
 _TIMELIKE = re.compile(r"(?i)time|date|creat|publish|posted|epoch|unix|utc|start|(^|[\W_])(at|on|ts|end)$")
 _OF_THE_POST = re.compile(
     r"(tweet|post|status)?(created|published|posted|sent)(at|on|time|date)?(utc)?|(pub|post|tweet)(date|time)|timestampms"
@@ -56,7 +57,8 @@ class TimeColumn(NamedTuple):
         table.roles["time"] = (*self.parts, _STEP)[0]
 
 
-def find_time_column(table: Columns, spelling: Spelling) -> TimeColumn:
+def find_time_column(table: Columns, spelling: Spelling, counts: str | None = None) -> TimeColumn:
+    """Where two tables stand side by side, the times are those that go with the column of ``counts``."""
     if "time" in table.roles:
         return TimeColumn((table.roles["time"],))
     lower = {name.lower(): name for name in table.cells}
@@ -73,7 +75,7 @@ def find_time_column(table: Columns, spelling: Spelling) -> TimeColumn:
     named = table.named("time")
     timelike = [name for name in coded if name in named or _TIMELIKE.search(name)]
     if found := texts + timelike or ([] if named else coded) or named:
-        return _with_clock(table, TimeColumn((_choose(table, found, texts, spelling),)))
+        return _with_clock(table, TimeColumn((_choose(table, found, texts, spelling, counts),)))
     first = table.cells.columns[0]
     if first in numbers and len(table.cells.columns) > 1:
         gaps = np.diff(np.sort(_numbers(table.cells[first])))
@@ -128,8 +130,18 @@ def _with_clock(table: Columns, dates: TimeColumn) -> TimeColumn:
     return dates._replace(clock=clocks[0])
 
 
-def _choose(table: Columns, found: list[str], texts: list[str], spelling: Spelling) -> str:
-    rows, own = table.cells[:: len(table.cells) // 2000 + 1], table.own_names()
+def _choose(
+    table: Columns, found: list[str], texts: list[str], spelling: Spelling, counts: str | None
+) -> str:
+    rows = table.cells
+    if (
+        counts is not None
+        and len(found) > 1
+        and (filled := rows[counts].notna() & (rows[counts] != "")).any()
+    ):
+        rows = rows[filled]
+    rows = rows[:: len(rows) // 2000 + 1]
+    own = {name: _SECOND_COPY.sub("", each) for name, each in table.own_names().items()}
     if len(found) == 1:
         if _OF_THE_AUTHOR.search(found[0]) and _follows_the_user(table, rows, found[0]):
             raise InputError(
@@ -161,6 +173,10 @@ def _choose(table: Columns, found: list[str], texts: list[str], spelling: Spelli
     best = [name for name in ranks if ranks[name] == min(ranks.values())]
     if set(best).isdisjoint(texts):  # a date in words is not overruled by a number's heading alone
         best = [name for name in ranks if name in texts and ranks[name] < 3] + best
+    if counts is not None and len(best) > 1 and len({own[name] for name in best}) == 1:
+        place = list(table.cells).index
+        if place(best[0]) < min(place(name) for name in table.numeric() or [counts]):
+            best = [name for name in best if place(name) < place(counts)][-1:] or best
     if not all(_is_same_event(readings.get(best[0]), readings.get(name)) for name in best[1:]):
         shown = [f"\n  from {rows[name].iloc[0]}: {term('roles', {'time': name})}" for name in best[:6]]
         raise InputError(

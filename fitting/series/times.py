@@ -11,7 +11,7 @@ from abm.support.arrays import Array
 from abm.support.errors import InputError
 from abm.support.files.text import STRAY
 from abm.support.terms import term
-from fitting.series.counts import DAY, iso
+from fitting.series.counts import DAY, EARLIEST, LATEST, iso
 from fitting.series.dates import day_number, parse_days
 from fitting.series.options import Spelling
 from fitting.series.zones import offsets_at, place_in_zone
@@ -40,6 +40,7 @@ _NAMED_ZONE = re.compile(
 _MINUTES = re.compile(r"(?<=\d):([0-5]\d)(?::([0-5]\d(?:\.\d+)?)(?![\d,]))?(?![\d:])")
 _SHORT_CLOCK = re.compile(r"(?<=\d)T(\d\d)(\d\d)?(\d\d)?(?=$|Z|[-+])")
 _COMPACT = {6: "%Y%m", 8: "%Y%m%d", 10: "%Y%m%d%H", 12: "%Y%m%d%H%M", 14: "%Y%m%d%H%M%S"}
+_BEYOND = "lies at or beyond the ends of the calendar, the years 1 and 9999"
 _NUMERIC = re.compile(r"-?\d+([.,]\d+)?(e[-+]?\d+)?", re.IGNORECASE)
 
 
@@ -65,6 +66,10 @@ class Times:
     @property
     def universal(self) -> Array:
         return self.local if self.offset is None else self.local - self.offset
+
+    def of_rows(self, rows: Array) -> "Times":
+        offset, doubt = (None if each is None else each[rows] for each in (self.offset, self.doubt))
+        return Times(self.local[rows], offset, self.dated, doubt)
 
 
 class _Parts(NamedTuple):
@@ -96,7 +101,7 @@ def numbers_as_dates(values: Array, name: str = "") -> Times | None:
         if not parsed.isna().any():
             return Times(np.asarray(parsed.as_unit("s").astype("int64"), float))
     for per_second in (1, 1e3, 1e6):
-        if 3e8 <= np.median(values) / per_second <= 4.2e9 and low >= 0 and high / per_second < 3e11:
+        if 3e8 <= np.median(values) / per_second <= 4.2e9 and low >= 0 and high / per_second <= LATEST:
             return Times(values / per_second, np.zeros(len(values)))
     if re.search(r"(?i)dat|time|day|week|month|created", name) and 30_000 < low <= high < 60_000:
         return Times(np.round((values - 25569) * DAY))
@@ -117,11 +122,15 @@ def parse_times(column: pd.Series, spelling: Spelling, notes: list[str]) -> Time
     if numeric.mean() <= 0.5:
         local, offset, names = (each[codes] for each in _read_texts(list(found), spelling, notes))
         _refuse(column, np.isnan(local))
+        if spelling.timezone is not None or offset.any(where=~np.isnan(offset)):  # a zone moves them by hours
+            _refuse(column, (local < EARLIEST + DAY) | (local > LATEST - DAY), _BEYOND)
         return _zoned(str(column.name), Times(local, offset), names, spelling, notes)
     _refuse(column, ~numeric[codes])
     values = np.array([float(cell.replace(",", ".")) for cell in found])
-    _refuse(column, ~np.isfinite(values)[codes])
+    _refuse(column, ~(np.abs(values) < 9e18)[codes], _BEYOND)
     times = numbers_as_dates(values, str(column.name))
+    if times is None:
+        _refuse(column, _strays(values, str(column.name))[codes], "is far from the other times, or no date")
     if spelling.timezone is not None and (times is None or times.offset is not None):
         kind = (
             "steps"
@@ -139,6 +148,14 @@ def parse_times(column: pd.Series, spelling: Spelling, notes: list[str]) -> Time
         )
     unknown = Times(times.local[codes], np.full(len(codes), np.nan))
     return _zoned(str(column.name), unknown, np.full(len(codes), "", object), spelling, notes)
+
+
+def _strays(values: Array, name: str) -> Array:
+    """The few numbers that keep the others from being dates, such as milliseconds among seconds."""
+    usual = np.sort(values)[(len(values) - 1) // 2]
+    far = np.asarray((values < usual / 10) | (values > usual * 10))
+    dates = usual > 30_000 and far.any() and numbers_as_dates(values[~far], name) is not None
+    return far & bool(dates and np.ptp(values[~far]) < usual / 2)
 
 
 def _with_weeks(cells: list[str], name: str, notes: list[str]) -> list[str]:
@@ -253,10 +270,10 @@ def _split(cell: str) -> _Parts:
     return _Parts(rest, time if time <= DAY and int(minutes) < 60 else np.nan, offset, zone or "")
 
 
-def _refuse(column: pd.Series, bad: Array) -> None:
+def _refuse(column: pd.Series, bad: Array, fault: str = "is not a time like the others") -> None:
     if bad.any():
         row = int(bad.argmax())
         raise NotATime(
             f"Row {column.index[row]} has {str(column.iloc[row]).replace(STRAY, '?')[:60]!r} in the column "
-            f"{column.name!r}, which is not a time like the others."
+            f"{column.name!r}, which {fault}."
         )

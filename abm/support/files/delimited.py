@@ -168,7 +168,13 @@ def _without_headings(table: Table, body: pd.DataFrame) -> pd.DataFrame:
     ):
         first, *numbers = (cell.strip() for cell in body.iloc[row])
         named = _TOTAL.fullmatch(first) if row == 0 else not first
-        if named and any(numbers) and all(map(layout.looks_numeric, filter(None, numbers))):
+        dated = any(re.match(r"\d+([-/])\d+\1\d|\d\d?\.\d\d?\.\d{4}", cell) for cell in numbers)
+        if (
+            named
+            and (row == 0 or not dated)
+            and any(numbers)
+            and all(map(layout.looks_numeric, filter(None, numbers)))
+        ):
             table.notes.append(f"Skipped the total in line {body.index[row]}.")
             body = body.drop(body.index[row])
     return body

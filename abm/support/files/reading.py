@@ -1,5 +1,7 @@
 """The one way from a file to a table."""
 
+from collections.abc import Callable
+
 from abm.support.files.delimited import parse_table
 from abm.support.files.documents import Documents, is_json
 from abm.support.files.parquet import is_parquet, parquet_table
@@ -10,8 +12,8 @@ from abm.support.files.text import read_text
 from abm.support.files.workbooks import choose_sheet, is_workbook, read_sheets
 
 
-def read_table(source: Source, usual: tuple[str, ...] = ()) -> Table:
-    """``usual`` are the titles of a workbook's sheet that is likely to be meant."""
+def read_table(source: Source, usual: tuple[str, ...] = (), cut: Callable[[str], str] = str) -> Table:
+    """``usual`` are the titles of a workbook's sheet that is likely to be meant. ``cut`` picks a part of a text."""
     if is_workbook(source):
         sheets = read_sheets(source)
         table = parse_table(source.name, sheets[choose_sheet(source, sheets, usual)], source.notes)
@@ -20,6 +22,6 @@ def read_table(source: Source, usual: tuple[str, ...] = ()) -> Table:
     elif is_json(source):
         table = json_table(source, Documents(source))
     else:
-        table = parse_table(source.name, read_text(source), source.notes)
+        table = parse_table(source.name, cut(read_text(source)), source.notes)
     source.check_part_taken()
     return table

@@ -13,7 +13,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from abm import InputError
-from fitting import load_series
 from tests.damage import damaged
 from tests.writers import PACKINGS
 
@@ -143,15 +142,6 @@ def written(form, seed):
 
 
 FORMS = [*(f"counts {name}" for name in COUNTS), *(f"posts {name}" for name in POSTS)]
-
-
-@pytest.fixture
-def read(tmp_path):
-    def read(content, **options):
-        (tmp_path / "export").write_bytes(content.encode() if isinstance(content, str) else content)
-        return load_series(tmp_path / "export", **options)
-
-    return read
 
 
 @pytest.mark.parametrize("form", FORMS)

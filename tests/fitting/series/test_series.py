@@ -16,7 +16,8 @@ WINDOW = {"start": "2021-02-09", "end": "2021-04-12"}
 REAL = [
     ("vaccine_tweets_hourly", {"column": "italian", "slot": "6h", **WINDOW}, 252, 2_911_051),
     ("vaccine_brands_daily", {"column": "AstraZeneca", **WINDOW}, 63, 5933),
-    ("emilia_earthquakes_tweets", {"slot": "1d"}, 35, 7404),
+    ("emilia_earthquakes_tweets", {"slot": "1d"}, 35, 7396),  # 8 tweets are listed twice
+    ("emilia_earthquakes_tweets", {"slot": "1d", "add_repeats": True}, 35, 7404),
     ("hurricanes_news", {"column": "Harvey"}, 38, 21_560),
     ("trends_monthly_en", {"column": "black lives matter"}, 111, 388.5),
     ("trends_daily_fr", {}, 88, 2345.5),
@@ -28,16 +29,6 @@ TIME_FORMS = [
     "%d/%m/%Y %H:%M", "%m/%d/%y %I:%M %p", "%d %B %Y %H:%M", "%b %d, %Y %H:%M", "%Y%m%d%H", "%Y%m%dT%H%M%SZ",
     "%a, %d %b %Y %H:%M:%S GMT", "seconds", "milliseconds", "zone",
 ]  # fmt: skip
-
-
-@pytest.fixture
-def read(tmp_path):
-    def read(content, **options):
-        path = tmp_path / "my données.CSV"
-        path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return load_series(path, **options)
-
-    return read
 
 
 def pairs(counts):

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from awarenet import InputError, load_series
+from awarenet import InputError
 
 COUNTS = np.random.default_rng(0).integers(5, 60, 40).tolist()
 DAYS, WEEKS, HOURS = (pd.date_range("2020-10-05", periods=40, freq=each) for each in ("D", "7D", "h"))
@@ -21,15 +21,6 @@ def table(head, times, top="", end=""):
 
 def records(make, times=POSTS):
     return "".join(json.dumps(make(i, time)) + "\n" for i, time in enumerate(times.strftime("%FT%TZ")))
-
-
-@pytest.fixture
-def read(tmp_path):
-    def read(content, **options):
-        (tmp_path / "series").write_text(content, "utf-8")
-        return load_series(tmp_path / "series", **options)
-
-    return read
 
 
 SWAPPED = [day.strftime("%Y-%d-%m" if day.day <= 12 else "%d/%m/%Y") for day in DAYS]
@@ -77,11 +68,6 @@ def test_the_series_comes_back(read, name):
     counts = read(content, slot="1d" if '"text"' in content else None)
     assert counts.values.tolist() == COUNTS
     assert counts.edges[:-1].tolist() == [time.timestamp() for time in times]
-
-
-def test_overlapping_pages_are_noted(read):
-    assert not read(TWEETS, slot="1d").notes
-    assert "50 posts repeat" in read(TWEETS + "".join(TWEETS.splitlines(True)[:50]), slot="1d").notes[0]
 
 
 def test_yearly_dates_with_short_years_stay_yearly(read):

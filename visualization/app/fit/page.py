@@ -16,7 +16,7 @@ from abm.support.threads import Progress
 from fitting.results.fitted import Fit
 from fitting.results.forecast import Forecast, backtest_table, sentences, verdict
 from fitting.results.storage import fit_json
-from fitting.results.summary import ONSETS, headline, trigger_table
+from fitting.results.summary import headline, table_notes, trigger_table
 from fitting.run import fit, forecast
 from fitting.series.columns import open_columns
 from fitting.series.counts import Counts, iso
@@ -66,7 +66,9 @@ class _Reading(NamedTuple):
 def _read(source: Any, values: dict[str, str]) -> _Reading:
     options, columns = SERIES.arguments(values), []
     with suppress(InputError):  # reading the series shows the same refusal
-        columns = list(open_columns(source, options.get("encoding"), options.get("sheet")).cells)
+        columns = list(
+            open_columns(source, options.get("encoding"), options.get("sheet"), options.get("column")).cells
+        )
     try:
         with speaking(SERIES.vocabulary):
             counts = load_series(source, **options)
@@ -206,7 +208,7 @@ def FitPage() -> None:
 
 def _Findings(result: Fit | Forecast) -> None:
     if isinstance(result, Fit):
-        first, more = headline(result), [ONSETS] * bool(result.model == "bursts" and result.triggers)
+        first, more = headline(result), table_notes(result)
         table = trigger_table(result)
     else:
         first, *more = sentences(result)

@@ -1,0 +1,117 @@
+"""Rows that tell of the same post: copies, as where two downloads overlap, and snapshots of its totals."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from abm.networks.links import counted
+from abm.support.arrays import Array
+from abm.support.errors import InputError
+from abm.support.files.table import word_key
+from abm.support.terms import term, terms
+from fitting.series.columns import Columns
+from fitting.series.numbers import MISSING_AS_WRITTEN
+from fitting.series.times import Times
+
+_OF_A_POST = re.compile(r"(tweet|post|status|message|comment|submission|toot|video|article)id(str)?")
+_OF_ANYTHING = re.compile(r"id(str)?|gu?uid|(post|tweet)?(ur[il]|(perma)?link)")
+_MOST = 0.8
+
+
+def id_columns(table: Columns) -> list[str]:
+    """The columns that may tell one post from another. A link serves only where there is no id."""
+    keys = {name: word_key(own) for name, own in table.own_names().items()}
+    named = [name for name, key in keys.items() if _OF_A_POST.fullmatch(key) or _OF_ANYTHING.fullmatch(key)]
+    given = [table.roles["id"]] if table.roles.get("id") in table.cells else []
+    return list(dict.fromkeys(given + [name for name in named if "id" in keys[name]])) or named[:1]
+
+
+def find_copies(table: Columns, times: Times, notes: list[str]) -> Array | None:
+    """A number for each row, which the copies of one post share. None if there are no copies."""
+    doubts = []
+    for name in id_columns(table):
+        if table.cells[name].is_unique:
+            continue
+        ids = _codes(table.cells[name])
+        rows = pd.DataFrame({"id": ids, "time": times.universal})
+        if not (again := rows.duplicated("id", keep=False).to_numpy()).any():
+            continue
+        for role in ("user", "text"):
+            if table.roles.get(role) in table.cells:
+                rows[role] = pd.factorize(table.cells[table.roles[role]])[0]
+        if _names_posts(name, rows[again], times):
+            post = ["id", "time", *(["user"] if "user" in rows else [])]
+            copies = rows.groupby(post, sort=False).ngroup().to_numpy()
+            notes.append(
+                f"{len(copies) - copies.max() - 1:,} posts repeat the {name!r} and the time of an earlier one, and "
+                f"are counted once; {term('add_repeats', True)} counts every row."
+            )
+            return np.asarray(copies)
+        if (repeats := int(rows.duplicated("id").sum())) <= len(rows) / 2 and "id" in word_key(name):
+            doubts.append(
+                f"{name!r} is repeated in {counted(repeats, 'row')}, but does not seem to name single posts, "
+                "so every row counts."
+            )
+    notes += doubts[:1]
+    return None
+
+
+def _codes(ids: pd.Series) -> Array:
+    """A row with no id gets one of its own. So does one whose id a spreadsheet has rounded to 1.23457E+18."""
+    codes, found = pd.factorize(ids)
+    (shared,) = np.nonzero(np.bincount(codes[codes >= 0]) > 1)
+    texts = found[shared].astype(str)
+    useless = shared[texts.isin(MISSING_AS_WRITTEN) | texts.str.fullmatch(r"\d[.,]\d{1,8}[eE]\+\d+")]
+    return np.where((codes < 0) | np.isin(codes, useless), -1 - np.arange(len(codes)), codes)
+
+
+def _names_posts(name: str, repeated: pd.DataFrame, times: Times) -> bool:
+    """A post's id comes back with the same time, user and text. That of a user or a topic comes back with others."""
+    groups, precise = repeated.groupby("id"), bool((times.local % 60).any())
+    agree = groups.nunique() == 1
+    by_name = _OF_A_POST.search(word_key(name)) is not None
+    if precise and (by_name or len(agree) >= 5):  # the text may have been edited or cut short
+        agree = agree.drop(columns="text", errors="ignore")
+    if agree.all(axis=1).mean() < _MOST:
+        return False
+    if precise or ("text" in repeated and repeated["text"].nunique() > len(agree) / 2):
+        return True
+    # Two posts of one user may well share a date, and all posts on one topic may.
+    return bool(groups.size().median() <= 3 and (by_name or len(agree) >= 5))
+
+
+def growing_totals(table: Columns, times: Times) -> list[str]:
+    """If the rows are snapshots of posts, the columns with their totals so far, such as likes."""
+    key = table.roles.get("id")
+    if key not in table.cells or table.cells[key][:2000].is_unique or not (names := table.numeric()):
+        return []
+    order = np.argsort(times.universal[:5000], kind="stable")
+    rows = table.cells.iloc[order].assign(**{table.roles["time"]: times.universal[order]})
+    rows = rows.drop_duplicates([key, table.roles["time"]])
+    posts, text = rows.groupby(key), table.roles.get("text")
+    if len(rows) - posts.ngroups < max(4, len(rows) / 2):
+        return []
+    if text in rows and (posts[text].nunique() > 1).mean() > 1 - _MOST:
+        return []
+
+    def grows(name: str) -> bool:
+        totals = pd.to_numeric(rows[name].astype(str).str.replace(r"[,\s]", "", regex=True), errors="coerce")
+        steps = totals.groupby(rows[key]).diff().dropna()
+        rises, numbering = (steps > 0).sum(), totals.is_unique and np.ptp(totals) < 1.1 * len(table.cells)
+        return bool(rises >= max(4, len(steps) / 4, 10 * (steps < 0).sum()) and not numbering)
+
+    clerical = re.compile(r"(?i)step|index|rank|(^|[\W_])id|(?-i:I[Dd])|time|date|statuses|friends|following")
+    return [name for name in names if not clerical.search(name) and grows(name)]
+
+
+def refuse_snapshots(table: Columns, totals: list[str]) -> InputError:
+    key = table.roles["id"]
+    cure = terms(column=totals[0], cumulative=True)
+    if table.cells[key].nunique() > 1:
+        cure = terms(where={key: str(table.cells[key].iloc[0])}, column=totals[0], cumulative=True)
+    return InputError(
+        f"The rows of {table.name} seem to be snapshots: the same {key!r} comes back with growing totals under "
+        f"{table.choices(totals)}. Use {cure} for the growth in each "
+        f"slot, or {term('posts', True)} if each row is one post."
+    )
