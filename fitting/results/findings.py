@@ -22,6 +22,8 @@ class Trigger:
     Attributes:
         low, high: The 90% interval of the onset.
         share: The share of all posts that would vanish without it.
+        share_low, share_high: The 90% interval of ``share``. Where they are None, the share is undetermined:
+            ``share`` then describes the fitted curve, and says little about the world.
         fade: The time in which its strength first falls by a factor e, in the series' unit.
         tail: The exponent of the power law by which it fades; None for an exponential.
         lead: The time in which it builds up by a factor e before the onset; None if it does not.
@@ -41,6 +43,8 @@ class Trigger:
     share_after: float | None = None
     anticipated: bool = False
     evidence: float | None = None
+    share_low: float | None = None
+    share_high: float | None = None
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

@@ -17,7 +17,7 @@ from fitting.series.activity import Activity
 from fitting.series.counts import Counts
 from fitting.swarms.settings import Schedule, Swarm
 
-FORMAT_VERSION = 2  # version 1 lacks the later fields of a trigger, which take their defaults
+FORMAT_VERSION = 3  # versions 1 and 2 lack the later fields of a trigger, which take their defaults
 _FINDINGS = (
     "model",
     "cost",
@@ -50,7 +50,7 @@ def read_fit(path: str | os.PathLike[str]) -> Findings:
     try:
         saved = json.loads(text)
         version = saved["format_version"] if saved["format"] == "awarenet-fit" else None
-        if version in (1, FORMAT_VERSION):
+        if version in range(1, FORMAT_VERSION + 1):
             return _restored(saved)
     except (ValueError, KeyError, TypeError, AttributeError, RecursionError) as error:
         raise InputError(

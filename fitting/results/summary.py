@@ -12,7 +12,6 @@ from fitting.series.counts import DAY, Counts
 
 _MOST_ROWS = 15  # of triggers in the summary
 STRONG = 10  # a gap in the score
-ONSETS = "An onset is that of attention, which may lag the event."
 _HOUR = 1 / 24
 
 
@@ -56,6 +55,23 @@ def onset_text(fit: Findings, trigger: Trigger) -> str:
 
 def percent(share: float) -> str:
     return f"{share:.0%}" if share >= 0.03 else f"{share:.1%}"
+
+
+def is_share_undetermined(fit: Findings, trigger: Trigger) -> bool:
+    """A fit that was saved in format 1 or 2 has no intervals, and so cannot tell."""
+    return trigger.share is None or (trigger.share_low is None and "share_intervals" in fit.settings)
+
+
+def share_text(fit: Findings, trigger: Trigger) -> str:
+    """With its interval, which is rounded outward."""
+    if trigger.share is None or is_share_undetermined(fit, trigger):
+        return "undetermined"
+    if trigger.share_low is None or trigger.share_high is None:
+        return f"{percent(trigger.share)} (no interval saved)"
+    digits = 0 if trigger.share >= 0.03 else 1
+    steps = 100 * 10**digits
+    low, high = math.floor(trigger.share_low * steps) / steps, math.ceil(trigger.share_high * steps) / steps
+    return f"{trigger.share:.{digits}%} ({low:.{digits}%} to {high:.{digits}%})"
 
 
 def duration(length: float, counts: Counts) -> str:
@@ -111,12 +127,14 @@ def trigger_table(fit: Findings) -> pd.DataFrame:
         cells = {
             "onset": onset_text(fit, trigger),
             "90% interval": interval_text(fit, trigger),
-            "share of posts": "undetermined" if trigger.share is None else percent(trigger.share),
+            "share of posts": share_text(fit, trigger),
             "fade time": "undetermined" if trigger.fade is None else duration(trigger.fade, fit.counts),
         }
         if trigger.evidence is not None:
             cells["evidence"] = f"{trigger.evidence:.0f}"
-        if trigger.anticipated:
+        if trigger.anticipated and is_share_undetermined(fit, trigger):
+            cells["anticipated"] = "yes"
+        elif trigger.anticipated:
             cells["anticipated"] = (
                 f"{percent(trigger.share_before or 0)} before, {percent(trigger.share_after or 0)} after"
             )
@@ -124,6 +142,21 @@ def trigger_table(fit: Findings) -> pd.DataFrame:
 
     ranked = by_importance(fit)
     return pd.DataFrame(map(row, ranked), index=[fit.triggers.index(each) + 1 for each in ranked]).fillna("")
+
+
+def table_notes(fit: Findings) -> list[str]:
+    """The sentences that explain the table of triggers."""
+    if fit.model != "bursts" or not fit.triggers:
+        return []
+    notes = ["An onset is that of attention, which may lag the event."]
+    if any(each.share_low is not None for each in fit.triggers):
+        notes.append("The brackets hold a share's 90% interval.")
+    if any(is_share_undetermined(fit, each) for each in fit.triggers):
+        notes.append(
+            "A share is undetermined if the same posts could have come without the trigger: from attention that "
+            "grows by itself, or from a trigger close by."
+        )
+    return notes
 
 
 def headline(fit: Findings) -> str:
@@ -181,9 +214,9 @@ def _listed(fit: Findings) -> str:
     if len(table) > _MOST_ROWS:
         rest = sum(each.share or 0 for each in by_importance(fit)[_MOST_ROWS:])
         lines.append(
-            f"… and {len(table) - _MOST_ROWS} more with {percent(rest)} of the posts, which a saved fit lists."
+            f"… and {len(table) - _MOST_ROWS} more with roughly {percent(rest)} of the posts, which a saved fit lists."
         )
-    return "\n".join([*lines, ONSETS])
+    return "\n".join([*lines, *map(wrap, table_notes(fit))])
 
 
 def _aligned(evidence: pd.DataFrame) -> str:

@@ -92,8 +92,8 @@ class Problem:
         """A view of ``x`` with a row for each trigger."""
         return x[self.first_trigger :].reshape(-1, ROW)
 
-    def without(self, x: Array, row: int) -> Array:
-        return np.append(x[: self.first_trigger], np.delete(self.triggers(x), row, axis=0))
+    def without(self, x: Array, rows: int | list[int]) -> Array:
+        return np.append(x[: self.first_trigger], np.delete(self.triggers(x), rows, axis=0))
 
     def bounds(self, x: Array, form: Form) -> tuple[Array, Array]:
         widths = np.repeat(

@@ -22,6 +22,7 @@ from fitting.triggers.doubts import remarks_on, warnings_about
 from fitting.triggers.intervals import covariance
 from fitting.triggers.problem import SHARED_NAMES, Problem
 from fitting.triggers.ranges import given_ranges
+from fitting.triggers.shares import Shares
 from fitting.triggers.stretches import LONGEST
 from fitting.triggers.survey import Dating, survey
 
@@ -50,8 +51,9 @@ def fit_bursts(
     x, points = _levelled(fine, solution.x), [_levelled(fine, each.x) for each, _ in found.repeats]
     fitted, curves = _curve(fine, x), np.array([_curve(fine, each) for each in points])
     errors = covariance(problem, solution)
+    shares = Shares(problem, x, errors)
     triggers = tuple(
-        _trigger(fine, x, fitted, errors, row, dating) for row, dating in enumerate(found.datings)
+        _trigger(fine, x, fitted, shares, row, dating) for row, dating in enumerate(found.datings)
     )
     repeats = pd.DataFrame([_parameters(fine, each) for each in points]).assign(
         convergence=[convergence for _, convergence in found.repeats], cost=paper_cost(counts.values, curves)
@@ -80,6 +82,7 @@ def fit_bursts(
             "weekday": solution.form.weekly,
             "drift": solution.form.drifting,
             "correlation": solution.noise.rho,
+            "share_intervals": True,
         },
         seed=work.seed,
     )
@@ -126,7 +129,7 @@ def _undetermined(problem: Problem, x: Array, errors: Array) -> tuple[str, ...]:
     return ("zealots", *(name for i, name in places.items() if 1.645**2 * errors[i, i] > np.log(3) ** 2))
 
 
-def _trigger(problem: Problem, x: Array, fitted: Array, errors: Array, row: int, dating: Dating) -> Trigger:
+def _trigger(problem: Problem, x: Array, fitted: Array, shares: Shares, row: int, dating: Dating) -> Trigger:
     own, moment, slot, seen = (
         problem.triggers(x)[row].tolist(),
         problem.counts.moment,
@@ -145,7 +148,8 @@ def _trigger(problem: Problem, x: Array, fitted: Array, errors: Array, row: int,
     slopes = np.array(
         [1, 0.5 + heaviness / 12 if heaviness else 0]
     )  # of the logarithm of the time to fall by e
-    known = 1.645**2 * slopes @ errors[np.ix_(places, places)] @ slopes < np.log(10) ** 2
+    known = 1.645**2 * slopes @ shares.errors[np.ix_(places, places)] @ slopes < np.log(10) ** 2
+    share_low, share_high = shares.interval(row, share)
     return Trigger(
         onset=moment(onset),
         low=moment(min(dating.low, onset)) if np.isfinite(dating.low) else None,
@@ -158,4 +162,6 @@ def _trigger(problem: Problem, x: Array, fitted: Array, errors: Array, row: int,
         share_after=share - before,
         anticipated=before > _ANTICIPATED * share,
         evidence=dating.evidence,
+        share_low=share_low,
+        share_high=share_high,
     )

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from fitting.results.findings import Moment
-from fitting.results.summary import by_importance, headline, onset_text, percent
+from fitting.results.summary import by_importance, headline, onset_text, share_text
 from fitting.series.counts import running_totals
 from visualization.figures import style
 
@@ -90,9 +90,7 @@ def _mark_onsets(fit: "Fit", top: Axes, bottom: Axes) -> None:
                 axes.axvspan(*ends, color=style.BROADCAST, alpha=0.3, linewidth=0, label=name, zorder=0.8)
     taken: list[tuple[int, float, float]] = []
     for trigger in by_importance(fit)[:_MOST_NAMED]:
-        text = onset_text(fit, trigger) + (
-            "" if trigger.share is None else f": {percent(trigger.share)} of posts"
-        )
+        text = onset_text(fit, trigger) + f": share {share_text(fit, trigger)}" * (fit.model == "bursts")
         text += ", anticipated" * trigger.anticipated + ", uncertain" * (
             fit.model == "bursts" and trigger not in closed
         )
@@ -100,27 +98,26 @@ def _mark_onsets(fit: "Fit", top: Axes, bottom: Axes) -> None:
             (trigger.onset - counts.moment(0)) / (counts.moment(counts.elapsed[-1]) - counts.moment(0))
         )
         length = 0.0085 * len(text) + 0.03
-        places = [
-            (row, start)
-            for row in range(_MOST_NAMED)
-            for start in (at, at - length)
-            if 0 <= start <= 1 - length
-        ]
+        sides = {at: (f"◂ {text}", "left", 1), at - length: (f"{text} ▸", "right", -1)}
+        sides = {start: side for start, side in sides.items() if 0 <= start <= 1 - length}
+        sides = sides or {at - length / 2: (text, "center", 0)}  # too long for either side of its line
         row, start = next(
             (row, start)
-            for row, start in places
+            for row in range(_MOST_NAMED)
+            for start in sides
             if not any(
                 row == other and start < right and left < start + length for other, left, right in taken
             )
         )
         taken.append((row, start, start + length))
+        label, alignment, nudge = sides[start]
         top.annotate(
-            f"◂ {text}" if start == at else f"{text} ▸",
+            label,
             (at, 1),
-            (1 if start == at else -1, -2 - 12 * row),
+            (nudge, -2 - 12 * row),
             "axes fraction",
             "offset points",
-            ha="left" if start == at else "right",
+            ha=alignment,
             va="top",
             fontsize=8.5,
             color="#8A3C00",

@@ -39,6 +39,15 @@ def test_format_version_2_keeps_opening():
     early, late = result.to_parameters().broadcasts
     assert (early.lead, early.stop, late.tail) == (trigger.lead, late.tau, trigger.tail)
     assert None not in (trigger.lead, trigger.tail, trigger.evidence)
+    assert (trigger.share_low, trigger.share_high) == (None, None)
+    assert "59% (no interval saved)" in result.summary()
+
+
+def test_format_version_3_keeps_opening():
+    result = load_fit(STORED / "fit-v3.json")
+    (trigger,) = result.triggers
+    assert trigger.share_low < trigger.share < trigger.share_high
+    assert "9% (0% to 24%)" in result.summary()
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,119 @@
+"""Intervals for shares. A share rests on posts that nobody saw: those that would have come without the trigger.
+
+The noise in the counts is the smaller part of that doubt. Word of mouth can raise attention to a level of its own,
+and a series cannot show whether it would have done so without the trigger. So each end of the interval also allows
+for other accounts of the same curve. benchmarks/share_study.py measures how often the interval holds the truth.
+"""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+from scipy.special import ndtri
+
+from abm.support.arrays import Array
+from fitting.triggers import curve
+from fitting.triggers.curve import CALENDAR, ROW, TAU
+from fitting.triggers.intervals import LEVEL
+from fitting.triggers.problem import Problem
+
+_UNSEEN_GROWTH = 1.0  # attention may grow by a further factor e in as much time as was seen before the onset
+_HIDDEN_CHANGE = 0.2  # the part by which the level under a burst may differ from the fitted one
+_FAINT_TAIL = 0.2  # a tail that is lost in the noise may add this part to the trigger's own posts
+_WIDEST = 2 / 3  # of all posts; with a wider interval, the share is undetermined
+
+
+class Shares:
+    """The doubts about the shares at the point ``x``, whose covariance is ``errors``.
+
+    The curves here are levels: posts per unit of time, without the calendar's factors. A trigger's lift is the
+    level less the level without it.
+    """
+
+    def __init__(self, problem: Problem, x: Array, errors: Array) -> None:
+        data = problem.data
+        self.problem, self.x, self.errors = problem, x, errors
+        self.onsets, self.times = problem.triggers(x)[:, TAU], (data.edges[1:] + data.edges[:-1]) / 2
+        self.factors = np.exp(data.calendar @ x[CALENDAR : problem.first_knot]) * np.diff(data.edges)
+        self.level = self._without([])
+        self.lifts = [(self.level - self._without([row])).clip(min=0) for row in range(len(self.onsets))]
+        # A curve times these weights is its share of all observed posts.
+        self.weights = self.factors * problem.seen / (self.level @ (self.factors * problem.seen))
+        self.slopes = self._slopes(x)
+
+    def interval(self, row: int, share: float) -> tuple[float, float] | tuple[None, None]:
+        """Independent doubts add in squares."""
+        noise = ndtri(0.5 + LEVEL / 2) * self._standard_error(row, share)
+        hidden = np.minimum(_HIDDEN_CHANGE * (self.level - self.lifts[row]), self.lifts[row]) @ self.weights
+        tail = _FAINT_TAIL * share * (1 - share)
+        low = max(share - math.hypot(noise, hidden, self._own_growth(row)), 0.0)
+        high = min(share + math.hypot(noise, hidden, tail, self._neighbours(row)), 1.0)
+        return (low, high) if high - low <= _WIDEST else (None, None)
+
+    def _own_growth(self, row: int) -> float:
+        """The share that attention could have won by itself, as it grew toward the level at which the series ends.
+
+        This is 0 for a burst that passes. The growth is that seen before the onset, and some more that was too slow
+        to see. Before the onset, it explains a build-up.
+        """
+        level, lift, onset = self.level, self.lifts[row], self.onsets[row]
+        last = max(self._slot(onset) - 1, 0)
+        rate = math.log(level[last] / level[last // 2]) / max(last - last // 2, 1)
+        rate = max(rate + _UNSEEN_GROWTH / max(onset, 1), 0)
+        grown = level[last] * np.exp((rate * (self.times - onset)).clip(0, 50))
+        lasting = np.minimum(lift, lift[self.problem.seen][-1])
+        return float(np.clip(grown - (level - lift), 0, lasting) @ self.weights)
+
+    def _neighbours(self, row: int) -> float:
+        """The share of the other triggers that may be parts of the same burst."""
+        rows, rest, share = [row], self.level - self.lifts[row], 0.0
+        for other, overlap in self._overlaps(row):
+            rows.append(other)
+            before, rest = rest, self._without(rows)
+            share += overlap * (before - rest) @ self.weights
+        return float(share)
+
+    def _overlaps(self, row: int) -> Iterator[tuple[int, float]]:
+        """Other triggers, each with the part of it that this one may claim.
+
+        It may claim all of one that shares its rise, and a later one as far as its own burst is then still high.
+        """
+        burst = self.lifts[row]
+        for other, (onset, lift) in enumerate(zip(self.onsets, self.lifts, strict=True)):
+            if other == row or not lift.any():
+                continue
+            overlap = min(burst[self._slot(onset)] / lift.max(), 1) if other > row else 0.0
+            if self._is_one_rise(*sorted((row, other))):
+                overlap = 1.0
+            if overlap > 0.02:
+                burst = burst + overlap * lift
+                yield other, overlap
+
+    def _is_one_rise(self, first: int, second: int) -> bool:
+        """Whether the onsets are closer than a burst takes to peak. One slow rise is often fitted as two such."""
+        rise = max(self.times[self.lifts[row].argmax()] - self.onsets[row] for row in (first, second))
+        is_high = self.lifts[first][self._slot(self.onsets[second]) :].max() > self.lifts[first].max() / 2
+        return bool(is_high and self.onsets[second] - self.onsets[first] < rise)
+
+    def _standard_error(self, row: int, share: float) -> float:
+        """From the noise in the counts, by the delta method."""
+        place = self.problem.first_trigger + ROW * row
+        rest = np.insert(self._slopes(self.problem.without(self.x, row)), place, np.zeros(ROW))
+        slopes = (1 - share) * self.slopes - rest
+        return math.sqrt(max(slopes @ self.errors @ slopes, 0))
+
+    def _slopes(self, x: Array) -> Array:
+        """The derivatives of the observed slots' total, as shares of the fitted total."""
+        values, offsets, firsts = curve.linearised(x, np.ones(len(x), bool), self.problem.data)[1]
+        weights, slopes = self.weights / self.factors, np.split(values, offsets[1:-1])
+        return np.array(
+            [each @ weights[at : at + len(each)] for each, at in zip(slopes, firsts, strict=True)]
+        )
+
+    def _without(self, rows: list[int]) -> Array:
+        return np.asarray(
+            curve.expected(self.problem.without(self.x, rows), self.problem.data) / self.factors
+        )
+
+    def _slot(self, time: float) -> int:
+        return int(np.searchsorted(self.problem.data.edges[1:-1], time, "right"))
