@@ -1,7 +1,7 @@
 """The options that commands share."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -145,7 +145,12 @@ class ModelOptions:
         str | None, option("Broadcast", "The node attribute that multiplies it.", metavar="ATTRIBUTE")
     ] = None
 
-    def parameters(self) -> Parameters:
+    def parameters(self, **varied: Any) -> Parameters:
+        """``varied`` values replace the options. They may come from a file, so no code that they name is loaded."""
+        contact = varied["contact"] if "contact" in varied else contact_rule(self.contact)
+        return replace(self, **varied)._with_rule(contact)
+
+    def _with_rule(self, contact: Any) -> Parameters:
         defaults = {name: getattr(self, name) for name in BROADCAST_OPTIONS}
         return Parameters(
             lam=self.lam,
@@ -153,7 +158,7 @@ class ModelOptions:
             zealots=self.zealots,
             initial=self.initial,
             broadcasts=[parse_broadcast(text, defaults) for text in self.broadcast or [""]],
-            contact=contact_rule(self.contact),
+            contact=contact,
             clock=self.clock,
             susceptibility=self.susceptibility,
             exposure=self.exposure,

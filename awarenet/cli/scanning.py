@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, nullcontext
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING, Annotated, Any
@@ -68,14 +68,14 @@ class ScanOptions:
         standard -= {
             name for name in points.design.get("ranges", ()) if ":" in str(getattr(model, name, ""))
         }  # hubs stay
-        parameters = replace(model, **{name: firsts[name] for name in standard}).parameters()
+        parameters = model.parameters(**{name: firsts[name] for name in standard})
         if self.trajectories and not kept:
             console.note(
                 "Warning: --trajectories keeps them in the folder that --out names. With no folder, none are kept."
             )
         with (
             each_warning_once(bool(points.columns)),
-            nullcontext(kept) if kept else TemporaryDirectory() as folder,
+            nullcontext(kept) if kept else TemporaryDirectory(ignore_cleanup_errors=True) as folder,
         ):
             plan = make_plan(
                 source,

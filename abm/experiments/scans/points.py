@@ -15,10 +15,12 @@ import pandas as pd
 from abm.experiments.scans.networks import network_numbers
 from abm.experiments.scans.plan import MEASURES, own_defaults, standard_options
 from abm.networks.attributes import is_missing
+from abm.networks.generators import GENERATORS, settings_of
 from abm.networks.loading import NetworkLike
 from abm.parameters import DIFFERENCES
 from abm.support import limits
 from abm.support.arrays import Array
+from abm.support.code.loading import is_reference
 from abm.support.errors import InputError, choice, number, parse_value, warn, whole
 from abm.support.files.output import as_written
 from abm.support.files.reading import read_table
@@ -28,6 +30,8 @@ from abm.support.terms import term
 DESIGNS = ("grid", "sobol", "lhs")
 _COUNTS = ("n", "m", "blocks", "kmin", "kmax")  # of a spec
 _NOT_NUMBERS = ("contact", "clock", "network", *DIFFERENCES[1:])
+_RESULTS = ("run", "seed", *MEASURES)
+_SYMBOLS = {"λ": "lambda", "μ": "mu", "β": "beta", "γ": "gamma", "τ": "tau"}
 
 
 @dataclass(frozen=True)
@@ -131,7 +135,7 @@ def sampled_points(design: str, ranges: Mapping[str, Range], samples: int, seed:
     return Points(columns, described(design, len(shares), ranges))
 
 
-def given_points(table: Any) -> Points:
+def given_points(table: Any, model: Any) -> Points:
     """From a file, a DataFrame, a mapping of columns, or a list of mappings."""
     name = "the table of points"
     if isinstance(table, str | os.PathLike):
@@ -146,11 +150,12 @@ def given_points(table: Any) -> Points:
         raise InputError(
             f"There are no points in {name}; give a heading for each option, and a row for each point."
         )
+    frame = frame.set_axis([_option_named(each, model) for each in frame.columns], axis=1)
     if frame.columns.has_duplicates:
         raise InputError(
             f"There are two columns {frame.columns[frame.columns.duplicated()][0]} in {name}; keep one."
         )
-    if results := [option for option in frame if option in ("run", "seed", *MEASURES)]:
+    if results := [option for option in frame if option in _RESULTS]:
         raise InputError(f"{results[0]} is no option; keep only the columns of options in {name}.")
     columns = {option: frame[option].tolist() for option in frame}
     for option, cells in columns.items():
@@ -158,7 +163,23 @@ def given_points(table: Any) -> Points:
             raise InputError(
                 f"Row {gaps[0]} of {name} has no {option}; fill it in, with none for an option that is off."
             )
+    for row, cell in enumerate(columns.get("contact", ()), 1):
+        if isinstance(cell, str) and is_reference(cell):
+            raise InputError(
+                f"Row {row} of {name} has the contact rule {cell!r}, but a table may not name code to run. "
+                f"Remove that column, and give your rules with {term('contact')} or {term('vary')}."
+            )
     return Points(columns)
+
+
+def _option_named(heading: str, model: Any) -> str:
+    """``TAU``, ``--tau`` and ``τ`` all mean tau. A heading that fits no option, or several, stays as it is."""
+    known = {"lam", *standard_options(model), *own_defaults(model), *_RESULTS}
+    if model is None:  # a user's model may take N or K from its **keywords
+        known.update(name for kind in GENERATORS for name in settings_of(kind))
+    plain = re.sub(r"[\s-]+", "_", heading.strip().removeprefix("--")).casefold()
+    fitting = [name for name in known if name.casefold() == plain or name == _SYMBOLS.get(plain)]
+    return fitting[0] if heading not in known and len(fitting) == 1 else heading
 
 
 def _read(path: Path) -> pd.DataFrame:

@@ -113,7 +113,7 @@ def chosen_points(
     if choice(term("design"), design, DESIGNS) == "grid":
         if samples is not None:
             raise InputError(f"{term('samples')} is for a sample; add {term('design', 'sobol')}.")
-        return vary, Points() if points is None else given_points(points)
+        return vary, Points() if points is None else given_points(points, model)
     if points is not None:
         raise InputError(f"{term('points')} and {term('design', design)} both give the points; keep one.")
     return {}, sampled_points(
@@ -129,7 +129,8 @@ def as_begun(points: Points, seed: int, out: str | os.PathLike[str] | None) -> P
         seed,
     ):
         return points
-    return replace(points, columns=stored_columns(header["settings"]))
+    stored = stored_columns(header["settings"])
+    return replace(points, columns=stored) if stored.keys() == points.columns.keys() else points
 
 
 def run_plan(

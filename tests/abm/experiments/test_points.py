@@ -10,6 +10,7 @@ import pytest
 from scipy.stats import qmc
 
 from abm import (
+    AwarenessModel,
     AwarenetWarning,
     Broadcast,
     InputError,
@@ -47,6 +48,8 @@ def test_each_row_of_a_table_is_the_run_at_that_point():
         "\ufefflambda;fade;network\r\n0,1;none;karate\r\n0,3;2,5;florentine\r\n0,1;4;karate",
         ",lambda,fade,network\n0,0.1,inf,karate\n1,0.3,2.5,florentine\n2,0.1,4.0,karate\n",
         '"lambda" "fade" "network"\n"1" 0.1 Inf "karate"\n"2" 0.3 2.5 "florentine"\n"3" 0.1 4 "karate"\n',
+        "LAMBDA,Fade, NETWORK \n0.1,none,karate\n0.3,2.5,florentine\n0.1,4,karate\n",
+        "λ,--fade,network\n0.1,none,karate\n0.3,2.5,florentine\n0.1,4,karate\n",
     ],
 )
 def test_files_of_points(cli, text):
@@ -54,6 +57,22 @@ def test_files_of_points(cli, text):
     cli("scan --points points.csv --initial 0.2 --tau 3 --steps 8 --runs 2 --seed 5 --out scan")
     expected = scan("karate", BASE, points=pd.DataFrame(TABLE, dtype=object), steps=8, runs=2, seed=5)
     assert load_scan("scan").table()["mean_prevalence"].equals(expected.table()["mean_prevalence"])
+
+
+def test_a_heading_in_any_case_is_the_option_unless_a_model_has_a_keyword_of_that_very_name():
+    class Own(AwarenessModel):
+        def __init__(self, TAU=0, memory_span=1, **keywords):
+            super().__init__(**keywords)
+
+    def varied(points, **options):
+        return scan("er:n=20,p=0.3", BASE, points=points, steps=1, runs=1, seed=1, jobs=1, **options).varied
+
+    assert varied({"TAU": [1, 2], "N": [10, 30]}) == {"tau": [1, 2], "n": [10, 30]}
+    assert varied({"TAU": [1], "τ": [2], "Memory span": [3]}, model=Own) == {
+        "TAU": [1],
+        "tau": [2],
+        "memory_span": [3],
+    }
 
 
 @pytest.mark.parametrize("design", ["sobol", "lhs"])
@@ -105,6 +124,8 @@ def test_a_sample_warns_of_one_doubt_once():
         ({"points": {"lam": [0.1, np.nan]}}, "Row 2 .* has no lam"),
         ({"points": {"lam": [0.1], "mu": [0.1, 0.2]}}, "is no table"),
         ({"points": []}, "no points"),
+        ({"points": {"tau": [1], "TAU": [2]}}, "two columns tau"),
+        ({"points": {"Seed": [1]}}, "seed is no option"),
         ({"points": {"colour": [1]}}, "An option to vary is 'colour'"),
         ({"points": {"lam": [0.1]}, "vary": {"lam": [0.2]}}, "keep one"),
         ({"points": {"lam": [0.1]}, "design": "lhs"}, "keep one"),
