@@ -5,12 +5,12 @@ whenever the process dies, cutting the files back to that record gives the start
 """
 
 import json
-import os
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager, suppress
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, BinaryIO, NamedTuple
 from zipfile import BadZipFile
 
 import numpy as np
@@ -29,8 +29,18 @@ from abm.experiments.scans.settings import (
 from abm.experiments.scans.stored_values import Decoder
 from abm.networks.network import Network
 from abm.support.code.fingerprint import PYTHON
-from abm.support.errors import InputError
-from abm.support.files.output import abandoned_drafts, make_folder, reporting_errors, whole_file, write_text
+from abm.support.errors import InputError, warn
+from abm.support.files.output import (
+    FileInUseError,
+    abandoned_drafts,
+    discard,
+    flush_to_disk,
+    make_folder,
+    patiently,
+    reporting_errors,
+    whole_file,
+    write_text,
+)
 from abm.support.version import VERSION
 
 RESULTS, TRAJECTORIES = "results.csv", "trajectories.csv"
@@ -41,8 +51,9 @@ def stored_header(folder: Path) -> dict[str, Any] | None:
     """What ``scan.json`` holds, if the folder has one."""
     if not (folder / _SETTINGS).is_file():
         return None
+    content = patiently((folder / _SETTINGS).read_bytes, folder / _SETTINGS)
     try:
-        saved: dict[str, Any] = json.loads((folder / _SETTINGS).read_bytes())
+        saved: dict[str, Any] = json.loads(content)
         version, saved["settings"] = saved["format_version"], dict(saved["settings"])
     except (ValueError, KeyError, TypeError) as error:
         raise InputError(
@@ -93,11 +104,16 @@ class Batch(NamedTuple):
 
 
 class Journal:
-    """``done`` is the number of rows that are safe."""
+    """``done`` is the number of rows that are written.
+
+    The tables stay open until the end. On Windows, a spreadsheet could otherwise lock one between two batches.
+    """
 
     def __init__(self, folder: Path, plan: Plan) -> None:
         self.folder, self.rows = folder, plan.rows
         self.sizes = dict.fromkeys([TRAJECTORIES] * plan.trajectories + [RESULTS], 0)
+        self._open: dict[str, BinaryIO] = {}
+        self._record_is_held = False
         self._own = [folder / name for name in (_SETTINGS, _PROGRESS, *_network_files(plan))]
         for name in self.sizes:
             if (folder / name).exists() and (folder / f"{name}.part").exists():
@@ -105,9 +121,11 @@ class Journal:
         self.done = plan.rows if (folder / RESULTS).exists() else 0
         if not self.done and (folder / _PROGRESS).exists():
             try:
-                record = json.loads((folder / _PROGRESS).read_bytes())
+                record = json.loads(patiently((folder / _PROGRESS).read_bytes, folder / _PROGRESS))
                 if all(self._file(name).stat().st_size >= record["bytes"][name] for name in self.sizes):
                     self.done, self.sizes = record["rows"], record["bytes"]
+            except FileInUseError:
+                raise
             except (ValueError, KeyError, OSError):
                 pass  # the rows are a function of the settings, so starting over loses nothing but time
 
@@ -116,23 +134,41 @@ class Journal:
 
     def append(self, batch: Batch) -> None:
         for name, text in batch.texts.items():
-            with reporting_errors(self._file(name)), self._file(name).open("ab") as file:
-                file.truncate(self.sizes[name])
-                self.sizes[name] += file.write(text.encode())
-                file.flush()
-                os.fsync(file.fileno())
+            with reporting_errors(path := self._file(name)):
+                if name not in self._open:
+                    self._open[name] = patiently(partial(path.open, "ab"), path)
+                    self._open[name].truncate(self.sizes[name])
+                self.sizes[name] += self._open[name].write(text.encode())
+                flush_to_disk(self._open[name])
         self.done += batch.rows
-        write_text(
-            json.dumps({"rows": self.done, "of": self.rows, "bytes": self.sizes}), self.folder / _PROGRESS
-        )
+        self._record_progress()
+
+    def _record_progress(self) -> None:
+        """An old record is still true, so the scan goes on if this one cannot be written."""
+        try:
+            with whole_file(self.folder / _PROGRESS, () if self._record_is_held else None) as draft:
+                draft.write_text(json.dumps({"rows": self.done, "of": self.rows, "bytes": self.sizes}))
+            self._record_is_held = False
+        except FileInUseError as error:
+            if not self._record_is_held:
+                warn(f"{error} The scan goes on, but would repeat its latest runs after an interruption.")
+            self._record_is_held = True
+
+    def close(self) -> None:
+        while self._open:
+            with suppress(OSError):  # append has flushed everything, or has reported why it could not
+                self._open.popitem()[1].close()
 
     def finish(self) -> None:
         """The results come last, since their name says that the scan is whole."""
+        self.close()
         for name in self.sizes:
-            self._file(name).replace(self.folder / name)
+            if (part := self._file(name)).name != name:
+                with reporting_errors(part):
+                    patiently(partial(part.replace, self.folder / name), part)
         drafts = (draft for path in self._own for draft in abandoned_drafts(path))
         for leftover in (self.folder / _PROGRESS, *drafts):
-            leftover.unlink(missing_ok=True)
+            discard(leftover)
 
 
 @contextmanager
@@ -158,7 +194,11 @@ def open_journal(folder: Path, plan: Plan) -> Iterator[Journal]:
                     "changes to your code cannot be ruled out. Resume it with that version, or use another folder."
                 )
             raise InputError(f"{folder} holds a different scan: {'; '.join(found[:5])}. Use another folder.")
-        yield Journal(folder, plan)
+        with closing(Journal(folder, plan)) as journal:
+            try:
+                yield journal
+            except FileInUseError as error:
+                raise InputError(f"{error} Then run the same scan again: it keeps the runs so far.") from None
 
 
 def _network_files(plan: Plan) -> dict[str, Network]:

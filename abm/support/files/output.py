@@ -1,32 +1,61 @@
 """Files are written whole or not at all."""
 
+import errno
 import glob
 import os
 import secrets
 import stat
+import time
 import unicodedata
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, BinaryIO, TypeVar
 
 from abm.support.errors import InputError
 
 if TYPE_CHECKING:
     import pandas as pd
 
+Result = TypeVar("Result")
+PAUSES = (0.01, 0.04, 0.15, 0.3, 0.5, 1.0, 1.0, 2.0)  # seconds between tries at a file that is in use
+
+
+class FileInUseError(InputError):
+    """The system still refused access to a file after all the pauses."""
+
+
+def patiently(action: Callable[[], Result], path: Path, pauses: Iterable[float] | None = None) -> Result:
+    """Windows refuses access to a file that another program has open. A virus scanner soon closes it again."""
+    for pause in PAUSES if pauses is None else pauses:
+        with suppress(PermissionError):
+            return action()
+        time.sleep(pause)
+    try:
+        return action()
+    except PermissionError:
+        raise FileInUseError(
+            f"Access to {path} is denied, probably because another program has it open. "
+            "Close it there, or check its permissions."
+        ) from None
+
+
+def discard(path: Path) -> None:
+    """Delete a file of our own that would do no harm if it stayed."""
+    with suppress(FileInUseError):
+        patiently(lambda: path.unlink(missing_ok=True), path)
+
 
 def check_writable(path: Path) -> None:
     """Fail now, and not after the work, if ``path`` cannot be written."""
-    if path.is_dir():
-        raise InputError(f"Cannot write {path}: it is a folder. Give a file name.")
-    if path.exists() and not os.access(path, os.W_OK):
-        raise InputError(f"Cannot write {path}: it is read-only. Choose another path.")
-    if not _is_stream(path):
-        with reporting_errors(path):
-            draft = _draft(path)
-            draft.touch()
-            draft.unlink()
+    with reporting_errors(path):
+        if path.is_dir():
+            raise InputError(f"Cannot write {path}: it is a folder. Give a file name.")
+        if path.exists() and not os.access(path, os.W_OK):
+            raise InputError(f"Cannot write {path}: it is read-only. Choose another path.")
+        if not _is_stream(path):
+            (draft := _draft(path)).touch()
+            discard(draft)
 
 
 def is_same_file(first: Path, second: Path) -> bool:
@@ -41,6 +70,12 @@ def is_same_file(first: Path, second: Path) -> bool:
     return is_same_file(first.parent, second.parent) and (first.name == second.name or _ignores_case(first))
 
 
+def rough_identity(path: Path) -> object:
+    """Equal for any two paths that :func:`is_same_file` joins, so that only few pairs need to be compared."""
+    with reporting_errors(path):
+        return (path.stat().st_dev, path.stat().st_ino) if path.exists() else _folded(path.resolve().name)
+
+
 def _folded(name: str) -> str:
     return unicodedata.normalize("NFC", name).casefold()
 
@@ -52,7 +87,7 @@ def _ignores_case(path: Path) -> bool:
         try:
             return probe.with_name(probe.name.upper()).exists()
         finally:
-            probe.unlink()
+            discard(probe)
 
 
 def check_folder(path: Path) -> None:
@@ -60,7 +95,7 @@ def check_folder(path: Path) -> None:
     with reporting_errors(path):
         nearest = next(each for each in (path, *path.absolute().parents) if each.exists())
         (draft := _draft(nearest / "probe")).touch()
-        draft.unlink()
+        discard(draft)
 
 
 def make_folder(path: Path) -> None:
@@ -70,7 +105,7 @@ def make_folder(path: Path) -> None:
 
 
 @contextmanager
-def whole_file(path: str | os.PathLike[str]) -> Iterator[Path]:
+def whole_file(path: str | os.PathLike[str], pauses: Iterable[float] | None = None) -> Iterator[Path]:
     """Yield a draft to write, which takes the place and the permissions of ``path`` only if the block succeeds."""
     target = Path(path)
     with reporting_errors(target):
@@ -81,14 +116,26 @@ def whole_file(path: str | os.PathLike[str]) -> Iterator[Path]:
         try:
             draft.touch(0o666 if old is None else 0o600)
             yield draft
+            with patiently(lambda: draft.open("rb+"), target) as file:  # Windows flushes only for a writer
+                flush_to_disk(file)
             if old is not None:
                 if hasattr(os, "chown"):
                     with suppress(OSError):  # only a member of the group, or root, may
                         os.chown(draft, old.st_uid if os.geteuid() == 0 else -1, old.st_gid)
                 draft.chmod(stat.S_IMODE(old.st_mode))
-            draft.replace(target.resolve())
+            patiently(lambda: draft.replace(target.resolve()), target, pauses)
         finally:
-            draft.unlink(missing_ok=True)
+            discard(draft)
+
+
+def flush_to_disk(file: BinaryIO) -> None:
+    """Without this, a power cut soon after a rename can leave an empty file in place of the old one."""
+    file.flush()
+    try:
+        os.fsync(file.fileno())
+    except OSError as error:
+        if error.errno not in (errno.EINVAL, errno.ENOTSUP):  # some network drives cannot do it
+            raise
 
 
 def abandoned_drafts(path: Path) -> list[Path]:
