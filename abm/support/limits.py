@@ -28,6 +28,10 @@ SERIES = 1_000
 PERIODS = 5_000
 GROUP_PERIODS = 200_000
 PARTICLES = 1_000_000
+ITERATIONS = 1_000_000
+TUNED_SWARMS = 10_000
+SCORING_RUNS = 1_000_000
+JOBS = 10_000
 ANIMATED_NODES = 50_000
 ANIMATED_EDGES = 500_000
 ANIMATED_STATES = 20_000_000
@@ -49,7 +53,7 @@ _planning: ContextVar[SizeCheck | None] = ContextVar("the check of a network to 
 
 def check_limit(what: str, size: float, limit: int, cure: str) -> None:
     if size > limit:
-        shown = f"{size:,.0f}" if size < 1e18 else f"{size:.3g}"
+        shown = f"{size:,.0f}" if size < 1e18 else f"{size:.3g}" if size < 1e300 else "more than 1e+300"
         raise InputError(f"Too many {what}: {shown}, and the limit is {limit:,}. {cure}")
 
 

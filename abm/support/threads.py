@@ -8,6 +8,7 @@ from concurrent.futures import CancelledError, ThreadPoolExecutor
 from contextvars import copy_context
 from typing import Any, TypeAlias, TypeVar
 
+from abm.support import limits
 from abm.support.errors import whole
 
 Item = TypeVar("Item")
@@ -21,7 +22,9 @@ _worker = threading.local()
 
 def resolve_jobs(jobs: int | None) -> int:
     if jobs is not None:
-        return whole("jobs", jobs, 1)
+        jobs = whole("jobs", jobs, 1)
+        limits.check_limit("jobs", jobs, limits.JOBS, "Use at most one for each core.")
+        return jobs
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 

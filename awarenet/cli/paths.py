@@ -2,14 +2,14 @@
 
 import os
 import re
-from collections.abc import Iterator, Mapping
-from itertools import combinations
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from abm.support.code.loading import file_of, is_reference
 from abm.support.errors import InputError, warn
-from abm.support.files.output import check_folder, check_writable, is_same_file
+from abm.support.files.output import check_folder, check_writable, is_same_file, rough_identity
 
 STANDARD_OUTPUT = Path("-")
 _INPUTS = ("file", "source", "network", "nodes", "contact", "model_class", "vary", "points")
@@ -60,24 +60,33 @@ def check_paths(command: str, values: Mapping[str, Any]) -> None:
 
         figure_format(figure)
     outputs = {flag: path for flag, path in outputs.items() if flag not in piped}
-    for (first, a), (second, b) in combinations(outputs.items(), 2):
-        if is_same_file(a, b):
-            raise InputError(f"{first} and {second} are both {a}; give each its own file.")
-    folder = outputs.pop("--out", None) if command in _FOLDERS else None
     targets = list(outputs.items())
+    folder = outputs.pop("--out", None) if command in _FOLDERS else None
     if folder is not None and folder.is_dir():
         targets += [
             ("--out", path) for path in folder.iterdir() if re.fullmatch(_FOLDERS[command], path.name, re.I)
         ]
-    for source in _inputs(values):
-        for flag, path in targets:
-            if is_same_file(source, path):
-                raise InputError(f"{source} is an input, and would be overwritten; give {flag} another path.")
+    check_clashes(targets, values)
     if folder is not None:
         check_folder(folder)
     for path in outputs.values():
         if folder is None or folder.exists() or not is_same_file(path.parent, folder):
             check_writable(path)
+
+
+def check_clashes(targets: Sequence[tuple[str, Path]], values: Mapping[str, Any]) -> None:
+    """No two of the ``targets``, each with its flag, may be one file, and none an input among the ``values``."""
+    alike: dict[object, list[tuple[str, Path]]] = defaultdict(list)
+    for flag, path in targets:
+        earlier = alike[rough_identity(path)]
+        for other, taken in earlier:
+            if is_same_file(taken, path):
+                raise InputError(f"{other} and {flag} are both {taken}; give each its own file.")
+        earlier.append((flag, path))
+    for source in _inputs(values):
+        for flag, path in alike[rough_identity(source)]:
+            if is_same_file(source, path):
+                raise InputError(f"{source} is an input, and would be overwritten; give {flag} another path.")
 
 
 def _inputs(values: Mapping[str, Any]) -> Iterator[Path]:

@@ -7,13 +7,14 @@ import typer
 
 import fitting
 import visualization
+from abm.support import limits
 from abm.support.errors import InputError, warn, whole
-from abm.support.files.output import csv_pieces, is_same_file
+from abm.support.files.output import check_writable, csv_pieces
 from awarenet.cli import console, options
 from awarenet.cli.delivery import Delivery, deliver
 from awarenet.cli.network_options import SecondFileOptions
 from awarenet.cli.options import Outputs, assignments, option
-from awarenet.cli.paths import STANDARD_OUTPUT
+from awarenet.cli.paths import STANDARD_OUTPUT, check_clashes
 from awarenet.cli.series_options import SeriesFile, SeriesOptions
 from fitting.swarms.settings import Schedule, Swarm
 
@@ -57,7 +58,12 @@ class SwarmOptions:
         given: dict[str, Any] = {name: value for name, value in vars(self).items() if value is not None}
         base = Swarm.preset(given.pop("preset")) if self.preset else default
         given |= {name: Schedule.parse(text) for name, text in given.items() if isinstance(text, str)}
-        return replace(base, **given)
+        chosen = replace(base, **given)
+        fewest = min(
+            chosen.iterations, chosen.patience
+        )  # a swarm that finds nothing better still takes these
+        limits.check_limit("iterations", fewest, limits.ITERATIONS, "Lower --iterations or --patience.")
+        return chosen
 
 
 def run(
@@ -125,9 +131,11 @@ def run(
     )
     if whole("--tune", tune) and model == "bursts":
         raise InputError("--tune is for the paper's models; choose one with --model.")
+    limits.check_limit("swarms to choose among", tune, limits.TUNED_SWARMS, "Lower --tune.")
     paths = dict.fromkeys(table, (save, outputs.plot, plot_repeats))
     if all_columns:
-        paths = {name: _numbered(own, i, name, file) for i, (name, own) in enumerate(paths.items(), 1)}
+        paths = {name: _numbered(own, i, name) for i, (name, own) in enumerate(paths.items(), 1)}
+        _check_numbered(paths, outputs.out, {"file": file, "network": network, "nodes": network_file.nodes})
 
     def fit_one(name: str, counts: "Counts") -> "Fit":
         counts, settings = counts if activity else replace(counts, activity=None), default_swarm(model)
@@ -190,17 +198,27 @@ def _files(result: "Fit", save: Path | None, plot: Path | None, plot_repeats: Pa
     ]
 
 
-def _numbered(paths: tuple[Path | None, ...], number: int, name: str, source: str) -> Any:
+def _numbered(paths: tuple[Path | None, ...], number: int, name: str) -> Any:
     """fit.png becomes fit-2-german.png."""
     if STANDARD_OUTPUT in paths:
         raise InputError(
             "--all-columns saves a file for each series; give --save a file name, or use --json."
         )
     label = re.sub(r"\W+", "-", f"{number} {name}")[:40].strip("-")
-    found = tuple(path and path.with_stem(f"{path.stem}-{label}") for path in paths)
-    if any(path and is_same_file(path, Path(source)) for path in found):
-        raise InputError(f"{source} is an input, and would be overwritten; give the results other names.")
-    return found
+    return tuple(path and path.with_stem(f"{path.stem}-{label}") for path in paths)
+
+
+def _check_numbered(paths: dict[str, Any], out: Path | None, inputs: dict[str, Any]) -> None:
+    """These names depend on the file's columns, so the check at the command's start could not know them."""
+    targets = [
+        (f"{flag} for {name}", path)
+        for name, own in paths.items()
+        for flag, path in zip(("--save", "--plot", "--plot-repeats"), own, strict=True)
+        if path
+    ]
+    check_clashes(targets if out is None or out == STANDARD_OUTPUT else [("--out", out), *targets], inputs)
+    for _, path in targets:
+        check_writable(path)
 
 
 def _value(text: str) -> float | str:

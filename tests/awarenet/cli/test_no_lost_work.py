@@ -53,6 +53,30 @@ def test_two_outputs_are_not_one_file(cli, outputs):
     assert not contents()
 
 
+@pytest.mark.parametrize(
+    ("outputs", "message"),
+    [
+        ("--save r.json --out r-2-b.json", "--out and --save for b are both r-2-b.json"),
+        ("--plot r.png --out ./r-1-a.png", "--out and --plot for a are both"),
+        ("--save in.csv", "in-1-a.csv is an input"),
+        ("--save k.csv --model network --network k-2-b.csv", "k-2-b.csv is an input"),
+        ("--save k.csv --model network --network karate --nodes k-2-b.csv", "k-2-b.csv is an input"),
+        ("--save folder.json", "folder-2-b.json: it is a folder"),
+        (f"--save {'x' * 249}.json", "Cannot write"),
+    ],
+    ids=["save", "plot", "series", "network", "nodes", "folder", "too long"],
+)
+def test_the_numbered_files_of_all_columns_are_checked_before_any_fit(cli, outputs, message):
+    days = pd.date_range("2024-01-01", periods=12)
+    pd.DataFrame({"day": days, "a": [5, 3, 6] * 4, "b": [7, 9, 8] * 4}).to_csv("in-1-a.csv", index=False)
+    Path("k-2-b.csv").write_text("node,age\n0,20\n1,30\n" if "--nodes" in outputs else EDGES)
+    Path("folder-2-b.json").mkdir()
+    before = contents()
+    printed = cli("fit in-1-a.csv --all-columns --seed 1", outputs, status=2)
+    assert message in printed.err and not printed.out
+    assert contents() == before
+
+
 @pytest.mark.parametrize("ignores_case", [False, True])
 def test_letter_case_counts_as_the_disk_counts_it(tmp_path, monkeypatch, ignores_case):
     (tmp_path / "probe").touch()
