@@ -70,13 +70,20 @@ class Broadcasts:
         ]
 
 
-def find_broadcasts(tally: Tally) -> Broadcasts:
+def without_opening(news: Broadcasts) -> Broadcasts:
+    """Without one in the first period, which may be only a background that seems to fall."""
+    if news.shape.onsets[:1] != (0,):
+        return news
+    return Broadcasts(news.tally, _climb(news.tally, news.shape.without(0))[1])
+
+
+def find_broadcasts(tally: Tally, search: bool = True) -> Broadcasts:
     """Add the likeliest while it pays for its unknowns, by the BIC over the adopters, and for its onset's search."""
     groups, periods = tally.holdouts.shape
     price = ((groups + 1) * math.log(max(tally.counts.sum(), 8))) / 2 + math.log(periods)
     start = Steps(tally, constant=True).fit()
     value, shape = _climb(tally, Shape(start.contact, -np.expm1(-start.outside[:, :1]), (), np.empty(0)))
-    while len(shape.onsets) < min(_MOST, (periods - 1) // 2):
+    while search and len(shape.onsets) < min(_MOST, (periods - 1) // 2):
         tried = [_climb(tally, each) for each in _proposals(tally, shape)]
         if not tried or (best := _shifted(tally, *max(tried, key=lambda each: each[0])))[0] < value + price:
             break

@@ -1,17 +1,20 @@
 """Which columns of a table tell who adopted, and when."""
 
 import re
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Mapping
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from abm.support.errors import InputError
 from abm.support.files.cells import FAILED
 from abm.support.files.table import word_key
 from abm.support.terms import speaking, term, vocabulary
+from fitting.adoption.nodes import Names, node_column
+from fitting.adoption.panels import NO, YES, is_among, is_switch
 from fitting.series.columns import Columns, has_role, open_columns
 from fitting.series.numbers import MISSING, is_number
 from fitting.series.options import Spelling
@@ -19,9 +22,8 @@ from fitting.series.time_column import TimeColumn, find_time_column
 from fitting.series.times import is_date
 
 NEVER = {*MISSING, "never", "inf", "infinity", "."}
-_NODE = re.compile(r"(node|vertex|person|member|respondent|customer|adopter|ego)?(id|name|label)?")
+_ROW = "(row)"
 _STATUS = re.compile(r"(has|is|ever)?(adopt(ed|er|ion)?|event|status|observed|censored)")
-_YES, _NO = ("1", "1.0", "true", "yes"), ("0", "0.0", "false", "no")
 _ADOPTION = re.compile(r"toa|.*adopt.*|first(use|seen|post).*|sign(ed)?up.*|joined.*")
 
 
@@ -37,50 +39,65 @@ class Layout:
     never: Any = None
 
 
-def open_times(
-    source: Any, layout: Layout, spelling: Spelling, is_node: Callable[[str], bool], example: Any
-) -> Columns:
+class Extras(NamedTuple):
+    """Other columns that tell what kind of table it is: those of 0 and 1, and those in which nodes occur."""
+
+    switches: list[str]
+    with_nodes: list[str]
+
+
+def open_times(source: Any, layout: Layout, spelling: Spelling, names: Names) -> tuple[Columns, Extras]:
     """With the roles ``user`` and ``time``. The time of someone who never adopted is empty.
 
     The role ``status`` is a column that says which rows are adoptions, if there is one.
     """
     table = open_columns(_as_frame(source), spelling.encoding, layout.sheet)
-    node = table.roles["user"] = _node_column(table, layout, is_node, example)
-    time = _time_column(table, layout, spelling)
-    if status := _status_column(table, layout, time):
+    if names.numbering == "rows":
+        _number_rows(table, layout, names.network.nodes)
+    elif layout.node_column is not None:
+        table.roles["user"] = table.find(layout.node_column)
+    else:
+        given = None if layout.time_column is None else table.find(layout.time_column)
+        table.roles["user"] = node_column(table, names, given)
+    node, time = table.roles["user"], _time_column(table, layout, spelling)
+    spent = {str(each).casefold() for each in (node, *layout.where, *layout.groups, *time.columns)}
+    others = [name for name in table.cells if name.casefold() not in spent]
+    extras = Extras(
+        [name for name in others if is_switch(table, name)],
+        [name for name in others if any(names.find(cell) >= 0 for cell in table.sample(name))],
+    )
+    if status := next((name for name in extras.switches if _STATUS.fullmatch(word_key(name))), None):
         table.roles["status"] = status
     if table.load is not None:
         asked = {str(each).casefold() for each in (*layout.where, *layout.groups)}
-        needed = [
-            name for name in table.cells if name in (node, status, *time.columns) or name.casefold() in asked
-        ]
+        used = {node, *time.columns, *extras.switches, *extras.with_nodes}
+        needed = [name for name in table.cells if name in used or name.casefold() in asked]
         table.cells = table.load(needed, lambda name: name.casefold() in asked)
     table.keep_where(layout.where)
     own = {str(layout.never).strip().lower(), f"{layout.never}.0"} if layout.never is not None else set()
-    never = _is_among(table.cells[time.parts[0]], NEVER | own)
+    never = is_among(table.cells[time.parts[0]], NEVER | own)
     if (failed := table.cells[time.parts[0]].isin(FAILED)).any():
         table.notes.append(f"Took a spreadsheet's errors, as in row {failed.idxmax()}, to mean never.")
     if status:
-        table.cells[status] = _is_among(table.cells[status], _NO if "censored" in word_key(status) else _YES)
+        table.cells[status] = is_among(table.cells[status], NO if "censored" in word_key(status) else YES)
     time.install(table)
     table.cells[time.parts[0]] = table.cells[time.parts[0]].astype(str).astype(object).mask(never, "")
-    return table
+    return table, extras
 
 
-def _status_column(table: Columns, layout: Layout, time: TimeColumn) -> str | None:
-    """As in a table for survival analysis, or one with a row for each person and period."""
-    spent = {str(each).casefold() for each in (*layout.where, *layout.groups, *time.columns)}
-    for name in table.cells:
-        if _STATUS.fullmatch(word_key(name)) and name.casefold() not in spent:
-            cells = {cell.lower() for cell in table.sample(name)}
-            if cells and cells <= {*_YES, *_NO}:
-                return str(name)
-    return None
-
-
-def _is_among(cells: pd.Series, texts: Collection[str]) -> Any:
-    codes, values = pd.factorize(cells, use_na_sentinel=False)
-    return pd.Series([str(each).lower() in texts for each in values], dtype=bool).to_numpy()[codes]
+def _number_rows(table: Columns, layout: Layout, nodes: int) -> None:
+    if layout.node_column is not None:
+        raise InputError(
+            f"{term('numbering', 'rows')} and {term('node_column')} both name the nodes; keep one."
+        )
+    if table.load is not None:
+        table.cells, table.load = table.load(list(table.cells), lambda name: True), None
+    if len(table.cells) != nodes:
+        raise InputError(
+            f"{table.name} has {len(table.cells):,} rows for {nodes:,} nodes, so they cannot be matched by their "
+            "order. Give everyone a row, with the time never for those who did not adopt."
+        )
+    table.cells[_ROW], table.roles["user"] = np.arange(nodes), _ROW
 
 
 def _as_frame(source: Any) -> Any:
@@ -93,34 +110,6 @@ def _as_frame(source: Any) -> Any:
     if isinstance(source, pd.DataFrame) and source.index.dtype.kind not in "iu" and not source.index.name:
         return source.rename_axis("time" if source.index.dtype.kind == "M" else "node")
     return source
-
-
-def _node_column(table: Columns, layout: Layout, is_node: Callable[[str], bool], example: Any) -> str:
-    """One that is called so and holds nodes; failing that, the first that holds nodes and is not called like a time."""
-    if layout.node_column is not None:
-        return table.find(layout.node_column)
-    own, time = table.own_names(), None if layout.time_column is None else table.find(layout.time_column)
-    others = [name for name in table.cells if name != time and not has_role(own[name], "time")]
-    found = {name: sum(map(is_node, set(table.sample(name)))) for name in others}
-    named = [name for name in others if has_role(own[name], "user") or _NODE.fullmatch(word_key(own[name]))]
-    named = [name for name in named if found[name]]
-    if len(specific := [name for name in named if word_key(own[name]) != "id"] or named) > 1:
-        raise InputError(
-            f"{table.name} has nodes in {table.choices(specific)}; choose one with {term('node_column', ...)}."
-        )
-    if not (held := specific or sorted(filter(found.get, others), key=lambda name: -found[name])):
-        raise InputError(
-            f"No column of {table.name} holds the network's labels, such as {example!r}. Check that both "
-            "files name people alike, or "
-            f"choose with {term('node_column', ...)} among: {table.choices()}."
-        )
-    if not specific and len(table.cells.columns) == 2:
-        return str(min(held, key=list(table.cells).index))
-    if len(table.cells.columns) > 2 and table.cells.columns[0] != held[0]:
-        table.notes.append(
-            f"Took the nodes from {held[0]!r}; {term('node_column', ...)} chooses another column."
-        )
-    return str(held[0])
 
 
 def _time_column(table: Columns, layout: Layout, spelling: Spelling) -> TimeColumn:

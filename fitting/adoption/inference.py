@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import brentq
 
+from abm.networks.network import Network
 from abm.support.arrays import Array
 from abm.support.threads import Progress, checkpoint, map_threads
 from fitting.adoption.rates import Estimate, Form, Steps, contact_bound
-from fitting.adoption.records import Records
 from fitting.adoption.tally import CERTAIN, Tally, count, hearsay
 
 _Z = 1.6448536  # of a 90% interval
@@ -59,7 +59,9 @@ def examine(form: Form, tally: Tally) -> Findings:
 
 
 def shuffled_contacts(
-    records: Records,
+    network: Network,
+    actual: Array,
+    last: int,
     groups: Array,
     within: Array,
     constant: bool,
@@ -73,17 +75,17 @@ def shuffled_contacts(
 
     Only nodes of about the same degree trade times, or hubs who adopt early would pass for contagion.
     """
-    sizes = np.ceil(2 * np.log2(1 + records.network.degrees)).astype(np.int64)
+    sizes = np.ceil(2 * np.log2(1 + network.degrees)).astype(np.int64)
     within = np.unique(within * (sizes.max() + 1) + sizes, return_inverse=True)[1]
     order, ends = np.argsort(within, kind="stable"), np.cumsum(np.bincount(within))
 
     def contact(when: Array) -> float:
-        tally = count(when, records.last, groups, hearsay(records.network, when, records.last), rounded=True)
+        tally = count(when, last, groups, hearsay(network, when, last), rounded=True)
         return Steps(tally, constant).fit().contact
 
     def shuffle(number: int) -> float:
         checkpoint()
-        rng, when, grouped = np.random.default_rng([seed, number]), records.when.copy(), records.when[order]
+        rng, when, grouped = np.random.default_rng([seed, number]), actual.copy(), actual[order]
         for part in np.split(grouped, ends[:-1]):
             rng.shuffle(part)
         when[order] = grouped
@@ -94,4 +96,4 @@ def shuffled_contacts(
         found.append(each)
         if progress is not None:
             progress(len(found), times)
-    return contact(records.when), np.array(found)
+    return contact(actual), np.array(found)

@@ -1,20 +1,22 @@
 """Times, cut into the periods 1, 2, …. Period 0 is all that came before."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from abm.networks.links import counted
 from abm.support import limits
 from abm.support.arrays import Array
 from abm.support.errors import InputError, whole
 from abm.support.terms import term
-from fitting.series.counts import iso
+from fitting.adoption import pauses
+from fitting.adoption.spacing import HOUR, Spacing, day_start, local_offsets, seconds_in, spacing_of
+from fitting.series.counts import DAY, iso
+from fitting.series.options import Spelling
 from fitting.series.slots import Slot, slot_of
 from fitting.series.times import Times, parse_end, parse_moment
 
-_SLOTS = ("1min", "10min", "1h", "6h", "1d", "1w", "1mo", "1y")
-_PLENTY = 400  # periods, when the choice is ours
 _YEAR = 1000  # from here on, numbers do not count from the study's start
 
 
@@ -33,33 +35,40 @@ class Periods(NamedTuple):
     length: str
 
 
-def cut(times: Times, span: Span, day_first: bool | None, notes: list[str]) -> tuple[Array, Periods]:
+def cut(times: Times, span: Span, spelling: Spelling, notes: list[str]) -> tuple[Array, Periods]:
     """Each time's period; one past the last for a time after the study."""
-    values, dated = times.universal, times.dated
+    dated = times.dated
     if span.end is not None and span.periods is not None:
         raise InputError(f"{term('end')} and {term('periods')} both end the study; keep one.")
-    slot = _own_slot(values, dated, notes) if span.slot is None else Slot.parse(span.slot, dated)
-    if dated and times.offset is not None:
-        notes.append("Times are given in UTC.")
-    if span.start is not None:
-        origin = parse_moment(term("start"), span.start, dated, day_first)[0]
-    elif dated:
-        origin = slot.origin(values.min(), dated)
-    else:
-        origin = _first_number(values, slot, notes)
-    last = max(values.max(), origin)
-    if span.end is not None:
-        last = parse_end(span.end, dated, day_first)
-        if last < origin:
-            raise InputError(
-                f"{term('end')} is before the first period, which starts at {iso(origin, dated)}."
-            )
-    elif span.periods is not None:
-        limits.check_limit(
-            "periods", whole(term("periods"), span.periods, 1), limits.PERIODS, "Use fewer, longer ones."
-        )
-        last = origin + span.periods * slot.length * (31 * 86400 if slot.monthly else 1)
-    edges = slot.edges(origin, last, dated)[: None if span.periods is None else int(span.periods) + 1]
+    offsets = local_offsets(times, spelling, notes)
+    values = times.universal + offsets
+    in_utc = times.offset is not None and not offsets.any()
+    ours = dated and span.start is None and spelling.day_zone is None and (span.slot is None or in_utc)
+    shift = day_start(values) if ours else 0.0
+    own = spacing_of(values - shift, dated)
+    spacing = own if span.slot is None else Spacing(Slot.parse(span.slot, dated))
+    slot = spacing.slot
+    if shift and not slot.is_whole_days:
+        shift, own = 0.0, spacing_of(values, dated)
+        spacing = own if span.slot is None else spacing
+    elif shift:
+        notes.append(f"A day begins at {shift % DAY / HOUR:02.0f}:00, since midnight would part its rows.")
+    if dated and seconds_in(slot) <= HOUR and spacing.waves is None:  # these stay even when the clocks change
+        offsets = np.full(len(offsets), offsets[values.argmin()])
+    values = times.universal + offsets - shift
+    length = "about " * (spacing.waves is not None) + slot.describe(dated)
+    if span.slot is None and (dated or slot.length != 1):
+        notes.append(f"A period is {length}; {term('slot', ...)} chooses another length.")
+    stretched = not dated and span.slot is None and slot.length > 1
+    if stretched and span.periods is not None and whole(term("periods"), span.periods, 1) >= values.max():
+        span = replace(span, end=span.periods, periods=None)  # it was counted in the times' own unit
+    zones = [spelling.day_zone or _fixed_zone(offsets[each]) for each in (values.argmin(), values.argmax())]
+    origin, last = _ends(values, dated, slot, span, spelling.day_first, zones, shift, notes)
+    if spacing.waves is not None and span.periods is not None:
+        last += max(values.max() - origin, 0)
+    edges = _edges(values, dated, spacing, origin, last)[
+        : None if span.periods is None else int(span.periods) + 1
+    ]
     cure = (
         f"The times run from {iso(origin, dated)} to {iso(last, dated)}: mend a stray one, use "
         f"{term('never', ...)} for one that means never, cut with "
@@ -71,43 +80,109 @@ def cut(times: Times, span: Span, day_first: bool | None, notes: list[str]) -> t
     if (
         dated
         and span.periods is None
-        and edges[-1] - last > max(86400, 0.4 * (edges[-1] - edges[-2]))
+        and edges[-1] - last > max(DAY, 0.4 * (edges[-1] - edges[-2]))
+        and not (own.slot == slot and own.strict)
         and Slot.of(values, dated) != slot
     ):
         notes.append(
             f"The last period counts in full, though the times end at {iso(last)}; "
             f"{term('periods', len(edges) - 2)} drops it."
         )
-    if not dated and span.slot is None and (values % 1).any():
+    if not dated and span.slot is None and not own.strict and (values % 1).any():
         notes.append(f"Times are rounded up to whole periods; {term('slot', ...)} chooses another length.")
-    starts = edges[:-1].astype("int64").astype("datetime64[s]") if dated else edges[:-1].round(5)
-    return periods, Periods(
-        starts if dated or (starts % 1).any() else starts.astype(int), slot.describe(dated)
-    )
+    counts = np.bincount(periods, minlength=len(edges) + 1)[1:-1]
+    if len(empty := counts[len(np.trim_zeros(counts, "b")) :]) > 1 and counts[: -len(empty)][-3:].sum() >= 24:
+        notes.append(
+            f"The adoptions stop at once, and the last {len(empty):,} periods are empty, which lowers the share. "
+            f"If nobody was recorded then, lower {term('periods')} or {term('end')}."
+        )
+    kept = _recorded(counts, edges, values, dated, spacing, own)
+    if not kept.all():
+        notes.append(
+            f"Nobody, or far fewer than usual, was recorded in {counted(int((~kept).sum()), 'period')} of "
+            f"{len(kept):,}, such as {iso(edges[kept.argmin()] + shift, dated).removesuffix('T00:00:00')}. That "
+            "looks like a pause in the recording, so each is joined to the period before it."
+        )
+    numbers = np.concatenate(([0], kept.cumsum().clip(min=1), [kept.sum() + 1]))
+    starts = edges[:-1][kept] + shift
+    starts = starts.astype("int64").astype("datetime64[s]") if dated else starts.round(5)
+    return numbers[periods], Periods(starts if dated or (starts % 1).any() else starts.astype(int), length)
 
 
-def _own_slot(values: Array, dated: bool, notes: list[str]) -> Slot:
-    if not dated:
-        return Slot(1)
-    slot = Slot.of(values, dated)
+def _fixed_zone(offset: float) -> str:
+    return f"{'-' if offset < 0 else '+'}{abs(offset) // HOUR:02.0f}:{abs(offset) % HOUR // 60:02.0f}"
 
-    def count(each: Slot) -> float:
-        return float(np.ptp(values) / each.length / (30.4 * 86400 if each.monthly else 1))
 
-    if slot is None or count(slot) > _PLENTY:
-        slots = [
-            Slot.parse(text, dated) for text in _SLOTS if text[1:] in "d w mo y" or (values % 86400).any()
-        ]
-        slot = next((each for each in slots if count(each) <= _PLENTY), slots[-1])
-    notes.append(f"A period is {slot.describe(dated)}; {term('slot', ...)} chooses another length.")
-    return slot
+def _ends(
+    values: Array,
+    dated: bool,
+    slot: Slot,
+    span: Span,
+    day_first: bool | None,
+    zones: list[str],
+    shift: float,
+    notes: list[str],
+) -> tuple[float, float]:
+    """The study's first and last time. ``zones`` are the clocks at those two."""
+    if span.start is not None:
+        origin = parse_moment(term("start"), span.start, dated, day_first, zones[0])[0]
+    elif dated:
+        origin = slot.origin(values.min(), dated)
+    else:
+        origin = _first_number(values, slot, notes)
+    if span.periods is not None:
+        periods = whole(term("periods"), span.periods, 1)
+        limits.check_limit("periods", periods, limits.PERIODS, "Use fewer, longer ones.")
+        return origin, origin + periods * slot.length * (31 * DAY if slot.monthly else 1)
+    if span.end is None:
+        return origin, max(values.max(), origin)
+    last = parse_end(span.end, dated, day_first, zones[1])
+    if last < origin:
+        raise InputError(f"{term('end')} is before the first period, which starts at {iso(origin, dated)}.")
+    return origin, last if last % DAY > DAY - 1 else max(
+        last - shift, origin
+    )  # a date stands for its whole day
+
+
+def _edges(values: Array, dated: bool, spacing: Spacing, origin: float, last: float) -> Array:
+    waves = np.empty(0) if spacing.waves is None else spacing.waves
+    if not len(waves := waves[(waves >= origin) & (waves <= last)]):
+        return spacing.slot.edges(origin, last, dated)
+    first = min(waves[0], values[values >= origin].min())
+    return np.concatenate(([first], waves[1:], spacing.slot.edges(waves[-1], last, dated)[1:]))
+
+
+def _recorded(
+    counts: Array, edges: Array, values: Array, dated: bool, spacing: Spacing, own: Spacing
+) -> Array:
+    """Which periods stand on their own. The rows keep to their ``own`` spacing, whichever was asked for."""
+    slot, kept = spacing.slot, np.ones(len(counts), bool)
+    if own.strict and seconds_in(own.slot) > 1.2 * seconds_in(slot):
+        inside = (values >= edges[0]) & (values < edges[-1])
+        moments = edges[:-1].copy()
+        moments[slot_of(values[inside], edges)] = values[inside]
+        origin = own.slot.origin(min(values.min(), edges[0]), dated)
+        kept = pauses.busiest(counts, slot_of(moments, _edges(values, dated, own, origin, edges[-1])))
+    elif spacing.waves is None:
+        # Plain numbers may count hours or days, but only a full stop is enough to show that.
+        cycles = (12,) if slot.monthly else (DAY, 7 * DAY) if dated else (24, 7)
+        for cycle in (int(each // slot.length) for each in cycles if not each % slot.length):
+            if dated or kept.all():
+                below = pauses.QUIET if dated else pauses.CLOSED
+                kept[kept] = pauses.without_rhythm(_joined(counts, kept), int(kept[:cycle].sum()), below)
+    kept[kept] = pauses.without_gaps(_joined(counts, kept))
+    return kept
+
+
+def _joined(counts: Array, kept: Array) -> Array:
+    return np.bincount((kept.cumsum() - 1).clip(min=0), counts)
 
 
 def _first_number(values: Array, slot: Slot, notes: list[str]) -> float:
     """Period 1 ends at the time 1, as a simulation's first step does."""
     if values.min() >= _YEAR:
         notes.append(
-            f"The first period is {values.min():.10g}, that of the first adoption; {term('start', ...)} changes that."
+            f"The first period is {values.min():.10g}, the earliest time; {term('start', ...)} changes that."
         )
         return float(values.min())
     if values.min() < 0:

@@ -2,7 +2,6 @@
 
 from collections.abc import Hashable
 from dataclasses import dataclass, replace
-from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -12,20 +11,32 @@ from abm.networks.attributes import typed_cells
 from abm.networks.links import counted
 from abm.networks.network import Network
 from abm.networks.readers.labels import failures, is_integer, plain_spelling, tidy
+from abm.support import limits
 from abm.support.arrays import Array
-from abm.support.errors import InputError
-from abm.support.files.output import as_written
+from abm.support.errors import InputError, whole
 from abm.support.terms import term
+from fitting.adoption.checks import circular_ties
 from fitting.adoption.columns import Layout, open_times
+from fitting.adoption.nodes import Names
+from fitting.adoption.panels import YES, is_among, panel_status
 from fitting.adoption.periods import Periods, Span, cut
 from fitting.series.columns import Columns
 from fitting.series.options import Spelling
 from fitting.series.times import NotATime, parse_times
 
+_MOST_UNLISTED = 10_000_000  # each becomes a node with a label
+
 
 @dataclass(frozen=True, eq=False)
 class Records:
-    """``when`` is each node's period: 0 for before the study, and one past the last for never."""
+    """``when`` is each node's period: 0 for before the study, and one past the last for never.
+
+    Attributes:
+        circular: What shows that the ties come from the adoptions themselves, if anything does.
+        only_adopters: Whether the files seem to leave out those who never adopted.
+        unlisted: How many people were added to make up the ``population``.
+        ids: What the table calls each node, where that is not the node's label.
+    """
 
     name: str
     network: Network
@@ -33,6 +44,11 @@ class Records:
     periods: Periods
     notes: tuple[str, ...]
     columns: tuple[str, ...]
+    circular: str | None
+    only_adopters: bool
+    population: int | None
+    unlisted: int
+    ids: range | None
 
     @property
     def last(self) -> int:
@@ -44,25 +60,10 @@ class Records:
         return np.flatnonzero((self.when > 0) & (self.when <= self.last))
 
 
-def read_records(source: Any, network: Network, layout: Layout, spelling: Spelling, span: Span) -> Records:
-    known = network.places()
-
-    loose: dict[str, int] = {}
-    respelled: dict[str, int] = {}
-
-    def find(label: str) -> int:
-        if label in known:
-            return known[label]
-        text = tidy(as_written(label))
-        if (place := known.get(text, known.get(plain_spelling(text), -1))) < 0:
-            for i, each in enumerate(() if loose else network.labels):
-                key = _loosely(str(each))
-                loose[key] = -1 if key in loose else i
-            if (place := loose.get(_loosely(text), -1)) >= 0:
-                respelled[text] = place
-        return place
-
-    table = open_times(source, layout, spelling, lambda label: find(label) >= 0, network.labels[0])
+def read_records(
+    source: Any, names: Names, layout: Layout, spelling: Spelling, span: Span, population: int | None
+) -> Records:
+    network, (table, extras) = names.network, open_times(source, layout, spelling, names)
     labels = table.cells[table.roles["user"]].astype(str).fillna("")
     if (nameless := labels.isin(["", "nan", "<NA>", *failures(labels.unique())])).any():
         table.notes.append(
@@ -70,13 +71,7 @@ def read_records(source: Any, network: Network, layout: Layout, spelling: Spelli
         )
         table.cells, labels = table.cells[~nameless], labels[~nameless]
     codes, distinct = pd.factorize(labels)
-    places = np.fromiter(map(find, distinct.tolist()), np.int64, len(distinct))
-    if (places < 0).all():
-        raise InputError(
-            f"No node in {table.name}, such as {labels.iloc[0] if len(labels) else ''!r}, is in "
-            f"{network.name}, which has "
-            f"{network.labels[0]!r}. Name people alike in both, or choose another {term('node_column')}."
-        )
+    places = names.match(table.name, distinct.tolist(), table.notes)
     strays = [tidy(each) for each in distinct[places < 0]]
     places[places < 0] = network.nodes + np.arange(len(strays))
     nodes, column = places[codes], table.cells[table.roles["time"]]
@@ -93,17 +88,16 @@ def read_records(source: Any, network: Network, layout: Layout, spelling: Spelli
         times = parse_times(column[timed], spelling, table.notes)
     except NotATime as error:
         raise InputError(f"{error.args[0]} If it means never, use {term('never', ...)}.") from None
-    rows, periods = cut(times, span, spelling.day_first, table.notes)
-    if (status := table.roles.get("status")) is not None:
-        adopted = table.cells[status].to_numpy(bool)
-        rows, timed = rows[adopted[timed]], timed & adopted
+    status = table.roles.get("status") or panel_status(
+        table, extras.switches, timed, nodes[timed], times.universal
+    )
+    rows, periods = cut(times, span, spelling, table.notes)
+    moments = times.universal
+    if status is not None:
+        adopted = is_among(table.cells[status], YES)
+        rows, moments, timed = rows[adopted[timed]], moments[adopted[timed]], timed & adopted
         table.notes.append(
             f"Went by the column {status!r} for which rows are adoptions. All are followed to the last period."
-        )
-    for text, place in islice(respelled.items(), 1):
-        table.notes.append(
-            f"Matched {counted(len(respelled), 'label')} spelled otherwise, such as {text!r} to "
-            f"{network.labels[place]!r}."
         )
     never = len(periods.starts) + 1
     when = np.full(network.nodes + len(strays), never, np.int16)
@@ -117,13 +111,44 @@ def read_records(source: Any, network: Network, layout: Layout, spelling: Spelli
         raise InputError(
             f"All adoptions fall in one period, so none follows another; use a shorter {term('slot')}."
         )
-    network = _with_groups(_with_isolated(network, strays), table, nodes, layout.groups)
-    return Records(table.name, network, when, periods, tuple(table.notes), tuple(table.cells))
+    first = np.full(len(when), np.inf)
+    np.minimum.at(first, nodes[timed], moments)
+    cited = (
+        np.column_stack((nodes, names.places(table.cells[name])))
+        for name in (*extras.with_nodes, table.roles["time"])
+        if name in extras.with_nodes or table.name == network.name
+    )
+    circular = circular_ties(network, first, cited, table.name == network.name)
+    only_adopters = np.isfinite(first[nodes]).all() and np.isfinite(first).mean() >= 0.95
+    unlisted = _unlisted(population, len(when))
+    when = np.pad(when, (0, unlisted), constant_values=never)
+    strays += [f"(unlisted {i + 1})" for i in range(unlisted)]
+    return Records(
+        table.name,
+        _with_groups(_with_isolated(network, strays), table, nodes, layout.groups),
+        when,
+        periods,
+        tuple(table.notes),
+        tuple(table.cells),
+        circular,
+        bool(only_adopters),
+        population,
+        unlisted,
+        range(1, network.nodes + 1) if names.numbering == "1" else None,
+    )
 
 
-def _loosely(label: str) -> str:
-    """Without case, an @ in front, or leading zeros."""
-    return label.casefold().lstrip("@").lstrip("0") or label
+def _unlisted(population: int | None, listed: int) -> int:
+    if population is None:
+        return 0
+    if (missing := whole(term("population"), population, 1) - listed) < 0:
+        raise InputError(
+            f"{term('population')} is {population:,}, but the files already list {listed:,} people. Give the "
+            "number of all who could have adopted, those who did included."
+        )
+    cure = f"Give as {term('population')} only those who could have heard of it."
+    limits.check_limit("people who are not listed", missing, _MOST_UNLISTED, cure)
+    return missing
 
 
 def _notes(when: Array, never: int, timed: Array, network: Network, strays: list[str]) -> list[str]:

@@ -1,6 +1,7 @@
 """The result of :func:`fit_adoption`."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -12,11 +13,14 @@ from abm.networks.attributes import MISSING
 from abm.networks.network import Network
 from abm.parameters import Broadcast, Parameters, Where
 from abm.support.arrays import Array
-from abm.support.errors import collect_warnings
+from abm.support.errors import collect_warnings, warn
+from fitting.adoption.hazard_rule import by_hazard
 from fitting.adoption.records import Records
 from fitting.adoption.summary import summary
+from fitting.adoption.tally import in_units
 
 _BAND_WORK = 2e7  # broadcasts × periods, past which no runs are simulated
+_PLAIN_HAZARDS = (1e-9, 20)  # between which a float holds both λ and 1 − λ well
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -28,7 +32,9 @@ class Adoption:
         lam: λ, the chance in a period that one adopted neighbour, or one unit of weight, wins somebody over.
         lam_interval: Its 90% interval.
         word_of_mouth_share: The share of adoptions that a contact caused. ``low`` and ``high`` are its 90% interval.
+            It is NaN if the ties come from the adoptions themselves.
         contagion: Whether word of mouth is shown: that interval starts above 0, and ``shuffle_p`` is at most 0.05.
+            None if these data allow no verdict; ``warnings`` says why.
         shuffle_p: How often λ was as high with the times shuffled ``within`` groups. ``shuffled`` has those λ.
         forms: A row for each form, with its figures and its evidence; the lowest ``aic`` is best.
         outside_rate: The chance b of adopting from outside, with a row for each period and a column for each group.
@@ -44,7 +50,7 @@ class Adoption:
     low: float
     high: float
     log_likelihood: float
-    contagion: bool
+    contagion: bool | None
     shuffle_p: float | None
     shuffled: Array
     forms: pd.DataFrame
@@ -59,10 +65,14 @@ class Adoption:
     warnings: tuple[str, ...]
     _records: Records
     _groups: Array
+    _rival: float | None  # the share with uneven activity, if that fits much better
+    _hazard: float  # −log(1 − λ)
     _heard: Array  # by each adopter
     _chances: Array
 
     def __repr__(self) -> str:
+        if self._records.circular:
+            return "Adoption(no verdict: the ties come from the adoptions)"
         return (
             f"Adoption(word of mouth {self.word_of_mouth_share:.0%}, {self.low:.0%} to {self.high:.0%}; "
             f"lam={self.lam:.3g})"
@@ -78,10 +88,8 @@ class Adoption:
 
     def adopters(self) -> pd.DataFrame:
         """Each one's ``node``, ``period``, ``adopted_neighbours``, and ``chance_of_contact`` as the cause."""
-        nodes = self._records.adopters
-        table = pd.DataFrame(
-            {"node": pd.Series([self.network.labels[node] for node in nodes.tolist()], dtype=object)}
-        )
+        nodes, labels = self._records.adopters, self._records.ids or self.network.labels
+        table = pd.DataFrame({"node": pd.Series([labels[node] for node in nodes.tolist()], dtype=object)})
         if self.by is not None:
             table["group"] = np.array(list(self.outside_rate), object)[self._groups[nodes]]
         heard = self._heard if self.network.weighted else self._heard.astype(int)
@@ -112,9 +120,12 @@ class Adoption:
 
     @cached_property
     def _band(self) -> Array:
-        parameters, network = self.to_parameters(), self.network
+        parameters, network = self._parameters(), self.network
         if len(parameters.broadcasts) * self.periods > _BAND_WORK:
             return np.full((3, self.periods), np.nan)
+        if not isinstance(parameters.contact, str):  # the same runs, by the compiled rule
+            network, unit = in_units(network)
+            parameters = replace(parameters, lam=-math.expm1(-self._hazard * unit), contact="product")
         work = self.periods * (network.nodes + len(parameters.broadcasts) * self.outside_rate.shape[1]) + len(
             network.indices
         )
@@ -129,7 +140,16 @@ class Adoption:
         return np.asarray(np.quantile(np.diff(runs.aware), [0.5, 0.05, 0.95], axis=0))
 
     def to_parameters(self) -> Parameters:
-        """For :attr:`network`, with a step for each period. Those who adopted before the study are aware at time 0."""
+        """For :attr:`network`, with a step for each period. Those who adopted before the study are aware at time 0.
+
+        With weights so small or so large that a float cannot hold λ, ``lam`` is the hazard −log(1 − λ), and
+        ``contact`` is the product rule written for that hazard.
+        """
+        if self._records.circular:
+            warn("The ties come from the adoptions themselves, so these parameters describe no real spread.")
+        return self._parameters()
+
+    def _parameters(self) -> Parameters:
         broadcasts = []
         for place, (group, rates) in enumerate(self.outside_rate.items()):
             common: dict[str, Any] = {"gamma": 0, "reach": 1, "audience": self._audience(place, group)}
@@ -145,7 +165,14 @@ class Adoption:
                 ]
         early = [self.network.labels[node] for node in np.flatnonzero(self._records.when == 0).tolist()]
         heard = [each for each in broadcasts if each.beta > 1e-10]
-        return Parameters(lam=self.lam, mu=0, initial=early or 0.0, broadcasts=heard)
+        parameters = Parameters(lam=self.lam, mu=0, initial=early or 0.0, broadcasts=heard)
+        if (
+            self.network.weighted
+            and self._hazard
+            and not _PLAIN_HAZARDS[0] < self._hazard < _PLAIN_HAZARDS[1]
+        ):
+            return replace(parameters, lam=self._hazard, contact=by_hazard)
+        return parameters
 
     def _audience(self, place: int, group: Any) -> Any:
         if self.by is None or group != MISSING:

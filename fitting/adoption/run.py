@@ -9,6 +9,7 @@ import pandas as pd
 
 from abm.networks.attributes import Groups, attribute_name, groups_of
 from abm.networks.loading import NetworkLike, as_network
+from abm.networks.network import Network
 from abm.support import limits
 from abm.support.errors import InputError, choice, each_warning_once, whole
 from abm.support.files.sources import listing
@@ -16,18 +17,22 @@ from abm.support.files.table import check_where
 from abm.support.seeds import resolve_seed
 from abm.support.terms import term
 from abm.support.threads import Progress, resolve_jobs
-from fitting.adoption.broadcasts import Broadcasts, find_broadcasts
+from fitting.adoption.broadcasts import Broadcasts, find_broadcasts, without_opening
+from fitting.adoption.checks import with_uneven_activity
 from fitting.adoption.columns import Layout
 from fitting.adoption.inference import Findings, examine, shuffled_contacts
+from fitting.adoption.nodes import NUMBERINGS, Names
 from fitting.adoption.periods import Span
 from fitting.adoption.rates import Form, Steps
 from fitting.adoption.records import Records, read_records
 from fitting.adoption.result import Adoption
-from fitting.adoption.summary import doubts
-from fitting.adoption.tally import chances, count, hearsay
+from fitting.adoption.summary import WIDE, doubts, study_doubts
+from fitting.adoption.tally import Tally, chances, count, exposures, hearsay, in_units
 from fitting.series.options import Spelling
 
 FORMS = ("constant", "broadcasts", "free")
+_DECISIVE = 10  # a difference in AIC
+_MOST_SHUFFLES = 100_000
 _GROUP = "group"  # the column within which times are shuffled, unless another is named
 
 
@@ -39,17 +44,20 @@ def fit_adoption(
     by: str | None = None,
     within: str | None = None,
     shuffles: int | None = None,
+    population: int | None = None,
     periods: int | None = None,
     slot: Any = None,
     start: Any = None,
     end: Any = None,
     never: Any = None,
     node_column: str | int | None = None,
+    numbering: str | int | None = None,
     time_column: str | int | None = None,
     where: Mapping[Any, Any] | None = None,
     sheet: str | int | None = None,
     day_first: bool | None = None,
     timezone: str | None = None,
+    day_zone: str | None = None,
     encoding: str | None = None,
     seed: int | None = None,
     jobs: int | None = None,
@@ -69,10 +77,15 @@ def fit_adoption(
         by: A column of ``times`` or a node attribute. Each of its groups gets an outside rate of its own.
         within: The same, for the groups within which times are shuffled. By default ``by``, or a column ``group``.
         shuffles: By default 199, or 99 with over a million edges. 0 leaves the test out.
+        population: How many could have adopted, where the files list only those who did.
         periods, end: The study's length, or its last time; by default that of the last adoption.
-        slot: A period's length, such as ``"1w"``, or a number where the times are numbers.
+        slot: A period's length, such as ``"1w"``, or a number where the times are numbers. By default it
+            is the spacing of the times.
         start: Where the first period starts. Numbers count from 1 by default, and years and dates from the first.
         never: The time that stands for never, such as 0 or 99.
+        numbering: For a network without labels, such as a plain matrix: 0 or 1 is the id of its first node in
+            ``times``, and ``"rows"`` says that ``times`` has a row for each node, in the same order.
+        day_zone: The zone whose midnight begins a day. By default that is the clock on which the times are written.
         node_column, time_column, where, sheet, day_first, timezone, encoding: Settle what a table leaves ambiguous.
 
     Example:
@@ -81,6 +94,10 @@ def fit_adoption(
         [0, 1, 2, 2, 1, 2]
     """
     choice(term("outside"), outside, ("best", *FORMS))
+    numbering = None if numbering is None else choice(term("numbering"), str(numbering), NUMBERINGS)
+    if shuffles is not None:
+        cure = "999 are enough to reach p = 0.001."
+        limits.check_limit("shuffles", whole(term("shuffles"), shuffles), _MOST_SHUFFLES, cure)
     seed, _ = resolve_seed(seed), resolve_jobs(jobs)
     named = tuple(str(each) for each in (by, within) if each is not None)
     layout = Layout(
@@ -91,10 +108,10 @@ def fit_adoption(
         groups=named or (_GROUP,),
         never=never,
     )
-    spelling = Spelling(day_first=day_first, timezone=timezone, encoding=encoding)
+    spelling = Spelling(day_first=day_first, timezone=timezone, day_zone=day_zone, encoding=encoding)
     span = Span(slot=slot, start=start, end=end, periods=periods)
     given = as_network(network, seed)
-    records = read_records(times, given, layout, spelling, span)
+    records = read_records(times, Names(given, numbering), layout, spelling, span, population)
     graph, when, last = records.network, records.when, records.last
     if not graph.edges:
         raise InputError(f"{graph.name} has no edges, so there is no word of mouth to measure.")
@@ -115,18 +132,35 @@ def fit_adoption(
     cure = f"Use fewer groups, or a longer {term('slot')}."
     limits.check_limit("groups × periods", len(groups.values) * last, limits.GROUP_PERIODS, cure)
 
-    heard = hearsay(graph, when, last)
+    scaled, unit = in_units(graph)
+    heard = hearsay(scaled, when, last)
     tally = count(when, last, groups.codes, heard)
-    news = find_broadcasts(count(when, last, groups.codes, heard, rounded=True))
+    cut_off = records.only_adopters and population is None
+    search = not (cut_off and records.circular)  # or all that it found would be false
+    news = find_broadcasts(count(when, last, groups.codes, heard, rounded=True), search)
+    news = without_opening(news) if records.circular else news
     forms: dict[str, Form] = {"constant": Steps(tally, True), "broadcasts": news, "free": Steps(tally, False)}
     found = {name: examine(form, news.tally if form is news else tally) for name, form in forms.items()}
-    table, cautious = _comparison(forms, found), outside == "best" and not found["free"].shares[0]
+    table, cautious = _comparison(forms, found, unit), outside == "best" and not found["free"].shares[0]
     outside = table["aic"].round(3).idxmin() if outside == "best" else outside
     ours = found[outside]
     if cautious:
         ours = ours._replace(contacts=(0.0, ours.contacts[1]), shares=(0.0, ours.shares[1]))
+    rival = None
+    if records.circular:
+        ours, shuffles = ours._replace(share=math.nan, shares=(0.0, 1.0), contacts=(0.0, math.inf)), 0
+    else:
+        if records.only_adopters and records.unlisted:
+            ours = _for_unknown_ties(ours, scaled, records, tally)
+        value, share = with_uneven_activity(news.tally, exposures(scaled, when, last, groups.codes))
+        better = table["aic"].min() - 2 * (forms["free"].unknowns - value)
+        rival = share if better > _DECISIVE and share > ours.shares[1] + 0.05 else None
+    if rival is not None and rival > ours.shares[1] + WIDE:
+        ours = ours._replace(shares=(ours.shares[0], 1.0))
     real, shuffled = shuffled_contacts(
-        records,
+        scaled,
+        when,
+        last,
         groups.codes,
         strata.codes,
         outside == "constant",
@@ -136,22 +170,25 @@ def fit_adoption(
         progress=progress,
     )
     p = float(1 + np.sum(shuffled >= real * (1 - 1e-6))) / (1 + shuffles) if shuffles else None
-    adopters = records.adopters
+    adopters, shown = records.adopters, ours.shares[0] > 0 and (p is None or p <= 0.05)
+    warnings = study_doubts(records, cut_off, rival)
+    if not records.circular:
+        warnings += doubts(table, outside, cautious, forms["free"].unknowns - 1, len(adopters))
     rates = pd.DataFrame(
         -np.expm1(-ours.best.outside.T), range(1, last + 1), pd.Index(groups.values, dtype=object)
     )
     own_rates = ours.best.outside[groups.codes[adopters], when[adopters] - 1]
     return Adoption(
         outside=outside,
-        lam=_chance(ours.best.contact),
-        lam_interval=(_chance(ours.contacts[0]), _chance(ours.contacts[1])),
+        lam=_chance(ours.best.contact / unit),
+        lam_interval=(_chance(ours.contacts[0] / unit), _chance(ours.contacts[1] / unit)),
         word_of_mouth_share=ours.share,
         low=ours.shares[0],
         high=ours.shares[1],
         log_likelihood=ours.best.log_likelihood,
-        contagion=ours.shares[0] > 0 and (p is None or p <= 0.05),
+        contagion=None if records.circular or (rival is not None and not ours.shares[0]) else shown,
         shuffle_p=p,
-        shuffled=-np.expm1(-shuffled),
+        shuffled=-np.expm1(-shuffled / unit),
         forms=table,
         outside_rate=rates.rename_axis(index="period"),
         broadcasts=_broadcasts(news, records, groups),
@@ -161,16 +198,33 @@ def fit_adoption(
         network=graph,
         seed=seed,
         notes=(*(() if given is network else given.notes), *records.notes),
-        warnings=tuple(doubts(table, outside, forms["free"].unknowns - 1, len(adopters))),
+        warnings=tuple(warnings),
         _records=records,
         _groups=groups.codes,
-        _heard=heard[0][adopters],
+        _rival=rival,
+        _hazard=ours.best.contact / unit,
+        _heard=heard[0][adopters] * unit,
         _chances=chances(ours.best.contact * heard[0][adopters], own_rates),
     )
 
 
 def _chance(hazard: float) -> float:
     return -math.expm1(-hazard) + 0.0
+
+
+def _for_unknown_ties(ours: Findings, network: Network, records: Records, tally: Tally) -> Findings:
+    """The fit takes the unlisted to have no ties, which gives the highest share that is possible.
+
+    The intervals reach down to the other extreme, that they had as many adopted neighbours as the listed people.
+    """
+    heard = network.influence @ (records.last - records.when).clip(min=0).astype(float)
+    more = heard * records.unlisted / (network.nodes - records.unlisted)
+    alike = tally._replace(exposure=tally.exposure + more)
+    other = examine(Steps(alike, False), alike)
+    return ours._replace(
+        contacts=(min(ours.contacts[0], other.contacts[0]), ours.contacts[1]),
+        shares=(min(ours.shares[0], other.shares[0]), ours.shares[1]),
+    )
 
 
 def _betrays(records: Records, attribute: Any) -> bool:
@@ -184,6 +238,11 @@ def _groups(records: Records, name: str | None, option: str) -> tuple[Any, Group
     network = records.network
     if name is None:
         return None, Groups(("all",), np.zeros(network.nodes, np.int32))
+    if records.unlisted and option == "by":
+        raise InputError(
+            f"The people whom {term('population')} adds have no {name}. In its place, give each of them a row "
+            "with a group and an empty time."
+        )
     try:
         found = attribute_name(network, name, term(option))
     except InputError:
@@ -199,10 +258,10 @@ def _groups(records: Records, name: str | None, option: str) -> tuple[Any, Group
     return found, groups_of(network, name, term(option))
 
 
-def _comparison(forms: Mapping[str, Form], found: Mapping[str, Findings]) -> pd.DataFrame:
+def _comparison(forms: Mapping[str, Form], found: Mapping[str, Findings], unit: float) -> pd.DataFrame:
     rows = {
         name: {
-            "lam": _chance(each.best.contact),
+            "lam": _chance(each.best.contact / unit),
             "word_of_mouth_share": each.share,
             "low": each.shares[0],
             "high": each.shares[1],

@@ -1,5 +1,6 @@
 """An adoption fit in words, and for JSON."""
 
+import math
 import textwrap
 from typing import Any
 
@@ -7,7 +8,9 @@ import numpy as np
 import pandas as pd
 
 from abm.support.terms import term
+from fitting.adoption.records import Records
 
+WIDE = 0.2  # a difference between two forms' shares that a reader must hear of
 _ASSUMES = (
     "This assumes that the network has the ties that matter, that each adopted neighbour acts alike and for good, "
     "and that {alike} equally open to outside news. But linked people are often similar, and hear the same news. "
@@ -36,13 +39,21 @@ def summary(fit: Any) -> str:
             "gain over λ = 0": fit.forms["gain"].map("{:.1f}".format),
         }
     )
-    lines = [
+    title = (
         f"{len(records.adopters):,} of {fit.network.nodes:,} people adopted in {fit.periods:,} "
-        f"periods{length}, in {records.name}",
+        f"periods{length}, in {records.name}"
+    )
+    warnings = [f"Warning: {warning}" for warning in fit.warnings]
+    if records.circular:
+        news = [] if records.only_adopters and not records.population else _broadcasts(fit)
+        return "\n".join([title, f"  verdict        {_verdict(fit)}", *news, *warnings])
+    lines = [
+        title,
         f"  word of mouth  {_share(fit.word_of_mouth_share, fit.low, fit.high)} of the adoptions, with "
         "its 90% interval",
         f"  λ              {fit.lam:.3g} ({lowest:.3g} to {highest:.3g}) a period, for each "
         + ("unit of weight" if fit.network.weighted else "adopted neighbour"),
+        *_usual_tie(fit),
         f"  outside rate   {fit.outside}{groups}: {rate} a period",
         *_shuffles(fit),
         f"  verdict        {_verdict(fit)}",
@@ -52,12 +63,22 @@ def summary(fit: Any) -> str:
         "",
         textwrap.fill(_ASSUMES.format(alike=f"all with the same {fit.by} are" if fit.by else "all are"), 110),
     ]
-    return "\n".join([*lines, *(f"Warning: {warning}" for warning in fit.warnings)])
+    return "\n".join([*lines, *warnings])
 
 
 def _share(share: float, low: float, high: float) -> str:
     digits = int(high - low < 0.05 or 0 < low < 0.005)
     return f"{share:.{digits}%} ({low:.{digits}%} to {high:.{digits}%})"
+
+
+def _usual_tie(fit: Any) -> list[str]:
+    """With small weights, λ for a whole unit is near 1 and tells nothing."""
+    if not fit.network.weighted or fit.lam < 0.9:
+        return []
+    weight = np.median(fit.network.weights)
+    return [
+        f"{'':17}that is {-math.expm1(-fit._hazard * weight):.3g} for a tie of the median weight, {weight:.3g}"
+    ]
 
 
 def _shuffles(fit: Any) -> list[str]:
@@ -72,12 +93,35 @@ def _shuffles(fit: Any) -> list[str]:
 
 
 def _verdict(fit: Any) -> str:
+    if fit._records.circular:
+        return "no verdict: the ties come from the adoptions themselves"
+    if fit.contagion is None:
+        return "no verdict: the model does not fit the timing of these adoptions"
+    forms = fit.forms.sort_values("word_of_mouth_share")
+    least, most = forms.iloc[0], forms.iloc[-1]
+    shares = least["word_of_mouth_share"], most["word_of_mouth_share"]
+    parts = [_finding(fit)]
+    if shares[1] - shares[0] >= WIDE and least["high"] < most["low"]:
+        parts.append(
+            f"the forms of the outside rate disagree widely, from {shares[0]:.0%} ({least.name}) to "
+            f"{shares[1]:.0%} ({most.name})"
+        )
+    if fit._rival is not None:
+        parts.append("the share may be too low")
+    if fit._records.only_adopters and not fit._records.population:
+        parts.append("all this holds only if the files leave out nobody who could have adopted")
+    return "; ".join(parts)
+
+
+def _finding(fit: Any) -> str:
     if fit.contagion:
         untested = ", but no shuffles were made" * (fit.shuffle_p is None)
         return f"people adopt after their neighbours more often than chance explains{untested}"
     if fit.low > 0:
         return "word of mouth is not shown: shuffled times give as high a λ too often"
     unless = ", if the outside rate is free" * bool(fit.forms.loc[fit.outside, "low"] > 0)
+    if fit._records.only_adopters and fit._records.unlisted and fit.forms.loc["free", "low"] > 0:
+        unless = ", if the people who are not listed have ties too"
     return f"word of mouth is not shown: λ may be 0{unless}"
 
 
@@ -95,8 +139,39 @@ def _broadcasts(fit: Any) -> list[str]:
     return lines or ["  No broadcast stands out from the background."]
 
 
-def doubts(forms: pd.DataFrame, outside: str, cells: float, adopters: int) -> list[str]:
-    """``cells`` is the number of outside rates under the free form."""
+def study_doubts(records: Records, cut_off: bool, rival: float | None) -> list[str]:
+    """``cut_off`` says that those who never adopted seem to be missing. ``rival`` is a likelier share."""
+    found = []
+    if records.circular:
+        found.append(
+            f"The ties seem to come from the adoptions, as reposts do: {records.circular}. Such ties exist only "
+            "where somebody adopted, so they show contagion even where there is none. Use ties that were there "
+            "before, and that include people who never adopted: who follows whom, or reposts on earlier topics."
+        )
+    if cut_off:
+        found.append(
+            "Nearly everyone in these files adopted. If they list only adopters, the outside rate seems to rise "
+            "as the list runs out, which invents broadcasts and distorts the share. Add those who never adopted, "
+            f"with their ties, or say how many could have adopted with {term('population', ...)}."
+        )
+    elif records.only_adopters and records.unlisted and not records.circular:
+        found.append(
+            f"The ties of the {records.unlisted:,} people who are not listed are unknown. The share takes them to "
+            "have none, and so is the highest possible. Its interval reaches down to the case that they have as "
+            "many as the others. Their real ties would narrow it."
+        )
+    if rival is not None:
+        found.append(
+            "The share may be too low. The model needs word of mouth to be "
+            "equally strong in all periods. These data fit better if both causes rise and fall together, and the "
+            f"share is then {rival:.0%}. If the activity has a rhythm, use a {term('slot')} that holds a whole "
+            f"cycle. If it died out, end the study earlier with {term('end', ...)}."
+        )
+    return found
+
+
+def doubts(forms: pd.DataFrame, outside: str, cautious: bool, cells: float, adopters: int) -> list[str]:
+    """``cells`` is the number of outside rates under the free form, at which ``cautious`` intervals start."""
     found, ours, best = [], forms.loc[outside], forms["aic"].idxmin()
     share = forms.loc[best, "word_of_mouth_share"]
     if ours["aic"] > forms.loc[best, "aic"] + 4 and not ours["low"] <= share <= ours["high"]:
@@ -114,6 +189,11 @@ def doubts(forms: pd.DataFrame, outside: str, cells: float, adopters: int) -> li
             f"There are {cells:,.0f} outside rates for {adopters:,} adopters, which makes the share too low. "
             f"Use a longer {term('slot')}, fewer groups, or {term('outside', 'broadcasts')}."
         )
+    elif cautious and ours["low"] > 0 and cells > adopters / 3:
+        found.append(
+            f"The interval starts at 0 because the form free has {cells:,.0f} outside rates for {adopters:,} "
+            f"adopters. A longer {term('slot')}, or fewer groups, may show more."
+        )
     return found
 
 
@@ -130,7 +210,6 @@ def findings(fit: Any) -> dict[str, Any]:
         "outside",
         "lam",
         "log_likelihood",
-        "word_of_mouth_share",
         "low",
         "high",
         "contagion",
@@ -141,6 +220,8 @@ def findings(fit: Any) -> dict[str, Any]:
         "seed",
     )
     return {name: getattr(fit, name) for name in plain} | {
+        "word_of_mouth_share": None if fit._records.circular else fit.word_of_mouth_share,
+        "verdict": _verdict(fit),
         "lam_low": fit.lam_interval[0],
         "lam_high": fit.lam_interval[1],
         "b": rates if fit.by is not None else rates["all"],

@@ -8,6 +8,7 @@ holds out for a period with probability exp(−h·n − o). So the log-likelihoo
 where the exposure is the sum of n over all who held out, and all periods. It is concave in h and o.
 """
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -52,6 +53,18 @@ def chances(by_contact: Array, outside: Array) -> Array:
     return np.asarray(by_contact / (by_contact + outside).clip(min=1e-300))
 
 
+def in_units(network: Network) -> tuple[Network, float]:
+    """The network with its usual weight near 1, and the power of two by which its weights were divided."""
+    if network.weights is None:
+        return network, 1.0
+    unit = 2.0 ** np.round(np.log2(np.median(network.weights[:: len(network.weights) // 10_000 + 1])))
+    return (
+        (network, 1.0)
+        if 1 / 16 <= unit <= 1024
+        else (replace(network, weights=network.weights / unit), float(unit))
+    )
+
+
 def hearsay(network: Network, when: Array, last: int) -> tuple[Array, float]:
     """Each node's n in its own period, and the exposure."""
     if not network.is_complete:
@@ -75,6 +88,30 @@ def _hearsay(graph: Adjacency, weights: Array, when: Array, last: int) -> tuple[
                     heard[indices[arc]] += weight
                     exposure += weight * (gap - 1)
     return heard, exposure
+
+
+def exposures(network: Network, when: Array, last: int, groups: Array) -> Array:
+    """The exposure of each group in each period."""
+    changes = np.zeros((int(groups.max()) + 1, last + 2))
+    if network.is_complete:
+        np.add.at(changes, (groups, when), 1)
+        holdouts = changes.sum(axis=1, keepdims=True) - changes.cumsum(axis=1)
+        return np.asarray(holdouts[:, 1:-1] * changes.sum(axis=0).cumsum()[:-2])
+    weights = np.empty(0) if network.weights is None else network.weights
+    _mark_exposures(Adjacency.of(network), weights, when, groups, changes)
+    return changes.cumsum(axis=1)[:, 1:-1].clip(min=0)
+
+
+@kernel
+def _mark_exposures(graph: Adjacency, weights: Array, when: Array, groups: Array, changes: Array) -> None:
+    indptr, indices = graph
+    for source in range(len(when)):
+        for arc in range(np.uint64(indptr[source]), np.uint64(indptr[source + 1])):
+            target = indices[arc]
+            if when[target] > when[source]:
+                weight = weights[arc] if len(weights) else 1.0
+                changes[groups[target], when[source] + 1] += weight
+                changes[groups[target], when[target]] -= weight
 
 
 def count(when: Array, last: int, groups: Array, heard: tuple[Array, float], rounded: bool = False) -> Tally:

@@ -21,14 +21,21 @@ def plot_adoption(fit: "Adoption") -> Figure:
     figure, (axes, side) = style.new_figure(1, 2, (10.5, 4.6), width_ratios=(2.7, 1))
     table = fit.table()
     starts, dated = table["start"].to_numpy(), table["start"].dtype.kind == "M"
-    width = starts[-1] - starts[-2] if len(starts) > 1 else np.timedelta64(1, "D") if dated else 1
-    edges = np.append(starts, starts[-1] + width)
-    edges = (
-        edges - 0.5 if edges.dtype.kind == "i" else edges
-    )  # a whole number stands in the middle of its period
+    width = (
+        np.quantile(np.diff(starts), 0.5, method="lower")
+        if len(starts) > 1
+        else np.timedelta64(1, "D")
+        if dated
+        else 1
+    )
+    ends = np.append(starts[1:], starts[-1] + width)
+    ends = np.where(ends - starts > 1.5 * width, starts + width, ends)  # a pause stays blank
+    edges = np.column_stack((starts, ends)).ravel()
+    if edges.dtype.kind == "i" and width == 1:  # a whole number stands in the middle of its period
+        edges = edges - 0.5
 
     def steps(column: str) -> Array:
-        return np.append(table[column], table[column].iloc[-1])
+        return np.column_stack((table[column], np.zeros(len(table)))).ravel()
 
     for low, high, colour, cause in (
         (0, steps("by_contact"), style.CONTACT, "by word of mouth"),
@@ -38,17 +45,16 @@ def plot_adoption(fit: "Adoption") -> Figure:
     if table["low"].notna().all():
         bars = {"color": style.DATA, "linewidth": 1.1, "label": "90% of runs simulated from the fit"}
         if len(table) <= _WHISKERED:
-            middles = edges[:-1] + np.diff(edges) / 2
+            middles = edges[::2] + np.diff(edges)[::2] / 2
             axes.vlines(middles, table["low"], table["high"], **bars)  # type: ignore[arg-type]
         else:
             band = axes.fill_between(edges, steps("low"), steps("high"), step="post", alpha=0.3, linewidth=0)
             band.set(color=style.DATA, label=bars["label"])
     share = f"{fit.word_of_mouth_share:.0%} by word of mouth ({fit.low:.0%} to {fit.high:.0%})"
-    title = (
-        f"{style.plain(fit._records.name[-28:])}: ".replace("the table: ", "")
-        + share
-        + ", not shown to be above 0" * (not fit.contagion)
-    )
+    share += ", not shown to be above 0" * (not fit.contagion)
+    if fit.contagion is None:
+        share = "no verdict, so do not trust this split"
+    title = f"{style.plain(fit._records.name[-28:])}: ".replace("the table: ", "") + share
     style.label(axes, "" if dated else "period", "adoptions in a period", title)
     axes.set(xlim=(edges[0], edges[-1]), ylim=(0, 1.25 * max(table["adopted"].max(), table["high"].max())))
     style.count_ticks(axes)

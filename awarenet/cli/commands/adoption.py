@@ -1,3 +1,5 @@
+import inspect
+import math
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -41,6 +43,10 @@ def run(
         typer.Option(help="The groups to shuffle in; by default --by, or a column group.", metavar="NAME"),
     ] = None,
     shuffles: Annotated[int | None, typer.Option(help="199 by default; 0 for none.", metavar="N")] = None,
+    population: Annotated[
+        int | None,
+        typer.Option(help="How many could have adopted, if the files list only those who did.", metavar="N"),
+    ] = None,
     periods: Annotated[
         int | None, option("Times", "The study's length; by default up to the last adoption.", metavar="N")
     ] = None,
@@ -58,6 +64,10 @@ def run(
         str | None, option("Times", "A name, or a position from 1.", metavar="COLUMN")
     ] = None,
     time_column: Annotated[str | None, option("Times", "Likewise.", metavar="COLUMN")] = None,
+    numbering: Annotated[
+        str | None,
+        option("Times", "For a matrix without labels: its first node's id, 0 or 1; or rows.", metavar="HOW"),
+    ] = None,
     where: Annotated[
         list[str] | None,
         option("Times", "Keep the rows with this value; repeatable.", metavar="COLUMN=VALUE"),
@@ -70,6 +80,10 @@ def run(
     ] = None,
     timezone: Annotated[
         str | None, option("Times", "The zone of times that have none.", metavar="ZONE")
+    ] = None,
+    day_zone: Annotated[
+        str | None,
+        option("Times", "The zone whose midnight begins a day; by default the times' own.", metavar="ZONE"),
     ] = None,
     encoding: Annotated[
         str | None, option("Times", "The file's encoding, such as cp1250.", metavar="NAME")
@@ -103,6 +117,7 @@ def run(
             by=by,
             within=within,
             shuffles=shuffles,
+            population=population,
             periods=periods,
             slot=slot,
             start=start,
@@ -110,10 +125,12 @@ def run(
             never=never,
             node_column=node_column,
             time_column=time_column,
+            numbering=numbering,
             where=assignments("--where", where, may_be_empty=True),
             sheet=sheet,
             day_first=day_first,
             timezone=timezone,
+            day_zone=day_zone,
             encoding=encoding,
             seed=seed,
             jobs=jobs,
@@ -122,10 +139,10 @@ def run(
     console.note(*fit.notes)
 
     def summary() -> None:
-        settings = _model_options(fit)
+        settings = [] if math.isnan(fit.word_of_mouth_share) else _model_options(fit)
         words = [word for name, value in settings for word in (flag(name, None), value)]
         console.report(fit, lambda _: findings(fit) | {"options": words}, json)
-        if not json:
+        if settings and not json:
             text = " ".join(flag(*each) for each in settings)
             few = len(settings) <= 4 + _MOST_SHOWN and len(text) < 1000
             console.say(f"To simulate it: {text if few else 'the options are many; --json has them.'}")
@@ -150,6 +167,10 @@ def _model_options(fit: "Adoption") -> list[tuple[str, str]]:
         for each in parameters.broadcasts
     ]
     settings = [(name, text(getattr(parameters, name))) for name in ("lam", "mu", "initial")]
+    if callable(rule := parameters.contact):
+        settings.append(("contact", f"{inspect.getfile(rule)}:{rule.__name__}"))
+    elif parameters.lam > 0.99:  # all that matters is how far it is from 1
+        settings[0] = "lam", repr(parameters.lam)
     return [
         *settings,
         ("steps", str(fit.periods)),

@@ -1,0 +1,162 @@
+"""Which column of a table names the people, and which node of the network each name stands for."""
+
+import re
+from itertools import islice
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from abm.networks.links import counted
+from abm.networks.network import Network
+from abm.networks.readers.labels import is_integer, plain_spelling, tidy
+from abm.support.arrays import Array
+from abm.support.errors import InputError
+from abm.support.files.output import as_written
+from abm.support.files.table import word_key
+from abm.support.terms import term
+from fitting.series.columns import Columns, has_role
+from fitting.series.numbers import MISSING, is_number
+
+NUMBERINGS = ("0", "1", "rows")
+_NODE = re.compile(
+    r"(node|vertex|person|member|respondent|customer|adopter|ego|actor|agent)?(id|name|label)?"
+)
+_UNLABELLED = "The matrix has no labels"  # how the network reader's note on that begins
+_JUDGED = 20_000  # rows
+
+
+class Names:
+    """Finds the nodes. With a ``numbering``, a name is a node's place in the network, counted from 0 or 1."""
+
+    def __init__(self, network: Network, numbering: str | None) -> None:
+        self.network, self.numbering = network, numbering
+        self._known: dict[Any, int] = (
+            network.places()
+            if numbering is None
+            else {str(i + (numbering == "1")): i for i in range(network.nodes)}
+        )
+        self._loose: dict[str, int] = {}
+        self._respelled: dict[str, int] = {}
+
+    def find(self, label: str) -> int:
+        """Its position, or −1."""
+        if label in self._known:
+            return self._known[label]
+        text = tidy(as_written(label))
+        place = self._known.get(text, self._known.get(plain_spelling(text), -1))
+        if place < 0 and self.numbering is None:
+            for i, each in enumerate(() if self._loose else self.network.labels):
+                key = _loosely(str(each))
+                self._loose[key] = -1 if key in self._loose else i
+            if (place := self._loose.get(_loosely(text), -1)) >= 0:
+                self._respelled[text] = place
+        return place
+
+    def places(self, labels: Any) -> Array:
+        codes, distinct = pd.factorize(labels, use_na_sentinel=False)
+        return np.fromiter((self.find(str(each)) for each in distinct.tolist()), np.int64, len(distinct))[
+            codes
+        ]
+
+    def match(self, table: str, labels: list[str], notes: list[str]) -> Array:
+        """The positions of the table's distinct labels."""
+        self._respelled.clear()
+        places = np.fromiter(map(self.find, labels), np.int64, len(labels))
+        if self.numbering is None and isinstance(self.network.labels, range):
+            self._check_numbers(table, labels, places)
+        if (places < 0).all():
+            raise InputError(
+                f"No node in {table}, such as {(labels or [''])[0]!r}, is in {self.network.name}, which has "
+                f"{self.network.labels[0]!r}. Name people alike in both, or choose another {term('node_column')}."
+                + self.by_rows(len(labels))
+            )
+        if self.numbering is not None and (places < 0).any():
+            raise InputError(
+                f"{table} has the id {labels[places.argmin()]!r}, which is no place among {self.network.nodes:,} "
+                f"nodes that count from {self.numbering}; mend it, or change {term('numbering')}."
+            )
+        for text, place in islice(self._respelled.items(), 1):
+            notes.append(
+                f"Matched {counted(len(self._respelled), 'label')} spelled otherwise, such as {text!r} to "
+                f"{self.network.labels[place]!r}."
+            )
+        return places
+
+    def by_rows(self, rows: int) -> str:
+        """Advice for a table that may line up with a matrix."""
+        fits = isinstance(self.network.labels, range) and rows == self.network.nodes
+        return (
+            f" If the rows are in the order of the network's nodes, use {term('numbering', 'rows')}." * fits
+        )
+
+    def _check_numbers(self, table: str, labels: list[str], places: Array) -> None:
+        """Ids from 1 nearly all match nodes from 0, and yet everyone is then somebody else."""
+        first, last = (int(str(self.network.labels[end])) for end in (0, -1))
+        strays = {plain_spelling(tidy(labels[i])) for i in np.flatnonzero(places < 0)[:2].tolist()}
+        unlabelled = any(note.startswith(_UNLABELLED) for note in self.network.notes)
+        shifted = (first == 0 and strays == {str(last + 1)} and 0 not in places) or (
+            first == 1 and strays == {"0"} and last - 1 not in places
+        )
+        if shifted or (unlabelled and 0 not in places and all(map(is_integer, strays))):
+            raise InputError(
+                f"The nodes of {self.network.name} count from {first} to {last}, but the ids in {table} "
+                f"{'seem to count from ' + str(1 - first) if shifted else 'do not show where they start'}. Say "
+                f"which id the first node has, with {term('numbering', 0)} or {term('numbering', 1)}."
+                + self.by_rows(len(labels))
+            )
+
+
+def _loosely(label: str) -> str:
+    """Without case, an @ in front, or leading zeros."""
+    return label.casefold().lstrip("@").lstrip("0") or label
+
+
+def node_column(table: Columns, names: Names, time: str | None) -> str:
+    """One that is called so and holds nodes; failing that, the only one whose cells show that they are nodes."""
+    own, columns = table.own_names(), list(table.cells)
+    others = [name for name in columns if name != time and not has_role(own[name], "time")]
+    others = [name for name in others if any(names.find(cell) >= 0 for cell in table.sample(name))]
+    named = [name for name in others if has_role(own[name], "user") or _NODE.fullmatch(word_key(own[name]))]
+    held = [name for name in named if word_key(own[name]) != "id"] or named
+    if not held:
+        marks = {name: _marks(table.cells[name][:_JUDGED], names) for name in others}
+        held = [name for name in others if marks[name] and marks[name] == max(marks.values())]
+        if len(columns) == 2 and columns[0] in (others if columns[0] == "column 1" else held):
+            held = columns[:1]
+    if len(held) > 1:
+        raise InputError(
+            f"{table.name} has nodes in {table.choices(held)}; choose one with {term('node_column', ...)}."
+        )
+    if not held:
+        doubt = f" The numbers in {table.choices(others)} may match by chance." * bool(others)
+        raise InputError(
+            f"No column of {table.name} clearly holds the network's labels, such as "
+            f"{names.network.labels[0]!r}.{doubt} Check that both files name people alike, or choose with "
+            f"{term('node_column', ...)} among: {table.choices()}.{names.by_rows(len(table.cells))}"
+        )
+    if len(columns) > 2 and columns[0] != held[0]:
+        table.notes.append(
+            f"Took the nodes from {held[0]!r}; {term('node_column', ...)} chooses another column."
+        )
+    return str(held[0])
+
+
+def _marks(column: pd.Series, names: Names) -> int:
+    """0 if a column may be something else than nodes, 1 if it holds nodes, and more if it does so in every row.
+
+    Words that are labels are evidence. Small numbers are not, since an age or a count is also some node's number.
+    They must name each person once, or name most of the network.
+    """
+    cells = column.astype(str).fillna("")
+    cells = cells[~cells.str.lower().isin(MISSING)]
+    distinct = cells.unique().tolist()
+    found = [cell for cell in distinct if names.find(cell) >= 0]
+    full, once = len(cells) >= 0.95 * len(column), len(distinct) >= 0.95 * len(cells)
+    if all(map(is_number, found)):
+        numbers = pd.to_numeric(pd.Series(found, dtype=object), errors="coerce")
+        rare = np.ptp(numbers.to_numpy(float)) > 10 * names.network.nodes if found else False
+        most = len(found) >= 0.8 * names.network.nodes
+        if not (most or (len(found) >= len(distinct) / 2 and (rare or (once and full)))):
+            return 0
+    return 1 + (len(found) >= len(distinct) / 2) * (1 + full + (full and once))
