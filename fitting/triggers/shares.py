@@ -13,7 +13,7 @@ from scipy.special import ndtri
 
 from abm.support.arrays import Array
 from fitting.triggers import curve
-from fitting.triggers.curve import CALENDAR, ROW, TAU
+from fitting.triggers.curve import BACKGROUND, CALENDAR, OFF, ROW, TAU
 from fitting.triggers.intervals import LEVEL
 from fitting.triggers.problem import Problem
 
@@ -37,6 +37,9 @@ class Shares:
         self.factors = np.exp(data.calendar @ x[CALENDAR : problem.first_knot]) * np.diff(data.edges)
         self.level = self._without([])
         self.lifts = [(self.level - self._without([row])).clip(min=0) for row in range(len(self.onsets))]
+        bare = x[: problem.first_trigger].copy()
+        bare[BACKGROUND] = OFF
+        self.contact = curve.expected(bare, data) / self.factors  # with no trigger and no background
         # A curve times these weights is its share of all observed posts.
         self.weights = self.factors * problem.seen / (self.level @ (self.factors * problem.seen))
         self.slopes = self._slopes(x)
@@ -47,7 +50,9 @@ class Shares:
         hidden = np.minimum(_HIDDEN_CHANGE * (self.level - self.lifts[row]), self.lifts[row]) @ self.weights
         tail = _FAINT_TAIL * share * (1 - share)
         low = max(share - math.hypot(noise, hidden, self._own_growth(row)), 0.0)
-        high = min(share + math.hypot(noise, hidden, tail, self._neighbours(row)), 1.0)
+        high = min(
+            share + math.hypot(noise, hidden, tail, self._fitted_growth(row), self._neighbours(row)), 1.0
+        )
         return (low, high) if high - low <= _WIDEST else (None, None)
 
     def _own_growth(self, row: int) -> float:
@@ -63,6 +68,11 @@ class Shares:
         grown = level[last] * np.exp((rate * (self.times - onset)).clip(0, 50))
         lasting = np.minimum(lift, lift[self.problem.seen][-1])
         return float(np.clip(grown - (level - lift), 0, lasting) @ self.weights)
+
+    def _fitted_growth(self, row: int) -> float:
+        """The share that the fit gives to growth by contact alone after the onset. That growth might not have come."""
+        rise = self.contact[self._slot(self.onsets[row]) :]
+        return float((rise - rise[0]).clip(min=0) @ self.weights[-len(rise) :])
 
     def _neighbours(self, row: int) -> float:
         """The share of the other triggers that may be parts of the same burst."""

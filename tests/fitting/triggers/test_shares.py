@@ -78,25 +78,33 @@ def test_growth_that_was_already_under_way_leaves_the_share_undetermined():
 
 
 def test_two_triggers_in_one_rise_may_each_be_the_whole_burst():
-    burst = 500 * AGES.clip(min=0) ** 2 * np.exp(-AGES / 3)
-    triggers = fitted(1000 + burst, triggers=2, bounds={"tau": (39, 45)}).triggers
-    truth = burst.sum() / (1000 + burst).sum()
+    burst = sum(1e5 * age * np.exp(-age / 4) for age in (AGES.clip(min=0), (AGES - 2).clip(min=0)))
+    triggers = fitted(1e5 + burst, triggers=2, fixed={"mu": 0.25, "fade": 4}).triggers
+    truth = burst.sum() / (1e5 + burst).sum()
     assert max(each.share for each in triggers) < truth - 0.05
-    assert all(each.share_high is None or each.share_high > truth for each in triggers)
+    assert all(each.share_high > truth for each in triggers)
 
 
 def test_the_interval_allows_for_attention_that_would_have_grown_without_the_broadcast():
-    """Contact keeps up a level of its own here."""
+    """Contact keeps up a level of its own here, so the fitted share is often far too high."""
     network, runs, held, errors = load_network("ba:n=1000,m=15", seed=1), 8, 0, []
-    news = Broadcast(beta=0.06, gamma=0, reach=1, tau=30, fade=5)
-    parameters = Parameters(lam=0.01, mu=0.012, initial=0.01, broadcasts=[news])
+    news = Broadcast(beta=0.1, gamma=0, reach=1, tau=25, fade=5)
+    parameters = Parameters(lam=0.01, mu=0.0125, initial=0.03, broadcasts=[news])
     for seed in range(runs):
-        posts, without = expected_posts(network, parameters, 90, seed)
+        posts, without = expected_posts(network, parameters, 80, seed)
         truth, (trigger,) = 1 - without.sum() / posts.sum(), fitted(posts, seed, triggers=1).triggers
         held += trigger.share_low is not None and trigger.share_low <= truth <= trigger.share_high
         errors.append(trigger.share - truth)
-    assert max(errors) > 0.15
+    assert max(errors) > 0.1
     assert held >= binom.ppf(0.05, runs, 0.8)
+
+
+def test_a_lasting_step_may_be_growth_that_would_have_come_anyway():
+    posts = 1000 + 1000 * -np.expm1(-AGES.clip(min=0) / 2)
+    (trigger,) = fitted(posts, triggers=1).triggers
+    rival = np.minimum(posts, 1000 * np.exp(AGES.clip(min=0) / 50))
+    assert trigger.share == pytest.approx(1 - 80_000 / posts.sum(), abs=0.02)
+    assert trigger.share_low < 1 - rival.sum() / posts.sum()
 
 
 @pytest.mark.slow
