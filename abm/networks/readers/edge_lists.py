@@ -9,12 +9,19 @@ import pandas as pd
 
 from abm.networks.links import Links
 from abm.networks.marks import may_be_thousands
-from abm.networks.readers.edge_rows import check_not_rounded, is_irregular, rows_with_edges, whole_edges
-from abm.networks.readers.endpoints import find_ends, named_ends
+from abm.networks.readers.cytoscape import joined_column, with_ends_apart
+from abm.networks.readers.edge_rows import (
+    check_not_rounded,
+    is_irregular,
+    rows_with_edges,
+    whole_edges,
+    with_absent_empty,
+)
+from abm.networks.readers.endpoints import find_ends
 from abm.networks.readers.headers import drop_banner, has_header, with_row_names
+from abm.networks.readers.headings import AUTHOR, CITED, named_ends
 from abm.networks.readers.labels import is_integer, number_nodes
 from abm.networks.readers.options import FileOptions
-from abm.networks.readers.time_series import check_not_a_series
 from abm.networks.readers.weight_column import column_weights, find_weights
 from abm.networks.weights import WEIGHT, could_hide_thousands
 from abm.support import limits
@@ -39,6 +46,8 @@ class _Rows(NamedTuple):
 
 
 def read_edge_list(table: Table, options: FileOptions) -> Links:
+    if options.source_column is None and (joined := joined_column(table)) is not None:
+        table = with_ends_apart(table, joined)
     rows = _edge_rows(table, options)
     if table.load is not None:
         used = {*rows.ends, rows.weights, _type_column(rows)}
@@ -53,6 +62,8 @@ def read_edge_list(table: Table, options: FileOptions) -> Links:
 
 def read_long_edge_list(top: Table, text: str, start: int, options: FileOptions) -> Links | None:
     """Decide everything from the ``top`` rows, and take the ``text`` from ``start`` on in bulk. None in doubt."""
+    if joined_column(top) is not None:
+        return None
     rows = _edge_rows(top, options)
     if (
         options.keep.directed
@@ -121,9 +132,9 @@ def _edge_rows(table: Table, options: FileOptions) -> _Rows:
     elif re.search(r"(?m)^% *(a?sym|bip)\b|Nodes: *\d+\s+Edges:", "\n".join(table.comments)):
         ends = 0, 1  # KONECT and SNAP
     else:
-        ends = find_ends(table.name, names if header or named_ends(names or []) else None, body)
-        if not options.is_edge_list:
-            check_not_a_series(table.name, names if header else None, body, ends)
+        ends = find_ends(
+            table.name, names if header or named_ends(names or []) else None, body, options.is_edge_list
+        )
     if options.keep.directed and options.source_column is None and _are_followers(names, ends[0]):
         ends = min(ends), max(ends)  # a follower is the source of a tie, but not of influence
     if (
@@ -181,7 +192,12 @@ def _selected(table: Table, rows: _Rows, options: FileOptions) -> _Rows:
     if options.where:
         table.notes.append(f"Kept {len(body):,} of {len(rows.body):,} rows.")
     check_not_rounded(table, body, rows.ends)
-    body = whole_edges(table, body, rows.ends, rows.header, table.named or options.source_column is not None)
+    certain = table.named or options.source_column is not None
+    keys = [word_key(name) for name in rows.names or ()]
+    for own, cited in (rows.ends, rows.ends[::-1]):
+        if keys and AUTHOR.fullmatch(keys[own]) and CITED.fullmatch(keys[cited]):
+            body, certain = with_absent_empty(body, cited), True  # many posts cite nobody
+    body = whole_edges(table, body, rows.ends, rows.header, certain)
     return rows._replace(body=body)
 
 

@@ -12,7 +12,7 @@ from abm.support.errors import InputError
 from abm.support.files.layout import SPACES
 from abm.support.files.table import Table
 
-_ABSENT = ("NA", "NaN", "nan", "NULL", "null", "None", "\\N")
+ABSENT = ("NA", "NaN", "nan", "NULL", "null", "None", "\\N")
 _LIST = r"\s*[,;|]\s*"
 _ROUNDED = r"\d[.,]\d{1,5}E\+(1[1-9]|2\d)"
 
@@ -24,12 +24,17 @@ def with_bare_na_empty(text: str) -> str:
     return re.sub(r'(?m)("[^"]*")|(?<![^,;\t\n])NA(?=[,;\t]|$)', lambda found: found[1] or "", text)
 
 
+def with_absent_empty(body: pd.DataFrame, column: int) -> pd.DataFrame:
+    absent = body[column].isin(ABSENT)
+    return body.mask(absent.to_numpy()[:, None] & (body.columns == column), "") if absent.any() else body
+
+
 def is_irregular(top: pd.DataFrame, ends: tuple[int, int], labels: list[str]) -> bool:
     """Whether a long list, with these first rows and further labels, may need anything done here."""
     sources, targets = (top[end][:5000].astype(str).str.strip() for end in ends)
     cells = pd.concat([sources, targets])
-    odd = cells.isin(("", *_ABSENT)).any() or cells.str.fullmatch(_ROUNDED).any()
-    return bool(odd or holds_lists(sources, targets) or not set(_ABSENT).isdisjoint(labels))
+    odd = cells.isin(("", *ABSENT)).any() or cells.str.fullmatch(_ROUNDED).any()
+    return bool(odd or holds_lists(sources, targets) or not set(ABSENT).isdisjoint(labels))
 
 
 def whole_edges(
@@ -41,8 +46,8 @@ def whole_edges(
     body = _without_failures(table, body, ends)
     cells = body[list(ends)]
     lacking = cells == ""
-    if (absent := cells.isin(_ABSENT)).any(axis=None):
-        others = set(pd.unique(cells.to_numpy().ravel())) - {"", *_ABSENT}
+    if (absent := cells.isin(ABSENT)).any(axis=None):
+        others = set(pd.unique(cells.to_numpy().ravel())) - {"", *ABSENT}
         if len(others) >= 8 and all(is_integer(str(each).strip()) for each in others):
             lacking, certain = lacking | absent, True
         elif (count := int(absent.to_numpy().sum())) >= max(5, len(body) / 10):

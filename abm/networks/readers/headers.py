@@ -1,12 +1,12 @@
 """Whether the first row of an edge list is a header."""
 
 import re
-from itertools import pairwise, starmap
+from itertools import pairwise, permutations, starmap
 
 import numpy as np
 import pandas as pd
 
-from abm.networks.readers.endpoints import NODE, are_twins, named_ends
+from abm.networks.readers.headings import NODE, are_opposites, are_twins, named_ends
 from abm.support.errors import InputError
 from abm.support.files.layout import SPACES, looks_numeric
 from abm.support.files.table import Table, word_key
@@ -43,6 +43,8 @@ def has_header(table: Table) -> bool:
     shapes = {_shape(label) for label in sample[[0, 1]].to_numpy().ravel()}
     if numeric or any(_shape(label) in shapes for label in head[:2]) or recurs():
         return False
+    if any(are_opposites(a, b) for a, b in permutations(head[:6], 2)):
+        return True
     if all(NODE.fullmatch(name) or re.fullmatch(r"col(umn)?[12ab]?", name) for name in names[:2]) or (
         len(names[0]) > 1
         and names[0][:-1] == names[1][:-1]

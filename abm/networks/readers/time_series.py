@@ -6,7 +6,8 @@ import warnings
 import numpy as np
 import pandas as pd
 
-from abm.networks.readers.endpoints import are_twins, named_ends, sampled_columns
+from abm.networks.readers.columns import sampled_columns
+from abm.networks.readers.headings import are_twins, named_ends
 from abm.support.errors import InputError, warn
 from abm.support.files.table import word_key
 from abm.support.terms import term

@@ -6,7 +6,7 @@ from dataclasses import replace
 import pandas as pd
 
 from abm.networks.links import Keep
-from abm.networks.readers.endpoints import Column, are_unix_times, sampled_columns
+from abm.networks.readers.columns import Column, are_unix_times, sampled_columns
 from abm.networks.readers.options import FileOptions
 from abm.networks.weights import WEIGHT, checked_weights, weight_key
 from abm.support.arrays import Array

@@ -1,0 +1,228 @@
+"""A second look at two ends that share few labels.
+
+Stars, trees and bipartite networks share few labels, and are right. So does a layer's number with a node, or a
+post's text with its author. The pair stays unless there is evidence for another.
+"""
+
+import re
+from collections.abc import Iterator
+from itertools import combinations
+
+import numpy as np
+
+from abm.networks.readers.columns import FEW, Column, Pair, are_unix_times, counts_up
+from abm.networks.readers.edge_rows import ABSENT
+from abm.networks.readers.headings import (
+    AUTHOR,
+    CITED,
+    DETAIL,
+    LAYER,
+    MEASURE,
+    NODE,
+    POST,
+    are_opposites,
+    are_twins,
+)
+from abm.support.files.table import word_key
+
+_PREPRINT = re.compile(r"\d\d(0[1-9]|1[0-2])\.\d{4,5}")  # arXiv's ids look like decimals
+_FLAGS = {"true", "false", "yes", "no", "0", "1"}
+_FEWEST = 6  # labels; a column with fewer is more likely a rating or a category
+_WIDEST = 120
+
+
+def other_content(column: Column) -> str | None:
+    """What it holds, if that is hardly nodes. Codes such as 250.01 are told from decimals by being repeated."""
+    labels, key = column.shares.index[:100], word_key(column.heading)
+    if column.numbers is not None:
+        if column.is_fraction and 2 * len(column.shares) > len(column.cells) >= _FEWEST:
+            return None if all(map(_PREPRINT.fullmatch, labels)) else "decimals"
+        return "counts" if MEASURE.fullmatch(key) and np.nanmedian(column.numbers) < 1e5 else None
+    words = np.array([label.count(" ") + 1 for label in labels] or [0])
+    marked = sum(" " in label and re.search(r"(^|\s)(@\w|https?://)", label) is not None for label in labels)
+    is_long = words.mean() >= (1.5 if POST.fullmatch(key) else 14 if column.heading == "?" else np.inf)
+    return "texts" if is_long or marked > len(labels) / 4 else None
+
+
+def without_nodes(pair: Pair) -> Column | None:
+    """The column that keeps this pair from being the ends. A heading such as ``likes`` is too little alone."""
+    kinds = [other_content(each) for each in (pair.a, pair.b)]
+    if kinds == ["counts", "counts"] and not are_twins(pair.a.heading, pair.b.heading):
+        return pair.a
+    if len(pair.shared) > 0.1 * min(len(pair.a.shares), len(pair.b.shares)):
+        return None
+    return next(
+        (each for each, kind in zip((pair.a, pair.b), kinds, strict=True) if kind not in (None, "counts")),
+        None,
+    )
+
+
+def only_describes_posts(pair: Pair, columns: list[Column]) -> bool:
+    """As an author and a language or a place do, in a table that has the posts' texts."""
+    if len(pair.shared) or are_twins(pair.a.heading, pair.b.heading) or len(pair.a.cells) < 20:
+        return False
+    if not any(POST.fullmatch(word_key(each.heading)) and other_content(each) for each in columns):
+        return False
+    return any(DETAIL.fullmatch(word_key(each.heading)) for each in (pair.a, pair.b)) or (
+        pair.a.follows_from(pair.b) and pair.b.follows_from(pair.a)  # an id and its name
+    )
+
+
+def better_pairs(chosen: Pair, columns: list[Column]) -> list[Pair]:
+    """Those that may do better than the ``chosen`` one, the likeliest first. They may have many empty cells."""
+    if layered := _beside_their_layers(chosen, columns):
+        return [layered]
+    unfit = without_nodes(chosen) is not None or _has_times_or_counts(chosen)
+    by_chance = unfit or (chosen.a.is_fraction and chosen.b.is_fraction)  # whatever labels it shares
+    if (chosen.overlap >= FEW and not by_chance) or _is_author_and_cited(chosen):
+        return []
+    fit = [each for each in map(_without_absent, columns[:_WIDEST]) if _could_be_nodes(each)]
+    if found := list(_rivals(chosen, fit, 2 if by_chance else max(2, 2 * len(chosen.shared) + 1), unfit)):
+        return sorted(
+            found,
+            key=lambda each: (not _is_author_and_cited(each), not _has_an_author(each), -len(each.shared)),
+        )
+    rest = [each for each in fit if not (each.names_the_rows() or _is_clock(each))]
+    if unfit:
+        rest = [each for each in rest if len(each.shares) >= _FEWEST]
+        return [Pair(*rest[:2])] if len(rest) >= 2 else []
+    later = (each for each in rest if each.place > max(chosen.places) and each.shares.sum() > 0.9)
+    after = next((Pair(chosen.b, each) for each in later), None)
+    return [after] if after and _may_label_the_rows(chosen, after) else []
+
+
+def _rivals(chosen: Pair, columns: list[Column], least: int, unfit: bool) -> Iterator[Pair]:
+    """The pairs whose headings belong together, or that share at ``least`` so many labels."""
+    known = [(each, _is_numeric(each), set(each.shares.index.tolist())) for each in columns]
+    for (a, a_is_numeric, in_a), (b, b_is_numeric, in_b) in combinations(known, 2):
+        if {a.place, b.place} == {*chosen.places} or a_is_numeric != b_is_numeric:
+            continue
+        shared = len(in_a & in_b)
+        likely = shared >= least or are_twins(a.heading, b.heading) or are_opposites(a.heading, b.heading)
+        cites = _cites(a, b, shared) or _cites(b, a, shared)
+        if cites or (likely and _is_a_rival(Pair(a, b), chosen, shared >= least, unfit)):
+            yield Pair(a, b)
+
+
+def is_plainly_better(rival: Pair, chosen: Pair) -> bool:
+    """Then there is no need to ask: the headings speak for the one, and the content against the other."""
+    cites = _has_an_author(rival) and _is_author_and_cited(rival)
+    return (cites or are_twins(rival.a.heading, rival.b.heading)) and without_nodes(chosen) is not None
+
+
+def _has_an_author(pair: Pair) -> bool:
+    return any(AUTHOR.fullmatch(word_key(each.heading)) for each in (pair.a, pair.b))
+
+
+def _is_numeric(column: Column) -> bool:
+    """Also where most cells are empty."""
+    return all(
+        label.lstrip("-")[:1].isdecimal() and label[-1].isdecimal() for label in column.shares.index[:5]
+    )
+
+
+def _without_absent(column: Column) -> Column:
+    if column.shares.index.intersection(ABSENT).empty:
+        return column
+    return Column(column.place, column.heading, column.cells.mask(column.cells.isin(ABSENT), ""))
+
+
+def _could_be_nodes(column: Column) -> bool:
+    flags = all(label.lower() in _FLAGS for label in column.shares.index[:3])
+    counted = MEASURE.fullmatch(word_key(column.heading)) and _is_numeric(column)
+    return not (flags or counted or column.is_time or column.is_fraction or other_content(column))
+
+
+def _is_clock(column: Column) -> bool:
+    return are_unix_times(column) and 2 * len(column.shares) > len(column.cells)
+
+
+def _has_times_or_counts(pair: Pair) -> bool:
+    if pair.overlap < FEW and "counts" in map(other_content, (pair.a, pair.b)):
+        return True
+    return not len(pair.shared) and _is_clock(pair.a) != _is_clock(pair.b)
+
+
+def _cites(author: Column, cited: Column, shared: int) -> bool:
+    """As retweeted_user does beside user, and parent_id beside id."""
+    own, key = word_key(author.heading), word_key(cited.heading)
+    if not CITED.fullmatch(key) or CITED.fullmatch(own):
+        return False
+    if AUTHOR.fullmatch(own):
+        about_posts = re.search(r"(status|tweet|post|parent|comment)id(str)?$", key)
+        return shared > 0 or not about_posts
+    return shared > 1 and own.endswith(("id", "idstr", "name"))
+
+
+def _is_author_and_cited(pair: Pair) -> bool:
+    a, b = pair.a, pair.b
+    return _is_numeric(a) == _is_numeric(b) and any(
+        _cites(*each, len(pair.shared)) for each in ((a, b), (b, a))
+    )
+
+
+def _is_a_rival(pair: Pair, chosen: Pair, shares_more: bool, unfit: bool) -> bool:
+    """Small numbers share values by chance, and so do two columns of categories. Names and long ids do not."""
+    sides = len(chosen.a.shares), len(chosen.b.shares)
+    if pair.labels < max(_FEWEST, 0 if unfit else min(sides) / 2) or pair.describes(chosen):
+        return False
+    if pair.loops >= max(1, len(pair.a.cells) * min(pair.a.shares.sum(), pair.b.shares.sum()) / 2):
+        return False  # one column copies the other
+    if any(map(_is_clock, (pair.a, pair.b))):
+        return False
+    if are_twins(pair.a.heading, pair.b.heading) and (unfit or sides[0] < _FEWEST):
+        return True
+    if not shares_more:
+        return unfit
+    if _is_numeric(pair.a) and min(map(len, pair.shared)) < 6:
+        return pair.avoids_loops and pair.chance_loops >= 6
+    apart = pair.a.cells != pair.b.cells  # a name and a nickname may agree, but only within a row
+    return pair.is_convincing and bool({*pair.a.cells[apart]} & {*pair.b.cells[apart]} - {""})
+
+
+def _beside_their_layers(chosen: Pair, columns: list[Column]) -> Pair | None:
+    """In ``node layer node layer``, most rows stay within one layer."""
+    if chosen.places != (0, 1) or len(columns) < 4 or len(chosen.a.cells) < 20:
+        return None
+    if len(chosen.b.shares) < 2 or (chosen.b.cells == columns[3].cells).mean() < 0.7:
+        return None
+    pair = Pair(columns[0], columns[2])
+    return pair if pair.overlap >= FEW and pair.loops < 0.3 * len(pair.a.cells) else None
+
+
+def _forms(column: Column) -> set[str]:
+    """Of ids such as u123, or long numbers. Plain words and small numbers have none."""
+    labels = column.shares.index[:50]
+    if not all(re.search(r"\d", each) and (len(each) >= 7 or not each.isdecimal()) for each in labels):
+        return set()
+    return {re.sub(r"\d+", "0", each) for each in labels}
+
+
+def _may_label_the_rows(chosen: Pair, after: Pair) -> bool:
+    """Whether the first column could be a layer, a step or a row's number, with the ends ``after`` it.
+
+    A node has many edges in one layer, so the first two cells repeat. In a star they do not.
+    """
+    lead, b, c = chosen.a, after.a, after.b
+    key, rows = word_key(lead.heading), len(lead.cells)
+    if len(c.shares) < _FEWEST or c.is_sorted or NODE.fullmatch(key) or AUTHOR.fullmatch(key):
+        return False
+    if LAYER.fullmatch(key) or _forms(lead) != _forms(b) == _forms(c) != set():
+        return True
+    few = 3 * len(lead.shares) <= len(b.shares) + len(c.shares)
+    if lead.numbers is not None and lead.heading == "?" and not after.is_text:
+        few &= bool(np.nanmax(lead.numbers) <= 2 * len(lead.shares) + 1)
+    layered = few and len(set(zip(lead.cells, b.cells, strict=True))) < 0.97 * rows
+    if b.numbers is None or c.numbers is None:
+        return after.is_text and after.avoids_loops and (layered or counts_up(lead))
+    largest = sorted(float(np.nanmax(each)) for each in (b.numbers, c.numbers))
+    # Two kinds of nodes that are numbered together fill one range, and take different numbers from it.
+    numbered = after.labels >= 0.6 * largest[1] and len(after.shared) <= 0.35 * min(
+        len(b.shares), len(c.shares)
+    )
+    unseen = c.shares.index.difference(b.shares.index).difference(lead.shares.index)
+    fills_gaps = len(unseen) >= max(4, len(c.shares) / 2) and not chosen.is_numbered_together
+    if numbered and (layered or (fills_gaps and (few or lead.is_sorted))):
+        return True
+    alike = largest[1] <= 2 * largest[0] or largest[0] > 1e5
+    return layered and after.avoids_loops and (alike or chosen.loops > 0) and not are_unix_times(c)
