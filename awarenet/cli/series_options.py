@@ -68,7 +68,7 @@ class SeriesOptions:
     keep_bots: Annotated[bool, option("Posts", "Keep the rows flagged as bots.", "--keep-bots")] = False
     role: Annotated[
         list[str] | None,
-        option("Posts", "Names the user, followers, bot, country or text column.", metavar="ROLE=COLUMN"),
+        option("Posts", "Names the id, user, followers, bot, country or text column.", metavar="ROLE=COLUMN"),
     ] = None
     time_column: Annotated[
         str | None, option("Ambiguous files", "The column of times.", metavar="COLUMN")

@@ -175,14 +175,14 @@ def _from_table(table: Table) -> Columns:
 
 def _has_row_names(names: list[str], rows: pd.DataFrame) -> bool:
     """R numbers the rows in a first column that the header leaves out."""
+    if names[-1] or not all(names[:-1]):
+        return False
     numbers = pd.to_numeric(rows[0], errors="coerce")
     numbered = (
         numbers.is_unique and numbers.is_monotonic_increasing and len(rows) > 1 and numbers.iloc[0] == 1
     )
     return bool(
-        not names[-1]
-        and all(names[:-1])
-        and numbered
+        numbered
         and (rows.iloc[:, -1] != "").all()
         and (
             rows[1][:20].map(is_date).all()

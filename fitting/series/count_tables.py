@@ -119,10 +119,11 @@ def bin_counts(
     if native is None and not binning.cumulative:
         gaps = np.diff(distinct := np.unique(when))
         odd = distinct[1:][(gaps % np.median(gaps) > 0).argmax()]
-        sparse = f"{term('gaps', 'zero')} if the slots with no count are left out, "
+        sparse = on_grid(times, sparse=True)[1]
+        zeros = f"{term('gaps', 'zero')} if the slots with no count are left out, "
         raise InputError(
             f"The times in {name} are not evenly spaced; see {iso(odd, dated)}. Mend them, use "
-            f"{sparse * (on_grid(times, sparse=True)[1] is not None)}"
+            f"{zeros * (sparse is not None and (not dated or sparse.length >= 3600))}"
             f"{term('timezone', ...)} if the clocks changed then, {term('cumulative', True)} if the numbers are "
             f"running totals, or {term('posts', True)} to add them up over posts."
         )

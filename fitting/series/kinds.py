@@ -11,10 +11,11 @@ from abm.support.terms import term
 from fitting.series import posts as post_tables
 from fitting.series.columns import Columns
 from fitting.series.count_tables import evened, on_grid
+from fitting.series.numbers import is_number
 from fitting.series.options import Binning
 from fitting.series.repeats import growing_totals, refuse_snapshots
 from fitting.series.shapes import SeveralSeries, series_keys, several_series
-from fitting.series.times import Times
+from fitting.series.times import Times, is_clock, is_date
 
 _COUNTED = re.compile(r".*(count|total|mentions|views|posts|tweets|value|volume|frequency)|n")
 
@@ -70,7 +71,12 @@ def _are_summed(table: Columns, times: Times, identified: bool) -> bool:
     ):
         slot = sparse
     if slot is None:
-        return (texts > len(first) / 2 or named or users > 1 or has_texts(table)) and evened(times) is None
+        titled = any(
+            first[name].nunique() > len(first) / 2
+            and not table.mostly(name, lambda cell: is_number(cell) or is_date(cell) or is_clock(cell))
+            for name in first
+        )
+        return (titled or named or users > 1 or has_texts(table)) and evened(times) is None
     return (texts > len(first) / 2 or named) and len(np.unique(when)) < 0.9 * len(when)
 
 

@@ -173,7 +173,7 @@ def _read(source: Any, spelling: Spelling, selection: Selection, binning: Binnin
         if (
             copies is not None and not binning.add_repeats
         ):  # a later copy may have more likes, or another flag
-            first = np.unique(copies, return_index=True)[1]
+            first = pd.Series(times.universal).groupby(copies).idxmin().to_numpy()
             weights = pd.Series(weights).groupby(copies).max().to_numpy()
             table.cells, times = table.cells.iloc[first], times.of_rows(first)
         edges, values, activity = post_tables.bin_posts(

@@ -24,7 +24,10 @@ def id_columns(table: Columns) -> list[str]:
     keys = {name: word_key(own) for name, own in table.own_names().items()}
     named = [name for name, key in keys.items() if _OF_A_POST.fullmatch(key) or _OF_ANYTHING.fullmatch(key)]
     given = [table.roles["id"]] if table.roles.get("id") in table.cells else []
-    return list(dict.fromkeys(given + [name for name in named if "id" in keys[name]])) or named[:1]
+    return (
+        list(dict.fromkeys(given + [name for name in named if "id" in keys[name]]))
+        or sorted(named, key=lambda name: -table.cells[name][:2000].nunique())[:1]
+    )
 
 
 def find_copies(table: Columns, times: Times, notes: list[str]) -> Array | None:
@@ -40,12 +43,12 @@ def find_copies(table: Columns, times: Times, notes: list[str]) -> Array | None:
         for role in ("user", "text"):
             if table.roles.get(role) in table.cells:
                 rows[role] = pd.factorize(table.cells[table.roles[role]])[0]
-        if _names_posts(name, rows[again], times):
-            post = ["id", "time", *(["user"] if "user" in rows else [])]
+        if post := _what_copies_share(name, rows[again], times):
             copies = rows.groupby(post, sort=False).ngroup().to_numpy()
+            extra = len(copies) - copies.max() - 1
             notes.append(
-                f"{len(copies) - copies.max() - 1:,} posts repeat the {name!r} and the time of an earlier one, and "
-                f"are counted once; {term('add_repeats', True)} counts every row."
+                f"{extra:,} {'post repeats' if extra == 1 else 'posts repeat'} the {name!r} of an earlier one. Each "
+                f"post is counted once; {term('add_repeats', True)} counts every row."
             )
             return np.asarray(copies)
         if (repeats := int(rows.duplicated("id").sum())) <= len(rows) / 2 and "id" in word_key(name):
@@ -66,19 +69,29 @@ def _codes(ids: pd.Series) -> Array:
     return np.where((codes < 0) | np.isin(codes, useless), -1 - np.arange(len(codes)), codes)
 
 
-def _names_posts(name: str, repeated: pd.DataFrame, times: Times) -> bool:
-    """A post's id comes back with the same time, user and text. That of a user or a topic comes back with others."""
+def _what_copies_share(name: str, repeated: pd.DataFrame, times: Times) -> list[str]:
+    """The columns in which the copies of a post agree, or none if the ids are not those of posts.
+
+    A post's id comes back with the same user, and the same time or text. That of a user or a topic does not.
+    """
     groups, precise = repeated.groupby("id"), bool((times.local % 60).any())
     agree = groups.nunique() == 1
-    by_name = _OF_A_POST.search(word_key(name)) is not None
-    if precise and (by_name or len(agree) >= 5):  # the text may have been edited or cut short
-        agree = agree.drop(columns="text", errors="ignore")
-    if agree.all(axis=1).mean() < _MOST:
-        return False
-    if precise or ("text" in repeated and repeated["text"].nunique() > len(agree) / 2):
-        return True
+    by_name, few = _OF_A_POST.search(word_key(name)) is not None, groups.size().median() <= 3
+    telling = "text" in repeated and repeated["text"].nunique() > len(agree) / 2
+    user = ["user"] if "user" in repeated else []
+
+    def mostly(*columns: str) -> bool:
+        return bool(agree[[each for each in columns if each in agree]].all(axis=1).mean() >= _MOST)
+
+    plausible = by_name or len(agree) >= 5
+    if precise and plausible and mostly("time", "user"):  # the text may have been edited or cut short
+        return ["id", "time", *user]
     # Two posts of one user may well share a date, and all posts on one topic may.
-    return bool(groups.size().median() <= 3 and (by_name or len(agree) >= 5))
+    if mostly("time", "user", "text") and (precise or telling or (few and plausible)):
+        return ["id", "time", *user]
+    if by_name and few and telling and mostly("user", "text"):  # the time is that of an edit or a download
+        return ["id", "text", *user]
+    return []
 
 
 def growing_totals(table: Columns, times: Times) -> list[str]:
@@ -90,7 +103,7 @@ def growing_totals(table: Columns, times: Times) -> list[str]:
     rows = table.cells.iloc[order].assign(**{table.roles["time"]: times.universal[order]})
     rows = rows.drop_duplicates([key, table.roles["time"]])
     posts, text = rows.groupby(key), table.roles.get("text")
-    if len(rows) - posts.ngroups < max(4, len(rows) / 2):
+    if len(rows) - posts.ngroups < max(3, len(rows) / 2):
         return []
     if text in rows and (posts[text].nunique() > 1).mean() > 1 - _MOST:
         return []
@@ -99,7 +112,7 @@ def growing_totals(table: Columns, times: Times) -> list[str]:
         totals = pd.to_numeric(rows[name].astype(str).str.replace(r"[,\s]", "", regex=True), errors="coerce")
         steps = totals.groupby(rows[key]).diff().dropna()
         rises, numbering = (steps > 0).sum(), totals.is_unique and np.ptp(totals) < 1.1 * len(table.cells)
-        return bool(rises >= max(4, len(steps) / 4, 10 * (steps < 0).sum()) and not numbering)
+        return bool(rises >= max(3, len(steps) / 4, 10 * (steps < 0).sum()) and not numbering)
 
     clerical = re.compile(r"(?i)step|index|rank|(^|[\W_])id|(?-i:I[Dd])|time|date|statuses|friends|following")
     return [name for name in names if not clerical.search(name) and grows(name)]

@@ -12,11 +12,11 @@ import pandas as pd
 
 from abm.support.arrays import Array
 from abm.support.errors import InputError
-from abm.support.files.cells import FAILED
 from abm.support.files.table import word_key
 from abm.support.terms import term
 from fitting.series.columns import Columns, has_role
 from fitting.series.counts import DAY
+from fitting.series.numbers import MISSING_AS_WRITTEN
 from fitting.series.options import Spelling
 from fitting.series.times import is_clock, is_date, numbers_as_dates, parse_times
 
@@ -102,12 +102,14 @@ def end_column(table: Columns, start: str) -> str | None:
 
 
 def _numbers(cells: pd.Series) -> pd.Series:
-    return pd.to_numeric(cells[~cells.isin(FAILED)], errors="coerce")
+    return pd.to_numeric(cells[~cells.isin(MISSING_AS_WRITTEN) & cells.notna()], errors="coerce")
 
 
 def _are_within(table: Columns, name: str, low: int, high: int) -> bool:
     values = _numbers(table.cells[name])
-    return bool(values.between(low, high).all() and not (values % 1).any())
+    return bool(
+        len(values) > len(table.cells) / 2 and values.between(low, high).all() and not (values % 1).any()
+    )
 
 
 def _with_clock(table: Columns, dates: TimeColumn) -> TimeColumn:

@@ -38,8 +38,11 @@ _NAMED_ZONE = re.compile(
     r"|[A-Z][a-z]+(?:/[A-Za-z_-]+)+|(?:[A-Z][a-z]+ )+Time)\b[)\]]?"
 )
 _MINUTES = re.compile(r"(?<=\d):([0-5]\d)(?::([0-5]\d(?:\.\d+)?)(?![\d,]))?(?![\d:])")
+_ISO = re.compile(r"[-\d]{10}[T ](?!24)\d\d:[0-5]\d:[0-5]\d(?:\.0+)?(?:Z|[-+][\d:]+)?", re.ASCII)
+_ISO_MINUTES = [14, 15, 17, 18]  # where that form has its minutes and seconds
 _SHORT_CLOCK = re.compile(r"(?<=\d)T(\d\d)(\d\d)?(\d\d)?(?=$|Z|[-+])")
 _COMPACT = {6: "%Y%m", 8: "%Y%m%d", 10: "%Y%m%d%H", 12: "%Y%m%d%H%M", 14: "%Y%m%d%H%M%S"}
+_OF_DATES = re.compile(r"(?i)(date|timestamp|unix|epoch|created)(?!.*id)")
 _BEYOND = "lies at or beyond the ends of the calendar, the years 1 and 9999"
 _NUMERIC = re.compile(r"-?\d+([.,]\d+)?(e[-+]?\d+)?", re.IGNORECASE)
 
@@ -100,7 +103,9 @@ def numbers_as_dates(values: Array, name: str = "") -> Times | None:
         parsed = pd.to_datetime(values.astype("int64").astype(str), format=_COMPACT[digits], errors="coerce")
         if not parsed.isna().any():
             return Times(np.asarray(parsed.as_unit("s").astype("int64"), float))
-    for per_second in (1, 1e3, 1e6):
+    for per_second in (1, 1e3, 1e6, 1e9)[
+        : 3 + bool(_OF_DATES.search(name))
+    ]:  # a post's id looks like nanoseconds
         if 3e8 <= np.median(values) / per_second <= 4.2e9 and low >= 0 and high / per_second <= LATEST:
             return Times(values / per_second, np.zeros(len(values)))
     if re.search(r"(?i)dat|time|day|week|month|created", name) and 30_000 < low <= high < 60_000:
@@ -131,6 +136,8 @@ def parse_times(column: pd.Series, spelling: Spelling, notes: list[str]) -> Time
     times = numbers_as_dates(values, str(column.name))
     if times is None:
         _refuse(column, _strays(values, str(column.name))[codes], "is far from the other times, or no date")
+        if _OF_DATES.search(str(column.name)):
+            _refuse(column, ((values > LATEST) | (values < EARLIEST))[codes], _BEYOND)
     if spelling.timezone is not None and (times is None or times.offset is not None):
         kind = (
             "steps"
@@ -172,6 +179,21 @@ def _with_weeks(cells: list[str], name: str, notes: list[str]) -> list[str]:
 
 def _read_texts(cells: list[str], spelling: Spelling, notes: list[str]) -> tuple[Array, Array, Array]:
     """Each cell's clock time, offset and zone. Without their minutes few cells differ, and only those are parsed."""
+    within, hours, codes = _without_minutes(cells)
+    texts, clocks, offsets, names = zip(*map(_split, hours), strict=True)
+    day_codes, distinct = pd.factorize(np.array(texts, object))
+    local = parse_days(list(distinct), spelling.day_first, notes)[day_codes] * DAY + np.array(clocks)
+    return local[codes] + within, np.array(offsets)[codes], np.array(names, object)[codes]
+
+
+def _without_minutes(cells: list[str]) -> tuple[Array, list[str], Array]:
+    """Each cell's seconds since the full hour, the distinct texts of those hours, and each cell's place among them."""
+    if len(set(map(len, cells))) == 1 and all(map(_ISO.fullmatch, cells)):  # a short cut for the usual form
+        letters = np.frombuffer(bytearray("\n".join([*cells, ""]), "ascii"), np.uint8).reshape(len(cells), -1)
+        within = (letters[:, _ISO_MINUTES] - ord("0")) @ np.array([600.0, 60, 10, 1])
+        letters[:, _ISO_MINUTES] = ord("0")
+        codes, full = pd.factorize(np.array(letters.tobytes().decode().splitlines(), object))
+        return within, list(full), codes
     within, hours, codes = np.zeros(len(cells)), dict[str, int](), np.empty(len(cells), np.int64)
     for i, cell in enumerate(cells):
         if (found := _MINUTES.search(cell)) and found.start() == cell.find(":"):
@@ -182,10 +204,7 @@ def _read_texts(cells: list[str], spelling: Spelling, notes: list[str]) -> tuple
                     f"{before}:00{cell[found.end() :]}",
                 )
         codes[i] = hours.setdefault(cell, len(hours))
-    texts, clocks, offsets, names = zip(*map(_split, hours), strict=True)
-    day_codes, distinct = pd.factorize(np.array(texts, object))
-    local = parse_days(list(distinct), spelling.day_first, notes)[day_codes] * DAY + np.array(clocks)
-    return local[codes] + within, np.array(offsets)[codes], np.array(names, object)[codes]
+    return within, list(hours), codes
 
 
 def _zoned(column: str, times: Times, names: Array, spelling: Spelling, notes: list[str]) -> Times:

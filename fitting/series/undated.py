@@ -20,8 +20,9 @@ def drop_undated(table: Columns, time: TimeColumn) -> None:
     cells = table.cells[list(time.columns)]
     written = {cell.partition(".")[0] for cell in table.sample(time.parts[0])} - {"0"}
     unix = bool(written) and all(len(cell) > 9 and cell.isdecimal() for cell in written)
-    undated = pd.Series(False, cells.index)
-    for _, column in cells.items():
+    failed = cells.isin(FAILED).any(axis=1)
+    undated = failed.copy()
+    for _, column in cells[list(time.parts)].items():
         if column.dtype.kind in "iuf":
             undated |= column.isna() | (unix & (column == 0))
         else:
@@ -33,7 +34,6 @@ def drop_undated(table: Columns, time: TimeColumn) -> None:
             f"No row of {table.name} has a time under {table.choices(time.columns)}; add the times."
         )
     _check_not_merged(table.name, cells[time.parts[0]], undated)
-    failed = cells.isin(FAILED).any(axis=1)
     for rows, kind in ((failed, "a spreadsheet's error for a time"), (undated & ~failed, "no time")):
         if rows.any():
             table.notes.append(

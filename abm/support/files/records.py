@@ -116,6 +116,13 @@ def _is_dated(record: Any) -> bool:
 def _records(name: str, documents: Iterable[Any], path: Path) -> Iterator[Any]:
     kind = None
     for document in documents:
+        if (
+            kind is dict is type(document)
+            and not path
+            and type(next(iter(document.values()), 0)) in (str, int)
+        ):
+            yield document  # a short cut for the usual line, which is one record
+            continue
         for record in _within(document, path):
             if type(record) is not (kind := kind or type(record)) or kind not in (dict, list):
                 raise InputError(f"{name} mixes kinds of JSON record; give one object per line.")
@@ -181,5 +188,6 @@ def _load(
             value: Any = record
             for key in path:
                 value = value.get(key) if type(value) is dict else None
-            add(cell(value).strip())
+            plain = type(value) is int or (type(value) is str and value.isascii() and value.isprintable())
+            add(str(value).strip() if plain else cell(value).strip())
     return frame_of(columns)

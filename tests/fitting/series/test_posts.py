@@ -74,6 +74,14 @@ def test_an_id_of_something_else_drops_nothing(read, resolution, without, meanin
     assert read(text, slot="1d").values.tolist() == daily(table)
 
 
+def test_an_edited_post_counts_at_its_first_time_and_a_repost_as_one_of_its_own():
+    table = posts().rename(columns={"id": "tweet_id"})
+    later = table[:30].assign(date=table["date"] + pd.Timedelta(days=2))
+    assert load_series(pd.concat([later, table]), slot="1d").values.tolist() == daily(table)
+    reposts = pd.concat([later.assign(user="someone else"), table])
+    assert load_series(reposts, slot="1d").values.tolist() == daily(reposts)
+
+
 def test_a_post_that_two_searches_found_has_both_topics():
     table = posts()
     both = pd.concat([table.assign(sun=1, moon=0), table[:50].assign(sun=0, moon=1)])
@@ -95,6 +103,9 @@ def test_uneven_rows_that_may_be_counts_are_summed_only_when_asked():
     table = posts()[["id", "date", "likes"]]
     with pytest.raises(InputError, match="posts=True"):
         load_series(table, column="likes")
+    assert (
+        load_series(table.assign(title=posts()["text"]), column="likes").values.sum() == table["likes"].sum()
+    )
     hidden = table.assign(likes=table["likes"].mask(table.index < 5, -1))
     counts = load_series(hidden, column="likes", posts=True)
     assert counts.values.sum() == table["likes"][5:].sum()
@@ -128,6 +139,14 @@ def test_rows_with_no_date_are_skipped(read, form, blank):
     assert f"Skipped {undated.sum()} rows with no time" in counts.notes[0]
     frame = table.assign(date=table["date"].mask(undated))
     assert load_series(frame, slot="1d").values.tolist() == daily(table[~undated])
+
+
+def test_a_row_with_no_date_does_not_hide_the_column_of_hours(read):
+    assert read("date,hour,n\n2021-03-01,1,4\n2021-03-01,2,9\n,,3\n2021-03-01,3,5\n").values.tolist() == [
+        4,
+        9,
+        5,
+    ]
 
 
 def test_dates_in_merged_cells_are_refused(read):

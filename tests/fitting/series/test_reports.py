@@ -62,6 +62,15 @@ def test_thousands_are_never_taken_for_decimals_in_silence(read, delimiter, cell
         assert read(text).values.tolist() == values
 
 
+def test_huge_timestamps_are_nanoseconds_or_refused(read):
+    assert (
+        str(read("timestamp,n\n1614556800000000000,1\n1614643200000000000,2\n").times()[1])[:10]
+        == "2021-03-02"
+    )
+    with pytest.raises(InputError, match="calendar"):
+        read("timestamp,n\n70000000000000,1\n70000000086400,2\n")
+
+
 def test_the_decimal_mark_holds_for_followers_too(read):
     text = (
         "time;user;followers\n2021-03-01 10:05;a;1.200\n2021-03-01 17:31;b;3.450\n2021-03-02 09:12;a;1.200\n"
