@@ -1,11 +1,11 @@
-"""Maximum likelihood where the outside rate is constant, or free in each period."""
+"""Maximum likelihood where the outside rate is constant, or free in each period; and a rival to the latter."""
 
 import math
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
 import numpy as np
-from scipy.optimize import brentq
+from scipy.optimize import brentq, minimize_scalar
 from scipy.special import ndtr
 
 from abm.support.arrays import Array
@@ -126,3 +126,29 @@ def _solve(
         for cell in cells:
             slope += counts[cell] * heard[cell] / math.expm1(contact * heard[cell] + rate)
     return outside, slope
+
+
+def with_uneven_activity(tally: Tally, exposures: Array) -> tuple[float, float]:
+    """The log-likelihood and the share of a rival to the form ``free``, with as many unknowns.
+
+    In it, both causes rise and fall together, as they do when people are more active at some times. The hazard is
+    a·(1 − s + s·n / mean n), with an activity a for each group and period. ``exposures`` are the tally's
+    exposure, split likewise.
+    """
+    mean = tally.counts @ tally.heard / tally.counts.sum() or 1.0
+    slots, cells = np.unique(tally.slots, return_inverse=True)
+
+    def fit(part: float) -> tuple[float, float]:
+        by_contact = part * tally.heard / mean
+        pulls = 1 - part + by_contact
+        waited = ((1 - part) * tally.holdouts + part * exposures / mean).ravel()[slots].clip(min=1e-9)
+        activity = np.bincount(cells, tally.counts) / (waited + np.bincount(cells, tally.counts * pulls) / 2)
+        for _ in range(30):  # Newton's method, which climbs to the root from below
+            odds = 1 / np.expm1((activity[cells] * pulls).clip(max=CERTAIN))
+            slope = np.bincount(cells, tally.counts * pulls * odds) - waited
+            activity += slope.clip(min=0) / np.bincount(cells, tally.counts * pulls**2 * odds * (1 + odds))
+        value = tally.counts @ np.log(-np.expm1(-activity[cells] * pulls)) - activity @ waited
+        return float(value), float(tally.counts @ (by_contact / pulls) / tally.counts.sum())
+
+    best = minimize_scalar(lambda part: -fit(part)[0], bounds=(0, 1 - 1e-6), options={"xatol": 1e-3})
+    return fit(best.x)

@@ -15,11 +15,11 @@ from abm.support import limits
 from abm.support.arrays import Array
 from abm.support.errors import InputError, whole
 from abm.support.terms import term
-from fitting.adoption.checks import circular_ties
 from fitting.adoption.columns import Layout, open_times
 from fitting.adoption.nodes import Names
 from fitting.adoption.panels import YES, is_among, panel_status
 from fitting.adoption.periods import Periods, Span, cut
+from fitting.adoption.ties import Ties
 from fitting.series.columns import Columns
 from fitting.series.options import Spelling
 from fitting.series.times import NotATime, parse_times
@@ -118,8 +118,13 @@ def read_records(
         for name in (*extras.with_nodes, table.roles["time"])
         if name in extras.with_nodes or table.name == network.name
     )
-    circular = circular_ties(network, first, cited, table.name == network.name)
-    only_adopters = np.isfinite(first[nodes]).all() and np.isfinite(first).mean() >= 0.95
+    ties, counts = Ties(network, first), np.bincount(nodes[timed], minlength=len(when))
+    circular = ties.from_adoptions(counts, cited, table.name == network.name)
+    only_adopters = np.isfinite(first[nodes]).all()  # nobody has a row that says never
+    if only_adopters and np.isfinite(first).mean() < 0.95:
+        only_adopters = ties.of_adopters_only()
+        if only_adopters and population is None:
+            circular = circular or "only the adopters have ties of their own"
     unlisted = _unlisted(population, len(when))
     when = np.pad(when, (0, unlisted), constant_values=never)
     strays += [f"(unlisted {i + 1})" for i in range(unlisted)]

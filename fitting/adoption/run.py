@@ -18,12 +18,11 @@ from abm.support.seeds import resolve_seed
 from abm.support.terms import term
 from abm.support.threads import Progress, resolve_jobs
 from fitting.adoption.broadcasts import Broadcasts, find_broadcasts, without_opening
-from fitting.adoption.checks import with_uneven_activity
 from fitting.adoption.columns import Layout
 from fitting.adoption.inference import Findings, examine, shuffled_contacts
 from fitting.adoption.nodes import NUMBERINGS, Names
 from fitting.adoption.periods import Span
-from fitting.adoption.rates import Form, Steps
+from fitting.adoption.rates import Form, Steps, with_uneven_activity
 from fitting.adoption.records import Records, read_records
 from fitting.adoption.result import Adoption
 from fitting.adoption.summary import WIDE, doubts, study_doubts

@@ -150,7 +150,7 @@ def study_doubts(records: Records, cut_off: bool, rival: float | None) -> list[s
         )
     if cut_off:
         found.append(
-            "Nearly everyone in these files adopted. If they list only adopters, the outside rate seems to rise "
+            "These files seem to describe only those who adopted. If so, the outside rate seems to rise "
             "as the list runs out, which invents broadcasts and distorts the share. Add those who never adopted, "
             f"with their ties, or say how many could have adopted with {term('population', ...)}."
         )

@@ -80,7 +80,7 @@ def plot_adoption(fit: "Adoption") -> Figure:
         side,
         "outside rate\nand AIC above the best",
         "word of mouth (90% interval)",
-        "Under each form",
+        "Under each form" + " (unreliable)" * (fit.contagion is None),
     )
     figure.get_layout_engine().set(wspace=0.05)  # type: ignore[union-attr, call-arg]
     return figure

@@ -58,6 +58,16 @@ def test_reposts_in_a_file_of_their_own_get_no_verdict(tmp_path, name, keep):
         fit.to_parameters()
 
 
+@pytest.mark.parametrize("all_rows", [True, False])
+@pytest.mark.parametrize("directed", [True, False])
+def test_real_retweets_get_no_verdict(shared, all_rows, directed):
+    """Many people retweet several others, and most of those who are retweeted have no row."""
+    posts = pd.read_csv(shared / "data/cascades/higgs_retweets.csv.gz").nsmallest(5000, "time")
+    network = load_network(nx.DiGraph(posts[["other", "actor"]].to_numpy().tolist()), directed=directed)
+    times = posts[["actor", "time"]] if all_rows else posts.groupby("actor")["time"].min()
+    assert fitted(times, network, slot="1d").contagion is None
+
+
 def test_the_figure_gives_no_share_without_a_verdict():
     posts = SAMPLES / "comet_media_only.csv"
     axes = plot_adoption(fitted(posts, load_network(posts, **ENDS), slot="1w")).axes[0]
@@ -69,6 +79,8 @@ HONEST = {
     "a hierarchy": nx.bfs_tree(nx.barabasi_albert_graph(400, 1, seed=1), 0),
     "old to new": nx.DiGraph(sorted(edge) for edge in nx.barabasi_albert_graph(400, 3, seed=1).edges),
     "sparse arcs": nx.gnm_random_graph(400, 500, 1, directed=True),
+    "hubs": nx.Graph((i % 3, i) for i in range(3, 400)),
+    "followers of hubs": nx.DiGraph((i % 3, i) for i in range(3, 400)),
     "couples": nx.Graph((i, i + 1) for i in range(0, 400, 2)),
 }
 
@@ -78,7 +90,7 @@ HONEST = {
 def test_honest_ties_are_not_suspected(name, steps):
     network = load_network(HONEST[name], directed=HONEST[name].is_directed())
     times, _ = adoption_times(network, setting(0.2, 0.01, 0, 1), steps, 0)
-    assert fitted(times.dropna(), network, outside="constant").contagion
+    assert fitted(times.dropna(), network, outside="constant").contagion is not None
 
 
 def test_a_survey_may_hold_both_times_and_ties(tmp_path):
@@ -163,7 +175,7 @@ def test_only_a_column_that_names_each_person_is_taken_for_the_nodes(columns):
             rows[["doctor", "toa"]].to_numpy()
         )
     else:
-        with pytest.raises(ValueError, match="'age'.* may match by chance"):
+        with pytest.raises(ValueError, match=r"'age'.* may match by chance"):
             fitted(rows[columns], "ba:n=100,m=2")
 
 
