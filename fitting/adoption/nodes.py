@@ -55,7 +55,7 @@ class Names:
 
     def places(self, labels: Any) -> Array:
         codes, distinct = pd.factorize(labels, use_na_sentinel=False)
-        return np.take(np.array([self.find(str(each)) for each in distinct.tolist()], np.int64), codes)
+        return np.asarray(np.array([self.find(str(each)) for each in distinct.tolist()], np.int64)[codes])
 
     def match(self, table: str, labels: list[str], notes: list[str]) -> Array:
         """The positions of the table's distinct labels."""

@@ -15,7 +15,7 @@ YES, NO = ("1", "1.0", "true", "yes", "y"), ("0", "0.0", "false", "no", "n")
 
 def is_among(cells: pd.Series, texts: Collection[str]) -> Array:
     codes, values = pd.factorize(cells, use_na_sentinel=False)
-    return np.take(np.array([str(each).lower() in texts for each in values], bool), codes)
+    return np.asarray(np.array([str(each).lower() in texts for each in values], bool)[codes])
 
 
 def is_switch(table: Columns, name: str) -> bool:
