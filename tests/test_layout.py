@@ -20,7 +20,7 @@ ORDER = {
     "analytics": "placement equations laws integration",
     "abm": "experiments model scheduler agents bookkeeping engine networks parameters rules support",
     "abm.experiments": "sobol scans simulation runs agent_runs building breakdown",
-    "abm.networks": "loading readers generators rewiring structure links attributes tables network weights",
+    "abm.networks": "loading readers generators rewiring structure links attributes tables network weights marks",
 }
 ONLY_IN = {
     "mesa": ("abm.bookkeeping", "visualization.app"),

@@ -5,7 +5,6 @@ in the same row. In ``time,from,to``, those are ``from`` and ``to``. Where no pa
 tried, since the two sides of a bipartite network share nothing. ``rivals.py`` then looks for a better pair.
 """
 
-import re
 from itertools import combinations
 
 import pandas as pd
@@ -19,7 +18,7 @@ from abm.networks.readers.columns import (
     counts_up,
     sampled_columns,
 )
-from abm.networks.readers.headings import are_opposites, are_twins, named_ends
+from abm.networks.readers.headings import OTHER_THINGS, are_opposites, are_twins, named_ends
 from abm.networks.readers.rivals import (
     better_pairs,
     is_plainly_better,
@@ -33,7 +32,6 @@ from abm.support.files.sources import listing
 from abm.support.files.table import word_key
 from abm.support.terms import terms
 
-_OTHER_THINGS = re.compile(r"(date)?time(stamp|step)?|date|t|ts|year|day|weights?|layer(id)?")
 _WIDEST = 30
 
 
@@ -210,7 +208,7 @@ def _is_no_label(column: Column, named: bool) -> bool:
         len(column.shares) == 1 and len(column.cells) > 2 and column.numbers is None and column.place > 1
     ):
         return True
-    other = _OTHER_THINGS.fullmatch(word_key(column.heading)) and (
+    other = OTHER_THINGS.fullmatch(word_key(column.heading)) and (
         column.numbers is not None or "layer" in column.heading.lower()
     )
     return named and bool(column.names_the_rows() or other)

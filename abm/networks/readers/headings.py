@@ -27,6 +27,7 @@ DETAIL = re.compile(
     r"\w*(lang|language|location|timezone|url|link|sentiment|verified|description|statusid|tweetid|postid)"
 )
 POST = re.compile(r"(full|raw|self|tweet|post|comment)?(text|body|content|message|tweet|caption|comment)")
+OTHER_THINGS = re.compile(r"(date)?time(stamp|step)?|date|t|ts|year|day|weights?|layer(id)?")
 LAYER = re.compile(r"(edge|link|tie)?(step|wave|round|snapshot|period|season|kind|type|relation(ship)?)")
 MEASURE = re.compile(
     r"(num|number)\w+|\w*(count|score|weight|duration|amount|rating)s?"

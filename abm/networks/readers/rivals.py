@@ -10,7 +10,7 @@ from itertools import combinations
 
 import numpy as np
 
-from abm.networks.readers.columns import FEW, Column, Pair, are_unix_times, counts_up
+from abm.networks.readers.columns import FEW, SAMPLED_ROWS, Column, Pair, are_unix_times, counts_up
 from abm.networks.readers.edge_rows import ABSENT
 from abm.networks.readers.headings import (
     AUTHOR,
@@ -19,6 +19,7 @@ from abm.networks.readers.headings import (
     LAYER,
     MEASURE,
     NODE,
+    OTHER_THINGS,
     POST,
     are_opposites,
     are_twins,
@@ -106,6 +107,8 @@ def _rivals(chosen: Pair, columns: list[Column], least: int, unfit: bool) -> Ite
 
 def is_plainly_better(rival: Pair, chosen: Pair) -> bool:
     """Then there is no need to ask: the headings speak for the one, and the content against the other."""
+    if _is_clock(chosen.a) and rival.a.place == chosen.b.place and len(rival.shared) > 100:
+        return True  # the ends of a large network overlap little in a sample
     cites = _has_an_author(rival) and _is_author_and_cited(rival)
     return (cites or are_twins(rival.a.heading, rival.b.heading)) and without_nodes(chosen) is not None
 
@@ -129,7 +132,8 @@ def _without_absent(column: Column) -> Column:
 
 def _could_be_nodes(column: Column) -> bool:
     flags = all(label.lower() in _FLAGS for label in column.shares.index[:3])
-    counted = MEASURE.fullmatch(word_key(column.heading)) and _is_numeric(column)
+    key = word_key(column.heading)
+    counted = (MEASURE.fullmatch(key) or OTHER_THINGS.fullmatch(key)) and _is_numeric(column)
     return not (flags or counted or column.is_time or column.is_fraction or other_content(column))
 
 
@@ -201,7 +205,8 @@ def _forms(column: Column) -> set[str]:
 def _may_label_the_rows(chosen: Pair, after: Pair) -> bool:
     """Whether the first column could be a layer, a step or a row's number, with the ends ``after`` it.
 
-    A node has many edges in one layer, so the first two cells repeat. In a star they do not.
+    A node has many edges in one layer, so the first two cells repeat. In a star they do not. A thin sample of a
+    long file cannot tell the two apart.
     """
     lead, b, c = chosen.a, after.a, after.b
     key, rows = word_key(lead.heading), len(lead.cells)
@@ -212,17 +217,18 @@ def _may_label_the_rows(chosen: Pair, after: Pair) -> bool:
     few = 3 * len(lead.shares) <= len(b.shares) + len(c.shares)
     if lead.numbers is not None and lead.heading == "?" and not after.is_text:
         few &= bool(np.nanmax(lead.numbers) <= 2 * len(lead.shares) + 1)
-    layered = few and len(set(zip(lead.cells, b.cells, strict=True))) < 0.97 * rows
+    layered = few and (rows == SAMPLED_ROWS or len(set(zip(lead.cells, b.cells, strict=True))) < 0.97 * rows)
+    # Ends hold the same label less often than chance would have it, or far more often if there are self-loops.
+    like_ends = after.avoids_loops or 3 * after.chance_loops + 1 < after.loops < 0.3 * rows
     if b.numbers is None or c.numbers is None:
-        return after.is_text and after.avoids_loops and (layered or counts_up(lead))
-    largest = sorted(float(np.nanmax(each)) for each in (b.numbers, c.numbers))
+        same_kind = _forms(lead) == _forms(b) != set()
+        return after.is_text and like_ends and not same_kind and (layered or counts_up(lead))
+    lower, upper = sorted(float(np.nanmax(each)) for each in (b.numbers, c.numbers))
     # Two kinds of nodes that are numbered together fill one range, and take different numbers from it.
-    numbered = after.labels >= 0.6 * largest[1] and len(after.shared) <= 0.35 * min(
-        len(b.shares), len(c.shares)
-    )
-    unseen = c.shares.index.difference(b.shares.index).difference(lead.shares.index)
-    fills_gaps = len(unseen) >= max(4, len(c.shares) / 2) and not chosen.is_numbered_together
-    if numbered and (layered or (fills_gaps and (few or lead.is_sorted))):
-        return True
-    alike = largest[1] <= 2 * largest[0] or largest[0] > 1e5
-    return layered and after.avoids_loops and (alike or chosen.loops > 0) and not are_unix_times(c)
+    numbered = after.labels >= 0.6 * upper and 2 * len(after.shared) * upper <= len(b.shares) * len(c.shares)
+    if numbered and (layered or few or lead.is_sorted):
+        unseen = {*c.shares.index} - {*b.shares.index, *lead.shares.index}
+        if layered or (len(unseen) >= max(4, len(c.shares) / 2) and not chosen.is_numbered_together):
+            return True
+    same_scale = upper <= 2 * lower or lower > 1e5
+    return layered and like_ends and (same_scale or chosen.loops > 0) and not are_unix_times(c)

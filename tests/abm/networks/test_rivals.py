@@ -79,3 +79,18 @@ def test_cytoscapes_table_has_both_ends_in_one_cell(read, monkeypatch):
     with pytest.raises(InputError, match=r"Line 62 .*'A \(kind\) B'"):
         read(text + "61,pp,renamed,1\n")
     assert read("name,w\nA (likes) B,1\nB (likes) C,2\n").labels == ("A", "B", "C")
+
+
+def test_a_long_sparse_list_whose_ends_overlap_little_in_a_sample(read):
+    rng = np.random.default_rng(3)
+    ends = rng.integers(1, 100_000, (30_000, 2))
+    ends[::500, 1] = ends[::500, 0]
+    edges = len({frozenset(pair) for pair in ends.tolist() if pair[0] != pair[1]})
+
+    def text(*columns):
+        return "".join(" ".join(map(str, row)) + "\n" for row in np.column_stack(columns).tolist())
+
+    assert read(text(1_400_000_000 + np.arange(len(ends)), ends)).edges == edges
+    assert read(text(ends[ends[:, 0].argsort()], rng.integers(1, 100_000, len(ends)))).edges == edges
+    with pytest.raises(InputError, match="source_column=2, target_column=3"):
+        read(text(np.sort(rng.integers(1, 5, len(ends))), ends))
