@@ -136,7 +136,7 @@ class Journal:
         for name, text in batch.texts.items():
             with reporting_errors(path := self._file(name)):
                 if name not in self._open:
-                    self._open[name] = patiently(partial(path.open, "ab"), path)
+                    self._open[name] = _opened_to_append(path)
                     self._open[name].truncate(self.sizes[name])
                 self.sizes[name] += self._open[name].write(text.encode())
                 flush_to_disk(self._open[name])
@@ -169,6 +169,10 @@ class Journal:
         drafts = (draft for path in self._own for draft in abandoned_drafts(path))
         for leftover in (self.folder / _PROGRESS, *drafts):
             discard(leftover)
+
+
+def _opened_to_append(path: Path) -> BinaryIO:
+    return patiently(lambda: path.open("ab"), path)
 
 
 @contextmanager
