@@ -23,7 +23,8 @@ from fitting.series.times import is_clock, is_date
 _IN_ARCHIVES = r"^(tweets?\.js|outbox\.json)$"
 EXAMPLE = Path(__file__).parents[1] / "data" / "vaccine_tweets_hourly.csv"
 ROLES = {
-    "time": r"(date|time(stamp)?|datetime|created(at)?|day|(year)?week|month|year|hour|step|slot|period|t)(utc)?",
+    "time": r"(date|time(stamp)?|datetime|created(at)?|day|(year)?week|month|year|hour|step|slot|period|t)(utc)?"
+    r"|nth(day|week|month)",
     "user": r"(user|author|account|tweeter|screen)(id|name|screenname|idstr)?",
     "followers": r"(user|author)?(n|num)?followers?(count)?",
     "bot": r"(user)?(is)?bot(flag)?",

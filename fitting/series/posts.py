@@ -120,7 +120,7 @@ def _mind_the_ends(
     cut = np.unique(slot_of(when[~inside & (when >= edges[0]) & (when < edges[-1])], edges))
     if 0 < len(cut) < len(counts):
         counts[cut] = np.nan
-        starts = " and from ".join(iso(edges[i], dated) for i in cut)
+        starts = " and from ".join(iso(edges[i], dated) for i in cut.tolist())
         notes.append(f"The window covers only a part of the slot from {starts}, so its count is missing.")
     if len(counts) > 2 and (last := when.max()) < edges[-1] and not np.isnan(counts[-1]):
         before = when[(when >= edges[-3]) & (when < edges[-2])] - edges[-3]

@@ -1,7 +1,7 @@
 """Reports with several tables below one another, as web analytics write them."""
 
 import re
-from itertools import islice
+from itertools import dropwhile, islice
 from typing import NamedTuple
 
 from abm.support.errors import InputError
@@ -18,7 +18,11 @@ _MOST_BREAKS = 500  # more come from posts with paragraphs, or from a blank line
 class _Part(NamedTuple):
     start: int
     names: list[str]
-    timed: bool
+    rows: list[list[str]]  # only the first ones
+
+    @property
+    def timed(self) -> bool:
+        return _have_times(self.rows)
 
 
 def one_table(source: Source, text: str, column: str | None) -> str:
@@ -62,21 +66,23 @@ def _parts(text: str) -> list[_Part]:
         while len(rows) > 1 and len(rows[0]) == 1 < len(rows[1]):  # a title
             del rows[0]
         names, *below = rows
-        timed = len(below) > 2 and all(_has_time(row) for row in below[:-1])
         headed = len(names) > 1 and not any(
             _is_value(name) or name.lower() in MISSING - {""} for name in names
         )
-        if not (headed and (parts or any(_is_value(cell) for row in below for cell in row))):
-            if timed and not parts:  # rows with no header, which must not be lost
-                return []
-        elif not parts or names != parts[-1].names:
-            parts.append(_Part(start, names, timed))
-    return parts
+        if headed and (not parts or names != parts[-1].names):
+            parts.append(_Part(start, names, below))
+        elif parts:
+            parts[-1].rows.extend(below if headed else rows)
+        elif _have_times(rows):  # rows with no header, which must not be lost
+            return []
+    return list(dropwhile(lambda part: not part.rows, parts))  # a title may have a comma
 
 
 def _is_value(cell: str) -> bool:
     return is_number(cell) or is_date(cell)
 
 
-def _has_time(row: list[str]) -> bool:
-    return bool(row) and (is_number(row[0]) or any(map(is_date, row)))
+def _have_times(rows: list[list[str]]) -> bool:
+    """Steps or dates, in nearly all. The last row may be a total."""
+    first = rows[:12]
+    return len(first) > 2 and all(row and (is_number(row[0]) or any(map(is_date, row))) for row in first[:-1])

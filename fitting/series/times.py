@@ -123,7 +123,10 @@ def parse_times(column: pd.Series, spelling: Spelling, notes: list[str]) -> Time
             f"The column {column.name!r} has times such as {rounded[0]}, which a spreadsheet has rounded by hours; "
             "export them again, as text."
         )
-    numeric = np.array([_NUMERIC.fullmatch(cell) is not None for cell in found])
+    digits = all(map(str.isdecimal, found))  # as Unix times are, which need no closer look
+    numeric = (
+        np.ones(len(found), bool) if digits else np.array([bool(_NUMERIC.fullmatch(cell)) for cell in found])
+    )
     if numeric.mean() <= 0.5:
         local, offset, names = (each[codes] for each in _read_texts(list(found), spelling, notes))
         _refuse(column, np.isnan(local))
@@ -131,7 +134,7 @@ def parse_times(column: pd.Series, spelling: Spelling, notes: list[str]) -> Time
             _refuse(column, (local < EARLIEST + DAY) | (local > LATEST - DAY), _BEYOND)
         return _zoned(str(column.name), Times(local, offset), names, spelling, notes)
     _refuse(column, ~numeric[codes])
-    values = np.array([float(cell.replace(",", ".")) for cell in found])
+    values = np.fromiter(map(float, found if digits else (cell.replace(",", ".") for cell in found)), float)
     _refuse(column, ~(np.abs(values) < 9e18)[codes], _BEYOND)
     times = numbers_as_dates(values, str(column.name))
     if times is None:
@@ -162,7 +165,7 @@ def _strays(values: Array, name: str) -> Array:
     usual = np.sort(values)[(len(values) - 1) // 2]
     far = np.asarray((values < usual / 10) | (values > usual * 10))
     dates = usual > 30_000 and far.any() and numbers_as_dates(values[~far], name) is not None
-    return far & bool(dates and np.ptp(values[~far]) < usual / 2)
+    return np.asarray(far & bool(dates and np.ptp(values[~far]) < usual / 2))
 
 
 def _with_weeks(cells: list[str], name: str, notes: list[str]) -> list[str]:

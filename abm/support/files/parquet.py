@@ -61,7 +61,9 @@ def parquet_table(source: Source) -> Table:
 
 def _cells(column: Any) -> list[str]:
     if not hasattr(column, "dictionary"):
-        return [cell(value).strip() for value in column.to_pylist()]
+        values = column.to_pylist()
+        plain = set(map(type, values)) == {str} and (text := "".join(values)).isascii() and text.isprintable()
+        return list(map(str.strip, values if plain else map(cell, values)))
     texts = [*_cells(column.dictionary), ""]
     return [texts[i] for i in column.indices.fill_null(-1).to_pylist()]
 

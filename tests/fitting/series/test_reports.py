@@ -25,6 +25,9 @@ def test_tables_below_one_another(read, between):
 
 def test_blank_lines_within_one_table_do_not_split_it(read):
     assert read(VIEWS.replace("2021-03-04", "\n2021-03-04")).values.sum() == 65
+    for day in "123":
+        with pytest.raises(InputError, match="several tables"):
+            read(VIEWS.replace(f"2021-03-0{day}", f"\n2021-03-0{day}") + "\n" + USERS)
     assert read(VIEWS + "\n" + VIEWS.replace("-03-0", "-03-1")).values[-1] == 15
     quoted = "".join(f'2021-03-0{day} 10:0{day},"Scores\n\n{VIEWS}"\n' for day in range(1, 5))
     assert read("time,text\n" + quoted, slot="1d").values.tolist() == [1, 1, 1, 1]
