@@ -13,6 +13,8 @@ from abm.support.seeds import resolve_seed
 from abm.support.terms import arguments_of, term
 from abm.support.threads import Progress
 from abm.support.workers import Scheduler, Workers
+from fitting.forecasts.backtests import look_back
+from fitting.forecasts.run import foresee
 from fitting.paper import problem
 from fitting.paper.search import NETWORK_SWARM, fit_paper_model
 from fitting.results.fitted import Fit
@@ -21,7 +23,6 @@ from fitting.series.counts import Counts
 from fitting.series.loading import load_series
 from fitting.swarms.repetitions import Repetitions
 from fitting.swarms.settings import Swarm
-from fitting.triggers.forecasts import foresee, look_back
 from fitting.triggers.report import BURST_SWARM, fit_bursts
 from fitting.triggers.stretches import LONGEST
 

@@ -10,7 +10,7 @@ from abm.support.arrays import Array
 from fitting.results.findings import Moment
 from fitting.results.storage import plain
 from fitting.results.summary import duration, exactly, slot_name, when, wrap
-from fitting.series.counts import Counts
+from fitting.series.counts import DAY, LATEST, Counts
 
 NEAR = 0.25  # attention is back near its background once it is less than this share above it
 _MOST_ROWS = 14
@@ -24,17 +24,28 @@ class Estimate(NamedTuple):
     high: float
 
 
+class Check(NamedTuple):
+    """Σ|forecast − actual| / Σ actual on the series' own recent past, and the same for the naive forecast."""
+
+    error: float
+    naive_error: float
+
+
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Forecast:
     """What follows the end of ``counts`` if no new trigger comes.
 
     Attributes:
-        median, low, high: For each coming slot; the last two are a 90% band.
+        median, low, high: For each coming slot; the last two are a 90% band. They are NaN at a time of day or
+            week for which the series has no data.
         total: Of all those slots. Like the next two, it has a ``median``, a ``low`` and a ``high``.
         to_come: The posts above the background from now on, also beyond the last of those slots.
         calm_in: The time, in ``counts.unit``, until attention is less than a quarter above its background.
+            Like ``to_come``, it is 0 if no burst is under way.
         background: The posts in a slot by then.
-        peak: The start of the slot in which the latest burst peaked.
+        peak: The start of the slot in which the latest burst peaked, or None if there was none of late.
+        check: The ``error`` of the forecast's methods on the series' own recent past, and the ``naive_error`` of
+            repeating the last cycle or slot. None if there is too little data.
         backtest: If asked for, a row for each earlier ``cut``: the number of ``slots`` after it, the ``error``
             Σ|median − actual| / Σ actual, the ``naive_error`` of repeating the last day, week or slot, and the
             share ``covered`` by the band.
@@ -48,8 +59,9 @@ class Forecast:
     to_come: Estimate
     calm_in: Estimate
     background: float
-    peak: Moment
+    peak: Moment | None
     seed: int
+    check: Check | None = None
     warnings: tuple[str, ...] = ()
     backtest: pd.DataFrame | None = None
 
@@ -73,7 +85,7 @@ class Forecast:
             [
                 (
                     slot_name(ahead, now + i),
-                    *map(amount, (float(each[i]) for each in (self.median, self.low, self.high))),
+                    *_amounts(Estimate(*(float(each[i]) for each in (self.median, self.low, self.high)))),
                 )
                 for i in steps
             ],
@@ -90,27 +102,46 @@ class Forecast:
         return "\n\n".join([*parts, "\n".join(map(wrap, notes))])
 
 
-def amount(value: float) -> str:
-    """To two digits."""
-    return f"{float(f'{value:.2g}'):,.12g}"
+def amount(value: float, digits: int = 2) -> str:
+    return "-" if np.isnan(value) else f"{float(f'{value:.{digits}g}'):,.12g}"
+
+
+def _amounts(estimate: Estimate) -> list[str]:
+    """To two digits, or three if the band is narrow."""
+    return [amount(each, 2 + (estimate.high < 1.25 * estimate.low)) for each in estimate]
 
 
 def _range(estimate: Estimate) -> str:
-    return "about {} ({} to {})".format(*map(amount, estimate))
+    return "about {} ({} to {})".format(*_amounts(estimate))
 
 
 def sentences(forecast: Forecast) -> list[str]:
+    count, known = len(forecast.median), np.count_nonzero(~np.isnan(forecast.median))
+    slots = "the next slot holds" if count == 1 else f"the next {count:,} slots hold"
+    if known < count:
+        slots = f"{known:,} of the next {count:,} slots hold"
+    lines = [
+        f"If no new trigger comes, {slots} {_range(forecast.total)}."
+        if known
+        else "None of the coming slots can be forecast.",
+        *_about_the_burst(forecast),
+    ]
+    if forecast.check and not forecast.calm_in.median:
+        lines.append(
+            "On the series' own recent past, the error was {:.1%} of the counts. The naive forecast had {:.1%}.".format(
+                *forecast.check
+            )
+        )
+    return lines
+
+
+def _about_the_burst(forecast: Forecast) -> list[str]:
     counts, calm = forecast.counts, forecast.calm_in
-    slots = (
-        "the next slot holds"
-        if len(forecast.median) == 1
-        else f"the next {len(forecast.median):,} slots hold"
-    )
-    lines = [f"If no new trigger comes, {slots} {_range(forecast.total)}."]
     level = f"its background of about {amount(forecast.background)} a slot"
-    if not calm.median:
-        return [*lines, f"Attention is within a quarter of {level}."]
-    end = counts.moment(min(counts.elapsed[-1] + calm.median, counts.elapsed[-1] + 3e4))
+    if not calm.median or forecast.peak is None:
+        return [f"No burst is under way: attention is near {level}."]
+    room = min(3e4, (LATEST - counts.edges[-1]) / DAY - 1) if counts.dated else np.inf
+    end = counts.moment(counts.elapsed[-1] + min(calm.median, room))
     date = (
         f"{end:%Y-%m}"
         if counts.dated and calm.high - calm.low > 60
@@ -120,7 +151,6 @@ def sentences(forecast: Forecast) -> list[str]:
         duration(each, counts) if each else "now" for each in (calm.low, calm.median, calm.high)
     )
     return [
-        *lines,
         f"The burst that peaked at {exactly(forecast.peak)} has {_range(forecast.to_come)} still to come, "
         "beyond the background.",
         f"Attention should be within a quarter of {level} in {middle} ({low} to {high}), around {date}.",
@@ -158,4 +188,5 @@ def forecast_findings(forecast: Forecast) -> dict[str, Any]:
     found |= {
         name: getattr(forecast, name) for name in ("background", "peak", "backtest", "warnings", "seed")
     }
+    found["check"] = forecast.check and forecast.check._asdict()
     return dict(plain(found | {"time_unit": forecast.counts.unit, "slots": forecast.table()}))

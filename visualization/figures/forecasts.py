@@ -32,7 +32,10 @@ def plot_forecast(forecast: "Forecast") -> Figure:
     axes.plot(steps, median, color=style.THEORY, linewidth=1.4, label="median")
     axes.axhline(forecast.background, color=style.CONTACT, linestyle="--", linewidth=1.1, label="background")
     axes.set(xlim=(shown.times()[0], times[-1]), xlabel="date" if counts.dated else "step")
-    if np.nanmax(shown.values) > 5 * high.max() and high.min() > 0:  # the peak would flatten the forecast
+    low, high, seen = low[~np.isnan(low)], high[~np.isnan(high)], shown.values[shown.observed]
+    if (
+        len(high) and seen.max(initial=0) > 5 * high.max() and high.min() > 0
+    ):  # the peak would flatten the forecast
         axes.set_yscale("log")
         axes.set(ylim=(max(low.min(), high.min() / 20) / 2, None), ylabel=f"{axes.get_ylabel()} (log scale)")
         axes.yaxis.set_major_formatter("{x:,.10g}")

@@ -16,19 +16,18 @@ import numpy as np
 import pandas as pd
 
 from abm.support.arrays import Array
-from abm.support.errors import InputError
-from fitting.series.counts import Counts
-from fitting.triggers import calendar
-from fitting.triggers.resolution import resolution
+from fitting.forecasts.history import History
+from fitting.forecasts.scale import adjusted, running
 
 # docs/accuracy.md says on which events these were chosen. Errors are those of logarithms.
 _USUAL_LEVEL, _USUAL_LEVEL_ERROR = 0.05, 0.25  # B is near this quantile of the time before the peak,
-_SINKING, _USUAL_SWING = 1.0, 0.35  # and lower by as much as the day's log rhythm swings more than usual.
+_SINKING, _USUAL_SWING = 1.5, 0.3  # and lower the more that the day's log rhythm swings beyond the usual.
 _SETTLED_LEVEL = 0.25  # Both allow for a run-up that fills a short series; a long one has this quantile
 _EXPONENT, _EXPONENT_ERROR = 0.8, 1.1  # p for a sudden peak e² times B; it grows as √log(peak / B)
 _SLOWING = 3.0  # log p falls by this times the share of the log rise that came early
 _CUT_OFF, _CUT_OFF_ERROR = 7.0, 1.0  # T, in days
-LEAD_IN = 3  # slots before the peak, without which B is unknown
+_LEAST_WEIGHT = 0.25  # a slot that is nearly closed says nothing about the level
+_LEAD_IN = 3  # slots before the peak. Without them, or if they already rise, B is a guess
 BEND = 2.0  # c₀, and c in widths of the rise
 SHAPE_ERROR = 0.45  # g's, for a factor e in age
 _WOBBLE, _DRIFT = 1.6, 0.55  # in units of the series' own scatter; the drift's in a day
@@ -49,10 +48,9 @@ class Aftermath(NamedTuple):
     """``mean`` and ``covariance`` are those of log B, log excess, log p, log T, wobble and drift in the last slot."""
 
     peak: int
+    age: int  # of the last slot
+    guessed: bool  # whether the series begins in the burst, and so hides B
     bend: float
-    unit: float
-    rhythm: Array  # its logarithm, in the past and the coming slots
-    period: int
     noise: Noise
     mean: Array
     covariance: Array
@@ -67,45 +65,51 @@ class _Prior(NamedTuple):
     bend: float
 
 
-def aftermath(counts: Counts, horizon: int) -> Aftermath:
-    per_day = len(counts) / counts.elapsed[-1] if counts.dated else 1.0
-    period = max(round(per_day), 7) if calendar.has_days(counts) else 7
-    recent = counts.part(first := max(len(counts) - max(400, round(28 * per_day)), 0), len(counts))
-    values, seen = recent.values[recent.observed], recent.observed
-    if len(values) < 5:
-        raise InputError(
-            f"The last {len(recent):,} slots of {counts.name} are nearly all missing; end the window earlier."
-        )
-    unit, least_variance = resolution(values if values.any() else counts.values[counts.observed])
-    logs = np.log1p(recent.values / unit)
-    rhythm, trend, scatter = _rhythm(recent, logs, period, horizon)
-    logs = logs - rhythm[: len(logs)]
+def aftermath(history: History, start: int, end: int) -> Aftermath:
+    """Of the latest burst from the slot ``start`` on, as it is known before the slot ``end``."""
+    period, per_day = history.period, history.per_day
+    first = max(start - 7 * period, 0)
+    values, factors = history.values[first:end], history.factors[first:end]
+    logs, weights = adjusted(values, factors, period, offset=1)
+    seen = weights >= min(_LEAST_WEIGHT, weights[start - first :].max())
+    logs = np.where(seen, logs, np.nan)
+    trend = running(logs, period | 1)
+    # A running median goes through some of the points, and through all points of a steady fall.
+    # There, the second differences still show the scatter.
+    scatter = 1.48 * max(
+        float(np.nanquantile(np.abs(logs - trend), 0.5 + 0.75 / (period | 1))) + 0.007,
+        float(np.median(np.abs(np.diff(logs[seen], 2)))) / np.sqrt(6) if seen.sum() > 2 else 1,
+    )
 
-    typical = max(float(np.median(values)) / unit, 1.0)
-    counting = float(np.clip(scatter**2 * typical, least_variance(typical) / typical, 1))
-    margin = 1 + 2.3 / np.sqrt(len(values))  # for the standard error of the scatter's square
+    typical = max(float(np.median(values[seen])), 1.0)
+    counting = float(np.clip(scatter**2 * typical, history.least_variance, 1))
+    margin = 1 + 2.3 / np.sqrt(seen.sum())  # for the standard error of the scatter's square
     explained = counting / (1 + typical) * margin
     own = np.sqrt(max(scatter**2 - explained, 0.05 * scatter**2))
     noise = Noise(
         counting, 0.55 * own, _WOBBLE * own, _MEMORY * period, _DRIFT * own / np.sqrt(max(per_day, 1))
     )
 
-    peak = _latest_peak(
-        np.interp(np.arange(len(logs)), np.flatnonzero(seen), logs[seen]), seen, scatter, period
-    )
-    swing = float(np.std(rhythm[: len(logs)])) if calendar.has_days(counts) else _USUAL_SWING
-    prior = _prior(logs, trend, peak, period, swing, per_day)
+    filled, since = np.interp(np.arange(len(logs)), np.flatnonzero(seen), logs[seen]), start - first
+    peak = since + _latest_peak(filled[since:], seen[since:], scatter, period)
+    rhythm, age = np.log(factors.clip(min=0.1)), len(logs) - 1 - peak
+    lead_in = logs[:peak][seen[:peak]][: _LEAD_IN + 2]
+    guessed = len(lead_in) < _LEAD_IN or bool(not first and np.diff(lead_in).min() > max(scatter, 0.1))
+    prior = _prior(history, first, logs, trend, peak, guessed)
     ages = _thinned(np.flatnonzero(seen[peak:]))
-    posterior = _condition(ages, logs[peak + ages], rhythm[peak + ages], len(logs) - 1 - peak, prior, noise)
-    rhythm = np.append(np.zeros(first), rhythm)
-    return Aftermath(first + peak, prior.bend, unit, rhythm, period, noise, *posterior)
+    posterior = _condition(ages, logs[peak + ages], rhythm[peak + ages], age, prior, noise)
+    return Aftermath(first + peak, age, guessed, prior.bend, noise, *posterior)
 
 
-def _prior(logs: Array, trend: Array, peak: int, period: int, swing: float, per_day: float) -> _Prior:
-    settled = float(np.clip(peak / (7 * period) - 1, 0, 1))
+def _prior(history: History, first: int, logs: Array, trend: Array, peak: int, guessed: bool) -> _Prior:
+    """``logs`` and their ``trend`` begin at the slot ``first``."""
+    period, per_day = history.period, history.per_day
+    rhythm = np.log(history.factors[first : first + len(logs)].clip(min=0.1))
+    swing = float(rhythm.std()) if per_day > 1 and history.cycles else _USUAL_SWING
+    settled = float(np.clip((first + peak) / (7 * period) - 1, 0, 1))
     quantile = _USUAL_LEVEL + settled * (_SETTLED_LEVEL - _USUAL_LEVEL)
     before = trend[max(peak - 7 * period, 0) : peak] if peak >= period else logs[:peak]
-    if np.isfinite(before).sum() >= LEAD_IN:
+    if not guessed:
         usual, doubt = float(np.nanquantile(before, quantile)), _USUAL_LEVEL_ERROR
     else:
         usual, doubt = float(trend.min()) - 0.5, 1.0
@@ -121,45 +125,9 @@ def _prior(logs: Array, trend: Array, peak: int, period: int, swing: float, per_
         usual - (1 - settled) * _SINKING * (min(swing, 2 * _USUAL_SWING) - _USUAL_SWING),
         logs[peak],
         np.log(_EXPONENT * np.sqrt(height / 2)) - slowing,
-        np.log(max(min(_CUT_OFF * per_day, max(2 * len(logs), 100)), 8 * width)),
+        np.log(max(min(_CUT_OFF * per_day, max(2 * (first + len(logs)), 100)), 8 * width)),
     ]
     return _Prior(np.array(means), np.array([doubt, 2, _EXPONENT_ERROR, _CUT_OFF_ERROR]), BEND * width)
-
-
-def _rhythm(counts: Counts, logs: Array, period: int, horizon: int) -> tuple[Array, Array, float]:
-    """The calendar's part of the logarithms, their running median without it, and their scatter around that.
-
-    Bursts get little weight, and the higher harmonics are held back.
-    """
-    ahead, seen = counts.extended(horizon), counts.observed
-    columns, sizes = [np.empty((len(ahead), 0))], []
-    if calendar.has_days(counts):
-        columns.append(calendar.waves(ahead))
-        sizes += [0.17 / harmonic for harmonic in range(1, calendar.HARMONICS + 1)] * 2
-    if calendar.has_weeks(counts):
-        columns.append(calendar.days(ahead) - 1 / 7)
-        sizes += [0.15 if counts.dated else 0.05] * 7
-    design, lengths = np.hstack(columns), np.log(np.diff(ahead.edges) / np.diff(ahead.edges).mean())
-    past, weights = design[: len(logs)][seen], np.zeros(design.shape[1])
-    for _ in range(6):
-        level = pd.Series(logs - (lengths + design @ weights)[: len(logs)])
-        trend = (
-            level.rolling(period | 1, center=True, min_periods=1).median().interpolate(limit_direction="both")
-        )
-        gaps = (level - trend).to_numpy()[seen]
-        # A running median goes through some of the points, more so if it is short.
-        scatter = 1.48 * float(np.quantile(np.abs(gaps), 0.5 + 0.75 / (period | 1))) + 0.01
-        trust = past.T / (1 + (gaps / scatter) ** 2 / 4) / (3 * scatter**2)
-        weights = np.linalg.solve(
-            trust @ past + np.diag(np.array(sizes) ** -2.0), trust @ (gaps + past @ weights)
-        )
-    # It goes through all points of a steady fall, where the second differences still show the scatter.
-    bends = np.abs(np.diff(level[seen], 2))
-    return (
-        lengths + design @ weights,
-        trend.to_numpy(),
-        max(scatter, 1.48 * float(np.median(bends)) / np.sqrt(6)),
-    )
 
 
 def _latest_peak(logs: Array, seen: Array, scatter: float, period: int) -> int:

@@ -1,0 +1,1 @@
+"""Forecasts of a series, with a burst or without."""

@@ -1,0 +1,121 @@
+"""Puts the methods together, each with the weight that it earned on the series' own recent past."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from abm.support.arrays import Array
+from fitting.forecasts.aftermath import Aftermath, aftermath
+from fitting.forecasts.bands import Errors, Normal, measure_errors, normal_draws
+from fitting.forecasts.fading import Fading
+from fitting.forecasts.history import History, without
+from fitting.forecasts.ordinary import NAIVE, PRIOR, continuations
+from fitting.forecasts.scale import adjusted
+from fitting.forecasts.trials import Trials, following, reach, recent_cuts, spaced, try_out, weigh
+
+_CUTS, _TRIAL_DRAWS = 5, 100  # for the trials of a burst's fading
+_FRESH, _OVER = 0.99, 0.5  # its weight before those trials: while the burst lasts, and long after it
+_FLAT = 0.1  # and if it has not begun to fade after many slots
+_NEAR_PEAK = 0.2  # in logarithms
+_TRUSTED_AGE = 4  # periods after the peak, from which those trials count in full
+
+
+class Burst(NamedTuple):
+    """The latest one."""
+
+    slots: slice
+    aftermath: Aftermath
+    crest: int  # the first slot that came near its peak
+    under_way: bool
+    prior: float  # the weight of its fading, before the trials
+    shares: Array  # and after them, in each coming slot
+
+
+class Blend(NamedTuple):
+    expected: Array  # by the ordinary methods, in each coming slot
+    errors: Errors
+    burst: Burst | None
+    trials: Trials  # of two methods: this blend, and the naive forecast
+
+    def means(self, fading: Iterator[Array] | None, normal: Normal) -> Iterator[Array]:
+        """Draws of the expected count in each coming slot."""
+        ordinary = self.errors.means(self.expected, normal)
+        if fading is None or self.burst is None:
+            yield from ordinary
+            return
+        # Each draw takes its scatter from one of the two, around the median that they give together.
+        shares = self.burst.shares
+        for expected, share, calm, burst in zip(self.expected, shares, ordinary, fading, strict=True):
+            faded, half = float(np.median(burst)), len(burst) // 2
+            chosen = np.arange(len(burst)) % half < share * half
+            scatter = np.where(chosen, (burst + 1e-9) / (faded + 1e-9), (calm + 1e-9) / (expected + 1e-9))
+            yield _between(expected, faded, share) * scatter
+
+
+def _between(ordinary: Array | float, faded: Array | float, share: Array | float) -> Array:
+    return np.asarray(np.expm1((1 - share) * np.log1p(ordinary) + share * np.log1p(faded)))
+
+
+def blend(history: History, horizon: int) -> Blend:
+    past, steps, burst = len(history.values), reach(history), _latest_burst(history)
+    under_way = bool(burst and burst.under_way)
+    # Bursts that are over say nothing about ordinary times.
+    values = without(history.values, history.bursts[: len(history.bursts) - under_way])
+    later = np.zeros(0, int)
+    if burst:
+        first = max(burst.crest + max(history.period // 4, 2), past - 2 * steps)
+        later = spaced(history.values, first + 1, _CUTS + 1)[:-1]
+    trials = try_out(history, values, np.union1d(recent_cuts(history, values), later))
+    if burst and under_way:  # no forecast is meant to foresee a new trigger
+        cuts = trials.cuts[:, None]
+        trials.actual[(cuts <= burst.crest) & (cuts + np.arange(steps) >= burst.slots.start)] = np.nan
+
+    methods = continuations(history, values, history.factors, horizon)
+    expected = (weigh(trials, PRIOR, horizon) * methods).sum(axis=0)
+    guesses = (weigh(trials, PRIOR, steps)[:, None] * trials.guesses).sum(axis=0)
+    errors = measure_errors(trials._replace(guesses=guesses), history, values)
+    if burst:
+        rows, faded = np.isin(trials.cuts, later), _faded(history, burst, later)
+        both = Trials(
+            later,
+            np.array([guesses[rows], faded]),
+            following(history.values, later, steps),
+            trials.recent[rows],
+        )
+        trust = min((past - 1 - burst.crest) / (_TRUSTED_AGE * history.period), 1) ** 2
+        shares = weigh(both, np.array([1 - burst.prior, burst.prior]), max(horizon, steps), trust)[1]
+        burst = burst._replace(shares=shares[:horizon])
+        guesses[rows] = _between(guesses[rows], faded, shares[:steps])
+    return Blend(expected, errors, burst, trials._replace(guesses=np.array([guesses, trials.guesses[NAIVE]])))
+
+
+def _latest_burst(history: History) -> Burst | None:
+    past = len(history.values)
+    if not history.bursts or history.bursts[-1].stop <= past - history.recent:
+        return None
+    slots = history.bursts[-1]
+    # Its tail lasts for a while after it has sunk into the usual swings.
+    tail = max(history.period // 4, np.count_nonzero(history.usable[slots]) // 3)
+    under_way = bool(np.count_nonzero(history.usable[slots.stop :]) <= tail)
+    found = aftermath(history, slots.start, past)
+    levels = adjusted(history.values, history.factors[:past], history.period)[0]
+    crest = slots.start + int(np.argmax(levels[slots.start :] >= levels[found.peak] - _NEAR_PEAK))
+    since = (past - slots.stop) / (slots.stop - slots.start)
+    prior = _OVER + (_FRESH - _OVER) * 0.5 ** (since**2)
+    levels = levels[crest:][history.usable[crest:]]
+    if len(levels) >= max(_TRUSTED_AGE * history.per_day, 12):
+        early, _, late = map(np.median, np.array_split(levels, 3))
+        prior = _FLAT if under_way and late > early - _NEAR_PEAK / 2 else prior
+    return Burst(slots, found, crest, under_way, prior, np.zeros(0))
+
+
+def _faded(history: History, burst: Burst, cuts: Array) -> Array:
+    """The median of the burst's fading, as it was foreseen at each cut."""
+    found = np.zeros((len(cuts), reach(history)))
+    for row, cut in zip(found, cuts, strict=True):
+        normal = normal_draws(np.random.default_rng(0), _TRIAL_DRAWS)  # no weight depends on the user's seed
+        factors = history.factors[cut : len(history.values)][: len(row)]
+        means = Fading(aftermath(history, burst.slots.start, cut), normal).means(factors)
+        row[: len(factors)] = np.median(list(means), axis=1)
+    return found

@@ -1,0 +1,95 @@
+"""Why a forecast may be wrong, in words."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from abm.support.arrays import Array
+from abm.support.terms import term
+from fitting.forecasts.blend import Blend
+from fitting.forecasts.cycles import not_reached
+from fitting.forecasts.history import History
+from fitting.forecasts.scale import to_logs
+from fitting.results.forecast import Check, amount
+from fitting.results.summary import slot_name
+from fitting.series.counts import Counts
+
+_POOR = 0.35  # an error beyond the noise of counting, as a share of the counts
+
+
+def check(found: Blend) -> Check | None:
+    actual = found.trials.actual
+    if np.count_nonzero(~np.isnan(actual).all(axis=1)) < 3 or not np.nansum(actual):
+        return None
+    return Check(
+        *(np.nansum(np.abs(found.trials.guesses - actual), axis=(1, 2)) / np.nansum(actual)).tolist()
+    )
+
+
+def about_the_data(history: History, ahead: Counts, wanted: Array) -> Iterator[str]:
+    past = len(history.values)
+    if not wanted.all():
+        first = slot_name(ahead, len(ahead) - len(wanted) + int(wanted.argmin()))
+        yield (
+            f"The series has no data for the time of day or week of {np.count_nonzero(~wanted):,} of the coming slots. "
+            f"The first is {first}. They get no number, and are not in the total. "
+            f"If a missing slot means that there were no posts, use {term('gaps', 'zero')}."
+        )
+    if cycle := not_reached(ahead, len(ahead) - len(wanted)):
+        yield (
+            f"The series is shorter than a {cycle}, so its background is a guess for the rest of the {cycle}. "
+            "The forecast treats those times like the others. Start the window earlier if you can."
+        )
+    if history.outages:
+        last, slots = history.outages[-1], sum(each.stop - each.start for each in history.outages)
+        ends = (
+            "The series ends in an outage, and the forecast" if not history.usable[last.stop :].any() else ""
+        )
+        yield (
+            f"An outage was left out: {slots:,} of the slots hold next to nothing, most recently from "
+            f"{slot_name(history.counts, last.start)}." + f" {ends} assumes that it is now over." * bool(ends)
+        )
+    if len(wanted) > past:
+        yield "The forecast reaches further ahead than the series reaches back. Its far end is a guess."
+
+
+def about_the_method(history: History, found: Blend, fading: bool) -> Iterator[str]:
+    """``fading`` says whether the forecast reports a burst that is still to fade."""
+    burst, usable, tried = found.burst, history.usable, check(found)
+    if burst and fading and usable[burst.aftermath.peak + 1 :].sum() < 2:
+        yield (
+            "The series ends at a peak, so attention may still be rising. The forecast assumes that it now falls as "
+            "after a typical event."
+        )
+    if burst and burst.aftermath.guessed and burst.shares.mean() > 0.1:
+        yield "The series begins in a burst, so its background is a guess. Start the window earlier if you can."
+    if not fading and (change := _sudden_change(history, found.expected)):
+        yield (
+            f"The last slots are far {change} the level that the forecast returns to. "
+            "If that change lasts, the forecast is wrong. Forecast again when more slots are in."
+        )
+    if tried is None:
+        yield "The series has too little data to check the forecast on its own past. The band may be too narrow."
+        return
+    known = ~np.isnan(found.trials.actual)
+    # Counts of a known mean m still differ from it by about 0.8·√m.
+    chance = 0.8 * np.sqrt(found.errors.counting * found.trials.guesses[0][known]).sum()
+    if not fading and tried.error - chance / found.trials.actual[known].sum() > _POOR:
+        yield (
+            "No method did well on the series' own recent past. "
+            f"The error there was {amount(100 * tried.error)}% of the counts, so use the band and not the median."
+        )
+
+
+def _sudden_change(history: History, expected: Array) -> str | None:
+    """``above`` or ``below``, if each of the last three slots differs from the coming level by a factor of 1.5."""
+    slots, factors = np.flatnonzero(history.usable)[-3:], history.factors[len(history.values) :]
+    due = (
+        history.factors[slots]
+        * expected[: history.period].sum()
+        / max(factors[: history.period].sum(), 1e-300)
+    )
+    gaps = to_logs(history.values[slots]) - to_logs(due)
+    if not due.any() or np.abs(gaps).min() < np.log(1.5) or np.ptp(np.sign(gaps)):
+        return None
+    return "above" if gaps[0] > 0 else "below"
