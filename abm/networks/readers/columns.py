@@ -31,7 +31,10 @@ class Column:
     def numbers(self) -> np.ndarray | None:
         if pd.to_numeric(self.shares.index[:20].str.replace(",", "."), errors="coerce").isna().any():
             return None
-        values = pd.to_numeric(self.cells.str.replace(",", "."), errors="coerce").to_numpy(float)
+        try:
+            values = np.array(self.cells.tolist(), float)  # several times faster
+        except ValueError:
+            values = pd.to_numeric(self.cells.str.replace(",", "."), errors="coerce").to_numpy(float)
         return None if np.isnan(values).mean() > 0.1 else values
 
     @property
@@ -48,7 +51,7 @@ class Column:
     def is_time(self) -> bool:
         return len(self.shares) > 0 and all(map(_TIME.fullmatch, self.shares.index[:50]))
 
-    @property
+    @cached_property
     def is_fraction(self) -> bool:
         return self.numbers is not None and bool((np.floor(self.numbers) < self.numbers).any())
 
@@ -127,6 +130,8 @@ def sampled_columns(names: list[str] | None, body: pd.DataFrame) -> list[Column]
 
 
 def _spelled_alike(cells: pd.Series) -> pd.Series:
+    if cells.dtype.kind == "i":
+        return cells.astype(str)
     texts = cells.astype(str).str.strip()
     return texts.map(plain_spelling) if plain_spelling(texts.iloc[-1]) != texts.iloc[-1] else texts
 
