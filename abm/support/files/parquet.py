@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from abm.support.errors import InputError
@@ -64,8 +65,8 @@ def _cells(column: Any) -> list[str]:
         values = column.to_pylist()
         plain = set(map(type, values)) == {str} and (text := "".join(values)).isascii() and text.isprintable()
         return list(map(str.strip, values if plain else map(cell, values)))
-    texts = [*_cells(column.dictionary), ""]
-    return [texts[i] for i in column.indices.fill_null(-1).to_pylist()]
+    texts = np.array([*_cells(column.dictionary), ""], object)
+    return list(texts[column.indices.fill_null(-1).to_numpy()])
 
 
 @contextmanager
