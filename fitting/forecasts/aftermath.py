@@ -1,6 +1,6 @@
-"""The latest burst of a series and the level under it, as a Gaussian process: what a forecast starts from.
+"""The latest burst of a series and the level under it, as a Gaussian process.
 
-With the rhythm of days and weeks taken out, 1 + count at the age a since the peak is
+With the rhythm taken out, 1 + count at the age a since the peak is
 
     (B + A·(1 + a/c)^(−p)·exp(−a/T)·exp(g(a))) · exp(wobble + drift + noise).
 
@@ -21,8 +21,9 @@ from fitting.forecasts.scale import adjusted, running
 
 # docs/accuracy.md says on which events these were chosen. Errors are those of logarithms.
 _USUAL_LEVEL, _USUAL_LEVEL_ERROR = 0.05, 0.25  # B is near this quantile of the time before the peak,
-_SINKING, _USUAL_SWING = 1.5, 0.3  # and lower the more that the day's log rhythm swings beyond the usual.
-_SETTLED_LEVEL = 0.25  # Both allow for a run-up that fills a short series; a long one has this quantile
+_SINKING, _USUAL_SWING = 2.0, 0.3  # and lower the more that the day's log rhythm swings beyond the usual.
+_SETTLED_LEVEL = 0.25  # Both allow for a run-up that fills a short series; a long one has this quantile,
+_FLAT = 0.06  # and so has one whose log level moved this little before the peak.
 _EXPONENT, _EXPONENT_ERROR = 0.8, 1.1  # p for a sudden peak e² times B; it grows as √log(peak / B)
 _SLOWING = 3.0  # log p falls by this times the share of the log rise that came early
 _CUT_OFF, _CUT_OFF_ERROR = 7.0, 1.0  # T, in days
@@ -106,9 +107,12 @@ def _prior(history: History, first: int, logs: Array, trend: Array, peak: int, g
     period, per_day = history.period, history.per_day
     rhythm = np.log(history.factors[first : first + len(logs)].clip(min=0.1))
     swing = float(rhythm.std()) if per_day > 1 and history.cycles else _USUAL_SWING
-    settled = float(np.clip((first + peak) / (7 * period) - 1, 0, 1))
-    quantile = _USUAL_LEVEL + settled * (_SETTLED_LEVEL - _USUAL_LEVEL)
     before = trend[max(peak - 7 * period, 0) : peak] if peak >= period else logs[:peak]
+    settled = (first + peak) / (7 * period) - 1
+    if peak >= 2 * period:
+        settled = max(settled, 2 - np.ptp(np.quantile(before, [0.1, 0.7])) / _FLAT)
+    settled = float(np.clip(settled, 0, 1))
+    quantile = _USUAL_LEVEL + settled * (_SETTLED_LEVEL - _USUAL_LEVEL)
     if not guessed:
         usual, doubt = float(np.nanquantile(before, quantile)), _USUAL_LEVEL_ERROR
     else:
@@ -117,9 +121,8 @@ def _prior(history: History, first: int, logs: Array, trend: Array, peak: int, g
     height = max(logs[peak] - usual, 0.3)
     rise = np.nan_to_num(np.exp(logs) - np.exp(usual)).clip(min=0)[max(peak - period, 0) : peak + 1]
     width = max(float(rise.sum() / (rise[-1] + 1e-9)), 1.0)
-    early = trend[
-        max(peak - 4 * period, 0) : max(peak - 2 * period, 0)
-    ]  # what was slow to come is slow to go
+    # What was slow to come is slow to go.
+    early = trend[max(peak - 4 * period, 0) : max(peak - 2 * period, 0)]
     slowing = _SLOWING * np.clip((early.mean() - usual) / height, 0, 0.5) if len(early) else 0
     means = [
         usual - (1 - settled) * _SINKING * (min(swing, 2 * _USUAL_SWING) - _USUAL_SWING),

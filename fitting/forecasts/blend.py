@@ -8,8 +8,9 @@ import numpy as np
 from abm.support.arrays import Array
 from fitting.forecasts.aftermath import Aftermath, aftermath
 from fitting.forecasts.bands import Errors, Normal, measure_errors, normal_draws
+from fitting.forecasts.episodes import without
 from fitting.forecasts.fading import Fading
-from fitting.forecasts.history import History, without
+from fitting.forecasts.history import History
 from fitting.forecasts.ordinary import NAIVE, PRIOR, continuations
 from fitting.forecasts.scale import adjusted
 from fitting.forecasts.trials import Trials, following, reach, recent_cuts, spaced, try_out, weigh

@@ -152,3 +152,30 @@ def test_an_old_run_of_zeros_does_not_coarsen_the_counts():
     counts = np.random.default_rng(0).poisson(50, 500) * (np.arange(500) // 100 != 1)
     result = forecast(pd.Series(counts), 3, seed=1)
     assert 25 < result.low.min() < 50 < result.high.max() < 85
+
+
+@pytest.mark.parametrize("swing", [0, 1.0])
+def test_a_short_flat_lead_in_gives_the_background_too(swing):
+    hours = np.arange(150)
+    rhythm = np.exp(swing * np.sin(2 * np.pi * hours / 24))
+    excess = 5000 * (hours >= 130) * np.exp(-(hours - 130).clip(min=0) / 12)
+    result = forecast(hourly((500 + excess) * rhythm), 24, seed=1)
+    assert result.background == pytest.approx(500 * rhythm[:24].mean(), rel=0.1)
+
+
+def test_a_burst_keeps_the_closed_weekends():
+    days = np.arange(102)
+    means = (300 + 1e4 * (days >= 84) * np.exp(-(days - 84).clip(min=0) / 3)) * (days % 7 < 5)
+    counts = np.random.default_rng(0).poisson(means)
+    result = forecast(pd.Series(counts[:88], pd.date_range("2024-01-01", periods=88)), seed=1)
+    assert result.peak == pd.Timestamp("2024-03-25")
+    assert (result.high == 0).tolist() == (means[88:] == 0).tolist()
+    assert ((result.low <= means[88:]) & (means[88:] <= result.high)).all()
+
+
+def test_a_burst_that_is_over_leaves_no_trace():
+    days = np.arange(120)
+    means = 100 + 2e4 * (days >= 80) * np.exp(-(days - 80).clip(min=0) / 2)
+    result = forecast(pd.Series(np.random.default_rng(0).poisson(means)), seed=1)
+    assert (result.peak, result.to_come) == (80, (0, 0, 0))
+    assert 70 < result.low.min() < result.high.max() < 140
