@@ -19,7 +19,9 @@ _CUTS, _TRIAL_DRAWS = 5, 100  # for the trials of a burst's fading
 _FRESH, _OVER = 0.99, 0.5  # its weight before those trials: while the burst lasts, and long after it
 _FLAT = 0.1  # and if it has not begun to fade after many slots
 _NEAR_PEAK = 0.2  # in logarithms
-_TRUSTED_AGE = 4  # periods after the peak, from which those trials count in full
+# Attention may stay high for a long weekend, and still fade. So it takes a week to show that a burst does not fade,
+_WEEK = 7
+_FLAT_SLOTS, _TRUSTED_SLOTS = 12, 28  # and at least so many slots to call it flat, or to trust its trials in full.
 
 
 class Burst(NamedTuple):
@@ -84,7 +86,7 @@ def blend(history: History, horizon: int) -> Blend:
             following(history.values, later, steps),
             trials.recent[rows],
         )
-        trust = min((past - 1 - burst.crest) / (_TRUSTED_AGE * history.period), 1) ** 2
+        trust = min((past - 1 - burst.crest) / max(_WEEK * history.per_day, _TRUSTED_SLOTS), 1) ** 2
         shares = weigh(both, np.array([1 - burst.prior, burst.prior]), max(horizon, steps), trust)[1]
         burst = burst._replace(shares=shares[:horizon])
         guesses[rows] = _between(guesses[rows], faded, shares[:steps])
@@ -105,7 +107,7 @@ def _latest_burst(history: History) -> Burst | None:
     since = (past - slots.stop) / (slots.stop - slots.start)
     prior = _OVER + (_FRESH - _OVER) * 0.5 ** (since**2)
     levels = levels[crest:][history.usable[crest:]]
-    if len(levels) >= max(_TRUSTED_AGE * history.per_day, 12):
+    if len(levels) >= max(_WEEK * history.per_day, _FLAT_SLOTS):
         early, _, late = map(np.median, np.array_split(levels, 3))
         prior = _FLAT if under_way and late > early - _NEAR_PEAK / 2 else prior
     return Burst(slots, found, crest, under_way, prior, np.zeros(0))
