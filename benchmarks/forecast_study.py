@@ -4,7 +4,8 @@ python -m benchmarks.forecast_study wikipedia_events.csv.gz
 python -m benchmarks.forecast_study everyday.csv.gz
 
 A file of events has the columns ``event``, ``time``, ``hour`` (0 at the peak) and ``views``. The rest of the week after
-each peak is forecast. The constants were chosen on every other event, in the order of their names, beginning with the first.
+each peak is forecast. The constants for bursts were chosen on every other event, in the order of their names,
+beginning with the first.
 
 A file of other series has the columns ``series``, ``time`` and ``count``. Each is cut at eight evenly spaced times.
 """

@@ -22,7 +22,8 @@ from fitting.forecasts.scale import adjusted, running
 # docs/accuracy.md says on which events these were chosen. Errors are those of logarithms.
 _USUAL_LEVEL, _USUAL_LEVEL_ERROR = 0.05, 0.25  # B is near this quantile of the time before the peak,
 _SINKING, _USUAL_SWING = 2.0, 0.3  # and lower the more that the day's log rhythm swings beyond the usual.
-_SETTLED_LEVEL = 0.25  # Both allow for a run-up that fills a short series; a long one has this quantile,
+_RUN_UP = 0.15  # It is lower by this for each factor e by which the rise took more than two periods.
+_SETTLED_LEVEL = 0.25  # Those allow for a run-up that fills a short series; a long one has this quantile,
 _FLAT = 0.06  # and so has one whose log level moved this little before the peak.
 _EXPONENT, _EXPONENT_ERROR = 0.8, 1.1  # p for a sudden peak e² times B; it grows as √log(peak / B)
 _SLOWING = 3.0  # log p falls by this times the share of the log rise that came early
@@ -30,8 +31,8 @@ _CUT_OFF, _CUT_OFF_ERROR = 7.0, 1.0  # T, in days
 _LEAST_WEIGHT = 0.25  # a slot that is nearly closed says nothing about the level
 _LEAD_IN = 3  # slots before the peak. Without them, or if they already rise, B is a guess
 BEND = 2.0  # c₀, and c in widths of the rise
-SHAPE_ERROR = 0.45  # g's, for a factor e in age
-_WOBBLE, _DRIFT = 1.6, 0.55  # in units of the series' own scatter; the drift's in a day
+SHAPE_ERROR = 0.4  # g's, for a factor e in age
+_WOBBLE, _DRIFT = 1.6, 0.4  # in units of the series' own scatter; the drift's in a day
 _MEMORY = 0.5  # of the wobble, in days or in seven slots
 
 
@@ -96,15 +97,15 @@ def aftermath(history: History, start: int, end: int) -> Aftermath:
     rhythm, age = np.log(factors.clip(min=0.1)), len(logs) - 1 - peak
     lead_in = logs[:peak][seen[:peak]][: _LEAD_IN + 2]
     guessed = len(lead_in) < _LEAD_IN or bool(not first and np.diff(lead_in).min() > max(scatter, 0.1))
-    prior = _prior(history, first, logs, trend, peak, guessed)
+    prior = _prior(history, first, logs, trend, slice(since, peak), guessed)
     ages = _thinned(np.flatnonzero(seen[peak:]))
     posterior = _condition(ages, logs[peak + ages], rhythm[peak + ages], age, prior, noise)
     return Aftermath(first + peak, age, guessed, prior.bend, noise, *posterior)
 
 
-def _prior(history: History, first: int, logs: Array, trend: Array, peak: int, guessed: bool) -> _Prior:
-    """``logs`` and their ``trend`` begin at the slot ``first``."""
-    period, per_day = history.period, history.per_day
+def _prior(history: History, first: int, logs: Array, trend: Array, run_up: slice, guessed: bool) -> _Prior:
+    """``logs`` and their ``trend`` begin at the slot ``first``. The ``run_up`` leads to the peak."""
+    period, per_day, peak = history.period, history.per_day, run_up.stop
     rhythm = np.log(history.factors[first : first + len(logs)].clip(min=0.1))
     swing = float(rhythm.std()) if per_day > 1 and history.cycles else _USUAL_SWING
     before = trend[max(peak - 7 * period, 0) : peak] if peak >= period else logs[:peak]
@@ -124,11 +125,14 @@ def _prior(history: History, first: int, logs: Array, trend: Array, peak: int, g
     # What was slow to come is slow to go.
     early = trend[max(peak - 4 * period, 0) : max(peak - 2 * period, 0)]
     slowing = _SLOWING * np.clip((early.mean() - usual) / height, 0, 0.5) if len(early) else 0
+    sinking = _SINKING * (min(swing, 2 * _USUAL_SWING) - _USUAL_SWING)
+    sinking += _RUN_UP * np.log(max((peak - run_up.start) / (2 * period), 0.5))
+    cut_off = min(_CUT_OFF * per_day, max(2 * (first + len(logs)), 100))
     means = [
-        usual - (1 - settled) * _SINKING * (min(swing, 2 * _USUAL_SWING) - _USUAL_SWING),
+        usual - (1 - settled) * sinking,
         logs[peak],
         np.log(_EXPONENT * np.sqrt(height / 2)) - slowing,
-        np.log(max(min(_CUT_OFF * per_day, max(2 * (first + len(logs)), 100)), 8 * width)),
+        np.log(max(cut_off, 8 * width)),
     ]
     return _Prior(np.array(means), np.array([doubt, 2, _EXPONENT_ERROR, _CUT_OFF_ERROR]), BEND * width)
 

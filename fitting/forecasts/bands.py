@@ -47,7 +47,7 @@ def band_and_total(
             events = each / counting
             posts = np.where(events < 1e9, rng.poisson(events.clip(max=1e9)), events) * counting
             band[step], total = middle(posts), total + posts
-    return band, middle(total)
+    return band, middle(total if wanted.any() else total * np.nan)
 
 
 class Errors(NamedTuple):
@@ -107,7 +107,8 @@ def measure_errors(trials: Trials, history: History, values: Array) -> Errors:
     below, above = map(tuple, np.maximum(sides, sides[-1]).T)
 
     sums, squares, sizes = (np.bincount(cuts, each) for each in (gaps, gaps**2, None))
-    shared = (sums**2 - squares).sum() / max((sizes * (sizes - 1)).sum(), 1) / max(excess.mean(), 1e-12)
+    covariance = (sums**2 - squares).sum() / max((sizes * (sizes - 1)).sum(), 1) - errors.level**2
+    shared = covariance / max(excess.mean(), np.mean(sides[-1] ** 2), 1e-12)
     return errors._replace(
         sizes=tuple(logs[each].mean() for each in kinds),
         below=below,

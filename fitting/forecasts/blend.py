@@ -11,7 +11,7 @@ from fitting.forecasts.bands import Errors, Normal, measure_errors, normal_draws
 from fitting.forecasts.episodes import without
 from fitting.forecasts.fading import Fading
 from fitting.forecasts.history import History
-from fitting.forecasts.ordinary import NAIVE, PRIOR, continuations
+from fitting.forecasts.ordinary import NAIVE, continuations, prior
 from fitting.forecasts.scale import adjusted
 from fitting.forecasts.trials import Trials, following, reach, recent_cuts, spaced, try_out, weigh
 
@@ -21,7 +21,10 @@ _FLAT = 0.1  # and if it has not begun to fade after many slots
 _NEAR_PEAK = 0.2  # in logarithms
 # Attention may stay high for a long weekend, and still fade. So it takes a week to show that a burst does not fade,
 _WEEK = 7
-_FLAT_SLOTS, _TRUSTED_SLOTS = 12, 28  # and at least so many slots to call it flat, or to trust its trials in full.
+_FLAT_SLOTS, _TRUSTED_SLOTS = (
+    12,
+    28,
+)  # and at least so many slots to call it flat, or to trust its trials in full.
 
 
 class Burst(NamedTuple):
@@ -74,9 +77,9 @@ def blend(history: History, horizon: int) -> Blend:
         cuts = trials.cuts[:, None]
         trials.actual[(cuts <= burst.crest) & (cuts + np.arange(steps) >= burst.slots.start)] = np.nan
 
-    methods = continuations(history, values, history.factors, horizon)
-    expected = (weigh(trials, PRIOR, horizon) * methods).sum(axis=0)
-    guesses = (weigh(trials, PRIOR, steps)[:, None] * trials.guesses).sum(axis=0)
+    methods, before = continuations(history, values, history.factors, horizon), prior(history, values)
+    expected = (weigh(trials, before, horizon) * methods).sum(axis=0)
+    guesses = (weigh(trials, before, steps)[:, None] * trials.guesses).sum(axis=0)
     errors = measure_errors(trials._replace(guesses=guesses), history, values)
     if burst:
         rows, faded = np.isin(trials.cuts, later), _faded(history, burst, later)
@@ -105,12 +108,12 @@ def _latest_burst(history: History) -> Burst | None:
     levels = adjusted(history.values, history.factors[:past], history.period)[0]
     crest = slots.start + int(np.argmax(levels[slots.start :] >= levels[found.peak] - _NEAR_PEAK))
     since = (past - slots.stop) / (slots.stop - slots.start)
-    prior = _OVER + (_FRESH - _OVER) * 0.5 ** (since**2)
+    weight = _OVER + (_FRESH - _OVER) * 0.5 ** (since**2)
     levels = levels[crest:][history.usable[crest:]]
     if len(levels) >= max(_WEEK * history.per_day, _FLAT_SLOTS):
-        early, _, late = map(np.median, np.array_split(levels, 3))
-        prior = _FLAT if under_way and late > early - _NEAR_PEAK / 2 else prior
-    return Burst(slots, found, crest, under_way, prior, np.zeros(0))
+        early, _, late = (np.median(each) for each in np.array_split(levels, 3))
+        weight = _FLAT if under_way and late > early - _NEAR_PEAK / 2 else weight
+    return Burst(slots, found, crest, under_way, weight, np.zeros(0))
 
 
 def _faded(history: History, burst: Burst, cuts: Array) -> Array:

@@ -51,12 +51,18 @@ def calendar_cycles(ahead: Counts, past: int) -> list[Cycle]:
         columns = (middles % DAY / DAY * width).astype(int)
         found.append(Cycle(width * (7 if len(groups) > 1 else 1), days - days[0], columns, groups))
     if ahead.dated and slot <= YEAR / 1.9 and span >= 1.5 * YEAR:
-        dates = pd.DatetimeIndex(middles.astype("int64").astype("datetime64[s]"))
-        day = np.asarray(dates.day_of_year - 1 - (dates.is_leap_year & (dates.day_of_year > 59)))
-        rows, width = np.asarray(dates.year - dates.year[0]), min(round(YEAR / slot), 365)
-        width = round(12 / round(slot / YEAR * 12)) if slot > 27 * DAY else width
-        found.append(Cycle(round(YEAR / slot), rows, day * width // 365, (np.zeros(rows[-1] + 1, int),)))
+        found.append(_year(middles, slot))
     return found
+
+
+def _year(middles: Array, slot: float) -> Cycle:
+    length = round(YEAR / slot)
+    if DAY < slot <= 28 * DAY:  # weeks do not fit into a year, so each is compared with the one 52 before it
+        return plain_cycle(length, len(middles))
+    dates = pd.DatetimeIndex(middles.astype("int64").astype("datetime64[s]"))
+    day = np.asarray(dates.day_of_year - 1 - (dates.is_leap_year & (dates.day_of_year > 59)))
+    rows = np.asarray(dates.year - dates.year[0])
+    return Cycle(length, rows, day * min(length, 365) // 365, (np.zeros(rows[-1] + 1, int),))
 
 
 def _has_quiet_weekend(values: Array, days: Array) -> bool:

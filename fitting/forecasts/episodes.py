@@ -10,6 +10,7 @@ _OUTAGE = 0.03  # of the usual count
 _USUAL_QUANTILE = 0.25  # the usual level is low in the series, since a burst may fill much of it
 _BURST = np.log(1.7)  # the least rise of a burst
 _SPIKE, _WAVE = 5.5, 3.5  # and in standard deviations: for one slot, and for the median of half a period
+_LONG_WAVE = 2.0  # for the median of a whole day, in a series too short to show that a rise lasts
 _STEEPEST_FALL = 0.3  # of the logarithm in a period; a steeper fall is the end of a burst, and no trend
 
 
@@ -62,6 +63,8 @@ def find_bursts(values: Array, factors: Array, period: int, lasting: bool) -> li
     swing = np.maximum(swing, np.sqrt(usual + 1) / (usual + OFFSET) / trust.clip(min=0.1))  # counting alone
     wave = running(gaps, period // 2 | 1)
     clear = (gaps > np.maximum(_BURST, _SPIKE * swing)) | (wave > np.maximum(_BURST, _WAVE * swing))
+    if not lasting and period > 7:
+        clear |= running(gaps, period | 1) > np.maximum(_BURST, _LONG_WAVE * swing)
     clear &= values > to_counts(level)  # a busy moment in a quiet night is no burst
     found = [run for run in runs((running(gaps, period // 4 | 1) > swing) | clear) if clear[run].any()]
     if len(found) > max(len(logs) / (4 * period), 3):  # what comes this often is the series' ordinary scatter

@@ -9,7 +9,7 @@ from abm.support.errors import InputError
 from fitting.forecasts.cycles import YEAR, Cycle, calendar_cycles, own_length, plain_cycle, slot_length
 from fitting.forecasts.episodes import FEWEST, find_bursts, find_outages, without
 from fitting.forecasts.rhythms import rhythm
-from fitting.forecasts.scale import adjusted, spread, to_logs
+from fitting.forecasts.scale import adjusted, running, spread, to_logs
 from fitting.series.counts import DAY, Counts
 from fitting.triggers.resolution import resolution
 
@@ -72,14 +72,7 @@ def take_apart(counts: Counts, horizon: int) -> History:
     if spread(np.diff(to_logs(values / lengths[:past]))) > spread(np.diff(to_logs(values))):
         lengths = np.ones(len(ahead))  # an index or an average is no higher in a long month
 
-    cycles = calendar_cycles(ahead, past)
-    factors = rhythm(values, cycles, lengths)
-    own = own_length(adjusted(values, factors[:past], period)[0])
-    if not own and not counts.dated and past >= 14:
-        own = 7  # plain steps are often days
-    if own:
-        cycles.append(plain_cycle(own, len(ahead)))
-        factors = rhythm(values, cycles[-1:], factors)
+    cycles, factors = _cycles(ahead, values, lengths, period)
     outages = find_outages(values, factors[:past], period)
     values = without(values, outages)
     if outages:
@@ -102,3 +95,29 @@ def take_apart(counts: Counts, horizon: int) -> History:
         outages,
         bursts,
     )
+
+
+def _cycles(ahead: Counts, values: Array, lengths: Array, period: int) -> tuple[list[Cycle], Array]:
+    """Those of the calendar, one of the series' own, or both; and their rhythm."""
+    past = len(values)
+    calendar = calendar_cycles(ahead, past)
+    factors = rhythm(values, calendar, lengths)
+    length = own_length(adjusted(values, factors[:past], period)[0])
+    if not length and not ahead.dated and past >= 14:
+        length = 7  # plain steps are often days
+    if not length:
+        return calendar, factors
+    own = [plain_cycle(length, len(ahead))]
+    if not calendar:
+        return own, rhythm(values, own, lengths)
+
+    def score(cycles: list[Cycle]) -> float:
+        """Akaike's criterion. A cycle that is not there would add its noise to the busiest slots of the other."""
+        found = np.where(np.isnan(values), np.nan, rhythm(values, cycles, lengths)[:past])
+        posts, due = (running(each, 2 * max(length, period), None) for each in (values, found))
+        gaps = (np.sqrt(values) - np.sqrt(found * posts / due.clip(min=1e-12)))[found > 0]
+        prices = sum(length if each is own[0] else 7 for each in cycles)
+        return float(len(gaps) * np.log(gaps @ gaps + 1e-12) + 2 * prices)
+
+    best = min((calendar, own, calendar + own), key=score)
+    return best, rhythm(values, best, lengths)

@@ -13,8 +13,26 @@ _DAMPING = 4.0  # a trend fades within so many times the mean age of the slots t
 _REPEATS = (1, 3, 100)  # the mean of so many of the last cycles; the first is the naive forecast
 _CLIP = 2.0
 NAIVE = len(_LEVELS) + 2 * len(_TRENDS)
-# The weights before any trial
-PRIOR = np.array([1] * len(_LEVELS) + [0.15] * 2 * len(_TRENDS) + [0.3] * len(_REPEATS))
+METHODS = NAIVE + len(_REPEATS)
+_STEADY, _STILL_STEADY = (
+    30.0,
+    0.3,
+)  # the extra weight of the longest level, and the statistic at which it fades
+
+
+def prior(history: History, values: Array) -> Array:
+    """The weights before any trial. A few trials cannot show that a level never moves, but the whole series can.
+
+    The statistic is that of the KPSS test of stationarity. It is about 1/6 for a steady level in white noise.
+    """
+    found = np.array([1] * len(_LEVELS) + [0.15] * 2 * len(_TRENDS) + [0.3] * len(_REPEATS))
+    logs, weights = adjusted(values, history.factors[: len(values)], history.period)
+    logs, weights = logs[weights > 0], weights[weights > 0]
+    if len(logs) > 2 * history.period:
+        gaps = (logs - np.average(logs, weights=weights)) * weights
+        statistic = np.mean(gaps.cumsum() ** 2) / max(np.sum(np.diff(gaps) ** 2) / 2, 1e-12)
+        found[len(_LEVELS) - 1] += _STEADY * np.exp(-statistic / _STILL_STEADY)
+    return found
 
 
 def continuations(history: History, values: Array, factors: Array, horizon: int) -> Array:
@@ -22,7 +40,7 @@ def continuations(history: History, values: Array, factors: Array, horizon: int)
     past, period = len(values), history.period
     logs, weights = adjusted(values, factors[:past], period)
     if not weights.any():
-        return np.zeros((len(PRIOR), horizon))
+        return np.zeros((METHODS, horizon))
     level = baseline(logs, 2 * period)
     reach = _CLIP * max(spread((logs - level) * np.sqrt(weights)), np.exp(-level[-1] / 2))
     slots = np.flatnonzero(weights)

@@ -18,13 +18,18 @@ _FEWEST_ZEROS, _FEWEST_MISSED = 6, 10  # a closed time has so many zeros, where 
 
 
 def rhythm(values: Array, cycles: list[Cycle], factors: Array) -> Array:
-    """``factors``, times the rhythm of each cycle in turn. ``values`` are those of the past slots."""
+    """``factors``, times the rhythm of each cycle. ``values`` are those of the past slots."""
     for cycle in cycles:
         factors = factors * ~_closed(values, cycle)
-        logs, weights = adjusted(values, factors[: len(values)], cycle.length)
-        if np.count_nonzero(weights) > 2:
-            factors = factors * _factors(logs, weights, cycle)
-    return factors
+    parts = np.ones((len(cycles), len(factors)))
+    # One cycle may at first take a part of another for its own, so each is learnt again with the others taken out.
+    for _ in range(min(len(cycles), 2)):
+        for part, cycle in zip(parts, cycles, strict=True):
+            part[:] = 1
+            logs, weights = adjusted(values, (factors * parts.prod(axis=0))[: len(values)], cycle.length)
+            if np.count_nonzero(weights) > 2:
+                part[:] = _factors(logs, weights, cycle)
+    return np.asarray(factors * parts.prod(axis=0))
 
 
 def _closed(values: Array, cycle: Cycle) -> Array:
@@ -96,9 +101,10 @@ def _effects(table: Array, group: Array, recent: Array, groups: int) -> Array:
     total = members @ seen
     means = members @ np.nan_to_num(table) / np.maximum(total, 1e-300)
     sizes = total**2 / np.maximum(members**2 @ seen, 1e-300)  # how many rows each mean is worth
-    freedom = (seen.sum() - np.count_nonzero(total)) / width
-    if freedom < 0.3:
-        return np.zeros_like(means)
+    rows = np.count_nonzero(total) / width
+    freedom = seen.sum() / width - rows
+    if freedom < max(0.3, 0.7 * (rows - 1)):  # too few repeats to tell a rhythm from noise
+        return np.zeros(means.shape)
 
     def power(rows: Array) -> Array:
         found = (np.abs(np.fft.rfft(rows)) ** 2).sum(axis=0)
@@ -111,10 +117,8 @@ def _effects(table: Array, group: Array, recent: Array, groups: int) -> Array:
 
     residuals = np.nan_to_num(table - means[group])
     noise = power(residuals) / freedom * _DOUBT * (1 + 1 / freedom)
-    rows = np.count_nonzero(total) / width
-    signal = power(means * np.sqrt(sizes)) / max(
-        rows - (groups > 1), rows / 2
-    )  # a coarser group took one mean
+    free_means = max(rows - (groups > 1), rows / 2)  # a coarser group took one
+    signal = power(means * np.sqrt(sizes)) / free_means
     kept = np.fft.irfft(np.fft.rfft(means) * (1 - noise / np.maximum(signal, 1e-300)).clip(min=0), width)
     # One sharp peak is spread thinly over all harmonics, so put back what is plainly there.
     lost = means - kept

@@ -35,7 +35,7 @@ def foresee(counts: Counts, horizon: int, seed: int) -> Forecast:
     if burst:
         fading, slot = Fading(burst.aftermath, normal), burst.aftermath.peak
         if burst.under_way and burst.shares.mean() >= _STAYED:
-            rest, counting = fading.remainder(factor), burst.aftermath.noise.counting
+            rest, counting = fading.remainder(float(factor)), burst.aftermath.noise.counting
             background, to_come = np.median(rest.background), Estimate(*middle(rest.to_come * unit).tolist())
             calm_in = Estimate(*middle(rest.calm_in * counts.elapsed[-1] / len(counts)).tolist())
             peak = history.counts.moment(history.counts.elapsed[slot])
@@ -43,7 +43,7 @@ def foresee(counts: Counts, horizon: int, seed: int) -> Forecast:
             slot = burst.slots.start + int(np.nanargmax(history.values[burst.slots]))
             peak = history.counts.moment(history.counts.elapsed[slot])
 
-    means = found.means(fading and fading.means(factors), normal)
+    means = found.means(fading.means(factors) if fading else None, normal)
     band, total = (each * unit for each in band_and_total(means, counting, wanted, rng))
     if not (counts.values[counts.observed] % 1).any():
         band = band.round()

@@ -7,7 +7,7 @@ import numpy as np
 from abm.support.arrays import Array
 from abm.support.threads import checkpoint
 from fitting.forecasts.history import History
-from fitting.forecasts.ordinary import PRIOR, continuations
+from fitting.forecasts.ordinary import METHODS, continuations
 from fitting.forecasts.rhythms import rhythm
 
 _CUTS = 24
@@ -51,7 +51,7 @@ def following(values: Array, cuts: Array, steps: int) -> Array:
 def try_out(history: History, values: Array, cuts: Array) -> Trials:
     """Of the ordinary methods. The rhythm is learnt again at each cut, from what lies before it."""
     steps, past = reach(history), len(values)
-    guesses = np.zeros((len(PRIOR), len(cuts), steps))
+    guesses = np.zeros((METHODS, len(cuts), steps))
     for i, cut in enumerate(cuts):
         checkpoint()
         factors, known = rhythm(values[:cut], history.cycles, history.lengths), min(steps, past - cut)

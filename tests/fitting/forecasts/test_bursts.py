@@ -179,3 +179,11 @@ def test_a_burst_that_is_over_leaves_no_trace():
     result = forecast(pd.Series(np.random.default_rng(0).poisson(means)), seed=1)
     assert (result.peak, result.to_come) == (80, (0, 0, 0))
     assert 70 < result.low.min() < result.high.max() < 140
+
+
+def test_a_slow_rise_in_a_short_series_is_not_carried_on_for_a_week():
+    """Eight days cannot show that a rise lasts. In real page views, such a rise leads up to an event."""
+    means = 30 * 3 ** (np.arange(192).clip(max=168) / 168) * burst(192)[1]
+    for seed in range(3):
+        noisy = means * np.random.default_rng(seed).lognormal(0, 0.25, 192)
+        assert forecast(hourly(noisy), 144, seed=1).median[-24:].mean() < means[-24:].mean()

@@ -46,7 +46,7 @@ def test_quiet_weekends():
 def test_closed_weekends():
     result = sample("closed_weekends")
     table = result.table()
-    assert not table[table["time"].dt.weekday >= 5][["median", "low", "high"]].any(axis=None)
+    assert not table[table["time"].dt.day_of_week >= 5][["median", "low", "high"]].any(axis=None)
     assert 850 < result.total.low < 1000 < result.total.high < 1150
     assert has_no_burst(result)
 
@@ -95,7 +95,7 @@ def test_a_seasonal_index():
 def test_no_number_for_hours_that_were_never_seen(cli):
     result = sample("nights_missing")
     table = result.table()
-    assert (table[["median", "low", "high"]].isna().T == (table["time"].dt.hour < 8)).all(axis=None)
+    assert table[["median", "low", "high"]].isna().eq(table["time"].dt.hour < 8, axis=0).all(axis=None)
     assert result.total.median == pytest.approx(np.nansum(result.median), rel=0.02)
     assert "112 of the next 168 slots" in result.summary()
     found = json.loads(cli("forecast", DOUBTFUL / "nights_missing.csv", "--json --plot next.png").out)
@@ -105,7 +105,7 @@ def test_no_number_for_hours_that_were_never_seen(cli):
 
 def test_no_number_for_weekends_that_were_never_seen():
     series = dated(counted([80] * 61), "D")
-    result = forecast(series[series.index.weekday < 5], 2, seed=1)
+    result = forecast(series[series.index.day_of_week < 5], 2, seed=1)
     assert np.isnan([*result.median, *result.total]).all()
     assert "None of the coming slots can be forecast" in result.summary()
 
@@ -121,10 +121,10 @@ def test_days_that_were_left_out_for_having_no_posts():
     assert sample("zero_days_left_out", gaps="zero").total.median == 5
 
 
-@settings(max_examples=25)
+@settings(max_examples=15)
 @given(
     kind=st.sampled_from(
-        [("D", 7), ("h", 24), ("6h", 28), ("MS", 12), ("QS", 4), ("D", 10), (None, 5), (None, 12)]
+        [("D", 7), ("h", 24), ("6h", 28), ("MS", 12), ("QS", 4), ("W", 52), ("D", 10), (None, 5), (None, 12)]
     ),
     cycles=st.integers(6, 12),
     closed=st.sampled_from([0, 0.3]),
@@ -134,14 +134,25 @@ def test_days_that_were_left_out_for_having_no_posts():
 def test_a_steady_cycle_of_any_shape_goes_on_nearly_as_well_as_its_own_mean(
     kind, cycles, closed, swing, seed
 ):
-    """In expectation over the coming counts. Repeating the last cycle has √2 times the error of the true means."""
+    """In expectation over the coming counts. Repeating the last cycle has at least 1.3 times the error.
+
+    The ratio of the errors varies by 0.1 from one short series to the next, so three series are taken together.
+    """
     (slot, length), rng = kind, np.random.default_rng(seed)
     means = 2000 * np.exp(-swing * rng.random(length)) * np.append(1, rng.random(length - 1) >= closed)
-    past, coming = rng.poisson(means, (cycles, length)), rng.poisson(means, (200, length))
-    result = forecast(dated(past.ravel(), slot), length, seed=1)
-    ours, own = (np.abs(each - coming).mean() for each in (result.median, past.mean(axis=0)))
-    assert ours < 1.3 * own
-    assert result.calm_in.median == 0
+    pasts, coming = rng.poisson(means, (3, cycles, length)), rng.poisson(means, (200, 1, length))
+    results = [forecast(dated(past.ravel(), slot), length, seed=1) for past in pasts]
+    ours, own = (
+        np.abs(each - coming).mean() for each in ([each.median for each in results], pasts.mean(axis=1))
+    )
+    assert ours < 1.25 * own
+    assert not any(each.calm_in.median for each in results)
+
+
+def test_four_years_of_weeks_go_on_without_slipping_by_a_week():
+    means = 2000 * np.exp(-3 * np.random.default_rng(0).random(52))
+    result = forecast(dated(counted(np.tile(means, 4)), "W"), 52, seed=1)
+    assert np.abs(result.median - means).sum() < 0.04 * means.sum()
 
 
 def test_the_week_and_the_year_together():
