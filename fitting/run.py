@@ -20,6 +20,7 @@ from fitting.paper.search import NETWORK_SWARM, fit_paper_model
 from fitting.results.fitted import Fit
 from fitting.results.forecast import Forecast
 from fitting.series.counts import Counts
+from fitting.series.gaps import cautions
 from fitting.series.loading import load_series
 from fitting.swarms.repetitions import Repetitions
 from fitting.swarms.settings import Swarm
@@ -83,7 +84,7 @@ def fit(
             raise InputError(
                 "The bursts model is well mixed, and takes no network or initialisation; leave them out."
             )
-        return fit_bursts(counts, triggers, bounds or {}, fixed or {}, work)
+        return _with_cautions(fit_bursts(counts, triggers, bounds or {}, fixed or {}, work))
     if triggers not in (None, 1):
         raise InputError(
             f"The {model} model has exactly one broadcast; for another number, use the bursts model."
@@ -91,7 +92,11 @@ def fit(
     task = problem.Problem(
         counts, model, seed, network=network, initialisation=initialisation, bounds=bounds, fixed=fixed
     )
-    return fit_paper_model(task, work)
+    return _with_cautions(fit_paper_model(task, work))
+
+
+def _with_cautions(result: Fit) -> Fit:
+    return replace(result, warnings=(*cautions(result.counts), *result.warnings))
 
 
 def forecast(

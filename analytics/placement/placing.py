@@ -67,6 +67,7 @@ def place(
     limits.check_limit("steps", steps, limits.STEPS, "Use fewer steps, with higher rates.")
     effort, seed, _ = number(term("effort"), effort, 0.01, 1000), resolve_seed(seed), resolve_jobs(jobs)
     runs = None if runs is None else whole(term("runs"), runs, 2)
+    limits.check_limit("runs to score a choice", runs or 0, limits.SCORING_RUNS, f"Lower {term('runs')}.")
     with each_warning_once():
         task = make_task(as_network(network, seed), parameters, role, aim, measure, steps, by, candidates)
         if count > len(task.candidates):

@@ -9,6 +9,7 @@ import pandas as pd
 
 from abm.networks.links import counted
 from abm.networks.network import Network
+from abm.networks.readers.adjacency import UNLABELLED
 from abm.networks.readers.labels import is_integer, plain_spelling, tidy
 from abm.support.arrays import Array
 from abm.support.errors import InputError
@@ -22,7 +23,6 @@ NUMBERINGS = ("0", "1", "rows")
 _NODE = re.compile(
     r"(node|vertex|person|member|respondent|customer|adopter|ego|actor|agent)?(id|name|label)?"
 )
-_UNLABELLED = "The matrix has no labels"  # how the network reader's note on that begins
 _JUDGED = 20_000  # rows
 
 
@@ -92,7 +92,7 @@ class Names:
         """Ids from 1 nearly all match nodes from 0, and yet everyone is then somebody else."""
         first, last = (int(str(self.network.labels[end])) for end in (0, -1))
         strays = {plain_spelling(tidy(labels[i])) for i in np.flatnonzero(places < 0)[:2].tolist()}
-        unlabelled = any(note.startswith(_UNLABELLED) for note in self.network.notes)
+        unlabelled = UNLABELLED in self.network.notes
         shifted = (first == 0 and strays == {str(last + 1)} and 0 not in places) or (
             first == 1 and strays == {"0"} and last - 1 not in places
         )

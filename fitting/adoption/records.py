@@ -24,8 +24,6 @@ from fitting.series.columns import Columns
 from fitting.series.options import Spelling
 from fitting.series.times import NotATime, parse_times
 
-_MOST_UNLISTED = 10_000_000  # each becomes a node with a label
-
 
 @dataclass(frozen=True, eq=False)
 class Records:
@@ -152,7 +150,7 @@ def _unlisted(population: int | None, listed: int) -> int:
             "number of all who could have adopted, those who did included."
         )
     cure = f"Give as {term('population')} only those who could have heard of it."
-    limits.check_limit("people who are not listed", missing, _MOST_UNLISTED, cure)
+    limits.check_limit("people who are not listed", missing, limits.UNLISTED_PEOPLE, cure)
     return missing
 
 

@@ -26,12 +26,11 @@ from fitting.adoption.rates import Form, Steps, with_uneven_activity
 from fitting.adoption.records import Records, read_records
 from fitting.adoption.result import Adoption
 from fitting.adoption.summary import WIDE, doubts, study_doubts
-from fitting.adoption.tally import Tally, chances, count, exposures, hearsay, in_units
+from fitting.adoption.tally import Tally, adopted_together, chances, count, exposures, hearsay, in_units
 from fitting.series.options import Spelling
 
 FORMS = ("constant", "broadcasts", "free")
 _DECISIVE = 10  # a difference in AIC
-_MOST_SHUFFLES = 100_000
 _GROUP = "group"  # the column within which times are shuffled, unless another is named
 
 
@@ -96,7 +95,7 @@ def fit_adoption(
     numbering = None if numbering is None else choice(term("numbering"), str(numbering), NUMBERINGS)
     if shuffles is not None:
         cure = "999 are enough to reach p = 0.001."
-        limits.check_limit("shuffles", whole(term("shuffles"), shuffles), _MOST_SHUFFLES, cure)
+        limits.check_limit("shuffles", whole(term("shuffles"), shuffles), limits.SHUFFLES, cure)
     seed, _ = resolve_seed(seed), resolve_jobs(jobs)
     named = tuple(str(each) for each in (by, within) if each is not None)
     layout = Layout(
@@ -170,7 +169,7 @@ def fit_adoption(
     )
     p = float(1 + np.sum(shuffled >= real * (1 - 1e-6))) / (1 + shuffles) if shuffles else None
     adopters, shown = records.adopters, ours.shares[0] > 0 and (p is None or p <= 0.05)
-    warnings = study_doubts(records, cut_off, rival)
+    warnings = study_doubts(records, cut_off, rival, adopted_together(graph, when, last, groups.codes))
     if not records.circular:
         warnings += doubts(table, outside, cautious, forms["free"].unknowns - 1, len(adopters))
     rates = pd.DataFrame(

@@ -11,6 +11,7 @@ from abm.support.terms import term
 from fitting.adoption.records import Records
 
 WIDE = 0.2  # a difference between two forms' shares that a reader must hear of
+_TOGETHER = 0.01  # of the adopters; fewer who adopt with their first neighbour get no warning
 _ASSUMES = (
     "This assumes that the network has the ties that matter, that each adopted neighbour acts alike and for good, "
     "and that {alike} equally open to outside news. But linked people are often similar, and hear the same news. "
@@ -139,8 +140,11 @@ def _broadcasts(fit: Any) -> list[str]:
     return lines or ["  No broadcast stands out from the background."]
 
 
-def study_doubts(records: Records, cut_off: bool, rival: float | None) -> list[str]:
-    """``cut_off`` says that those who never adopted seem to be missing. ``rival`` is a likelier share."""
+def study_doubts(records: Records, cut_off: bool, rival: float | None, together: float) -> list[str]:
+    """``cut_off`` says that those who never adopted seem to be missing. ``rival`` is a likelier share.
+
+    ``together`` is the share of the adopters, beyond chance, who adopted in the same period as their first neighbour.
+    """
     found = []
     if records.circular:
         found.append(
@@ -166,6 +170,12 @@ def study_doubts(records: Records, cut_off: bool, rival: float | None) -> list[s
             "equally strong in all periods. These data fit better if both causes rise and fall together, and the "
             f"share is then {rival:.0%}. If the activity has a rhythm, use a {term('slot')} that holds a whole "
             f"cycle. If it died out, end the study earlier with {term('end', ...)}."
+        )
+    if together >= _TOGETHER and not records.circular:
+        found.append(
+            "Neighbours adopt in the same period more often than chance would explain. The model counts that as the "
+            "outside. If word spreads within a period, the share is too low, perhaps by much, and a shorter "
+            f"{term('slot')} would show it. If neighbours hear the same news, try {term('by', ...)}."
         )
     return found
 

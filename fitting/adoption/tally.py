@@ -114,6 +114,36 @@ def _mark_exposures(graph: Adjacency, weights: Array, when: Array, groups: Array
                 changes[groups[target], when[target]] -= weight
 
 
+def adopted_together(network: Network, when: Array, last: int, groups: Array) -> float:
+    """The share of the adopters, beyond chance, who adopted in the same period as their first neighbour; or 0.
+
+    In the model, that is no likelier for them than for the others who had no adopted neighbour before that period.
+    """
+    if network.is_complete:
+        return 0.0
+    first = _first_neighbours(Adjacency.of(network), when, last)
+    end, width = np.minimum(when, first), last + 2
+    cells = groups.astype(np.int64) * width + end
+    ended, adopted, heard, both = (
+        np.bincount(cells, each, (groups.max() + 1) * width).reshape(-1, width)[:, 1:]
+        for each in (None, when == end, first == end, when == first)
+    )
+    waiting = ended[:, ::-1].cumsum(axis=1)[:, ::-1]
+    expected = (adopted * heard / waiting.clip(min=1))[:, :-1].sum()
+    excess = both[:, :-1].sum() - expected
+    is_clear = excess > 3 * np.sqrt(2 * expected + 2)  # they come in pairs, which doubles the variance
+    return float(excess / np.count_nonzero((when > 0) & (when <= last))) * bool(is_clear)
+
+
+@kernel
+def _first_neighbours(graph: Adjacency, when: Array, last: int) -> Array:
+    (indptr, indices), first = graph, np.full(len(when), last + 1)
+    for source in range(len(when)):
+        for arc in range(np.uint64(indptr[source]), np.uint64(indptr[source + 1])):
+            first[indices[arc]] = min(first[indices[arc]], when[source])
+    return first
+
+
 def count(when: Array, last: int, groups: Array, heard: tuple[Array, float], rounded: bool = False) -> Tally:
     """``rounded`` puts sums of weights that are within half a percent in one cell, for a search or a shuffle."""
     size = int(groups.max()) + 1

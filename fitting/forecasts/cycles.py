@@ -7,6 +7,7 @@ import pandas as pd
 
 from abm.support.arrays import Array
 from fitting.series.counts import DAY, Counts
+from fitting.triggers.calendar import slot_middles
 
 YEAR = 365.25 * DAY
 _LONGEST_OWN = 400  # slots
@@ -34,13 +35,9 @@ def slot_length(counts: Counts) -> float:
     return float(np.median(np.diff(counts.edges)))
 
 
-def _middles(counts: Counts) -> Array:
-    return np.asarray((counts.edges[1:] + counts.edges[:-1]) / 2)
-
-
 def calendar_cycles(ahead: Counts, past: int) -> list[Cycle]:
     """Those of which the first ``past`` slots hold enough."""
-    slot, middles, found = slot_length(ahead), _middles(ahead), []
+    slot, middles, found = slot_length(ahead), slot_middles(ahead), []
     span = past * slot
     if ahead.dated and slot <= DAY and span >= 2 * DAY:
         days, width = (middles // DAY).astype(int), round(DAY / slot)
@@ -102,7 +99,7 @@ def own_length(logs: Array) -> int | None:
 
 def never_seen(ahead: Counts, past: int) -> Array:
     """The coming slots at a time of day or week that the series has passed, but always without data."""
-    slot, middles, unseen = slot_length(ahead), _middles(ahead), np.zeros(len(ahead) - past, bool)
+    slot, middles, unseen = slot_length(ahead), slot_middles(ahead), np.zeros(len(ahead) - past, bool)
     if not ahead.dated or slot > DAY:
         return unseen
     # A whole hour or weekday counts at once. One slot may be missing by chance, so it must be missed twice.
@@ -123,7 +120,7 @@ def never_seen(ahead: Counts, past: int) -> Array:
 def not_reached(ahead: Counts, past: int) -> str | None:
     """``day`` or ``week``, if coming slots lie in a part of it that the series is too short to have passed."""
     for name, cycle, step in (("day", DAY, 3600), ("week", 7 * DAY, DAY)):
-        places = _middles(ahead) % cycle // step
+        places = slot_middles(ahead) % cycle // step
         if (
             ahead.dated
             and ahead.edges[past] - ahead.edges[0] < cycle

@@ -21,13 +21,15 @@ def has_weeks(counts: Counts) -> bool:
 
 def waves(counts: Counts, harmonics: int = HARMONICS) -> Array:
     """The cosine of each harmonic of the day, and then the sines."""
-    angles = 2 * np.pi * np.outer(_middles(counts) % DAY / DAY, np.arange(1, harmonics + 1))
+    angles = 2 * np.pi * np.outer(slot_middles(counts) % DAY / DAY, np.arange(1, harmonics + 1))
     return np.hstack((np.cos(angles), np.sin(angles)))
 
 
 def days(counts: Counts) -> Array:
     """A column for each day of the week."""
-    return np.asarray((_middles(counts) // (DAY if counts.dated else 1) % 7)[:, None] == np.arange(7), float)
+    return np.asarray(
+        (slot_middles(counts) // (DAY if counts.dated else 1) % 7)[:, None] == np.arange(7), float
+    )
 
 
 def time_of_day(counts: Counts) -> Array:
@@ -47,7 +49,7 @@ def drift(counts: Counts) -> tuple[Array, Array]:
     return knots.astype(np.int64), np.column_stack(((1 - at) ** 2 / 2, 0.5 + at * (1 - at), at**2 / 2))
 
 
-def _middles(counts: Counts) -> Array:
+def slot_middles(counts: Counts) -> Array:
     return np.asarray((counts.edges[1:] + counts.edges[:-1]) / 2)
 
 

@@ -68,7 +68,7 @@ def plot_fit(fit: "Fit") -> Figure:
         bottom.plot(times, np.median(totals, axis=0), ":", color=style.AWARE, label="median", zorder=4)
 
     _mark_onsets(fit, top, bottom)
-    caution = "\nCaution: the model does not fully describe these data." if fit.warnings else ""
+    caution = style.cautions(fit.warnings)
     figure.suptitle(style.plain(headline(fit)), x=0.01, ha="left", fontsize=12, fontweight="bold")
     top.set_title(f"{style.plain(counts.name)}; cost {fit.cost:.2g}{caution}", loc="left", fontsize=10)
     style.count_ticks(top, bottom)

@@ -33,19 +33,18 @@ def plot_forecast(forecast: "Forecast") -> Figure:
     axes.axhline(forecast.background, color=style.CONTACT, linestyle="--", linewidth=1.1, label="background")
     axes.set(xlim=(shown.times()[0], times[-1]), xlabel="date" if counts.dated else "step")
     low, high, seen = low[~np.isnan(low)], high[~np.isnan(high)], shown.values[shown.observed]
-    if (
-        len(high) and seen.max(initial=0) > 5 * high.max() and high.min() > 0
-    ):  # the peak would flatten the forecast
+    # A high peak would flatten the forecast.
+    if len(high) and seen.max(initial=0) > 5 * high.max() and high.min() > 0:
         axes.set_yscale("log")
         axes.set(ylim=(max(low.min(), high.min() / 20) / 2, None), ylabel=f"{axes.get_ylabel()} (log scale)")
         axes.yaxis.set_major_formatter("{x:,.10g}")
     else:
         style.count_ticks(axes)
+        axes.set_ylim(top=1.1 * axes.get_ylim()[1])  # room for the legend
     if counts.dated:
         style.date_ticks(axes)
-    style.legend(axes, loc="upper right")
-    caution = "".join(f"\nCaution: {each.partition('. ')[0]}." for each in forecast.warnings)
-    axes.set_title(style.plain(counts.name) + caution, loc="left", fontsize=10)
+    style.legend(axes, loc="upper right", ncols=5)
+    axes.set_title(style.plain(counts.name) + style.cautions(forecast.warnings), loc="left", fontsize=10)
     figure.suptitle(sentences(forecast)[0], x=0.01, ha="left", fontsize=11, fontweight="bold")
     if tests is not None:
         places = np.arange(len(tests))

@@ -3,7 +3,9 @@
 import base64
 import io
 import os
+import textwrap
 import warnings
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -65,6 +67,12 @@ def panel(axes: Axes | None) -> tuple[Figure, Axes]:
 def plain(label: object) -> str:
     """A user's label, with the dollar signs that would start a formula made harmless."""
     return str(label).replace("$", r"\$")
+
+
+def cautions(texts: Iterable[str]) -> str:
+    """The first sentence of each warning, as further lines of a title."""
+    firsts = (f"Caution: {each.partition('. ')[0].rstrip('.')}." for each in texts)
+    return "".join(f"\n{plain(textwrap.fill(each, 110))}" for each in firsts)
 
 
 def measure_name(measure: str) -> str:

@@ -18,6 +18,7 @@ from abm.support.files import layout
 from abm.support.files.table import Table
 from abm.support.terms import term
 
+UNLABELLED = "The matrix has no labels, so its nodes are numbered from 0."
 _WORDS = {"": "0", "true": "1", "false": "0"}
 
 
@@ -106,6 +107,8 @@ def read_matrix(table: Table, options: FileOptions) -> Links:
     links = matrix_links(
         table.name, values, options.keep, lambda row, _: f"line {lines[row]} of {table.name}"
     )
+    if not labels:
+        table.notes.append(UNLABELLED)
     return replace(links, labels=typed(labels) if labels else links.labels, notes=table.notes)
 
 

@@ -5,7 +5,6 @@ import typer
 import analytics
 import visualization
 from abm.parameters import group_text
-from abm.support import limits
 from awarenet.cli import console, options
 from awarenet.cli.delivery import deliver
 from awarenet.cli.network_options import NetworkFileOptions
@@ -60,7 +59,6 @@ def run(
     from abm.networks.rewiring import REWIRING
     from analytics.placement.selection import findings
 
-    limits.check_limit("runs to score a choice", runs or 0, limits.SCORING_RUNS, "Lower --runs.")
     parameters, seed = model.parameters(), options.seed_for(seed)
     graph = file.load(network, seed)
     with console.progress("Placing") as progress:

@@ -157,7 +157,6 @@ def test_a_matrix_is_not_lined_up_by_a_guess(cli, name, numbering):
 
 def test_ids_that_could_start_at_0_or_1_are_asked_about():
     matrix = load_network(SAMPLES / "clinic_matrix.dat")
-    matrix = replace(matrix, notes=("The matrix has no labels, so its nodes are numbered from 0.",))
     with pytest.raises(ValueError, match="do not show where they start"):
         fitted({3: 1, 5: 2, 39: 3}, matrix)
     assert len(fitted({0: 1, 5: 2, 39: 3}, matrix).adopters()) == 3
@@ -232,3 +231,13 @@ def test_exposures_are_those_counted_person_by_person(spec):
     assert exposures(network, when, 5, groups).tolist() == [
         heard[:, groups == g].sum(axis=1).tolist() for g in (0, 1)
     ]
+
+
+@pytest.mark.parametrize("lam", [0, 0.005])
+def test_periods_in_which_word_has_time_to_spread_get_a_warning(lam):
+    network = load_network("er:n=3000,p=0.002", seed=1)
+    times, truth = adoption_times(network, setting(lam, 0.001, 0, 1), 240, 0)
+    short, long = (fitted(np.ceil(times / steps), network, outside="free") for steps in (1, 24))
+    assert (long.high < truth - 0.05) == (lam > 0)
+    assert any("in the same period" in each for each in long.warnings) == (lam > 0)
+    assert not any("in the same period" in each for each in short.warnings)

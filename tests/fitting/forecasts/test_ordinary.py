@@ -12,7 +12,7 @@ from scipy import stats
 
 from abm import InputError
 from benchmarks.forecast_study import cuts, score
-from fitting import forecast, load_series
+from fitting import fit, forecast, load_series
 from fitting.series.counts import Counts
 
 DOUBTFUL = Path(__file__).parents[2] / "samples" / "doubtful"
@@ -118,6 +118,7 @@ def test_a_series_shorter_than_a_day_says_that_its_background_is_a_guess():
 
 def test_days_that_were_left_out_for_having_no_posts():
     assert "gaps='zero'" in sample("zero_days_left_out").warnings[0]
+    assert "gaps='zero'" in fit(DOUBTFUL / "zero_days_left_out.csv", repeats=1, seed=1).warnings[0]
     assert sample("zero_days_left_out", gaps="zero").total.median == 5
 
 
