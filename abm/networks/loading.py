@@ -21,6 +21,7 @@ from abm.support.terms import arguments_of, renaming, term
 NetworkLike: TypeAlias = Any
 """A Network, a networkx graph, an adjacency matrix, a spec, a classic graph's name, or a file's path."""
 
+MATRIX = "the adjacency matrix"  # the name of a network that came from an array, and so has no labels
 CLASSICS = {
     "karate": "karate_club_graph",
     "les-miserables": "les_miserables_graph",
@@ -189,7 +190,7 @@ def _convert(source: NetworkLike, seed: int | None, keep: Keep) -> Network:
             links = graph_links(source, getattr(nx, CLASSICS[source])(), keep)
             return build(replace(links, has_weights=False), keep)  # no note: they are not the user's to mend
         if scipy.sparse.issparse(source) or isinstance(source, np.ndarray):
-            return build(matrix_links("the adjacency matrix", source, keep), keep)
+            return build(matrix_links(MATRIX, source, keep), keep)
         if hasattr(source, "is_directed") and hasattr(source, "edges"):
             return build(graph_links(source.name or "the graph", source, keep), keep)
     raise InputError(

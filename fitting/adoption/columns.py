@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,8 +13,8 @@ from abm.support.errors import InputError
 from abm.support.files.cells import FAILED
 from abm.support.files.table import word_key
 from abm.support.terms import speaking, term, vocabulary
-from fitting.adoption.nodes import Names, node_column
-from fitting.adoption.panels import NO, YES, is_among, is_switch
+from fitting.adoption.nodes import Names, check_counter, node_column
+from fitting.adoption.panels import NO, YES, Extras, is_among, is_switch
 from fitting.series.columns import Columns, has_role, open_columns
 from fitting.series.numbers import MISSING, is_number
 from fitting.series.options import Spelling
@@ -39,13 +39,6 @@ class Layout:
     never: Any = None
 
 
-class Extras(NamedTuple):
-    """Other columns that tell what kind of table it is: those of 0 and 1, and those in which nodes occur."""
-
-    switches: list[str]
-    with_nodes: list[str]
-
-
 def open_times(source: Any, layout: Layout, spelling: Spelling, names: Names) -> tuple[Columns, Extras]:
     """With the roles ``user`` and ``time``. The time of someone who never adopted is empty.
 
@@ -62,17 +55,23 @@ def open_times(source: Any, layout: Layout, spelling: Spelling, names: Names) ->
     node, time = table.roles["user"], _time_column(table, layout, spelling)
     spent = {str(each).casefold() for each in (node, *layout.where, *layout.groups, *time.columns)}
     others = [name for name in table.cells if name.casefold() not in spent]
-    extras = Extras(
-        [name for name in others if is_switch(table, name)],
-        [name for name in others if any(names.find(cell) >= 0 for cell in table.sample(name))],
-    )
-    if status := next((name for name in extras.switches if _STATUS.fullmatch(word_key(name))), None):
+    switches = [name for name in others if is_switch(table, name)]
+    with_nodes = [name for name in others if any(names.find(cell) >= 0 for cell in table.sample(name))]
+    if status := next((name for name in switches if _STATUS.fullmatch(word_key(name))), None):
         table.roles["status"] = status
+    others = [
+        name
+        for name in others
+        if name in switches or table.mostly(name, is_number) or len({*table.sample(name)} - NEVER) <= 3
+    ]
     if table.load is not None:
         asked = {str(each).casefold() for each in (*layout.where, *layout.groups)}
-        used = {node, *time.columns, *extras.switches, *extras.with_nodes}
+        used = {node, *time.columns, *others, *with_nodes}
         needed = [name for name in table.cells if name in used or name.casefold() in asked]
         table.cells = table.load(needed, lambda name: name.casefold() in asked)
+    if layout.node_column is None and names.numbering != "rows":
+        check_counter(table, names, with_nodes)
+    all_rows = table.cells[[node, time.parts[0], *time.columns]]
     table.keep_where(layout.where)
     own = {str(layout.never).strip().lower(), f"{layout.never}.0"} if layout.never is not None else set()
     never = is_among(table.cells[time.parts[0]], NEVER | own)
@@ -82,7 +81,7 @@ def open_times(source: Any, layout: Layout, spelling: Spelling, names: Names) ->
         table.cells[status] = is_among(table.cells[status], NO if "censored" in word_key(status) else YES)
     time.install(table)
     table.cells[time.parts[0]] = table.cells[time.parts[0]].astype(str).astype(object).mask(never, "")
-    return table, extras
+    return table, Extras(others, switches, with_nodes, all_rows)
 
 
 def _number_rows(table: Columns, layout: Layout, nodes: int) -> None:

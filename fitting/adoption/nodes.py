@@ -1,6 +1,7 @@
 """Which column of a table names the people, and which node of the network each name stands for."""
 
 import re
+from functools import cached_property
 from itertools import islice
 from typing import Any
 
@@ -8,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from abm.networks.links import counted
+from abm.networks.loading import MATRIX
 from abm.networks.network import Network
 from abm.networks.readers.adjacency import UNLABELLED
 from abm.networks.readers.labels import is_integer, plain_spelling, tidy
@@ -57,12 +59,12 @@ class Names:
         codes, distinct = pd.factorize(labels, use_na_sentinel=False)
         return np.asarray(np.array([self.find(str(each)) for each in distinct.tolist()], np.int64)[codes])
 
-    def match(self, table: str, labels: list[str], notes: list[str]) -> Array:
-        """The positions of the table's distinct labels."""
+    def match(self, table: str, labels: list[str], notes: list[str], all_rows: pd.Series) -> Array:
+        """The positions of the table's distinct labels. ``all_rows`` has also those that ``where`` left out."""
         self._respelled.clear()
         places = np.fromiter(map(self.find, labels), np.int64, len(labels))
-        if self.numbering is None and isinstance(self.network.labels, range):
-            self._check_numbers(table, labels, places)
+        if self.numbering is None and self._numbers is not None:
+            self._check_numbers(table, [str(each) for each in all_rows.dropna().unique()], self._numbers)
         if (places < 0).all():
             raise InputError(
                 f"No node in {table}, such as {(labels or [''])[0]!r}, is in {self.network.name}, which has "
@@ -83,24 +85,44 @@ class Names:
 
     def by_rows(self, rows: int) -> str:
         """Advice for a table that may line up with a matrix."""
-        fits = isinstance(self.network.labels, range) and rows == self.network.nodes
+        fits = rows == self.network.nodes and self._in_order
         return (
             f" If the rows are in the order of the network's nodes, use {term('numbering', 'rows')}." * fits
         )
 
-    def _check_numbers(self, table: str, labels: list[str], places: Array) -> None:
+    @cached_property
+    def _numbers(self) -> Array | None:
+        """The network's labels, if they are whole numbers with none left out."""
+        if isinstance(labels := self.network.labels, range):
+            return np.arange(labels.start, labels.stop, labels.step)
+        if not all(len(str(each)) < 10 and is_integer(str(each)) for each in labels):
+            return None
+        numbers = np.array(labels, np.int64)
+        return numbers if np.ptp(numbers) == len(numbers) - 1 else None
+
+    @property
+    def _in_order(self) -> bool:
+        return self._numbers is not None and bool((np.diff(self._numbers) == 1).all())
+
+    def _check_numbers(self, table: str, labels: list[str], numbers: Array) -> None:
         """Ids from 1 nearly all match nodes from 0, and yet everyone is then somebody else."""
-        first, last = (int(str(self.network.labels[end])) for end in (0, -1))
+        labels = [each for each in labels if each.lower() not in MISSING]
+        places = np.fromiter(map(self.find, labels), np.int64, len(labels))
+        first, last, found = numbers.min(), numbers.max(), numbers[places[places >= 0]]
         strays = {plain_spelling(tidy(labels[i])) for i in np.flatnonzero(places < 0)[:2].tolist()}
-        unlabelled = UNLABELLED in self.network.notes
-        shifted = (first == 0 and strays == {str(last + 1)} and 0 not in places) or (
-            first == 1 and strays == {"0"} and last - 1 not in places
+        unlabelled = UNLABELLED in self.network.notes or self.network.name == MATRIX
+        shifted = (first == 0 and strays == {str(last + 1)} and 0 not in found) or (
+            first == 1 and strays == {"0"} and last not in found
         )
-        if shifted or (unlabelled and 0 not in places and all(map(is_integer, strays))):
+        if shifted or (unlabelled and 0 not in found and all(map(is_integer, strays))):
+            cure = (
+                f"Say which id the first node has, with {term('numbering', 0)} or {term('numbering', 1)}."
+                if self._in_order
+                else f"Number people alike in both. If they are, give node {last * first} a row with the time never."
+            )
             raise InputError(
                 f"The nodes of {self.network.name} count from {first} to {last}, but the ids in {table} "
-                f"{'seem to count from ' + str(1 - first) if shifted else 'do not show where they start'}. Say "
-                f"which id the first node has, with {term('numbering', 0)} or {term('numbering', 1)}."
+                f"{'seem to count from ' + str(1 - first) if shifted else 'do not show where they start'}. {cure}"
                 + self.by_rows(len(labels))
             )
 
@@ -138,6 +160,31 @@ def node_column(table: Columns, names: Names, time: str | None) -> str:
             f"Took the nodes from {held[0]!r}; {term('node_column', ...)} chooses another column."
         )
     return str(held[0])
+
+
+def check_counter(table: Columns, names: Names, others: list[str]) -> None:
+    """Row numbers match the nodes by chance. So a column that may count rows must have no rival among ``others``."""
+    node, cells = table.roles["user"], table.cells[:_JUDGED]
+    ids = pd.to_numeric(cells[node], errors="coerce").dropna()
+    counts = len(ids) > len(cells) / 2 and ids.is_unique and ids.max() - ids.min() < 2 * len(ids)
+    if not counts or word_key(node).startswith(("node", "vertex")):
+        return
+    for name in others:
+        steps = pd.to_numeric(cells[name], errors="coerce").to_numpy(float) - np.arange(len(cells))
+        index = {*steps} in ({0}, {1}) or word_key(name) in ("column1", "unnamed0")
+        if index or not _marks(cells[name], names):
+            continue
+        ours, theirs = names.places(cells[node]), names.places(cells[name])
+        both = (ours >= 0) & (theirs >= 0)
+        a, b = ours[both], theirs[both]
+        if both.any() and not names.network.is_complete:
+            ties = names.network.to_scipy()
+            if np.mean((a == b) | (ties[a, b] != 0) | (ties[b, a] != 0)) >= 0.9:
+                continue  # it names the same people, or their friends
+        raise InputError(
+            f"{node!r} and {name!r} in {table.name} could each name the nodes, and {node!r} may only count the "
+            f"rows. Choose with {term('node_column', node)} or {term('node_column', name)}."
+        )
 
 
 def _marks(column: pd.Series, names: Names) -> int:

@@ -1,6 +1,7 @@
 """Tables with a row for each person and period, in which a column of 0 and 1 tells who has adopted by then."""
 
 from collections.abc import Collection
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -9,6 +10,7 @@ from abm.support.arrays import Array
 from abm.support.errors import InputError
 from abm.support.terms import term
 from fitting.series.columns import Columns
+from fitting.series.numbers import MISSING
 
 YES, NO = ("1", "1.0", "true", "yes", "y"), ("0", "0.0", "false", "no", "n")
 
@@ -23,35 +25,101 @@ def is_switch(table: Columns, name: str) -> bool:
     return bool(cells) and cells <= {*YES, *NO}
 
 
-def panel_status(table: Columns, switches: list[str], timed: Array, nodes: Array, times: Array) -> str | None:
-    """The one of the ``switches`` that tells of adoption, if the table is a panel. Its first rows are no adoptions.
+class Extras(NamedTuple):
+    """What tells the kind of a table.
+
+    Attributes:
+        others: The unused columns that hold numbers or a few codes.
+        switches, with_nodes: The unused columns that hold 0 and 1, and those in which nodes occur.
+        all_rows: The node, and then the columns of the time, as they were before ``where`` chose rows.
+    """
+
+    others: list[str]
+    switches: list[str]
+    with_nodes: list[str]
+    all_rows: pd.DataFrame
+
+
+class _Course:
+    """How a state comes and goes in rows that are sorted by person and time. ``on`` marks the rows that have it."""
+
+    def __init__(self, on: Array, nodes: Array, times: Array) -> None:
+        so_far = pd.Series(on).groupby(nodes).cumsum().to_numpy()
+        same, earlier = np.append(False, nodes[1:] == nodes[:-1]), so_far > on
+        rises = on & ~np.roll(on, 1) & same
+        self.on, self.firsts = on, on & ~earlier
+        self.late = (self.firsts & same).sum() / max(self.firsts.sum(), 1)  # the share who begin without it
+        self.staggered = len(set(times[rises])) > 1
+        self.once = rises.sum() == len(set(nodes[rises]))
+        before, after = (on[rows].sum() / max(rows.sum(), 1) for rows in (~earlier, earlier))
+        personal = np.isin(times[on], times[~on]).any()  # and not the same for all, as a crisis is
+        # Rain is as likely before its first time as after it. Use is much likelier after, or comes only once.
+        self.like_adoption = (
+            personal and self.late > 0 and (after > 1.5 * before or (self.once and before < 0.5))
+        )
+
+
+def panel_status(table: Columns, extras: Extras, timed: Array, nodes: Array, times: Array) -> str | None:
+    """The column of 0 and 1 that tells of adoption, if the table is a panel. Its first rows are no adoptions.
 
     ``nodes`` and ``times`` are those of the rows that are ``timed``.
     """
     order = np.lexsort((times, nodes))
-    same, steps = np.diff(nodes[order]) == 0, np.diff(np.unique(times, return_inverse=True)[1][order])
+    rows, nodes, times = np.flatnonzero(timed)[order], nodes[order], times[order]
+    same, steps = np.diff(nodes) == 0, np.diff(np.unique(times, return_inverse=True)[1])
     people = len(nodes) - same.sum()
     together = len(np.unique(nodes[times == times.min()])) >= 0.9 * people
     regular = same.sum() >= people and np.mean(steps[same] == 1) >= 0.8  # posts come at odd times
     if not (regular or (together and same.sum() >= people)):
         return None
-    changing, lasting = [], []
-    for name in switches:
-        changes = np.diff(is_among(table.cells[name], YES)[timed][order].astype(int)) * same
-        rises = nodes[order][1:][changes > 0]
-        changing += [name] * bool(changes.any())
-        if len(rises) == len(set(rises)) and len(set(times[order][1:][changes > 0])) > 1:
-            lasting.append(name)
-    if regular and len(lasting) == 1:
+    cells = table.cells.iloc[rows]
+    chosen = _chosen_late(extras.all_rows, pd.Series(times, cells.index)) if table.spent else 0.0
+    if chosen >= 0.5:
+        table.notes.append(f"Took the rows that {term('where')} keeps for those of people who have adopted.")
+        return None
+    changing, lasting, possible = False, [], {}
+    for name in extras.others:
+        values, switch = cells[name].astype(str).fillna("").str.lower(), name in extras.switches
+        usual = values[np.append(True, ~same)].mode()[0]
+        # Adoption leads away from 0. In a column of codes, it may lead away from the code that most begin with.
+        for nothing in (NO, (usual,)) if len({*values.unique()} - MISSING) <= 3 else (NO,):
+            course = _Course(~is_among(values, {*nothing, *MISSING}), nodes, times)
+            changing |= switch and bool(np.diff(course.on)[same].any())
+            plain = switch and nothing is NO and course.once and {*values[course.on]} <= {*YES}
+            if course.staggered and (plain or course.like_adoption):
+                lasting += [name] * bool(plain)
+                possible[name] = course
+                break
+    agree = len({each.firsts.tobytes() for each in possible.values()}) == 1
+    if regular and lasting and agree and chosen < 0.1:
         return lasting[0]
-    if changing or together:
-        cures = [term("where", {name: _yes(table.cells[name])}) for name in (lasting or changing)[:4]]
+    if possible or changing or together:
+        cures = [_cure(cells[name][each.on]) for name, each in possible.items()][:4] or [
+            f"Keep the rows of those who have adopted, with {term('where', {'COLUMN': ...})}."
+        ]
         raise InputError(
-            f"{table.name} has a row for each person and period, so a person's first row is no adoption. Keep the "
-            f"rows of those who have adopted, with {' or '.join(cures) or term('where', {'COLUMN': ...})}."
+            f"{table.name} has a row for each person and period, so a person's first row is no adoption. "
+            + " ".join(cures)
+            + " Or add a column called 'adopted', with 1 for those who have adopted and 0 for the others."
         )
     return None
 
 
-def _yes(cells: pd.Series) -> str:
-    return str(cells[is_among(cells, YES)].iloc[0]).removesuffix(".0")
+def _cure(cells: pd.Series) -> str:
+    """For a column that may show adoption. These are its cells that would mean yes."""
+    shares = cells.astype(str).str.removesuffix(".0").value_counts(normalize=True)
+    if shares.iloc[0] < 0.9:
+        return f"If the amounts in {cells.name!r} show adoption, write 1 for each that is not 0."
+    return f"If {cells.name!r} shows adoption, use {term('where', {cells.name: shares.index[0]})}."
+
+
+def _chosen_late(all_rows: pd.DataFrame, kept: pd.Series) -> float:
+    """If ``where`` chose rows as a column of adoption would, the share of its people whose first row it left out.
+
+    ``kept`` has the times of the chosen rows. A choice of a group, a topic or some years gives 0.
+    """
+    node, *parts = (column for _, column in all_rows.items())
+    own = kept.reindex(all_rows.index)
+    on = own.notna().groupby([node, own.groupby(parts, dropna=False).transform("first")]).any()
+    course = _Course(on.to_numpy(), *(on.index.get_level_values(i).to_numpy() for i in (0, 1)))
+    return float(course.late * course.like_adoption)

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from abm.networks.links import counted
 from abm.support import limits
@@ -109,6 +110,22 @@ def cut(times: Times, span: Span, spelling: Spelling, notes: list[str]) -> tuple
     return numbers[periods], Periods(starts if dated or (starts % 1).any() else starts.astype(int), length)
 
 
+def check_earliest(times: Times, cells: pd.Series) -> None:
+    """Programs write an empty date as 1970-01-01 or 1900-01-01. Taken for a time, it squeezes the real study."""
+    moments, rows, counts = np.unique(times.universal, return_index=True, return_counts=True)
+    if len(moments) < 4 or not (times.dated or moments[1] >= _YEAR):
+        return
+    gap, rest = moments[1] - moments[0], moments[-1] - moments[1]
+    if gap > max(rest if counts[0] >= 5 else 10 * rest, 15 * np.median(np.diff(moments))):
+        cell = str(cells.iloc[rows[0]]).removesuffix(".0")
+        first = iso(moments[1], times.dated).removesuffix("T00:00:00")
+        raise InputError(
+            f"The time {cell}, in {counted(int(counts[0]), 'row')}, is long before all others, which begin at {first}. "
+            f"If it means never, use {term('never', cell)}. If it is a real time, say where the study starts with "
+            f"{term('start', ...)}, and how long a period is with {term('slot', ...)}."
+        )
+
+
 def _fixed_zone(offset: float) -> str:
     return f"{'-' if offset < 0 else '+'}{abs(offset) // HOUR:02.0f}:{abs(offset) % HOUR // 60:02.0f}"
 
@@ -207,5 +224,6 @@ def _question_gaps(periods: Array, values: Array, last: int, dated: bool, notes:
             f"If the study began later, use {term('start', iso(late.min(), dated).removesuffix('T00:00:00'))}"
         )
     elif len(late):
-        cure = f"If the time {iso(late.min(), dated)} means never, use {term('never', ...)}"
+        code = early[0] if not np.ptp(early) and np.ptp(late) else late.min()
+        cure = f"If the time {iso(code, dated)} means never, use {term('never', ...)}"
     notes.append(f"Nobody adopts from period {before + 1:,} to {after - 1:,}, of {last:,}. {cure}.")

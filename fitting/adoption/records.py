@@ -18,7 +18,7 @@ from abm.support.terms import term
 from fitting.adoption.columns import Layout, open_times
 from fitting.adoption.nodes import Names
 from fitting.adoption.panels import YES, is_among, panel_status
-from fitting.adoption.periods import Periods, Span, cut
+from fitting.adoption.periods import Periods, Span, check_earliest, cut
 from fitting.adoption.ties import Ties
 from fitting.series.columns import Columns
 from fitting.series.options import Spelling
@@ -69,7 +69,7 @@ def read_records(
         )
         table.cells, labels = table.cells[~nameless], labels[~nameless]
     codes, distinct = pd.factorize(labels)
-    places = names.match(table.name, distinct.tolist(), table.notes)
+    places = names.match(table.name, distinct.tolist(), table.notes, extras.all_rows.iloc[:, 0])
     strays = [tidy(each) for each in distinct[places < 0]]
     places[places < 0] = network.nodes + np.arange(len(strays))
     nodes, column = places[codes], table.cells[table.roles["time"]]
@@ -86,9 +86,9 @@ def read_records(
         times = parse_times(column[timed], spelling, table.notes)
     except NotATime as error:
         raise InputError(f"{error.args[0]} If it means never, use {term('never', ...)}.") from None
-    status = table.roles.get("status") or panel_status(
-        table, extras.switches, timed, nodes[timed], times.universal
-    )
+    if span.start is None:
+        check_earliest(times, extras.all_rows.iloc[:, 1].loc[column.index[timed]])
+    status = table.roles.get("status") or panel_status(table, extras, timed, nodes[timed], times.universal)
     rows, periods = cut(times, span, spelling, table.notes)
     moments = times.universal
     if status is not None:

@@ -190,7 +190,7 @@ def test_a_panel_goes_by_its_column_of_0_and_1(cli):
         rows[so_far <= 1],
     ):
         assert fitted(panel, ring).adopters().set_index("node")["period"].to_dict() == right.to_dict()
-    with pytest.raises(ValueError, match=r"where=\{'levy': '1'\} or where=\{'ban': '1'\}"):
+    with pytest.raises(ValueError, match=r"where=\{'levy': '1'\}.* where=\{'ban': '1'\}"):
         fitted(rows.assign(ban=(so_far > 2) * 1), ring)
     with pytest.raises(ValueError, match="a row for each person and period"):
         fitted(rows.assign(levy=rows["levy"] * 12.5), ring)
