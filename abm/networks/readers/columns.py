@@ -85,6 +85,27 @@ class Pair:
     def chance_loops(self) -> float:
         return float(self.a.shares[self.shared] @ self.b.shares[self.shared]) * len(self.a.cells)
 
+    @cached_property
+    def repeats(self) -> int:
+        """In how many ways two rows with the same two labels can be picked."""
+        return _equal_rows(self.a.cells + "\n" + self.b.cells)
+
+    @cached_property
+    def evidence(self) -> float:
+        """How far the two columns are from unrelated ones, as the logarithm of a likelihood ratio.
+
+        Edges have too few self-loops for chance, or too many. They never repeat, or they repeat very often. Repeats
+        count for 10 at most, since a weight or a time may also depend on a node.
+        """
+        rows = len(self.a.cells)
+        chance = _equal_rows(self.a.cells) * _equal_rows(self.b.cells) / max(1, rows * (rows - 1) / 2)
+        telling = not self.repeats or (self.repeats > 3 * chance and not self.b.follows_from(self.a))
+        return _surprise(self.loops, self.chance_loops) + telling * min(10, _surprise(self.repeats, chance))
+
+    @property
+    def loops_by_chance(self) -> bool:
+        return 0 < self.chance_loops / 2 <= self.loops <= 2 * self.chance_loops + 3
+
     @property
     def is_text(self) -> bool:
         return self.a.numbers is None and self.b.numbers is None
@@ -118,6 +139,16 @@ class Pair:
         return (
             smaller and not {*self.places} & {*other.places} and all(map(Column.follows_from, ours, theirs))
         )
+
+
+def _equal_rows(cells: pd.Series) -> int:
+    counts = cells.value_counts().to_numpy()
+    return int(counts @ (counts - 1)) // 2
+
+
+def _surprise(count: int, mean: float) -> float:
+    """Half the deviance of a Poisson count."""
+    return float(count * np.log(count / mean) - count + mean) if count else mean
 
 
 def sampled_columns(names: list[str] | None, body: pd.DataFrame) -> list[Column]:

@@ -17,12 +17,12 @@ from abm.networks.readers.edge_rows import (
     whole_edges,
     with_absent_empty,
 )
-from abm.networks.readers.endpoints import find_ends
+from abm.networks.readers.endpoints import find_ends, two_kinds_note
 from abm.networks.readers.headers import drop_banner, has_header, with_row_names
 from abm.networks.readers.headings import AUTHOR, CITED, named_ends
 from abm.networks.readers.labels import is_integer, number_nodes
 from abm.networks.readers.options import FileOptions
-from abm.networks.readers.weight_column import column_weights, find_weights
+from abm.networks.readers.weight_column import check_not_cut, column_weights, find_weights, headed_width
 from abm.networks.weights import WEIGHT, could_hide_thousands
 from abm.support import limits
 from abm.support.arrays import Array
@@ -82,6 +82,8 @@ def read_long_edge_list(top: Table, text: str, start: int, options: FileOptions)
     ):
         return None
     if coded is None or (rows.header and {*top.head[:2]} & {*map(str.strip, coded.labels)}):
+        return None
+    if rows.weights is not None and top.delimiter == "," and 0 < headed_width(rows.names) < coded.columns:
         return None
     if is_irregular(rows.body, rows.ends, coded.labels):
         return None
@@ -153,6 +155,8 @@ def _edge_rows(table: Table, options: FileOptions) -> _Rows:
             raise InputError(f"{term('weight_column')} is one of the two columns of nodes; give another.")
     elif options.keep.weighted and wanted is None:
         weights = find_weights(table, names, body, ends)
+    if weights is not None:
+        check_not_cut(table, names, body, ends, weights)
     return _Rows(body, ends, names, header, weights)
 
 
@@ -214,6 +218,8 @@ def _links(table: Table, rows: _Rows, coded: Coded, options: FileOptions) -> Lin
             for side, ids in zip("LR", (sources, targets), strict=True)
         )
         table.notes.append("The network is bipartite: labels start with L or R for its two sides.")
+    else:
+        table.notes += two_kinds_note(rows.names, body, ends)
     labels, positions = number_nodes(
         np.concatenate([sources, targets, *([np.array(further, object)] if further else [])])
     )
@@ -222,11 +228,15 @@ def _links(table: Table, rows: _Rows, coded: Coded, options: FileOptions) -> Lin
     names = [word_key(name) for name in rows.names or []]
     extra = [i for i in body if i not in ends]
     weighted = _shows_weights(rows, preamble)
-    if len(extra) > (weights is not None if options.keep.weighted else weighted):
+    ignored = len(extra) > (weights is not None if options.keep.weighted else weighted)
+    unlabelled = not (rows.names or preamble or options.is_edge_list)  # a third id can pass for a weight
+    if ignored or (extra and unlabelled and body[extra[0]].dtype.kind == "i"):
         first, second = (
             f"{i + 1} ({rows.names[i]})" if rows.names and rows.names[i] else i + 1 for i in ends
         )
-        table.notes.append(f"Read edges from columns {first} and {second}, and ignored the others.")
+        table.notes.append(
+            f"Read edges from columns {first} and {second}{', and ignored the others' * ignored}."
+        )
     if options.keep.directed and _are_followers(rows.names, ends[options.keep.reverse]):
         other = term("directed" if options.keep.reverse else "reverse", True)
         table.notes.append(

@@ -1,8 +1,9 @@
 """Which two columns of a table hold the ends of its edges.
 
-Headings decide where they are plain. Otherwise the ends are the two columns that hold the same labels, but seldom
-in the same row. In ``time,from,to``, those are ``from`` and ``to``. Where no pair does, the first two columns are
-tried, since the two sides of a bipartite network share nothing. ``rivals.py`` then looks for a better pair.
+Plain headings decide, unless the content speaks against them. Otherwise the ends are the two columns that hold the
+same labels, but seldom in the same row. In ``time,from,to``, those are ``from`` and ``to``. Where no pair does, the
+first two columns are tried, since the two sides of a bipartite network share nothing. ``rivals.py`` then looks for a
+better pair.
 """
 
 from itertools import combinations
@@ -18,9 +19,20 @@ from abm.networks.readers.columns import (
     counts_up,
     sampled_columns,
 )
-from abm.networks.readers.headings import OTHER_THINGS, are_opposites, are_twins, named_ends
+from abm.networks.readers.headings import (
+    AUTHOR,
+    CITED,
+    LAYER,
+    NODE,
+    OTHER_THINGS,
+    are_numbered,
+    are_opposites,
+    are_twins,
+    named_ends,
+)
 from abm.networks.readers.rivals import (
     better_pairs,
+    despite_headings,
     is_plainly_better,
     only_describes_posts,
     other_content,
@@ -48,15 +60,35 @@ def find_ends(file: str, names: list[str] | None, body: pd.DataFrame, is_edge_li
         ends = Pair(*(sampled_columns(names, body) if any(map(other_content, columns)) else columns))
     elif named and not _are_a_span(*(columns[i] for i in named)):
         ends = Pair(*(columns[i] for i in named))
-        if _are_mates(ends.a.heading, ends.b.heading):
+        readings = despite_headings(ends, columns) if _are_mates(ends.a.heading, ends.b.heading) else None
+        if readings and readings[0] is ends:
             return named
-        ends = _settled(file, names, columns, ends, [ends])
+        ends = _settled(file, names, columns, ends, readings or [ends])
     else:
         ends = _settled(file, names, columns, *_by_labels(file, names, columns))
     if not is_edge_list:
         check_not_a_series(file, names, body, ends.places)
         _check_are_nodes(file, names, ends, columns)
     return (ends.b.place, ends.a.place) if are_opposites(ends.b.heading, ends.a.heading) else ends.places
+
+
+def two_kinds_note(names: list[str] | None, body: pd.DataFrame, ends: tuple[int, int]) -> list[str]:
+    """Users and films may both be numbered from 1. Then a row holds one number twice only by chance."""
+    a, b = (names[i] if names else f"column {i + 1}" for i in ends)
+    keys = word_key(a), word_key(b)
+    people = all(NODE.fullmatch(key) or AUTHOR.fullmatch(key) for key in keys) or CITED.fullmatch(keys[1])
+    alike = names and any(each(a, b) or each(b, a) for each in (are_twins, are_opposites, are_numbered))
+    if people or alike or named_ends([a, b]) or not (names or body.shape[1] > 2):
+        return []
+    pair = Pair(*sampled_columns(names, body[list(ends)]))
+    ids = all(key.endswith("id") for key in keys) and pair.loops < 3 and pair.chance_loops < 6
+    by_chance = pair.loops_by_chance and bool(names or (pair.loops >= 8 and not pair.repeats))
+    if pair.a.numbers is None or pair.shared.empty or not (ids or by_chance):
+        return []
+    return [
+        f"The list may be bipartite: equal numbers in {a} and {b}, such as {pair.shared[0]}, were taken for one node. "
+        "If they are two kinds of nodes, put a letter before the numbers of one column."
+    ]
 
 
 def _settled(
@@ -109,7 +141,7 @@ def _by_labels(file: str, names: list[str] | None, columns: list[Column]) -> tup
     pairs = [Pair(a, b) for a, b in combinations([each for each in kept if not each.is_fraction], 2)]
     pairs = [each for each in pairs if each.overlap >= FEW and each.loops < 0.5 * len(rows)]
     if twins := [each for each in (*pairs, first) if are_twins(each.a.heading, each.b.heading)]:
-        return first, twins[:1]
+        return first, despite_headings(twins[0], columns) if twins[0].overlap >= FEW else twins[:1]
     rivals = [
         each
         for each in pairs
@@ -117,8 +149,8 @@ def _by_labels(file: str, names: list[str] | None, columns: list[Column]) -> tup
         and not any(map(each.describes, [first, *pairs]))
         and "counts" not in map(other_content, (each.a, each.b))
     ]
-    after = next((each for each in pairs if each.places == (1, 2)), None)
-    if first.places == (0, 1) and after and (readings := _after_a_counter(first, after)):
+    after = next((each for each in pairs if each.places == (first.a.place + 1, first.a.place + 2)), None)
+    if after and after.a is first.b and (readings := _after_a_counter(first, after)):
         return first, readings
     readings = _weigh(bool(names), first, sorted(rivals, key=lambda each: -each.overlap), len(kept))
     if names and len(readings) == 1 and readings[0] is first and first.overlap < FEW:
@@ -127,17 +159,21 @@ def _by_labels(file: str, names: list[str] | None, columns: list[Column]) -> tup
 
 
 def _after_a_counter(first: Pair, after: Pair) -> list[Pair]:
-    """Small steps or layers share values with the ids. But they equal the next cell by chance, and ends do not."""
-    by_chance = 0 < first.chance_loops / 2 <= first.loops <= 2 * first.chance_loops + 3
-    if not (
-        first.a.is_sorted and by_chance and after.overlap >= 0.3 and after.labels >= 8 and after.avoids_loops
-    ):
+    """Steps or layers share values with the ids. But they go with the next cell by chance, and ends do not."""
+    if first.a.numbers is None or after.overlap < 0.3 or after.labels < 8:
         return []
-    if after.loops == 0 and after.chance_loops >= 8:
+    headed = are_numbered(after.a.heading, after.b.heading) or bool(
+        LAYER.fullmatch(word_key(first.a.heading))
+    )
+    shares_labels = first.overlap >= FEW or first.nested
+    flawed = headed or (after.avoids_loops and first.loops + first.repeats > 0)
+    lead = after.evidence + 5 * headed - first.evidence if shares_labels and flawed else 0
+    counter = first.a.is_sorted and first.loops_by_chance and after.avoids_loops
+    plain = first.a.is_sorted and lead >= 10 and first.evidence < 4 and after.chance_loops >= 2
+    if after.loops == 0 and (plain or (counter and after.chance_loops >= 8)):
         return [after]
-    if after.chance_loops >= 3 or (after.overlap > first.overlap and len(first.a.cells) >= 30):
-        return [first, after]
-    return []
+    likely = after.chance_loops >= 3 or (after.overlap > first.overlap and len(first.a.cells) >= 30)
+    return [first, after] if lead >= 3 or (counter and likely) or (headed and shares_labels) else []
 
 
 def _with_two_sides(first: Pair, others: list[Column]) -> list[Pair]:

@@ -6,7 +6,7 @@ from itertools import pairwise, permutations, starmap
 import numpy as np
 import pandas as pd
 
-from abm.networks.readers.headings import NODE, are_opposites, are_twins, named_ends
+from abm.networks.readers.headings import NODE, are_numbered, are_opposites, are_twins, named_ends
 from abm.support.errors import InputError
 from abm.support.files.layout import SPACES, looks_numeric
 from abm.support.files.table import Table, word_key
@@ -45,10 +45,8 @@ def has_header(table: Table) -> bool:
         return False
     if any(are_opposites(a, b) for a, b in permutations(head[:6], 2)):
         return True
-    if all(NODE.fullmatch(name) or re.fullmatch(r"col(umn)?[12ab]?", name) for name in names[:2]) or (
-        len(names[0]) > 1
-        and names[0][:-1] == names[1][:-1]
-        and names[0][-1] + names[1][-1] in ("12", "21", "ab")
+    if are_numbered(*head[:2]) or all(
+        NODE.fullmatch(name) or re.fullmatch(r"col(umn)?[12ab]?", name) for name in names[:2]
     ):
         return True
     if table.commented_header() or all(len(label) == 1 for label in [*head[:2], *shapes]):

@@ -45,18 +45,28 @@ def named_ends(names: list[str]) -> tuple[int, int] | None:
     return None
 
 
-def are_twins(a: str, b: str) -> bool:
-    """Such as node1 and node2, i and j, or source_page and target_page."""
+def are_numbered(a: str, b: str) -> bool:
+    """Such as p1 and p2. This is weak evidence, since class1 and class2 are numbered too."""
+    first, second = word_key(a), word_key(b)
+    return len(first) > 1 and first[:-1] == second[:-1] and first[-1] + second[-1] in ("12", "21", "ab")
+
+
+def are_two_nodes(a: str, b: str) -> bool:
+    """Such as node1 and node2, or i and j."""
     first, second = word_key(a), word_key(b)
     if (one := NODE.fullmatch(first)) and (two := NODE.fullmatch(second)):
         return one[1] == two[1] and one[3] + two[3] in ("12", "ab", "ij")
+    return (first, second) in (("i", "j"), ("u", "v"))
+
+
+def are_twins(a: str, b: str) -> bool:
+    """Two nodes, or such as source_page and target_page."""
+    first, second = word_key(a), word_key(b)
     ends = [
         (re.sub(start, "", first), re.sub(end, "", second))
         for start, end in (("source", "target"), ("^from|from$", "^to|to$"))
     ]
-    return (first, second) in (("i", "j"), ("u", "v")) or any(
-        x == y != second and x != first for x, y in ends
-    )
+    return are_two_nodes(a, b) or any(x == y != second and x != first for x, y in ends)
 
 
 def are_opposites(a: str, b: str) -> bool:

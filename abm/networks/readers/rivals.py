@@ -6,9 +6,10 @@ post's text with its author. The pair stays unless there is evidence for another
 
 import re
 from collections.abc import Iterator
-from itertools import combinations
+from itertools import combinations, starmap
 
 import numpy as np
+import pandas as pd
 
 from abm.networks.readers.columns import FEW, SAMPLED_ROWS, Column, Pair, are_unix_times, counts_up
 from abm.networks.readers.edge_rows import ABSENT
@@ -23,6 +24,7 @@ from abm.networks.readers.headings import (
     POST,
     are_opposites,
     are_twins,
+    are_two_nodes,
 )
 from abm.support.files.table import word_key
 
@@ -90,6 +92,50 @@ def better_pairs(chosen: Pair, columns: list[Column]) -> list[Pair]:
     later = (each for each in rest if each.place > max(chosen.places) and each.shares.sum() > 0.9)
     after = next((Pair(chosen.b, each) for each in later), None)
     return [after] if after and _may_label_the_rows(chosen, after) else []
+
+
+def despite_headings(named: Pair, columns: list[Column]) -> list[Pair]:
+    """The readings of a table whose headings point to the ``named`` pair.
+
+    ``start`` and ``end`` may be times, ``from_class`` and ``to_class`` may describe the ends, and ``source`` may be
+    an app. Another pair is taken only if its headings name nodes and the named pair looks like times.
+    """
+    is_span = _may_be_a_span(named)
+    others = [each for each in columns[:_WIDEST] if each.place not in named.places and _could_be_nodes(each)]
+    others = [each for each in others if not (each.follows_from(named.a) or each.follows_from(named.b))]
+    found = []
+    for pair in starmap(Pair, combinations(others[:12], 2)):
+        if pair.labels < _FEWEST or 2 * pair.loops >= len(pair.a.cells):
+            continue
+        if are_two_nodes(pair.a.heading, pair.b.heading) and not are_two_nodes(
+            named.a.heading, named.b.heading
+        ):
+            if is_span and pair.overlap >= FEW and pair.a.place < named.a.place:
+                return [pair]
+            if is_span or pair.overlap >= max(FEW, named.overlap / 2):
+                found.append(pair)
+        elif (is_span or (named.describes(pair) and pair.labels >= 2 * named.labels)) and (
+            _like_edges(pair, 4) or (pair.is_text and pair.overlap >= FEW and pair.is_convincing)
+        ):
+            found.append(pair)
+    if not found and named.overlap < FEW:
+        better = [each for each in better_pairs(named, columns) if len(each.shared) > 1]
+        found = [each for each in better if each.overlap >= FEW or {*each.places} & {*named.places}]
+    return [*found[:3], named]
+
+
+def _like_edges(pair: Pair, evidence: float) -> bool:
+    return pair.overlap >= FEW and pair.avoids_loops and pair.evidence >= evidence
+
+
+def _may_be_a_span(pair: Pair) -> bool:
+    """Numbers from a start to an end that is never earlier. The end may be missing."""
+    if not re.search("^(start|from)|(start|from)$", word_key(pair.a.heading)):
+        return False
+    start, end = (
+        pd.to_numeric(each.cells.str.replace(",", "."), errors="coerce") for each in (pair.a, pair.b)
+    )
+    return bool((start > end).sum() < 0.02 * (start <= end).sum())
 
 
 def _rivals(chosen: Pair, columns: list[Column], least: int, unfit: bool) -> Iterator[Pair]:
@@ -174,12 +220,13 @@ def _is_a_rival(pair: Pair, chosen: Pair, shares_more: bool, unfit: bool) -> boo
         return False  # one column copies the other
     if any(map(_is_clock, (pair.a, pair.b))):
         return False
-    if are_twins(pair.a.heading, pair.b.heading) and (unfit or sides[0] < _FEWEST):
+    beside_an_app = word_key(chosen.a.heading) == "source" and _has_an_author(pair) and shares_more
+    if (beside_an_app or are_twins(pair.a.heading, pair.b.heading)) and (unfit or sides[0] < _FEWEST):
         return True
     if not shares_more:
         return unfit
     if _is_numeric(pair.a) and min(map(len, pair.shared)) < 6:
-        return pair.avoids_loops and pair.chance_loops >= 6
+        return (pair.avoids_loops and pair.chance_loops >= 6) or _like_edges(pair, 6)
     apart = pair.a.cells != pair.b.cells  # a name and a nickname may agree, but only within a row
     return pair.is_convincing and bool({*pair.a.cells[apart]} & {*pair.b.cells[apart]} - {""})
 

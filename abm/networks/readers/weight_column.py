@@ -69,6 +69,30 @@ def _only(table: Table, columns: list[Column], plain: bool = False) -> int | Non
     return columns[0].place if columns else None
 
 
+def headed_width(names: list[str] | None) -> int:
+    """The number of columns up to the last heading."""
+    return max((i + 1 for i, name in enumerate(names or ()) if name), default=0)
+
+
+def check_not_cut(
+    table: Table, names: list[str] | None, body: pd.DataFrame, ends: tuple[int, int], weights: int
+) -> None:
+    """With no quotes, ``1,200`` or ``0,5`` makes two cells, and so a row that is longer than the header."""
+    width = headed_width(names)
+    if table.delimiter != "," or not weights < width < body.shape[1]:
+        return
+    rows = body[body[width] != ""].astype(str)
+    number = r"[1-9]\d{0,2},\d{3}(\.\d+)?|0,\d+" + r"|\d+,\d\d?" * (len(rows) < len(body))
+    for place in (i for i in range(weights, -1, -1) if i not in ends):
+        joined = rows[place].str.lstrip() + "," + rows[place + 1].str.rstrip()
+        if len(cut := joined[joined.str.fullmatch(number)]):
+            raise InputError(
+                f"Line {cut.index[0]} of {table.name} has more cells than the header, so a comma may have cut the "
+                f"number {cut.iloc[0]} in two. Write numbers with no commas, as in 1200 or 0.5. If these are two "
+                "numbers, give each column a heading."
+            )
+
+
 def column_weights(table: Table, cells: pd.Series, keep: Keep) -> Array:
     """Between spaces, a line may leave out its weight. Elsewhere an empty cell is how a NaN is written."""
     values = cells.to_numpy()
