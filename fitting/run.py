@@ -138,7 +138,7 @@ def check_fittable(counts: Counts) -> None:
     seen = counts.values[counts.observed]
     if len(seen) < FEWEST_SLOTS:
         raise InputError(
-            f"Too few slots: {len(seen)} with data, and a fit needs {FEWEST_SLOTS}. Widen the window."
+            f"Too few slots: {len(seen)} with data, and {FEWEST_SLOTS} are needed. Widen the window."
         )
     limits.check_limit(
         "slots for a fit", len(counts), limits.FIT_SLOTS, "Use a longer slot, or a shorter window."

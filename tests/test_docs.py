@@ -78,5 +78,7 @@ def test_every_public_name_has_a_docstring_for_the_api_page():
 
 
 def test_the_stated_limits_are_the_real_ones():
-    stated = re.findall(r"\| ([\d,]+) \|", (ROOT / "docs/formats.md").read_text("utf-8"))
+    stated = re.findall(
+        r"\| ([\d,]+) \|", (ROOT / "docs/formats.md").read_text("utf-8").partition("## Limits")[2]
+    )
     assert stated == [f"{value:,}" for key, value in vars(limits).items() if key.isupper()]

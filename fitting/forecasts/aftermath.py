@@ -22,7 +22,7 @@ from fitting.forecasts.scale import adjusted, running
 # docs/accuracy.md says on which events these were chosen. Errors are those of logarithms.
 _USUAL_LEVEL, _USUAL_LEVEL_ERROR = 0.05, 0.25  # B is near this quantile of the time before the peak,
 _SINKING, _USUAL_SWING = 2.0, 0.3  # and lower the more that the day's log rhythm swings beyond the usual.
-_RUN_UP = 0.15  # It is lower by this for each factor e by which the rise took more than two periods.
+_RUN_UP = 0.15  # It is lower by this for each factor e by which the rise took longer than two periods.
 _SETTLED_LEVEL = 0.25  # Those allow for a run-up that fills a short series; a long one has this quantile,
 _FLAT = 0.06  # and so has one whose log level moved this little before the peak.
 _EXPONENT, _EXPONENT_ERROR = 0.8, 1.1  # p for a sudden peak e² times B; it grows as √log(peak / B)
@@ -72,6 +72,7 @@ def aftermath(history: History, start: int, end: int) -> Aftermath:
     period, per_day = history.period, history.per_day
     first = max(start - 7 * period, 0)
     values, factors = history.values[first:end], history.factors[first:end]
+    factors = factors * np.exp(history.growth * np.arange(first - end, 0))
     logs, weights = adjusted(values, factors, period, offset=1)
     seen = weights >= min(_LEAST_WEIGHT, weights[start - first :].max())
     logs = np.where(seen, logs, np.nan)
@@ -126,7 +127,7 @@ def _prior(history: History, first: int, logs: Array, trend: Array, run_up: slic
     early = trend[max(peak - 4 * period, 0) : max(peak - 2 * period, 0)]
     slowing = _SLOWING * np.clip((early.mean() - usual) / height, 0, 0.5) if len(early) else 0
     sinking = _SINKING * (min(swing, 2 * _USUAL_SWING) - _USUAL_SWING)
-    sinking += _RUN_UP * np.log(max((peak - run_up.start) / (2 * period), 0.5))
+    sinking += _RUN_UP * np.log((peak - run_up.start + period / 4) / (2 * period))
     cut_off = min(_CUT_OFF * per_day, max(2 * (first + len(logs)), 100))
     means = [
         usual - (1 - settled) * sinking,

@@ -9,8 +9,9 @@ from scipy.special import ndtri
 
 from abm.support.arrays import Array
 from abm.support.threads import checkpoint
+from fitting.forecasts.episodes import without
 from fitting.forecasts.history import History
-from fitting.forecasts.scale import OFFSET, spread, to_logs
+from fitting.forecasts.scale import OFFSET, adjusted, running, spread, to_logs
 from fitting.forecasts.trials import Trials
 from fitting.triggers.intervals import LEVEL
 
@@ -20,6 +21,8 @@ _MARGIN = 1.1  # the weights were chosen on the same trials, so their errors are
 _NARROWEST_SIDE = 0.85  # of the mean of both
 _UNSEEN_SHIFT = 0.2  # more of the error is taken as shared than the few separate trials show
 _FEWEST = 30  # errors, to measure the very busiest slots apart
+_QUIET_PERIODS = 2  # the run of zeros that a short memory sees
+_SEASON = 8  # periods; a rise that lasts this long may come again, as a season does
 _UNTRIED = 0.5  # the error where no trial was possible
 
 
@@ -61,18 +64,30 @@ class Errors(NamedTuple):
     below: tuple[float, ...] = (_UNTRIED,)  # the standard deviation on that side, for each of those
     above: tuple[float, ...] = (_UNTRIED,)
     shared: float = 0.5  # the share of the variance that all the slots of one forecast have in common
+    lags: tuple[float, ...] = (0.0,)  # some steps ahead,
+    wander: tuple[float, ...] = (
+        0.0,
+    )  # and how much more the level has moved in such a time than the trials saw
 
     def widening(self, steps: Array | int) -> Array:
         return np.asarray(np.sqrt(1 - self.growth + self.growth * np.log1p(steps / self.period)))
 
-    def means(self, expected: Array, normal: Normal) -> Iterator[Array]:
+    def wandered(self, steps: int) -> float:
+        return float(np.interp(steps, self.lags, self.wander))
+
+    def means(self, expected: Array, factors: Array, normal: Normal) -> Iterator[Array]:
         """Draws of the expected count, for one coming slot after another."""
-        common, level = normal(2)
+        common, level, far = normal(3)
+        # A run of zeros does not show that the rate is 0. This is Jeffreys' posterior for the rate after such a run.
+        unseen = level**2 / 2 / (_QUIET_PERIODS * self.period)
         below, above = (np.interp(to_logs(expected), self.sizes, each) for each in (self.below, self.above))
         for step, each in enumerate(expected):
             drawn = np.sqrt(self.shared) * common + np.sqrt(1 - self.shared) * normal(1)[0]
             drawn *= np.where(drawn < 0, below[step], above[step]) * self.widening(step + 1)
-            yield each * np.exp(drawn + level * self.level)
+            yield np.maximum(
+                each * np.exp(drawn + level * self.level + far * self.wandered(step + 1)),
+                unseen * factors[step],
+            )
 
 
 def measure_errors(trials: Trials, history: History, values: Array) -> Errors:
@@ -109,12 +124,26 @@ def measure_errors(trials: Trials, history: History, values: Array) -> Errors:
     sums, squares, sizes = (np.bincount(cuts, each) for each in (gaps, gaps**2, None))
     covariance = (sums**2 - squares).sum() / max((sizes * (sizes - 1)).sum(), 1) - errors.level**2
     shared = covariance / max(excess.mean(), np.mean(sides[-1] ** 2), 1e-12)
+    lags, moves = _moves(history)
+    tried = sides[-1].mean() * errors.widening(lags)
     return errors._replace(
+        lags=(0, *lags),
+        wander=(0, *np.sqrt((moves**2 - tried**2).clip(min=0))),
         sizes=tuple(logs[each].mean() for each in kinds),
         below=below,
         above=above,
         shared=float(np.clip(shared + _UNSEEN_SHIFT, 0.2, 0.9)),
     )
+
+
+def _moves(history: History) -> tuple[Array, Array]:
+    """Some lags, and how far the log level has moved over each in the whole series, apart from a steady trend."""
+    short = [each for each in history.bursts if each.stop - each.start < _SEASON * history.period]
+    values = without(history.values, short)
+    level = running(adjusted(values, history.factors[: len(values)], history.period)[0], history.period | 1)
+    lags = np.geomspace(min(history.period, len(level) // 2), len(level) // 2, 8).astype(int)
+    changes = [level[lag:] - level[:-lag] for lag in lags]
+    return lags, np.maximum.accumulate([spread(each - np.median(each)) for each in changes])
 
 
 def _surprise(came: Array, mean: Array) -> Array:

@@ -11,8 +11,8 @@ from fitting.forecasts.bands import Errors, Normal, measure_errors, normal_draws
 from fitting.forecasts.episodes import without
 from fitting.forecasts.fading import Fading
 from fitting.forecasts.history import History
-from fitting.forecasts.ordinary import NAIVE, continuations, prior
-from fitting.forecasts.scale import adjusted
+from fitting.forecasts.ordinary import NAIVE, continuations, prior, without_trends
+from fitting.forecasts.scale import adjusted, to_logs
 from fitting.forecasts.trials import Trials, following, reach, recent_cuts, spaced, try_out, weigh
 
 _CUTS, _TRIAL_DRAWS = 5, 100  # for the trials of a burst's fading
@@ -21,10 +21,8 @@ _FLAT = 0.1  # and if it has not begun to fade after many slots
 _NEAR_PEAK = 0.2  # in logarithms
 # Attention may stay high for a long weekend, and still fade. So it takes a week to show that a burst does not fade,
 _WEEK = 7
-_FLAT_SLOTS, _TRUSTED_SLOTS = (
-    12,
-    28,
-)  # and at least so many slots to call it flat, or to trust its trials in full.
+_FLAT_SLOTS = 12  # and at least so many slots to call it flat,
+_TRUSTED_SLOTS = 28  # or to trust its trials in full.
 
 
 class Burst(NamedTuple):
@@ -34,29 +32,35 @@ class Burst(NamedTuple):
     aftermath: Aftermath
     crest: int  # the first slot that came near its peak
     under_way: bool
+    stays: bool  # whether it has not begun to fade, some slots after its crest
     prior: float  # the weight of its fading, before the trials
     shares: Array  # and after them, in each coming slot
 
 
 class Blend(NamedTuple):
     expected: Array  # by the ordinary methods, in each coming slot
+    factors: Array  # of the rhythm there
+    climb: Array  # the logarithm of the factor by which their trend has changed the level by then
     errors: Errors
     burst: Burst | None
     trials: Trials  # of two methods: this blend, and the naive forecast
 
     def means(self, fading: Iterator[Array] | None, normal: Normal) -> Iterator[Array]:
         """Draws of the expected count in each coming slot."""
-        ordinary = self.errors.means(self.expected, normal)
+        ordinary = self.errors.means(self.expected, self.factors, normal)
         if fading is None or self.burst is None:
             yield from ordinary
             return
         # Each draw takes its scatter from one of the two, around the median that they give together.
         shares = self.burst.shares
+        if not self.burst.under_way:  # then the level is free to move as it does in ordinary times
+            far = normal(1)[0]
+            fading = (each * np.exp(far * self.errors.wandered(step)) for step, each in enumerate(fading, 1))
         for expected, share, calm, burst in zip(self.expected, shares, ordinary, fading, strict=True):
             faded, half = float(np.median(burst)), len(burst) // 2
             chosen = np.arange(len(burst)) % half < share * half
-            scatter = np.where(chosen, (burst + 1e-9) / (faded + 1e-9), (calm + 1e-9) / (expected + 1e-9))
-            yield _between(expected, faded, share) * scatter
+            scatter = np.where(chosen, (burst + 1) / (faded + 1), (calm + 1) / (expected + 1))
+            yield ((_between(expected, faded, share) + 1) * scatter - 1).clip(min=0)
 
 
 def _between(ordinary: Array | float, faded: Array | float, share: Array | float) -> Array:
@@ -71,14 +75,18 @@ def blend(history: History, horizon: int) -> Blend:
     later = np.zeros(0, int)
     if burst:
         first = max(burst.crest + max(history.period // 4, 2), past - 2 * steps)
-        later = spaced(history.values, first + 1, _CUTS + 1)[:-1]
+        later = spaced(
+            history.values, first + 1 if under_way else max(first + 1, burst.slots.stop), _CUTS + 1
+        )[:-1]
     trials = try_out(history, values, np.union1d(recent_cuts(history, values), later))
     if burst and under_way:  # no forecast is meant to foresee a new trigger
         cuts = trials.cuts[:, None]
         trials.actual[(cuts <= burst.crest) & (cuts + np.arange(steps) >= burst.slots.start)] = np.nan
 
     methods, before = continuations(history, values, history.factors, horizon), prior(history, values)
-    expected = (weigh(trials, before, horizon) * methods).sum(axis=0)
+    weights, factors = weigh(trials, before, horizon), history.factors[past:]
+    expected = (weights * methods).sum(axis=0)
+    climb = to_logs(expected) - to_logs((weights * without_trends(methods, factors)).sum(axis=0))
     guesses = (weigh(trials, before, steps)[:, None] * trials.guesses).sum(axis=0)
     errors = measure_errors(trials._replace(guesses=guesses), history, values)
     if burst:
@@ -93,7 +101,14 @@ def blend(history: History, horizon: int) -> Blend:
         shares = weigh(both, np.array([1 - burst.prior, burst.prior]), max(horizon, steps), trust)[1]
         burst = burst._replace(shares=shares[:horizon])
         guesses[rows] = _between(guesses[rows], faded, shares[:steps])
-    return Blend(expected, errors, burst, trials._replace(guesses=np.array([guesses, trials.guesses[NAIVE]])))
+    return Blend(
+        expected,
+        factors,
+        climb,
+        errors,
+        burst,
+        trials._replace(guesses=np.array([guesses, trials.guesses[NAIVE]])),
+    )
 
 
 def _latest_burst(history: History) -> Burst | None:
@@ -110,10 +125,13 @@ def _latest_burst(history: History) -> Burst | None:
     since = (past - slots.stop) / (slots.stop - slots.start)
     weight = _OVER + (_FRESH - _OVER) * 0.5 ** (since**2)
     levels = levels[crest:][history.usable[crest:]]
-    if len(levels) >= max(_WEEK * history.per_day, _FLAT_SLOTS):
-        early, _, late = (np.median(each) for each in np.array_split(levels, 3))
-        weight = _FLAT if under_way and late > early - _NEAR_PEAK / 2 else weight
-    return Burst(slots, found, crest, under_way, weight, np.zeros(0))
+    stays = False
+    if under_way and len(levels) >= max(2 * history.per_day, 4):
+        early, _, late = (float(np.median(each)) for each in np.array_split(levels, 3))
+        stays = late > early - _NEAR_PEAK / 2
+    if stays and len(levels) >= max(_WEEK * history.per_day, _FLAT_SLOTS):
+        weight = _FLAT
+    return Burst(slots, found, crest, under_way, stays, weight, np.zeros(0))
 
 
 def _faded(history: History, burst: Burst, cuts: Array) -> Array:

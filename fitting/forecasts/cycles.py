@@ -1,4 +1,4 @@
-"""The cycles that a series may follow: the day and week, the year, or one of its own."""
+"""The cycles that a series may follow: the day and week, the month, the year, or one of its own."""
 
 from typing import NamedTuple
 
@@ -11,6 +11,7 @@ from fitting.triggers.calendar import slot_middles
 
 YEAR = 365.25 * DAY
 _LONGEST_OWN = 400  # slots
+_CLEARLY_MOVED = 0.5  # moving the days' shape by an hour must halve its difference from the later one
 
 
 class Cycle(NamedTuple):
@@ -40,6 +41,7 @@ def calendar_cycles(ahead: Counts, past: int) -> list[Cycle]:
     slot, middles, found = slot_length(ahead), slot_middles(ahead), []
     span = past * slot
     if ahead.dated and slot <= DAY and span >= 2 * DAY:
+        middles = _on_todays_clock(middles, ahead.values[:past], slot)
         days, width = (middles // DAY).astype(int), round(DAY / slot)
         weekdays = (np.arange(days[0], days[-1] + 1) + 3) % 7  # 1970 began on a Thursday
         groups = (weekdays * 0, weekdays // 5, weekdays)
@@ -52,11 +54,43 @@ def calendar_cycles(ahead: Counts, past: int) -> list[Cycle]:
     return found
 
 
+def _dates(seconds: Array) -> pd.DatetimeIndex:
+    return pd.DatetimeIndex(seconds.astype("int64").astype("datetime64[s]"))
+
+
+def _on_todays_clock(middles: Array, values: Array, slot: float) -> Array:
+    """Summer time moves a rhythm in UTC by an hour. If the data show such a move, the past is moved too."""
+    days, hours = np.divmod(middles[: len(values)] // 3600, 24)
+    table = (
+        pd.Series(np.log1p(values)).groupby([days, hours]).mean().unstack().reindex(columns=np.arange(24.0))
+    )
+    dates, best = _dates(table.index.to_numpy() * DAY), (_CLEARLY_MOVED, 0.0, 0)
+    for sunday in table.index[
+        (dates.day_of_week == 6) & dates.month.isin([3, 4, 9, 10, 11]) & (slot <= 3600)
+    ]:
+        before, after = (table.loc[first : first + 13].mean() for first in (sunday - 14, sunday + 1))
+        gaps = {move: (after - np.roll(before, move)).std() for move in (-1, 0, 1)}
+        for move in (-1, 1):
+            if gaps[move] < best[0] * gaps[0]:
+                best = (gaps[move] / gaps[0], sunday, move)
+    return np.asarray(middles + 3600 * best[2] * (middles < best[1] * DAY))
+
+
+def month_cycle(ahead: Counts, past: int) -> Cycle | None:
+    """For a daily series of four months or more. The last three days of a month are counted from its end."""
+    if not ahead.dated or slot_length(ahead) != DAY or past < 4 * 30:
+        return None
+    dates = _dates(slot_middles(ahead))
+    rows, left = np.asarray(dates.year * 12 + dates.month), np.asarray(dates.days_in_month - dates.day)
+    columns = np.where(left < 3, 30 - left, dates.day - 1)
+    return Cycle(31, rows - rows[0], columns, (np.zeros(rows[-1] - rows[0] + 1, int),))
+
+
 def _year(middles: Array, slot: float) -> Cycle:
     length = round(YEAR / slot)
     if DAY < slot <= 28 * DAY:  # weeks do not fit into a year, so each is compared with the one 52 before it
         return plain_cycle(length, len(middles))
-    dates = pd.DatetimeIndex(middles.astype("int64").astype("datetime64[s]"))
+    dates = _dates(middles)
     day = np.asarray(dates.day_of_year - 1 - (dates.is_leap_year & (dates.day_of_year > 59)))
     rows = np.asarray(dates.year - dates.year[0])
     return Cycle(length, rows, day * min(length, 365) // 365, (np.zeros(rows[-1] + 1, int),))

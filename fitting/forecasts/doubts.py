@@ -14,6 +14,7 @@ from fitting.results.forecast import Check, amount
 from fitting.results.summary import slot_name
 from fitting.series.counts import Counts
 
+_FAR = 1.5  # the factor by which a trend may change the level without a warning
 _POOR = 0.35  # an error beyond the noise of counting, as a share of the counts
 
 
@@ -60,6 +61,17 @@ def about_the_method(history: History, found: Blend, fading: bool) -> Iterator[s
         yield (
             "The series ends at a peak, so attention may still be rising. The forecast assumes that it now falls as "
             "after a typical event."
+        )
+    if burst and fading and burst.stays:
+        yield (
+            "Attention has risen, and has not begun to fade. The forecast assumes that it will. "
+            "If the rise is a lasting change, the forecast is too low."
+        )
+    if not fading and np.abs(found.climb).max() > np.log(_FAR):
+        factor = np.exp(found.climb[np.abs(found.climb).argmax()])
+        yield (
+            f"The forecast carries a trend far on, to {amount(factor)} times the present level. "
+            "Trends end, and this one may be part of a season that the series is too short to show."
         )
     if burst and burst.aftermath.guessed and burst.shares.mean() > 0.1:
         yield "The series begins in a burst, so its background is a guess. Start the window earlier if you can."

@@ -9,8 +9,10 @@ FEWEST = 5  # slots with data
 _OUTAGE = 0.03  # of the usual count
 _USUAL_QUANTILE = 0.25  # the usual level is low in the series, since a burst may fill much of it
 _BURST = np.log(1.7)  # the least rise of a burst
-_SPIKE, _WAVE = 5.5, 3.5  # and in standard deviations: for one slot, and for the median of half a period
+# And in standard deviations: for one slot, beyond the highest that chance gives; and for the median of half a period
+_SPIKE, _WAVE = 1.5, 3.5
 _LONG_WAVE = 2.0  # for the median of a whole day, in a series too short to show that a rise lasts
+_ABOVE_DAY = 1.2  # a burst is this much higher than the busy hours around it
 _STEEPEST_FALL = 0.3  # of the logarithm in a period; a steeper fall is the end of a burst, and no trend
 
 
@@ -41,14 +43,14 @@ def find_outages(values: Array, factors: Array, period: int) -> list[slice]:
     return found
 
 
-def find_bursts(values: Array, factors: Array, period: int, lasting: bool) -> list[slice]:
-    """Stretches that stay above the usual level, and somewhere rise far above it.
+def find_bursts(values: Array, factors: Array, period: int, lasting: bool) -> tuple[list[slice], float]:
+    """Stretches that stay above the usual level, and somewhere rise far above it; and that level's growth in a slot.
 
     A steady trend is no burst. But a rise may be the run-up to an event, unless the series is ``lasting``.
     """
     logs, weights = adjusted(values, factors, period)
     if np.count_nonzero(weights) < FEWEST:
-        return []
+        return [], 0.0
     lag = min(period, len(logs) // 4)
     smooth = running(logs, period // 4 | 1)
     slopes = (smooth[lag:] - smooth[:-lag]) / lag
@@ -62,14 +64,24 @@ def find_bursts(values: Array, factors: Array, period: int, lasting: bool) -> li
     usual = to_counts(level) * factors
     swing = np.maximum(swing, np.sqrt(usual + 1) / (usual + OFFSET) / trust.clip(min=0.1))  # counting alone
     wave = running(gaps, period // 2 | 1)
-    clear = (gaps > np.maximum(_BURST, _SPIKE * swing)) | (wave > np.maximum(_BURST, _WAVE * swing))
+    spike = np.sqrt(2 * np.log(len(gaps))) + _SPIKE
+    clear = (gaps > np.maximum(_BURST, spike * swing)) | (wave > np.maximum(_BURST, _WAVE * swing))
     if not lasting and period > 7:
         clear |= running(gaps, period | 1) > np.maximum(_BURST, _LONG_WAVE * swing)
-    clear &= values > to_counts(level)  # a busy moment in a quiet night is no burst
+    # A busy moment in a quiet night is no burst, unless it is busier than the day.
+    clear &= values > _ABOVE_DAY * to_counts(level) * running(factors, period | 1, 0.9)
     found = [run for run in runs((running(gaps, period // 4 | 1) > swing) | clear) if clear[run].any()]
+    found = [run for run in found if _has_risen(logs, run, period)]
     if len(found) > max(len(logs) / (4 * period), 3):  # what comes this often is the series' ordinary scatter
         found = [run for run in found if np.nanmax(gaps[run]) > np.nanquantile(gaps, 0.95) + _BURST]
-    return found
+    return found, float(max(min(np.median(slopes), late), 0) * steady)
+
+
+def _has_risen(logs: Array, run: slice, period: int) -> bool:
+    """The last slots before a drop are also above the level around them."""
+    before = logs[max(run.start - 2 * period, 0) : run.start]
+    before = before[~np.isnan(before)]
+    return len(before) < period or bool(np.nanmax(logs[run]) > np.quantile(before, _USUAL_QUANTILE) + _BURST)
 
 
 def _swing(gaps: Array, lag: int) -> float:

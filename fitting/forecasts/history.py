@@ -6,7 +6,15 @@ import numpy as np
 
 from abm.support.arrays import Array
 from abm.support.errors import InputError
-from fitting.forecasts.cycles import YEAR, Cycle, calendar_cycles, own_length, plain_cycle, slot_length
+from fitting.forecasts.cycles import (
+    YEAR,
+    Cycle,
+    calendar_cycles,
+    month_cycle,
+    own_length,
+    plain_cycle,
+    slot_length,
+)
 from fitting.forecasts.episodes import FEWEST, find_bursts, find_outages, without
 from fitting.forecasts.rhythms import rhythm
 from fitting.forecasts.scale import adjusted, running, spread, to_logs
@@ -27,6 +35,7 @@ class History:
     factors: Array  # the same, times the rhythm
     outages: list[slice]
     bursts: list[slice]
+    growth: float  # of the log level under them in a slot, if it has risen steadily
 
     @property
     def recent(self) -> int:
@@ -36,11 +45,6 @@ class History:
     def usable(self) -> Array:
         """The slots that have data, and are not closed."""
         return np.asarray(~np.isnan(self.values) & (self.factors[: len(self.values)] > 0))
-
-    @property
-    def cycles_length(self) -> int:
-        """The slots of the longest cycle."""
-        return max((cycle.length for cycle in self.cycles), default=self.period)
 
     @property
     def season(self) -> int:
@@ -77,7 +81,7 @@ def take_apart(counts: Counts, horizon: int) -> History:
     values = without(values, outages)
     if outages:
         factors = rhythm(values, cycles, lengths)
-    bursts = find_bursts(values, factors[:past], period, past >= 14 * per_day)
+    bursts, growth = find_bursts(values, factors[:past], period, past >= 14 * per_day)
     # A burst that lasts for days hides nothing of the shape of a day. It does distort the longer cycles.
     if bursts and (per_day <= 1 or any(cycle.length > period for cycle in cycles)):
         factors = rhythm(without(values, bursts), cycles, lengths)
@@ -94,30 +98,32 @@ def take_apart(counts: Counts, horizon: int) -> History:
         factors,
         outages,
         bursts,
+        growth,
     )
 
 
 def _cycles(ahead: Counts, values: Array, lengths: Array, period: int) -> tuple[list[Cycle], Array]:
-    """Those of the calendar, one of the series' own, or both; and their rhythm."""
+    """The day, week and year; and the month or a cycle of the series' own, if it helps. Also their rhythm."""
     past = len(values)
     calendar = calendar_cycles(ahead, past)
     factors = rhythm(values, calendar, lengths)
     length = own_length(adjusted(values, factors[:past], period)[0])
     if not length and not ahead.dated and past >= 14:
         length = 7  # plain steps are often days
-    if not length:
+    others = [each for each in (month_cycle(ahead, past), length and plain_cycle(length, len(ahead))) if each]
+    if not others:
         return calendar, factors
-    own = [plain_cycle(length, len(ahead))]
-    if not calendar:
-        return own, rhythm(values, own, lengths)
+    choices = [[each] for each in others]
+    if calendar:
+        choices = [calendar, *choices, *([*calendar, each] for each in others)]
+    window = 2 * max(period, *(each.length for each in others))
 
-    def score(cycles: list[Cycle]) -> float:
-        """Akaike's criterion. A cycle that is not there would add its noise to the busiest slots of the other."""
-        found = np.where(np.isnan(values), np.nan, rhythm(values, cycles, lengths)[:past])
-        posts, due = (running(each, 2 * max(length, period), None) for each in (values, found))
+    def score(choice: tuple[list[Cycle], Array]) -> float:
+        """Akaike's criterion. A cycle that is not there would add its noise to the busiest slots of the others."""
+        cycles, found = choice[0], np.where(np.isnan(values), np.nan, choice[1][:past])
+        posts, due = (running(each, window, None) for each in (values, found))
         gaps = (np.sqrt(values) - np.sqrt(found * posts / due.clip(min=1e-12)))[found > 0]
-        prices = sum(length if each is own[0] else 7 for each in cycles)
-        return float(len(gaps) * np.log(gaps @ gaps + 1e-12) + 2 * prices)
+        unknowns = sum(each.length if any(each is other for other in others) else 7 for each in cycles)
+        return float(len(gaps) * np.log(gaps @ gaps + 1e-12) + 2 * unknowns)
 
-    best = min((calendar, own, calendar + own), key=score)
-    return best, rhythm(values, best, lengths)
+    return min(((each, rhythm(values, each, lengths)) for each in choices), key=score)

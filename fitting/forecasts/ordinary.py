@@ -14,10 +14,8 @@ _REPEATS = (1, 3, 100)  # the mean of so many of the last cycles; the first is t
 _CLIP = 2.0
 NAIVE = len(_LEVELS) + 2 * len(_TRENDS)
 METHODS = NAIVE + len(_REPEATS)
-_STEADY, _STILL_STEADY = (
-    30.0,
-    0.3,
-)  # the extra weight of the longest level, and the statistic at which it fades
+_STEADY = 30.0  # the extra weight of the longest level
+_STILL_STEADY = 0.3  # the statistic at which that weight fades
 
 
 def prior(history: History, values: Array) -> Array:
@@ -56,6 +54,15 @@ def continuations(history: History, values: Array, factors: Array, horizon: int)
     found = to_counts(np.array(rows)) * factors[past : past + horizon]
     repeats = np.array([_repeated(values, history.season, horizon, count) for count in _REPEATS])
     return np.vstack((found, np.where(np.isnan(repeats), found[2], repeats)))
+
+
+def without_trends(methods: Array, factors: Array) -> Array:
+    """The same forecasts, but each trend stays at the level of its first open slot."""
+    first, flat = int(np.argmax(factors > 0)), methods.copy()
+    flat[len(_LEVELS) : NAIVE] = np.outer(
+        methods[len(_LEVELS) : NAIVE, first], factors / (factors[first] or 1)
+    )
+    return flat
 
 
 def _line(values: Array, ages: Array, weights: Array, steps: Array) -> Array:

@@ -78,7 +78,8 @@ def _factors(logs: Array, weights: Array, cycle: Cycle) -> Array:
         shape += _effects(gaps - shape[:height], group[:height], recent, int(group.max()) + 1)[group]
     middle = np.average(level[seen], weights=recent[cycle.rows[:past]][seen])
     posts = to_counts(middle + shape[cycle.rows, cycle.columns])
-    posts = np.maximum(posts, min(0.1 * posts.mean(), 0.03) + 1e-9)
+    # One more post is spread over all the slots. Otherwise a single post among zeros would make a sharp rhythm.
+    posts = np.maximum(posts, min(0.1 * posts.mean(), 0.03) + 1 / seen.sum())
     return np.asarray(posts / posts[:past][seen].mean())
 
 

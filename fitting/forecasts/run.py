@@ -26,16 +26,18 @@ def foresee(counts: Counts, horizon: int, seed: int) -> Forecast:
     past, unit, burst = len(history.values), history.unit, found.burst
     factors, counting = history.factors[past:], found.errors.counting
 
-    factor = np.mean(history.factors[:past][~np.isnan(history.values)][-history.cycles_length :])
+    recent = ~np.isnan(history.values)
+    factor = float(history.factors[:past][recent][-max(history.season, history.period) :].mean())
+    soon = np.flatnonzero(factors)[: history.period]
     background = (
-        found.expected.sum() / factors.sum() * factor if factors.any() else np.nanmean(history.values)
+        found.expected[soon].sum() / factors[soon].sum() * factor if len(soon) else np.nanmean(history.values)
     )
     to_come = calm_in = Estimate(0.0, 0.0, 0.0)
     fading, peak = None, None
     if burst:
         fading, slot = Fading(burst.aftermath, normal), burst.aftermath.peak
         if burst.under_way and burst.shares.mean() >= _STAYED:
-            rest, counting = fading.remainder(float(factor)), burst.aftermath.noise.counting
+            rest, counting = fading.remainder(factor), burst.aftermath.noise.counting
             background, to_come = np.median(rest.background), Estimate(*middle(rest.to_come * unit).tolist())
             calm_in = Estimate(*middle(rest.calm_in * counts.elapsed[-1] / len(counts)).tolist())
             peak = history.counts.moment(history.counts.elapsed[slot])

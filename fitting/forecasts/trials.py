@@ -64,9 +64,9 @@ def weigh(trials: Trials, prior: Array, horizon: int, trust: float = 1) -> Array
     """The weight of each method at each step. Near steps may favour other methods than far ones do."""
     steps = np.log(np.arange(1, trials.actual.shape[1] + 1))
     knots = np.linspace(0, steps[-1], 6)
-    errors = np.nan_to_num(np.abs(trials.guesses - trials.actual)) @ np.exp(
-        -((steps[:, None] - knots) ** 2) / 2
-    )
+    # Errors of under one post are all much alike. Otherwise 0 would be the best forecast of any rare event.
+    errors = np.nan_to_num(np.hypot(trials.guesses - trials.actual, 1))
+    errors = errors @ np.exp(-((steps[:, None] - knots) ** 2) / 2)
     # A cut that every method got badly wrong must not outweigh all the others.
     typical = np.median(errors, axis=0)
     usual = np.median(typical, axis=0) if len(typical) else 0

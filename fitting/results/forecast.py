@@ -42,7 +42,7 @@ class Forecast:
         to_come: The posts above the background from now on, also beyond the last of those slots.
         calm_in: The time, in ``counts.unit``, until attention is less than a quarter above its background.
             Like ``to_come``, it is 0 if no burst is under way.
-        background: The posts in a slot by then.
+        background: The posts in a slot by then, or now if no burst is under way.
         peak: The start of the slot in which the latest burst peaked, or None if there was none of late.
         check: The ``error`` of the forecast's methods on the series' own recent past, and the ``naive_error`` of
             repeating the last cycle or slot. None if there is too little data.
@@ -117,15 +117,15 @@ def _range(estimate: Estimate) -> str:
 
 def sentences(forecast: Forecast) -> list[str]:
     count, known = len(forecast.median), np.count_nonzero(~np.isnan(forecast.median))
-    slots = "the next slot holds" if count == 1 else f"the next {count:,} slots hold"
+    slots = "the next slot holds" if count == 1 else f"the next {count:,} slots hold a total of"
+    lines = [f"If no new trigger comes, {slots} {_range(forecast.total)}."] * bool(known)
     if known < count:
-        slots = f"{known:,} of the next {count:,} slots hold"
-    lines = [
-        f"If no new trigger comes, {slots} {_range(forecast.total)}."
-        if known
-        else "None of the coming slots can be forecast.",
-        *_about_the_burst(forecast),
-    ]
+        lines.append(
+            f"That total covers only the {known:,} slots that can be forecast."
+            if known
+            else "None of the coming slots can be forecast."
+        )
+    lines += _about_the_burst(forecast)
     if forecast.check and not forecast.calm_in.median:
         lines.append(
             "On the series' own recent past, the error was {:.1%} of the counts. The naive forecast had {:.1%}.".format(
@@ -139,7 +139,7 @@ def _about_the_burst(forecast: Forecast) -> list[str]:
     counts, calm = forecast.counts, forecast.calm_in
     level = f"its background of about {amount(forecast.background)} a slot"
     if not calm.median or forecast.peak is None:
-        return [f"No burst is under way: attention is near {level}."]
+        return [f"No burst is under way. The usual level is now about {amount(forecast.background)} a slot."]
     room = min(3e4, (LATEST - counts.edges[-1]) / DAY - 1) if counts.dated else np.inf
     end = counts.moment(counts.elapsed[-1] + min(calm.median, room))
     date = (

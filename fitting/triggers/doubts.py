@@ -6,7 +6,7 @@ import numpy as np
 
 from abm.support.arrays import Array
 from fitting.results.findings import Trigger
-from fitting.results.summary import duration, is_in_gap, slot_name
+from fitting.results.summary import duration, is_in_gap, slot_name, when
 from fitting.triggers import likelihood, starts
 from fitting.triggers.curve import BEFORE, FADE, HEAVINESS, MU, OFF
 from fitting.triggers.problem import Problem, Solution
@@ -52,6 +52,13 @@ def remarks_on(
         yield "The series begins in a burst. To date that, start the window earlier."
     if any(is_in_gap(each, problem.counts) for each in triggers):
         yield "An onset lies among missing slots, so that burst's height and fade time are guesses."
+    for each in triggers[1:]:
+        share, before = each.share or 0, each.share_before or 0
+        if each.onset is not None and before > 0.75 * share and (each.share_low or 0) < share / 4:
+            yield (
+                f"Attention was already high before {when(each.onset, problem.slot)}, and then it fell. "
+                "That may be the end of the earlier burst, and no trigger."
+            )
     if rivals := [
         str(count)
         for count, score in enumerate(scores)

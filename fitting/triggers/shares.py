@@ -40,6 +40,7 @@ class Shares:
         bare = x[: problem.first_trigger].copy()
         bare[BACKGROUND] = OFF
         self.contact = curve.expected(bare, data) / self.factors  # with no trigger and no background
+        self.background = self._without(list(range(len(self.onsets)))) - self.contact
         # A curve times these weights is its share of all observed posts.
         self.weights = self.factors * problem.seen / (self.level @ (self.factors * problem.seen))
         self.slopes = self._slopes(x)
@@ -49,10 +50,11 @@ class Shares:
         noise = ndtri(0.5 + LEVEL / 2) * self._standard_error(row, share)
         hidden = np.minimum(_HIDDEN_CHANGE * (self.level - self.lifts[row]), self.lifts[row]) @ self.weights
         tail = _FAINT_TAIL * share * (1 - share)
-        low = max(share - math.hypot(noise, hidden, self._own_growth(row)), 0.0)
-        high = min(
-            share + math.hypot(noise, hidden, tail, self._fitted_growth(row), self._neighbours(row)), 1.0
+        less = math.hypot(noise, hidden, self._own_growth(row), self._borrowed(row))
+        more = math.hypot(
+            noise, hidden, tail, self._fitted_growth(row), self._step(row), self._neighbours(row)
         )
+        low, high = max(share - less, 0.0), min(share + more, 1.0)
         return (low, high) if high - low <= _WIDEST else (None, None)
 
     def _own_growth(self, row: int) -> float:
@@ -74,6 +76,20 @@ class Shares:
         rise = self.contact[self._slot(self.onsets[row]) :]
         return float((rise - rise[0]).clip(min=0) @ self.weights[-len(rise) :])
 
+    def _step(self, row: int) -> float:
+        """The share in a lasting rise of the background at the onset. The fit calls it drift, perhaps wrongly."""
+        first = self._slot(self.onsets[row])
+        before, after = np.split(self.background, [first])
+        if not first or np.quantile(after, 0.25) <= np.quantile(before, 0.75):
+            return 0.0
+        return float((np.median(after) - np.median(before)) * self.weights[first:].sum())
+
+    def _borrowed(self, row: int) -> float:
+        """The share in a build-up that may be part of an earlier burst. A plateau is fitted as two such triggers."""
+        first = self._slot(self.onsets[row])
+        claims = [dict(self._overlaps(earlier)).get(row, 0.0) for earlier in range(max(row - 2, 0), row)]
+        return max(claims, default=0.0) * float(self.lifts[row][:first] @ self.weights[:first])
+
     def _neighbours(self, row: int) -> float:
         """The share of the other triggers that may be parts of the same burst."""
         rows, rest, share = [row], self.level - self.lifts[row], 0.0
@@ -86,14 +102,16 @@ class Shares:
     def _overlaps(self, row: int) -> Iterator[tuple[int, float]]:
         """Other triggers, each with the part of it that this one may claim.
 
-        It may claim all of one that shares its rise, and a later one as far as its own burst is then still high.
+        It may claim all of one that shares its rise, or from which no deep dip parts it. It may claim another
+        later one as far as attention stays high between them.
         """
         burst = self.lifts[row]
-        for other, (onset, lift) in enumerate(zip(self.onsets, self.lifts, strict=True)):
+        for other, lift in enumerate(self.lifts):
             if other == row or not lift.any():
                 continue
-            overlap = min(burst[self._slot(onset)] / lift.max(), 1) if other > row else 0.0
-            if self._is_one_rise(*sorted((row, other))):
+            between = (burst + lift)[self.lifts[row].argmax() : lift.argmax() + 1]
+            overlap = min(between.min(initial=np.inf) / lift.max(), 1) if other > row else 0.0
+            if overlap > 0.5 or self._is_one_rise(*sorted((row, other))):
                 overlap = 1.0
             if overlap > 0.02:
                 burst = burst + overlap * lift

@@ -187,3 +187,16 @@ def test_a_slow_rise_in_a_short_series_is_not_carried_on_for_a_week():
     for seed in range(3):
         noisy = means * np.random.default_rng(seed).lognormal(0, 0.25, 192)
         assert forecast(hourly(noisy), 144, seed=1).median[-24:].mean() < means[-24:].mean()
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_burst_that_has_died_out_has_a_small_band(seed):
+    means = 5000 * (np.arange(120) >= 100) * np.exp(-(np.arange(120) - 100).clip(min=0) / 2)
+    assert forecast(pd.Series(np.random.default_rng(seed).poisson(means)), seed=1).total.high < 100
+
+
+def test_a_burst_does_not_undo_the_growth_before_it():
+    days = np.arange(120)
+    means = 100 + 8 * days + 5000 * (days >= 110) * np.exp(-(days - 110).clip(min=0) / 2)
+    result = forecast(pd.Series(np.random.default_rng(0).poisson(means)), seed=1)
+    assert result.median.min() > means[100]

@@ -97,7 +97,7 @@ def test_no_number_for_hours_that_were_never_seen(cli):
     table = result.table()
     assert table[["median", "low", "high"]].isna().eq(table["time"].dt.hour < 8, axis=0).all(axis=None)
     assert result.total.median == pytest.approx(np.nansum(result.median), rel=0.02)
-    assert "112 of the next 168 slots" in result.summary()
+    assert "only the 112 slots" in result.summary()
     found = json.loads(cli("forecast", DOUBTFUL / "nights_missing.csv", "--json --plot next.png").out)
     assert found["slots"]["median"].count(None) == 56
     assert "--gaps zero" in found["warnings"][0]
@@ -238,3 +238,50 @@ def test_real_series(shared):
     assert np.exp(np.log(errors / naive).mean()) <= 0.78
     assert (errors > np.maximum(0.15, 1.5 * naive)).sum() <= 3
     assert 0.85 < held.mean() < 0.95
+
+
+def test_a_rhythm_follows_the_change_to_summer_time():
+    times = pd.date_range("2024-02-20", periods=58 * 24, freq="h", tz="Europe/Rome")
+    means = 200 * ((times.hour >= 9) & (times.hour < 17))
+    result = forecast(pd.Series(counted(means[:-168]), times[:-168]), seed=1)
+    assert result.median == pytest.approx(means[-168:], rel=0.05)
+    assert has_no_burst(result)
+
+
+@pytest.mark.parametrize("days", [200, 720])
+@pytest.mark.parametrize("busy", [[1], range(26, 32)], ids=["the first", "the end"])
+def test_a_rhythm_of_the_month(days, busy):
+    means = 100 + 400 * dated(np.zeros(days + 62)).index.day.isin(busy)
+    result = forecast(dated(counted(means[:days])), 62, seed=1)
+    assert np.abs(result.median - means[days:]).sum() < 0.05 * means[days:].sum()
+
+
+def test_some_quiet_days_do_not_make_a_rare_event_impossible():
+    result = forecast(dated(np.append(np.tile([1.0, 0, 0, 1, 0, 0], 3), np.zeros(12))), seed=1)
+    assert result.total.high >= 4
+    assert result.background > 0.05
+
+
+def test_far_ahead_the_band_allows_for_the_moves_that_the_level_has_made():
+    """The series is too short to show that its wave is a season. It is cut in each month of the wave."""
+    held = []
+    for month in range(12):
+        counts = counted(1000 * np.exp(np.sin(2 * np.pi * (np.arange(560) / 365 + month / 12))))
+        result = forecast(dated(counts[:440]), 120, seed=1)
+        held.append((result.low <= counts[440:]) & (counts[440:] <= result.high))
+        assert result.background == pytest.approx(counts[440:447].mean(), rel=0.15)
+    assert min(part.mean() for part in np.split(np.array(held), [14, 49], axis=1)) > 0.85
+
+
+def test_a_trend_that_is_carried_far_gets_a_warning():
+    series = dated(counted(100 * 1.02 ** np.arange(120)))
+    assert "carries a trend far on" in forecast(series, 60, seed=1).warnings[0]
+    assert not forecast(series, 7, seed=1).warnings
+
+
+def test_the_time_before_a_drop_is_no_burst():
+    assert has_no_burst(forecast(dated(counted([500] * 90 + [100] * 30)), seed=1))
+
+
+def test_a_rise_too_recent_to_be_a_new_level_gets_a_warning():
+    assert "has not begun to fade" in forecast(dated(counted([100] * 110 + [400] * 8)), seed=1).warnings[0]

@@ -114,3 +114,18 @@ def test_the_interval_holds_the_truth_in_a_hundred_engine_runs():
     assert rows["undetermined"].mean() <= 0.25
     assert rows["held"][rows["undetermined"] == 0].mean() >= 0.8
     assert rows["width"].median() < 0.25
+
+
+def test_the_start_of_a_plateau_may_claim_all_of_it():
+    posts = 100 + 600 * (np.abs(AGES - 7) < 7)
+    result = fitted(posts)
+    first, *others = result.triggers
+    assert first.share_low < 1 - 8000 / posts.sum() < first.share_high
+    assert all((each.share_low or 0) < 0.05 for each in others)
+    assert any("end of the earlier burst" in each for each in result.remarks)
+
+
+def test_a_level_that_stays_higher_after_a_burst_may_be_its_effect():
+    posts = 100 + 100 * (AGES > 0) + BURST
+    (trigger,) = fitted(posts).triggers
+    assert trigger.share_low < 1 - 8000 / posts.sum() < trigger.share_high
