@@ -23,6 +23,7 @@ _UNSEEN_SHIFT = 0.2  # more of the error is taken as shared than the few separat
 _FEWEST = 30  # errors, to measure the very busiest slots apart
 _QUIET_PERIODS = 2  # the run of zeros that a short memory sees
 _SEASON = 8  # periods; a rise that lasts this long may come again, as a season does
+_NOISE_MARGIN = 1.5  # the largest of several measures of the same noise is about this much too high
 _UNTRIED = 0.5  # the error where no trial was possible
 
 
@@ -143,7 +144,9 @@ def _moves(history: History) -> tuple[Array, Array]:
     level = running(adjusted(values, history.factors[: len(values)], history.period)[0], history.period | 1)
     lags = np.geomspace(min(history.period, len(level) // 2), len(level) // 2, 8).astype(int)
     changes = [level[lag:] - level[:-lag] for lag in lags]
-    return lags, np.maximum.accumulate([spread(each - np.median(each)) for each in changes])
+    moves = np.maximum.accumulate([spread(each - np.median(each)) for each in changes])
+    # The level is itself measured with noise, which the shortest lag shows.
+    return lags, np.sqrt((moves**2 - (_NOISE_MARGIN * moves[0]) ** 2).clip(min=0))
 
 
 def _surprise(came: Array, mean: Array) -> Array:

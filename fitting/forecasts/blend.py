@@ -117,7 +117,7 @@ def _latest_burst(history: History) -> Burst | None:
         return None
     slots = history.bursts[-1]
     # Its tail lasts for a while after it has sunk into the usual swings.
-    tail = max(history.period // 4, np.count_nonzero(history.usable[slots]) // 3)
+    tail = max(history.period // 4, int(history.usable[slots].sum()) // 3)
     under_way = bool(np.count_nonzero(history.usable[slots.stop :]) <= tail)
     found = aftermath(history, slots.start, past)
     levels = adjusted(history.values, history.factors[:past], history.period)[0]
