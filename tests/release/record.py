@@ -1,4 +1,4 @@
-"""What a release promises, as JSON. On a release's commit: python -m tests.release.record > tests/release/NAME.json"""
+"""What a release promises, as JSON. On its commit: python -m tests.release.record > tests/release/COMMIT.json"""
 
 import dataclasses
 import enum
@@ -7,10 +7,15 @@ import importlib
 import inspect
 import itertools
 import json
+import tempfile
+from pathlib import Path
 
+import networkx as nx
 import typer
+from typer.testing import CliRunner
 
 import abm
+import analytics
 from awarenet.cli import app
 from tests.release import programs
 
@@ -112,11 +117,124 @@ def subclass_runs():
     return found
 
 
+def _threshold(rate, opposed, degree):
+    return rate * (opposed > 0.3 * degree)
+
+
+def _marked_network(kind):
+    graph = (
+        nx.complete_graph(25) if kind == "complete" else nx.gnm_random_graph(90, 300, 1, kind == "directed")
+    )
+    for node, data in graph.nodes(data=True):
+        data.update(group=node % 3, open=0.5 + node % 4 / 4, online=node % 5 / 4)
+    for a, b, data in graph.edges(data=True):
+        data["weight"] = 1 + (a + b) % 3 if kind == "whole" else 0.3 + a * b % 7 / 5
+    return abm.load_network(graph, directed=kind == "directed", weighted=kind in ("whole", "decimal"))
+
+
+def general_runs():
+    """With weights, arcs, differences between agents, a user's rule, and every shape of broadcast."""
+    found = {}
+    shaped = [
+        abm.Broadcast(tau=3.5, lead=2, fade=2, tail=0.7, reach=0.8),
+        abm.Broadcast(tau=7, stop=7, lead=3),
+    ]
+    aimed = [
+        dataclasses.replace(each, audience=to) for each, to in zip(shaped, (0.4, "hubs:0.3"), strict=True)
+    ]
+    for kind, contact, differ, (clock, engine) in itertools.product(
+        ("plain", "complete", "directed", "whole", "decimal"),
+        ("product", "linear", "fraction", _threshold),
+        (False, True),
+        ENGINES,
+    ):
+        parameters = abm.Parameters(
+            lam=0.03,
+            mu=0.02,
+            zealots=0.1,
+            initial=abm.Where("group", 1),
+            broadcasts=aimed if differ else shaped,
+            contact=contact,
+            clock=clock,
+            **({"susceptibility": "open", "exposure": "online"} if differ else {}),
+        )
+        result = abm.simulate(
+            _marked_network(kind),
+            parameters,
+            steps=12,
+            runs=2,
+            seed=11,
+            engine=engine,
+            by="group",
+            causes=True,
+        )
+        name = f"{kind} {getattr(contact, '__name__', contact)} {'differing ' * differ}{clock} {engine}"
+        tables = [each.to_dict("list") for each in (result.table(), result.causes())]
+        found[name] = [result.aware[-1].tolist(), _checksum(tables)]
+    return found
+
+
+def studies():
+    """Seeded scans, indices and placements."""
+    parameters = abm.Parameters(lam=0.1, mu=0.08, initial=0.2, broadcasts=NEWS)
+    common, ranges = {"steps": 12, "seed": 3}, {"lam": (0.02, 0.2), "reach": (0, 1)}
+    tables = {
+        "grid": abm.scan("karate", parameters, {"mu": [0.05, 0.2], "lead": [None, 2]}, **common).table(),
+        "sample": abm.scan("karate", parameters, ranges, design="lhs", samples=8, **common).table(),
+        "indices": abm.sensitivity("karate", parameters, ranges, samples=64, **common).indices,
+    }
+    for role, measure in (
+        ("zealots", "final_prevalence"),
+        ("initial", "peak_prevalence"),
+        ("audience", "won_by_contact"),
+        ("zealots", "final_prevalence:Officer"),
+    ):
+        chosen = analytics.place(
+            "karate", parameters, role, 2, measure=measure, by="club", runs=50, effort=0.01, **common
+        )
+        tables[f"place {role} {measure}"] = chosen.gains
+        tables[f"place {role} {measure} against"] = chosen.baselines
+    return {
+        name: _checksum(table.to_csv(float_format="%.6f", lineterminator="\n"))
+        for name, table in tables.items()
+    }
+
+
+def json_keys():
+    """Each key that ``--json`` prints, with the keys around it."""
+
+    def paths(content, path):
+        if isinstance(content, list):
+            return paths(content[0], path) if content else []
+        inner = content.items() if isinstance(content, dict) else ()
+        return [path, *(each for key, value in inner for each in paths(value, f"{path} {key}"))]
+
+    series = "example --column german --from 2021-03-01 --to 2021-03-20 --slot 1d"
+    model = "--network karate --initial 0.2 --tau 2 --steps 8"
+    found = []
+    with tempfile.TemporaryDirectory() as folder:
+        times = Path(folder) / "times.csv"
+        times.write_text("node,period\n" + "".join(f"{node},{1 + node * 7 % 9}\n" for node in range(25)))
+        for words in (
+            ["network", "karate"],
+            f"fit {series}".split(),
+            f"forecast {series}".split(),
+            f"sensitivity {model} --vary mu=0:0.2 --samples 8".split(),
+            f"place {model} --runs 10 --effort 0.01".split(),
+            ["adoption", str(times), "--network", "karate", "--shuffles", "19"],
+        ):
+            printed = (
+                CliRunner().invoke(app, [*words, "--seed", "1", "--json"], catch_exceptions=False).stdout
+            )
+            found += paths(json.loads(printed), words[0])
+    return dict.fromkeys(found, True)
+
+
 def _checksum(content):
     return hashlib.sha256(json.dumps(content).encode()).hexdigest()[:16]
 
 
-PARTS = (names, flags, runs, subclass_runs)
+PARTS = (names, flags, runs, subclass_runs, general_runs, studies, json_keys)
 
 if __name__ == "__main__":
     sections = (

@@ -10,16 +10,20 @@ from abm import Broadcast, Parameters, scan
 from tests.release import record
 
 HERE = Path(__file__).parent
-pytestmark = pytest.mark.filterwarnings("ignore:The contact strength can reach")
+RELEASES = [HERE / f"{commit}.json" for commit in ("0d2837c", "0ff1933")]
+pytestmark = pytest.mark.filterwarnings("ignore::abm.AwarenetWarning")
 
 
-@pytest.fixture(params=sorted(HERE.glob("*.json")), ids=lambda path: path.stem)
+@pytest.fixture(params=RELEASES, ids=lambda path: path.stem)
 def released(request):
     return json.loads(request.param.read_text("utf-8"))
 
 
 def accepts(now, then):
     """Whether every call that fitted the old arguments fits the new ones, and means the same."""
+    if any(each[0].startswith("_") and len(each) == 2 for each in then):
+        return True  # a result that needs private parts, and so was never made by a user
+    then = [each for each in then if not each[0].startswith("_")]
     required = {each[0] for each in then if len(each) == 2}
     now = [each[:2] if each[0] in required else each for each in now]  # a default may be added
     positional = [each for each in then if each[1] != "KEYWORD_ONLY" and each[1] != "VAR_KEYWORD"]
@@ -51,10 +55,13 @@ def test_the_comparison_notices_a_break():
         assert not accepts(record.arguments(broken), then)
 
 
-@pytest.mark.parametrize("part", [record.flags, record.runs, record.subclass_runs])
-def test_flags_and_seeded_runs_remain(released, part):
-    now, then = part(), released[part.__name__]
-    assert {name: now.get(name) for name in then} == then
+@pytest.mark.parametrize("part", record.PARTS[1:])
+def test_flags_seeded_runs_and_json_keys_remain(part):
+    now = part()
+    for path in RELEASES:  # an early release lacks the later parts
+        then = json.loads(path.read_text("utf-8")).get(part.__name__, {})
+        assert {name: now.get(name) for name in then} == then, path.stem
+    assert then
 
 
 def test_no_new_flag_is_required(released):
