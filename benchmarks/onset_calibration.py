@@ -4,7 +4,7 @@ python -m benchmarks.onset_calibration FOLDER
 
 FOLDER has a ``time,count`` file for each series, and may name them in cases.csv. Each is fitted as it is, and again
 after summing 3, 4 and 5 slots into one, from random offsets. Triggers count if the fine fit gives them a tenth of
-the posts and an evidence of 20. The table has a row for each scale of ``intervals.MISFIT``.
+the posts and an evidence of 20. The table has a row for each scale of ``intervals.BLUR_SCALE``.
 """
 
 import sys
@@ -18,7 +18,7 @@ import pandas as pd
 from fitting import Counts, fit, load_series
 from fitting.triggers import intervals
 
-SCALES = (0.001, 0.2, 0.25, intervals.MISFIT)
+SCALES = (0.001, 0.2, 0.25, intervals.BLUR_SCALE)
 # The series on which the constants were chosen; the others check them.
 CHOSEN_ON = (
     "search-charlottesville", "search-gorsuch", "tweets-glasgow-crash", "tweets-spain-train-crash", "wiki-bowie",
@@ -44,7 +44,7 @@ def trials(path: Path) -> list[dict[str, object]]:
                 continue
             start, slot = coarse.moment(0), pd.Timedelta(days=coarse.elapsed[1])
             for scale in SCALES:
-                with patch.object(intervals, "MISFIT", scale):
+                with patch.object(intervals, "BLUR_SCALE", scale):
                     triggers = fit(coarse, seed=1, repeats=1, jobs=1).triggers
                 for onset in (each for each in onsets if each > start + 2 * slot):
                     near = min(triggers, key=lambda each: abs(each.onset - onset), default=None)

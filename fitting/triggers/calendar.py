@@ -5,8 +5,9 @@ import numpy as np
 from abm.support.arrays import Array
 from fitting.series.counts import DAY, Counts
 
-HARMONICS = 6
-_KNOT_SPACING = 20  # slots, or two days if that is longer
+_MOST_HARMONICS = 6  # of the day, so the shortest wave lasts four hours; a judgement
+_KNOT_SPACING = 20  # slots between the drift's knots, or two days if that is longer; a judgement
+_LEAST_SPREAD = 0.05  # a combination of columns with a smaller standard deviation is left out; a judgement
 
 
 def has_days(counts: Counts) -> bool:
@@ -19,27 +20,21 @@ def has_weeks(counts: Counts) -> bool:
     return bool(np.diff(counts.elapsed).max() <= 1 and counts.elapsed[-1] >= 14)
 
 
-def waves(counts: Counts, harmonics: int = HARMONICS) -> Array:
-    """The cosine of each harmonic of the day, and then the sines."""
-    angles = 2 * np.pi * np.outer(slot_middles(counts) % DAY / DAY, np.arange(1, harmonics + 1))
-    return np.hstack((np.cos(angles), np.sin(angles)))
-
-
-def days(counts: Counts) -> Array:
-    """A column for each day of the week."""
-    return np.asarray(
-        (slot_middles(counts) // (DAY if counts.dated else 1) % 7)[:, None] == np.arange(7), float
-    )
-
-
 def time_of_day(counts: Counts) -> Array:
+    """From the cosine and the sine of each harmonic of the day."""
     if not has_days(counts):
         return np.empty((len(counts), 0))
-    return _independent(waves(counts, min(HARMONICS, int(counts.elapsed[-1]))), counts)
+    harmonics = np.arange(1, min(_MOST_HARMONICS, int(counts.elapsed[-1])) + 1)
+    angles = 2 * np.pi * np.outer(slot_middles(counts) % DAY / DAY, harmonics)
+    return _independent(np.hstack((np.cos(angles), np.sin(angles))), counts)
 
 
 def weekday(counts: Counts) -> Array:
-    return _independent(days(counts), counts) if has_weeks(counts) else np.empty((len(counts), 0))
+    """From a column for each day of the week."""
+    if not has_weeks(counts):
+        return np.empty((len(counts), 0))
+    days = slot_middles(counts) // (DAY if counts.dated else 1) % 7
+    return _independent(np.asarray(days[:, None] == np.arange(7), float), counts)
 
 
 def drift(counts: Counts) -> tuple[Array, Array]:
@@ -57,5 +52,5 @@ def _independent(columns: Array, counts: Counts) -> Array:
     """Centred, scaled, and without the combinations that the observed slots cannot tell apart."""
     centred = columns - columns[counts.observed].mean(axis=0)
     _, sizes, directions = np.linalg.svd(centred[counts.observed], full_matrices=False)
-    kept = sizes > 0.05 * np.sqrt(counts.observed.sum())
+    kept = sizes > _LEAST_SPREAD * np.sqrt(counts.observed.sum())
     return np.asarray(centred @ directions[kept].T / sizes[kept] * np.sqrt(counts.observed.sum()))

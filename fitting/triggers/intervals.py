@@ -10,19 +10,23 @@ from fitting.triggers import curve, likelihood, starts
 from fitting.triggers.curve import ROW, TAU
 from fitting.triggers.problem import Problem, Solution
 
-LEVEL = 0.9
-# How far, in slots, the true onset may lie from the best of a wrong shape: the scale of Student's t with four degrees
-# of freedom. benchmarks/onset_calibration.py measures it.
-MISFIT = 0.3
-_TRUSTED = 0.04  # a burst that the curve follows more closely than this gets less of that blur
-_HOPELESS = 14.0  # a rise in −2 log-likelihood past which a value has no weight
+LEVEL = 0.9  # the probability that an interval should hold; a convention
+# The blur is Student's t. It says how far the true onset may lie from the best onset of a wrong shape of burst.
+BLUR_SCALE = 0.3  # slots; a step above the least that covers 90% in benchmarks/onset_calibration.py
+_BLUR_DEGREES_OF_FREEDOM = 4  # few, for heavy tails; a judgement, as are all the constants below
+_CLOSE_FIT = 0.04  # a burst that the curve follows with a smaller relative error gets less blur
+_CHECKED_SLOTS = 12  # that error is measured in so many slots, of which half must be observed
+_LEAST_BLUR = 0.01  # as a part of BLUR_SCALE
+_PLAUSIBLE_RISE = 4  # in −2 log-likelihood, as at two standard errors from the best onset
+_EXCLUDING_RISE = 14.0  # past this, an onset has less than a thousandth of the best one's weight
+_PRIOR_PRECISION = 0.01  # 1 / variance, so a parameter that the data leave open has a standard error of 10
 
 
 def _walk(problem: Problem, solution: Solution, start: Array, index: int, first_step: float) -> Array:
     """Onsets both ways from ``start``, and the rise in −2 log-likelihood at each with all else fitted anew."""
     low, high = problem.bounds(solution.x, solution.form)
     noise, pinned = solution.noise, np.arange(len(start)) == index
-    onsets = problem.triggers(solution.x)[:, TAU]
+    onsets = problem.onsets(solution.x)
     earlier, later = (onsets[others] for others in (onsets < solution.x[index], onsets > solution.x[index]))
     reach = len(problem.counts) / 3
     low[index] = max([low[index], solution.x[index] - reach, *earlier])
@@ -41,17 +45,16 @@ def _walk(problem: Problem, solution: Solution, start: Array, index: int, first_
         return x
 
     start = visit(start, start[index], 30)
-    for side, wall in ((-1, low[index]), (1, high[index])):
+    for side, bound in ((-1, low[index]), (1, high[index])):
         x, step, beyond, growth = start, first_step, 0, 1.35
-        while x[index] != wall and beyond < 2:
+        while x[index] != bound and beyond < 2:
             further = visit(x, x[index] + side * step, 20)
-            if (
-                rises[further[index]] > _HOPELESS and rises[x[index]] < 4 and step > 0.2
-            ):  # a cliff: find its edge
+            is_cliff = rises[further[index]] > _EXCLUDING_RISE and rises[x[index]] < _PLAUSIBLE_RISE
+            if is_cliff and step > 0.2:  # find its edge with shorter steps
                 step, growth = step / 2, 1.0
                 continue
             x, step = further, step * growth
-            beyond = beyond + 1 if rises[x[index]] > _HOPELESS else 0
+            beyond = beyond + 1 if rises[x[index]] > _EXCLUDING_RISE else 0
     return np.array(sorted(rises.items())).T
 
 
@@ -62,15 +65,16 @@ def profile(problem: Problem, solution: Solution, row: int) -> tuple[Array, Arra
     as a later one with a faster. So this is the lowest of several walks.
     """
     index = problem.first_trigger + ROW * row + TAU
-    step = float(np.clip(standard_errors(problem, solution)[index] / 2, 0.01, 0.15))
-    others = [starts.rebuilt(problem, solution.x, mu) for mu in (5, 0.5)]
+    standard_error = np.sqrt(max(covariance(problem, solution)[index, index], 0))
+    step = float(np.clip(standard_error / 2, 0.01, 0.15))
+    others = [starts.with_mu(problem, solution.x, mu) for mu in (5, 0.5)]
     others[1][index] -= 0.5
     walks = [_walk(problem, solution, x, index, step) for x in (solution.x, *others)]
     values = np.unique(np.concatenate([walk[0] for walk in walks]))
     grid = np.unique(np.linspace(values[:-1], values[1:], 10)) if len(values) > 1 else values
     lowest = min(walk[1].min() for walk in walks)
-    depths = [np.interp(grid, at, np.sqrt(rises - lowest), np.inf, np.inf) for at, rises in walks]
-    return grid, np.min(depths, axis=0) ** 2
+    root_rises = [np.interp(grid, at, np.sqrt(rises - lowest), np.inf, np.inf) for at, rises in walks]
+    return grid, np.min(root_rises, axis=0) ** 2
 
 
 def blurred(grid: Array, rises: Array, scale: float) -> tuple[float, float]:
@@ -81,26 +85,25 @@ def blurred(grid: Array, rises: Array, scale: float) -> tuple[float, float]:
     weights = np.exp(-rises / 2) * np.gradient(grid)
 
     def excess(value: float, share: float) -> float:
-        return float(weights @ stdtr(4, (value - grid) / scale) / weights.sum() - share)
+        below = stdtr(_BLUR_DEGREES_OF_FREEDOM, (value - grid) / scale)
+        return float(weights @ below / weights.sum() - share)
 
-    low, high = (
-        brentq(excess, grid[0] - 50, grid[-1] + 50, (share,)) for share in (0.5 - LEVEL / 2, 0.5 + LEVEL / 2)
-    )
-    open_ = np.exp(-rises[[0, -1]] / 2) * np.ptp(grid) > (0.5 - LEVEL / 2) * weights.sum()
-    return -np.inf if open_[0] else low, np.inf if open_[1] else high
+    tail = 0.5 - LEVEL / 2
+    low, high = (brentq(excess, grid[0] - 50, grid[-1] + 50, (share,)) for share in (tail, 0.5 + LEVEL / 2))
+    is_open = np.exp(-rises[[0, -1]] / 2) * np.ptp(grid) > tail * weights.sum()
+    return -np.inf if is_open[0] else low, np.inf if is_open[1] else high
 
 
-def distrust(problem: Problem, solution: Solution, row: int) -> float:
+def blur_factor(problem: Problem, solution: Solution, row: int) -> float:
     """From 0 to 1. Slots' totals place an onset within a slot only by the burst's shape, so that must be proven."""
     first = max(int(problem.triggers(solution.x)[row, TAU]) - 2, 0)
-    counts, means = (
-        each[first : first + 12] for each in (problem.data.counts, curve.expected(solution.x, problem.data))
-    )
+    counts = problem.data.counts[first : first + _CHECKED_SLOTS]
+    means = curve.expected(solution.x, problem.data)[first : first + _CHECKED_SLOTS]
     gaps, means = (counts / means - 1)[counts >= 0], means[counts >= 0]
-    if len(gaps) < 6:
+    if len(gaps) < _CHECKED_SLOTS / 2:
         return 1.0
     noise = solution.noise.variance * np.mean(1 / means + solution.noise.alpha)
-    return float(np.clip(np.sqrt(max(np.mean(gaps**2), noise)) / _TRUSTED, 0.01, 1))
+    return float(np.clip(np.sqrt(max(np.mean(gaps**2), noise)) / _CLOSE_FIT, _LEAST_BLUR, 1))
 
 
 def onset_interval(problem: Problem, solution: Solution, row: int) -> tuple[float, float]:
@@ -108,7 +111,7 @@ def onset_interval(problem: Problem, solution: Solution, row: int) -> tuple[floa
     best, (grid, rises) = problem.triggers(solution.x)[row, TAU], profile(problem, solution, row)
     if len(grid) == 1:
         return best, best
-    low, high = blurred(grid, rises, MISFIT * distrust(problem, solution, row))
+    low, high = blurred(grid, rises, BLUR_SCALE * blur_factor(problem, solution, row))
     earliest, latest = np.array(problem.given.get("tau", (-np.inf, np.inf))) / problem.slot
     return (
         min(max(low, earliest), best) if np.isfinite(low) else low,
@@ -120,9 +123,5 @@ def covariance(problem: Problem, solution: Solution) -> Array:
     """From the curvature at the best point; huge for what the data leave open, and 0 for what is fixed."""
     low, high = problem.bounds(solution.x, solution.form)
     curvature = likelihood.normal_equations(solution.x, low < high, problem.data, solution.noise)[1]
-    inverse = np.linalg.inv(curvature / solution.noise.variance + 0.01 * np.eye(len(low)))
+    inverse = np.linalg.inv(curvature / solution.noise.variance + _PRIOR_PRECISION * np.eye(len(low)))
     return np.asarray(inverse * np.outer(low < high, low < high))
-
-
-def standard_errors(problem: Problem, solution: Solution) -> Array:
-    return np.asarray(np.sqrt(np.diag(covariance(problem, solution)).clip(min=0)))

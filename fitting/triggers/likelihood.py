@@ -32,8 +32,8 @@ def _residual(y: float, m: float, alpha: float) -> float:
     if abs(gap) < 1e-5 * math.sqrt(m):
         return 2 * gap / math.sqrt(1 + alpha * m)
     deviance = 2 * (y * math.log1p((y - m) / m) - (y - m) if y > 1e-9 * m else m)
-    steadied = math.asinh(math.sqrt(alpha * y)) - math.asinh(math.sqrt(alpha * m))
-    return math.sqrt(max(deviance, 0.0) / alpha) * steadied / abs(gap)
+    stabilised = math.asinh(math.sqrt(alpha * y)) - math.asinh(math.sqrt(alpha * m))
+    return math.sqrt(max(deviance, 0.0) / alpha) * stabilised / abs(gap)
 
 
 @kernel
@@ -49,11 +49,11 @@ def residuals_of(counts: Array, means: Array, alpha: float) -> Array:
 @kernel
 def whiten(residuals: Array, counts: Array, rho: float) -> Array:
     """What is new in each residual, given the one before it."""
-    fresh, gain = residuals.copy(), 1 / math.sqrt(1 - rho * rho)
+    whitened, gain = residuals.copy(), 1 / math.sqrt(1 - rho * rho)
     for slot in range(1, len(residuals)):
         if counts[slot] >= 0 and counts[slot - 1] >= 0:
-            fresh[slot] = (residuals[slot] - rho * residuals[slot - 1]) * gain
-    return fresh
+            whitened[slot] = (residuals[slot] - rho * residuals[slot - 1]) * gain
+    return whitened
 
 
 @kernel
@@ -68,13 +68,13 @@ def roughness(x: Array, data: Data) -> float:
 @kernel
 def sum_of_squares(x: Array, data: Data, noise: Noise) -> float:
     """Of the residuals, and of the drift's steps."""
-    fresh = whiten(residuals_of(data.counts, expected(x, data), noise.alpha), data.counts, noise.rho)
-    total = np.dot(fresh, fresh) + roughness(x, data) * noise.variance / noise.drift**2
+    whitened = whiten(residuals_of(data.counts, expected(x, data), noise.alpha), data.counts, noise.rho)
+    total = np.dot(whitened, whitened) + roughness(x, data) * noise.variance / noise.drift**2
     return float(total if math.isfinite(total) else np.inf)
 
 
 @kernel
-def _products(slopes: Slopes, residuals: Array) -> tuple[Array, Array]:
+def _gradient_and_curvature(slopes: Slopes, residuals: Array) -> tuple[Array, Array]:
     values, offsets, firsts = slopes
     gradient, curvature = np.zeros(len(firsts)), np.zeros((len(firsts), len(firsts)))
     for i in range(len(firsts)):
@@ -98,10 +98,10 @@ def normal_equations(x: Array, free: Array, data: Data, noise: Noise) -> tuple[A
     chain = (residuals_of(data.counts, means * 1.001, noise.alpha) - residuals) / (means * 0.001)
     for j in range(len(x)):
         row, first = slopes.values[slopes.offsets[j] : slopes.offsets[j + 1]], slopes.firsts[j]
-        fresh = whiten(row * chain[first : first + len(row)], data.counts[first:], noise.rho)
+        whitened = whiten(row * chain[first : first + len(row)], data.counts[first:], noise.rho)
         for slot in range(len(row)):
-            row[slot] = fresh[slot]
-    gradient, curvature = _products(slopes, whiten(residuals, data.counts, noise.rho))
+            row[slot] = whitened[slot]
+    gradient, curvature = _gradient_and_curvature(slopes, whiten(residuals, data.counts, noise.rho))
     weight = noise.variance / noise.drift**2
     for j in range(first_knot(data), first_trigger(data)):
         gradient[j] += weight * x[j]
@@ -158,10 +158,8 @@ def polish(
             if movable[j] and (x[j] > low[j] if gradient[j] > 0 else x[j] < high[j]):
                 free[size], size = j, size + 1
         for _ in range(8 if size else 0):
-            step, trial = (
-                _damped_step(gradient, curvature, free[:size], damping, best / slots + 1e-12),
-                x.copy(),
-            )
+            step = _damped_step(gradient, curvature, free[:size], damping, best / slots + 1e-12)
+            trial = x.copy()
             for i in range(size):
                 j = free[i]
                 trial[j] = min(max(x[j] - step[i], low[j], x[j] - 3), high[j], x[j] + 3)

@@ -10,8 +10,8 @@ from abm.support.errors import InputError
 from fitting.series.counts import Counts
 from fitting.swarms.ranges import Ranges, narrowed
 
-_DRIFT = 0.3  # the usual step of the log background from knot to knot
-_HEAVIEST_TAIL = 1 / 3
+_DRIFT_STEP = 0.3  # the prior standard deviation of the log background's step from knot to knot; a judgement
+_HEAVIEST_TAIL = 1 / 3  # the least exponent of a tail, unless the user sets one; a judgement
 
 
 def given_ranges(counts: Counts, bounds: Mapping[str, Any], fixed: Mapping[str, Any]) -> Ranges:
@@ -35,17 +35,15 @@ def given_ranges(counts: Counts, bounds: Mapping[str, Any], fixed: Mapping[str, 
 
 
 def default_ranges(counts: Counts, given: Ranges) -> Ranges:
+    """Wide ranges that scale with the series' slot, length and peak. Their factors are judgements."""
     values, span = counts.values[counts.observed], float(counts.elapsed[-1])
     slot = span / len(counts)
     peak, rate = float(values.max()) / slot, (1e-5 / span, 20 / slot)
-    lowest = np.convolve(
-        values, np.ones(3) / 3, "valid"
-    ).min()  # a background far below it would swell the shares
+    # A background far below the lowest mean of three slots would swell the shares.
+    lowest = np.convolve(values, np.ones(3) / 3, "valid").min()
+    typical = min(np.median(values[values > 0]), values.mean())
     ranges = {
-        "background": (
-            max(lowest / 2, 1e-4 * min(np.median(values[values > 0]), values.mean())) / slot,
-            2 * peak,
-        ),
+        "background": (max(lowest / 2, 1e-4 * typical) / slot, 2 * peak),
         "scale": (1e-3 * peak, 1e4 * peak),
         "initial": (1e-7, 1.0),
         "lambda": rate,
@@ -55,8 +53,8 @@ def default_ranges(counts: Counts, given: Ranges) -> Ranges:
         "fade": (0.1 * slot, 30 * span),
         "tail": (_HEAVIEST_TAIL, math.inf),
         "lead": (slot, span / 2),  # any shorter, and it would be the rise of a sudden burst
-        "drift": (_DRIFT, _DRIFT),
-        "zealots": (0.5, 0.5),
+        "drift": (_DRIFT_STEP, _DRIFT_STEP),
+        "zealots": (0.5, 0.5),  # a series cannot tell them from the rates and the scale
     } | given
     free = 1 - ranges["zealots"][0]
     return ranges | {"initial": (min(ranges["initial"][0], free), min(ranges["initial"][1], free))}

@@ -1,4 +1,4 @@
-"""From a survey to a :class:`Fit`: curves, parameters and triggers in the user's units."""
+"""From the search's result to a :class:`Fit`: curves, parameters and triggers in the user's units."""
 
 import math
 from collections.abc import Mapping
@@ -22,38 +22,40 @@ from fitting.triggers.doubts import remarks_on, warnings_about
 from fitting.triggers.intervals import covariance
 from fitting.triggers.problem import SHARED_NAMES, Problem
 from fitting.triggers.ranges import given_ranges
+from fitting.triggers.series_search import OnsetEstimate, search_series
 from fitting.triggers.shares import Shares
 from fitting.triggers.stretches import LONGEST
-from fitting.triggers.survey import Dating, survey
 
-BURST_SWARM = Swarm(particles=24, iterations=30, patience=12)
-_ANTICIPATED = 0.05  # of a trigger's posts
+BURST_SWARM = Swarm(particles=24, iterations=30, patience=12)  # a judgement
+_Z_90 = 1.645  # the normal distribution's 95% quantile: a 90% interval is ± so many standard errors
+# These are judgements.
+_KNOWN_FACTOR = 3  # a parameter is undetermined if its 90% interval reaches further than this factor
+_KNOWN_FADE_FACTOR = 10  # the same for a fade time
+_ANTICIPATED_SHARE = 0.05  # a trigger is anticipated if more of its posts came in the build-up
+_SLOTS_PER_WANTED_TRIGGER = 4  # the fewest that are accepted where the user sets the number of triggers
 
 
 def fit_bursts(
     counts: Counts, wanted: int | None, bounds: Mapping[str, Any], fixed: Mapping[str, Any], work: Repetitions
 ) -> Fit:
     problem = Problem(counts, given_ranges(counts, bounds, fixed))
-    if (
-        wanted is not None
-        and (wanted := whole("triggers", wanted)) > (problem.size - problem.first_knot) // 4
-    ):
+    most = (problem.size - problem.first_knot) // _SLOTS_PER_WANTED_TRIGGER
+    if wanted is not None and (wanted := whole("triggers", wanted)) > most:
         raise InputError(
             f"{wanted} triggers are too many for {problem.size} slots; ask for fewer, or use shorter slots."
         )
-    found = survey(problem, wanted, work)
+    found = search_series(problem, wanted, work)
     solution = found.solution
     fine = Problem(counts, problem.given, pieces=32 if len(counts) <= LONGEST else 8)
     if len(counts) <= LONGEST:
-        solution = fine.judge(
-            fine.polish(solution.x, solution, 10, _settled(fine, solution.x))[0], solution.form
-        )
-    x, points = _levelled(fine, solution.x), [_levelled(fine, each.x) for each, _ in found.repeats]
+        polished = fine.polish(solution.x, solution, 10, _decided_entries(fine, solution.x))[0]
+        solution = fine.scored(polished, solution.form)
+    x, points = _match_total(fine, solution.x), [_match_total(fine, each.x) for each, _ in found.repeats]
     fitted, curves = _curve(fine, x), np.array([_curve(fine, each) for each in points])
     errors = covariance(problem, solution)
     shares = Shares(problem, x, errors)
     triggers = tuple(
-        _trigger(fine, x, fitted, shares, row, dating) for row, dating in enumerate(found.datings)
+        _trigger(fine, x, fitted, shares, row, estimate) for row, estimate in enumerate(found.estimates)
     )
     repeats = pd.DataFrame([_parameters(fine, each) for each in points]).assign(
         convergence=[convergence for _, convergence in found.repeats], cost=paper_cost(counts.values, curves)
@@ -88,12 +90,12 @@ def fit_bursts(
     )
 
 
-def _settled(problem: Problem, x: Array) -> list[int]:
-    """The entries that :func:`plainest` has decided."""
-    return [LAM, *(index for index in range(problem.first_trigger + HEAVINESS, len(x), ROW) if not x[index])]
+def _decided_entries(problem: Problem, x: Array) -> list[int]:
+    """The entries that :func:`simplified` has decided."""
+    return [LAM, *(index for index in problem.indices(x, HEAVINESS) if not x[index])]
 
 
-def _levelled(problem: Problem, x: Array) -> Array:
+def _match_total(problem: Problem, x: Array) -> Array:
     """Scale the posts, where their size is free, so that the fit's total is the data's."""
     x, shift = x.copy(), np.log(np.nansum(problem.counts.values) / _curve(problem, x)[problem.seen].sum())
     for index in (BACKGROUND, SCALE):
@@ -121,22 +123,19 @@ def _parameters(problem: Problem, x: Array) -> dict[str, float]:
 
 
 def _undetermined(problem: Problem, x: Array, errors: Array) -> tuple[str, ...]:
-    """Those not known to within a factor of three. The zealots only rescale the others."""
+    """The parameters that the data leave open. The zealots only rescale the others."""
     places = dict(enumerate(SHARED_NAMES))
-    places |= {
-        index: f"beta_{i}" for i, index in enumerate(range(problem.first_trigger + BETA, len(x), ROW), 1)
-    }
-    return ("zealots", *(name for i, name in places.items() if 1.645**2 * errors[i, i] > np.log(3) ** 2))
+    places |= {index: f"beta_{i}" for i, index in enumerate(problem.indices(x, BETA), 1)}
+    is_open = _Z_90**2 * np.diag(errors) > np.log(_KNOWN_FACTOR) ** 2
+    return ("zealots", *(name for i, name in places.items() if is_open[i]))
 
 
-def _trigger(problem: Problem, x: Array, fitted: Array, shares: Shares, row: int, dating: Dating) -> Trigger:
-    own, moment, slot, seen = (
-        problem.triggers(x)[row].tolist(),
-        problem.counts.moment,
-        problem.slot,
-        problem.seen,
-    )
-    onset, heaviness, builds_up = own[TAU] * slot, own[HEAVINESS], own[BEFORE] > OFF
+def _trigger(
+    problem: Problem, x: Array, fitted: Array, shares: Shares, row: int, estimate: OnsetEstimate
+) -> Trigger:
+    own = problem.triggers(x)[row].tolist()
+    seen = problem.seen
+    onset, heaviness, builds_up = own[TAU] * problem.slot, own[HEAVINESS], own[BEFORE] > OFF
     lifted = (fitted - _curve(problem, problem.without(x, row))) / fitted[seen].sum() * seen
     share, before = max(0.0, float(lifted.sum())), 0.0
     if builds_up:  # in the onset's own slot, the build-up goes on as in the slot before
@@ -145,23 +144,23 @@ def _trigger(problem: Problem, x: Array, fitted: Array, shares: Shares, row: int
         before = float(np.clip(lifted[:at].sum() + lifted[at - 1] * (own[TAU] - edges[at]), 0, share))
     stretched = math.expm1(heaviness) / heaviness if heaviness else 1.0
     places = problem.first_trigger + ROW * row + np.array([FADE, HEAVINESS])
-    slopes = np.array(
-        [1, 0.5 + heaviness / 12 if heaviness else 0]
-    )  # of the logarithm of the time to fall by e
-    known = 1.645**2 * slopes @ shares.errors[np.ix_(places, places)] @ slopes < np.log(10) ** 2
+    # The derivatives of the logarithm of the time to fall by e. That of ln((eʰ − 1) / h) is about 1/2 + h/12.
+    slopes = np.array([1, 0.5 + heaviness / 12 if heaviness else 0])
+    errors = shares.errors[np.ix_(places, places)]
+    known = _Z_90**2 * slopes @ errors @ slopes < np.log(_KNOWN_FADE_FACTOR) ** 2
     share_low, share_high = shares.interval(row, share)
     return Trigger(
-        onset=moment(onset),
-        low=moment(min(dating.low, onset)) if np.isfinite(dating.low) else None,
-        high=moment(max(dating.high, onset)) if np.isfinite(dating.high) else None,
+        onset=problem.counts.moment(onset),
+        low=problem.counts.moment(min(estimate.low, onset)) if np.isfinite(estimate.low) else None,
+        high=problem.counts.moment(max(estimate.high, onset)) if np.isfinite(estimate.high) else None,
         share=share,
-        fade=math.exp(own[FADE]) * stretched * slot if known else None,
+        fade=math.exp(own[FADE]) * stretched * problem.slot if known else None,
         tail=1 / heaviness if heaviness else None,
-        lead=math.exp(own[LEAD]) * slot if builds_up else None,
+        lead=math.exp(own[LEAD]) * problem.slot if builds_up else None,
         share_before=before,
         share_after=share - before,
-        anticipated=before > _ANTICIPATED * share,
-        evidence=dating.evidence,
+        anticipated=before > _ANTICIPATED_SHARE * share,
+        evidence=estimate.evidence,
         share_low=share_low,
         share_high=share_high,
     )

@@ -6,6 +6,12 @@ import numpy as np
 
 from abm.support.arrays import Array
 
+_ROUNDING_VARIANCE = 1 / 12  # that of an error which is uniform from −1/2 to 1/2
+_LEAST_RELATIVE_NOISE = 0.005  # a standard deviation, as a part of the count; a judgement, as are those below
+_SPARSE_SHARE = 0.1  # a series may be sparse if a larger share of its slots has the smallest count or 0
+_FEWEST_FOR_STEP = 5  # positive counts that it takes to trust their common divisor
+_POSTS_IN_MEDIAN = 100  # where values have fractions, their median counts as at least so many posts
+
 
 def resolution(values: Array) -> tuple[float, Callable[[float], float]]:
     """What counts as one post, and the least variance that a slot with some number of them can have.
@@ -15,13 +21,14 @@ def resolution(values: Array) -> tuple[float, Callable[[float], float]]:
     """
     smallest = float(values[values > 0].min())
     whole = not (values % 1).any() and values.max() < 2**53
-    if np.mean(values <= smallest) > 0.1 and ((values == 0).any() or smallest == 1):
+    if np.mean(values <= smallest) > _SPARSE_SHARE and ((values == 0).any() or smallest == 1):
         if whole:  # an index may count in steps of 25, but one spike among zeros is not one post
-            smallest = float(np.gcd.reduce(values.astype(np.int64))) if np.count_nonzero(values) >= 5 else 1.0
+            has_step = np.count_nonzero(values) >= _FEWEST_FOR_STEP
+            smallest = float(np.gcd.reduce(values.astype(np.int64))) if has_step else 1.0
         return smallest, _poisson_variance
     if whole:
         return 1.0, _rounding_variance
-    return min(smallest, float(np.median(values)) / 100 or smallest), _relative_variance
+    return min(smallest, float(np.median(values)) / _POSTS_IN_MEDIAN or smallest), _relative_variance
 
 
 def _poisson_variance(count: float) -> float:
@@ -29,8 +36,8 @@ def _poisson_variance(count: float) -> float:
 
 
 def _relative_variance(count: float) -> float:
-    return (0.005 * count) ** 2
+    return (_LEAST_RELATIVE_NOISE * count) ** 2
 
 
 def _rounding_variance(count: float) -> float:
-    return max(1 / 12, _relative_variance(count))
+    return max(_ROUNDING_VARIANCE, _relative_variance(count))

@@ -13,14 +13,21 @@ from scipy.special import ndtri
 
 from abm.support.arrays import Array
 from fitting.triggers import curve
-from fitting.triggers.curve import BACKGROUND, CALENDAR, OFF, ROW, TAU
+from fitting.triggers.curve import BACKGROUND, CALENDAR, OFF, ROW
 from fitting.triggers.intervals import LEVEL
 from fitting.triggers.problem import Problem
 
+# These three were chosen on benchmarks/share_study.py, with other seeds than those of docs/accuracy.md.
 _UNSEEN_GROWTH = 1.0  # attention may grow by a further factor e in as much time as was seen before the onset
 _HIDDEN_CHANGE = 0.2  # the part by which the level under a burst may differ from the fitted one
 _FAINT_TAIL = 0.2  # a tail that is lost in the noise may add this part to the trigger's own posts
-_WIDEST = 2 / 3  # of all posts; with a wider interval, the share is undetermined
+# These are judgements.
+_WIDEST_INTERVAL = 2 / 3  # of all posts; with a wider interval, the share is undetermined
+_STEP_QUANTILE = (
+    0.25  # the background has a step if this quantile after the onset is above the opposite one before
+)
+_SHALLOW_DIP = 0.5  # of a trigger's peak; where attention stays above it, two triggers are one burst
+_LEAST_OVERLAP = 0.02  # a smaller one is ignored
 
 
 class Shares:
@@ -33,13 +40,13 @@ class Shares:
     def __init__(self, problem: Problem, x: Array, errors: Array) -> None:
         data = problem.data
         self.problem, self.x, self.errors = problem, x, errors
-        self.onsets, self.times = problem.triggers(x)[:, TAU], (data.edges[1:] + data.edges[:-1]) / 2
+        self.onsets, self.times = problem.onsets(x), (data.edges[1:] + data.edges[:-1]) / 2
         self.factors = np.exp(data.calendar @ x[CALENDAR : problem.first_knot]) * np.diff(data.edges)
         self.level = self._without([])
         self.lifts = [(self.level - self._without([row])).clip(min=0) for row in range(len(self.onsets))]
-        bare = x[: problem.first_trigger].copy()
-        bare[BACKGROUND] = OFF
-        self.contact = curve.expected(bare, data) / self.factors  # with no trigger and no background
+        shared = x[: problem.first_trigger].copy()
+        shared[BACKGROUND] = OFF
+        self.contact = curve.expected(shared, data) / self.factors  # with no trigger and no background
         self.background = self._without(list(range(len(self.onsets)))) - self.contact
         # A curve times these weights is its share of all observed posts.
         self.weights = self.factors * problem.seen / (self.level @ (self.factors * problem.seen))
@@ -50,12 +57,12 @@ class Shares:
         noise = ndtri(0.5 + LEVEL / 2) * self._standard_error(row, share)
         hidden = np.minimum(_HIDDEN_CHANGE * (self.level - self.lifts[row]), self.lifts[row]) @ self.weights
         tail = _FAINT_TAIL * share * (1 - share)
-        less = math.hypot(noise, hidden, self._own_growth(row), self._borrowed(row))
+        less = math.hypot(noise, hidden, self._own_growth(row), self._borrowed_build_up(row))
         more = math.hypot(
-            noise, hidden, tail, self._fitted_growth(row), self._step(row), self._neighbours(row)
+            noise, hidden, tail, self._fitted_growth(row), self._background_step(row), self._neighbours(row)
         )
         low, high = max(share - less, 0.0), min(share + more, 1.0)
-        return (low, high) if high - low <= _WIDEST else (None, None)
+        return (low, high) if high - low <= _WIDEST_INTERVAL else (None, None)
 
     def _own_growth(self, row: int) -> float:
         """The share that attention could have won by itself, as it grew toward the level at which the series ends.
@@ -76,15 +83,15 @@ class Shares:
         rise = self.contact[self._slot(self.onsets[row]) :]
         return float((rise - rise[0]).clip(min=0) @ self.weights[-len(rise) :])
 
-    def _step(self, row: int) -> float:
+    def _background_step(self, row: int) -> float:
         """The share in a lasting rise of the background at the onset. The fit calls it drift, perhaps wrongly."""
         first = self._slot(self.onsets[row])
         before, after = np.split(self.background, [first])
-        if not first or np.quantile(after, 0.25) <= np.quantile(before, 0.75):
+        if not first or np.quantile(after, _STEP_QUANTILE) <= np.quantile(before, 1 - _STEP_QUANTILE):
             return 0.0
         return float((np.median(after) - np.median(before)) * self.weights[first:].sum())
 
-    def _borrowed(self, row: int) -> float:
+    def _borrowed_build_up(self, row: int) -> float:
         """The share in a build-up that may be part of an earlier burst. A plateau is fitted as two such triggers."""
         first = self._slot(self.onsets[row])
         claims = [dict(self._overlaps(earlier)).get(row, 0.0) for earlier in range(max(row - 2, 0), row)]
@@ -111,16 +118,17 @@ class Shares:
                 continue
             between = (burst + lift)[self.lifts[row].argmax() : lift.argmax() + 1]
             overlap = min(between.min(initial=np.inf) / lift.max(), 1) if other > row else 0.0
-            if overlap > 0.5 or self._is_one_rise(*sorted((row, other))):
+            if overlap > _SHALLOW_DIP or self._is_one_rise(*sorted((row, other))):
                 overlap = 1.0
-            if overlap > 0.02:
+            if overlap > _LEAST_OVERLAP:
                 burst = burst + overlap * lift
                 yield other, overlap
 
     def _is_one_rise(self, first: int, second: int) -> bool:
         """Whether the onsets are closer than a burst takes to peak. One slow rise is often fitted as two such."""
         rise = max(self.times[self.lifts[row].argmax()] - self.onsets[row] for row in (first, second))
-        is_high = self.lifts[first][self._slot(self.onsets[second]) :].max() > self.lifts[first].max() / 2
+        lift = self.lifts[first]
+        is_high = lift[self._slot(self.onsets[second]) :].max() > _SHALLOW_DIP * lift.max()
         return bool(is_high and self.onsets[second] - self.onsets[first] < rise)
 
     def _standard_error(self, row: int, share: float) -> float:

@@ -19,14 +19,15 @@ from fitting.triggers.curve import (
     LEAD,
     MU,
     OFF,
-    ROW,
     SCALE,
     TAU,
     expected,
 )
 from fitting.triggers.problem import Problem, Solution
 
-SEPARATION = 1.5  # slots; onsets closer than this are one trigger
+# The starting values in this module are judgements. They are in no prior and no score.
+SEPARATION = 1.5  # slots; onsets closer than this are one trigger; a judgement
+_WEIGHT_POWER = -0.75  # of a count: between Poisson noise (−1/2) and relative noise (−1); a judgement
 
 
 def without_triggers(problem: Problem) -> Iterator[Array]:
@@ -45,15 +46,15 @@ def without_triggers(problem: Problem) -> Iterator[Array]:
 
 def jumps(problem: Problem, solution: Solution) -> list[float]:
     """The starts of the slots at which the residuals, or the counts themselves, rise most; and of the highest."""
-    data, taken = problem.data, list(problem.triggers(solution.x)[:, TAU])
+    data, taken = problem.data, list(problem.onsets(solution.x))
     level = np.exp(data.calendar @ solution.x[CALENDAR : problem.first_knot]) * np.nanmean(data.counts)
     earliest, latest = np.array(problem.ranges["tau"]) / problem.slot
     times = np.clip(data.edges[:-1] + 0.3, earliest, latest)[problem.seen]
     found: list[float] = []
 
-    def choose(merits: Array, count: int) -> None:
+    def choose(heights: Array, count: int) -> None:
         chosen: list[float] = []
-        for time in times[np.argsort(1e9 * ((times == earliest) | (times == latest)) - merits)]:
+        for time in times[np.argsort(1e9 * ((times == earliest) | (times == latest)) - heights)]:
             if len(chosen) == count:
                 break
             if all(abs(time - other) >= SEPARATION for other in taken + chosen):
@@ -92,26 +93,26 @@ def with_lead(problem: Problem, x: Array, row: int, lead: float, height: float =
     return x
 
 
-def rebuilt(problem: Problem, x: Array, mu: float, fade: float | None = None) -> Array:
+def with_mu(problem: Problem, x: Array, mu: float, fade: float | None = None) -> Array:
     """Keep the onsets, let attention die at the rate ``mu``, and set all sizes by linear least squares."""
     data, x = problem.data, x.copy()
     x[[BACKGROUND, SCALE, INITIAL, LAM, MU]] = np.log([1e-30, 1e6, 1e-30, mu / 20, mu])
-    bare, triggers = x[: problem.first_trigger], problem.triggers(x)
+    shared, triggers = x[: problem.first_trigger], problem.triggers(x)
     triggers[:, BETA] = np.log(1e-6)
     if fade is not None:
         triggers[:, FADE], triggers[:, HEAVINESS] = np.log(fade), 0.5
     probes = [
-        np.where(np.arange(len(bare)) == i, np.log(size), bare)
+        np.where(np.arange(len(shared)) == i, np.log(size), shared)
         for i, size in ((BACKGROUND, 1), (INITIAL, 1e-6))
     ]
     shapes = np.array(
-        [expected(each, data) for each in (*probes, *(np.append(bare, row) for row in triggers))]
+        [expected(each, data) for each in (*probes, *(np.append(shared, row) for row in triggers))]
     )
     y = data.counts[problem.seen]
     typical = np.median(y[y > 0])
-    weights = (y + typical) ** -0.75
+    weights = (y + typical) ** _WEIGHT_POWER
     amounts = nnls((shapes[:, problem.seen] * weights).T, y * weights, maxiter=50 * len(shapes) + 1000)[0]
-    sizes, scale = [BACKGROUND, INITIAL, *range(problem.first_trigger + BETA, len(x), ROW)], 10 * y.max()
+    sizes, scale = [BACKGROUND, INITIAL, *problem.indices(x, BETA)], 10 * y.max()
     x[sizes] = np.log(np.maximum(amounts, 0.02 * typical * np.array([1, 1] + [mu] * len(triggers))) / scale)
     x[BACKGROUND] += np.log(scale)
     x[SCALE] = np.log(scale)
@@ -126,10 +127,10 @@ def self_sustaining(problem: Problem, x: Array, rng: np.random.Generator) -> Arr
     )
     mu = growth * (1 / level - 1) / zealots
     settled = level * (1 - zealots)
-    fresh = x[: problem.first_trigger].copy()
-    fresh[:CALENDAR] = np.log(
+    point = x[: problem.first_trigger].copy()
+    point[:CALENDAR] = np.log(
         [typical / 2, typical / 2 / settled, settled * head_start, mu + growth / settled, mu]
     )
     for row in problem.triggers(x):
-        fresh = with_trigger(problem, fresh, row[TAU], min(np.exp(row[FADE]), rng.uniform(0.5, 5)))
-    return fresh
+        point = with_trigger(problem, point, row[TAU], min(np.exp(row[FADE]), rng.uniform(0.5, 5)))
+    return point

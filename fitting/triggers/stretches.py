@@ -15,9 +15,11 @@ from fitting.triggers import likelihood, starts
 from fitting.triggers.curve import FADE, HEAVINESS, LEAD, MU, TAU
 from fitting.triggers.problem import Form, Problem, Solution
 
+# These are judgements.
 LONGEST = 400  # slots that are searched as one
-_CUTS = 140, 260  # the shortest and the longest stretch of a longer series
-_FEWEST = 10  # observed slots in a stretch that is searched
+_STRETCH_SLOTS = 140, 260  # the shortest and the longest stretch of a longer series
+_FEWEST_OBSERVED = 10  # slots in a stretch that is searched
+_WEEKLY_ONE_IN = 3  # the whole series gets a weekday factor if one stretch in so many has it
 
 
 class Stretch(NamedTuple):
@@ -39,7 +41,7 @@ def stretches(whole: Problem) -> list[Stretch]:
                 min(given["tau"][1] - start, part.elapsed[-1] * 0.999),
             )
         earliest, latest = given.get("tau", (0, 0))
-        if part.observed.sum() >= _FEWEST and np.nanmax(part.values) > 0 and earliest <= latest:
+        if part.observed.sum() >= _FEWEST_OBSERVED and np.nanmax(part.values) > 0 and earliest <= latest:
             found.append(Stretch(start, Problem(part, given, whole_size=whole.size)))
     return found
 
@@ -48,14 +50,17 @@ def _cuts(counts: Counts) -> list[int]:
     """Where attention is lowest for a while, above all afterwards: no burst begins there, and none builds up."""
     values = pd.Series(counts.values).fillna(np.nanmedian(counts.values))
     ahead, around = (values.rolling(width, min_periods=1, center=True).max() for width in (31, 7))
-    unrest, cuts = (ahead.shift(-10).ffill() + around).to_numpy(), [0]
+    attention, cuts = (ahead.shift(-10).ffill() + around).to_numpy(), [0]
     while len(counts) - cuts[-1] > LONGEST - 100:
-        first, last = cuts[-1] + _CUTS[0], min(cuts[-1] + _CUTS[1], len(counts) - _CUTS[0])
-        cuts.append(first + int(unrest[first:last].argmin()))
+        first, last = (
+            cuts[-1] + _STRETCH_SLOTS[0],
+            min(cuts[-1] + _STRETCH_SLOTS[1], len(counts) - _STRETCH_SLOTS[0]),
+        )
+        cuts.append(first + int(attention[first:last].argmin()))
     return [*cuts, len(counts)]
 
 
-def allot(scores: Sequence[Sequence[float]]) -> list[tuple[float, tuple[int, ...]]]:
+def best_allocations(scores: Sequence[Sequence[float]]) -> list[tuple[float, tuple[int, ...]]]:
     """For each total number of triggers, the best score and the number in each stretch, from each one's scores."""
     best: list[tuple[float, tuple[int, ...]]] = [(0.0, ())]
     for own in scores:
@@ -82,23 +87,23 @@ def joined(whole: Problem, parts: Sequence[Stretch], solutions: Sequence[Solutio
         rows.append(triggers.ravel())
         paces += [np.exp(solution.x[MU]) / ratio] * len(triggers)
     x = np.concatenate(rows)
-    weekly = bool(whole.weekly_columns) and 3 * sum(each.form.weekly for each in solutions) >= len(solutions)
-    points = [starts.rebuilt(whole, x, mu) for mu in (float(np.median(paces or [1])), 5)]
-    like = whole.judge(points[0], Form(weekly, whole.may_drift))
-    like = replace(like, noise=like.noise._replace(rho=0.3))
+    votes = sum(each.form.weekly for each in solutions)
+    weekly = bool(whole.weekly_columns) and _WEEKLY_ONE_IN * votes >= len(solutions)
+    points = [starts.with_mu(whole, x, mu) for mu in (float(np.median(paces or [1])), 5)]
+    base = whole.starting_solution(points[0], Form(weekly, whole.may_drift))
 
-    def improved(point: Array, like: Solution, rounds: int) -> Solution:
-        low, high = whole.bounds(point, like.form)
+    def improved(point: Array, base: Solution, rounds: int) -> Solution:
+        low, high = whole.bounds(point, base.form)
         for end, side in ((low, -0.5), (high, 0.5)):
-            onsets = whole.triggers(x)[:, TAU] + side
+            onsets = whole.onsets(x) + side
             whole.triggers(end)[:, TAU] = onsets.clip(*np.array(whole.ranges["tau"]) / whole.slot)
         plain = whole.triggers(x)[:, HEAVINESS] == 0
         whole.triggers(high)[plain, HEAVINESS] = whole.triggers(low)[plain, HEAVINESS]
         checkpoint()
-        point = likelihood.polish(point, low, high, whole.data, like.noise, rounds)[0]
-        return whole.judge(point, like.form)
+        point = likelihood.polish(point, low, high, whole.data, base.noise, rounds)[0]
+        return whole.scored(point, base.form)
 
-    best = min((improved(point, like, 10) for point in points), key=lambda each: each.score)
+    best = min((improved(point, base, 10) for point in points), key=lambda each: each.score)
     best = improved(best.x, best, 25)
     steady = improved(best.x, replace(best, form=best.form._replace(drifting=False)), 10)
     return min(best, steady, key=lambda each: each.score)

@@ -6,7 +6,7 @@ import pytest
 
 from benchmarks.burst_study import long_series
 from fitting import fit
-from fitting.triggers.stretches import allot
+from fitting.triggers.stretches import best_allocations
 
 
 def test_a_long_series_has_no_cap_of_ten_and_leads_with_the_largest():
@@ -31,7 +31,7 @@ def test_a_long_series_takes_a_number_bounds_and_empty_stretches():
 def test_triggers_are_allotted_as_an_exhaustive_search_would():
     scores = [np.random.default_rng(size).normal(size=size).tolist() for size in (3, 1, 4, 2)]
     ways = list(itertools.product(*(range(len(each)) for each in scores)))
-    for total, (score, numbers) in enumerate(allot(scores)):
+    for total, (score, numbers) in enumerate(best_allocations(scores)):
         sums = {
             way: sum(own[i] for own, i in zip(scores, way, strict=True)) for way in ways if sum(way) == total
         }

@@ -10,14 +10,13 @@ from abm.support.errors import InputError
 from abm.support.threads import map_threads
 from abm.support.workers import map_work
 from fitting.swarms.repetitions import Attempt, Repetitions
-from fitting.triggers.curve import TAU
 from fitting.triggers.intervals import onset_interval
 from fitting.triggers.problem import Problem, Solution
-from fitting.triggers.search import Search, evidence_for, most_triggers, plainest
-from fitting.triggers.stretches import Stretch, allot, joined, stretches
+from fitting.triggers.search import Search, evidence_for, most_triggers, simplified
+from fitting.triggers.stretches import Stretch, best_allocations, joined, stretches
 
 
-class Dating(NamedTuple):
+class OnsetEstimate(NamedTuple):
     """A trigger's interval, as times since the start of the series."""
 
     low: float
@@ -25,18 +24,17 @@ class Dating(NamedTuple):
     evidence: float
 
 
-class Survey(NamedTuple):
+class SearchResult(NamedTuple):
     solution: Solution
-    datings: list[Dating]
-    repeats: list[
-        tuple[Solution, float]
-    ]  # what each repetition found for that many triggers, and its convergence
+    estimates: list[OnsetEstimate]
+    # What each repetition found for that many triggers, and its convergence.
+    repeats: list[tuple[Solution, float]]
     scores: list[float]  # for each number of triggers,
     onsets: list[list[float]]  # and their onsets
     is_crowded: bool  # whether a stretch has as many triggers as it has room for
 
 
-def survey(problem: Problem, wanted: int | None, work: Repetitions) -> Survey:
+def search_series(problem: Problem, wanted: int | None, work: Repetitions) -> SearchResult:
     parts, jobs = stretches(problem), work.workers.jobs
     tasks = [(i, attempt) for attempt in work.attempts() for i in range(len(parts))]
     searches, total = [], len(tasks) + len(parts) or 1
@@ -44,30 +42,30 @@ def survey(problem: Problem, wanted: int | None, work: Repetitions) -> Survey:
         searches.append(search)
         work.progress(len(searches), total)
     best = [_best_of(searches[i :: len(parts)]) for i in range(len(parts))]
-    table = allot([[each.score for each in own] for own in best])
+    table = best_allocations([[each.score for each in own] for own in best])
     if wanted is not None and wanted >= len(table):
         raise InputError(
             f"There is no room for {wanted} separate onsets; widen the bounds of tau, or ask for fewer."
         )
     numbers = (min(table) if wanted is None else table[wanted])[1]
     chosen = list(
-        map_threads(lambda i: plainest(parts[i].problem, best[i][numbers[i]]), range(len(parts)), jobs)
+        map_threads(lambda i: simplified(parts[i].problem, best[i][numbers[i]]), range(len(parts)), jobs)
     )
 
-    def date(place: tuple[int, int]) -> Dating:
+    def estimate(place: tuple[int, int]) -> OnsetEstimate:
         (start, part), i, row = parts[place[0]], *place
         low, high = start + np.array(onset_interval(part, chosen[i], row)) * part.slot
-        return Dating(low, high, evidence_for(part, best[i], numbers[i], row))
+        return OnsetEstimate(low, high, evidence_for(part, best[i], numbers[i], row))
 
     def onsets(counts: Sequence[int]) -> list[float]:
         return [
             start + tau * part.slot
             for (start, part), own, count in zip(parts, best, counts, strict=True)
-            for tau in part.triggers(own[count].x)[:, TAU]
+            for tau in part.onsets(own[count].x)
         ]
 
-    datings = list(
-        map_threads(date, [(i, row) for i, count in enumerate(numbers) for row in range(count)], jobs)
+    estimates = list(
+        map_threads(estimate, [(i, row) for i, count in enumerate(numbers) for row in range(count)], jobs)
     )
     versions, convergences = [chosen], []
     for first in range(0, len(tasks), len(parts) or 1):
@@ -77,9 +75,9 @@ def survey(problem: Problem, wanted: int | None, work: Repetitions) -> Survey:
             convergences.append(float(np.mean([each.convergence for each, _ in own])))
     solution, *others = map_threads(partial(joined, problem, parts), versions, jobs)
     work.progress(total, total)
-    return Survey(
+    return SearchResult(
         solution,
-        datings,
+        estimates,
         list(zip(others, convergences, strict=True)) or [(solution, 0.0)],
         [score for score, _ in table],
         [onsets(counts) for _, counts in table],
@@ -97,8 +95,6 @@ def _search(parts: Sequence[Stretch], task: tuple[int, Attempt], wanted: int | N
 def _best_of(searches: Sequence[Search]) -> list[Solution]:
     """For each number of triggers."""
     return [
-        min(
-            (each.best[count] for each in searches if count in each.best), key=lambda solution: solution.score
-        )
+        min((each.best[count] for each in searches if count in each.best), key=lambda found: found.score)
         for count in range(max(len(each.best) for each in searches))
     ]
