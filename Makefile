@@ -9,10 +9,11 @@ demo: .venv/.offline
 test: .venv/.test
 	$(BIN)/python -m pytest -n auto $(if $(SLOW),,-m "not slow")
 
-lint: .venv/.lint
+lint: .venv/.lint .ci/javascript/node_modules/.ready
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/python .ci/javascript/bundles.py
 
 docs: .venv/.docs
 	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env --doctree-dir build/doctrees docs build/site
@@ -39,6 +40,12 @@ $(BIN)/python:
 # One stamp for each extra of pyproject.toml.
 .venv/.%: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.[$*]'
+	touch $@
+
+# Only `make lint` needs Node.
+.ci/javascript/node_modules/.ready: .ci/javascript/package.json
+	@command -v npm >/dev/null || { echo "make lint needs Node 18.18 or later, with npm."; exit 1; }
+	cd .ci/javascript && npm install --include=dev --loglevel=error
 	touch $@
 
 # The peers live apart: they pin other versions, and SPoNet is under the GPL.

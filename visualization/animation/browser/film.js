@@ -50,12 +50,12 @@ class Film {
     }
   }
 
-  // The node's state, or undefined if it has no agent.
   // Of the nodes at the start, or of all agents where a model has added more.
   shares(count = (frame) => frame.aware) {
     return this.frames.map((frame) => count(frame) / Math.max(this.size, frame.present));
   }
 
+  // The node's state, or undefined if it has no agent.
   state(time, node) {
     return this.states[(this.frames[time]?.codes[node] ?? ABSENT) & ABSENT];
   }

@@ -94,7 +94,7 @@ class Panels {
   }
 
   drawShare({ film }, { command, settings }) {
-    if (this.address.value !== location.href) this.address.value = location.href;
+    if (this.address.value !== window.location.href) this.address.value = window.location.href;
     setText(this.command, command && `${command} --steps ${film.end} --seed ${settings.Seed} --out run.csv`);
   }
 }

@@ -8,7 +8,7 @@ class Stage extends Viewer {
     super(root);
     Object.assign(this, { send, ownsAddress, told: {}, pending: new Map(), tickets: 0, sought: null, ghost: null });
     this.name = Math.random().toString(36).slice(2); // a notebook can show one page twice
-    this.firstAddress = ownsAddress ? location.search : "";
+    this.firstAddress = ownsAddress ? window.location.search : "";
     this.lead = h("p.lead");
     this.notices = h("div.notices");
     this.busy = h("p.busy", { role: "status", hidden: "" });
@@ -92,7 +92,7 @@ class Stage extends Viewer {
     if (message.chart) this.theory.checked = message.chart.theoryWanted;
     if (begins || frames?.start < known) this.showOthers();
     if (begins) this.ask("choose", this.map.network.chosen);
-    if (this.ownsAddress && message.address) history.replaceState(history.state, "", (this.firstAddress = `?${message.address}`));
+    if (this.ownsAddress && message.address) window.history.replaceState(window.history.state, "", (this.firstAddress = `?${message.address}`));
     if (file && asked) saveFile(file.name, new Blob([unpacked(file.content)]));
     if (asked === "without_media" && !message.error) this.play(true);
     if (this.time === this.lastStep) this.play(false);
