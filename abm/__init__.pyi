@@ -2,7 +2,7 @@ from .agents import AwarenessAgent as AwarenessAgent
 from .experiments.runs import Runs as Runs
 from .experiments.scans.results import Scan as Scan
 from .experiments.scans.results import load_scan as load_scan
-from .experiments.scans.running import scan as scan
+from .experiments.scans.scanning import scan as scan
 from .experiments.simulation import simulate as simulate
 from .experiments.sobol.result import Sensitivity as Sensitivity
 from .experiments.sobol.study import sensitivity as sensitivity

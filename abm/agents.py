@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from abm.bookkeeping.agent import TrackedAgent
+from abm.bookkeeping.agent import TrackedAgent, factor_of
 from abm.rules import AWARE, UNAWARE, ZEALOT, AnyState, contact_strength
 
 if TYPE_CHECKING:
@@ -38,12 +38,12 @@ class AwarenessAgent(TrackedAgent):
 
     def contact_probability(self) -> float:
         """The chance that the neighbours on the other side win this agent over in one step."""
-        circle, parameters = self._kept_circle or self._look_around(), self.model.parameters
+        circle, parameters = self.census_circle or self.agent_census.look_around(self), self.model.parameters
         if self.is_aware:
             strength = contact_strength(parameters.contact, parameters.mu, circle.unaware, circle.size, True)
         else:
             strength = contact_strength(parameters.contact, parameters.lam, circle.aware, circle.size, False)
-        return strength if parameters.susceptibility is None else strength * self._factor("susceptibility")
+        return strength if parameters.susceptibility is None else strength * factor_of(self, "susceptibility")
 
     def broadcast_probability(self) -> float:
         """The chance that the media reach this agent and change its mind in one step."""

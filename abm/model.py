@@ -10,7 +10,7 @@ import numpy as np
 from abm.agents import AwarenessAgent
 from abm.bookkeeping.census import Grid
 from abm.bookkeeping.collector import Collector, standard_count
-from abm.bookkeeping.keywords import AtStart, Extension, Keyword, Stored, broadcasts_from
+from abm.bookkeeping.keywords import AtStart, Extension, Keyword, Stored, parameters_from
 from abm.bookkeeping.model import TrackedModel, choose_seed
 from abm.engine.draws import run_key
 from abm.engine.general.contact import check_strengths
@@ -35,6 +35,7 @@ class AwarenessModel(TrackedModel):
     Args:
         network: Anything that :func:`load_network` takes. A spec is drawn from the seed.
         broadcasts: Replaces the one broadcast that ``beta`` to ``audience`` describe; ``[]`` means none.
+            A keyword with a number, such as ``tau_2``, then changes one of them.
         run_seed: The seed. Mesa's ``seed`` and ``rng`` mean the same; give one of the three.
         run: The model repeats this run of ``simulate(..., seed=run_seed)``.
         record_agents: Collect each agent's state at each step, as well as the counts.
@@ -102,37 +103,17 @@ class AwarenessModel(TrackedModel):
         scenario: object = None,
         **kwargs: Any,
     ) -> None:
+        arguments = dict(locals())  # the options are listed above for editors, and read by their declarations
         (seed, drawn), run = choose_seed(run_seed, rng, scenario, kwargs), whole("run", run)
         super().__init__(run_key(seed, run))
         self.run_seed, self.run, self._record_agents = seed, run, record_agents
 
-        news = broadcasts_from(
-            broadcasts,
-            beta=beta,
-            gamma=gamma,
-            reach=reach,
-            tau=tau,
-            stop=stop,
-            fade=fade,
-            tail=tail,
-            lead=lead,
-            audience=audience,
-        )
-        parameters = Parameters(
-            lam=lam,
-            mu=mu,
-            zealots=zealots,
-            initial=initial,
-            broadcasts=news,
-            contact=contact,
-            susceptibility=susceptibility,
-            exposure=exposure,
-        )
+        parameters = parameters_from(arguments, kwargs)
         with limits.for_agents():
             self.network = as_network(network, seed)
         limits.check_mesa_size(self.network.nodes, self.network.edges)
         self._first_key = run_key(seed, run)
-        self._adopt(parameters)
+        self.adopt_parameters(parameters)
         self.datacollector = Collector(self, record_agents, tell_seed=drawn)
 
         self.grid = Grid(self.network.to_networkx(), arcs=self.network.directed)
@@ -155,7 +136,7 @@ class AwarenessModel(TrackedModel):
 
     def count(self, state: AnyState) -> int:
         """The number of agents in just this state."""
-        return self._census.count(state)
+        return self.agent_census.count(state)
 
     @property
     def prevalence(self) -> float:
@@ -164,12 +145,12 @@ class AwarenessModel(TrackedModel):
 
     def add_broadcast(self, broadcast: Broadcast) -> None:
         """Put one more broadcast on air in a running model."""
-        self._adopt(replace(self.parameters, broadcasts=[*self.parameters.broadcasts, broadcast]))
+        self.adopt_parameters(replace(self.parameters, broadcasts=[*self.parameters.broadcasts, broadcast]))
 
-    def _adopt(self, parameters: Parameters) -> None:
+    def adopt_parameters(self, parameters: Parameters) -> None:
         _, traits = check_strengths(self.network, parameters)
-        self._audiences = traits.audiences(self._first_key) if traits else []
-        self._factor_names = {
+        self.audience_indices = traits.audiences(self._first_key) if traits else []
+        self.factor_attribute_names = {
             option: attribute_name(self.network, name, option)
             for option in ("susceptibility", "exposure")
             if (name := getattr(parameters, option)) is not None

@@ -1,16 +1,23 @@
 """The states, and the contact rules, written once for the agents, the engine, the theory and the fit."""
 
+import inspect
 import math
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from enum import IntEnum
 from functools import cache
-from typing import Any, TypeAlias, overload
+from typing import Any, TypeAlias, cast, overload
 
-from abm.support.errors import InputError
+from abm.support.errors import InputError, choice
 
-CONTACT_RULES = ("product", "linear", "fraction")
+CONTACT_RULES = {  # each with its label in the app, and with a branch in contact_strength
+    "product": "Each may persuade",
+    "linear": "Pulls add up",
+    "fraction": "Share of neighbours",
+}
+# Engines and theory have shortcuts that hold only for these. They treat any other rule like a user's function.
+CLOSED_FORMS = ("product", "linear", "fraction")
 CLOCKS = ("discrete", "continuous")
 
 RuleFunction: TypeAlias = Callable[[float, Any, Any], float]
@@ -143,6 +150,31 @@ def _checked(rule: Any, rate: float, opposed: float, degree: float) -> float:
     ) from cause
 
 
+def as_contact_rule(name: str, given: Any) -> ContactRule:
+    pair = isinstance(given, tuple | list) and len(given) == 2
+    for rule in given if pair else [given]:
+        if isinstance(rule, str):
+            choice(name, rule, CONTACT_RULES)
+        elif not _takes_three_numbers(rule):
+            shown = f"{rule_name(rule)}{inspect.signature(rule)}" if callable(rule) else repr(rule)
+            raise InputError(
+                f"{name} is {shown}; give one of "
+                f"{', '.join(CONTACT_RULES)}, a function of (rate, opposed, degree), or a pair of those."
+            )
+    rules: Any = tuple(given) if pair else (given, given)
+    return cast(ContactRule, rules[0] if rules[0] == rules[1] else rules)
+
+
+def _takes_three_numbers(rule: Any) -> bool:
+    try:
+        inspect.signature(rule).bind(0.1, 1, 2)
+    except TypeError:
+        return False
+    except ValueError:  # written in C, with no signature to read
+        pass
+    return True
+
+
 def check_repeatable(rule: RuleFunction, rate: float, opposed: float, degree: float, before: float) -> None:
     if (again := _checked(rule, rate, opposed, degree)) != before:
         raise InputError(
@@ -159,6 +191,15 @@ def plain_number(weight: float) -> float:
 def rule_for(contact: ContactRule, aware: bool) -> str | RuleFunction:
     """The rule that acts on an aware agent, or on an unaware one."""
     return contact[aware] if isinstance(contact, tuple) else contact
+
+
+def closed_form(contact: ContactRule, theory: str, cure: str) -> str:
+    """The contact rule's name, for a theory that can take no other."""
+    if contact not in CLOSED_FORMS:
+        raise InputError(
+            f"{theory} cannot take the contact rule {rule_name(contact)}, only {', '.join(CLOSED_FORMS)}. {cure}"
+        )
+    return str(contact)
 
 
 def rule_name(contact: ContactRule) -> str:

@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING
 
+from abm.bookkeeping.agent import factor_of
 from abm.engine.draws import Phase, phase_key, run_key, uniforms
 from abm.support.seeds import uniform
 
@@ -29,39 +30,39 @@ class BroadcastScheduler:
         self._draws: list[float] = []
 
     def step(self) -> None:
-        self._prepare()
+        self.prepare_probabilities()
         self.contact_phase()
         if any(self.news):
             self.broadcast_phase()
-        self.model._agent_steps.call()
+        self.model.agent_step_calls.call()
         self.time += 1
 
     def contact_phase(self) -> None:
         """Everyone decides from the same picture, and only then does anyone change."""
         self._begin(Phase.CONTACT)
         for agent in list(self.model.agents):  # like agents.do, which would make a step half as long again
-            if agent._enrolled:  # and not removed meanwhile
+            if agent.is_in_census:  # and not removed meanwhile
                 agent.listen_to_neighbours()
         for agent in list(self.model.agents):
-            if agent._enrolled:
+            if agent.is_in_census:
                 agent.act_on_contact()
 
     def broadcast_phase(self) -> None:
         """Everyone is reached independently, in the state that the contact phase left them in."""
         self._begin(Phase.BROADCAST)
         for agent in list(self.model.agents):
-            if agent._enrolled:
+            if agent.is_in_census:
                 agent.hear_broadcast()
 
     def news_for(self, agent: "AwarenessAgent") -> tuple[float, float]:
         """From the broadcasts whose audience the agent is in, times its exposure."""
         up = down = 0.0
         for (toward_aware, toward_unaware), audience in zip(
-            self._on_air, self.model._audiences, strict=False
+            self._on_air, self.model.audience_indices, strict=False
         ):
             if audience is None or agent.index in audience:
                 up, down = up + toward_aware, down + toward_unaware
-        exposure = agent._factor("exposure")
+        exposure = factor_of(agent, "exposure")
         return up * exposure, down * exposure
 
     def draw(self, agent: "AwarenessAgent") -> float:
@@ -75,9 +76,9 @@ class BroadcastScheduler:
         except IndexError:  # a newcomer
             return uniform(self._key, agent.index)
 
-    def _prepare(self) -> None:
+    def prepare_probabilities(self) -> None:
         """Make the agents' probabilities those of the step from t to t + 1."""
-        self.model._census.refresh()
+        self.model.agent_census.refresh()
         parameters = self.model.parameters
         self.news = parameters.broadcast_strengths(self.time)
         self.is_personal = not {"audience", "exposure"}.isdisjoint(parameters.differences)

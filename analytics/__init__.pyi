@@ -1,9 +1,9 @@
 from .equations.curves import BroadcastEffect as BroadcastEffect
-from .equations.curves import Comparison as Comparison
 from .equations.curves import broadcast_effect as broadcast_effect
 from .equations.curves import compare as compare
 from .equations.curves import node_probabilities as node_probabilities
 from .equations.curves import prevalence as prevalence
+from .equations.results import Comparison as Comparison
 from .laws.absorbing import Absorption as Absorption
 from .laws.absorbing import NoBroadcastLaw as NoBroadcastLaw
 from .laws.absorbing import absorption as absorption

@@ -37,7 +37,7 @@ def integrate(
     wanted = list(times)
     if not wanted:
         return
-    ends = [time for time in switch_times(parameters) if 0 < time < wanted[-1]] + [wanted[-1]]
+    ends = [time for time in switch_times(parameters, wanted[-1]) if time > 0] + [wanted[-1]]
     band = min(band, len(state) - 1)
     start, done, strengths = 0.0, 0, news or parameters.broadcast_strengths
     for end in ends:
@@ -70,4 +70,4 @@ def _releasing(solver: LSODA) -> Iterator[None]:
         yield
     finally:
         with suppress(AttributeError, ValueError):
-            solver._lsoda_solver._integrator.rwork.resize(0, refcheck=False)
+            solver._lsoda_solver._integrator.rwork.resize(0, refcheck=False)  # noqa: SLF001

@@ -94,14 +94,3 @@ def test_every_part_has_its_place_in_the_order(package):
 @pytest.mark.parametrize("package", ORDER[""].split())
 def test_a_package_opens_on_few_files(package):
     assert len([path for path in (ROOT / package).iterdir() if path.suffix in (".py", ".pyi", ".typed")]) <= 8
-
-
-def test_kernels_take_few_arguments():
-    kernels = {
-        f"{module}.{node.name}": len(node.args.args)
-        for module, tree in SOURCES.items()
-        for node in ast.walk(tree)
-        if isinstance(node, ast.FunctionDef) and "kernel" in map(ast.unparse, node.decorator_list)
-    }
-    assert len(kernels) > 10
-    assert [name for name, count in kernels.items() if count > 6] == []

@@ -8,8 +8,8 @@ from pathlib import Path
 import pytest
 
 import awarenet
+from abm.support.flags import flag, network_flag
 from awarenet.cli import COMMANDS
-from awarenet.cli.vocabulary import flag, network_flag
 from tests.release.record import flags
 from tests.test_layout import SOURCES
 from visualization.app.agents.uploads import NETWORK_FILE

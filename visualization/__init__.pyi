@@ -6,6 +6,7 @@ from .figures.fits import plot_repeats as plot_repeats
 from .figures.fits import plot_series as plot_series
 from .figures.forecasts import plot_forecast as plot_forecast
 from .figures.laws import plot_laws as plot_laws
+from .figures.plotting import plot as plot
 from .figures.prevalence import plot_comparison as plot_comparison
 from .figures.prevalence import plot_runs as plot_runs
 from .figures.prevalence import plot_theory as plot_theory

@@ -30,16 +30,22 @@ class _NodeAttributes:
 class TrackedAgent(mesa.Agent):
     attributes = _NodeAttributes()
 
-    _kept_state: Any
-    _kept_aware: bool
-    _kept_circle: Circle | None
-    _enrolled: bool
-    _census: Census
+    # The census shares these. Their names are long, so that a subclass is unlikely to have the same ones.
+    census_state: Any
+    census_aware: bool
+    census_circle: Circle | None
+    is_in_census: bool
+    agent_census: Census
 
     def __new__(cls, *arguments: Any, **keywords: Any) -> Self:
         """Here, since a subclass may set its state before it calls ``__init__``."""
         agent: Self = super().__new__(cls)
-        agent._kept_state, agent._kept_aware, agent._kept_circle, agent._enrolled = None, False, None, False
+        agent.census_state, agent.census_aware, agent.census_circle, agent.is_in_census = (
+            None,
+            False,
+            None,
+            False,
+        )
         return agent
 
     def __init_subclass__(cls, **options: Any) -> None:
@@ -50,7 +56,7 @@ class TrackedAgent(mesa.Agent):
 
     @property
     def state(self) -> AnyState:
-        return self._kept_state  # type: ignore[no-any-return]
+        return self.census_state  # type: ignore[no-any-return]
 
     @state.setter
     def state(self, state: AnyState) -> None:
@@ -59,27 +65,24 @@ class TrackedAgent(mesa.Agent):
         else:
             state = _admitted(state, getattr(self, "model", None))
             aware = counts_as_aware(state)
-        if self._enrolled or self._kept_circle:
-            self._census.note_change(self, state, aware)
-        self._kept_state, self._kept_aware = state, aware
+        if self.is_in_census or self.census_circle:
+            self.agent_census.note_change(self, state, aware)
+        self.census_state, self.census_aware = state, aware
 
     @property
     def is_aware(self) -> bool:
-        return self._kept_aware
+        return self.census_aware
 
     @property
     def neighbours(self) -> list[Self]:
-        return self._census.neighbours(self)
+        return self.agent_census.neighbours(self)
 
-    def _look_around(self) -> Circle:
-        """For when the census has no circle for this agent."""
-        return self._census.look_around(self)
 
-    def _factor(self, option: str) -> float:
-        """Its susceptibility or exposure, as its node has it now."""
-        if (name := self.model._factor_names.get(option)) is None or self.pos is None:
-            return 1.0
-        return factor(self.model.grid.G.nodes[self.pos].get(name), name, self.pos, option)
+def factor_of(agent: Any, option: str) -> float:
+    """The agent's susceptibility or exposure, as its node has it now."""
+    if (name := agent.model.factor_attribute_names.get(option)) is None or agent.pos is None:
+        return 1.0
+    return factor(agent.model.grid.G.nodes[agent.pos].get(name), name, agent.pos, option)
 
 
 def _admitted(state: Any, model: Any) -> Any:
@@ -91,8 +94,8 @@ def _admitted(state: Any, model: Any) -> Any:
     owner = f"{type(model).__name__}.extra_states"
     if isinstance(state, ExtraState):
         raise InputError(f"The state {state} is not in {owner}; list it there.")
-    if not model._census.has_strangers:
-        model._census.has_strangers = True
+    if not model.agent_census.has_strangers:
+        model.agent_census.has_strangers = True
         warn(
             f"No table or figure will count agents in the state {state!r}. Make it an ExtraState, in {owner}."
         )

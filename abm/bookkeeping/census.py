@@ -120,16 +120,16 @@ class Census:
 
     def note_change(self, agent: Any, state: object, aware: bool) -> None:
         """Call this just before an agent takes on a state."""
-        if (tally := self._tally) is not None and agent._enrolled:
-            tally[id(agent._kept_state)] -= 1
+        if (tally := self._tally) is not None and agent.is_in_census:
+            tally[id(agent.census_state)] -= 1
             tally[id(state)] += 1
-        if aware is not agent._kept_aware and agent._kept_circle:
-            agent._kept_circle.announce(1 if aware else -1)
+        if aware is not agent.census_aware and agent.census_circle:
+            agent.census_circle.announce(1 if aware else -1)
 
     def note_membership(self, agent: Any, enrolled: bool) -> None:
         """A plain Mesa agent takes no part in the phases, and is nobody's neighbour."""
-        agent._census, self._tally = self, None
-        agent._enrolled = enrolled and hasattr(agent, "listen_to_neighbours")
+        agent.agent_census, self._tally = self, None
+        agent.is_in_census = enrolled and hasattr(agent, "listen_to_neighbours")
 
     def refresh(self) -> None:
         """Take the census if it is void. A grid or a graph of another class is never cached."""
@@ -161,8 +161,8 @@ class Census:
                 circles[node].followers = [circles[other] for other in others]
         for node, agents in residents.items():
             for agent in agents:
-                agent._kept_circle = circles[node]
-                if agent._kept_aware:
+                agent.census_circle = circles[node]
+                if agent.census_aware:
                     circles[node].announce(1)
 
     def _weighted_circles(self, graph: Any, residents: dict[Any, list[Any]]) -> dict[Any, Circle]:
@@ -187,7 +187,7 @@ class Census:
 
     def _void(self) -> None:
         for agent in self._neighbours:
-            agent._kept_circle = None
+            agent.census_circle = None
         self._grid, self._neighbours, self.edition = None, {}, self.edition + 1
         self._edges, self._weights = [], []
 

@@ -10,16 +10,18 @@ from numbers import Real
 from typing import Any, Generic, Self, TypeVar, overload
 
 from abm.parameters import (
-    BROADCAST_OPTIONS,
     EXTENSIONS,
     MODEL_OPTIONS,
+    OWN_OPTIONS,
     SHAPES,
     Broadcast,
     Hubs,
+    Parameters,
     Where,
     extensions_of,
     with_options,
 )
+from abm.parameters.broadcast import BROADCAST_OPTIONS
 from abm.support.errors import InputError, warn
 
 Value = TypeVar("Value")
@@ -45,7 +47,7 @@ class Keyword(Generic[Value]):
         return vars(model)[self.name] if self.name in vars(model) else self.read(model)
 
     def __set__(self, model: Any, value: Value) -> None:
-        if model._builders or self.name in vars(model):
+        if model.unfinished_inits or self.name in vars(model):
             vars(model)[self.name] = value
         else:
             self.change(model, value)
@@ -63,7 +65,7 @@ class Keyword(Generic[Value]):
     def change(self, model: Any, value: Any) -> None:
         if self.name in BROADCAST_OPTIONS and not model.parameters.broadcasts:
             raise InputError(f"The model has no broadcast whose {self.name} could be set; use add_broadcast.")
-        model._adopt(with_options(model.parameters, {self.name: value}))
+        model.adopt_parameters(with_options(model.parameters, {self.name: value}))
 
     def settle(self, model: Any, declared: bool) -> None:
         """Once the model is built, decide whose name it is. ``declared`` says that it is a subclass's argument."""
@@ -123,7 +125,7 @@ class Stored(AtStart[Value]):
         raise AttributeError(f"{self.name} exists only once AwarenessModel.__init__ has run")
 
     def __set__(self, model: Any, value: Value) -> None:
-        if not model._builders:
+        if not model.unfinished_inits:
             if self.check is None:
                 self.change(model, value)
             else:
@@ -157,15 +159,19 @@ def _has_value(model: Any, name: str, value: Any) -> bool | None:
         return None
 
 
-def broadcasts_from(broadcasts: Any, **flat: Any) -> Any:
+def parameters_from(arguments: dict[str, Any], others: dict[str, Any]) -> Parameters:
+    """From the model's arguments. Among the ``others`` may be options of one broadcast, such as ``tau_2``."""
+    flat, broadcasts = {name: arguments[name] for name in BROADCAST_OPTIONS}, arguments["broadcasts"]
+    numbered = {name: value for name, value in others.items() if name != "seed"}
     if broadcasts is None:
-        return [Broadcast(**flat)]
-    if ignored := [name for name, value in flat.items() if value != getattr(Broadcast, name)]:
+        broadcasts = [Broadcast(**flat)]
+    elif ignored := [name for name, value in flat.items() if value != getattr(Broadcast, name)]:
         warn(
             f"The model ignores {', '.join(ignored)}, since it is given broadcasts={broadcasts!r}. In simulate "
             "and scan those are the parameters' broadcasts: put the values in a Broadcast there."
         )
-    return broadcasts
+    own = {name: arguments[name] for name in OWN_OPTIONS if name in arguments}
+    return with_options(Parameters(broadcasts=broadcasts, **own), numbered)
 
 
 def own_arguments(model_class: type) -> dict[str, Any]:

@@ -14,15 +14,16 @@ from abm.bookkeeping.census import Census
 from abm.bookkeeping.collector import Collector
 from abm.bookkeeping.keywords import settle_keywords
 from abm.bookkeeping.stepping import AgentSteps
+from abm.parameters import split_name
 from abm.support.errors import warn
 from abm.support.seeds import resolve_seed
 
 
 class TrackedModel(mesa.Model):
-    _builders = 0  # the calls of __init__ that are under way
+    unfinished_inits = 0  # the calls of __init__ that are under way
 
     def __init__(self, key: int) -> None:
-        self._census, self._agent_steps = Census(self, TrackedAgent), AgentSteps(self)
+        self.agent_census, self.agent_step_calls = Census(self, TrackedAgent), AgentSteps(self)
         super().__init__(rng=key)
 
     def __init_subclass__(cls, **options: Any) -> None:
@@ -32,11 +33,11 @@ class TrackedModel(mesa.Model):
 
     def register_agent(self, agent: Any) -> None:
         super().register_agent(agent)
-        self._census.note_membership(agent, True)
+        self.agent_census.note_membership(agent, True)
 
     def deregister_agent(self, agent: Any) -> None:
         super().deregister_agent(agent)
-        self._census.note_membership(agent, False)
+        self.agent_census.note_membership(agent, False)
 
     def __getstate__(self) -> dict[str, Any]:
         """Mesa 3.3 numbers the agents with a counter that is kept outside the model."""
@@ -50,7 +51,7 @@ class TrackedModel(mesa.Model):
     def __setstate__(self, state: dict[str, Any]) -> None:
         self.__dict__.update(state)
         if (upcoming := self.__dict__.pop("_upcoming_id", None)) is not None:
-            mesa.Agent._ids[self] = itertools.count(upcoming)
+            mesa.Agent._ids[self] = itertools.count(upcoming)  # noqa: SLF001
 
 
 def _tracked(build: Callable[..., None]) -> Callable[..., None]:
@@ -61,14 +62,14 @@ def _tracked(build: Callable[..., None]) -> Callable[..., None]:
 
     @wraps(build)
     def __init__(model: Any, /, *arguments: Any, **keywords: Any) -> None:
-        model._builders += 1
+        model.unfinished_inits += 1
         try:
             build(model, *arguments, **keywords)
         finally:
-            model._builders -= 1
-        if not model._builders and hasattr(model, "scheduler"):
+            model.unfinished_inits -= 1
+        if not model.unfinished_inits and hasattr(model, "scheduler"):
             settle_keywords(model)
-            model._census.refresh()
+            model.agent_census.refresh()
             if isinstance(model.datacollector, Collector):
                 model.datacollector.begin(model)
 
@@ -93,7 +94,7 @@ def choose_seed(run_seed: Any, rng: Any, scenario: Any, others: Mapping[str, Any
 
     ``seed`` comes among the ``others``. Were it in the signature, Mesa 3.5's ``batch_run`` would overwrite it.
     """
-    if unknown := [name for name in others if name != "seed"]:
+    if unknown := [name for name in others if name != "seed" and split_name(name)[1] is None]:
         raise TypeError(f"AwarenessModel.__init__() got an unexpected keyword argument {unknown[0]!r}")
     sources = {"run_seed": run_seed, "seed": others.get("seed"), "rng": rng}
     given = {name: value for name, value in sources.items() if value is not None}

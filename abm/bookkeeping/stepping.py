@@ -131,7 +131,7 @@ def watch_step(agent_class: Any) -> None:
 
     @wraps(step)
     def watched(agent: Any, *arguments: Any, **keywords: Any) -> Any:
-        agent.model._agent_steps.note()
+        agent.model.agent_step_calls.note()
         return step(agent, *arguments, **keywords)
 
     watched.is_watched = True  # type: ignore[attr-defined]

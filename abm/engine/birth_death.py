@@ -1,13 +1,12 @@
 """The continuous clock on a complete graph, where only the number of aware agents matters."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
 
 import numpy as np
 
 from abm.engine.draws import Phase, stream
 from abm.engine.run import BY_BROADCAST, BY_CONTACT, Run, Span
-from abm.engine.tables import Pulls, complete_strengths
+from abm.engine.tables import CompleteStrengths, complete_strengths
 from abm.engine.timeline import Timeline, build_timeline, is_changing, spans, strength
 from abm.networks.network import Network
 from abm.parameters import Parameters
@@ -16,22 +15,14 @@ from abm.support.arrays import Array
 from abm.support.compiled import kernel, uniform
 
 
-class _Crowd(NamedTuple):
-    """Only recording and watching need to know who is who."""
-
-    states: Array
-    order: Array  # the aware agents first, then the unaware
-    aware: int
-
-
 class BirthDeathEngine:
     """Gillespie's method on the aware count, thinned where a broadcast changes. Costs O(1) a change."""
 
     def __init__(self, network: Network, parameters: Parameters, steps: int) -> None:
         n = network.nodes
-        self.pulls = complete_strengths(n, parameters)
+        self.strengths = complete_strengths(n, parameters)
         aware = np.arange(n + 1)
-        busiest = float(((n - aware) * self.pulls.up + aware * self.pulls.down).max())
+        busiest = float(((n - aware) * self.strengths.up + aware * self.strengths.down).max())
         self.timeline = build_timeline(parameters, steps, n, busiest)
         self.spans = list(spans(self.timeline, n))
 
@@ -40,20 +31,23 @@ class BirthDeathEngine:
         count = int(run.aware[0])
         waits = np.random.default_rng(int(run.key))  # its ziggurat is faster than a logarithm
         for span in self.spans:
-            count = _jump(_Crowd(states, order, count), self.pulls, self.timeline, waits, run, span)
+            count = _jump(states, order, count, self.strengths, self.timeline, waits, run, span)
             yield span.reached
 
 
 @kernel
 def _jump(
-    crowd: _Crowd, pulls: Pulls, timeline: Timeline, waits: np.random.Generator, run: Run, span: Span
+    states: Array,
+    order: Array,
+    count: int,
+    strengths: CompleteStrengths,
+    timeline: Timeline,
+    waits: np.random.Generator,
+    run: Run,
+    span: Span,
 ) -> int:
-    """Returns the number aware at the end."""
-    (states, order, count), (pull_up, pull_down, _), (key, aware, record, (groups, changes)) = (
-        crowd,
-        pulls,
-        run,
-    )
+    """Returns the ``count`` of aware agents at the end. ``order`` has those first, and then the unaware ones."""
+    (pull_up, pull_down, _), (key, aware, record, (groups, changes)) = strengths, run
     free = len(order)
     # By aware count: the chance that the next event is a gain, and the mean wait for it. Each is worked out on
     # the first visit since the broadcast last changed, which keeps divisions out of the chain of events.

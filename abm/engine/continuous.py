@@ -1,8 +1,8 @@
 """The continuous clock on a network, exact by thinning.
 
 Events are proposed at a rate that does not depend on the state, so a piece of time needs one Poisson count
-and no waiting times. Under the ``linear`` rule each edge rings at λ + μ; under any other, each node
-rings at the greatest strength that the rule gives on the network.
+and no waiting times. Under the ``linear`` rule each edge gets proposals at the rate λ + μ. Under any other, each
+node gets them at the greatest strength that the rule gives on the network.
 """
 
 import math
@@ -24,12 +24,6 @@ from abm.support.compiled import helper, kernel, uniform
 _BLOCK = 512
 
 
-class _Edges(NamedTuple):
-    ends: Array  # a row for each edge
-    lam: float
-    mu: float
-
-
 class Proposals(NamedTuple):
     timeline: Timeline
     counts: Array  # in each piece of one run
@@ -46,12 +40,12 @@ class EdgeEngine:
         n = network.nodes
         self.timeline = build_timeline(parameters, steps, n, network.edges * (parameters.lam + parameters.mu))
         self.spans = list(spans(self.timeline, n))
-        self.edges = _Edges(network.edge_array().view(np.uint32), parameters.lam, parameters.mu)
+        self.edges, self.lam, self.mu = network.edge_array().view(np.uint32), parameters.lam, parameters.mu
 
     def advance(self, states: Array, run: Run) -> Iterator[int]:
         proposals = Proposals.draw(self.timeline, run)
         for span in self.spans:
-            _ring_edges(states, self.edges, proposals, run, span)
+            _events_on_edges(states, self.edges, self.lam, self.mu, proposals, run, span)
             yield span.reached
 
 
@@ -68,7 +62,7 @@ class NodeEngine:
     def advance(self, states: Array, run: Run) -> Iterator[int]:
         proposals, codes = Proposals.draw(self.timeline, run), encode(states, self.rows, self.graph)
         for span in self.spans:
-            _ring_nodes(codes, self.table, self.graph, proposals, run, span)
+            _events_on_nodes(codes, self.table, self.graph, proposals, run, span)
             yield span.reached
 
 
@@ -79,11 +73,13 @@ def next_time(elapsed: float, length: float, left: int, draw: float) -> float:
 
 
 @kernel
-def _ring_edges(states: Array, links: _Edges, proposals: Proposals, run: Run, span: Span) -> None:
+def _events_on_edges(
+    states: Array, edges: Array, lam: float, mu: float, proposals: Proposals, run: Run, span: Span
+) -> None:
     # One draw falls on [edges toward aware | edges toward unaware | nodes toward aware | toward unaware].
     # Events are drawn, then looked up, then applied a block at a time and without branches, so that the
     # draws vectorise and the look-ups overlap in memory.
-    (edges, lam, mu), (timeline, counts), (key, aware, record, (groups, changes)) = links, proposals, run
+    (timeline, counts), (key, aware, record, (groups, changes)) = proposals, run
     n, m = len(states), len(edges)
     items, kinds = np.empty(_BLOCK, np.uint32), np.empty(_BLOCK, np.uint8)
     ends = np.empty((_BLOCK, 2), np.uint32)
@@ -154,7 +150,7 @@ _OUTCOMES = _outcomes()
 
 
 @kernel
-def _ring_nodes(
+def _events_on_nodes(
     codes: Array, table: ContactTable, graph: Adjacency, proposals: Proposals, run: Run, span: Span
 ) -> None:
     (indptr, indices), (timeline, counts), (key, aware, record, (groups, changes)) = graph, proposals, run

@@ -8,7 +8,15 @@ import numpy as np
 
 from abm.engine.draws import Phase, stream
 from abm.engine.run import Run, Span
-from abm.engine.tables import ContactTable, Pulls, complete_strengths, contact_table, decode, encode, flip
+from abm.engine.tables import (
+    CompleteStrengths,
+    ContactTable,
+    complete_strengths,
+    contact_table,
+    decode,
+    encode,
+    flip,
+)
 from abm.engine.traits import warn_if_capped
 from abm.networks.network import Adjacency, Network
 from abm.parameters import Parameters
@@ -36,11 +44,13 @@ class DiscreteEngine:
             if network.is_complete
             else contact_table(network.degrees, parameters)
         )
-        self.rows = np.empty(0) if isinstance(self.contact, Pulls) else self.contact.rows[network.degrees]
+        self.rows = (
+            np.empty(0) if isinstance(self.contact, CompleteStrengths) else self.contact.rows[network.degrees]
+        )
         warn_if_capped(parameters, self.contact.bound)
 
     def advance(self, states: Array, run: Run) -> Iterator[int]:
-        if isinstance(self.contact, Pulls):
+        if isinstance(self.contact, CompleteStrengths):
             for span in self.spans:
                 _advance_complete(states, self.contact, self.news, run, span)
                 yield span.reached
@@ -89,12 +99,12 @@ def _advance(codes: Array, table: ContactTable, graph: Adjacency, news: Array, r
 
 
 @kernel
-def _advance_complete(states: Array, pulls: Pulls, news: Array, run: Run, span: Span) -> None:
+def _advance_complete(states: Array, strengths: CompleteStrengths, news: Array, run: Run, span: Span) -> None:
     key, aware, record, _ = run
     for step in range(span.first, span.last):
         contact, broadcast = stream(key, step, Phase.CONTACT.value), stream(key, step, Phase.BROADCAST.value)
         up, down = threshold(news[step, 0]), threshold(news[step, 1])
-        gain, loss = threshold(pulls.up[aware[step]]), threshold(pulls.down[aware[step]])
+        gain, loss = threshold(strengths.up[aware[step]]), threshold(strengths.down[aware[step]])
         total = 0
         for node in range(len(states)):
             was_aware = states[node] == State.AWARE.value

@@ -29,8 +29,8 @@ class ContactTable(NamedTuple):
     zealot_row: int  # its length
 
 
-class Pulls(NamedTuple):
-    """On a complete graph, the pull on an unaware and on an aware agent, by the number of aware agents."""
+class CompleteStrengths(NamedTuple):
+    """On a complete graph, the contact strength on an unaware and on an aware agent, by the number of aware agents."""
 
     up: Array
     down: Array
@@ -81,10 +81,10 @@ def contact_table(of_nodes: Array, parameters: Parameters) -> ContactTable:
     return ContactTable(strengths, thresholds, float(strengths.max()), rows, zealot_row)
 
 
-def complete_strengths(nodes: int, parameters: Parameters) -> Pulls:
+def complete_strengths(nodes: int, parameters: Parameters) -> CompleteStrengths:
     opposed, degree = np.arange(nodes), np.broadcast_to(nodes - 1, nodes)
     up, down = (np.append(strengths_for(parameters, aware, opposed, degree), 0.0) for aware in (False, True))
-    return Pulls(up, down[::-1].copy(), float(max(up.max(), down.max())))
+    return CompleteStrengths(up, down[::-1].copy(), float(max(up.max(), down.max())))
 
 
 @kernel

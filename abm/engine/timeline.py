@@ -1,29 +1,33 @@
-"""Continuous time, cut into pieces within which no broadcast starts or stops.
+"""Continuous time, cut into pieces within which no broadcast switches.
 
-Within a piece a broadcast only fades or only builds up, so its strength at one end bounds it. The engines
-propose events at that bound and keep each with the ratio of the true rate to it (thinning; Lewis and Shedler,
-1979), which is exact.
+The engines propose events at each broadcast's bound in a piece, and keep each event with the ratio of the true rate
+to that bound (thinning; Lewis and Shedler, 1979), which is exact.
 """
 
-import math
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
 from abm.engine.run import Span
 from abm.parameters import Broadcast, Parameters, switch_times
+from abm.parameters.broadcast import BROADCAST_OPTIONS
 from abm.support import limits
 from abm.support.arrays import Array
 from abm.support.compiled import helper
 
 _SLICE = 10_000_000  # proposed events between two chances to report progress or to stop
+# A broadcast within one piece, as a kernel sees it: its options, the piece's start, and its bounds there.
+_NUMBERS = {name: option for name, option in BROADCAST_OPTIONS.items() if option.is_number}
+_SHAPE = np.dtype([(name, float) for name in (*_NUMBERS, "piece_start", "lowest", "highest")])
+_intensity = helper(Broadcast.intensity)
 
 
 class Timeline(NamedTuple):
     lengths: Array
     news: Array  # [piece, broadcast, (toward aware, toward unaware)] at its strongest in the piece
-    shapes: Array  # [piece, broadcast, (how fast it falls there, when in the piece that is, its tail or 0)]
+    shapes: Array  # [piece, broadcast], of the type _SHAPE
     reads: Array  # the whole time at the piece's end, or 0 where it is none
     slots: Array  # the first whole time from its end on
     events: Array  # a bound on the piece's expected number of events
@@ -31,15 +35,14 @@ class Timeline(NamedTuple):
 
 def build_timeline(parameters: Parameters, steps: int, nodes: float, contact_rate: float) -> Timeline:
     """``contact_rate`` bounds the rate of contact events in the whole network. ``nodes`` count by their exposure."""
-    cuts = np.union1d(np.arange(steps + 1.0), [time for time in switch_times(parameters) if time < steps])
-    events = np.diff(cuts) * (contact_rate + nodes * _news(parameters, cuts).sum(axis=1).sum(axis=1))
+    cuts = np.union1d(np.arange(steps + 1.0), switch_times(parameters, steps))
+    news, shapes = _broadcasts(parameters, cuts)
+    events = np.diff(cuts) * (contact_rate + nodes * news.sum(axis=1).sum(axis=1))
     limits.check_limit("events in one run", events.sum(), limits.EVENTS, "Lower the rates or the steps.")
     parts = (events // _SLICE).astype(np.int64) + 1
-    busy = [np.linspace(cuts[i], cuts[i + 1], parts[i] + 1) for i in np.flatnonzero(parts > 1)]
-    cuts = np.unique(np.concatenate([cuts, *busy]))
-    news, shapes = _news(parameters, cuts), np.zeros((len(cuts) - 1, len(parameters.broadcasts), 3))
-    for i, each in enumerate(parameters.broadcasts):
-        shapes[:, i] = _shape(each, cuts)
+    if busy := [np.linspace(cuts[i], cuts[i + 1], parts[i] + 1) for i in np.flatnonzero(parts > 1)]:
+        cuts = np.unique(np.concatenate([cuts, *busy]))
+        news, shapes = _broadcasts(parameters, cuts)
     reads = np.where(cuts[1:] % 1 == 0, cuts[1:], 0).astype(np.int64)
     lengths = np.diff(cuts)
     slots = np.ceil(cuts[1:]).astype(np.int64)
@@ -48,26 +51,29 @@ def build_timeline(parameters: Parameters, steps: int, nodes: float, contact_rat
     )
 
 
-def _news(parameters: Parameters, cuts: Array) -> Array:
-    news = np.zeros((len(cuts) - 1, len(parameters.broadcasts), 2))
-    for i, each in enumerate(parameters.broadcasts):
-        intensity = np.array([each.intensity(time) for time in cuts[:-1].tolist()])
-        if each.lead:
-            before = cuts[:-1] < each.tau
-            intensity[before] = np.exp((cuts[1:][before] - each.tau) / each.lead)
-        news[:, i] = np.outer(intensity, (each.reach * each.beta, each.reach * each.gamma))
-    return news
+def _broadcasts(parameters: Parameters, cuts: Array) -> tuple[Array, Array]:
+    """A timeline's ``news`` and ``shapes``."""
+    shapes = np.zeros((len(cuts) - 1, len(parameters.broadcasts)), _SHAPE)
+    for shape, broadcast in zip(shapes.T, parameters.broadcasts, strict=True):
+        for name, option in _NUMBERS.items():
+            shape[name] = option.off if (value := getattr(broadcast, name)) is None else value
+        shape["piece_start"] = cuts[:-1]
+        for start, end in pairwise([0, *broadcast.switches(cuts[-1]), cuts[-1]]):
+            first, last = np.searchsorted(cuts, (start, end))
+            bounds = _bounds(broadcast, cuts[first : last + 1].tolist())
+            shape["lowest"][first:last], shape["highest"][first:last] = np.reshape(bounds, (-1, 2)).T
+    full = np.stack([shapes["reach"] * shapes[rate] for rate in ("beta", "gamma")], axis=-1)
+    return shapes["highest"][..., None] * full, shapes
 
 
-def _shape(broadcast: Broadcast, cuts: Array) -> Array:
-    shape, ages = np.zeros((len(cuts) - 1, 3)), cuts[:-1] - broadcast.tau
-    if broadcast.fade:
-        shape[:, 0] = 1 / (broadcast.fade + ages.clip(min=0) / (broadcast.tail or math.inf))
-        shape[:, 2] = broadcast.tail or 0
-    if broadcast.lead:
-        shape[ages < 0] = -1 / broadcast.lead, 0, 0
-        shape[ages < 0, 1] = np.diff(cuts)[ages < 0]
-    return shape
+def _bounds(broadcast: Broadcast, cuts: list[float]) -> list[tuple[float, float]]:
+    """For each piece between the cuts, or one pair for them all."""
+    if type(broadcast).intensity is not Broadcast.intensity:  # not compiled, so it is held for a whole piece
+        return [(broadcast.intensity(time),) * 2 for time in cuts[:-1]]
+    lowest, highest = broadcast.bounds(cuts[0], cuts[-1])
+    return (
+        [(lowest, highest)] if lowest == highest else [broadcast.bounds(*piece) for piece in pairwise(cuts)]
+    )
 
 
 def spans(timeline: Timeline, nodes: int) -> Iterator[Span]:
@@ -82,10 +88,12 @@ def spans(timeline: Timeline, nodes: int) -> Iterator[Span]:
 
 
 @helper
-def kept(shapes: Array, broadcast: int, elapsed: Any) -> Any:
+def kept(shapes: Array, broadcast: int, elapsed: float) -> float:
     """A broadcast's strength some time into a piece, as a share of its bound there."""
-    fallen, tail = shapes[broadcast, 0] * (elapsed - shapes[broadcast, 1]), shapes[broadcast, 2]
-    return np.exp(-tail * np.log1p(fallen / tail) if tail else -fallen)
+    shape = shapes[broadcast]
+    if shape.lowest == shape.highest:
+        return 1.0
+    return float(_intensity(shape, shape.piece_start + elapsed) / shape.highest)
 
 
 @helper
@@ -101,5 +109,5 @@ def strength(news: Array, shapes: Array, side: int, elapsed: float) -> float:
 def is_changing(news: Array, shapes: Array) -> bool:
     changing = False
     for i in range(len(shapes)):
-        changing |= shapes[i, 0] != 0 and news[i, 0] + news[i, 1] > 0
+        changing |= shapes[i].lowest < shapes[i].highest and news[i, 0] + news[i, 1] > 0
     return changing

@@ -7,7 +7,7 @@ import numpy as np
 
 from abm.bookkeeping.collector import STANDARD_REPORTERS, standard_count
 from abm.bookkeeping.model import release
-from abm.experiments.breakdown import AgentTally, Breakdown
+from abm.experiments.breakdown import AgentTally, Breakdown, stacked
 from abm.experiments.building import build
 from abm.model import AwarenessModel
 from abm.parameters import Parameters
@@ -99,5 +99,4 @@ def run_agents(job: Job, number: int, on_step: Callable[[], None] | None = None)
     finally:
         release(model)
     rows += rows[-1:] * (times - len(rows))
-    parts = {name: np.array([row[name] for row in rows]) for name in (rows[0] if rows else ())}
-    return Outcome(columns, recorded, parameters, extra, parts)
+    return Outcome(columns, recorded, parameters, extra, stacked(rows))

@@ -1,6 +1,6 @@
 """Results by group and by cause."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -49,6 +49,11 @@ class Breakdown:
     def sizes(self) -> Array:
         return np.bincount(self.codes)
 
+    @property
+    def by_cause(self) -> dict[str, Array]:
+        """Those counts that are changes."""
+        return {name: each for name, each in self.counts.items() if name.startswith(("won_by_", "lost_by_"))}
+
     def new_changes(self, steps: int) -> Array:
         """As :class:`abm.engine.run.Watch` has them."""
         return np.zeros((steps + 1, len(self.groups), 2, 2), np.int64)
@@ -59,10 +64,14 @@ class Breakdown:
         start, zealots = (np.bincount(self.codes, states == each) for each in (State.AWARE, State.ZEALOT))
         aware = start + so_far[..., State.UNAWARE].sum(axis=2) - so_far[..., State.AWARE].sum(axis=2)
         counts = {"aware": aware, "unaware": self.sizes - zealots - aware, "zealots": zealots + 0 * aware}
-        return {name: each.astype(np.int32) for name, each in counts.items()} | self.cause_counts(so_far)
+        causes = {name: so_far[..., cause, side] for name, (cause, side) in CAUSES.items() if self.causes}
+        return {name: each.astype(np.int32) for name, each in counts.items()} | causes
 
-    def cause_counts(self, so_far: Array) -> dict[str, Array]:
-        return {name: so_far[..., cause, side] for name, (cause, side) in CAUSES.items() if self.causes}
+
+def stacked(parts: Sequence[dict[str, Array]]) -> dict[str, Array]:
+    """Counts of several times or runs, along a new first axis. A cause that some of them lack counts 0 there."""
+    zeros = {name: 0 * each for part in parts for name, each in part.items()}
+    return {name: np.array([part.get(name, zero) for part in parts]) for name, zero in zeros.items()}
 
 
 class AgentTally:
@@ -70,13 +79,17 @@ class AgentTally:
 
     def __init__(self, breakdown: Breakdown, extra_states: Iterable[Any]) -> None:
         self._breakdown, self._codes = breakdown, breakdown.codes.tolist()
-        self._extra, self._so_far = list(extra_states), breakdown.new_changes(0)[0]
+        self._extra, self._size = list(extra_states), len(breakdown.groups)
+        self._changes: dict[str, Array] = {}  # so far, by cause and group
+        self._add_cause("contact", "broadcast")
         self._seen: dict[Any, tuple[int, bool]] = {}  # each agent's length of history, and side
 
+    def _add_cause(self, *causes: str) -> None:
+        for name in (f"{way}_by_{cause}" for way in ("won", "lost") for cause in causes):
+            self._changes.setdefault(name, np.zeros(self._size, np.int64))
+
     def read(self, agents: Iterable[Any]) -> dict[str, Array]:
-        counts = {
-            name: [0] * len(self._so_far) for name in ("aware", "unaware", "zealots", *map(str, self._extra))
-        }
+        counts = {name: [0] * self._size for name in ("aware", "unaware", "zealots", *map(str, self._extra))}
         for agent in agents:
             index = getattr(agent, "index", -1)
             if not hasattr(agent, "history") or not (
@@ -84,18 +97,17 @@ class AgentTally:
             ):
                 continue
             group, state = 0 if self._breakdown.by is None else self._codes[index], agent.state
-            counts["zealots" if state is State.ZEALOT else "aware" if agent.is_aware else "unaware"][
-                group
-            ] += 1
+            side = "zealots" if state is State.ZEALOT else "aware" if agent.is_aware else "unaware"
+            counts[side][group] += 1
             if state in self._extra:
                 counts[str(state)][group] += 1
             length, was_aware = self._seen.get(agent, (len(agent.history), False))
             for _, cause, after in agent.history[length:]:
-                if cause in ("contact", "broadcast") and counts_as_aware(after) != was_aware:
-                    self._so_far[
-                        group, BY_CONTACT if cause == "contact" else BY_BROADCAST, int(was_aware)
-                    ] += 1
+                if counts_as_aware(after) != was_aware:
+                    if (name := f"{'lost' if was_aware else 'won'}_by_{cause}") not in self._changes:
+                        self._add_cause(cause)
+                    self._changes[name][group] += 1
                 was_aware = counts_as_aware(after)
             self._seen[agent] = len(agent.history), bool(agent.is_aware)
         found = {name: np.array(each, np.int32) for name, each in counts.items()}
-        return found | self._breakdown.cause_counts(self._so_far.copy())
+        return found | {name: each.copy() for name, each in self._changes.items() if self._breakdown.causes}

@@ -6,13 +6,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from abm.experiments.breakdown import CAUSES, WINS, Breakdown
+from abm.experiments.breakdown import WINS, Breakdown
 from abm.networks.attributes import place_of
 from abm.networks.network import Network
 from abm.parameters import Parameters
-from abm.rules import ExtraState, State
+from abm.rules import ExtraState, State, rule_name
 from abm.support.arrays import Array
 from abm.support.errors import InputError
+from abm.support.results import Result, aligned
 from abm.support.version import VERSION
 
 if TYPE_CHECKING:  # pandas loads only when a table is asked for, which keeps start-up short
@@ -20,9 +21,11 @@ if TYPE_CHECKING:  # pandas loads only when a table is asked for, which keeps st
 
     from abm.model import AwarenessModel
 
+_MOST_GROUPS = 12  # in the summary
+
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Runs:
+class Runs(Result):
     """An ensemble of runs, with all that is needed to make it again.
 
     Attributes:
@@ -48,7 +51,7 @@ class Runs:
     keywords: Mapping[str, Any] = field(default_factory=dict)
     extra_states: tuple[ExtraState, ...] = ()
     collected: Mapping[str, Array] = field(default_factory=dict)
-    _breakdown: Breakdown | None = None
+    breakdown: Breakdown | None = None
 
     def __repr__(self) -> str:
         return (
@@ -62,14 +65,79 @@ class Runs:
     @property
     def by(self) -> str | None:
         """The attribute by which the agents were counted, if any."""
-        return None if self._breakdown is None else self._breakdown.by
+        return None if self.breakdown is None else self.breakdown.by
 
     @property
     def groups(self) -> dict[Any, int]:
         """The number of nodes with each of that attribute's values."""
-        if self._breakdown is None or self.by is None:
+        if self.breakdown is None or self.by is None:
             return {}
-        return dict(zip(self._breakdown.groups, self._breakdown.sizes.tolist(), strict=True))
+        return dict(zip(self.breakdown.groups, self.breakdown.sizes.tolist(), strict=True))
+
+    def summary(self) -> str:
+        """The prevalence at the start, at each onset, at the end and at the peak."""
+        network, parameters = self.network, self.parameters
+        mean = self.aware.mean(axis=0) / network.nodes
+        ties = "weighted " * network.weighted + ("arcs" if network.directed else "edges")
+        rows = {
+            "network": f"{network.nodes:,} nodes, {network.edges:,} {ties}, {self.zealots:,} zealots",
+            "rules": f"{rule_name(parameters.contact)} contact, {parameters.clock} clock, seed {self.seed}",
+        }
+        onsets = {
+            int(each.tau): "peaks" if each.first_heard < each.tau else "starts"
+            for each in parameters.broadcasts
+            if each.tau < self.steps and each.reach
+        }
+        for time in sorted({0, *onsets, self.steps}):
+            low, high = np.quantile(self.aware[:, time], [0.05, 0.95]) / network.nodes
+            band = f" (90% of runs: {low:.1%} to {high:.1%})" if high > low else ""
+            rows[f"aware at {time}"] = f"{mean[time]:.1%}{band}" + (
+                f", as a broadcast {onsets[time]}" if time in onsets else ""
+            )
+        rows["peak"] = f"{mean.max():.1%} at time {mean.argmax()}"
+        won = {name: each for name, each in self._mean_changes().items() if name.startswith("won_by_")}
+        for name, changes in won.items():
+            share = changes / (sum(won.values()) or 1)
+            rows[name.replace("_", " ", 2)] = f"{changes:,.1f} changes a run, {share:.1%} of those to aware"
+        largest = sorted(self.groups, key=lambda group: -self.groups[group])[:_MOST_GROUPS]
+        for group in (group for group in self.groups if group in largest):
+            shares = self.prevalence(group).to_numpy().mean(axis=1)
+            rows[f"{self.by} = {group}"] = (
+                f"{shares[-1]:.1%} of {self.groups[group]:,} at {self.steps}; "
+                f"peak {shares.max():.1%} at time {shares.argmax()}"
+            )
+        if len(self.groups) > len(largest):
+            rows[f"{self.by}, the rest"] = (
+                f"{len(self.groups) - len(largest):,} smaller groups; --out has them all"
+            )
+        for name in (name for name in self.collected if name not in ("unaware", "zealots")):
+            last = self.collected[name][:, -1].tolist()
+            if name in map(str, self.extra_states):
+                rows[f"{name} at {self.steps}"] = f"{np.mean(last) / network.nodes:.1%}"
+            elif all(isinstance(each, int | float) for each in last):
+                rows[f"{name} at {self.steps}"] = f"{np.mean(last):.4g}"
+        count, of = len(self.numbers), "" if self.model is None else f" of {self.model.__name__}"
+        return aligned(
+            f"{count:,} run{'s' * (count > 1)} of {self.steps:,} steps{of} on {network.name}", rows
+        )
+
+    def _mean_changes(self) -> dict[str, float]:
+        """In a whole run, by cause."""
+        counts = {} if self.breakdown is None else self.breakdown.by_cause
+        return {name: each[:, -1].sum() / len(self.numbers) for name, each in counts.items()}
+
+    def _findings(self) -> dict[str, Any]:
+        shares = self.aware / self.network.nodes
+        low, high = np.quantile(shares, [0.05, 0.95], axis=0)
+        return self._attributes("seed steps zealots by") | {
+            "network": self.network.name,
+            "nodes": self.network.nodes,
+            "runs": len(self.numbers),
+            "prevalence": {"mean": shares.mean(axis=0), "low": low, "high": high},
+            "groups": {group: self.prevalence(group).mean(axis=1) for group in self.groups},
+            "causes": self._mean_changes(),
+            "collected": {name: each[:, -1] for name, each in self.collected.items()},
+        }
 
     def table(self) -> "pd.DataFrame":
         """A row per run and time, with the columns ``run, time, aware, unaware, zealots``.
@@ -85,18 +153,19 @@ class Runs:
             "zealots": np.broadcast_to(zealots, unaware.shape),
         }
         whole = {name: values[:, :, None] for name, values in (columns | dict(self.collected)).items()}
-        counts = {} if self._breakdown is None else self._breakdown.counts
-        wanted = [name for name in counts if name in WINS or (self.by is not None and name not in CAUSES)]
+        counts, by_cause = (self.breakdown.counts, self.breakdown.by_cause) if self.breakdown else ({}, {})
+        wanted = [name for name in counts if name in WINS or (self.by is not None and name not in by_cause)]
         return self._frame(whole | {name: counts[name] for name in wanted})
 
     def causes(self) -> "pd.DataFrame":
         """The changes so far: ``won_by_contact``, ``won_by_broadcast``, ``lost_by_contact`` and ``lost_by_broadcast``.
 
+        A cause that your own agents name, as in ``become(state, "boredom")``, adds two such columns.
         The rows are those of :meth:`table`. Every change counts, also one that a broadcast undoes in the same step.
         """
-        if self._breakdown is None or not self._breakdown.causes:
+        if self.breakdown is None or not self.breakdown.causes:
             raise InputError("Causes were not counted; call simulate with causes=True.")
-        return self._frame({name: self._breakdown.counts[name] for name in CAUSES})
+        return self._frame(self.breakdown.by_cause)
 
     def _frame(self, columns: Mapping[str, Array]) -> "pd.DataFrame":
         """From arrays [run, time, group]."""
@@ -119,23 +188,29 @@ class Runs:
 
         aware, size = self.aware, self.network.nodes
         if group is not None:
-            if self._breakdown is None or not (places := place_of(list(self.groups), group)):
+            if self.breakdown is None or not (places := place_of(list(self.groups), group)):
                 known = (
                     f"the groups are {list(self.groups)[:30]}" if self.groups else "call simulate with by=..."
                 )
                 raise InputError(f"There is no group {group!r}; {known}.")
-            aware, size = self._breakdown.counts["aware"][:, :, places[0]], self._breakdown.sizes[places[0]]
+            aware, size = self.breakdown.counts["aware"][:, :, places[0]], self.breakdown.sizes[places[0]]
         return pd.DataFrame(aware.T / size, columns=self.numbers).rename_axis(index="time", columns="run")
 
-    def states(self, run: int) -> "pd.DataFrame":
-        """Every agent's :class:`State` in one run, with a row per time and a column per node label."""
+    def states(self, run: int, names: bool = False) -> "pd.DataFrame":
+        """Every agent's :class:`State` in one run, with a row per time and a column per node label.
+
+        With ``names``, the cells are texts: ``unaware``, ``aware``, ``zealot``, or the name of an extra state.
+        """
         from abm.networks.tables import by_time_and_node
 
         if self.recorded is None:
             raise InputError("States were not recorded; call simulate with record_states=True.")
-        states = self.recorded[self._row(run)]
-        if self.extra_states or states.max() >= len(State):
-            known = [*State, *self.extra_states]
+        states = self.recorded[self.row_of(run)]
+        if names or self.extra_states or states.max() >= len(State):
+            known: list[Any] = [*State, *self.extra_states]
+            known = (
+                [each.name.lower() if each in [*State] else each.name for each in known] if names else known
+            )
             states = np.array(known + [None] * (256 - len(known)), object)[states]
         return by_time_and_node(self.network, states)
 
@@ -144,14 +219,14 @@ class Runs:
         from abm.experiments.building import build
         from abm.model import AwarenessModel
 
-        self._row(run)
+        self.row_of(run)
         if self.model is not None:
             return build(self.model, self.keywords, run, record_agents)
         return AwarenessModel.from_parameters(
             self.network, self.parameters, run_seed=self.seed, run=run, record_agents=record_agents
         )
 
-    def _row(self, run: int) -> int:
+    def row_of(self, run: int) -> int:
         if run not in self.numbers:
             raise InputError(f"There is no run {run}; the runs are {self.numbers[0]} to {self.numbers[-1]}.")
         return int(run) - self.numbers.start

@@ -19,7 +19,7 @@ from abm.engine.general.steps import StepEngine
 from abm.engine.placement import placement_of
 from abm.engine.run import UNWATCHED, Engine, Run, Watch
 from abm.engine.traits import Traits
-from abm.experiments.breakdown import Breakdown
+from abm.experiments.breakdown import Breakdown, stacked
 from abm.experiments.runs import Runs
 from abm.networks.loading import NetworkLike, as_network
 from abm.networks.network import Network
@@ -174,13 +174,7 @@ def _run_compiled(ensemble: _Ensemble, jobs: int, counter: "_Counter") -> Runs:
         aware,
         placement.zealots,
         recorded if record_states else None,
-        _breakdown=_filled(breakdown, [parts[row] for row in sorted(parts)]),
-    )
-
-
-def _filled(breakdown: Breakdown | None, runs: list[dict[str, Array]]) -> Breakdown | None:
-    return breakdown and replace(
-        breakdown, counts={name: np.array([run[name] for run in runs]) for name in runs[0]}
+        breakdown=breakdown and replace(breakdown, counts=stacked([parts[row] for row in sorted(parts)])),
     )
 
 
@@ -223,7 +217,7 @@ def _run_agents(
         columns.pop("aware"),
         int(columns["zealots"][0, 0]),
         recorded,
-        _breakdown=_filled(breakdown, [each.parts for each in outcomes]),
+        breakdown=breakdown and replace(breakdown, counts=stacked([each.parts for each in outcomes])),
     )
     if model is None:
         return runs

@@ -112,8 +112,9 @@ def load_network(
     own = numbers_in(source) if is_spec(source) else {}
     swaps = {name: own.get(name) if value is None else value for name, value in swaps.items()}
     if any(value is not None for value in swaps.values()):
-        network = rewired(network, resolve_seed(seed), **swaps)
-    return network
+        network = rewired(network, seed := resolve_seed(seed), **swaps)
+        return replace(network, seed=seed)
+    return replace(network, seed=seed) if is_spec(source) else network
 
 
 def as_network(source: NetworkLike, seed: int | None = None, **rewiring: Any) -> Network:

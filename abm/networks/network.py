@@ -28,6 +28,7 @@ class Network:
         ids: Where the labels are names from a GraphML or GML file, the file's ids. They too address the nodes.
         directed: Whether its edges are arcs. With an arc from a to b, a influences b, and is b's neighbour.
         weights: If it has any, the weight of each entry of ``indices``.
+        seed: The one with which it was drawn or rewired, if it was.
     """
 
     name: str
@@ -39,6 +40,7 @@ class Network:
     ids: Sequence[Hashable] | None = None
     directed: bool = False
     weights: Array | None = None
+    seed: int | None = None
 
     def __repr__(self) -> str:
         kinds = ", directed" * self.directed + ", weighted" * self.weighted
@@ -74,22 +76,23 @@ class Network:
     @cached_property
     def weighted_degrees(self) -> Array:
         """The k of the contact rules: the summed weights of each node's neighbours, or else their number."""
-        return self._fixed_point.totals / self._fixed_point.scales if self.weighted else self.degrees
+        return self.in_fixed_point.totals / self.in_fixed_point.scales if self.weighted else self.degrees
 
     @cached_property
     def influence(self) -> Array:
         """Each node's summed weights toward the nodes that it influences, or else their number."""
         if self.weights is not None:
-            _, scales, totals = fixed_point(self._sources(), self.weights, self.nodes)
+            _, scales, totals = fixed_point(self.arc_sources(), self.weights, self.nodes)
             return np.asarray(totals / scales)
         return np.diff(self.indptr).astype(np.int32) if self.directed else self.degrees
 
     @cached_property
-    def _fixed_point(self) -> FixedPoint:
+    def in_fixed_point(self) -> FixedPoint:
         assert self.weights is not None
         return fixed_point(self.indices, self.weights, self.nodes)
 
-    def _sources(self) -> Array:
+    def arc_sources(self) -> Array:
+        """The node that each entry of ``indices`` starts from."""
         return np.repeat(np.arange(self.nodes, dtype=np.int32), np.diff(self.indptr))
 
     def places(self) -> dict[Hashable, int]:
@@ -118,14 +121,14 @@ class Network:
         if self.is_complete:
             return np.column_stack(np.triu_indices(self.nodes, 1)).astype(np.int32)
         once = self._once()
-        return np.column_stack((self._sources()[once], self.indices[once].astype(np.int32)))
+        return np.column_stack((self.arc_sources()[once], self.indices[once].astype(np.int32)))
 
     def edge_weights(self) -> Array:
         """The weight of each row of :meth:`edge_array`."""
         return np.ones(self.edges) if self.weights is None else self.weights[self._once()]
 
     def _once(self) -> Any:
-        return slice(None) if self.directed else self._sources() < self.indices
+        return slice(None) if self.directed else self.arc_sources() < self.indices
 
     def to_scipy(self) -> Any:
         """The adjacency matrix, as a SciPy sparse array. An arc goes from its row to its column."""

@@ -21,7 +21,7 @@ def kernel(function: Function) -> Function:
     """Compile on first call, without the GIL, and cache on disk wherever a folder can be written."""
     compiled = numba.njit(**_KERNEL)(function)
     with suppress(RuntimeError):  # neither the package's folder nor the user's cache is writable
-        compiled._cache = KernelCache(function, (_KERNEL, _HELPER))
+        compiled._cache = KernelCache(function, (_KERNEL, _HELPER))  # noqa: SLF001
     return cast(Function, compiled)
 
 

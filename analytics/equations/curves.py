@@ -15,7 +15,7 @@ from abm.networks.attributes import groups_of
 from abm.networks.loading import NetworkLike, as_network
 from abm.networks.network import Network
 from abm.networks.tables import by_time_and_node
-from abm.parameters import Parameters, switch_times, with_options
+from abm.parameters import Parameters, settling_time, with_options
 from abm.rules import State
 from abm.support import limits
 from abm.support.arrays import Array
@@ -23,6 +23,7 @@ from abm.support.errors import InputError, choice, each_warning_once, warn, whol
 from abm.support.terms import term
 from abm.support.threads import Progress
 from analytics.equations import mean_field, validity
+from analytics.equations.results import Comparison
 
 if TYPE_CHECKING:
     from abm import Runs
@@ -88,10 +89,10 @@ def _by_group(
         )
     groups, codes = groups_of(network, by, term("by"))
     limits.check_limit("steps × groups", len(times) * len(groups), limits.GROUP_STEPS, "Use fewer steps.")
-    cast, sizes = mean_field.Cast.of_nodes(*starting_chances(network, parameters)), np.bincount(codes)
+    types, sizes = mean_field.AgentTypes.of_nodes(*starting_chances(network, parameters)), np.bincount(codes)
     chances = (
-        mean_field.of_each_node(cast, p, network.nodes)
-        for p in mean_field.per_node(network, parameters, cast).states(times)
+        mean_field.of_each_node(types, p, network.nodes)
+        for p in mean_field.per_node(network, parameters, types).states(times)
     )
     keys = {"time": np.repeat(times, len(groups)), "group": list(groups) * len(times)}
     return (
@@ -133,10 +134,12 @@ def node_probabilities(
         )
     if reach is not None and parameters.broadcasts:
         parameters = with_options(parameters, {"reach": 1.0})
-    cast = mean_field.Cast.of_nodes(start, fixed, traits)
-    cast = cast._replace(reach=cast.reach * np.resize(chances.get("reach", 1.0), len(cast.reach))[:, None])
-    states = mean_field.per_node(graph, parameters, cast).states(times)
-    return by_time_and_node(graph, np.array([mean_field.of_each_node(cast, p, graph.nodes) for p in states]))
+    types = mean_field.AgentTypes.of_nodes(start, fixed, traits)
+    types = types._replace(
+        reach=types.reach * np.resize(chances.get("reach", 1.0), len(types.reach))[:, None]
+    )
+    states = mean_field.per_node(graph, parameters, types).states(times)
+    return by_time_and_node(graph, np.array([mean_field.of_each_node(types, p, graph.nodes) for p in states]))
 
 
 @dataclass(frozen=True)
@@ -164,10 +167,7 @@ def broadcast_effect(
 def long_run(network: Network, parameters: Parameters, method: str) -> float:
     """Double the horizon until that moves the prevalence by less than a millionth."""
     rates = [parameters.lam + parameters.mu, sum(parameters.broadcast_strengths(math.inf))]
-    fades = [each.tau + 20 * each.fade for each in parameters.broadcasts if each.fade]
-    first = math.ceil(
-        max([0, *switch_times(parameters), *fades]) + max([16, *(4 / rate for rate in rates if rate)])
-    )
+    first = math.ceil(settling_time(parameters) + max([16, *(4 / rate for rate in rates if rate)]))
     last = 2**18 if parameters.clock == "discrete" else 2**40
     horizons = sorted({min(first * 2**i, last) for i in range(20)})
     values = _system(network, parameters, method).prevalence([t + odd for t in horizons for odd in (0, 1)])
@@ -179,22 +179,6 @@ def long_run(network: Network, parameters: Parameters, method: str) -> float:
         before = now
     warn(f"The prevalence was still moving at time {horizons[-1]:,}, so its long-run value is approximate.")
     return before
-
-
-@dataclass(frozen=True, eq=False)
-class Comparison:
-    """Simulated runs beside a theory.
-
-    Attributes:
-        table: ``time``, the ``simulated`` mean prevalence, its ``standard_error``, and the ``theory``; perhaps
-            for each ``group``.
-        distance: The largest gap between the two at any time.
-    """
-
-    runs: "Runs"
-    method: str
-    table: pd.DataFrame
-    distance: float
 
 
 def compare(runs: "Runs", method: str = "node", *, by_group: bool = False) -> Comparison:
@@ -243,13 +227,15 @@ def _system(network: Network, parameters: Parameters, method: str) -> "mean_fiel
         system = MasterEquation(network, parameters, start, zealots)
     elif network.is_complete and np.ptp(start) == np.ptp(zealots) == 0 and not parameters.differences:
         system = mean_field.by_degree(
-            network, parameters, mean_field.Cast.of_nodes(start, zealots, traits), "mixed"
+            network, parameters, mean_field.AgentTypes.of_nodes(start, zealots, traits), "mixed"
         )
     elif method == "node":
-        system = mean_field.per_node(network, parameters, mean_field.Cast.of_nodes(start, zealots, traits))
+        system = mean_field.per_node(
+            network, parameters, mean_field.AgentTypes.of_nodes(start, zealots, traits)
+        )
     else:
         system = mean_field.by_degree(
-            network, parameters, mean_field.Cast.of_nodes(start, zealots, traits), method
+            network, parameters, mean_field.AgentTypes.of_nodes(start, zealots, traits), method
         )
     validity.warn_if_poor(network, parameters, (start, zealots, traits), method)
     return system  # type: ignore[no-any-return]

@@ -17,15 +17,15 @@ import numpy as np
 
 from abm.engine.traits import Traits, classes, news_at
 from abm.networks.network import Network
-from abm.parameters import Parameters, built_in_rule
-from abm.rules import contact_strength
+from abm.parameters import Parameters
+from abm.rules import closed_form, contact_strength
 from abm.support.arrays import Array
 from abm.support.errors import InputError
 from abm.support.terms import term
 from analytics.integration import integrate
 
 
-class Cast(NamedTuple):
+class AgentTypes(NamedTuple):
     """Kinds of agent, with their ``shares`` of all. ``reach`` is e, by kind and broadcast."""
 
     shares: Array
@@ -35,7 +35,7 @@ class Cast(NamedTuple):
     reach: Array
 
     @classmethod
-    def of_nodes(cls, start: Array, zealots: Array, traits: Traits) -> "Cast":
+    def of_nodes(cls, start: Array, zealots: Array, traits: Traits) -> "AgentTypes":
         """Each node, once for each set of randomly drawn audiences that it may be in."""
         chances, listeners = zip(*traits.possibilities(), strict=True)
         return cls(
@@ -52,7 +52,7 @@ class MeanField:
     """``pulls`` gives each kind's gain and loss."""
 
     parameters: Parameters
-    cast: Cast
+    types: AgentTypes
     pulls: Callable[[Array], tuple[Array, Array]]
 
     def states(self, times: Sequence[int]) -> Iterator[Array]:
@@ -60,27 +60,27 @@ class MeanField:
             return self.iterate(times)
         solution = integrate(
             self._slope,
-            self.cast.start,
+            self.types.start,
             self.parameters,
             times,
             band=0,
             jacobian=self._diagonal,
             news=self.news,
         )
-        return (state.clip(0, 1 - self.cast.zealots) for state in solution)
+        return (state.clip(0, 1 - self.types.zealots) for state in solution)
 
     def prevalence(self, times: Sequence[int]) -> Iterator[float]:
-        return (float(self.cast.shares @ state) for state in self.states(times))
+        return (float(self.types.shares @ state) for state in self.states(times))
 
     def news(self, time: float) -> Array:
-        return np.asarray(news_at(self.parameters, [time])[0].T.dot(self.cast.reach.T))
+        return np.asarray(news_at(self.parameters, [time])[0].T.dot(self.types.reach.T))
 
     def _contact(self, p: Array) -> tuple[Array, Array]:
         gain, loss = self.pulls(p.clip(0, 1))
-        return gain * self.cast.susceptibility, loss * self.cast.susceptibility
+        return gain * self.types.susceptibility, loss * self.types.susceptibility
 
     def _flow(self, p: Array, gain: Array, loss: Array) -> Array:
-        return np.asarray((1 - self.cast.zealots - p) * gain - p * loss)
+        return np.asarray((1 - self.types.zealots - p) * gain - p * loss)
 
     def _slope(self, p: Array, up: Array, down: Array) -> Array:
         gain, loss = self._contact(p)
@@ -92,7 +92,7 @@ class MeanField:
 
     def iterate(self, times: Sequence[int], now: int = 0) -> Iterator[Array]:
         """On the discrete clock, from a start at the time ``now``."""
-        p = self.cast.start
+        p = self.types.start
         for time in times:
             for step in range(now, time):
                 p = p + self._flow(p, *np.minimum(self._contact(p), 1))
@@ -101,12 +101,12 @@ class MeanField:
             yield p
 
 
-def of_each_node(cast: Cast, p: Array, nodes: int) -> Array:
-    """From the chances of :meth:`Cast.of_nodes`' kinds."""
-    return p if len(p) == nodes else np.asarray((nodes * cast.shares * p).reshape(-1, nodes).sum(axis=0))
+def of_each_node(types: AgentTypes, p: Array, nodes: int) -> Array:
+    """From the chances of :meth:`AgentTypes.of_nodes`' kinds."""
+    return p if len(p) == nodes else np.asarray((nodes * types.shares * p).reshape(-1, nodes).sum(axis=0))
 
 
-def per_node(network: Network, parameters: Parameters, cast: Cast) -> MeanField:
+def per_node(network: Network, parameters: Parameters, types: AgentTypes) -> MeanField:
     """Equation 2.10: each node has its own chance, independent of its neighbours'. Costs O(edges) a step."""
     matrix = None if network.is_complete else network.to_scipy().T.tocsr()
     degrees, rule, n = network.weighted_degrees, _rule(parameters), network.nodes
@@ -128,7 +128,7 @@ def per_node(network: Network, parameters: Parameters, cast: Cast) -> MeanField:
         )
 
     def pulls(kinds: Array) -> tuple[Array, Array]:
-        p = of_each_node(cast, kinds, n)
+        p = of_each_node(types, kinds, n)
         if rule == "product":
             gain, loss = -np.expm1(unmoved(0, p)), -np.expm1(unmoved(1, 1 - p))
         else:
@@ -137,10 +137,10 @@ def per_node(network: Network, parameters: Parameters, cast: Cast) -> MeanField:
             loss = contact_strength(rule, parameters.mu, (degrees - aware).clip(min=0), degrees)
         return (gain, loss) if len(kinds) == n else (np.resize(gain, len(kinds)), np.resize(loss, len(kinds)))
 
-    return MeanField(parameters, cast, pulls)
+    return MeanField(parameters, types, pulls)
 
 
-def by_degree(network: Network, parameters: Parameters, cast: Cast, method: str) -> MeanField:
+def by_degree(network: Network, parameters: Parameters, types: AgentTypes, method: str) -> MeanField:
     """Equation E.4, with the degree restored to its loss term: nodes of one degree and the same traits are alike.
 
     As in the paper, a neighbour is aware with the chance that anyone is. ``degree-weighted`` counts each node in
@@ -153,13 +153,13 @@ def by_degree(network: Network, parameters: Parameters, cast: Cast, method: str)
             f"The {method} method cannot take weights under the product rule; use {term('method', 'node')}."
         )
     degrees, influence = (
-        np.resize(each, len(cast.shares)) for each in (network.weighted_degrees, network.influence)
+        np.resize(each, len(types.shares)) for each in (network.weighted_degrees, network.influence)
     )
     degrees = np.full(len(degrees), degrees.mean()) if method == "mixed" else degrees
-    kinds, firsts = classes([degrees, cast.susceptibility, *cast.reach.T], len(degrees))
-    shares = np.bincount(kinds, cast.shares)
+    kinds, firsts = classes([degrees, types.susceptibility, *types.reach.T], len(degrees))
+    shares = np.bincount(kinds, types.shares)
     seen = (
-        np.bincount(kinds, cast.shares * influence)
+        np.bincount(kinds, types.shares * influence)
         if method == "degree-weighted" and influence.any()
         else shares
     )
@@ -172,13 +172,17 @@ def by_degree(network: Network, parameters: Parameters, cast: Cast, method: str)
             contact_strength(rule, parameters.mu * (1 - aware), degrees, degrees),
         )
 
-    start, zealots = (np.bincount(kinds, cast.shares * each) / shares for each in (cast.start, cast.zealots))
+    start, zealots = (
+        np.bincount(kinds, types.shares * each) / shares for each in (types.start, types.zealots)
+    )
     return MeanField(
-        parameters, Cast(shares, start, zealots, cast.susceptibility[firsts], cast.reach[firsts]), pulls
+        parameters,
+        AgentTypes(shares, start, zealots, types.susceptibility[firsts], types.reach[firsts]),
+        pulls,
     )
 
 
 def _rule(parameters: Parameters) -> str:
     cure = f"Use {term('method', 'ame')} with {term('clock', 'continuous')}, or simulate."
     cure = "Simulate instead." if parameters.differences else cure
-    return built_in_rule(parameters, "A mean-field equation", cure)
+    return closed_form(parameters.contact, "A mean-field equation", cure)

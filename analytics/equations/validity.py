@@ -75,5 +75,5 @@ def _marks(
 def _keep_together(network: Network, inside: Array) -> bool:
     if inside.min() == inside.max():
         return False
-    first, second = inside[network._sources()], inside[network.indices]  # an edge counts each way
+    first, second = inside[network.arc_sources()], inside[network.indices]  # an edge counts each way
     return bool(first.std() * second.std() > 0 and np.corrcoef(first, second)[0, 1] > _APART)

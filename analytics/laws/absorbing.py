@@ -36,7 +36,7 @@ def absorption(n: int, parameters: Parameters) -> Absorption:
         0.3
     """
     population = Population.of(n, parameters)
-    if any(each.tau or each.stop is not None or each.fade for each in parameters.broadcasts if each.reach):
+    if not all(each.is_steady for each in parameters.broadcasts if each.reach):
         raise InputError("absorption needs rates that never change; leave out the broadcast, or use evolve.")
     rises, falls, inside = _chain(population)
     start = max(len(rises) - 1 - population.count("initial"), 0)

@@ -1,6 +1,7 @@
 """Laws of the unaware share u, used like frozen ``scipy.stats`` distributions."""
 
-from abc import ABC, abstractmethod
+from abc import abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,10 +10,15 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from abm.support.arrays import Array
+from abm.support.results import Result, aligned
 
 
-class Law(ABC):
+class Law(Result):
     """What exact laws and Fokker–Planck densities have in common."""
+
+    # Whoever makes a law may say what it is, and how to get further facts for its summary.
+    subject = "The law of u"
+    facts: Callable[[], dict[str, str]] | None = None
 
     @abstractmethod
     def _masses(self) -> tuple[Array, Array]:
@@ -30,6 +36,22 @@ class Law(ABC):
 
     @abstractmethod
     def table(self) -> pd.DataFrame: ...
+
+    @property
+    def title(self) -> str:
+        return f"{self.subject}: {self.regime()}"
+
+    def summary(self) -> str:
+        """Its shape, mean, standard deviation and modes."""
+        rows = {
+            "mean": f"{self.mean():.6g}",
+            "standard deviation": f"{self.std():.6g}",
+            "modes": ", ".join(f"{mode:.6g}" for mode in self.modes()) or "none",
+        }
+        return aligned(self.title, rows | (self.facts() if self.facts else {}))
+
+    def _findings(self) -> dict[str, Any]:
+        return {name: getattr(self, name)() for name in ("regime", "mean", "std", "modes")}
 
     def support(self) -> tuple[float, float]:
         return float(self.ppf(0.0)), 1.0

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -12,6 +12,7 @@ from abm.parameters import Parameters
 from abm.support import limits
 from abm.support.arrays import Array
 from abm.support.errors import InputError, choice, number, warn, whole
+from abm.support.results import Result, aligned
 from analytics.integration import integrate
 from analytics.laws.distributions import Law
 from analytics.laws.fokker_planck import contact_rates
@@ -23,7 +24,7 @@ Hops: TypeAlias = Callable[[float, float], tuple[Array, Array]]
 
 
 @dataclass(frozen=True, eq=False)
-class Evolution:
+class Evolution(Result):
     """The law of u at several times.
 
     Attributes:
@@ -40,6 +41,23 @@ class Evolution:
     def mean(self) -> pd.Series:
         """The mean of u at each time. The prevalence is 1 minus this."""
         return self.probability @ self.probability.columns.to_numpy()
+
+    def table(self) -> pd.DataFrame:
+        """The columns ``time``, ``u`` and ``probability``."""
+        return (
+            self.probability.melt(value_name="probability", ignore_index=False)
+            .sort_index(kind="stable")
+            .reset_index()
+        )
+
+    def summary(self) -> str:
+        means = self.mean().iloc[[0, len(self.probability) // 2, -1]]
+        return aligned(
+            "The law of u over time", {f"mean at {time:g}": f"{u:.6g}" for time, u in means.items()}
+        )
+
+    def _findings(self) -> dict[str, Any]:
+        return {"time": self.probability.index, "mean": self.mean()}
 
 
 def evolve(

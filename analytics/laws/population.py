@@ -7,8 +7,9 @@ import numpy as np
 
 from abm.engine.placement import placement_of
 from abm.networks.network import complete_network
-from abm.parameters import Parameters, Where, built_in_rule, share_of
-from abm.rules import contact_strength
+from abm.parameters import Parameters, Where
+from abm.parameters.groups import share_of
+from abm.rules import closed_form, contact_strength
 from abm.support import limits
 from abm.support.arrays import Array
 from abm.support.errors import InputError, whole
@@ -32,8 +33,10 @@ class Population:
                 f"These laws describe the continuous clock; use {term('clock', 'continuous')}, and for the paper's "
                 f"equations {term('contact', 'fraction')}. For the discrete clock, simulate the network complete:n={n}."
             )
-        built_in_rule(
-            parameters, "A law of the mixed population", f"Simulate the network complete:n={n} instead."
+        closed_form(
+            parameters.contact,
+            "A law of the mixed population",
+            f"Simulate the network complete:n={n} instead.",
         )
         by_attribute = [
             name for name in ("zealots", "initial") if isinstance(getattr(parameters, name), Where)

@@ -1,18 +1,20 @@
 """The long-run law of the unaware share in a well-mixed population."""
 
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
 from typing import Literal, overload
 
 import numpy as np
 
 from abm.parameters import Parameters
 from abm.support.errors import choice, warn
-from analytics.laws.absorbing import quasi_stationary
+from analytics.laws.absorbing import absorption, quasi_stationary
 from analytics.laws.density import Density
 from analytics.laws.distributions import ExactLaw, Law
-from analytics.laws.fokker_planck import contact_rates, general_density
+from analytics.laws.fokker_planck import contact_rates, general_density, phi_and_alpha
 from analytics.laws.population import Population
-
-METHODS = ("exact", "fokker-planck", "quasi-stationary")
 
 
 @overload
@@ -39,11 +41,26 @@ def stationary(n: int, parameters: Parameters, method: str = "exact") -> Law:
         (0.667, 'unimodal')
     """
     choice("method", method, METHODS)
-    population = Population.of(n, parameters)
+    law = METHODS[method](Population.of(n, parameters))
+    vars(law).update(
+        subject=f"The {method} law of u for {n:,} agents", facts=partial(_facts, n, parameters, method)
+    )
+    return law
+
+
+def _facts(n: int, parameters: Parameters, method: str) -> dict[str, str]:
+    rows = {"rules": f"{parameters.contact} contact, {parameters.clock} clock"}
     if method == "quasi-stationary":
-        return quasi_stationary(population)
-    if method == "exact":
-        return _exact(population)
+        lasting = [replace(each, tau=0) for each in parameters.broadcasts if each.intensity(math.inf)]
+        end = absorption(n, replace(parameters, broadcasts=lasting))
+        time = f"{end.mean_time:.6g}" if end.log10_mean_time < 300 else f"10^{end.log10_mean_time:.1f}"
+        rows |= {"chance to end all aware": f"{end.fixation:.6g}", "mean time to the end": time}
+    elif parameters.contact != "product":
+        rows["φ = Bβ/λ, α = Nφ − 1"] = "{:.6g}, {:.6g}".format(*phi_and_alpha(n, parameters))
+    return rows
+
+
+def _fokker_planck(population: Population) -> Density:
     density, exact = general_density(population), _exact(population)
     edges = np.linspace(exact.u[0], 1, 401)
     distance = np.abs(density.cdf(edges) - exact.cdf(edges)).mean()
@@ -67,3 +84,10 @@ def _exact(population: Population) -> ExactLaw:
     population.check_never_absorbed()
     rises, falls = population.rates(population.u, *population.lasting)
     return ExactLaw.from_log_ratios(population.n, population.u, np.log(rises[:-1] / falls[1:]))
+
+
+METHODS: dict[str, Callable[[Population], Law]] = {
+    "exact": _exact,
+    "fokker-planck": _fokker_planck,
+    "quasi-stationary": quasi_stationary,
+}

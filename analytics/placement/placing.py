@@ -76,7 +76,7 @@ def place(
                 "nodes that are zealots or first aware by name, or have the role already, cannot. Lower it."
             )
         trials, orders = Trials(task, seed, jobs), rankings(task)
-        trials.outcomes(tuple(orders["hubs"][:count]), range(1))  # meets the model's errors first
+        trials.outcomes([tuple(orders["hubs"][:count])], range(1))  # meets the model's errors first
         theory, scored = Theory(task), len(stages(count)) + 4
         runs = runs or int(np.clip(float(f"{_SCORING / trials.cost / scored:.1g}"), 30, 10_000))
         ticks, total = counter(1), 2 * scored + SWAP_ROUNDS - 5

@@ -58,7 +58,7 @@ class Scorer:
     def score(self, nodes: Nodes) -> Score:
         if (key := frozenset(nodes)) not in self._known:
             exact = self._task.sign * self._theory.value(nodes) if self._theory.exact else None
-            self._known[key] = Score(self._trials.outcomes(nodes, range(self._runs)), exact)
+            self._known[key] = Score(self._trials.outcomes([nodes], range(self._runs))[0], exact)
             self._tick()
         return self._known[key]
 
@@ -77,7 +77,7 @@ class Scorer:
         task, rng, rows = self._task, np.random.default_rng(seed), {}
         by_chance = [  # many choices, so that the error includes the luck of the draw
             self._trials.outcomes(
-                tuple(rng.choice(task.candidates, len(chosen), replace=False)), range(each[0], each[-1] + 1)
+                [tuple(rng.choice(task.candidates, len(chosen), replace=False))], range(each[0], each[-1] + 1)
             ).mean()
             for each in np.array_split(np.arange(self._runs), min(self._runs, _RANDOM_CHOICES))
         ]

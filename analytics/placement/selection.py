@@ -2,21 +2,24 @@
 
 from collections.abc import Hashable
 from dataclasses import dataclass
-from numbers import Integral
 from typing import Any
 
 import pandas as pd
 
 from abm.networks.links import counted
 from abm.networks.network import Network
-from abm.parameters import Parameters, group_text
+from abm.parameters import Parameters
+from abm.parameters.groups import group_text
+from abm.support.flags import flag
+from abm.support.results import Result
+from analytics.placement.task import holders
 
 ROLE_NAMES = {"zealots": "zealot", "initial": "first aware agent", "audience": "listener"}
 BASELINE_NAMES = {"hubs": "hubs", "pagerank": "PageRank", "random": "random", "nobody": "nobody added"}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Selection:
+class Selection(Result):
     """The chosen nodes, and what they achieve.
 
     Every ``simulated`` figure is the mean of the same ``runs``, which the search has not seen, and comes with its
@@ -56,11 +59,9 @@ class Selection:
     def title(self) -> str:
         return f"{counted(len(self.nodes), ROLE_NAMES[self.role])} to {self.aim} {self.measure}"
 
-    @property
-    def _holders(self) -> list[Any]:
-        """All who now have the role: one group, or each broadcast's audience."""
-        owners = self.parameters.broadcasts if self.role == "audience" else [self.parameters]
-        return [getattr(each, self.role) for each in owners]
+    def table(self) -> pd.DataFrame:
+        """The ``gains``."""
+        return self.gains.copy()
 
     def summary(self) -> str:
         """The gains and the comparison, as text."""
@@ -90,7 +91,32 @@ class Selection:
                 * self.gains["value"].hasnans,
                 *["The choice is better than the hubs."] * self.beats_hubs,
                 *(f"Warning: {warning}" for warning in self.warnings),
+                self._advice(),
             ]
+        )
+
+    def _advice(self) -> str:
+        groups = holders(self.parameters, self.role).values()
+        texts = [str(group_text(each or (), always_quoted=False)) for each in groups]
+        seed = "" if self.network.seed is None else f" {flag('seed', self.network.seed)}"
+        if len(set(texts)) > 1:
+            return (
+                "To use them, give the broadcasts in turn "
+                f"{' and '.join(f'audience={text}' for text in texts)}{seed and ', with'}{seed}"
+            )
+        replaced = "; take any audience= out of --broadcast" * (len(texts) > 1)
+        return f"To use them{replaced}: {flag(self.role, texts[0])}{seed}"
+
+    def _findings(self) -> dict[str, Any]:
+        settings = self._attributes("nodes role aim measure steps runs seed")
+        return (
+            settings
+            | self._attributes("value simulated standard_error exact beats_hubs warnings")
+            | {
+                "group": group_text(self.nodes, always_quoted=False),
+                "gains": self.gains.to_dict("records"),
+                "baselines": self.baselines.to_dict("index"),
+            }
         )
 
 
@@ -100,39 +126,3 @@ def _rounded(value: float, error: float) -> str:
         return "" if pd.isna(value) else f"{value + 0:.6g}"
     digits = max(0, min(9, 1 - int(f"{error:e}".partition("e")[2])))
     return f"{value:.{digits}f} ± {error:.{digits}f}"
-
-
-def findings(result: Selection) -> dict[str, Any]:
-    """For JSON."""
-
-    def plain(value: Any) -> Any:
-        if isinstance(value, list):
-            return list(map(plain, value))
-        if isinstance(value, float):
-            return None if pd.isna(value) else value
-        return value if value is None else int(value) if isinstance(value, Integral) else str(value)
-
-    def records(table: pd.DataFrame) -> list[dict[str, Any]]:
-        return [{key: plain(value) for key, value in row.items()} for row in table.to_dict("records")]
-
-    simple = (
-        "role",
-        "aim",
-        "measure",
-        "value",
-        "simulated",
-        "standard_error",
-        "exact",
-        "beats_hubs",
-        "steps",
-        "runs",
-        "seed",
-    )
-    return {
-        "nodes": plain(result.nodes),
-        "group": group_text(result.nodes, always_quoted=False),
-        **{name: getattr(result, name) for name in simple},
-        "gains": records(result.gains),
-        "baselines": dict(zip(result.baselines.index, records(result.baselines), strict=True)),
-        "warnings": list(result.warnings),
-    }

@@ -11,7 +11,8 @@ from abm.experiments.breakdown import WINS
 from abm.experiments.scans.plan import MEASURES
 from abm.experiments.scans.planning import share_columns
 from abm.networks.network import Network
-from abm.parameters import Group, Parameters, Where, as_group
+from abm.parameters import Group, Parameters, Where, with_options
+from abm.parameters.groups import as_group
 from abm.rules import State
 from abm.support.arrays import Array
 from abm.support.errors import InputError, choice, warn
@@ -47,13 +48,21 @@ class Task:
     def labels(self, nodes: Nodes) -> tuple[Any, ...]:
         return tuple(self.network.labels[node] for node in nodes)
 
-    def with_nodes(self, nodes: Nodes) -> Parameters:
-        def joined(owner: Any) -> Any:
-            return replace(owner, **{self.role: (*getattr(owner, self.role), *self.labels(nodes))})
+    def options(self, nodes: Nodes) -> dict[str, Any]:
+        """Those that give these nodes the role."""
+        return {
+            name: (*group, *self.labels(nodes)) for name, group in holders(self.parameters, self.role).items()
+        }
 
-        if self.role == "audience":
-            return replace(self.parameters, broadcasts=list(map(joined, self.parameters.broadcasts)))
-        return joined(self.parameters)  # type: ignore[no-any-return]
+    def with_nodes(self, nodes: Nodes) -> Parameters:
+        return with_options(self.parameters, self.options(nodes))
+
+
+def holders(parameters: Parameters, role: str) -> dict[str, Any]:
+    """All who have the role, by the name of their option: one group, or each broadcast's audience."""
+    if role == "audience":
+        return {f"audience_{number}": each.audience for number, each in enumerate(parameters.broadcasts, 1)}
+    return {role: getattr(parameters, role)}
 
 
 def make_task(
@@ -99,7 +108,7 @@ def _cleared(network: Network, parameters: Parameters, role: str) -> tuple[Param
         return tuple(network.labels[node] for node in nodes)
 
     if role == "audience":
-        if not any(each.reach * (each.beta + each.gamma) for each in parameters.broadcasts):
+        if not any(each.full_strength for each in parameters.broadcasts):
             raise InputError(f"There is no broadcast to aim; give one, with {term('reach')} above 0.")
         groups = [each.audience for each in parameters.broadcasts]
         inside = [members(network, () if isinstance(each, float | None) else each, role) for each in groups]
@@ -113,8 +122,8 @@ def _cleared(network: Network, parameters: Parameters, role: str) -> tuple[Param
     own = getattr(parameters, role)
     cleared: Any = {role: () if isinstance(own, float) else own}
     fixed = placement_of(network, replace(parameters, **cleared)).fixed
-    holders = np.flatnonzero(fixed == (State.ZEALOT if role == "zealots" else State.AWARE))
+    there = np.flatnonzero(fixed == (State.ZEALOT if role == "zealots" else State.AWARE))
     # Zealots push the first aware agents from hubs to the next ones, but nobody else gives way.
     yielding = role == "zealots" and not isinstance(parameters.initial, tuple | Where)
-    cleared = {role: named(own, holders)}
-    return replace(parameters, **cleared), holders if yielding else np.flatnonzero(fixed)
+    cleared = {role: named(own, there)}
+    return replace(parameters, **cleared), there if yielding else np.flatnonzero(fixed)

@@ -13,7 +13,7 @@ from abm.engine.traits import Traits
 from abm.networks.attributes import groups_of
 from abm.networks.network import Network
 from abm.parameters import Parameters
-from abm.rules import CONTACT_RULES, contact_strength
+from abm.rules import CLOSED_FORMS, contact_strength
 from abm.support.arrays import Array
 from abm.support.errors import collect_warnings
 from abm.support.threads import checkpoint
@@ -36,7 +36,7 @@ class Theory:
     def __init__(self, task: Task) -> None:
         self._task, network, parameters = task, task.network, task.parameters
         self._values: dict[frozenset[int], float] = {}
-        self._rule = {} if isinstance(parameters.contact, str) else nearest_built_in(network, parameters)
+        self._rule = {} if parameters.contact in CLOSED_FORMS else nearest_closed_form(network, parameters)
         linear = task.measure in _LINEAR or task.by is not None
         self.knows_measure = linear or task.measure == "peak_prevalence"
         self.exact = linear and not self._rule and is_exact(network, parameters, "node")
@@ -57,13 +57,13 @@ class Theory:
         network, parameters = self._task.network, replace(self._task.with_nodes(nodes), **self._rule)
         with collect_warnings():  # the runs give those that are true of the model itself
             return mean_field.per_node(
-                network, parameters, mean_field.Cast.of_nodes(*starting_chances(network, parameters))
+                network, parameters, mean_field.AgentTypes.of_nodes(*starting_chances(network, parameters))
             )
 
     def _path(self, nodes: Nodes, times: Sequence[int]) -> Array:
         system, n = self._system(nodes), self._task.network.nodes
         return np.array(
-            [self._counted @ mean_field.of_each_node(system.cast, p, n) for p in system.states(times)]
+            [self._counted @ mean_field.of_each_node(system.types, p, n) for p in system.states(times)]
         )
 
     def value(self, nodes: Nodes) -> float:
@@ -95,7 +95,7 @@ class Theory:
         """
         task, system, n = self._task, self._system(nodes), self._task.network.nodes
         times = np.unique(np.linspace(0, task.steps, _SNAPSHOTS + 1).round().astype(int)).tolist()
-        path = [mean_field.of_each_node(system.cast, p, n) for p in system.states(times)]
+        path = [mean_field.of_each_node(system.types, p, n) for p in system.states(times)]
         last = (
             int(np.argmax([self._counted @ p for p in path]))
             if task.measure == "peak_prevalence"
@@ -103,7 +103,7 @@ class Theory:
         )
         at_end = task.measure.startswith("final") or task.measure == "peak_prevalence"
         adjoint, source = self._counted * at_end, self._counted * (not at_end) / max(task.steps, 1)
-        free, gains = 1 - system.cast.zealots[:n], -adjoint * path[last] * (task.role == "zealots")
+        free, gains = 1 - system.types.zealots[:n], -adjoint * path[last] * (task.role == "zealots")
         for (start, p), (end, later) in reversed(list(pairwise(zip(times[: last + 1], path, strict=False)))):
             p, time = (p + later) / 2, (start + end - 1) / 2
             rate, slope = self._linearised(system, p, time)
@@ -125,14 +125,14 @@ class Theory:
         """How fast each node forgets its own p, and how fast it follows a unit of its neighbours'."""
         parameters, degrees, n = system.parameters, self._task.network.weighted_degrees, len(p)
         aware, nudge = self._toward(p), 1e-6 * degrees + 1e-300
-        rate = 1e-12 + sum(mean_field.of_each_node(system.cast, each, n) for each in system.news(time))
+        rate = 1e-12 + sum(mean_field.of_each_node(system.types, each, n) for each in system.news(time))
         slope = np.zeros(n)
         for strength, opposed, share in (
-            (parameters.lam, aware, 1 - system.cast.zealots[:n] - p),
+            (parameters.lam, aware, 1 - system.types.zealots[:n] - p),
             (parameters.mu, (degrees - aware).clip(min=0), p),
         ):
             now, more = (
-                system.cast.susceptibility[:n]
+                system.types.susceptibility[:n]
                 * contact_strength(str(parameters.contact), strength, each, degrees)
                 for each in (opposed, opposed + nudge)
             )
@@ -148,13 +148,13 @@ def _sums(network: Network) -> tuple[Callable[[Array], Array], Callable[[Array],
     return matrix.T.__matmul__, matrix.__matmul__
 
 
-def nearest_built_in(network: Network, parameters: Parameters) -> dict[str, Any]:
-    """The built-in rule and rates closest to a user's rule, in squares, over the cases that this network has."""
+def nearest_closed_form(network: Network, parameters: Parameters) -> dict[str, Any]:
+    """The closed form and rates closest to another rule, in squares, over the cases that this network has."""
     degrees = np.quantile(network.weighted_degrees, np.linspace(0.05, 1, 20), method="nearest").repeat(9)
     opposed = degrees * np.tile(np.linspace(0, 1, 9), 20)
     opposed = opposed if network.weighted else opposed.round().astype(int)
     rates, fits = np.append(0, np.geomspace(1e-5, 1, 100)), []
-    for rule in CONTACT_RULES:
+    for rule in CLOSED_FORMS:
         offered = contact_strength(rule, rates[:, None], opposed, degrees)
         errors = [
             ((offered - strengths_for(parameters, aware, opposed, degrees)) ** 2).sum(axis=1)

@@ -1,23 +1,26 @@
 """Choices of nodes, tried in runs that share their random numbers."""
 
 import math
+from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 from scipy.special import chdtri
 
 from abm.engine.general.contact import is_general
 from abm.experiments.breakdown import WINS
+from abm.experiments.runs import Runs
 from abm.experiments.scans.measures import measure
 from abm.experiments.scans.plan import MEASURES
-from abm.experiments.simulation import simulate
-from abm.rules import contact_strength
+from abm.experiments.scans.points import Points
+from abm.experiments.scans.running import Sweep
+from abm.rules import CLOSED_FORMS, contact_strength
 from abm.support.arrays import Array
 from analytics.placement.task import Nodes, Task
-from analytics.placement.theory import nearest_built_in
+from analytics.placement.theory import nearest_closed_form
 
 _FEWEST = 8  # runs that say anything of a choice
 _SEARCH = 2**40  # the first run of a search, so that those from 0 on stay fresh
-_CELLS = 5_000_000  # runs × steps at a time
 
 
 class Trials:
@@ -27,40 +30,26 @@ class Trials:
         self._task, self._seed, self._jobs, self._next = task, seed, jobs, _SEARCH
         self.cost = _cost(task)
 
-    def outcomes(self, nodes: Nodes, numbers: range, last: int = 1) -> Array:
-        """The measure in each run; a final prevalence as the mean of the ``last`` times.
-
-        A run that is never absorbed counts with its last time.
-        """
-        task, found = self._task, []
-        size = max(1, _CELLS // (task.steps + 1) // (1 if task.by is None else 50))
-        for batch in (numbers[i : i + size] for i in range(0, len(numbers), size)):
-            runs = simulate(
-                task.network,
-                task.with_nodes(nodes),
-                steps=task.steps,
-                runs=len(batch),
-                first_run=batch.start,
-                seed=self._seed,
-                jobs=self._jobs,
-                by=task.by,
-                causes=task.measure in WINS,
-            )
-            if task.measure == "final_prevalence":
-                found.append(runs.aware[:, -last:].mean(axis=1) / task.network.nodes)
-            elif task.measure in MEASURES:
-                found.append(np.nan_to_num(measure(runs)[:, MEASURES.index(task.measure)], nan=task.steps))
-            elif task.by is None:
-                assert runs._breakdown is not None
-                found.append(runs._breakdown.counts[task.measure][:, -1, 0])
-            else:
-                found.append(runs.prevalence(task.group).to_numpy()[-last:].mean(axis=0))
-        return np.concatenate(found).astype(float)
+    def outcomes(self, choices: Sequence[Nodes], numbers: range, last: int = 1) -> Array:
+        """The measure for each choice and run; a final prevalence as the mean of the ``last`` times."""
+        task, rows = self._task, [self._task.options(each) for each in choices]
+        return Sweep(
+            network=task.network,
+            parameters=task.parameters,
+            points=Points({name: [row[name] for row in rows] for name in rows[0]}),
+            steps=task.steps,
+            runs=len(numbers),
+            first_run=numbers.start,
+            seed=self._seed,
+            by=task.by,
+            causes=task.measure in WINS,
+            jobs=self._jobs,
+        ).arrays(partial(_measured, task, last))
 
     def together(self, choices: list[Nodes], runs: int, last: int) -> Array:
         """New runs of the search, with a row for each choice and the task's sign."""
         numbers, self._next = range(self._next, self._next + runs), self._next + runs
-        return np.array([self._task.sign * self.outcomes(each, numbers, last) for each in choices])
+        return self._task.sign * self.outcomes(choices, numbers, last)
 
     def race(self, choices: list[Nodes], expected: Array, doubt: float, seconds: float, last: int) -> Nodes:
         """The best, by successive halving (Karnin, Koren and Somekh, 2013): each round drops the worse half.
@@ -87,6 +76,18 @@ class Trials:
         return choices[int(alive[0])]
 
 
+def _measured(task: Task, last: int, runs: Runs) -> Array:
+    """A run that is never absorbed counts with its last time."""
+    if task.measure == "final_prevalence":
+        return np.asarray(runs.aware[:, -last:].mean(axis=1) / task.network.nodes)
+    if task.measure in MEASURES:
+        return np.nan_to_num(measure(runs)[:, MEASURES.index(task.measure)], nan=task.steps)
+    if task.by is None:
+        assert runs.breakdown is not None
+        return runs.breakdown.counts[task.measure][:, -1, 0].astype(float)
+    return np.asarray(runs.prevalence(task.group).to_numpy()[-last:].mean(axis=0))
+
+
 def _weighed(seen: Array, expected: Array, doubt: float) -> tuple[Array, float, float]:
     """Each choice's likeliest value, up to a constant; the error of that; and the doubt in the theory from now on."""
     choices, runs = seen.shape
@@ -101,10 +102,12 @@ def _weighed(seen: Array, expected: Array, doubt: float) -> tuple[Array, float, 
 def _cost(task: Task) -> float:
     """An engine visits each agent, and the ties of those who change."""
     network, parameters = task.network, task.parameters
-    rule = vars(parameters) if isinstance(parameters.contact, str) else nearest_built_in(network, parameters)
+    rule = (
+        vars(parameters) if parameters.contact in CLOSED_FORMS else nearest_closed_form(network, parameters)
+    )
     degrees = network.weighted_degrees
     changing = contact_strength(rule["contact"], (rule["lam"] + rule["mu"]) / 2, degrees / 2, degrees)
-    changing = changing + sum(each.reach * (each.beta + each.gamma) / 2 for each in parameters.broadcasts)
+    changing = changing + sum(each.full_strength / 2 for each in parameters.broadcasts)
     ties = np.diff(network.indptr) if len(network.indices) else np.zeros(network.nodes)
     if parameters.clock == "discrete":
         step = (4e-9 * network.nodes + 0.7e-9 * changing.clip(max=1) @ ties) * (
@@ -112,7 +115,7 @@ def _cost(task: Task) -> float:
         )
     else:
         step = 4e-9 * network.nodes + changing @ (40e-9 + 0.7e-9 * ties)
-    if network.weighted and not isinstance(parameters.contact, str) and (network.edge_weights() % 1).any():
+    if network.weighted and parameters.contact not in CLOSED_FORMS and (network.edge_weights() % 1).any():
         step += 1e-4 + 1e-6 * network.nodes  # the rule is called in Python
     return float(
         (3e-5 if parameters.clock == "discrete" else 1e-4) * (1 + is_general(network, parameters))

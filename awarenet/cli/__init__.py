@@ -10,13 +10,13 @@ import typer
 
 from abm.support.code.origin import blamed
 from abm.support.errors import AwarenetWarning, InputError
+from abm.support.flags import flag
 from abm.support.terms import speaking
 from abm.support.version import VERSION
 from awarenet.cli import console
 from awarenet.cli.groups import expand_groups
 from awarenet.cli.help import Command, Commands
 from awarenet.cli.paths import check_paths
-from awarenet.cli.vocabulary import flag
 
 COMMANDS = (
     "demo",

@@ -4,12 +4,13 @@ import codecs
 import json
 import sys
 import unicodedata
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 from abm.support.files.output import reporting_errors
+from abm.support.results import Result
 from abm.support.threads import Progress
 
 _SIGNS = {
@@ -63,20 +64,15 @@ def send(pieces: Iterable[str]) -> None:
         sys.stdout.buffer.flush()
 
 
-def summary(title: str, rows: Mapping[str, object]) -> None:
-    width = max(map(len, rows))
-    say("\n".join([title, *(f"  {name:<{width}}  {value}" for name, value in rows.items())]))
-
-
 def print_json(content: Any) -> None:
     print(json.dumps(content, indent=2, allow_nan=False))
 
 
-def report(result: Any, findings: Callable[[Any], Any], as_json: bool) -> None:
-    """For a result that has ``warnings`` and a ``summary``."""
+def report(result: Result, as_json: bool) -> None:
+    """Beside JSON, the summary's warnings are shown as notes."""
     if as_json:
-        note(*(f"Warning: {warning}" for warning in result.warnings))
-        print_json(findings(result))
+        note(*(f"Warning: {warning}" for warning in getattr(result, "warnings", ())))
+        print_json(result.to_dict())
     else:
         say(result.summary())
 

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar
 
+from abm.support.flags import network_flag
 from abm.support.terms import speaking
 from awarenet.cli import console
 from awarenet.cli.options import assignments, option, seed_for
-from awarenet.cli.vocabulary import network_flag
 
 if TYPE_CHECKING:
     from abm import Network

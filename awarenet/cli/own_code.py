@@ -1,6 +1,7 @@
 """The options that bring in a user's own model or rule."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Annotated, Any
 
 from abm.support.code.loading import load_object
@@ -19,6 +20,7 @@ class OwnModelOptions:
         option("Your own model", "Set one of its own keywords; repeatable.", metavar="NAME=VALUE"),
     ] = None
 
+    @cached_property
     def model(self) -> Any:
         return None if self.model_class is None else load_object("--model-class", self.model_class)
 

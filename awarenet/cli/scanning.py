@@ -7,12 +7,13 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING, Annotated, Any
 
-from abm.parameters import MODEL_OPTIONS
-from abm.support.errors import InputError, choice, each_warning_once, parse_value
-from abm.support.workers import Workers
+from abm.parameters.broadcast import BROADCAST_OPTIONS
+from abm.support.errors import InputError, parse_value
 from awarenet.cli import console, options
+from awarenet.cli.model_options import ModelOptions
 from awarenet.cli.network_options import NetworkFileOptions
-from awarenet.cli.options import ModelOptions, option
+from awarenet.cli.options import option
+from awarenet.cli.own_code import OwnModelOptions
 
 if TYPE_CHECKING:
     from abm import Scan
@@ -34,6 +35,7 @@ class ScanOptions:
     ] = "final_prevalence"
     by: options.By = None
     causes: options.Causes = False
+    json: options.Json = False
 
     def seed_for(self, kept: Path | None) -> int:
         from abm.experiments.scans.running import stored_seed
@@ -50,59 +52,62 @@ class ScanOptions:
         grid: Mapping[str, Any],
         points: "Points",
         kept: Path | None,
-        **more: Any,
+        runs: int,
+        own: OwnModelOptions,
     ) -> Iterator[tuple["Scan", Path]]:
-        """The scan and its folder. ``more`` are the runs, and the user's ``model_class`` with its keywords."""
+        """The scan and its folder."""
         from abm.experiments.scans.folder import RESULTS
-        from abm.experiments.scans.plan import standard_options
-        from abm.experiments.scans.planning import make_plan
-        from abm.experiments.scans.running import as_begun, run_plan
+        from abm.experiments.scans.plan import option_of
+        from abm.experiments.scans.running import Sweep
 
-        seed, model_class = self.seed_for(kept), more.pop("model_class")
-        points = as_begun(points, seed, kept)
-        # The fixed value of a varied option is never used, so it must not clash with the others.
+        # The flag of a varied option is never used, so its value must not clash with the others. But hubs stay hubs.
+        ranged = points.design.get("ranges", ())
         firsts = {
-            "lam" if name == "lambda" else name: each[0] for name, each in {**grid, **points.columns}.items()
+            "lam" if name == "lambda" else name: values[0]
+            for name, values in {**grid, **points.columns}.items()
+            if (varied := option_of(name, own.model))
+            and not (name in ranged and ":" in str(vars(model)[varied]))
         }
-        standard = firsts.keys() & {*MODEL_OPTIONS} & {*standard_options(model_class)}
-        standard -= {
-            name for name in points.design.get("ranges", ()) if ":" in str(getattr(model, name, ""))
-        }  # hubs stay
-        parameters = model.parameters(**{name: firsts[name] for name in standard})
+        parameters = model.parameters(**firsts)
+        for name in firsts.keys() & BROADCAST_OPTIONS.keys():
+            if len({getattr(each, name) for each in parameters.broadcasts}) > 1:
+                console.note(
+                    f"Warning: All broadcasts get the same {name}. To change only the first, vary {name}_1."
+                )
         if self.trajectories and not kept:
             console.note(
                 "Warning: --trajectories keeps them in the folder that --out names. With no folder, none are kept."
             )
-        with (
-            each_warning_once(bool(points.columns)),
-            nullcontext(kept) if kept else TemporaryDirectory(ignore_cleanup_errors=True) as folder,
-        ):
-            plan = make_plan(
-                source,
-                parameters,
-                grid,
-                points,
-                steps=self.steps,
-                seed=seed,
-                engine=self.engine,
-                trajectories=self.trajectories and bool(kept),
-                model=model_class,
-                by=self.by,
-                causes=self.causes,
-                load=file.load,
-                **more,
-            )
-            choice("measure", self.measure, plan.measures)
-            if kept and (kept / f"{RESULTS}.part").exists():
-                console.note(f"Found an unfinished scan in {kept}.")
+        if kept and (kept / f"{RESULTS}.part").exists():
+            console.note(f"Found an unfinished scan in {kept}.")
+        with nullcontext(kept) if kept else TemporaryDirectory(ignore_cleanup_errors=True) as folder:
             try:
                 with console.progress("Scanning") as progress:
-                    result = run_plan(plan, folder, Workers(self.jobs, self.scheduler), progress)
+                    result = Sweep(
+                        network=source,
+                        parameters=parameters,
+                        vary=grid,
+                        points=points,
+                        steps=self.steps,
+                        runs=runs,
+                        seed=self.seed_for(kept),
+                        engine=self.engine,
+                        trajectories=self.trajectories and bool(kept),
+                        model=own.model,
+                        keywords=own.keywords(),
+                        by=self.by,
+                        causes=self.causes,
+                        load=file.load,
+                        jobs=self.jobs,
+                        scheduler=self.scheduler,
+                        progress=progress,
+                    ).scan(folder, self.measure)
             except KeyboardInterrupt:
-                console.note(
-                    *[f"The runs so far are in {kept}; the same command goes on from there."] * bool(kept)
-                )
+                if kept:
+                    console.note(f"The runs so far are in {kept}; the same command goes on from there.")
                 raise
+            if kept:
+                console.note(f"Wrote {kept / RESULTS}")
             yield result, Path(folder)
 
 

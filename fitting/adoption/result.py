@@ -1,5 +1,6 @@
 """The result of :func:`fit_adoption`."""
 
+import inspect
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -12,19 +13,24 @@ from abm.experiments.simulation import simulate
 from abm.networks.attributes import MISSING
 from abm.networks.network import Network
 from abm.parameters import Broadcast, Parameters, Where
+from abm.parameters.broadcast import broadcast_text
+from abm.parameters.groups import group_text
 from abm.support.arrays import Array
 from abm.support.errors import collect_warnings, warn
+from abm.support.flags import flag
+from abm.support.results import Result
 from fitting.adoption.hazard_rule import by_hazard
 from fitting.adoption.records import Records
-from fitting.adoption.summary import summary
+from fitting.adoption.summary import findings, summary
 from fitting.adoption.tally import in_units
 
+_MOST_SHOWN = 6  # broadcasts, among the summary's flags
 _BAND_WORK = 2e7  # broadcasts × periods, past which no runs are simulated
 _PLAIN_HAZARDS = (1e-9, 20)  # between which a float holds both λ and 1 − λ well
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Adoption:
+class Adoption(Result):
     """The media against word of mouth, in one study.
 
     Attributes:
@@ -63,15 +69,15 @@ class Adoption:
     seed: int
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
-    _records: Records
+    records: Records
     _groups: Array
-    _rival: float | None  # the share with uneven activity, if that fits much better
-    _hazard: float  # −log(1 − λ)
+    rival_share: float | None  # the share with uneven activity, if that fits much better
+    hazard: float  # −log(1 − λ)
     _heard: Array  # by each adopter
     _chances: Array
 
     def __repr__(self) -> str:
-        if self._records.circular:
+        if self.records.circular:
             return "Adoption(no verdict: the ties come from the adoptions)"
         return (
             f"Adoption(word of mouth {self.word_of_mouth_share:.0%}, {self.low:.0%} to {self.high:.0%}; "
@@ -80,21 +86,51 @@ class Adoption:
 
     @property
     def periods(self) -> int:
-        return self._records.last
+        return self.records.last
 
     def summary(self) -> str:
         """The findings and what they assume, as text."""
-        return summary(self)
+        if not (settings := self._flags()):
+            return summary(self)
+        text = " ".join(flag(*each) for each in settings)
+        few = len(settings) <= 4 + _MOST_SHOWN and len(text) < 1000
+        return f"{summary(self)}\nTo simulate it: {text if few else 'the options are many; --json has them.'}"
+
+    def _findings(self) -> dict[str, Any]:
+        found = self._attributes(
+            "outside lam log_likelihood word_of_mouth_share low high contagion shuffle_p"
+        )
+        words = [word for name, value in self._flags() for word in (flag(name), value)]
+        return (
+            found
+            | self._attributes("by within periods seed notes warnings")
+            | findings(self)
+            | {"options": words}
+        )
+
+    def _flags(self) -> list[tuple[str, str]]:
+        """As the commands ``simulate``, ``scan`` and ``place`` take the fit."""
+        if math.isnan(self.word_of_mouth_share):
+            return []
+        parameters = self._parameters()
+        initial = group_text(parameters.initial, always_quoted=False) or "0"
+        settings = [("lam", f"{parameters.lam:.6g}"), ("mu", "0"), ("initial", str(initial))]
+        if callable(rule := parameters.contact):
+            settings.append(("contact", f"{inspect.getfile(rule)}:{rule.__name__}"))
+        elif parameters.lam > 0.99:  # all that matters is how far it is from 1
+            settings[0] = "lam", repr(parameters.lam)
+        broadcasts = [broadcast_text(each, digits=6) for each in parameters.broadcasts] or ["reach=0"]
+        return [*settings, ("steps", str(self.periods)), *(("broadcast", each) for each in broadcasts)]
 
     def adopters(self) -> pd.DataFrame:
         """Each one's ``node``, ``period``, ``adopted_neighbours``, and ``chance_of_contact`` as the cause."""
-        nodes, labels = self._records.adopters, self._records.ids or self.network.labels
+        nodes, labels = self.records.adopters, self.records.ids or self.network.labels
         table = pd.DataFrame({"node": pd.Series([labels[node] for node in nodes.tolist()], dtype=object)})
         if self.by is not None:
             table["group"] = np.array(list(self.outside_rate), object)[self._groups[nodes]]
         heard = self._heard if self.network.weighted else self._heard.astype(int)
         table = table.assign(
-            period=self._records.when[nodes], adopted_neighbours=heard, chance_of_contact=self._chances
+            period=self.records.when[nodes], adopted_neighbours=heard, chance_of_contact=self._chances
         )
         return table.sort_values("period", kind="stable", ignore_index=True)
 
@@ -103,9 +139,9 @@ class Adoption:
 
         ``simulated`` is the median in runs of :meth:`to_parameters`, and 90% of them are from ``low`` to ``high``.
         """
-        when, size = self._records.when, self.periods + 2
+        when, size = self.records.when, self.periods + 2
         adopted = np.bincount(when, minlength=size)
-        by_contact = np.bincount(when[self._records.adopters], self._chances, size)
+        by_contact = np.bincount(when[self.records.adopters], self._chances, size)
         columns = {
             "at_risk": adopted[::-1].cumsum()[::-1],
             "adopted": adopted,
@@ -113,7 +149,7 @@ class Adoption:
             "by_outside": adopted - by_contact,
         }
         return pd.DataFrame(
-            {"period": range(1, size - 1), "start": self._records.periods.starts}
+            {"period": range(1, size - 1), "start": self.records.periods.starts}
             | {name: each[1:-1] for name, each in columns.items()}
             | dict(zip(("simulated", "low", "high"), self._band, strict=True))
         )
@@ -125,7 +161,7 @@ class Adoption:
             return np.full((3, self.periods), np.nan)
         if not isinstance(parameters.contact, str):  # the same runs, by the compiled rule
             network, unit = in_units(network)
-            parameters = replace(parameters, lam=-math.expm1(-self._hazard * unit), contact="product")
+            parameters = replace(parameters, lam=-math.expm1(-self.hazard * unit), contact="product")
         work = self.periods * (network.nodes + len(parameters.broadcasts) * self.outside_rate.shape[1]) + len(
             network.indices
         )
@@ -145,7 +181,7 @@ class Adoption:
         With weights so small or so large that a float cannot hold λ, ``lam`` is the hazard −log(1 − λ), and
         ``contact`` is the product rule written for that hazard.
         """
-        if self._records.circular:
+        if self.records.circular:
             warn("The ties come from the adoptions themselves, so these parameters describe no real spread.")
         return self._parameters()
 
@@ -163,15 +199,11 @@ class Adoption:
                 broadcasts += [
                     Broadcast(beta=each.height, tau=each.period - 1, fade=each.fade, **common) for each in own
                 ]
-        early = [self.network.labels[node] for node in np.flatnonzero(self._records.when == 0).tolist()]
+        early = [self.network.labels[node] for node in np.flatnonzero(self.records.when == 0).tolist()]
         heard = [each for each in broadcasts if each.beta > 1e-10]
         parameters = Parameters(lam=self.lam, mu=0, initial=early or 0.0, broadcasts=heard)
-        if (
-            self.network.weighted
-            and self._hazard
-            and not _PLAIN_HAZARDS[0] < self._hazard < _PLAIN_HAZARDS[1]
-        ):
-            return replace(parameters, lam=self._hazard, contact=by_hazard)
+        if self.network.weighted and self.hazard and not _PLAIN_HAZARDS[0] < self.hazard < _PLAIN_HAZARDS[1]:
+            return replace(parameters, lam=self.hazard, contact=by_hazard)
         return parameters
 
     def _audience(self, place: int, group: Any) -> Any:

@@ -197,10 +197,10 @@ def fit_adoption(
         seed=seed,
         notes=(*(() if given is network else given.notes), *records.notes),
         warnings=tuple(warnings),
-        _records=records,
+        records=records,
         _groups=groups.codes,
-        _rival=rival,
-        _hazard=ours.best.contact / unit,
+        rival_share=rival,
+        hazard=ours.best.contact / unit,
         _heard=heard[0][adopters] * unit,
         _chances=chances(ours.best.contact * heard[0][adopters], own_rates),
     )

@@ -22,7 +22,7 @@ _ASSUMES = (
 
 def summary(fit: Any) -> str:
     """Of an :class:`Adoption`."""
-    records, (lowest, highest) = fit._records, fit.lam_interval
+    records, (lowest, highest) = fit.records, fit.lam_interval
     groups = f", for each {fit.by}" * (fit.by is not None)
     rates = fit.outside_rate.to_numpy().round(8)
     rate = f"{rates.min():.3g} to {rates.max():.3g}" if np.ptp(rates) else f"{rates.max():.3g}"
@@ -78,7 +78,7 @@ def _usual_tie(fit: Any) -> list[str]:
         return []
     weight = np.median(fit.network.weights)
     return [
-        f"{'':17}that is {-math.expm1(-fit._hazard * weight):.3g} for a tie of the median weight, {weight:.3g}"
+        f"{'':17}that is {-math.expm1(-fit.hazard * weight):.3g} for a tie of the median weight, {weight:.3g}"
     ]
 
 
@@ -94,7 +94,7 @@ def _shuffles(fit: Any) -> list[str]:
 
 
 def _verdict(fit: Any) -> str:
-    if fit._records.circular:
+    if fit.records.circular:
         return "no verdict: the ties come from the adoptions themselves"
     if fit.contagion is None:
         return "no verdict: the model does not fit the timing of these adoptions"
@@ -107,9 +107,9 @@ def _verdict(fit: Any) -> str:
             f"the forms of the outside rate disagree widely, from {shares[0]:.0%} ({least.name}) to "
             f"{shares[1]:.0%} ({most.name})"
         )
-    if fit._rival is not None:
+    if fit.rival_share is not None:
         parts.append("the share may be too low")
-    if fit._records.only_adopters and not fit._records.population:
+    if fit.records.only_adopters and not fit.records.population:
         parts.append("all this holds only if the files leave out nobody who could have adopted")
     return "; ".join(parts)
 
@@ -121,7 +121,7 @@ def _finding(fit: Any) -> str:
     if fit.low > 0:
         return "word of mouth is not shown: shuffled times give as high a λ too often"
     unless = ", if the outside rate is free" * bool(fit.forms.loc[fit.outside, "low"] > 0)
-    if fit._records.only_adopters and fit._records.unlisted and fit.forms.loc["free", "low"] > 0:
+    if fit.records.only_adopters and fit.records.unlisted and fit.forms.loc["free", "low"] > 0:
         unless = ", if the people who are not listed have ties too"
     return f"word of mouth is not shown: λ may be 0{unless}"
 
@@ -208,39 +208,18 @@ def doubts(forms: pd.DataFrame, outside: str, cautious: bool, cells: float, adop
 
 
 def findings(fit: Any) -> dict[str, Any]:
+    """Those that are not simply its attributes."""
     rates = {str(group): each.tolist() for group, each in fit.outside_rate.items()}
     rates = {group: each[0] for group, each in rates.items()} if fit.outside == "constant" else rates
-    dated = fit.broadcasts["start"].dtype.kind == "M"
-    broadcasts = (
-        fit.broadcasts.assign(start=fit.broadcasts["start"].map(pd.Timestamp.isoformat))
-        if dated
-        else fit.broadcasts
-    )
-    plain = (
-        "outside",
-        "lam",
-        "log_likelihood",
-        "low",
-        "high",
-        "contagion",
-        "shuffle_p",
-        "by",
-        "within",
-        "periods",
-        "seed",
-    )
-    return {name: getattr(fit, name) for name in plain} | {
-        "word_of_mouth_share": None if fit._records.circular else fit.word_of_mouth_share,
+    return {
         "verdict": _verdict(fit),
         "lam_low": fit.lam_interval[0],
         "lam_high": fit.lam_interval[1],
         "b": rates if fit.by is not None else rates["all"],
         "nodes": fit.network.nodes,
         "arcs" if fit.network.directed else "edges": fit.network.edges,
-        "adopters": len(fit._records.adopters),
+        "adopters": len(fit.records.adopters),
         "shuffles": len(fit.shuffled),
         "forms": fit.forms.to_dict("index"),
-        "broadcasts": broadcasts.to_dict("records"),
-        "notes": list(fit.notes),
-        "warnings": list(fit.warnings),
+        "broadcasts": fit.broadcasts.to_dict("records"),
     }

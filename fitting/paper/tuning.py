@@ -6,7 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from abm.support.callable_table import make_callable
 from abm.support.errors import whole
+from abm.support.results import Result, aligned
 from abm.support.seeds import resolve_seed
 from abm.support.threads import Progress
 from abm.support.workers import Scheduler, Workers, map_work
@@ -18,12 +20,23 @@ from fitting.swarms.settings import DECAYS, Schedule, Swarm
 
 
 @dataclass(frozen=True, eq=False)
-class Tuning:
+class Tuning(Result):
     """The chosen swarm, and each candidate's mean cost and convergence in each ``step`` that it took part in."""
 
     best: Swarm
     table: pd.DataFrame
     seed: int
+
+    def __post_init__(self) -> None:
+        make_callable(self)
+
+    def summary(self) -> str:
+        return aligned(
+            f"The best of {self.table['candidate'].nunique()} swarms, seed {self.seed}", vars(self.best)
+        )
+
+    def _findings(self) -> dict[str, Any]:
+        return self._attributes("best table seed")
 
 
 def tune(

@@ -2,15 +2,17 @@
 
 import os
 from dataclasses import dataclass
+from typing import Any
 
 from abm.support.files.output import write_text
+from abm.support.results import Result
 from fitting.results.findings import Findings
-from fitting.results.storage import fit_json, read_fit
+from fitting.results.storage import findings, fit_json, read_fit
 from fitting.results.summary import summarise
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Fit(Findings):
+class Fit(Findings, Result):
     """The best of several swarms.
 
     Attributes:
@@ -27,6 +29,9 @@ class Fit(Findings):
     def summary(self) -> str:
         """The findings in words, dates first."""
         return summarise(self)
+
+    def _findings(self) -> dict[str, Any]:
+        return findings(self)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write JSON that :func:`fitting.load_fit` opens."""

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from abm.support.arrays import Array
+from abm.support.results import Result
 from fitting.results.findings import Moment
-from fitting.results.storage import plain
 from fitting.results.summary import duration, exactly, slot_name, when, wrap
 from fitting.series.counts import DAY, LATEST, Counts
 
@@ -32,7 +32,7 @@ class Check(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Forecast:
+class Forecast(Result):
     """What follows the end of ``counts`` if no new trigger comes.
 
     Attributes:
@@ -76,6 +76,10 @@ class Forecast:
         table = pd.DataFrame(band.astype(np.int64) if whole else band, columns=["median", "low", "high"])
         table.insert(0, "time", times)
         return table
+
+    def _findings(self) -> dict[str, Any]:
+        found = self._attributes("total to_come calm_in background peak backtest warnings seed check")
+        return found | {"time_unit": self.counts.unit, "slots": self.table()}
 
     def summary(self) -> str:
         """The findings in words."""
@@ -180,13 +184,3 @@ def backtest_table(forecast: Forecast) -> pd.DataFrame:
             "in the band": rows["covered"].map("{:.0%}".format),
         }
     )
-
-
-def forecast_findings(forecast: Forecast) -> dict[str, Any]:
-    """What ``awarenet forecast --json`` prints."""
-    found = {name: getattr(forecast, name)._asdict() for name in ("total", "to_come", "calm_in")}
-    found |= {
-        name: getattr(forecast, name) for name in ("background", "peak", "backtest", "warnings", "seed")
-    }
-    found["check"] = forecast.check and forecast.check._asdict()
-    return dict(plain(found | {"time_unit": forecast.counts.unit, "slots": forecast.table()}))

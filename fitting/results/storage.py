@@ -2,7 +2,6 @@
 
 import json
 import os
-from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +11,7 @@ import pandas as pd
 from abm.support.errors import InputError
 from abm.support.files.sources import open_source
 from abm.support.files.text import read_text
+from abm.support.results import plain
 from fitting.results.findings import Findings, Trigger
 from fitting.series.activity import Activity
 from fitting.series.counts import Counts
@@ -59,22 +59,6 @@ def read_fit(path: str | os.PathLike[str]) -> Findings:
     raise InputError(
         f"{path} has format version {version}, and this awarenet reads up to {FORMAT_VERSION}; upgrade it."
     )
-
-
-def plain(value: Any) -> Any:
-    if isinstance(value, pd.DataFrame):
-        return plain(value.to_dict("list"))
-    if isinstance(value, Trigger | Counts | Swarm):
-        return plain(asdict(value))
-    if isinstance(value, np.ndarray | np.generic):
-        return plain(value.tolist())
-    if isinstance(value, dict):
-        return {name: plain(each) for name, each in value.items()}
-    if isinstance(value, list | tuple):
-        return [plain(each) for each in value]
-    if isinstance(value, pd.Timestamp):
-        return value.isoformat()
-    return None if isinstance(value, float) and not np.isfinite(value) else value
 
 
 def _restored(saved: dict[str, Any]) -> Findings:

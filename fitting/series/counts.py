@@ -1,11 +1,13 @@
 """A time series of posts, searches or views: what every fit takes."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from abm.support.arrays import Array
+from abm.support.results import Result, aligned
 from fitting.series.activity import Activity
 
 DAY = 86400.0
@@ -18,7 +20,7 @@ def iso(time: float, dated: bool = True) -> str:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Counts:
+class Counts(Result):
     """Counts in consecutive slots. Get one from :func:`fitting.load_series`.
 
     Attributes:
@@ -84,6 +86,22 @@ class Counts:
         if self.dated:
             return self.edges.astype("int64").astype("datetime64[s]")
         return self.edges if (self.edges % 1).any() else self.edges.astype(int)
+
+    def summary(self) -> str:
+        """The span, the total and the peak."""
+        peak, missing = int(np.nanargmax(self.values)), int((~self.observed).sum())
+        first, last, busiest = (iso(self.edges[i], self.dated) for i in (0, -2, peak))
+        rows = {
+            "slots": f"{len(self):,}" + (f", of which {missing:,} are missing" if missing else ""),
+            "first slot": first,
+            "last slot": last,
+            "total": f"{np.nansum(self.values):,.12g}",
+            "peak": f"{self.values[peak]:,.12g} at {busiest}",
+        }
+        return aligned(self.name, rows | ({"users": f"{self.activity.users:,}"} if self.activity else {}))
+
+    def _findings(self) -> dict[str, Any]:
+        return self._attributes("name notes") | {"time_unit": self.unit, "slots": self.table()}
 
     def table(self) -> pd.DataFrame:
         """The columns ``time`` (the start of the slot) and ``count``."""

@@ -54,7 +54,7 @@ def _repeat(runs: "Runs", run: int) -> "Reel":
     from visualization.animation.formats import Reel
     from visualization.figures.film import Film
 
-    runs._row(run)
+    runs.row_of(run)
     film, parameters = Film(runs.network, runs.extra_states), [runs.parameters]
     if runs.parameters.clock == "discrete":
         model = runs.replay(run, record_agents=False)

@@ -90,10 +90,10 @@ def _refuse_remote_widgets() -> None:
     """ipyvue lets a page name any Python class for the server to import and call. Ours never do, so nobody may."""
     from ipyvue.VueTemplateWidget import Events
 
-    handle = Events._handle_event
+    handle = Events._handle_event  # noqa: SLF001
 
     def only_events(self: Any, widget: Any, content: Mapping[str, Any], buffers: Any) -> None:
         if content.keys() <= {"event", "data"}:
             handle(self, widget, content, buffers)
 
-    Events._handle_event = only_events
+    Events._handle_event = only_events  # noqa: SLF001

@@ -16,9 +16,10 @@ if TYPE_CHECKING:
 _WHISKERED = 60  # periods, up to which each gets a line of its own for the band
 
 
-def plot_adoption(fit: "Adoption") -> Figure:
+def plot_adoption(fit: "Adoption", axes: style.Place = None) -> Figure:
     """Each period's adoptions by cause, beside runs simulated from the fit; and the share under each form."""
-    figure, (axes, side) = style.new_figure(1, 2, (10.5, 4.6), width_ratios=(2.7, 1))
+    grid = {"width_ratios": (2.7, 1), "wspace": 0.05}
+    figure, (axes, side) = style.new_figure(1, 2, (10.5, 4.6), axes, gridspec_kw=grid)
     table = fit.table()
     starts, dated = table["start"].to_numpy(), table["start"].dtype.kind == "M"
     width = (
@@ -54,7 +55,7 @@ def plot_adoption(fit: "Adoption") -> Figure:
     share += ", not shown to be above 0" * (not fit.contagion)
     if fit.contagion is None:
         share = "no verdict, so do not trust this split"
-    title = f"{style.plain(fit._records.name[-28:])}: ".replace("the table: ", "") + share
+    title = f"{style.plain(fit.records.name[-28:])}: ".replace("the table: ", "") + share
     style.label(axes, "" if dated else "period", "adoptions in a period", title)
     axes.set(xlim=(edges[0], edges[-1]), ylim=(0, 1.25 * max(table["adopted"].max(), table["high"].max())))
     style.count_ticks(axes)
@@ -82,5 +83,4 @@ def plot_adoption(fit: "Adoption") -> Figure:
         "word of mouth (90% interval)",
         "Under each form" + " (unreliable)" * (fit.contagion is None),
     )
-    figure.get_layout_engine().set(wspace=0.05)  # type: ignore[union-attr, call-arg]
     return figure

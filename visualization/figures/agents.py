@@ -4,6 +4,7 @@ from itertools import cycle
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure, SubFigure
 
@@ -51,11 +52,15 @@ def picture_size(film: Film) -> tuple[float, float]:
 
 
 class AgentPicture:
-    """Marks that can be moved from frame to frame, in a ``figure`` of :func:`picture_size`."""
+    """Marks that can be moved from frame to frame, in a figure of :func:`picture_size`, or in any axes."""
 
-    def __init__(self, figure: Figure | SubFigure, film: Film, causes: bool = True) -> None:
+    def __init__(self, place: Figure | SubFigure | Axes, film: Film, causes: bool = True) -> None:
         self._film = film
-        axes = figure.add_axes((0, 0, 1, _SIDE / picture_size(film)[1]), xlim=(-1.1, 1.1), ylim=(-1.1, 1.1))
+        share = _SIDE / picture_size(film)[1]  # of the height; the legend has the rest
+        if isinstance(axes := place, Axes):
+            axes.set(xlim=(-1.1, 1.1), ylim=(-1.1, 2.2 / share - 1.1), aspect="equal")
+        else:
+            axes = axes.add_axes((0, 0, 1, share), xlim=(-1.1, 1.1), ylim=(-1.1, 1.1))
         axes.set_axis_off()
         self.edges = LineCollection([], color=style.DATA, linewidth=0.6)
         axes.add_collection(self.edges)
@@ -76,7 +81,7 @@ class AgentPicture:
             marks(look, 1 if look in _STATES else 1.2, markeredgewidth=0) for look in looks_of(film)
         ]
         self.marks = [*self._causes.values(), *self._states]
-        _fit_legend(figure, [*self._states, *self._causes.values()])
+        _fit_legend(place, [*self._states, *self._causes.values()])
 
     def connect(self, edges: Array) -> None:
         draw_edges(self.edges, self._film.network, self._film.points, edges)
@@ -110,7 +115,7 @@ def _arrows(lines: Array) -> Array:
     return np.stack((start, tip, tip + back + aside, tip, tip + back - aside, tip, lines[:, 1]), axis=1)
 
 
-def _fit_legend(figure: Figure | SubFigure, handles: list[Any]) -> None:
+def _fit_legend(figure: Figure | SubFigure | Axes, handles: list[Any]) -> None:
     """In smaller type where the names would otherwise run off the sides."""
     look: dict[str, Any] = {
         "loc": "upper center",
@@ -127,12 +132,12 @@ def _fit_legend(figure: Figure | SubFigure, handles: list[Any]) -> None:
         handle.set(markersize=9)  # type: ignore[union-attr]
 
 
-def plot_agents(model: "AwarenessModel") -> Figure:
+def plot_agents(model: "AwarenessModel", axes: style.Place = None) -> Figure:
     """Each agent's state, by colour and by shape, and what changed it in the last step."""
     film = Film(model.network, model.extra_states)
     film.record(model)
-    figure = style.Picture(figsize=picture_size(film), dpi=140)
-    picture = AgentPicture(figure, film)
+    place = style.Picture(figsize=picture_size(film), dpi=140) if axes is None else style.panel(axes)[1]
+    picture = AgentPicture(place, film)
     picture.connect(next(film.edges()))
     picture.show(0, np.array([getattr(agent, "cause", None) for agent in film.read(model)[1]], object))
-    return figure
+    return style.whole_figure(place)

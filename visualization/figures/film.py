@@ -104,7 +104,7 @@ class Film:
 
     def _follow_graph(self, model: Any) -> tuple[Array, ...]:
         """The edges added and removed. New nodes get a place near their neighbours."""
-        edition, graph, places = (id(model), model._census.edition), model.grid.G, self.places
+        edition, graph, places = (id(model), model.agent_census.edition), model.grid.G, self.places
         if edition == self._seen:
             return ()
         self._seen = edition

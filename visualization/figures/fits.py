@@ -29,21 +29,21 @@ _SYMBOLS = {
 }
 
 
-def plot_series(counts: "Counts") -> Figure:
+def plot_series(counts: "Counts", axes: style.Place = None) -> Figure:
     """The counts per slot, above their running total."""
-    figure, panels = _data_panels(counts)
+    figure, panels = _data_panels(counts, axes)
     panels[0].set_title(style.plain(counts.name), loc="left", fontsize=11)
     style.count_ticks(*panels)
     return figure
 
 
-def plot_fit(fit: "Fit") -> Figure:
+def plot_fit(fit: "Fit", axes: style.Place = None) -> Figure:
     """Data and fit, per slot and cumulative, with the onsets and their intervals.
 
     For the paper's models this is Figure 5, with the bands that hold 68% and 98% of the repetitions.
     """
     counts, times = fit.counts, fit.counts.times()
-    figure, (top, bottom) = _data_panels(counts)
+    figure, (top, bottom) = _data_panels(counts, axes)
     bursts = fit.model == "bursts"
     lines = [(fit.fitted, "fit" if bursts else "lowest cost", style.THEORY, "-")]
     if fit.baseline is not None and fit.triggers:
@@ -69,7 +69,7 @@ def plot_fit(fit: "Fit") -> Figure:
 
     _mark_onsets(fit, top, bottom)
     caution = style.cautions(fit.warnings)
-    figure.suptitle(style.plain(headline(fit)), x=0.01, ha="left", fontsize=12, fontweight="bold")
+    style.heading(top, style.plain(headline(fit)), axes, size=12)
     top.set_title(f"{style.plain(counts.name)}; cost {fit.cost:.2g}{caution}", loc="left", fontsize=10)
     style.count_ticks(top, bottom)
     style.legend(bottom, loc="best")
@@ -129,13 +129,13 @@ def _mark_onsets(fit: "Fit", top: Axes, bottom: Axes) -> None:
     )
 
 
-def plot_repeats(fit: "Fit", names: Sequence[str] | None = None) -> Figure:
+def plot_repeats(fit: "Fit", names: Sequence[str] | None = None, axes: style.Place = None) -> Figure:
     """Box plots over histograms of the repetitions (Figures 4 and E.1). ``names`` picks their columns."""
     names = names or [name for name in fit.repeats if name in _SYMBOLS or name.startswith("tau_")][:20]
     columns = len(names) if len(names) <= 5 else (len(names) + 1) // 2
     rows = -(-len(names) // columns)
     figure, panels = style.new_figure(
-        2 * rows, columns, (max(2.5 * columns, 7), 3.3 * rows + 0.4), height_ratios=[1, 3] * rows
+        2 * rows, columns, (max(2.5 * columns, 7), 3.3 * rows + 0.4), axes, height_ratios=[1, 3] * rows
     )
     best = fit.repeats.loc[fit.repeats["cost"].idxmin()]
     for i in range(rows * columns):
@@ -165,7 +165,7 @@ def plot_repeats(fit: "Fit", names: Sequence[str] | None = None) -> Figure:
         symbol = _SYMBOLS.get(names[i], f"{names[i]} ({{}}s into the window)").format(fit.counts.unit)
         style.label(histogram, symbol, "" if i % columns else "repetitions")
     title = f"{len(fit.repeats)} swarms, {fit.model} model. Blue: lowest cost. The spread is the optimizer's."
-    figure.suptitle(title, x=0.01, ha="left", fontsize=10)
+    style.heading(panels[0], title, axes, size=10, weight="normal")
     return figure
 
 
@@ -192,8 +192,8 @@ def draw_counts(axes: Axes, counts: "Counts", name: str | None = None) -> None:
     axes.set_ylabel(f"count per {slot if counts.dated else 'slot'}")
 
 
-def _data_panels(counts: "Counts") -> tuple[Figure, list[Axes]]:
-    figure, (top, bottom) = style.new_figure(2, 1, (9, 6.4), sharex=True, height_ratios=[7, 4])
+def _data_panels(counts: "Counts", place: style.Place) -> tuple[Figure, list[Axes]]:
+    figure, (top, bottom) = style.new_figure(2, 1, (9, 6.4), place, sharex=True, height_ratios=[7, 4])
     times = counts.times()
     draw_counts(top, counts)
     bottom.plot(times, running_totals(counts), color=style.FAINT, linewidth=4, label="data")

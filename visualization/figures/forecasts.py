@@ -14,15 +14,12 @@ if TYPE_CHECKING:
     from fitting import Forecast
 
 
-def plot_forecast(forecast: "Forecast") -> Figure:
+def plot_forecast(forecast: "Forecast", axes: style.Place = None) -> Figure:
     """The end of the series, the median and the 90% band; and below, the errors of a backtest if there was one."""
     counts, slots, tests = forecast.counts, len(forecast.median), forecast.backtest
-    figure, (axes, *below) = style.new_figure(
-        1 + (tests is not None),
-        1,
-        (9, 4.6 if tests is None else 6.8),
-        height_ratios=[2, 1][: 1 + (tests is not None)],
-    )
+    place, heights = axes, [2] if tests is None else [2, 1]
+    size = (9, 4.6 if tests is None else 6.8)
+    figure, (axes, *below) = style.new_figure(len(heights), 1, size, place, height_ratios=heights)
     shown = counts.part(max(len(counts) - max(3 * slots, 60), 0), len(counts))
     draw_counts(axes, shown, "data")
     times = counts.extended(slots).times()[len(counts) :]
@@ -45,7 +42,7 @@ def plot_forecast(forecast: "Forecast") -> Figure:
         style.date_ticks(axes)
     style.legend(axes, loc="upper right", ncols=5)
     axes.set_title(style.plain(counts.name) + style.cautions(forecast.warnings), loc="left", fontsize=10)
-    figure.suptitle(sentences(forecast)[0], x=0.01, ha="left", fontsize=11, fontweight="bold")
+    style.heading(axes, sentences(forecast)[0], place)
     if tests is not None:
         places = np.arange(len(tests))
         below[0].bar(places - 0.2, tests["error"], 0.4, color=style.THEORY, label="forecast")

@@ -9,8 +9,6 @@ from matplotlib.axes import Axes
 from abm.support.arrays import Array
 from visualization.figures import style
 
-_COLOURS = tuple(colour for colour in style.SERIES if colour not in (style.BROADCAST, style.ZEALOT))
-
 
 def draw_groups(
     axes: Axes, x: Array, curves: Mapping[Any, Array], sizes: Mapping[Any, int], joined: bool = True
@@ -24,8 +22,8 @@ def draw_groups(
     by_peak = sorted(
         (group for group in curves if sizes.get(group, 0) >= least), key=lambda group: curves[group].max()
     )
-    named = list(dict.fromkeys([by_peak[-1], by_peak[0], *largest]))[: len(_COLOURS)]
-    colours = dict(zip((group for group in curves if group in named), _COLOURS, strict=False))
+    named = list(dict.fromkeys([by_peak[-1], by_peak[0], *largest]))[: len(style.CURVES)]
+    colours = dict(zip((group for group in curves if group in named), style.CURVES, strict=False))
     for i, (group, colour) in enumerate(colours.items()):
         name = " " + style.plain(group)[:30]  # a leading _ would hide it
         name += f" ({sizes[group]:,})" if sizes else ""

@@ -3,7 +3,6 @@
 from typing import TYPE_CHECKING
 
 import numpy as np
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from analytics.laws.density import Density
@@ -15,7 +14,7 @@ if TYPE_CHECKING:
 
 
 def plot_laws(
-    *laws: Law, samples: "Array | None" = None, title: str = "", axes: Axes | None = None
+    *laws: Law, samples: "Array | None" = None, title: str = "", axes: style.Place = None
 ) -> Figure:
     """Exact and Fokker–Planck laws on one density scale, over a histogram of simulated values of u."""
     figure, axes = style.panel(axes)
@@ -36,12 +35,13 @@ def plot_laws(
     for law in laws:
         if isinstance(law, ExactLaw):
             marker = "o" if (high - low) * law.n < 70 else ""
-            axes.plot(
-                law.u, law.probability * law.n, color=style.THEORY, marker=marker, markersize=3, label="exact"
-            )
+            look = style.own_look(axes, style.THEORY, "exact")
+            axes.plot(law.u, law.probability * law.n, marker=marker, markersize=3, **look)
         elif isinstance(law, Density):
             table = law.table()
-            axes.plot(table["u"], table["density"], "--", color=style.AWARE, label="Fokker–Planck")
+            axes.plot(
+                table["u"], table["density"], "--", **style.own_look(axes, style.AWARE, "Fokker–Planck")
+            )
     margin = 0.02 * (high - low) + step / 2 + 1e-9
     axes.set_xlim(low - margin, high + margin)
     # A spike at a consensus would flatten all the rest, so the scale follows the bulk.

@@ -1,7 +1,7 @@
 """Prevalence over time."""
 
 from dataclasses import replace
-from itertools import cycle
+from itertools import cycle, pairwise
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -20,12 +20,14 @@ if TYPE_CHECKING:
     from abm import Runs
     from analytics import Comparison
 
+PREVALENCE = "prevalence (share aware)"
 
-def plot_runs(runs: "Runs", axes: Axes | None = None) -> Figure:
+
+def plot_runs(runs: "Runs", axes: style.Place = None, label: str | None = None) -> Figure:
     """Mean prevalence, the band that holds 90% of the runs, and the broadcasts; likewise each extra state.
 
     Runs that were counted by group get a curve for each of the largest groups instead, and for those with the highest
-    and the lowest peak.
+    and the lowest peak. Runs that are drawn into the same axes each get a colour, and ``label`` names them.
     """
     figure, axes = style.panel(axes)
     times, many = np.arange(runs.steps + 1), len(runs.numbers) > 1
@@ -40,8 +42,9 @@ def plot_runs(runs: "Runs", axes: Axes | None = None) -> Figure:
         finish_time_axes(axes, runs.parameters, runs.steps, title)
         legend_beside(axes, f"{style.plain(runs.by)} (agents)")
         return figure
-    name = f"mean of {len(runs.numbers):,} runs" if many else "one run"
-    curves = [(f"all aware, {name}" if runs.extra_states else name, runs.aware, style.AWARE, "-")]
+    name = style.plain(label or (f"mean of {len(runs.numbers):,} runs" if many else "one run"))
+    look = style.own_look(axes, style.AWARE, f"all aware, {name}" if runs.extra_states else name)
+    curves = [(look["label"], runs.aware, look["color"], "-")]
     for state, dashes in zip(runs.extra_states, cycle(style.DASHES[1:])):
         curves.append((style.plain(state), runs.collected[state.name], state.colour, dashes))
     for name, counts, colour, dashes in curves:
@@ -58,7 +61,11 @@ def plot_runs(runs: "Runs", axes: Axes | None = None) -> Figure:
 
 
 def plot_theory(
-    curve: "pd.DataFrame", parameters: Parameters, title: str = "", axes: Axes | None = None
+    curve: "pd.DataFrame",
+    parameters: Parameters,
+    title: str = "",
+    axes: style.Place = None,
+    label: str | None = None,
 ) -> Figure:
     """A table from :func:`analytics.prevalence`, and the broadcasts."""
     figure, axes = style.panel(axes)
@@ -69,9 +76,8 @@ def plot_theory(
         finish_time_axes(axes, parameters, curve["time"].max(), style.plain(title))
         legend_beside(axes, "group")
         return figure
-    axes.plot(
-        curve["time"], curve["prevalence"], color=style.THEORY, label=f"theory, {parameters.clock} clock"
-    )
+    look = style.own_look(axes, style.THEORY, style.plain(label or f"theory, {parameters.clock} clock"))
+    axes.plot(curve["time"], curve["prevalence"], **look)
     finish_time_axes(axes, parameters, curve["time"].max(), style.plain(title))
     return figure
 
@@ -80,7 +86,7 @@ def _by_group(table: "pd.DataFrame", column: str) -> dict[Any, Array]:
     return {group: part.to_numpy() for group, part in table.groupby("group", sort=False)[column]}
 
 
-def plot_comparison(*comparisons: "Comparison", axes: Axes | None = None) -> Figure:
+def plot_comparison(*comparisons: "Comparison", axes: style.Place = None) -> Figure:
     """Simulated runs, and each theory that :func:`analytics.compare` set beside them."""
     figure, axes = style.panel(axes)
     if any("group" in each.table for each in comparisons):
@@ -88,12 +94,11 @@ def plot_comparison(*comparisons: "Comparison", axes: Axes | None = None) -> Fig
             raise InputError("A comparison by group needs a figure of its own; pass it alone.")
         _compare_groups(axes, comparisons[0])
         return figure
-    colours = [colour for colour in style.SERIES if colour != style.AWARE]
+    plot_runs(replace(comparisons[0].runs, breakdown=None), axes)
     for i, each in enumerate(comparisons):
-        name = f"{each.method} theory (largest gap {each.distance:.3f})"
-        colour, dashes = colours[i % len(colours)], style.DASHES[1 + i % 3]
-        axes.plot(each.table["time"], each.table["theory"], dashes, color=colour, label=name, zorder=3)
-    plot_runs(replace(comparisons[0].runs, _breakdown=None), axes)
+        look = style.own_look(axes, style.THEORY, f"{each.method} theory (largest gap {each.distance:.3f})")
+        axes.plot(each.table["time"], each.table["theory"], style.DASHES[1 + i % 3], zorder=3, **look)
+    _fit_to_curves(axes)
     return figure
 
 
@@ -112,16 +117,11 @@ def _compare_groups(axes: Axes, comparison: "Comparison") -> None:
 
 def finish_time_axes(axes: Axes, parameters: Parameters, steps: float, title: str) -> None:
     """Mark each onset, shade the broadcasts as deeply as they are intense, and label everything."""
-    on_air = [
-        each
-        for each in parameters.broadcasts
-        if each.first_heard < steps and each.reach * (each.beta + each.gamma)
-    ]
+    on_air = [each for each in parameters.broadcasts if each.first_heard < steps and each.full_strength]
     for i, each in enumerate(on_air):
-        end = steps if each.stop is None else min(steps, each.stop)
-        onset = min(each.tau, steps)
-        edges = np.union1d(
-            np.linspace(each.first_heard, onset, 60), np.linspace(onset, end, 60 if each.fade else 2)
+        stretches = pairwise([0, *each.switches(steps), steps])
+        edges = np.concatenate(
+            [np.linspace(*ends, 60 if np.ptp(each.bounds(*ends)) else 2) for ends in stretches]
         )
         spans = [(start, width) for start, width in zip(edges, np.diff(edges), strict=False)]
         colours = [(style.BROADCAST, 0.16 * each.intensity(start)) for start, _ in spans]
@@ -134,15 +134,20 @@ def finish_time_axes(axes: Axes, parameters: Parameters, steps: float, title: st
             zorder=0,
         )
         name = (
-            f"broadcast {'peaks at' if each.lead else 'from'} τ = {each.tau:g}"
+            f"broadcast {'peaks at' if each.first_heard < each.tau else 'from'} τ = {each.tau:g}"
             if len(on_air) == 1
             else "broadcasts"
         )
         axes.axvline(
             each.tau, color=style.BROADCAST, linestyle="--", linewidth=1.3, label=None if i else name
         )
-    axes.set_xlim(0, max(steps, 1))
-    axes.set_ylim(0, min(1.02, max(axes.dataLim.ymax * 1.12, 0.01)))
+    earlier = 0 if axes.get_autoscalex_on() else axes.get_xlim()[1]  # the end of what was drawn before
+    axes.set_xlim(0, max(steps, earlier, 1))
     unit = "steps" if parameters.clock == "discrete" else "continuous clock"
-    style.label(axes, f"time ({unit})", "prevalence (share aware)", title)
+    style.label(axes, f"time ({unit})", PREVALENCE, title)
+    _fit_to_curves(axes)
+
+
+def _fit_to_curves(axes: Axes) -> None:
+    axes.set_ylim(0, min(1.02, max(axes.dataLim.ymax * 1.12, 0.01)))
     style.legend(axes)

@@ -5,8 +5,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure, SubFigure
+from matplotlib.figure import Figure
 
+from abm.parameters import MODEL_OPTIONS, split_name
 from abm.support.errors import InputError
 from visualization.figures import style
 from visualization.figures.groups import draw_groups, legend_beside
@@ -16,17 +17,6 @@ if TYPE_CHECKING:
 
     from abm import Scan
 
-_NAMES = {
-    "lam": "λ (contact rate toward aware)",
-    "lambda": "λ (contact rate toward aware)",
-    "mu": "μ (contact rate toward unaware)",
-    "beta": "β (broadcast rate toward aware)",
-    "gamma": "γ (broadcast rate toward unaware)",
-    "reach": "B (reach)",
-    "tau": "τ (onset)",
-    "zealots": "ũ (zealots)",
-}
-
 
 def check_drawable(varied: int) -> None:
     if varied not in (1, 2):
@@ -35,14 +25,14 @@ def check_drawable(varied: int) -> None:
         )
 
 
-def plot_scan(scan: "Scan", measure: str = "final_prevalence", axes: Axes | None = None) -> Figure:
+def plot_scan(scan: "Scan", measure: str = "final_prevalence", axes: style.Place = None) -> Figure:
     """The mean of a measure at each point. Options with a single value are no axis.
 
     With one axis, the final prevalence of a scan by group has a curve for each group too. A table or a sample of
     points gets a panel for each option.
     """
     varied = {name: values for name, values in scan.varied.items() if len(values) > 1}
-    if scan._plan.table and varied:
+    if scan.plan.table and varied:
         return _plot_points(scan, measure, list(varied), axes)
     check_drawable(len(varied))
     figure, axes = style.panel(axes)
@@ -60,59 +50,50 @@ def plot_scan(scan: "Scan", measure: str = "final_prevalence", axes: Axes | None
             cmap="viridis",
             shading="nearest",
         )
-        figure.colorbar(mesh, ax=axes, label=quantity)
+        axes.figure.colorbar(mesh, ax=axes, label=quantity)
         axes.grid(False)
         style.label(axes, option_name(first), option_name(name), title)
         return figure
     means = means.iloc[np.argsort(x)]
     groups = scan.groups if measure == "final_prevalence" else {}
-    line = "o-" if _is_numeric(values) else "o"
+    line = "o-" if is_numeric(values) else "o"
     axes.errorbar(
         np.sort(x),
         means["mean"],
         2 * means["standard_error"],
         fmt=line,
-        color="black" if groups else style.AWARE,
         markersize=4,
         capsize=3,
-        label="all",
+        **style.own_look(axes, "black" if groups else style.AWARE, "all" if groups else "scan"),
     )
     if groups:
         curves = {
             group: scan.means(column)["mean"].to_numpy()[np.argsort(x)] for group, column in groups.items()
         }
-        draw_groups(axes, np.sort(x), curves, {}, joined=_is_numeric(values))
+        draw_groups(axes, np.sort(x), curves, {}, joined=is_numeric(values))
         legend_beside(axes, "group")
+    elif len(axes.containers) > 1:
+        style.legend(axes)
     style.label(axes, option_name(first), quantity, f"{title}; bars: two standard errors")
     return figure
 
 
-def _plot_points(scan: "Scan", measure: str, names: list[str], axes: Axes | None) -> Figure:
-    if axes is None:
-        figure: Figure = style.Picture(
-            figsize=(max(6, 3.1 * min(len(names), 3)), 0.6 + 2.6 * -(-len(names) // 3)), layout="constrained"
-        )
-        panels = option_panels(figure, len(names))
-    elif len(names) == 1:
-        figure, panels = style.panel(axes)[0], [axes]
-    else:
-        raise InputError(f"This scan needs {len(names)} panels; leave out axes.")
-    means = scan.means(measure)
+def _plot_points(scan: "Scan", measure: str, names: list[str], place: style.Place) -> Figure:
+    panels, means = option_panels(place, len(names)), scan.means(measure)
     draw_against_options(panels, scan, means, names, measure)
-    if axes is None:
-        line = ". Line: their mean" * any(each.lines for each in panels)
-        figure.suptitle(
-            f"Dots: mean of {means['count'].max():,} runs a point, seed {scan.seed}{line}", fontsize=11
-        )
-    return figure
+    line = ". Line: their mean" * any(each.lines for each in panels)
+    title = f"Dots: mean of {means['count'].max():,} runs a point, seed {scan.seed}{line}"
+    style.heading(panels[0], title, place, weight="normal")
+    return style.whole_figure(panels[0])
 
 
-def option_panels(figure: Figure | SubFigure, count: int) -> list[Axes]:
+def option_panels(place: style.Place, count: int) -> list[Axes]:
     """In rows of three."""
-    panels = list(figure.subplots(-(-count // 3), min(count, 3), squeeze=False, sharey=True).flat)
+    rows, columns = -(-count // 3), min(count, 3)
+    _, panels = style.new_figure(rows, columns, (max(6, 3.1 * columns), 0.6 + 2.6 * rows), place, sharey=True)
     for spare in panels[count:]:
         spare.remove()
-    return [style.dress(axes) for axes in panels[:count]]
+    return panels[:count]
 
 
 def draw_against_options(
@@ -125,22 +106,26 @@ def draw_against_options(
         x, many = means[name].map(places).to_numpy(float), len(means) >= 64
         size, alpha = (5, max(0.15, min(0.7, 12 / len(x) ** 0.5))) if many else (22, 0.9)
         axes.scatter(x, y, size, style.THEORY, alpha=alpha, linewidths=0, rasterized=len(x) > 5000)
-        if many and _is_numeric(values):
+        if many and is_numeric(values):
             ranks = means[name].rank(method="min") - 1
             bins = means.groupby(ranks * min(12, len(x) // 16) // len(x))[[name, "mean"]].mean()
             axes.plot(bins[name], bins["mean"], color=style.AWARE, linewidth=2)
-        if scan._plan.design.get("ranges", {}).get(name, {}).get("log"):
+        if scan.plan.design.get("ranges", {}).get(name, {}).get("log"):
             axes.set_xscale("log")
-        elif _is_numeric(values):
+        elif is_numeric(values):
             axes.locator_params(axis="x", nbins=4, integer=all(isinstance(each, int) for each in values))
         style.label(axes, option_name(name), "" if i % 3 else style.measure_name(measure))
 
 
-def option_name(option: str) -> str:
-    return _NAMES.get(option, style.plain(option))
+def option_name(name: str) -> str:
+    """The paper's options go by their labels. Any other name may be that of a user's own keyword."""
+    option, number = split_name(name)
+    if option not in MODEL_OPTIONS or not MODEL_OPTIONS[option].symbol:
+        return style.plain(name)
+    return MODEL_OPTIONS[option].label + f" (broadcast {number})" * (number is not None)
 
 
-def _is_numeric(values: list[Any]) -> bool:
+def is_numeric(values: list[Any]) -> bool:
     return all(
         isinstance(value, Real) and not isinstance(value, bool) and np.isfinite(float(value))
         for value in values
@@ -149,7 +134,7 @@ def _is_numeric(values: list[Any]) -> bool:
 
 def _positions(axis: Any, values: list[Any]) -> Any:
     """Numbers stand where they belong, and anything else in a labelled row."""
-    if _is_numeric(values):
+    if is_numeric(values):
         return np.array(values, float)
     axis.set_ticks(range(len(values)), [style.plain(value) for value in values], fontsize=9)
     return np.arange(len(values))

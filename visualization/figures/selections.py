@@ -10,6 +10,7 @@ from matplotlib.transforms import offset_copy
 
 from abm.support import limits
 from analytics.placement.selection import BASELINE_NAMES
+from analytics.placement.task import holders
 from visualization.figures import style
 from visualization.figures.agents import draw_edges
 from visualization.figures.layout import layout
@@ -20,15 +21,15 @@ if TYPE_CHECKING:
 _NAMED = 20  # nodes, up to which each is numbered and named
 
 
-def plot_selection(selection: "Selection") -> Figure:
+def plot_selection(selection: "Selection", axes: style.Place = None) -> Figure:
     """The chosen nodes in order, and the measure as they are added. A network too large to draw is left out."""
     network = selection.network
     drawn = network.nodes <= limits.ANIMATED_NODES and len(network.indices) <= 2 * limits.ANIMATED_EDGES
-    figure, panels = style.new_figure(1, 1 + drawn, (6 + 5.5 * drawn, 5.4))
-    figure.suptitle(f"{style.measure_name(selection.title)} on {style.plain(network.name)}")
+    figure, panels = style.new_figure(1, 1 + drawn, (6 + 5.5 * drawn, 5.4), axes)
     if drawn:
         _draw_network(panels[0], selection)
     _draw_gains(panels[-1], selection)
+    style.heading(panels[0], f"{style.measure_name(selection.title)} on {style.plain(network.name)}", axes)
     return figure
 
 
@@ -95,7 +96,10 @@ def _draw_network(axes: Axes, selection: "Selection") -> None:
 
 
 def _already_there(selection: "Selection") -> list[Any]:
-    return list({node for group in selection._holders for node in group} - {*selection.nodes})
+    return list(
+        {node for group in holders(selection.parameters, selection.role).values() for node in group}
+        - {*selection.nodes}
+    )
 
 
 def _draw_gains(axes: Axes, selection: "Selection") -> None:

@@ -12,12 +12,12 @@ if TYPE_CHECKING:
     from abm import Sensitivity
 
 
-def plot_sensitivity(result: "Sensitivity") -> Figure:
+def plot_sensitivity(result: "Sensitivity", axes: style.Place = None) -> Figure:
     """The indices with their intervals, and the measure against each parameter, the most important first."""
     table = result.indices.sort_values("total", ascending=False, kind="stable")
     names, rows = table["name"].tolist(), np.arange(len(table))
     heights = [1.3 + 0.42 * len(names), 0.5 + 2.3 * -(-len(names) // 3)]
-    figure = style.Picture(figsize=(9.3, sum(heights)), layout="constrained")
+    figure = style.canvas(axes, (9.3, sum(heights)))
     top, bottom = figure.subfigures(2, 1, height_ratios=heights, squeeze=False).flat
     axes = style.dress(top.subplots())
     for kind, shift, colour, label in (
@@ -38,4 +38,4 @@ def plot_sensitivity(result: "Sensitivity") -> Figure:
     independent = means[means.index % (len(names) + 2) < 2]
     draw_against_options(option_panels(bottom, len(names)), result.scan, independent, names, result.measure)
     bottom.suptitle("Dots: the sampled points. Line: their mean, over all the other parameters.", fontsize=10)
-    return figure
+    return style.whole_figure(figure)

@@ -6,12 +6,13 @@ import os
 import textwrap
 import warnings
 from collections.abc import Iterable
+from itertools import chain, count
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 from matplotlib.axes import Axes
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
-from matplotlib.figure import Figure
+from matplotlib.figure import Figure, SubFigure
 from matplotlib.ticker import StrMethodFormatter
 
 from abm.support.errors import InputError
@@ -27,10 +28,16 @@ THEORY = "#0072B2"
 DATA = "#444444"
 FAINT = "#BBBBBB"
 SERIES = (THEORY, AWARE, CONTACT, "#CC79A7", BROADCAST, UNAWARE, ZEALOT)
+CURVES = tuple(
+    colour for colour in SERIES if colour not in (BROADCAST, ZEALOT)
+)  # those two mean other things
 DASHES = ("-", "--", "-.", ":")
 MARKERS = "PXv*hp<>"  # of a user's extra states
 
 FORMATS = ("png", "pdf", "svg")
+
+Place: TypeAlias = Axes | Figure | SubFigure | None
+"""Where to draw: in a part of the user's own figure, or with None in a new one."""
 
 
 class Picture(Figure):
@@ -40,11 +47,34 @@ class Picture(Figure):
         return render(self, "png", dpi=100)
 
 
+def canvas(place: Place, size: tuple[float, float]) -> Figure | SubFigure:
+    """Room for several panels. Axes give up their place to a subfigure."""
+    if place is None:
+        return Picture(figsize=size, layout="constrained")
+    if not isinstance(place, Axes | Figure | SubFigure):
+        raise InputError(
+            f"axes is a {type(place).__name__}; give matplotlib's axes, or a figure or a subfigure."
+        )
+    if not isinstance(place, Axes):
+        return place
+    if (cell := place.get_subplotspec()) is None:
+        raise InputError("This figure has several panels; give a subfigure, or axes that subplots made.")
+    parent = place.figure
+    place.remove()
+    return parent.add_subfigure(cell)
+
+
+def whole_figure(part: Any) -> Figure:
+    return part.get_figure(root=True)  # type: ignore[no-any-return]
+
+
 def new_figure(
-    rows: int = 1, columns: int = 1, size: tuple[float, float] = (7.5, 4.4), **sharing: Any
+    rows: int = 1, columns: int = 1, size: tuple[float, float] = (7.5, 4.4), place: Place = None, **grid: Any
 ) -> tuple[Figure, list[Axes]]:
-    figure = Picture(figsize=size, layout="constrained")
-    return figure, list(map(dress, figure.subplots(rows, columns, squeeze=False, **sharing).flat))
+    if isinstance(place, Axes) and rows == columns == 1:
+        return whole_figure(place), [place]
+    panels = canvas(place, size).subplots(rows, columns, squeeze=False, **grid)
+    return whole_figure(panels[0, 0]), list(map(dress, panels.flat))
 
 
 def dress(axes: Axes) -> Axes:
@@ -55,13 +85,27 @@ def dress(axes: Axes) -> Axes:
     return axes
 
 
-def panel(axes: Axes | None) -> tuple[Figure, Axes]:
-    """The given axes and their figure, or new ones."""
-    if axes is None:
-        _, (axes,) = new_figure()
-    root = axes.get_figure(root=True)
-    assert root is not None
-    return root, axes
+def panel(place: Place) -> tuple[Figure, Axes]:
+    figure, (axes,) = new_figure(place=place)
+    return figure, axes
+
+
+def heading(axes: Axes, text: str, place: Place, size: float = 11, weight: str = "bold") -> None:
+    """Above all panels. In the user's own axes it joins their title, since the figure's title is the user's."""
+    if axes is place:
+        axes.set_title(f"{text}\n{axes.get_title('left')}".strip(), loc="left", fontsize=10)
+    else:
+        axes.figure.suptitle(text, x=0.01, ha="left", fontsize=size, fontweight=weight)
+
+
+def own_look(axes: Axes, colour: str, label: str) -> dict[str, Any]:
+    """This colour and label for a new curve; or others, where a curve in the axes has them already."""
+    colours, labels = [line.get_color() for line in axes.lines], axes.get_legend_handles_labels()[1]
+    names = chain([label], (f"{label} ({number})" for number in count(2)))
+    return {
+        "color": min((colour, *CURVES), key=colours.count),
+        "label": next(name for name in names if name not in labels),
+    }
 
 
 def plain(label: object) -> str:
@@ -85,7 +129,11 @@ def label(axes: Axes, x: str, y: str, title: str = "") -> None:
 
 
 def legend(axes: Axes, **options: Any) -> None:
-    axes.legend(**{"fontsize": 9, "framealpha": 0.85, "edgecolor": "none"} | options)
+    """Each label once."""
+    handles, labels = axes.get_legend_handles_labels()
+    firsts = {label: handles[labels.index(label)] for label in labels}
+    options = {"fontsize": 9, "framealpha": 0.85, "edgecolor": "none"} | options
+    axes.legend(firsts.values(), firsts, **options)
 
 
 def date_ticks(axes: Axes) -> None:

@@ -12,7 +12,7 @@ import numpy as np
 
 from abm.engine.general.contact import Contact, first_heard
 from abm.engine.run import BY_BROADCAST, BY_CONTACT, Run
-from abm.engine.timeline import build_timeline, kept
+from abm.engine.timeline import build_timeline
 from abm.engine.traits import Listeners, Traits
 from abm.parameters import Parameters
 from abm.rules import State, contact_strength, plain_number
@@ -29,18 +29,18 @@ class CalledEngine:
 
     def advance(self, states: Array, run: Run) -> Iterator[int]:
         rng, listeners = np.random.default_rng(int(run.key)), self.traits.listeners(run.key)
-        crowd, start, reached = _Crowd(self.contact, self.parameters, states, rng, run), 0.0, 0
+        changes, start, reached = _NextChanges(self.contact, self.parameters, states, rng, run), 0.0, 0
         for piece, length in enumerate(self.timeline.lengths.tolist()):
-            crowd.slot = self.timeline.slots[piece]
+            changes.slot = self.timeline.slots[piece]
             for elapsed, agent, side in self._news(piece, listeners, rng):
-                crowd.talk_until(start + elapsed)
-                if crowd.states[agent] == side:
-                    crowd.flip(agent, BY_BROADCAST, start + elapsed)
-            crowd.talk_until(start := start + length)
+                changes.talk_until(start + elapsed)
+                if changes.states[agent] == side:
+                    changes.flip(agent, BY_BROADCAST, start + elapsed)
+            changes.talk_until(start := start + length)
             if time := int(self.timeline.reads[piece]):
-                run.aware[time], reached = crowd.states.count(State.AWARE), time
+                run.aware[time], reached = changes.states.count(State.AWARE), time
                 if len(run.record):
-                    run.record[time] = crowd.states
+                    run.record[time] = changes.states
             yield reached
 
     def _news(
@@ -51,9 +51,9 @@ class CalledEngine:
         for (each, side), strength in np.ndenumerate(self.timeline.news[piece]):
             times, picks, draws = rng.random((3, rng.poisson(strength * length * self.exposed[-1])))
             agents = np.searchsorted(self.exposed, picks * self.exposed[-1], side="right")
-            heard = listeners.hears[listeners.kinds[agents], each] & (
-                draws < kept(self.timeline.shapes[piece], each, times * length)
-            )
+            start, highest = self.timeline.shapes[piece, each][["piece_start", "highest"]]
+            now = list(map(self.parameters.broadcasts[each].intensity, (start + times * length).tolist()))
+            heard = listeners.hears[listeners.kinds[agents], each] & (draws * highest < now)
             found += [
                 (time * length, agent, side)
                 for time, agent in zip(times[heard].tolist(), agents[heard].tolist(), strict=True)
@@ -61,19 +61,16 @@ class CalledEngine:
         return sorted(found)
 
 
-class _Crowd:
+class _NextChanges:
+    """The agents of one run, each with the time of its next change by contact."""
+
     def __init__(
         self, contact: Contact, parameters: Parameters, states: Array, rng: np.random.Generator, run: Run
     ) -> None:
-        self.ties, self.parameters, self.rng, self.watch, self.slot = (
-            contact.ties,
-            parameters,
-            rng,
-            run.watch,
-            0,
-        )
+        self.ties, self.parameters, self.rng = contact.ties, parameters, rng
+        self.watch, self.slot = run.watch, 0
         self.states, self.heard = states.tolist(), first_heard(states, contact.ties).tolist()
-        columns = (contact.pull.totals, contact.scales, contact.pull.susceptibility)
+        columns = (contact.terms.totals, contact.scales, contact.terms.susceptibility)
         self.agents = np.column_stack(columns).tolist()
         self.due = [math.inf] * len(states)
         self.queue: list[tuple[float, int]] = []

@@ -2,7 +2,7 @@
 
 Each agent keeps the sum that it *hears* from aware neighbours, in the fixed-point units of
 :func:`abm.networks.weights.fixed_point`. With whole weights, its strength comes from the usual table. With any
-others, a built-in rule is worked out in the kernel, and a user's rule has to be called for each case as it comes up.
+others, a closed form is worked out in the kernel, and any other rule has to be called for each case as it comes up.
 """
 
 import math
@@ -14,7 +14,7 @@ from abm.engine.tables import contact_table, strengths_for
 from abm.engine.traits import Traits, warn_if_capped
 from abm.networks.network import Network
 from abm.parameters import Parameters
-from abm.rules import State, contact_strength, rule_for
+from abm.rules import CLOSED_FORMS, State, contact_strength, rule_for
 from abm.support.arrays import Array
 from abm.support.compiled import helper, kernel
 
@@ -29,8 +29,8 @@ class Ties(NamedTuple):
     units: Array  # empty where all are 1
 
 
-class Pull(NamedTuple):
-    """Sides are 0 for unaware and 1 for aware."""
+class ContactTerms(NamedTuple):
+    """What a kernel needs to work out an agent's contact strength. Sides are 0 for unaware and 1 for aware."""
 
     totals: Array  # of each agent's units
     susceptibility: Array
@@ -49,7 +49,7 @@ class Contact:
     def __init__(self, network: Network, parameters: Parameters, traits: Traits) -> None:
         self._parameters, degrees = parameters, network.weighted_degrees
         rules = [rule_for(parameters.contact, aware) for aware in (False, True)]
-        own = not all(isinstance(rule, str) for rule in rules)
+        own = not all(rule in CLOSED_FORMS for rule in rules)
         tabled = not network.weighted or (own and _fits_a_table(network))
         self.is_called = own and not tabled
         table, rows = np.empty(0), np.empty(0, np.uint32)
@@ -61,10 +61,10 @@ class Contact:
             starts = found.rows[found.rows > 0]
             bounds = np.maximum.reduceat(table, starts.astype(np.int64))[np.searchsorted(starts, rows)]
         else:
-            units, scales, totals = network._fixed_point
-            if isinstance(parameters.contact, str):
+            units, scales, totals = network.in_fixed_point
+            if parameters.contact in CLOSED_FORMS:
                 bounds = contact_strength(
-                    parameters.contact, max(parameters.lam, parameters.mu), degrees, degrees
+                    str(parameters.contact), max(parameters.lam, parameters.mu), degrees, degrees
                 )
             else:
                 cases = [(aware, share * degrees) for aware in (False, True) for share in (0, 0.5, 1)]
@@ -77,19 +77,20 @@ class Contact:
             per_unit = np.array([_per_unit(str(rule), rate, totals, scales) for rule, rate in sides])
             products = (rules[0] == "product", rules[1] == "product")
         self.ties, self.scales = Ties(network.indptr, network.indices, units), scales
-        self.pull = Pull(totals, traits.susceptibility, per_unit, products, table, rows, 2 * tabled)
+        self.terms = ContactTerms(totals, traits.susceptibility, per_unit, products, table, rows, 2 * tabled)
         self.bounds: Array = bounds * traits.susceptibility
 
     def call(self, aware: bool, nodes: Array, heard: Array) -> Array:
         """The rule's strengths for these agents, before susceptibility."""
-        totals, scales = self.pull.totals[nodes], self.scales[nodes]
+        totals, scales = self.terms.totals[nodes], self.scales[nodes]
         opposed = totals - heard[nodes] if aware else heard[nodes]
         return strengths_for(self._parameters, aware, opposed / scales, totals / scales, probe=False)
 
 
 def _per_unit(rule: str, rate: float, totals: Array, scales: Array) -> Array:
-    if rule != "product":  # the others are in proportion to the opposed weight
+    if rule in ("linear", "fraction"):  # in proportion to the opposed weight
         return np.asarray(contact_strength(rule, rate, 1 / scales, totals / scales))
+    assert rule == "product", f"The kernels have no closed form for the rule {rule}."
     return np.full(len(scales), 1e100) if rate == 1 else np.minimum(-math.log1p(-rate) / scales, 1e100)
 
 
@@ -107,9 +108,9 @@ def check_strengths(network: Network, parameters: Parameters) -> tuple[float, Tr
     traits = Traits(network, parameters) if is_general(network, parameters) else None
     if traits is not None:
         strongest = float(Contact(network, parameters, traits).bounds.max())
-    elif isinstance(parameters.contact, str):
+    elif parameters.contact in CLOSED_FORMS:
         largest, rate = int(network.degrees.max()), max(parameters.lam, parameters.mu)
-        strongest = float(contact_strength(parameters.contact, rate, largest, largest))
+        strongest = float(contact_strength(str(parameters.contact), rate, largest, largest))
     else:
         strongest = contact_table(network.degrees, parameters).bound
     warn_if_capped(parameters, strongest, traits)

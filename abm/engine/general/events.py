@@ -1,17 +1,16 @@
 """The continuous clock, exact by thinning.
 
-Under the ``linear`` rule each arc rings in proportion to its weight. Under any other, each agent rings at the greatest
-strength that it can ever feel.
+Under the ``linear`` rule each arc gets proposals in proportion to its weight. Under any other, each agent gets them at
+the greatest strength that it can ever feel.
 """
 
 from collections.abc import Iterator
-from typing import NamedTuple
 
 import numpy as np
 
 from abm.engine.continuous import Proposals
-from abm.engine.general.bells import BLOCK, NEWS, Bells, new_block, propose
-from abm.engine.general.contact import Contact, Pull, Ties, first_heard, is_below, tell
+from abm.engine.general.contact import Contact, ContactTerms, Ties, first_heard, is_below, tell
+from abm.engine.general.proposals import BLOCK, NEWS, EventRates, new_block, propose
 from abm.engine.run import Run, Span
 from abm.engine.timeline import Timeline, build_timeline, spans
 from abm.engine.traits import Listeners, Traits
@@ -22,24 +21,11 @@ from abm.support.arrays import Array
 from abm.support.compiled import kernel
 
 
-class _Crowd(NamedTuple):
-    states: Array
-    listeners: Listeners
-    bells: Bells
-
-
-class _Arcs(NamedTuple):
-    ends: Array  # a row for each
-    odds: tuple[float, float]  # that a ring moves an unaware, or an aware, agent whom the source opposes
-
-
-def _timeline(parameters: Parameters, steps: int, bells: Bells) -> Timeline:
+def _timeline(parameters: Parameters, steps: int, rates: EventRates) -> Timeline:
     """One proposal of a broadcast serves both sides, so the stronger one sets their rate."""
-    ringing, exposed = bells.rates
-    timeline = build_timeline(parameters, steps, exposed, ringing)
-    return timeline._replace(
-        events=timeline.lengths * (ringing + exposed * timeline.news.sum(axis=1).max(axis=1))
-    )
+    timeline = build_timeline(parameters, steps, rates.total_exposure, rates.contact_rate)
+    news = rates.total_exposure * timeline.news.sum(axis=1).max(axis=1)
+    return timeline._replace(events=timeline.lengths * (rates.contact_rate + news))
 
 
 class ArcEngine:
@@ -49,19 +35,16 @@ class ArcEngine:
         fastest = max(parameters.lam, parameters.mu)
         rates = (fastest * traits.susceptibility)[network.indices]
         rates *= 1 if network.weights is None else network.weights
-        self.traits, self.bells = traits, Bells.of(rates, traits.exposure)
-        ends = np.column_stack((network._sources().view(np.uint32), network.indices))
-        self.arcs = _Arcs(ends, (parameters.lam / (fastest or 1), parameters.mu / (fastest or 1)))
-        self.timeline = _timeline(parameters, steps, self.bells)
+        self.traits, self.rates = traits, EventRates.of(rates, traits.exposure)
+        self.ends = np.column_stack((network.arc_sources().view(np.uint32), network.indices))
+        self.odds = parameters.lam / (fastest or 1), parameters.mu / (fastest or 1)
+        self.timeline = _timeline(parameters, steps, self.rates)
         self.spans = list(spans(self.timeline, network.nodes))
 
     def advance(self, states: Array, run: Run) -> Iterator[int]:
-        crowd, proposals = (
-            _Crowd(states, self.traits.listeners(run.key), self.bells),
-            Proposals.draw(self.timeline, run),
-        )
+        listeners, proposals = self.traits.listeners(run.key), Proposals.draw(self.timeline, run)
         for span in self.spans:
-            _ring_arcs(crowd, self.arcs, proposals, run, span)
+            _events_on_arcs(states, listeners, self.rates, self.ends, *self.odds, proposals, run, span)
             yield span.reached
 
 
@@ -69,39 +52,43 @@ class AgentEngine:
     """Costs O(1) a proposal, plus the arcs of each who changes."""
 
     def __init__(self, contact: Contact, traits: Traits, parameters: Parameters, steps: int) -> None:
-        self.contact, self.traits, self.bells = contact, traits, Bells.of(contact.bounds, traits.exposure)
-        self.timeline = _timeline(parameters, steps, self.bells)
+        self.contact, self.traits, self.rates = (
+            contact,
+            traits,
+            EventRates.of(contact.bounds, traits.exposure),
+        )
+        self.timeline = _timeline(parameters, steps, self.rates)
         self.spans = list(spans(self.timeline, len(contact.bounds)))
 
     def advance(self, states: Array, run: Run) -> Iterator[int]:
-        crowd, proposals = (
-            _Crowd(states, self.traits.listeners(run.key), self.bells),
-            Proposals.draw(self.timeline, run),
-        )
-        contact = (
-            self.contact.ties,
-            self.contact.pull,
-            self.contact.bounds,
-            first_heard(states, self.contact.ties),
-        )
+        listeners, proposals = self.traits.listeners(run.key), Proposals.draw(self.timeline, run)
+        ties, terms, bounds = self.contact.ties, self.contact.terms, self.contact.bounds
+        heard = first_heard(states, ties)
         for span in self.spans:
-            _ring_agents(crowd, contact, proposals, run, span)
+            _events_on_agents(states, heard, listeners, self.rates, ties, terms, bounds, proposals, run, span)
             yield span.reached
 
 
 @kernel
-def _ring_arcs(crowd: _Crowd, arcs: _Arcs, proposals: Proposals, run: Run, span: Span) -> None:
-    (states, listeners, bells), (ends, (gain, loss)), (key, aware, record, (groups, changes)) = (
-        crowd,
-        arcs,
-        run,
-    )
+def _events_on_arcs(
+    states: Array,
+    listeners: Listeners,
+    rates: EventRates,
+    ends: Array,
+    gain: float,
+    loss: float,
+    proposals: Proposals,
+    run: Run,
+    span: Span,
+) -> None:
+    """A proposal moves an unaware agent with the chance ``gain``, and an aware one with ``loss``, if they differ."""
+    key, aware, record, (groups, changes) = run
     (timeline, counts), block = proposals, new_block()
     sources, targets = np.empty(BLOCK, np.uint32), np.empty(BLOCK, np.uint32)
     picked, kinds, draws, _, _ = block
     for piece in range(span.first, span.last):
         for start in range(0, counts[piece], BLOCK):
-            size = propose(block, bells, listeners, proposals, key, (piece, start))
+            size = propose(block, rates, listeners, proposals, key, piece, start)
             for i in range(size):  # a broadcast looks up an arc too, so that nothing here branches
                 arc = min(picked[i], np.uint32(len(ends) - 1))
                 sources[i], targets[i] = ends[arc, 0], ends[arc, 1]
@@ -124,21 +111,25 @@ def _ring_arcs(crowd: _Crowd, arcs: _Arcs, proposals: Proposals, run: Run, span:
 
 
 @kernel
-def _ring_agents(
-    crowd: _Crowd, contact: tuple[Ties, Pull, Array, Array], proposals: Proposals, run: Run, span: Span
+def _events_on_agents(
+    states: Array,
+    heard: Array,
+    listeners: Listeners,
+    rates: EventRates,
+    ties: Ties,
+    terms: ContactTerms,
+    bounds: Array,
+    proposals: Proposals,
+    run: Run,
+    span: Span,
 ) -> None:
-    (states, listeners, bells), (key, aware, record, (groups, changes)) = crowd, run
-    (
-        (indptr, indices, units),
-        (totals, susceptibility, per_unit, products, table, rows, stride),
-        bounds,
-        heard,
-    ) = contact
+    (indptr, indices, units), (key, aware, record, (groups, changes)) = ties, run
+    totals, susceptibility, per_unit, products, table, rows, stride = terms
     (timeline, counts), block, count = proposals, new_block(), np.count_nonzero(states == State.AWARE.value)
     picked, kinds, draws, _, _ = block
     for piece in range(span.first, span.last):
         for start in range(0, counts[piece], BLOCK):
-            size = propose(block, bells, listeners, proposals, key, (piece, start))
+            size = propose(block, rates, listeners, proposals, key, piece, start)
             for i in range(size):
                 draws[i] *= bounds[picked[i]] / susceptibility[picked[i]]
             for i in range(size):

@@ -1,20 +1,12 @@
 """The discrete clock. A quick pass finds the few agents whose draws could change them, and only those decide."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
 
 import numpy as np
 
 from abm.engine.discrete import step_spans
 from abm.engine.draws import Phase, stream
-from abm.engine.general.contact import (
-    Contact,
-    Pull,
-    Ties,
-    first_heard,
-    is_below,
-    tell,
-)
+from abm.engine.general.contact import Contact, ContactTerms, Ties, first_heard, is_below, tell
 from abm.engine.run import BY_BROADCAST, BY_CONTACT, Run, Span
 from abm.engine.traits import Listeners, Traits, news_at, warn_if_capped
 from abm.networks.network import Network
@@ -24,12 +16,6 @@ from abm.support.arrays import Array
 from abm.support.compiled import kernel, uniform
 
 _BLOCK = 1024
-
-
-class _Crowd(NamedTuple):
-    states: Array
-    heard: Array
-    listeners: Listeners
 
 
 class StepEngine:
@@ -47,23 +33,32 @@ class StepEngine:
         warn_if_capped(parameters, float(self.contact.bounds.max()), self.traits)
 
     def advance(self, states: Array, run: Run) -> Iterator[int]:
-        ties, pull, called = self.contact.ties, self.contact.pull, self.contact.is_called
-        crowd = _Crowd(states, first_heard(states, ties), self.traits.listeners(run.key))
+        ties, terms, called = self.contact.ties, self.contact.terms, self.contact.is_called
+        heard, listeners = first_heard(states, ties), self.traits.listeners(run.key)
         if called:
-            pull, asked = pull._replace(table=np.zeros(2 * len(states))), np.full((2, len(states)), np.nan)
+            terms, asked = terms._replace(table=np.zeros(2 * len(states))), np.full((2, len(states)), np.nan)
         for span in self.spans:
             for side in (State.UNAWARE, State.AWARE) if called else ():
-                nodes = np.flatnonzero((states == side) & (asked[side] != crowd.heard))
-                pull.table[2 * nodes + side] = self.contact.call(bool(side), nodes, crowd.heard)
-                asked[side, nodes] = crowd.heard[nodes]
-            _advance(crowd, ties, pull, self.news, run, span)
+                nodes = np.flatnonzero((states == side) & (asked[side] != heard))
+                terms.table[2 * nodes + side] = self.contact.call(bool(side), nodes, heard)
+                asked[side, nodes] = heard[nodes]
+            _advance(states, heard, listeners, ties, terms, self.news, run, span)
             yield span.reached
 
 
 @kernel
-def _advance(crowd: _Crowd, ties: Ties, pull: Pull, news: Array, run: Run, span: Span) -> None:
-    (states, heard, (exposure, kinds, hears)), (key, aware, record, (groups, changes)) = crowd, run
-    (indptr, indices, units), (totals, susceptibility, per_unit, products, table, rows, stride) = ties, pull
+def _advance(
+    states: Array,
+    heard: Array,
+    listeners: Listeners,
+    ties: Ties,
+    terms: ContactTerms,
+    news: Array,
+    run: Run,
+    span: Span,
+) -> None:
+    (exposure, kinds, hears), (key, aware, record, (groups, changes)) = listeners, run
+    (indptr, indices, units), (totals, susceptibility, per_unit, products, table, rows, stride) = ties, terms
     n = len(states)
     changed, heeded = np.empty(n + 1, np.uint32), np.empty((len(hears), 2))
     pulls, flags, open_ones = np.empty(_BLOCK), np.empty(_BLOCK, np.uint8), np.empty(_BLOCK + 1, np.uint32)

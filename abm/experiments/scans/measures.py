@@ -11,6 +11,7 @@ from abm.experiments.breakdown import WINS
 from abm.experiments.runs import Runs
 from abm.experiments.scans.folder import RESULTS, TRAJECTORIES, Batch
 from abm.experiments.scans.plan import MEASURES, Plan
+from abm.rules import CLOSED_FORMS
 from abm.support.arrays import Array
 from abm.support.errors import InputError
 from abm.support.files.output import csv_pieces
@@ -40,7 +41,7 @@ def run_rows(plan: Plan, rows: range) -> Batch:
             table = runs.table().reindex(
                 columns=[*_PATH[:2], *["group"] * bool(plan.shares), *_PATH[2:], *extra]
             )
-            table.insert(0, "row", table.pop("run") + point * plan.runs - plan.first_run(point))
+            table.insert(0, "row", table.pop("run") + point * plan.runs - plan.numbers(point).start)
             paths += csv_pieces(table, header=rows.start == 0 and not paths)
     # Values keep their own types, so that a line cannot depend on which others share its batch.
     own = {name: pd.Series(values, dtype=int if name == "run" else object) for name, values in cells.items()}
@@ -54,13 +55,10 @@ def run_rows(plan: Plan, rows: range) -> Batch:
 
 def _broken_down(plan: Plan, runs: Runs) -> dict[str, list[Any]]:
     """At the last time. A group that this point's network lacks has no prevalence."""
-    if runs._breakdown is None:
+    if runs.breakdown is None:
         return {}
-    last, groups = (
-        {name: each[:, -1] for name, each in runs._breakdown.counts.items()},
-        runs._breakdown.groups,
-    )
-    shares = dict(zip(groups, (last["aware"] / runs._breakdown.sizes).T.tolist(), strict=True))
+    last = {name: each[:, -1] for name, each in runs.breakdown.counts.items()}
+    shares = dict(zip(runs.breakdown.groups, (last["aware"] / runs.breakdown.sizes).T.tolist(), strict=True))
     found = {column: shares.get(group, [None] * len(runs.numbers)) for column, group in plan.shares.items()}
     return found | {name: last[name].sum(axis=1).tolist() for name in WINS * plan.causes}
 
@@ -104,7 +102,7 @@ def _absorbed(runs: Runs) -> Array:
 
     def at_rest(aware: bool, opponents: int) -> bool:
         """Whether an agent on this side feels no pull from so many opponents, or fewer."""
-        if isinstance(parameters.contact, str):
+        if parameters.contact in CLOSED_FORMS:
             return not (opponents and parameters.mu)
         if opponents and runs.network.weighted:  # their weights may add up in too many ways to try
             return False

@@ -1,7 +1,7 @@
 """Points with replicates. Rows are numbered point by point; the last option, or a table's row, changes fastest."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -14,21 +14,12 @@ from abm.experiments.runs import Runs
 from abm.experiments.scans.networks import network_places
 from abm.experiments.simulation import simulate
 from abm.networks.network import Network
-from abm.parameters import (
-    DIFFERENCES,
-    EXTENSIONS,
-    MODEL_OPTIONS,
-    Hubs,
-    Parameters,
-    Where,
-    group_text,
-    with_options,
-)
+from abm.parameters import EXTENSIONS, MODEL_OPTIONS, Hubs, Parameters, Where, split_name, with_options
+from abm.parameters.groups import group_text
+from abm.parameters.options import OFF
 from abm.support.errors import whole
 
-OFF = "none"  # how a table shows that there is no audience, susceptibility or exposure
 OPTIONS = ("lambda", *MODEL_OPTIONS, "steps", "network")
-GROUPS = ("zealots", "initial", "audience")
 MEASURES = ("final_prevalence", "mean_prevalence", "peak_prevalence", "peak_time", "absorption_time")
 
 
@@ -42,14 +33,31 @@ class Setting(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Plan:
+class Setup:
+    """What all points have in common, as :func:`abm.scan` takes it. No run has a number below ``first_run``."""
+
+    parameters: Parameters
+    steps: int
+    runs: int
+    seed: int
+    first_run: int = 0
+    engine: str = "fast"
+    trajectories: bool = False
+    model: Any = None
+    keywords: Mapping[str, Any] = field(default_factory=dict)
+    by: str | None = None
+    causes: bool = False
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Plan(Setup):
     """All that fixes a scan's rows.
 
     Attributes:
         vary: Each option's values as the table shows them; for ``network``, their names.
         table: For the options that change together, each row's place among their values. The others form a grid.
         design: How that table was sampled, if it was.
-        shared_by: So many points in a row share their runs' numbers, and so their random numbers; 0 means all.
+        shared_by: How many consecutive points use the same random numbers; 0 means all.
         of_network: The varied numbers of a spec or of rewiring. ``networks`` has ``draws`` for each combination,
             which the runs take in turn.
         shares: With ``by``, the group of each column that it adds.
@@ -59,21 +67,11 @@ class Plan:
     """
 
     networks: tuple[Network, ...]
-    parameters: Parameters
     vary: dict[str, list[Any]]
-    steps: int
-    runs: int
-    seed: int
-    engine: str
-    trajectories: bool
-    model: Any = None
-    keywords: dict[str, Any] = field(default_factory=dict)
     objects: dict[str, list[Any]] = field(default_factory=dict)
     columns: dict[str, str] = field(default_factory=dict)
     missing: tuple[str, ...] = ()
     of_network: Sequence[str] = ()
-    by: str | None = None
-    causes: bool = False
     shares: dict[str, Any] = field(default_factory=dict)
     table: dict[str, list[int]] = field(default_factory=dict)
     design: dict[str, Any] = field(default_factory=dict)
@@ -101,8 +99,15 @@ class Plan:
     def values(self, point: int) -> dict[str, Any]:
         return {name: self.vary[name][i] for name, i in self._places(point).items()}
 
-    def first_run(self, point: int) -> int:
-        return point // self.shared_by * self.runs if self.shared_by else 0
+    def numbers(self, point: int) -> range:
+        """Of its runs. Runs with the same number use the same random numbers."""
+        first = self.first_run + (point // self.shared_by * self.runs if self.shared_by else 0)
+        return range(first, first + self.runs)
+
+    @cached_property
+    def options(self) -> dict[str, str]:
+        """For each varied name that is an option of the model, that option."""
+        return {name: option for name in self.vary if (option := option_of(name, self.model))}
 
     def _places(self, point: int) -> dict[str, Any]:
         along = np.unravel_index(point, self.shape) if self.vary else ()
@@ -120,18 +125,16 @@ class Plan:
         network = self.networks[self._network_order[key] * self.draws + run % self.draws]
         values = {name: self.objects.get(name, self.vary[name])[i] for name, i in places.items()}
         steps = whole("steps", values.pop("steps", self.steps))
-        options = {
-            "lam" if name == "lambda" else name: values.pop(name)
-            for name in standard_options(self.model)
-            if name in values
-        }
-        options |= {name: None for name in DIFFERENCES if options.get(name) == OFF}
-        for name in GROUPS if self.design else ():
-            if name in options and name in self.design["ranges"]:
+        options = {name: values.pop(name) for name in self.options}
+        for name, value in options.items():
+            declared = MODEL_OPTIONS[self.options[name]]
+            if declared.off == OFF and isinstance(value, str) and value == OFF:
+                options[name] = None
+            elif declared.kind == "GROUP" and name in self.design.get("ranges", ()):
                 # A range may start at 0, which is no mistake to warn of.
-                share = options[name] * (options[name] < 0 or agents_in(options[name], network.nodes) > 0)
-                options[name] = Hubs(share) if isinstance(fixed_group(self.parameters, name), Hubs) else share
-        return Setting(network, with_options(self.parameters, options), steps, self.keywords | values)
+                share = value * (value < 0 or agents_in(value, network.nodes) > 0)
+                options[name] = Hubs(share) if isinstance(fixed_value(self.parameters, name), Hubs) else share
+        return Setting(network, with_options(self.parameters, options), steps, {**self.keywords, **values})
 
     def run(self, point: int, numbers: range, record_states: bool = False, engine: str | None = None) -> Runs:
         network, parameters, steps, keywords = self.setting(point, numbers.start)
@@ -154,15 +157,17 @@ class Plan:
     def pieces(self, rows: range) -> Iterator[tuple[int, range]]:
         """The points that these rows belong to, each with the numbers of its runs among them on one network."""
         for point in range(rows.start // self.runs, (rows.stop - 1) // self.runs + 1):
-            start, first = point * self.runs, self.first_run(point)
-            numbers = range(first, first + self.runs)[max(rows.start - start, 0) : rows.stop - start]
+            start = point * self.runs
+            numbers = self.numbers(point)[max(rows.start - start, 0) : rows.stop - start]
             size = len(numbers) if self.draws == 1 else 1
             yield from ((point, numbers[i : i + size]) for i in range(0, len(numbers), size))
 
 
-def fixed_group(parameters: Parameters, name: str) -> Any:
-    """Whom a range takes the place of."""
-    return getattr(next(iter(parameters.broadcasts), None) if name == "audience" else parameters, name, None)
+def fixed_value(parameters: Parameters, name: str) -> Any:
+    """The value that a varied one takes the place of. Of several broadcasts, that is the first one's."""
+    option, number = split_name(name)
+    owners = (parameters, *parameters.broadcasts[(number or 1) - 1 :])
+    return next((getattr(each, option) for each in owners if hasattr(each, option)), None)
 
 
 def own_defaults(model: Any) -> dict[str, Any]:
@@ -174,10 +179,21 @@ def own_defaults(model: Any) -> dict[str, Any]:
     return own_keywords(model)
 
 
-def standard_options(model: Any) -> tuple[str, ...]:
-    """A model's own keyword keeps a name such as susceptibility."""
-    own = own_defaults(model).keys() & {*EXTENSIONS}
-    return tuple(name for name in OPTIONS if name not in own) if own else OPTIONS
+def option_of(name: str, model: Any) -> str | None:
+    """The option of the model that a varied name sets, if any.
+
+    A user's model keeps an own keyword such as ``exposure``. It also gets ``tau_2`` as a keyword, and passes that on
+    unless it has a use for it.
+    """
+    option, number = split_name(name)
+    is_own = model is not None and (
+        number is not None or (name in EXTENSIONS and name in own_defaults(model))
+    )
+    return option if option in MODEL_OPTIONS and not is_own else None
+
+
+def is_standard(name: str, model: Any) -> bool:
+    return name in ("steps", "network") or option_of(name, model) is not None
 
 
 def shown(value: Any, name: str) -> Any:
@@ -187,5 +203,6 @@ def shown(value: Any, name: str) -> Any:
     if isinstance(value, np.generic):
         return value.item()
     if value is None:
-        return OFF if name in DIFFERENCES else 0.0 if name == "lead" else math.inf
+        declared = MODEL_OPTIONS.get(split_name(name)[0])
+        return math.inf if declared is None or declared.off is None else declared.off
     return value

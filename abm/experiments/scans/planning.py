@@ -4,7 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import replace
+from dataclasses import fields, replace
 from itertools import product
 from typing import Any
 
@@ -15,24 +15,21 @@ from abm.engine.placement import placement_of
 from abm.experiments.breakdown import Breakdown
 from abm.experiments.scans.networks import Loader, network_grid, network_numbers, network_places
 from abm.experiments.scans.plan import (
-    GROUPS,
     MEASURES,
     OPTIONS,
     Plan,
-    fixed_group,
+    Setup,
+    fixed_value,
+    is_standard,
+    option_of,
     own_defaults,
     shown,
-    standard_options,
 )
 from abm.experiments.scans.points import Points
 from abm.experiments.simulation import ENGINES, check_own_model, compiled_engine
-from abm.networks.loading import NetworkLike, as_network
+from abm.networks.loading import NetworkLike
 from abm.networks.network import Network
-from abm.parameters import (
-    Parameters,
-    Where,
-    as_keywords,
-)
+from abm.parameters import Parameters, Where, as_keywords
 from abm.rules import rule_name
 from abm.support import limits
 from abm.support.errors import InputError, choice, warn, whole
@@ -40,46 +37,39 @@ from abm.support.terms import term
 
 
 def make_plan(
+    setup: Setup,
     network: NetworkLike,
-    parameters: Parameters,
     vary: Mapping[str, Iterable[Any]],
     points: Points,
-    *,
-    steps: int,
-    runs: int,
-    seed: int,
-    engine: str,
-    trajectories: bool,
-    model: Any,
-    keywords: Mapping[str, Any],
-    by: str | None = None,
-    causes: bool = False,
-    load: Loader = as_network,
+    load: Loader,
+    as_text: bool,
 ) -> Plan:
+    """``as_text`` is for a scan, whose table and folder hold the options as numbers and texts."""
+    parameters, model, engine = setup.parameters, setup.model, setup.engine
     if not isinstance(parameters, Parameters):
         raise InputError(f"parameters is {parameters!r}; give a Parameters object.")
-    check_own_model(model, keywords)
-    grid, standard = {name: _listed(name, values) for name, values in vary.items()}, standard_options(model)
+    check_own_model(model, setup.keywords)
+    grid = {name: _listed(name, values) for name, values in vary.items()}
     if isinstance(network, list | tuple):
         grid = {"network": _listed("network", network)} | grid
     size = math.prod(map(len, grid.values())) * points.rows
     limits.check_limit("points", size, limits.SCAN_POINTS, "Use a coarser grid, or a smaller sample.")
     if twice := sorted(grid.keys() & points.columns.keys()):
         raise InputError(f"{twice[0]} is a column of the points, and is also varied on its own; keep one.")
-    for name in points.design.get("ranges", {}).keys() & {*GROUPS} & {*standard}:
-        if isinstance(fixed_group(parameters, name), tuple | Where):
+    for name in points.design.get("ranges", ()):
+        if (option := option_of(name, model)) and isinstance(fixed_value(parameters, name), tuple | Where):
             warn(
-                f"The range of {name} is a share placed at random, so the nodes that {term(name)} names are not used."
+                f"The range of {name} is a share placed at random, so the nodes that {term(option)} names are not used."
             )
     table = {}
     for name, column in points.columns.items():
         grid[name], table[name] = _distinct(column)
     if {"lam", "lambda"} <= grid.keys():
         raise InputError("lam and lambda are the same option; vary one of them.")
-    sources = grid.get("network", [network])
+    sources, standard = grid.get("network", [network]), {name for name in grid if is_standard(name, model)}
     numbers = network_numbers(grid.keys() - {*standard, *own_defaults(model)}, sources)
     numbers = [name for name in grid if name in numbers]
-    for name in grid.keys() - {*numbers}:
+    for name in grid.keys() - {*numbers, *standard}:
         check_variable(name, model, sources)
     axes = [name for name in ("network", *numbers) if name in grid]
     with limits.for_agents(engine == "mesa" or model is not None):
@@ -87,7 +77,7 @@ def make_plan(
             sources,
             {name: grid[name] for name in axes},
             network_places(axes, grid, table),
-            seed,
+            setup.seed,
             points.draws,
             load,
         )
@@ -97,6 +87,7 @@ def make_plan(
         name: [each.item() if isinstance(each, np.generic) else each for each in values]
         for name, values in grid.items()
         if name not in (*standard, *numbers)
+        or (not as_text and option_of(name, model))
         or (name == "contact" and not all(isinstance(each, str) for each in values))
     }
     grid = {
@@ -108,28 +99,30 @@ def make_plan(
     ]:
         raise InputError(f"{repeated[0]} has the same value twice; give each once.")
     choice("engine", engine, ENGINES)
-    plan = Plan(
-        networks=networks,
-        parameters=parameters,
-        vary=grid,
-        steps=whole("steps", steps),
-        runs=whole("runs", runs, 1),
-        seed=seed,
+    checked = replace(
+        setup,
+        steps=whole("steps", setup.steps),
+        runs=whole("runs", setup.runs, 1),
         engine=engine if model is None else "mesa",
-        trajectories=bool(trajectories),
-        model=model,
-        keywords={name: value for name, value in keywords.items() if name not in grid},
+        trajectories=bool(setup.trajectories),
+        keywords={name: value for name, value in setup.keywords.items() if name not in grid},
+        causes=bool(setup.causes),
+    )
+    plan = Plan(
+        **{each.name: getattr(checked, each.name) for each in fields(Setup)},
+        networks=networks,
+        vary=grid,
         objects=objects,
         of_network=tuple(numbers),
-        by=by,
-        causes=bool(causes),
         table=table,
         design=points.design,
         shared_by=points.shared_by,
         draws=points.draws,
-        shares=share_columns(networks, by),
+        shares=share_columns(networks, setup.by),
     )
     limits.check_limit("rows (points × runs)", plan.rows, limits.SCAN_ROWS, "Use fewer runs or points.")
+    if not as_text:
+        return plan
     _check_points(plan)
     return plan if model is None else replace(plan, columns=_own_columns(plan))
 
@@ -169,7 +162,7 @@ def _check_points(plan: Plan) -> None:
             strongest, traits = check_strengths(network, parameters)
             checked[case] = strongest, 1.0 if traits is None else float(traits.exposure.max())
         strongest, exposure = checked[case]
-        news = exposure * sum(each.reach * (each.beta + each.gamma) for each in parameters.broadcasts)
+        news = exposure * sum(each.full_strength for each in parameters.broadcasts)
         if (
             parameters.clock == "continuous"
             and steps * network.nodes * (2 * strongest + news) > limits.EVENTS

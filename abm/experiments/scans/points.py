@@ -13,11 +13,11 @@ import numpy as np
 import pandas as pd
 
 from abm.experiments.scans.networks import network_numbers
-from abm.experiments.scans.plan import MEASURES, own_defaults, standard_options
+from abm.experiments.scans.plan import MEASURES, OPTIONS, is_standard, option_of, own_defaults
 from abm.networks.attributes import is_missing
 from abm.networks.generators import GENERATORS, settings_of
 from abm.networks.loading import NetworkLike
-from abm.parameters import DIFFERENCES
+from abm.parameters import MODEL_OPTIONS, split_name
 from abm.support import limits
 from abm.support.arrays import Array
 from abm.support.code.loading import is_reference
@@ -29,7 +29,7 @@ from abm.support.terms import term
 
 DESIGNS = ("grid", "sobol", "lhs")
 _COUNTS = ("n", "m", "blocks", "kmin", "kmax")  # of a spec
-_NOT_NUMBERS = ("contact", "clock", "network", *DIFFERENCES[1:])
+_NOT_NUMBERS = ("RULE", "CLOCK", "ATTRIBUTE")  # kinds of option
 _RESULTS = ("run", "seed", *MEASURES)
 _SYMBOLS = {"λ": "lambda", "μ": "mu", "β": "beta", "γ": "gamma", "τ": "tau"}
 
@@ -71,9 +71,12 @@ def ranges_of(vary: Mapping[str, Any], network: NetworkLike, model: Any) -> dict
     if not isinstance(vary, Mapping) or not vary:
         raise InputError(f"Nothing is varied; give {term('vary')} a range for at least one option.")
     sources, own = network if isinstance(network, list | tuple) else [network], own_defaults(model)
-    of_network, ranges = network_numbers(vary.keys() - {*standard_options(model), *own}, sources), {}
+    others = [name for name in vary if not is_standard(name, model) and name not in own]
+    of_network, ranges = network_numbers(others, sources), {}
     for name, given in vary.items():
-        if name in _NOT_NUMBERS and name in standard_options(model):
+        if name == "network" or (
+            (option := option_of(name, model)) and MODEL_OPTIONS[option].kind in _NOT_NUMBERS
+        ):
             raise InputError(
                 f"{name} is not a number, so it has no range; compare its values in a scan on a grid."
             )
@@ -174,11 +177,14 @@ def given_points(table: Any, model: Any) -> Points:
 
 def _option_named(heading: str, model: Any) -> str:
     """``TAU``, ``--tau`` and ``τ`` all mean tau. A heading that fits no option, or several, stays as it is."""
-    known = {"lam", *standard_options(model), *own_defaults(model), *_RESULTS}
+    known = {*OPTIONS, *own_defaults(model), *_RESULTS}
     if model is None:  # a user's model may take N or K from its **keywords
         known.update(name for kind in GENERATORS for name in settings_of(kind))
     plain = re.sub(r"[\s-]+", "_", heading.strip().removeprefix("--")).casefold()
-    fitting = [name for name in known if name.casefold() == plain or name == _SYMBOLS.get(plain)]
+    letter, *number = plain.partition("_")
+    if letter in _SYMBOLS and heading not in known:
+        return "".join([_SYMBOLS[letter], *number])
+    fitting = [name for name in known if name.casefold() == plain] or [plain] * bool(split_name(plain)[1])
     return fitting[0] if heading not in known and len(fitting) == 1 else heading
 
 

@@ -9,13 +9,16 @@ import math
 from collections.abc import Hashable, Iterator, Sequence
 from typing import Any
 
-from abm.experiments.scans.plan import OFF, Plan, shown, standard_options
+from abm.experiments.scans.plan import Plan, shown
 from abm.experiments.scans.stored_values import Decoder, changed_parts, encode
 from abm.networks.attributes import attribute_name
 from abm.networks.network import Network
-from abm.parameters import EXTENSIONS, SHAPES, Broadcast, Parameters, Where, extensions_of, group_text, in_use
+from abm.parameters import MODEL_OPTIONS, Broadcast, Parameters, Where, extensions_of, in_use, split_name
+from abm.parameters.groups import as_group, group_text
+from abm.parameters.options import OFF
 
-FORMAT_VERSIONS = (1, 2, 3, 4, 5)
+_NUMBERED_SINCE = 6  # the version that holds options of one broadcast, such as tau_2
+FORMAT_VERSIONS = range(1, 1 + max(_NUMBERED_SINCE, *(option.since for option in MODEL_OPTIONS.values())))
 _PLAIN = ("seed", "steps", "runs", "engine", "trajectories")  # stored just as the plan has them
 _GROUPS = ("parameters", "keywords", "objects", "tuple")  # their own names mean nothing to a user
 
@@ -26,39 +29,35 @@ _OF_VERSION_5 = ("table", "design", "shared_by", "draws")
 
 def used_attributes(plan: Plan) -> list[str]:
     """Those that the groups and the differences between agents name, at any point."""
-    parameters, standard = plan.parameters, standard_options(plan.model)
-
-    def values(name: str, *fixed: Any) -> Any:
-        return plan.vary[name] if name in plan.vary and name in standard else fixed
-
-    audiences = values("audience", *(each.audience for each in parameters.broadcasts))
-    groups = [*values("zealots", parameters.zealots), *values("initial", parameters.initial), *audiences]
-    groups = [
-        Parameters(zealots=each, initial=0).zealots if isinstance(each, str) and each != OFF else each
-        for each in groups
-    ]
-    names = [
-        *values("susceptibility", parameters.susceptibility),
-        *values("exposure", parameters.exposure),
-        plan.by,
-    ]
-    return [each for each in names if each not in (None, OFF)] + [
-        each.attribute for each in groups if isinstance(each, Where)
-    ]
+    found = [plan.by]
+    for option, declared in MODEL_OPTIONS.items():
+        values = [value for name in plan.options if plan.options[name] == option for value in plan.vary[name]]
+        if option not in plan.options:
+            values += [getattr(each, option, None) for each in (plan.parameters, *plan.parameters.broadcasts)]
+        values = [each for each in values if each not in (None, OFF)]
+        if declared.kind == "GROUP":
+            groups = (as_group(option, each) for each in values)
+            found += [each.attribute for each in groups if isinstance(each, Where)]
+        elif declared.kind == "ATTRIBUTE":
+            found += values
+    return [each for each in found if each not in (None, OFF)]
 
 
 def format_version(plan: Plan) -> int:
-    if plan.table:
+    used = {*plan.options.values(), *extensions_of(plan.parameters)}
+    return max(_version_without_options(plan), 1, *(MODEL_OPTIONS[name].since for name in used))
+
+
+def _version_without_options(plan: Plan) -> int:
+    if any(split_name(name)[1] for name in plan.options):
+        return _NUMBERED_SINCE
+    if plan.table or plan.shared_by:
         return 5
-    varied = plan.vary.keys() & {*EXTENSIONS} & {*standard_options(plan.model)}
-    if (varied | extensions_of(plan.parameters)).intersection(SHAPES):
-        return 4
-    stored = (plan.parameters.zealots, plan.parameters.initial)
     if (
         any(network.directed or network.weighted for network in plan.networks)
         or any(getattr(plan, name) for name in _OF_VERSION_3)
-        or any(isinstance(group, Where) for group in stored)
-        or (plan.parameters.differences or varied or used_attributes(plan))
+        or any(isinstance(group, Where) for group in (plan.parameters.zealots, plan.parameters.initial))
+        or used_attributes(plan)
     ):
         return 3
     return 1 if plan.model is None and not plan.objects and isinstance(plan.parameters.contact, str) else 2
@@ -159,10 +158,10 @@ def stored_columns(settings: dict[str, Any]) -> dict[str, list[Any]]:
 
 def changes(there: dict[str, Any], here: dict[str, Any]) -> list[str]:
     """How two scans' settings differ. Of a table, that is told in few words."""
-    if "table" not in there | here:
+    if not (there.get("table") or here.get("table")):
         return _causes_first(there, here)
-    if ("table" in there) != ("table" in here):
-        return [f"its points are {'not ' * ('table' in there)}a grid"]
+    if not (there.get("table") and here.get("table")):
+        return [f"its points are {'not ' * bool(there.get('table'))}a grid"]
     ours = [{key: each[key] for key in ("seed", "runs", "design")} for each in (there, here)]
     if found := list(_differences(ours[0], ours[1])):
         return found

@@ -9,9 +9,10 @@ import pandas as pd
 
 from abm.experiments.scans.results import Scan
 from abm.experiments.sobol.indices import LEVEL, interval, resampled, variances, with_intervals
-from abm.parameters import BROADCAST_OPTIONS
+from abm.parameters.broadcast import BROADCAST_OPTIONS
 from abm.support.arrays import Array
 from abm.support.errors import InputError
+from abm.support.results import Result
 from abm.support.terms import term
 
 _ALIKE = 0.1  # two total indices that surely differ by less need no order
@@ -19,7 +20,7 @@ _FEWEST = 64  # samples, below which the intervals themselves are unreliable
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Sensitivity:
+class Sensitivity(Result):
     """How much of a measure's variance each parameter explains.
 
     Attributes:
@@ -45,7 +46,7 @@ class Sensitivity:
 
     def summary(self) -> str:
         """The ranking, as text."""
-        plan, width = self.scan._plan, max(9, *map(len, self.indices["name"]))
+        plan, width = self.scan.plan, max(9, *map(len, self.indices["name"]))
         lines = [
             f"What drives {self.measure}: {self.samples:,} samples, {plan.rows:,} runs, seed {plan.seed}",
             f"  rank  {'parameter':<{width}}  {'alone (first order)':<21}  {'in all (total)':<21}  range",
@@ -76,27 +77,24 @@ class Sensitivity:
             )
         return "\n".join([*lines, *(f"Warning: {warning}" for warning in self.warnings)])
 
+    def table(self) -> pd.DataFrame:
+        """The ``indices``."""
+        return self.indices.copy()
 
-def findings(result: Sensitivity) -> dict[str, Any]:
-    """For JSON."""
-    low, high = result.noise_interval or (None, None)
-    return {
-        "measure": result.measure,
-        "indices": result.indices.to_dict("records"),
-        "noise": result.noise,
-        "noise_low": low,
-        "noise_high": high,
-        "ranked": result.ranked,
-        "samples": result.samples,
-        "runs": result.scan._plan.runs,
-        "seed": result.scan.seed,
-        "warnings": list(result.warnings),
-    }
+    def _findings(self) -> dict[str, Any]:
+        low, high = self.noise_interval or (None, None)
+        return self._attributes("measure noise ranked samples warnings") | {
+            "indices": self.indices.to_dict("records"),
+            "noise_low": low,
+            "noise_high": high,
+            "runs": self.scan.plan.runs,
+            "seed": self.scan.seed,
+        }
 
 
-def analyse(scan: Scan, measure: str) -> Sensitivity:
-    names, samples, runs = list(scan.varied), scan._plan.design["samples"], scan._plan.runs
-    values = scan._column(measure)
+def analyse(scan: Scan) -> Sensitivity:
+    names, samples, runs = list(scan.varied), scan.plan.design["samples"], scan.plan.runs
+    measure, values = scan.measure, scan.column(scan.measure)
     if missing := int((~np.isfinite(values)).sum()):
         raise InputError(
             f"{measure} has no value in {missing:,} of {len(values):,} runs, so it has no variance to share out. "
@@ -135,9 +133,9 @@ def analyse(scan: Scan, measure: str) -> Sensitivity:
 
 
 def _off_the_air(scan: Scan) -> list[str]:
-    plan = scan._plan
+    plan = scan.plan
     settings = (plan.setting(point) for point in range(plan.points))
-    if not plan.vary.keys() & {*BROADCAST_OPTIONS} or any(
+    if not BROADCAST_OPTIONS.keys() & plan.options.values() or any(
         news.first_heard < each.steps for each in settings for news in each.parameters.broadcasts
     ):
         return []

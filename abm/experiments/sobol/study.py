@@ -6,18 +6,17 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from abm.experiments.scans.planning import make_plan
 from abm.experiments.scans.points import Points, described, ranges_of, sobol_sample
-from abm.experiments.scans.running import as_begun, run_plan, stored_seed
+from abm.experiments.scans.running import Sweep, stored_seed
 from abm.experiments.sobol.result import Sensitivity, analyse
 from abm.networks.loading import NetworkLike
 from abm.parameters import Parameters
 from abm.support import limits
-from abm.support.errors import InputError, choice, each_warning_once, whole
+from abm.support.errors import InputError, whole
 from abm.support.seeds import resolve_seed
 from abm.support.terms import term
 from abm.support.threads import Progress
-from abm.support.workers import Scheduler, Workers
+from abm.support.workers import Scheduler
 
 if TYPE_CHECKING:
     from abm.model import AwarenessModel
@@ -64,25 +63,24 @@ def sensitivity(
         [1, 2]
     """
     seed = resolve_seed(stored_seed(out) if seed is None else seed)
-    points = as_begun(saltelli_points(vary, samples, runs, network, model, seed), seed, out)
-    with each_warning_once(but_for_numbers=True):
-        plan = make_plan(
-            network,
-            parameters,
-            {},
-            points,
-            steps=steps,
-            runs=runs,
-            seed=seed,
-            engine=engine,
-            trajectories=trajectories,
-            model=model,
-            keywords=keywords or {},
-            by=by,
-            causes=causes,
-        )
-        choice(term("measure"), measure, plan.measures)
-        return analyse(run_plan(plan, out, Workers(jobs, scheduler), progress), measure)
+    sweep = Sweep(
+        network=network,
+        parameters=parameters,
+        points=saltelli_points(vary, samples, runs, network, model, seed),
+        steps=steps,
+        runs=runs,
+        seed=seed,
+        engine=engine,
+        trajectories=trajectories,
+        model=model,
+        keywords=keywords or {},
+        by=by,
+        causes=causes,
+        jobs=jobs,
+        scheduler=scheduler,
+        progress=progress,
+    )
+    return analyse(sweep.scan(out, measure))
 
 
 def saltelli_points(

@@ -70,20 +70,20 @@ class Source:
     encoding: str | None
     part: str | None
     _open: Callable[[], Any]
-    _layers: list[tuple[str, list[Callable[[Any], Any]]]] = field(default_factory=list)
+    layers: list[tuple[str, list[Callable[[Any], Any]]]] = field(default_factory=list)
     head: bytes = b""
     notes: list[str] = field(default_factory=list)
 
     def chunks(self) -> Iterator[bytes]:
         size = 0
-        for piece in range(max((len(openers) for _, openers in self._layers), default=1)):
+        for piece in range(max((len(openers) for _, openers in self.layers), default=1)):
             with self.stream(piece) as stream:
                 while chunk := stream.read(_CHUNK):
                     check_file_size(f"{self.name} once unpacked", size := size + len(chunk))
                     yield chunk
 
     def read(self) -> bytes:
-        if not self._layers:
+        if not self.layers:
             with self.stream() as stream:
                 return bytes(stream.read())
         kept, size, chunks = [], 0, self.chunks()
@@ -118,13 +118,13 @@ class Source:
         try:
             with ExitStack() as stack:
                 stream = stack.enter_context(self._open())
-                for _, openers in self._layers:
+                for _, openers in self.layers:
                     stream = stack.enter_context(openers[min(piece, len(openers) - 1)](stream))
                 yield stream
         except InputError:
             raise
         except (*_DAMAGE, *_DAMAGE_IN_HEADERS) as error:
-            raise _damaged(self, " and ".join(kind for kind, _ in self._layers), error) from None
+            raise _damaged(self, " and ".join(kind for kind, _ in self.layers), error) from None
 
 
 def _damaged(source: Source, packing: str, error: Exception) -> InputError:
@@ -169,7 +169,7 @@ def open_source(path: Path, encoding: str | None = None, part: object = None, us
             (kind for kind, (mark, _) in _COMPRESSIONS.items() if re.match(mark, source.head)), None
         )
         if packing:
-            source._layers.append((packing, [_COMPRESSIONS[packing][1]]))
+            source.layers.append((packing, [_COMPRESSIONS[packing][1]]))
         elif not _enter_archive(source, usual):
             if not source.head.strip() and len(source.head) < 2**16:
                 raise InputError(f"{path.name} is empty; give a file with data.")
@@ -197,7 +197,7 @@ def _enter_archive(source: Source, usual: str) -> bool:
         raise InputError(f"{source.name} is an OpenDocument file; save it as .xlsx or as CSV.")
     source.inner = _member(source, names, usual)
     pieces = [name for name in names if _PART.sub("", name) == source.inner] or [source.inner]
-    source._layers.append((kind, [partial(opener, name) for name in pieces]))
+    source.layers.append((kind, [partial(opener, name) for name in pieces]))
     if len(names) > len(pieces):
         source.notes.append(
             f"Read {', '.join(pieces)} from {source.name}; {term('sheet', ...)} chooses another file in it."

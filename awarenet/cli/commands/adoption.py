@@ -1,24 +1,15 @@
-import inspect
-import math
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated
 
 import typer
 
 import fitting
 import visualization
-from abm.parameters import group_text
 from abm.support.files.output import csv_pieces
 from awarenet.cli import console, options
 from awarenet.cli.delivery import Delivery, deliver
 from awarenet.cli.network_options import SecondFileOptions
 from awarenet.cli.options import assignments, option
-from awarenet.cli.vocabulary import flag
-
-if TYPE_CHECKING:
-    from fitting import Adoption
-
-_MOST_SHOWN = 6  # broadcasts, in the summary's options
 
 
 def run(
@@ -105,8 +96,6 @@ def run(
     json: options.Json = False,
 ) -> None:
     """Media or word of mouth? Measure both from a network and the times at which people adopted."""
-    from fitting.adoption.summary import findings
-
     seed = options.seed_for(seed)
     graph = reading.load(network, seed)
     with console.progress("Shuffling") as progress:
@@ -137,42 +126,9 @@ def run(
             progress=progress,
         )
     console.note(*fit.notes)
-
-    def summary() -> None:
-        settings = [] if math.isnan(fit.word_of_mouth_share) else _model_options(fit)
-        words = [word for name, value in settings for word in (flag(name, None), value)]
-        console.report(fit, lambda _: findings(fit) | {"options": words}, json)
-        if settings and not json:
-            text = " ".join(flag(*each) for each in settings)
-            few = len(settings) <= 4 + _MOST_SHOWN and len(text) < 1000
-            console.say(f"To simulate it: {text if few else 'the options are many; --json has them.'}")
-
     files = [
         Delivery(out, lambda: csv_pieces(fit.adopters())),
         Delivery(by_period, lambda: csv_pieces(fit.table())),
         Delivery(plot, lambda: visualization.plot_adoption(fit)),
     ]
-    deliver(summary, files)
-
-
-def _model_options(fit: "Adoption") -> list[tuple[str, str]]:
-    """As ``simulate``, ``scan`` and ``place`` take the fit."""
-
-    def text(value: Any) -> str:
-        return f"{value:.6g}" if isinstance(value, float) else str(group_text(value, always_quoted=False))
-
-    parameters = fit.to_parameters()
-    broadcasts = [
-        ",".join(f"{name}={text(value)}" for name, value in vars(each).items() if value is not None)
-        for each in parameters.broadcasts
-    ]
-    settings = [(name, text(getattr(parameters, name))) for name in ("lam", "mu", "initial")]
-    if callable(rule := parameters.contact):
-        settings.append(("contact", f"{inspect.getfile(rule)}:{rule.__name__}"))
-    elif parameters.lam > 0.99:  # all that matters is how far it is from 1
-        settings[0] = "lam", repr(parameters.lam)
-    return [
-        *settings,
-        ("steps", str(fit.periods)),
-        *(("broadcast", each) for each in broadcasts or ["reach=0"]),
-    ]
+    deliver(lambda: console.report(fit, json), files)

@@ -5,11 +5,8 @@ import typer
 
 import abm
 import fitting
-import visualization
 from abm.support.files.output import make_folder
 from awarenet.cli import console
-from awarenet.cli.commands.simulate import describe
-from awarenet.cli.delivery import deliver
 from awarenet.cli.options import DEFAULT_NETWORK, Outputs
 
 
@@ -23,14 +20,10 @@ def run(
     parameters = abm.Parameters(zealots=0.1, broadcasts=[abm.Broadcast()])
     with console.progress("Simulating (the first run compiles the engine)") as progress:
         runs = abm.simulate(DEFAULT_NETWORK, parameters, runs=100, seed=1, progress=progress)
-    files = Outputs(out / "simulation.csv", out / "simulation.png").files(
-        runs.table, lambda: visualization.plot_runs(runs)
-    )
-    deliver(lambda: describe(runs), files)
+    Outputs(out / "simulation.csv", out / "simulation.png").deliver(runs)
 
     console.say("")
     tweets = fitting.load_series("example", column="italian", start="2021-02-09", end="2021-04-12", slot="6h")
     with console.progress("Fitting") as progress:
         fit = fitting.fit(tweets, seed=1, progress=progress)
-    files = Outputs(out / "fit.csv", out / "fit.png").files(fit.table, lambda: visualization.plot_fit(fit))
-    deliver(lambda: console.say(fit.summary()), files)
+    Outputs(out / "fit.csv", out / "fit.png").deliver(fit)

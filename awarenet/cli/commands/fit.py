@@ -104,7 +104,6 @@ def run(
     ] = 0,
     jobs: options.Jobs = None,
     scheduler: options.Scheduler = None,
-    json: options.Json = False,
     save: Annotated[
         Path | None, option("Output", "Save the whole fit to this JSON file.", metavar="FILE")
     ] = None,
@@ -113,7 +112,6 @@ def run(
     ] = None,
 ) -> None:
     """Fit the model to posts or counts: was there a trigger, when, and how much did it cause?"""
-    from fitting.results.storage import findings
     from fitting.run import default_swarm
 
     if all_columns and series.column is not None:
@@ -161,22 +159,13 @@ def run(
         warn(f"Left out {name}: {reason}")
 
     def summary() -> None:
-        if json:
-            console.note(
-                *(
-                    f"Warning: {name}{': ' * all_columns}{each}"
-                    for name in fits
-                    for each in fits[name].warnings
-                )
-            )
-            found = {name: findings(each) for name, each in fits.items()}
-            console.print_json({"fits": found} if all_columns else found[""])
+        if not all_columns:
+            console.report(fits[""], outputs.json)
+        elif outputs.json:
+            console.note(*(f"Warning: {name}: {each}" for name in fits for each in fits[name].warnings))
+            console.print_json({"fits": {name: each.to_dict() for name, each in fits.items()}})
         else:
-            console.say(
-                "\n\n".join(
-                    (f"== {name} ==\n" if all_columns else "") + each.summary() for name, each in fits.items()
-                )
-            )
+            console.say("\n\n".join(f"== {name} ==\n{each.summary()}" for name, each in fits.items()))
 
     def rows() -> Any:
         import pandas as pd

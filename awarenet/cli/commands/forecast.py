@@ -3,9 +3,7 @@ from typing import Annotated
 import typer
 
 import fitting
-import visualization
-from awarenet.cli import console, options
-from awarenet.cli.delivery import deliver
+from awarenet.cli import options
 from awarenet.cli.options import Outputs
 from awarenet.cli.series_options import SeriesFile, SeriesOptions
 
@@ -21,11 +19,7 @@ def run(
         bool, typer.Option("--backtest", help="Also try it from earlier cuts, beside a naive forecast.")
     ] = False,
     seed: options.Seed = None,
-    json: options.Json = False,
 ) -> None:
     """Forecast the coming slots, if no new trigger comes: how much more, and for how long?"""
-    from fitting.results.forecast import forecast_findings
-
-    result = fitting.forecast(series.load(file), horizon, backtest=backtest, seed=options.seed_for(seed))
-    files = outputs.files(result.table, lambda: visualization.plot_forecast(result))
-    deliver(lambda: console.report(result, forecast_findings, json), files)
+    counts = series.load(file)
+    outputs.deliver(fitting.forecast(counts, horizon, backtest=backtest, seed=options.seed_for(seed)))

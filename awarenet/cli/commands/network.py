@@ -5,6 +5,7 @@ import typer
 
 import abm
 from abm.support.files.output import csv_pieces
+from abm.support.results import aligned
 from awarenet.cli import console
 from awarenet.cli.delivery import Delivery, deliver
 from awarenet.cli.network_options import NetworkFileOptions
@@ -32,7 +33,7 @@ def run(
         if json:
             console.print_json(facts | {"notes": network.notes})
         else:
-            console.summary(network.name, _rows(facts))
+            console.say(aligned(network.name, _rows(facts)))
 
     deliver(summary, [Delivery(out, lambda: csv_pieces(_node_table(network)))])
 

@@ -1,18 +1,12 @@
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 import analytics
-import visualization
-from abm.parameters import group_text
 from awarenet.cli import console, options
-from awarenet.cli.delivery import deliver
+from awarenet.cli.model_options import ModelOptions
 from awarenet.cli.network_options import NetworkFileOptions
-from awarenet.cli.options import ModelOptions, Outputs
-from awarenet.cli.vocabulary import flag
-
-if TYPE_CHECKING:
-    from analytics import Selection
+from awarenet.cli.options import Outputs
 
 
 def run(
@@ -52,13 +46,8 @@ def run(
     steps: options.Steps = 200,
     seed: options.Seed = None,
     jobs: options.Jobs = None,
-    json: options.Json = False,
 ) -> None:
     """Where to act? Choose the best nodes for zealots, first aware agents or an audience."""
-    from abm.networks.loading import is_spec
-    from abm.networks.rewiring import REWIRING
-    from analytics.placement.selection import findings
-
     parameters, seed = model.parameters(), options.seed_for(seed)
     graph = file.load(network, seed)
     with console.progress("Placing") as progress:
@@ -78,29 +67,4 @@ def run(
             jobs=jobs,
             progress=progress,
         )
-
-    def summary() -> None:
-        console.report(result, findings, json)
-        if not json:
-            console.say(
-                _advice(
-                    result,
-                    drawn=is_spec(network) or any(getattr(file, name) is not None for name in REWIRING),
-                )
-            )
-
-    deliver(summary, outputs.files(lambda: result.gains, lambda: visualization.plot_selection(result)))
-
-
-def _advice(result: "Selection", drawn: bool) -> str:
-    """A ``drawn`` network is another with each seed."""
-    role = result.role
-    texts = [str(group_text(each or (), always_quoted=False)) for each in result._holders]
-    seed = f" {flag('seed', result.seed)}" * drawn
-    if len(set(texts)) > 1:
-        return (
-            "To use them, give the broadcasts in turn "
-            f"{' and '.join(f'audience={text}' for text in texts)}{seed and ', with'}{seed}"
-        )
-    replaced = "; take any audience= out of --broadcast" * (role == "audience" and len(texts) > 1)
-    return f"To use them{replaced}: {flag(role, texts[0])}{seed}"
+    outputs.deliver(result)

@@ -9,13 +9,9 @@ from abm.support import limits
 from abm.support.errors import InputError, choice, parse_value, whole
 from awarenet.cli import console, options
 from awarenet.cli.delivery import Delivery, deliver
+from awarenet.cli.model_options import ModelOptions, contact_rule
 from awarenet.cli.network_options import NetworkFileOptions
-from awarenet.cli.options import (
-    ModelOptions,
-    assignments,
-    contact_rule,
-    option,
-)
+from awarenet.cli.options import assignments, option
 from awarenet.cli.own_code import OwnModelOptions
 from awarenet.cli.paths import STANDARD_OUTPUT
 from awarenet.cli.scanning import ScanOptions, ranges
@@ -60,17 +56,16 @@ def run(
 ) -> None:
     """Run a grid, a table or a sample of settings, with replicates."""
     from abm.experiments.scans.folder import RESULTS
-    from abm.experiments.scans.plan import MEASURES
     from abm.experiments.scans.points import DESIGNS
-    from abm.experiments.scans.running import chosen_points
+    from abm.experiments.scans.scanning import chosen_points
 
     if choice("--design", design, DESIGNS) == "grid":
         given = {name: _values(name, text) for name, text in assignments("--vary", vary).items()}
     else:
         given = ranges(vary)
-    sources, model_class, measure = network or [options.DEFAULT_NETWORK], own.model(), scanning.measure
+    sources = network or [options.DEFAULT_NETWORK]
     kept = None if out == STANDARD_OUTPUT else out
-    grid, table = chosen_points(given, points, design, samples, sources, model_class, scanning.seed_for(kept))
+    grid, table = chosen_points(given, points, design, samples, sources, own.model, scanning.seed_for(kept))
     if network and "network" in {**grid, **table.columns}:
         raise InputError(
             "Both --network and --vary network are given; keep one."
@@ -83,38 +78,19 @@ def run(
         from visualization.figures.scans import check_drawable
 
         check_drawable(sum(len(values) > 1 for values in grid.values()))
-    with scanning.run(
-        sources[0],
-        file,
-        model,
-        grid,
-        table,
-        kept,
-        runs=runs,
-        model_class=model_class,
-        keywords=own.keywords(),
-    ) as (result, folder):
-
-        def summary() -> None:
-            plan = result._plan
-            if kept:
-                console.note(f"Wrote {kept / RESULTS}")
-            elif not out:
-                means = result.means(measure).drop(columns="count").rename(columns={"mean": measure})
-                for column in plan.measures[len(MEASURES) : len(plan.measures) - len(plan.columns)][:12]:
-                    means[column.replace("final_prevalence:", f"{plan.by}=")] = result.means(column)["mean"]
-                console.say(means.to_string(index=False, max_rows=60, float_format="{:.4g}".format))
-
-        with (folder / RESULTS).open(encoding="utf-8", newline="") as lines:
-            files = [
-                Delivery(None if kept else out, lambda: lines),
-                Delivery(plot, lambda: visualization.plot_scan(result, measure)),
-            ]
-            deliver(summary, files)
+    with (
+        scanning.run(sources[0], file, model, grid, table, kept, runs, own) as (result, folder),
+        (folder / RESULTS).open(encoding="utf-8", newline="") as lines,
+    ):
+        files = [
+            Delivery(None if kept else out, lambda: lines),
+            Delivery(plot, lambda: visualization.plot(result)),
+        ]
+        deliver(lambda: None if out and not scanning.json else console.report(result, scanning.json), files)
 
 
 def _values(name: str, text: str) -> list[Any]:
-    from abm.experiments.scans.plan import OPTIONS
+    from abm.experiments.scans.plan import is_standard
 
     if name == "network":  # a comma before KEY= belongs to a spec
         return re.split(r",(?!\s*\w+=)", text)
@@ -132,7 +108,7 @@ def _values(name: str, text: str) -> list[Any]:
     values = [float(f"{start + (stop - start) * i / max(count - 1, 1):.12g}") for i in range(count)]
     # A model's own keyword may be a count, which must not arrive as a float.
     counts = (
-        (name not in OPTIONS)
+        not is_standard(name, None)
         and isinstance(start + stop, int)
         and all(value.is_integer() for value in values)
     )

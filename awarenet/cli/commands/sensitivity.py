@@ -3,12 +3,10 @@ from typing import Annotated
 
 import typer
 
-import visualization
-from abm.support.files.output import csv_pieces
-from awarenet.cli import console, options
-from awarenet.cli.delivery import Delivery, deliver
+from awarenet.cli import options
+from awarenet.cli.model_options import ModelOptions
 from awarenet.cli.network_options import NetworkFileOptions
-from awarenet.cli.options import ModelOptions, option
+from awarenet.cli.options import Outputs, option
 from awarenet.cli.own_code import OwnModelOptions
 from awarenet.cli.paths import names_a_table
 from awarenet.cli.scanning import ScanOptions, ranges
@@ -44,23 +42,12 @@ def run(
         Path | None,
         option("Output", "Draw the indices, and the measure against each parameter.", metavar="FILE"),
     ] = None,
-    json: options.Json = False,
 ) -> None:
     """Which parameters matter? Rank them by their Sobol indices."""
-    from abm.experiments.scans.folder import RESULTS
-    from abm.experiments.sobol.result import analyse, findings
+    from abm.experiments.sobol.result import analyse
     from abm.experiments.sobol.study import saltelli_points
 
-    kept, model_class = None if out and names_a_table(out) else out, own.model()
-    points = saltelli_points(ranges(vary), samples, runs, network, model_class, scanning.seed_for(kept))
-    with scanning.run(
-        network, file, model, {}, points, kept, runs=runs, model_class=model_class, keywords=own.keywords()
-    ) as (scan, _):
-        if kept:
-            console.note(f"Wrote {kept / RESULTS}")
-        result = analyse(scan, scanning.measure)
-        files = [
-            Delivery(None if kept else out, lambda: csv_pieces(result.indices)),
-            Delivery(plot, lambda: visualization.plot_sensitivity(result)),
-        ]
-        deliver(lambda: console.report(result, findings, json), files)
+    kept = None if out and names_a_table(out) else out
+    points = saltelli_points(ranges(vary), samples, runs, network, own.model, scanning.seed_for(kept))
+    with scanning.run(network, file, model, {}, points, kept, runs, own) as (scan, _):
+        Outputs(None if kept else out, plot, scanning.json).deliver(analyse(scan))

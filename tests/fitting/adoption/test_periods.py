@@ -165,7 +165,7 @@ def test_activity_that_no_calendar_explains_is_warned_of():
     fit = fitted(times + 1, network)
     assert fit.word_of_mouth_share < truth - 0.2 and fit.low < truth < fit.high
     assert "the share may be too low" in fit.summary()
-    assert fit._rival == pytest.approx(truth, abs=0.04)
+    assert fit.rival_share == pytest.approx(truth, abs=0.04)
 
 
 def test_the_zone_whose_days_count_can_be_named():

@@ -9,7 +9,6 @@ from scipy.stats import binom
 from abm import Broadcast, Parameters, load_network
 from benchmarks.share_study import NETWORKS, engine_trial, expected_posts
 from fitting import Counts, fit
-from fitting.results.storage import findings
 from fitting.results.summary import share_text, trigger_table
 from visualization import plot_fit
 
@@ -34,7 +33,7 @@ def test_a_burst_that_passes_has_a_narrow_interval_everywhere(passing):
     (trigger,) = passing.triggers
     truth = BURST.sum() / (200 + BURST).sum()
     assert truth - 0.07 < trigger.share_low < truth < trigger.share_high < truth + 0.07
-    (printed,) = findings(passing)["triggers"]
+    (printed,) = passing.to_dict()["triggers"]
     assert (printed["share_low"], printed["share_high"]) == (trigger.share_low, trigger.share_high)
     text = share_text(passing, trigger)
     assert text in passing.summary()

@@ -5,10 +5,10 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from abm.parameters import SHAPES
+from abm.parameters.broadcast import BROADCAST_OPTIONS
+from abm.rules import CONTACT_RULES
 from visualization.app.agents.conversation import Controls, Conversation
-from visualization.app.agents.run.interventions import RULES
-from visualization.app.agents.settings import DIALS, LABELS, UPLOAD, Sliders, typed
+from visualization.app.agents.settings import APP_OPTIONS, LABELS, UPLOAD, Sliders, typed
 from visualization.app.agents.stories import NETWORKS
 from visualization.app.agents.uploads import NetworkUpload
 from visualization.app.parts.widgets import Box, Choice, Dial, Field, Fold, Heading, Switch, Text, as_text
@@ -46,13 +46,16 @@ def SidePanel(controls: Controls, conversation: Conversation, sliders: Sliders) 
         partial(conversation.do, action) for action in (session.set, session.choose_network)
     )
 
+    # A subclass's own keyword keeps its name, and has its control above.
+    options = {name: option for name, option in APP_OPTIONS.items() if name not in session.own}
+
     def dials(*names: str) -> None:
         for name in names:
-            label, high, step = DIALS[name]
-            Dial(label, settings[name], 0, high, step, partial(change, name))
+            Dial(LABELS[name], settings[name], 0, *options[name].slider, partial(change, name))
 
-    def field(name: str, hint: str = "") -> None:
-        Field(LABELS[name], as_text(settings[name]), lambda text: change(name, typed(name, text)), hint)
+    def fields(*names: str) -> None:
+        for name in names:
+            Field(LABELS[name], as_text(settings[name]), partial(_set_text, change, name), options[name].hint)
 
     with Box("group"):
         networks = NETWORKS | {settings["network"]: NETWORKS.get(settings["network"], settings["network"])}
@@ -73,28 +76,25 @@ def SidePanel(controls: Controls, conversation: Conversation, sliders: Sliders) 
         dials("lam", "mu")
     with Box("group"):
         Heading("The media")
-        dials("beta", "gamma", "reach", "tau")
+        dials(*(name for name, option in BROADCAST_OPTIONS.items() if option.symbol))
     with Box("group"):
         Heading("At the start")
         dials("zealots", "initial")
     with Box("group"), Fold("More settings"):
-        Choice(LABELS["contact"], settings["contact"], RULES, partial(change, "contact"))
-        with Box("row"):
-            field("stop", "never")
-            field("fade", "none")
-        with Box("row"):
-            for name in SHAPES:
-                if name not in session.own:
-                    field(name, "none")
+        Choice(LABELS["contact"], settings["contact"], CONTACT_RULES, partial(change, "contact"))
+        numbers = [name for name, option in options.items() if option.is_number and not option.symbol]
+        for first in range(0, len(numbers), 2):
+            with Box("row"):
+                fields(*numbers[first : first + 2])
         Field("Network by its spec", "", lambda text: choose_network(text.strip()), "ws:n=500,k=6,p=0.1")
         Switch(LABELS["communities"], settings["communities"], partial(change, "communities"))
-        if "audience" not in session.own:
-            field("audience", "everyone; or hubs:0.1, where:club=Officer")
-        for name in ("susceptibility", "exposure"):
-            if controls.attributes and name not in session.own:
+        for name, option in options.items():
+            if option.kind == "GROUP" and not option.symbol:
+                fields(name)
+            elif option.kind == "ATTRIBUTE" and controls.attributes:
                 attributes = {"": "The same for all"} | {each: each for each in controls.attributes}
-                Choice(LABELS[name], settings[name] or "", attributes, partial(_set_attribute, change, name))
+                Choice(option.label, settings[name] or "", attributes, partial(_set_text, change, name))
 
 
-def _set_attribute(change: Callable[[str, Any], None], name: str, attribute: str) -> None:
-    change(name, attribute or None)
+def _set_text(change: Callable[[str, Any], None], name: str, text: str) -> None:
+    change(name, text or None if APP_OPTIONS[name].kind == "ATTRIBUTE" else typed(name, text))

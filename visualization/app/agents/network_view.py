@@ -34,7 +34,7 @@ def NetworkView(model: AwarenessModel) -> None:
         film.record(model)
         return film, messages.scene(film)
 
-    film, scene = solara.use_memo(begin, [model, model._census.edition])
+    film, scene = solara.use_memo(begin, [model, model.agent_census.edition])
     del film.frames[:-1]  # two are enough to show what has just changed
     film.record(model)
     with solara.Div(style={"width": "100%", "height": "100%"}):

@@ -4,7 +4,9 @@ from typing import NamedTuple
 
 from abm.networks.loading import NetworkLike, as_network
 from abm.networks.network import Network
-from abm.parameters import BROADCAST_OPTIONS, Broadcast, Parameters, as_keywords, group_text
+from abm.parameters import Broadcast, Parameters, as_keywords
+from abm.parameters.broadcast import BROADCAST_OPTIONS
+from abm.parameters.groups import group_text
 from abm.support.errors import InputError
 from visualization.app.agents.room import check_size
 from visualization.app.agents.run.exports import Source

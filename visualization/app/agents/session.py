@@ -8,7 +8,8 @@ from abm.model import AwarenessModel
 from abm.networks.loading import is_spec
 from abm.networks.network import Network
 from abm.networks.structure import with_communities
-from abm.parameters import BROADCAST_OPTIONS, DIFFERENCES, EXTENSIONS, Broadcast
+from abm.parameters import DIFFERENCES, Broadcast
+from abm.parameters.broadcast import BROADCAST_OPTIONS
 from abm.rules import State
 from abm.support.errors import InputError, choice, warn, whole
 from abm.support.seeds import resolve_seed
@@ -18,10 +19,9 @@ from visualization.app.agents.run.exports import Source
 from visualization.app.agents.run.interventions import Announce, Change, Convert, Intervention, Redraw
 from visualization.app.agents.run.timeline import Timeline
 from visualization.app.agents.settings import LABELS, MID_RUN, UPLOAD, from_address
-from visualization.app.agents.stories import FIRST_STORY, STORIES
+from visualization.app.agents.stories import FIRST_STORY, OPTIONAL, STORIES
 
 _TOOLS = {"aware": State.AWARE, "unaware": State.UNAWARE, "zealot": State.ZEALOT, "broadcast": None}
-_OPTIONAL = ("stop", "fade", *EXTENSIONS)  # left out while they are off, since a subclass may not take them
 _FADE = 10.0  # of a broadcast by hand, unless one is set
 _AIMED_REACH = 0.5  # at least, since B is meant for everyone
 
@@ -232,10 +232,10 @@ class Session:
         settings = settings | {"run_seed": resolve_seed(settings["run_seed"])}
         network, source = self._network(settings)
         ROOM.enter(self, network.nodes + network.edges)
-        keywords: dict[str, Any] = {
+        keywords: dict[str, Any] = {  # an option that is off is left out, since a subclass may not take it
             name: value
             for name, value in (settings | {"network": network}).items()
-            if name in self.own or not (name == "communities" or (name in _OPTIONAL and value is None))
+            if name in self.own or not (name == "communities" or (name in OPTIONAL and value is None))
         }
         if others := keywords.pop("broadcasts"):  # the controls' own comes first
             flat = {

@@ -8,36 +8,22 @@ from typing import Any, TypeAlias
 from urllib.parse import parse_qsl, urlencode
 
 from abm.experiments.building import own_keywords
+from abm.parameters import MODEL_OPTIONS
 from abm.rules import CONTACT_RULES
 from abm.support.errors import InputError, choice
 from abm.support.seeds import resolve_seed
 from abm.support.terms import in_python
-from visualization.app.agents.run.interventions import RULES, shown
+from visualization.app.agents.run.interventions import shown
 from visualization.app.agents.stories import STORIES, Story
 from visualization.app.parts.widgets import as_number
 
 Sliders: TypeAlias = Mapping[str, tuple[float, float, float]]
 
 UPLOAD = "upload"  # in the place of a network's name
-DIALS = {  # the label, the highest value and the step
-    "lam": ("A neighbour makes you aware, λ", 1, 0.01),
-    "mu": ("A neighbour makes you unaware, μ", 1, 0.01),
-    "beta": ("The news makes you aware, β", 1, 0.01),
-    "gamma": ("The news makes you unaware, γ", 1, 0.01),
-    "reach": ("Share reached in each step, B", 1, 0.01),
-    "tau": ("The broadcast starts at step τ", 200, 1),
-    "zealots": ("Zealots, who never care, ũ", 1, 0.005),
-    "initial": ("Aware at the start, ρ₀", 1, 0.01),
-}
-LABELS = {name: label for name, (label, *_) in DIALS.items()} | {
-    "contact": "Contact rule",
-    "stop": "Stops at step",
-    "fade": "Fade time",
-    "tail": "Tail exponent",
-    "lead": "Build-up time",
-    "audience": "Audience",
-    "susceptibility": "Susceptibility",
-    "exposure": "Exposure",
+APP_OPTIONS = {
+    name: option for name, option in MODEL_OPTIONS.items() if name != "clock"
+}  # agents have only one
+LABELS = {name: option.label for name, option in APP_OPTIONS.items()} | {
     "run_seed": "Seed",
     "network": "Network",
     "communities": "Find communities",
@@ -49,7 +35,7 @@ _LONGEST_ADDRESS = 4000
 
 def vocabulary(name: str, value: Any) -> str:
     if name == "contact" and value is not None:
-        return f"“{RULES[value]}” under “Contact rule”"
+        return f"“{CONTACT_RULES[value]}” under “Contact rule”"
     return f"“{LABELS[name]}”" if name in LABELS else in_python(name, value)
 
 
@@ -118,7 +104,7 @@ def from_address(
 
 def typed(name: str, text: str) -> Any:
     """What the text in a standard setting's box means."""
-    if name in ("susceptibility", "exposure"):
+    if APP_OPTIONS[name].kind == "ATTRIBUTE":
         return text.strip() or None
     return choice("contact", text, CONTACT_RULES) if name == "contact" else as_number(text)
 
@@ -136,7 +122,7 @@ def _own_number(name: str, text: str, usual: float) -> float:
 def described(settings: Mapping[str, Any]) -> dict[str, str]:
     """By the controls' labels, to tell two runs apart."""
     return {
-        LABELS.get(name, name): RULES.get(value, value) if name == "contact" else shown(value)
+        LABELS.get(name, name): CONTACT_RULES.get(value, value) if name == "contact" else shown(value)
         for name, value in settings.items()
         if name != "broadcasts"
     } | ({"Given broadcasts": str(len(settings["broadcasts"]))} if settings.get("broadcasts") else {})

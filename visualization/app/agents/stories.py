@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import Any
 
+from abm.parameters import MODEL_OPTIONS
+
 NETWORKS = {
     "ba:n=300,m=2": "With hubs, 300 agents",
     "ws:n=200,k=4,p=0.05": "Small world, 200 agents",
@@ -30,12 +32,11 @@ class Story:
         }
 
 
+OPTIONAL = [name for name, option in MODEL_OPTIONS.items() if option.off is not None]
 _A1 = {
     "network": "ba:n=300,m=2", "lam": 0.07, "mu": 0.03, "zealots": 0.05, "initial": 0.1, "contact": "product",
-    "beta": 0.55, "gamma": 0.9, "reach": 0.1, "tau": 50, "stop": None, "fade": None, "run_seed": 1,
-    "tail": None, "lead": None, "audience": None, "susceptibility": None, "exposure": None, "communities": False,
-    "broadcasts": (),
-}  # fmt: skip
+    "beta": 0.55, "gamma": 0.9, "reach": 0.1, "tau": 50, "run_seed": 1, "communities": False, "broadcasts": (),
+} | dict.fromkeys(OPTIONAL)  # fmt: skip
 _VOTERS = _A1 | {  # flips are rare, so the seed is one whose run shows two within the horizon
     "network": "complete:n=40", "lam": 0.8, "mu": 0.8, "zealots": 0, "initial": 0.5, "contact": "fraction",
     "beta": 0.04, "gamma": 0.04, "tau": 0, "run_seed": 12,

@@ -1,11 +1,14 @@
 """The rules in words, and the arithmetic behind one agent's next step."""
 
 import copy
+import math
 from typing import Any, NamedTuple
 
 from abm.agents import AwarenessAgent
+from abm.bookkeeping.agent import factor_of
 from abm.networks.links import counted
-from abm.parameters import Broadcast, Parameters, group_text
+from abm.parameters import Broadcast, Parameters
+from abm.parameters.groups import group_text
 from abm.rules import State, rule_for, rule_name
 from visualization.app.agents.run.timeline import Timeline
 
@@ -78,7 +81,7 @@ def _contact_rule(parameters: Parameters) -> str:
 
 
 def _broadcast_rule(news: Broadcast, time: int) -> str:
-    if not news.reach * (news.beta + news.gamma):
+    if not news.full_strength:
         return "The media are silent."
     if news.stop is not None and time >= news.stop:
         return f"The broadcast stopped at step {news.stop:g}."
@@ -94,12 +97,13 @@ def _broadcast_rule(news: Broadcast, time: int) -> str:
         "lose interest (γ)."
     )
     reached = _percent(news.reach * news.intensity(time))
-    if time < news.tau and news.lead:
+    fades = news.intensity(math.nextafter(news.stop or math.inf, 0)) < 1
+    if news.first_heard <= time < news.tau:
         return f"The news of step {news.tau:g} is building up, and now reaches {reached} of {whom}. {effect}"
     if time < news.tau:
-        fading = " at first, and then fewer" * (news.fade is not None)
+        fading = " at first, and then fewer" * fades
         return f"From step {news.tau:g}, the media will reach {_percent(news.reach)} of {whom} a step{fading}. {effect}"
-    if news.fade is None:
+    if not fades:
         return f"Then the media reach {reached} of {whom} (B). {effect}"
     return f"The news of step {news.tau:g} is fading, and now reaches {reached} of {whom}. {effect}"
 
@@ -116,7 +120,7 @@ def chance_of_changing(agent: Any) -> Chance:
     if agent.state is State.ZEALOT:
         return Chance(0.0, "A zealot never changes.", [])
     model, goal = agent.model, "ceasing to be aware" if agent.is_aware else "becoming aware"
-    model.scheduler._prepare()
+    model.scheduler.prepare_probabilities()
     own = [
         name
         for name in (*_PROBABILITIES, *_ACTIONS)
@@ -162,7 +166,7 @@ def _ask(agent: Any, method: str) -> float:
 
 
 def _contact_sum(agent: Any) -> str:
-    parameters, circle = agent.model.parameters, agent._look_around()
+    parameters, circle = agent.model.parameters, agent.agent_census.look_around(agent)
     rate, opposed, side = (
         (parameters.mu, circle.unaware, "not aware")
         if agent.is_aware
@@ -179,7 +183,7 @@ def _contact_sum(agent: Any) -> str:
     }
     formula = formulas.get(rule, f"{rule_name(rule)}({rate:g}, {opposed:g}, {circle.size:g})")
     if parameters.susceptibility is not None:
-        formula = f"susceptibility {agent._factor('susceptibility'):g} × ({formula})"
+        formula = f"susceptibility {factor_of(agent, 'susceptibility'):g} × ({formula})"
     if agent.model.network.weighted:
         return f"a weight of {opposed:g} out of {circle.size:g} is {side}, and {formula}"
     neighbours = counted(int(circle.size), "neighbour")
@@ -188,7 +192,7 @@ def _contact_sum(agent: Any) -> str:
 
 def _news_sum(agent: Any) -> str:
     model, time = agent.model, agent.model.scheduler.time
-    audiences = model._audiences or [None] * len(model.parameters.broadcasts)
+    audiences = model.audience_indices or [None] * len(model.parameters.broadcasts)
     terms = [
         f"{news.reach * news.intensity(time):.3g} × {news.gamma if agent.is_aware else news.beta:g}"
         for news, audience in zip(model.parameters.broadcasts, audiences, strict=True)
@@ -198,5 +202,5 @@ def _news_sum(agent: Any) -> str:
         return "no broadcast reaches it now, so the chance"
     total = " + ".join(terms[:5]) + " + …" * (len(terms) > 5)
     if model.parameters.exposure is not None:
-        total = f"exposure {agent._factor('exposure'):g} × ({total})"
+        total = f"exposure {factor_of(agent, 'exposure'):g} × ({total})"
     return f"the share reached times {'γ' if agent.is_aware else 'β'}, {total}"

@@ -10,7 +10,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from abm.parameters import group_text
+from abm.parameters import OWN_OPTIONS
+from abm.parameters.broadcast import broadcast_text
+from abm.parameters.groups import group_text
 from abm.support.files.output import csv_pieces
 from abm.support.version import VERSION
 from visualization.app.agents.run.interventions import Convert
@@ -151,14 +153,9 @@ def command(timeline: Timeline, source: Source) -> str:
         flag = f"--{'no-' * (value is False)}{'network-' * (name in _FILE_FLAGS)}{name.replace('_', '-')}"
         for text in [f"{key}={each}" for key, each in value.items()] if isinstance(value, dict) else [value]:
             words += [flag] if isinstance(text, bool) else [flag, text]
-    for name in ("mu", "zealots", "initial", "contact", "susceptibility", "exposure"):
+    for name in (name for name in OWN_OPTIONS if name not in ("lam", "clock")):
         if (value := getattr(parameters, name)) is not None:
-            words += [f"--{name}", str(group_text(value) if name in ("zealots", "initial") else value)]
+            words += [f"--{name}", str(value if isinstance(value, str) else group_text(value))]
     for broadcast in parameters.broadcasts:
-        settings = (
-            f"{name}={group_text(value)}".removesuffix(".0")
-            for name, value in vars(broadcast).items()
-            if value is not None
-        )
-        words += ["--broadcast", ",".join(settings)]
+        words += ["--broadcast", broadcast_text(broadcast)]
     return shlex.join(words)

@@ -5,24 +5,9 @@ from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
 
 from abm.model import AwarenessModel
-from abm.parameters import BROADCAST_OPTIONS, Broadcast
+from abm.parameters import MODEL_OPTIONS, Broadcast
+from abm.parameters.broadcast import BROADCAST_OPTIONS
 from abm.rules import CONTACT_RULES, State
-
-SYMBOLS = {
-    "lam": "λ",
-    "mu": "μ",
-    "beta": "β",
-    "gamma": "γ",
-    "reach": "B",
-    "tau": "τ",
-    "zealots": "ũ",
-    "initial": "ρ₀",
-}
-RULES = {rule: rule for rule in CONTACT_RULES} | {
-    "product": "Each may persuade",
-    "linear": "Pulls add up",
-    "fraction": "Share of neighbours",
-}
 
 
 def shown(value: Any) -> str:
@@ -79,8 +64,8 @@ class Change:
 
     def __str__(self) -> str:
         if self.name == "contact":
-            return f"chose the contact rule “{RULES[self.value]}”"
-        return f"set {SYMBOLS.get(self.name, self.name)} to {shown(self.value)}"
+            return f"chose the contact rule “{CONTACT_RULES[self.value]}”"
+        return f"set {MODEL_OPTIONS[self.name].symbol or self.name} to {shown(self.value)}"
 
 
 @dataclass(frozen=True)

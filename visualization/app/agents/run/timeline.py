@@ -140,7 +140,7 @@ class Timeline:
     def _restore(self, model: AwarenessModel) -> None:
         _, parameters, model.run = self.moments[self.now]
         if parameters is not model.parameters:
-            model._adopt(parameters)
+            model.adopt_parameters(parameters)
         model.scheduler.time = self.now
         for agent, number in zip(model.agents, (self.film.codes(self.now) & ABSENT).tolist(), strict=True):
             agent.state, agent.history = self.film.states[number], []

@@ -1,7 +1,7 @@
 """Proposals for the continuous clock, where they do not come equally often to all.
 
-A *bell* is an agent or an arc that contact can ring, or an agent whom a broadcast can reach. Walker's (1977) alias
-tables pick each in proportion to its rate.
+Contact proposes an event at an agent or an arc, and a broadcast proposes one at an agent. Walker's (1977) alias
+tables pick each of those in proportion to its rate.
 """
 
 from typing import NamedTuple
@@ -19,27 +19,28 @@ NEWS = 4  # in a proposal's kind; the bits below it say on which sides a broadca
 BLOCK = 512
 
 
-class Bells(NamedTuple):
-    """Those of contact come first, and then one for each agent."""
+class EventRates(NamedTuple):
+    """Alias tables: first for the agents or arcs of contact, and then for the agents whom broadcasts reach."""
 
     of_contact: int
-    rates: tuple[float, float]  # of all contact; and the summed exposure
+    contact_rate: float
+    total_exposure: float
     keeps: Array
     aliases: Array
 
     @classmethod
-    def of(cls, contact: Array, exposure: Array) -> "Bells":
+    def of(cls, contact: Array, exposure: Array) -> "EventRates":
         size = len(contact)
         keeps, aliases = np.concatenate([contact, exposure]), np.empty(size + len(exposure), np.uint32)
         _make_aliases(keeps[:size], aliases[:size], 0)
         _make_aliases(keeps[size:], aliases[size:], size)
-        return cls(size, (float(contact.sum()), float(exposure.sum())), keeps, aliases)
+        return cls(size, float(contact.sum()), float(exposure.sum()), keeps, aliases)
 
 
 class Block(NamedTuple):
     """Some proposals in a row. They are made apart from their use, so that their look-ups overlap in memory."""
 
-    bells: Array  # for a broadcast, the agent
+    picked: Array  # the agent or the arc
     kinds: Array
     draws: Array  # for the thinning of contact
     places: Array
@@ -73,28 +74,25 @@ def new_block() -> Block:
 @kernel
 def propose(
     block: Block,
-    bells: Bells,
+    rates: EventRates,
     listeners: Listeners,
     proposals: Proposals,
     key: np.uint64,
-    at: tuple[int, int],
+    piece: int,
+    start: int,
 ) -> int:
-    """Fill the block from a piece's proposal of some number on. Returns how many there are."""
-    (picked, kinds, draws, places, elapsed), (m, (ringing, exposed), keeps, aliases) = block, bells
-    (_, of_agents, hears), (timeline, counts), (piece, start) = listeners, proposals, at
-    news, shapes, size, n = (
-        timeline.news[piece],
-        timeline.shapes[piece],
-        min(BLOCK, counts[piece] - start),
-        len(of_agents),
-    )
+    """Fill the block with a piece's proposals, from the number ``start`` on. Returns how many there are."""
+    (picked, kinds, draws, places, elapsed), (m, contact_rate, exposed, keeps, aliases) = block, rates
+    (_, of_agents, hears), (timeline, counts) = listeners, proposals
+    news, shapes = timeline.news[piece], timeline.shapes[piece]
+    size, n = min(BLOCK, counts[piece] - start), len(of_agents)
     what, when = stream(key, piece, Phase.EVENTS.value), stream(key, piece, Phase.TIMES.value)
     loudest = max(news[:, 0].sum(), news[:, 1].sum())
-    per_contact, per_news = m / ringing, n / (exposed * loudest)
+    per_contact, per_news = m / contact_rate, n / (exposed * loudest)
     for i in range(size):
-        x = uniform(what, 2 * (start + i)) * (ringing + exposed * loudest)
-        on_news = min(m + (x - ringing) * per_news, m + n - 1e-6)
-        places[i] = on_news if x >= ringing else min(x * per_contact, m - 1e-6)
+        x = uniform(what, 2 * (start + i)) * (contact_rate + exposed * loudest)
+        on_news = min(m + (x - contact_rate) * per_news, m + n - 1e-6)
+        places[i] = on_news if x >= contact_rate else min(x * per_contact, m - 1e-6)
         draws[i] = uniform(what, 2 * (start + i) + 1)
     odds, others = np.empty(BLOCK), np.empty(BLOCK, np.uint32)
     for i in range(size):  # look-ups alone, with no branch that waits for them

@@ -1,4 +1,4 @@
-"""The flag for each Python argument that a message may name."""
+"""The command line's flag for each Python argument, for messages and for commands that repeat a result."""
 
 import re
 import shlex
@@ -15,7 +15,7 @@ _RENAMED = {
 _OPPOSITES = {"day-first": "month-first"}
 
 
-def flag(name: str, value: Any) -> str:
+def flag(name: str, value: Any = None) -> str:
     name = _RENAMED.get(name, name).replace("_", "-")
     if isinstance(value, dict):
         if name == "role" and "time" in value:

@@ -1,0 +1,111 @@
+"""``scan``, and the points that its arguments mean."""
+
+import os
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, Any
+
+from abm.experiments.scans.points import DESIGNS, Points, given_points, ranges_of, sampled_points
+from abm.experiments.scans.results import Scan
+from abm.experiments.scans.running import Sweep, stored_seed
+from abm.networks.loading import NetworkLike
+from abm.parameters import Parameters
+from abm.support.errors import InputError, choice
+from abm.support.seeds import resolve_seed
+from abm.support.terms import term
+from abm.support.threads import Progress
+from abm.support.workers import Scheduler
+
+if TYPE_CHECKING:
+    from abm.model import AwarenessModel
+
+
+def scan(
+    network: NetworkLike | list[NetworkLike],
+    parameters: Parameters,
+    vary: Mapping[str, Iterable[Any]] | None = None,
+    *,
+    steps: int = 200,
+    runs: int = 10,
+    seed: int | None = None,
+    engine: str = "fast",
+    trajectories: bool = False,
+    out: str | os.PathLike[str] | None = None,
+    jobs: int | None = None,
+    scheduler: Scheduler = None,
+    progress: Progress | None = None,
+    model: "type[AwarenessModel] | None" = None,
+    keywords: Mapping[str, Any] | None = None,
+    by: str | None = None,
+    causes: bool = False,
+    points: Any = None,
+    design: str = "grid",
+    samples: int | None = None,
+) -> Scan:
+    """Run every combination of the values in ``vary``, or a table or a sample of points, ``runs`` times each.
+
+    A row is run ``run`` of :func:`simulate` with the scan's seed. So all points share their random numbers,
+    which makes differences between points less noisy than the points themselves.
+
+    Args:
+        network: Anything that :func:`load_network` takes, or a list to scan over.
+        vary: Values for any option of :class:`Parameters` or :class:`Broadcast`; for ``steps`` and ``network``; for a
+            spec's numbers, and ``rewire``, ``assortativity`` and ``clustering``; and for the ``model``'s own keywords.
+            An option such as ``tau`` is set on every broadcast, and ``tau_2`` on the second one alone.
+        engine: ``fast``, or ``mesa`` for agents.
+        out: A folder that takes the rows as they finish, so that memory does not grow with their number. The
+            same call resumes there after any interruption, with the folder's seed if none is given.
+        scheduler: A Dask scheduler's address, or a client. Without one, ``jobs`` threads do the work, or
+            processes for agents.
+        model, keywords: Your own subclass of :class:`AwarenessModel`, and the values of its keywords that stay fixed.
+        by, causes: Add ``final_prevalence:VALUE`` for each value of a node attribute; add the wins by cause.
+        points: A file or DataFrame with a column for each option and a row for each point. Each row is run at
+            every combination of ``vary``.
+        design: With ``sobol`` or ``lhs`` (a Latin hypercube), the points are a sample of ``samples``, by default 256.
+            Then ``vary`` gives each option's range, as ``(low, high)`` or ``(low, high, "log")``.
+
+    Example:
+        >>> result = scan("karate", Parameters(initial=0.1), {"lam": [0.05, 0.2]}, steps=20, runs=3, seed=1)
+        >>> result.table().shape
+        (6, 8)
+    """
+    seed = resolve_seed(stored_seed(out) if seed is None else seed)
+    grid, table = chosen_points({} if vary is None else vary, points, design, samples, network, model, seed)
+    return Sweep(
+        network=network,
+        parameters=parameters,
+        vary=grid,
+        points=table,
+        steps=steps,
+        runs=runs,
+        seed=seed,
+        engine=engine,
+        trajectories=trajectories,
+        model=model,
+        keywords=keywords or {},
+        by=by,
+        causes=causes,
+        jobs=jobs,
+        scheduler=scheduler,
+        progress=progress,
+    ).scan(out)
+
+
+def chosen_points(
+    vary: Mapping[str, Any],
+    points: Any,
+    design: str,
+    samples: int | None,
+    network: Any,
+    model: Any,
+    seed: int,
+) -> tuple[Mapping[str, Any], Points]:
+    """The grid, and the table."""
+    if choice(term("design"), design, DESIGNS) == "grid":
+        if samples is not None:
+            raise InputError(f"{term('samples')} is for a sample; add {term('design', 'sobol')}.")
+        return vary, Points() if points is None else given_points(points, model)
+    if points is not None:
+        raise InputError(f"{term('points')} and {term('design', design)} both give the points; keep one.")
+    return {}, sampled_points(
+        design, ranges_of(vary, network, model), 256 if samples is None else samples, seed
+    )

@@ -1,0 +1,171 @@
+"""A broadcast: its options, and its course in time. Engines, theory and figures know that course only from here."""
+
+import math
+import re
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+from abm.parameters.groups import Group, as_group, group_text
+from abm.parameters.options import OFF, Option, check_options, declared
+from abm.support.errors import InputError, key_values, number
+from abm.support.terms import term
+
+_SETTLING = 20  # fade times, after which an exponential has lost all but 2 parts in a billion
+
+
+def _above_zero(cure: str, name: str, value: Any) -> float:
+    if number(name, value, -math.inf) <= 0:
+        raise InputError(f"{name} is {value:g}; {cure}.")
+    return float(value)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Broadcast:
+    """News that reaches agents wherever they sit in the network. Defaults are Figure A.1's.
+
+    From time ``tau`` until ``stop`` it makes unaware agents aware with strength ``reach·beta·f(t)``, and
+    aware agents unaware with ``reach·gamma·f(t)``, where f(t) = exp(−(t − tau) / fade). With no ``stop``
+    it never ends, and with no ``fade`` f is 1. With an ``audience``, given like :class:`Parameters`' ``zealots``,
+    it reaches only those agents.
+
+    With a ``tail`` a it fades by a power law, f(t) = (1 + (t − tau) / (a·fade))^(−a). With a ``lead`` it builds up
+    before ``tau``, as f(t) = exp((t − tau) / lead); ``stop`` may then equal ``tau``, which leaves the build-up alone.
+    """
+
+    beta: float = Option(
+        kind="RATE", label="The news makes you aware, β", help="β: rate from unaware to aware.", symbol="β"
+    ).field(0.55)
+    gamma: float = Option(
+        kind="RATE", label="The news makes you unaware, γ", help="γ: rate from aware to unaware.", symbol="γ"
+    ).field(0.9)
+    reach: float = Option(
+        kind="SHARE",
+        label="Share reached in each step, B",
+        help="B: the share reached; 0 for no broadcast.",
+        check=partial(number, high=1),
+        symbol="B",
+    ).field(0.1)
+    tau: float = Option(
+        kind="TIME", label="The broadcast starts at step τ", help="τ: the onset.", symbol="τ", slider=(200, 1)
+    ).field(50.0)
+    stop: float | None = Option(
+        kind="TIME", label="Stops at step", help="The time at which it ends.", off=math.inf, hint="never"
+    ).field()
+    fade: float | None = Option(
+        kind="TIME",
+        label="Fade time",
+        help="The time in which it falls by a factor e.",
+        check=partial(_above_zero, "give a time above 0, or leave it out for a steady broadcast"),
+        off=math.inf,
+    ).field()
+    audience: Group | None = Option(
+        kind="GROUP",
+        label="Audience",
+        help="Whom it reaches, in the forms of --zealots.",
+        check=as_group,
+        off=OFF,
+        since=3,
+        hint="everyone; or hubs:0.1, where:club=Officer",
+    ).field()
+    tail: float | None = Option(
+        kind="NUMBER",
+        label="Tail exponent",
+        help="Fade by a power law with this exponent.",
+        check=partial(_above_zero, "give an exponent above 0, or leave it out to fade exponentially"),
+        off=math.inf,
+        since=4,
+    ).field()
+    lead: float | None = Option(
+        kind="TIME",
+        label="Build-up time",
+        help="Build up before τ, by a factor e in this time.",
+        off=0.0,
+        since=4,
+    ).field()
+
+    def __post_init__(self) -> None:
+        check_options(self, BROADCAST_OPTIONS)
+        if self.stop is not None and self.stop <= self.tau and not (self.lead and self.stop == self.tau):
+            raise InputError(f"{term('stop')} is {self.stop:g}; give a time after the onset at {self.tau:g}.")
+        if self.tail is not None and self.fade is None:
+            raise InputError(
+                f"{term('tail')} is the shape in which a broadcast fades; give {term('fade')} too."
+            )
+
+    def intensity(self, time: float) -> float:
+        """The intensity f(t), from 0 to 1."""
+        # The continuous clock compiles this. There, an option that is None has its "off" value.
+        if time < self.tau:
+            return math.exp((time - self.tau) / self.lead) if self.lead else 0.0
+        if self.stop is not None and time >= self.stop:
+            return 0.0
+        if self.fade is None:
+            return 1.0
+        faded = (time - self.tau) / self.fade
+        if self.tail is None or self.tail == math.inf:
+            return math.exp(-faded)
+        return math.exp(-self.tail * math.log1p(faded / self.tail))
+
+    def strengths(self, time: float) -> tuple[float, float]:
+        """Toward aware, and toward unaware."""
+        reached = self.reach * self.intensity(time)
+        return reached * self.beta, reached * self.gamma
+
+    def switches(self, until: float) -> list[float]:
+        """The times before ``until`` at which f jumps or turns. Between two of them, it only rises or only falls."""
+        return [time for time in (self.tau, self.stop) if time is not None and time < until]
+
+    def bounds(self, start: float, end: float) -> tuple[float, float]:
+        """The lowest and the highest f from ``start`` until just before ``end``."""
+        values = [self.intensity(start), self.intensity(math.nextafter(end, start))]
+        for time in self.switches(end):
+            if time > start:
+                values += self.intensity(math.nextafter(time, start)), self.intensity(time)
+        return min(values), max(values)
+
+    @property
+    def first_heard(self) -> float:
+        """The onset, or time 0 if it builds up."""
+        return 0.0 if self.lead else self.tau
+
+    @property
+    def settles_at(self) -> float:
+        """The time after which f no longer jumps, and has done nearly all its fading."""
+        return max(self.stop or 0, self.tau + _SETTLING * (self.fade or 0))
+
+    @property
+    def is_steady(self) -> bool:
+        """Whether f is the same at all times from 0 on."""
+        lowest, highest = self.bounds(0, self.settles_at + 1)
+        return lowest == highest
+
+    @property
+    def full_strength(self) -> float:
+        """In both directions together, while f is 1. With 0, the broadcast does nothing."""
+        return self.reach * (self.beta + self.gamma)
+
+
+BROADCAST_OPTIONS = declared(Broadcast)
+
+
+def parse_broadcast(text: str, defaults: dict[str, Any]) -> Broadcast:
+    """Read ``beta=0.5,tau=20``; settings left out come from ``defaults``."""
+    rest, group = text, {}
+    if found := re.search(r"(?:^|,)\s*audience\s*=(.*?)(?=,\s*\w+\s*=|$)", text):
+        rest, group = text[: found.start()] + text[found.end() :], {"audience": found[1]}
+    given: dict[str, Any] = key_values(rest, BROADCAST_OPTIONS, f"The broadcast {text!r}")
+    given |= group
+    return Broadcast(**(defaults | given))
+
+
+def broadcast_text(broadcast: Broadcast, digits: int | None = None) -> str:
+    """As :func:`parse_broadcast` reads it. By default its numbers are exact."""
+    values = {name: group_text(value, False) for name, value in vars(broadcast).items() if value is not None}
+    texts = {
+        name: value
+        if isinstance(value, str)
+        else format(value, f".{digits}g" if digits else "").removesuffix(".0")
+        for name, value in values.items()
+    }
+    return ",".join(f"{name}={text}" for name, text in texts.items())

@@ -1,0 +1,123 @@
+"""Several results in one figure. Each is reduced to its main curves, and curves with the same axes share a panel."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.colors import to_hex
+from matplotlib.figure import Figure
+
+from abm.support.errors import InputError
+from visualization.figures import style
+from visualization.figures.prevalence import PREVALENCE
+from visualization.figures.scans import is_numeric, option_name
+
+_IN_TIME = ("time", PREVALENCE)
+_U = "u (share unaware, zealots included)"
+
+
+class Curve(NamedTuple):
+    axis_names: tuple[str, str]
+    x: Any
+    y: Any
+    band: Any = None  # its lower and its upper edge
+    look: str = "-"
+    part: str = ""  # what it shows, if the result has several curves
+
+
+def kind_of(result: Any) -> set[str]:
+    """The names of its classes. The classes themselves would load every package."""
+    return {kind.__name__ for kind in type(result).__mro__}
+
+
+def _curves(result: Any) -> Iterator[Curve]:
+    kind = kind_of(result)
+    if "Runs" in kind:
+        found = result.to_dict()["prevalence"]
+        yield Curve(_IN_TIME, range(result.steps + 1), found["mean"], (found["low"], found["high"]))
+    elif "Comparison" in kind:
+        yield from _curves(result.runs)
+        yield from (each._replace(part=f"{each.part} theory") for each in _curves(result.solution.curve))
+    elif "DataFrame" in kind and {"time", "prevalence"} <= {*result}:
+        for group, part in result.groupby("group") if "group" in result else [("", result)]:
+            yield Curve(_IN_TIME, part["time"], part["prevalence"], look="--", part=str(group))
+    elif "Law" in kind:
+        table = result.table()
+        density = table["density"] if "density" in table else table["probability"] * result.n
+        yield Curve((_U, "probability density"), table["u"], density)
+    elif "Evolution" in kind:
+        yield Curve(("time", f"mean of {_U}"), result.mean().index, result.mean())
+    elif "Scan" in kind:
+        means, varied = result.means(result.measure), result.varied
+        for name in (names := [name for name in varied if len(varied[name]) > 1] or [*varied]):
+            rows = means.sort_values(name) if is_numeric(varied[name]) else means.astype({name: str})
+            y, margin = rows["mean"], 2 * rows["standard_error"]
+            line = {"band": (y - margin, y + margin), "look": "o-"} if len(names) == 1 else {"look": "."}
+            yield Curve((option_name(name), style.measure_name(result.measure)), rows[name], y, **line)
+    elif "Sensitivity" in kind:
+        rows = result.indices
+        yield Curve(
+            ("", "total index"), rows["name"], rows["total"], (rows["total_low"], rows["total_high"]), "o"
+        )
+    elif "Selection" in kind:
+        values = np.append(result.baselines.loc["nobody", "value"], result.gains["value"])
+        yield Curve(
+            ("chosen nodes", style.measure_name(result.measure)), range(len(values)), values, look="o-"
+        )
+    elif "Tuning" in kind:
+        rows = result.table.query("step == 1")
+        yield Curve(("candidate swarm", "mean cost"), rows["candidate"], rows["cost"], look="o")
+    elif "Adoption" in kind:
+        rows = result.table()
+        yield Curve(("period", "adoptions"), rows["period"], rows["adopted"])
+        yield Curve(
+            ("period", "adoptions"), rows["period"], rows["by_contact"], look="--", part="by word of mouth"
+        )
+    elif "Counts" in kind:
+        yield Curve(
+            ("date" if result.dated else "step", "count per slot"), result.times()[:-1], result.values
+        )
+    elif kind & {"Fit", "Forecast"}:
+        (data,), rows = _curves(result.counts), result.table()
+        band = (rows["low"], rows["high"]) if "low" in rows else None
+        yield data._replace(x=rows["time"], y=rows["median" if band else "fitted"], band=band)
+        yield data._replace(look=".", part="data")
+    else:
+        raise InputError(
+            f"Cannot draw this {type(result).__name__}; give a result of awarenet, or a dict of them."
+        )
+
+
+def plot_together(results: Mapping[Any, Any], place: style.Place) -> Figure:
+    by_panel: dict[tuple[str, str], list[tuple[Any, Curve]]] = {}
+    for name, result in results.items():
+        for curve in _curves(result):
+            by_panel.setdefault(curve.axis_names, []).append((name, curve))
+    if not by_panel:
+        raise InputError("There is nothing to draw; give at least one result, and scans that vary an option.")
+    figure, panels = style.new_figure(len(by_panel), 1, (7.5, 1.4 + 3 * len(by_panel)), place)
+    taken = [line.get_color() for line in panels[0].lines]  # in the user's axes
+    many = colormaps["turbo"](np.linspace(0.05, 0.95, len(results)))
+    palette = (
+        sorted(style.CURVES, key=taken.count) if len(results) <= len(style.CURVES) else map(to_hex, many)
+    )
+    colours = dict(zip(results, palette, strict=False))
+    for axes, (axis_names, curves) in zip(panels, by_panel.items(), strict=True):
+        for name, curve in curves:
+            _draw(axes, curve, colours[name], ", ".join(filter(None, (str(name), curve.part.strip()))))
+        style.label(axes, *axis_names)
+        style.legend(axes)
+    return figure
+
+
+def _draw(axes: Axes, curve: Curve, colour: str, name: str) -> None:
+    label = f" {style.plain(name)}"  # a leading _ would hide it
+    axes.plot(curve.x, curve.y, curve.look, color=colour, markersize=4, label=label)
+    if curve.band is not None and "o" in curve.look:
+        axes.vlines(curve.x, *curve.band, color=colour, alpha=0.5)
+    elif curve.band is not None:
+        axes.fill_between(curve.x, *curve.band, color=colour, alpha=0.2, linewidth=0)
+    if curve.axis_names[0] == "date":
+        style.date_ticks(axes)
