@@ -62,11 +62,9 @@ class AwarenessModel(TrackedModel):
 
     lam, mu, contact = Keyword[float](), Keyword[float](), Keyword[ContactRule]()
     beta, gamma, reach, tau, stop, fade = (Keyword[float | None]() for _ in range(6))
-    audience, susceptibility, exposure = (
-        Extension[Group | None](),
-        Extension[str | None](),
-        Extension[str | None](),
-    )
+    audience = Extension[Group | None]()
+    susceptibility = Extension[str | None]()
+    exposure = Extension[str | None]()
     tail, lead = Extension[float | None](), Extension[float | None]()
     broadcasts = Keyword[Sequence[Broadcast]]()
     zealots, initial = (AtStart[Group]("Set the agents' states instead.") for _ in range(2))

@@ -40,12 +40,10 @@ class TrackedAgent(mesa.Agent):
     def __new__(cls, *arguments: Any, **keywords: Any) -> Self:
         """Here, since a subclass may set its state before it calls ``__init__``."""
         agent: Self = super().__new__(cls)
-        agent.census_state, agent.census_aware, agent.census_circle, agent.is_in_census = (
-            None,
-            False,
-            None,
-            False,
-        )
+        agent.census_state = None
+        agent.census_aware = False
+        agent.census_circle = None
+        agent.is_in_census = False
         return agent
 
     def __init_subclass__(cls, **options: Any) -> None:

@@ -93,11 +93,9 @@ def simulate(
     if not isinstance(parameters, Parameters):
         raise InputError(f"parameters is {parameters!r}; give a Parameters object.")
     choice("engine", engine, ENGINES)
-    steps, runs, first_run = (
-        whole("steps", steps),
-        whole("runs", runs, 1),
-        whole(term("first_run"), first_run),
-    )
+    steps = whole("steps", steps)
+    runs = whole("runs", runs, 1)
+    first_run = whole(term("first_run"), first_run)
     limits.check_limit("steps", steps, limits.STEPS, "Use fewer steps, with higher rates.")
     limits.check_limit("runs × steps", runs * (steps + 1), limits.RUN_STEPS, "Use fewer, or use a scan.")
     check_own_model(model, keywords or {})
@@ -202,10 +200,8 @@ def _run_agents(
         for batch in map_work(run_many, job, _batches(numbers, resolve_jobs(workers.jobs)), workers):
             outcomes += batch
             counter.add(len(batch) * steps)
-    names, missing = (
-        dict.fromkeys(chain(*(each.columns for each in outcomes))),
-        np.full(steps + 1, None, object),
-    )
+    names = dict.fromkeys(chain(*(each.columns for each in outcomes)))
+    missing = np.full(steps + 1, None, object)
     columns = {name: np.array([each.columns.get(name, missing) for each in outcomes]) for name in names}
     recorded = np.array([each.recorded for each in outcomes]) if record_states else None
     first = outcomes[0]

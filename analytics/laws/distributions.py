@@ -48,7 +48,7 @@ class Law(Result):
             "standard deviation": f"{self.std():.6g}",
             "modes": ", ".join(f"{mode:.6g}" for mode in self.modes()) or "none",
         }
-        return aligned(self.title, rows | (self.facts() if self.facts else {}))
+        return aligned(self.title, rows if self.facts is None else rows | self.facts())
 
     def _findings(self) -> dict[str, Any]:
         return {name: getattr(self, name)() for name in ("regime", "mean", "std", "modes")}

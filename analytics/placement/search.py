@@ -49,10 +49,8 @@ class Search:
             choices, complete = self._near(
                 chosen, self._values["swap"] / 2 ** (0 if self._theory.exact else turn)
             )
-            before, chosen = (
-                chosen,
-                self._contest([chosen, *rivals, *choices], self._seconds["swap"] / 2**turn),
-            )
+            before = chosen
+            chosen = self._contest([chosen, *rivals, *choices], self._seconds["swap"] / 2**turn)
             if turn < SWAP_ROUNDS:
                 tick()
             if complete or set(chosen) == set(before):

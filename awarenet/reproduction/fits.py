@@ -213,9 +213,9 @@ def _cumulative(fit: Fit) -> pd.DataFrame:
 
 
 def _onset_claim(fit: Fit, setting: Setting) -> Claim:
-    paper, test = (
-        "The symmetric fit's onset marks the moment when interest in AstraZeneca began to rise.",
-        f"within two {fit.counts.unit}s or slots of a trigger that our bursts model dates in the same series",
+    paper = "The symmetric fit's onset marks the moment when interest in AstraZeneca began to rise."
+    test = (
+        f"within two {fit.counts.unit}s or slots of a trigger that our bursts model dates in the same series"
     )
     bursts = fitting.fit(fit.counts, seed=setting.seed, jobs=setting.jobs)
     if not bursts.triggers:

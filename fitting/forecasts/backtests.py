@@ -27,10 +27,8 @@ def look_back(fit: Findings, horizon: int, seed: int, fewest: int) -> pd.DataFra
     starts, ends = (
         np.searchsorted(counts.elapsed, each + 0.1 * slot) - 1 for each in (onsets, onsets - leads)
     )
-    first, last = (
-        max(int(enough.argmax()) + 1, len(counts) // 3),
-        len(counts) - min(horizon, max(len(counts) // 6, 1)),
-    )
+    first = max(int(enough.argmax()) + 1, len(counts) // 3)
+    last = len(counts) - min(horizon, max(len(counts) // 6, 1))
     cuts = set(np.linspace(first, last, _CUTS).astype(int).tolist()) if first <= last else set()
     for i in np.argsort([-(each.share or 0) for each in fit.triggers])[:3]:
         burst = fit.fitted[starts[i] : starts[i] + 1 + (season if daily else 3)]

@@ -93,10 +93,8 @@ class Errors(NamedTuple):
 
 def measure_errors(trials: Trials, history: History, values: Array) -> Errors:
     """From the trials of one method."""
-    known, posts = (
-        ~np.isnan(trials.actual) & (trials.guesses > 0),
-        np.nansum(values[-5 * history.period :]) + 1,
-    )
+    known = ~np.isnan(trials.actual) & (trials.guesses > 0)
+    posts = np.nansum(values[-5 * history.period :]) + 1
     if not known.any():
         return Errors(1.0, posts**-0.5, history.period)
     cuts, steps = np.nonzero(known)

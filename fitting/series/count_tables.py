@@ -84,14 +84,12 @@ def bin_counts(
         when, zone = on_clock(times.universal, Slot(1), zone, notes), None
     elif zone is not None:  # its days differ in length, so the work is done in UTC
         notes.append(f"Times are given on the clock of {zone}.")
-        when, window = (
-            times.universal,
-            Window(
-                *(
-                    _moved(np.array([end]), zone)[0] if np.isfinite(end) else end
-                    for end in (window.first, window.last)
-                )
-            ),
+        when = times.universal
+        window = Window(
+            *(
+                _moved(np.array([end]), zone)[0] if np.isfinite(end) else end
+                for end in (window.first, window.last)
+            )
         )
     elif (when != times.local).any():
         notes.append(in_utc(slot))

@@ -153,10 +153,8 @@ def _read(source: Any, spelling: Spelling, selection: Selection, binning: Binnin
     table = open_columns(source, spelling.encoding, selection.sheet, selection.column)
     if wide := bool(dated_headings(table.cells) and "time" not in selection.roles):
         table = from_wide(table, selection, binning.add_repeats)
-        selection, binning = (
-            replace(selection, where={}, column="count", roles={}),
-            replace(binning, posts=False),
-        )
+        selection = replace(selection, where={}, column="count", roles={})
+        binning = replace(binning, posts=False)
     _arrange(table, spelling, selection, binning)
     column, topic = None if selection.column is None else table.find(selection.column), selection.topic
     if not (keep := post_tables.keep_rows(table, selection)).all():
@@ -306,13 +304,11 @@ def _times(table: Columns, spelling: Spelling) -> tuple[Times, Array, bool]:
 
 
 def _grid(binning: Binning, spelling: Spelling, times: Times) -> Grid:
-    start, end, order, zone, dated = (
-        binning.start,
-        binning.end,
-        spelling.day_first,
-        spelling.day_zone,
-        times.dated,
-    )
+    start = binning.start
+    end = binning.end
+    order = spelling.day_first
+    zone = spelling.day_zone
+    dated = times.dated
     if zone is not None and times.offset is None:
         cure = f"say which they are in with {term('timezone', ...)}, or " * dated
         raise InputError(f"The times have no zone to move them from; {cure}leave out {term('day_zone')}.")

@@ -202,10 +202,8 @@ def _without_minutes(cells: list[str]) -> tuple[Array, list[str], Array]:
         if (found := _MINUTES.search(cell)) and found.start() == cell.find(":"):
             before = cell[: found.start()]
             if not before.endswith("24") and before[-3:-2] not in ("+", "-"):
-                within[i], cell = (
-                    60 * int(found[1]) + float(found[2] or 0),
-                    f"{before}:00{cell[found.end() :]}",
-                )
+                within[i] = 60 * int(found[1]) + float(found[2] or 0)
+                cell = f"{before}:00{cell[found.end() :]}"
         codes[i] = hours.setdefault(cell, len(hours))
     return within, list(hours), codes
 

@@ -52,10 +52,8 @@ def _cuts(counts: Counts) -> list[int]:
     ahead, around = (values.rolling(width, min_periods=1, center=True).max() for width in (31, 7))
     attention, cuts = (ahead.shift(-10).ffill() + around).to_numpy(), [0]
     while len(counts) - cuts[-1] > LONGEST - 100:
-        first, last = (
-            cuts[-1] + _STRETCH_SLOTS[0],
-            min(cuts[-1] + _STRETCH_SLOTS[1], len(counts) - _STRETCH_SLOTS[0]),
-        )
+        first = cuts[-1] + _STRETCH_SLOTS[0]
+        last = min(cuts[-1] + _STRETCH_SLOTS[1], len(counts) - _STRETCH_SLOTS[0])
         cuts.append(first + int(attention[first:last].argmin()))
     return [*cuts, len(counts)]
 

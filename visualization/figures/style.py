@@ -132,7 +132,7 @@ def legend(axes: Axes, **options: Any) -> None:
     """Each label once."""
     handles, labels = axes.get_legend_handles_labels()
     firsts = {label: handles[labels.index(label)] for label in labels}
-    options = {"fontsize": 9, "framealpha": 0.85, "edgecolor": "none"} | options
+    options = {"fontsize": 9, "framealpha": 0.85, "edgecolor": "none", **options}
     axes.legend(firsts.values(), firsts, **options)
 
 

@@ -52,11 +52,9 @@ class AgentEngine:
     """Costs O(1) a proposal, plus the arcs of each who changes."""
 
     def __init__(self, contact: Contact, traits: Traits, parameters: Parameters, steps: int) -> None:
-        self.contact, self.traits, self.rates = (
-            contact,
-            traits,
-            EventRates.of(contact.bounds, traits.exposure),
-        )
+        self.contact = contact
+        self.traits = traits
+        self.rates = EventRates.of(contact.bounds, traits.exposure)
         self.timeline = _timeline(parameters, steps, self.rates)
         self.spans = list(spans(self.timeline, len(contact.bounds)))
 

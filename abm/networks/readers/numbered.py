@@ -150,10 +150,8 @@ def _partitions(text: str, links: Links) -> dict[str, dict[Hashable, Any]]:
     """A project file's partitions and vectors give each node a value."""
     found: dict[str, dict[Hashable, Any]] = {}
     for title, content in _VALUES.findall(text):
-        cells, name = (
-            re.sub(r"(?m)^%.*", "", content).split(),
-            re.sub(r"\.(clu|vec)$", "", title.strip(' \t"')),
-        )
+        cells = re.sub(r"(?m)^%.*", "", content).split()
+        name = re.sub(r"\.(clu|vec)$", "", title.strip(' \t"'))
         if len(cells) == len(links.labels):
             found[name or f"values{len(found) + 1}"] = typed_cells(
                 dict(zip(links.labels, cells, strict=True))

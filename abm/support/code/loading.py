@@ -23,10 +23,8 @@ def load_object(option: str, reference: str) -> Any:
     if not is_reference(reference):
         raise InputError(f"{option} is {reference!r}; write FILE.py:NAME.")
     path = file_of(reference)
-    module, name = (
-        _run(path),
-        "" if reference.lower().endswith(".py") else reference.rpartition(":")[2].strip(),
-    )
+    module = _run(path)
+    name = "" if reference.lower().endswith(".py") else reference.rpartition(":")[2].strip()
     if not hasattr(module, name):
         own = [
             key for key, value in vars(module).items() if getattr(value, "__module__", "") == module.__name__

@@ -100,11 +100,9 @@ def _forecast(
 def FitPage() -> None:
     """Choose a series, a window and a model. The fit runs in a process of its own."""
     upload, use_upload = solara.use_reactive(None), solara.use_reactive(False)
-    options, model, progress = (
-        solara.use_reactive(_EXAMPLE),
-        solara.use_reactive("bursts"),
-        solara.use_reactive(""),
-    )
+    options = solara.use_reactive(_EXAMPLE)
+    model = solara.use_reactive("bursts")
+    progress = solara.use_reactive("")
     source, values = upload.value.path if use_upload.value else "example", options.value
     reading = solara.lab.use_task(lambda: _read(source, values), dependencies=[source, values])
     counts, columns, preview = reading.latest or ("", [], None)
