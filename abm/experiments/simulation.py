@@ -4,7 +4,7 @@ import threading
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from itertools import chain
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -37,16 +37,6 @@ if TYPE_CHECKING:
 
 ENGINES = ("fast", "mesa")
 _WORTH_PROCESSES = 2_000_000  # agents × steps: they take about as long as it takes to start a process
-
-
-class _Ensemble(NamedTuple):
-    network: Network
-    parameters: Parameters
-    seed: int
-    numbers: range
-    steps: int
-    record_states: bool
-    breakdown: Breakdown | None
 
 
 def simulate(
@@ -107,15 +97,17 @@ def simulate(
     if (breakdown := Breakdown.of(graph, by, causes)) is not None:
         cells = runs * (steps + 1) * len(breakdown.groups)
         limits.check_limit("runs × steps × groups", cells, limits.GROUP_STEPS, "Use fewer, or use a scan.")
-    ensemble = _Ensemble(
-        graph, parameters, seed, range(first_run, first_run + runs), steps, bool(record_states), breakdown
+    aware = np.zeros((runs, steps + 1), np.int32)
+    recorded = np.empty((runs, steps + 1, graph.nodes), np.uint8) if record_states else None
+    blank = Runs(
+        graph, parameters, seed, range(first_run, first_run + runs), aware, 0, recorded, breakdown=breakdown
     )
     counter = _Counter(runs * steps, progress)
     if engine == "fast" and model is None:
-        return _run_compiled(ensemble, resolve_jobs(jobs), counter)
+        return _run_compiled(blank, resolve_jobs(jobs), counter)
     with each_warning_once():
         return _run_agents(
-            ensemble, model, keywords or {}, agent_workers(jobs, graph.nodes * steps * runs), counter
+            blank, model, keywords or {}, agent_workers(jobs, graph.nodes * steps * runs), counter
         )
 
 
@@ -140,21 +132,24 @@ def _batches(numbers: range, jobs: int) -> Iterator[range]:
     return (numbers[start : start + size] for start in range(0, len(numbers), size))
 
 
-def _run_compiled(ensemble: _Ensemble, jobs: int, counter: "_Counter") -> Runs:
-    network, parameters, seed, numbers, steps, record_states, breakdown = ensemble
-    placement = placement_of(network, parameters)
-    engine = compiled_engine(network, parameters, steps, watched=breakdown is not None)
+def _run_compiled(blank: Runs, jobs: int, counter: "_Counter") -> Runs:
+    """Fill in the arrays of the ``blank`` result."""
+    numbers, steps, aware, breakdown = blank.numbers, blank.steps, blank.aware, blank.breakdown
+    placement = placement_of(blank.network, blank.parameters)
+    engine = compiled_engine(blank.network, blank.parameters, steps, watched=breakdown is not None)
     parts: dict[int, dict[str, Array]] = {}
-    aware = np.zeros((len(numbers), steps + 1), np.int32)
-    recorded = np.empty((len(numbers), (steps + 1) * record_states, network.nodes), np.uint8)
+    recorded = (
+        np.empty((len(numbers), 0, blank.network.nodes), np.uint8)
+        if blank.recorded is None
+        else blank.recorded
+    )
 
     def run_batch(batch: range) -> None:
-        for number, key in zip(batch, run_keys(seed, batch), strict=True):
+        for number, key in zip(batch, run_keys(blank.seed, batch), strict=True):
             row, before = number - numbers.start, 0
             watch = UNWATCHED if breakdown is None else Watch(breakdown.codes, breakdown.new_changes(steps))
             run, states = Run(key, aware[row], recorded[row], watch), placement.draw(key)
-            if record_states:
-                run.record[0] = states
+            run.record[:1] = states
             for time in engine.advance(states, run):
                 checkpoint()
                 counter.add(time - before)
@@ -164,20 +159,14 @@ def _run_compiled(ensemble: _Ensemble, jobs: int, counter: "_Counter") -> Runs:
 
     aware[:, 0] = placement.aware
     list(map_threads(run_batch, _batches(numbers, jobs), min(jobs, len(numbers))))
-    return Runs(
-        network,
-        parameters,
-        seed,
-        numbers,
-        aware,
-        placement.zealots,
-        recorded if record_states else None,
-        breakdown=breakdown and replace(breakdown, counts=stacked([parts[row] for row in sorted(parts)])),
+    counts = stacked([parts[row] for row in sorted(parts)])
+    return replace(
+        blank, zealots=placement.zealots, breakdown=breakdown and replace(breakdown, counts=counts)
     )
 
 
 def _run_agents(
-    ensemble: _Ensemble,
+    blank: Runs,
     model: "type[AwarenessModel] | None",
     own: Mapping[str, Any],
     workers: Workers,
@@ -187,9 +176,9 @@ def _run_agents(
     from abm.experiments.building import model_keywords
     from abm.model import AwarenessModel
 
-    network, parameters, seed, numbers, steps, record_states, breakdown = ensemble
-    keywords = model_keywords(model or AwarenessModel, network, parameters, seed, own)
-    job = Job(model or AwarenessModel, keywords, steps, record_states, breakdown)
+    network, numbers, steps, breakdown = blank.network, blank.numbers, blank.steps, blank.breakdown
+    keywords = model_keywords(model or AwarenessModel, network, blank.parameters, blank.seed, own)
+    job = Job(model or AwarenessModel, keywords, steps, blank.recorded is not None, breakdown)
     limits.check_mesa_size(network.nodes, network.edges)
     outcomes = []
     if workers.jobs == 1 or len(numbers) == 1:
@@ -203,16 +192,13 @@ def _run_agents(
     names = dict.fromkeys(chain(*(each.columns for each in outcomes)))
     missing = np.full(steps + 1, None, object)
     columns = {name: np.array([each.columns.get(name, missing) for each in outcomes]) for name in names}
-    recorded = np.array([each.recorded for each in outcomes]) if record_states else None
     first = outcomes[0]
-    runs = Runs(
-        network,
-        first.parameters,
-        seed,
-        numbers,
-        columns.pop("aware"),
-        int(columns["zealots"][0, 0]),
-        recorded,
+    runs = replace(
+        blank,
+        parameters=first.parameters,
+        aware=columns.pop("aware"),
+        zealots=int(columns["zealots"][0, 0]),
+        recorded=np.array([each.recorded for each in outcomes]) if job.record_states else None,
         breakdown=breakdown and replace(breakdown, counts=stacked([each.parts for each in outcomes])),
     )
     if model is None:

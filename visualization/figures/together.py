@@ -39,7 +39,9 @@ def _curves(result: Any) -> Iterator[Curve]:
         yield Curve(_IN_TIME, range(result.steps + 1), found["mean"], (found["low"], found["high"]))
     elif "Comparison" in kind:
         yield from _curves(result.runs)
-        yield from (each._replace(part=f"{each.part} theory") for each in _curves(result.solution.curve))
+        yield from (each._replace(part=f"{each.part} theory") for each in _curves(result.solution))
+    elif "Solution" in kind:
+        yield from _curves(result.curve)
     elif "DataFrame" in kind and {"time", "prevalence"} <= {*result}:
         for group, part in result.groupby("group") if "group" in result else [("", result)]:
             yield Curve(_IN_TIME, part["time"], part["prevalence"], look="--", part=str(group))

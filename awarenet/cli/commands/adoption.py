@@ -1,3 +1,4 @@
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated
 
@@ -12,12 +13,60 @@ from awarenet.cli.network_options import SecondFileOptions
 from awarenet.cli.options import assignments, option
 
 
+@dataclass
+class TimesOptions:
+    """How the table of times is read."""
+
+    periods: Annotated[
+        int | None, option("Times", "The study's length; by default up to the last adoption.", metavar="N")
+    ] = None
+    slot: Annotated[
+        str | None, option("Times", "A period's length: 6h, 1d, 1w, 1mo, or a number.", metavar="LENGTH")
+    ] = None
+    start: Annotated[
+        str | None, option("Times", "Where the first period starts.", "--from", metavar="TIME")
+    ] = None
+    end: Annotated[str | None, option("Times", "The study's last time.", "--to", metavar="TIME")] = None
+    never: Annotated[
+        str | None, option("Times", "The time that stands for never, such as 0.", metavar="VALUE")
+    ] = None
+    node_column: Annotated[str | None, option("Times", "A name, or a position from 1.", metavar="COLUMN")] = (
+        None
+    )
+    time_column: Annotated[str | None, option("Times", "Likewise.", metavar="COLUMN")] = None
+    numbering: Annotated[
+        str | None,
+        option("Times", "For a matrix without labels: its first node's id, 0 or 1; or rows.", metavar="HOW"),
+    ] = None
+    where: Annotated[
+        list[str] | None,
+        option("Times", "Keep the rows with this value; repeatable.", metavar="COLUMN=VALUE"),
+    ] = None
+    sheet: Annotated[
+        str | None, option("Times", "A workbook's sheet, or an archive's file.", metavar="NAME")
+    ] = None
+    day_first: Annotated[
+        bool | None, option("Times", "How to read 01/02/2021.", "--day-first/--month-first")
+    ] = None
+    timezone: Annotated[str | None, option("Times", "The zone of times that have none.", metavar="ZONE")] = (
+        None
+    )
+    day_zone: Annotated[
+        str | None,
+        option("Times", "The zone whose midnight begins a day; by default the times' own.", metavar="ZONE"),
+    ] = None
+    encoding: Annotated[
+        str | None, option("Times", "The file's encoding, such as cp1250.", metavar="NAME")
+    ] = None
+
+
 def run(
     file: Annotated[
         str, typer.Argument(help="A table with a node and a period or date in each row.", metavar="TIMES")
     ],
     network: options.Source,
     reading: SecondFileOptions,
+    times: TimesOptions,
     outside: Annotated[
         str,
         typer.Option(
@@ -37,47 +86,6 @@ def run(
     population: Annotated[
         int | None,
         typer.Option(help="How many could have adopted, if the files list only those who did.", metavar="N"),
-    ] = None,
-    periods: Annotated[
-        int | None, option("Times", "The study's length; by default up to the last adoption.", metavar="N")
-    ] = None,
-    slot: Annotated[
-        str | None, option("Times", "A period's length: 6h, 1d, 1w, 1mo, or a number.", metavar="LENGTH")
-    ] = None,
-    start: Annotated[
-        str | None, option("Times", "Where the first period starts.", "--from", metavar="TIME")
-    ] = None,
-    end: Annotated[str | None, option("Times", "The study's last time.", "--to", metavar="TIME")] = None,
-    never: Annotated[
-        str | None, option("Times", "The time that stands for never, such as 0.", metavar="VALUE")
-    ] = None,
-    node_column: Annotated[
-        str | None, option("Times", "A name, or a position from 1.", metavar="COLUMN")
-    ] = None,
-    time_column: Annotated[str | None, option("Times", "Likewise.", metavar="COLUMN")] = None,
-    numbering: Annotated[
-        str | None,
-        option("Times", "For a matrix without labels: its first node's id, 0 or 1; or rows.", metavar="HOW"),
-    ] = None,
-    where: Annotated[
-        list[str] | None,
-        option("Times", "Keep the rows with this value; repeatable.", metavar="COLUMN=VALUE"),
-    ] = None,
-    sheet: Annotated[
-        str | None, option("Times", "A workbook's sheet, or an archive's file.", metavar="NAME")
-    ] = None,
-    day_first: Annotated[
-        bool | None, option("Times", "How to read 01/02/2021.", "--day-first/--month-first")
-    ] = None,
-    timezone: Annotated[
-        str | None, option("Times", "The zone of times that have none.", metavar="ZONE")
-    ] = None,
-    day_zone: Annotated[
-        str | None,
-        option("Times", "The zone whose midnight begins a day; by default the times' own.", metavar="ZONE"),
-    ] = None,
-    encoding: Annotated[
-        str | None, option("Times", "The file's encoding, such as cp1250.", metavar="NAME")
     ] = None,
     seed: Annotated[
         int | None, typer.Option(help="Fixes the shuffles, the runs and a spec's network.", metavar="N")
@@ -107,23 +115,10 @@ def run(
             within=within,
             shuffles=shuffles,
             population=population,
-            periods=periods,
-            slot=slot,
-            start=start,
-            end=end,
-            never=never,
-            node_column=node_column,
-            time_column=time_column,
-            numbering=numbering,
-            where=assignments("--where", where, may_be_empty=True),
-            sheet=sheet,
-            day_first=day_first,
-            timezone=timezone,
-            day_zone=day_zone,
-            encoding=encoding,
             seed=seed,
             jobs=jobs,
             progress=progress,
+            **vars(times) | {"where": assignments("--where", times.where, may_be_empty=True)},
         )
     console.note(*fit.notes)
     files = [

@@ -2,13 +2,16 @@
 
 import itertools
 import math
+import sys
 
 import networkx as nx
 import numpy as np
 import pytest
 from scipy import integrate, stats
 
-from abm import Broadcast, Parameters, load_network, simulate
+from abm import Broadcast, InputError, Parameters, load_network, simulate
+from abm.rules import CONTACT_RULES, contact_strength
+from analytics import prevalence
 
 LAM, MU, ZEALOT, FIRST_AWARE, STEPS = 0.3, 0.2, 4, 0, 4
 GRAPHS = {
@@ -70,6 +73,8 @@ def strength(rule, aware, rate, n, k):
     if rule in OWN_RULES:
         own = OWN_RULES[rule]
         return (own[aware] if isinstance(own, tuple) else own)(rate, n, k) if k else 0
+    if rule == "squared":
+        return rate * (n / k) ** 2 if k else 0
     return {"product": 1 - (1 - rate) ** n, "linear": rate * n, "fraction": rate * n / k if k else 0}[rule]
 
 
@@ -159,7 +164,7 @@ def p_values(graph, rule, news, clock, engine, runs, lam=LAM):
 @pytest.mark.filterwarnings("ignore:The contact strength can reach")
 @pytest.mark.parametrize("news", NEWS)
 @pytest.mark.parametrize("graph", GRAPHS)
-@pytest.mark.parametrize("rule", ["product", "linear", "fraction", *OWN_RULES])
+@pytest.mark.parametrize("rule", [*CONTACT_RULES, *OWN_RULES])
 @pytest.mark.parametrize("clock", ["discrete", "continuous"])
 def test_compiled_engine_follows_the_exact_law(clock, rule, graph, news):
     # 360 chi-square tests in all: a right engine fails one of them with probability 0.4%.
@@ -168,9 +173,7 @@ def test_compiled_engine_follows_the_exact_law(clock, rule, graph, news):
 
 @pytest.mark.filterwarnings("ignore:The contact strength can reach")
 @pytest.mark.parametrize("graph", GENERAL)
-@pytest.mark.parametrize(
-    "rule", ["product", "linear", "fraction", ("fraction", "product"), *OWN_RULES], ids=str
-)
+@pytest.mark.parametrize("rule", [*CONTACT_RULES, ("fraction", "product"), *OWN_RULES], ids=str)
 @pytest.mark.parametrize("clock", ["discrete", "continuous"])
 def test_direction_weights_and_traits_follow_the_exact_law(clock, rule, graph):
     runs = 3000 if rule in OWN_RULES else 10_000  # with real weights, those are called from Python
@@ -186,9 +189,43 @@ def test_tails_and_leads_follow_the_exact_law(clock, rule, graph):
     assert min(p_values((GRAPHS | GENERAL)[graph], rule, SHAPED, clock, "fast", runs)) > 1e-5
 
 
-@pytest.mark.parametrize("rule", ["product", "threshold"])
+@pytest.mark.filterwarnings("ignore:The contact strength can reach")
+@pytest.mark.parametrize("rule", [*CONTACT_RULES, "threshold"])
 def test_mesa_agents_follow_the_exact_law(rule):
     assert min(p_values(GRAPHS["kite"], rule, NEWS["overlapping"], "discrete", "mesa", 1500)) > 1e-4
+
+
+@pytest.mark.filterwarnings("ignore:The contact strength can reach")
+@pytest.mark.parametrize("rule", CONTACT_RULES)
+def test_mesa_agents_follow_the_exact_law_with_weights_and_traits(rule):
+    graph = GENERAL["arcs with weights and traits"]
+    assert min(p_values(graph, rule, NEWS["overlapping"], "discrete", "mesa", 1000)) > 1e-4
+
+
+@pytest.fixture
+def squared(monkeypatch):
+    """A new built-in rule, added as docs/architecture.md says: a name, and a branch of contact_strength."""
+
+    def with_branch(rule, rate, opposed, degree, aware=False, original=contact_strength):
+        if rule == "squared":
+            return rate * (opposed / (degree + (degree == 0))) ** 2
+        return original(rule, rate, opposed, degree, aware)
+
+    monkeypatch.setitem(CONTACT_RULES, "squared", "Squared share")
+    for name, module in list(sys.modules.items()):
+        if name.startswith(("abm.", "analytics.")) and "contact_strength" in vars(module):
+            monkeypatch.setattr(module, "contact_strength", with_branch)
+
+
+@pytest.mark.parametrize("graph", [*GRAPHS, *GENERAL])
+@pytest.mark.parametrize("clock", ["discrete", "continuous"])
+def test_a_new_built_in_rule_runs_as_itself_on_every_engine(squared, clock, graph):
+    assert min(p_values((GRAPHS | GENERAL)[graph], "squared", NEWS["steady"], clock, "fast", 2000)) > 1e-5
+
+
+def test_the_mean_field_refuses_a_new_built_in_rule(squared):
+    with pytest.raises(InputError, match="cannot take the contact rule squared"):
+        prevalence("karate", Parameters(contact="squared", initial=0.2))
 
 
 @pytest.mark.parametrize("clock", ["discrete", "continuous"])
