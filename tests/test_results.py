@@ -3,6 +3,7 @@
 import html
 import inspect
 import json
+import re
 from dataclasses import replace
 from html.parser import HTMLParser
 
@@ -82,7 +83,9 @@ def test_every_result_works_alike(results, kind):
     figure = plot({USERS_TEXT: result, "_other": result})
     assert render(figure, "png", dpi=20)
     for axes in figure.axes:
-        colours = {line.get_label().split(",")[0].strip(): to_hex(line.get_color()) for line in axes.lines}
+        colours = {
+            re.split(r",| \(", line.get_label())[0].strip(): to_hex(line.get_color()) for line in axes.lines
+        }
         assert list(colours) == [USERS_TEXT.replace("$", r"\$"), "_other"]
         assert len(set(colours.values())) == 2
         assert len(axes.get_legend().get_texts()) == len(axes.lines)

@@ -44,15 +44,12 @@ class Parameters:
     """
 
     lam: float = Option(
-        kind="RATE",
-        label="A neighbour makes you aware, λ",
-        help="λ: contact rate from unaware to aware.",
-        symbol="λ",
+        kind="RATE", label="A neighbour makes you aware, λ", meaning="contact rate toward aware", symbol="λ"
     ).field(0.07)
     mu: float = Option(
         kind="RATE",
         label="A neighbour makes you unaware, μ",
-        help="μ: contact rate from aware to unaware.",
+        meaning="contact rate toward unaware",
         symbol="μ",
     ).field(0.03)
     zealots: Group = Option(
@@ -60,14 +57,16 @@ class Parameters:
         label="Zealots, who never care, ũ",
         help="A share such as 0.1, hubs:0.1, where:ATTRIBUTE=VALUE, or nodes:LABEL,LABEL.",
         check=as_group,
+        meaning="zealots",
         symbol="ũ",
         slider=(1, 0.005),
     ).field(0.0)
     initial: Group = Option(
         kind="GROUP",
         label="Aware at the start, ρ₀",
-        help="Who is aware at time 0, in the same forms.",
+        help="In the same forms.",
         check=as_group,
+        meaning="aware at time 0",
         symbol="ρ₀",
     ).field(0.01)
     broadcasts: Sequence[Broadcast] = ()

@@ -34,20 +34,24 @@ class Broadcast:
     """
 
     beta: float = Option(
-        kind="RATE", label="The news makes you aware, β", help="β: rate from unaware to aware.", symbol="β"
+        kind="RATE", label="The news makes you aware, β", meaning="broadcast rate toward aware", symbol="β"
     ).field(0.55)
     gamma: float = Option(
-        kind="RATE", label="The news makes you unaware, γ", help="γ: rate from aware to unaware.", symbol="γ"
+        kind="RATE",
+        label="The news makes you unaware, γ",
+        meaning="broadcast rate toward unaware",
+        symbol="γ",
     ).field(0.9)
     reach: float = Option(
         kind="SHARE",
         label="Share reached in each step, B",
-        help="B: the share reached; 0 for no broadcast.",
+        meaning="reach",
+        help="The share of agents reached; 0 for no broadcast.",
         check=partial(number, high=1),
         symbol="B",
     ).field(0.1)
     tau: float = Option(
-        kind="TIME", label="The broadcast starts at step τ", help="τ: the onset.", symbol="τ", slider=(200, 1)
+        kind="TIME", label="The broadcast starts at step τ", meaning="onset", symbol="τ", slider=(200, 1)
     ).field(50.0)
     stop: float | None = Option(
         kind="TIME", label="Stops at step", help="The time at which it ends.", off=math.inf, hint="never"

@@ -16,22 +16,23 @@ class Option:
 
     Attributes:
         kind: What a value is: RATE, SHARE, TIME, NUMBER, GROUP, ATTRIBUTE, RULE or CLOCK.
-        label: Its name in the app, and on the axis of a figure.
-        help: The help of its flag.
+        label, help: For its control in the app, and for its flag.
         check: Takes the option's name and a value. It returns the value in its usual type, or raises InputError.
         off: If the option may be None, the value that stands for None in tables and in compiled code.
         since: The first format version of a scan's folder that can hold the option.
-        symbol: Its letter in the paper. With one, it gets a slider in the app, and otherwise a text box.
-        slider, hint: The highest value and the step of that slider, or what that box shows while it is empty.
+        symbol, meaning: Its letter and its term in the paper. They begin the help, and name a figure's axis.
+        slider: In the app, an option with a symbol gets a slider. This is its highest value and its step.
+        hint: Any other number or group gets a text box, which shows this while it is empty.
     """
 
     kind: str
     label: str
-    help: str
+    help: str = ""
     check: Callable[[str, Any], Any] = number
     off: Any = None
     since: int = 1
     symbol: str = ""
+    meaning: str = ""
     slider: tuple[float, float] = (1, 0.01)
     hint: str = "none"
 

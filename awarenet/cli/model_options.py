@@ -24,7 +24,8 @@ def _with_flags(**defaults: str) -> Callable[[type], Any]:
         for name, declared in MODEL_OPTIONS.items():
             owner, panel = (Broadcast, "Broadcast") if name in BROADCAST_OPTIONS else (Parameters, "Model")
             default = defaults.get(name, getattr(owner, name))
-            shown = option(panel, declared.help, flag(name), metavar=declared.kind)
+            text = f"{declared.symbol}: {declared.meaning}. " * bool(declared.symbol) + declared.help
+            shown = option(panel, text.strip(), flag(name), metavar=declared.kind)
             group.__annotations__ |= {name: Annotated[float if declared.is_number else str, shown]}
             setattr(
                 group, name, f"{default:g}" if declared.kind == "GROUP" and default is not None else default

@@ -46,7 +46,8 @@ def test_an_option_reaches_the_flags_the_model_and_the_app(name):
         getattr(Broadcast if hasattr(Broadcast, name) else Parameters, name),
     )
     flags = {each.name: each for each in typer.main.get_command(app).commands["simulate"].params}
-    assert (flags[name].help, flags[name].metavar) == (option.help, option.kind)
+    assert option.meaning in flags[name].help and option.help in flags[name].help
+    assert flags[name].metavar == option.kind
     if name != "clock":  # agents have one clock
         assert inspect.signature(AwarenessModel).parameters[name].default == default
         assert getattr(AwarenessModel("er:n=200,p=0.02", run_seed=1), name) == default

@@ -118,11 +118,11 @@ def draw_against_options(
 
 
 def option_name(name: str) -> str:
-    """The paper's options go by their labels. Any other name may be that of a user's own keyword."""
+    """The paper's options go by their symbols. Any other name may be that of a user's own keyword."""
     option, number = split_name(name)
-    if option not in MODEL_OPTIONS or not MODEL_OPTIONS[option].symbol:
+    if (declared := MODEL_OPTIONS.get(option)) is None or not declared.symbol:
         return style.plain(name)
-    return MODEL_OPTIONS[option].label + f" (broadcast {number})" * (number is not None)
+    return f"{declared.symbol}{'' if number is None else f' of broadcast {number}'} ({declared.meaning})"
 
 
 def is_numeric(values: list[Any]) -> bool:

@@ -54,10 +54,11 @@ def _curves(result: Any) -> Iterator[Curve]:
     elif "Scan" in kind:
         means, varied = result.means(result.measure), result.varied
         for name in (names := [name for name in varied if len(varied[name]) > 1] or [*varied]):
-            rows = means.sort_values(name) if is_numeric(varied[name]) else means.astype({name: str})
+            rows = means.sort_values(name) if (numeric := is_numeric(varied[name])) else means
+            x = rows[name] if numeric else rows[name].map(style.plain)
             y, margin = rows["mean"], 2 * rows["standard_error"]
             line = {"band": (y - margin, y + margin), "look": "o-"} if len(names) == 1 else {"look": "."}
-            yield Curve((option_name(name), style.measure_name(result.measure)), rows[name], y, **line)
+            yield Curve((option_name(name), style.measure_name(result.measure)), x, y, **line)
     elif "Sensitivity" in kind:
         rows = result.indices
         yield Curve(
@@ -108,7 +109,15 @@ def plot_together(results: Mapping[Any, Any], place: style.Place) -> Figure:
     colours = dict(zip(results, palette, strict=False))
     for axes, (axis_names, curves) in zip(panels, by_panel.items(), strict=True):
         for name, curve in curves:
-            _draw(axes, curve, colours[name], ", ".join(filter(None, (str(name), curve.part.strip()))))
+            caution = " (see its warnings)" * bool(getattr(results[name], "warnings", ()))
+            _draw(
+                axes,
+                curve,
+                colours[name],
+                f"{name}, {curve.part.strip()}" if curve.part else f"{name}{caution}",
+            )
+        if axes.dataLim.ymin >= 0 and axes is not place:
+            style.count_ticks(axes)
         style.label(axes, *axis_names)
         style.legend(axes)
     return figure
@@ -123,3 +132,5 @@ def _draw(axes: Axes, curve: Curve, colour: str, name: str) -> None:
         axes.fill_between(curve.x, *curve.band, color=colour, alpha=0.2, linewidth=0)
     if curve.axis_names[0] == "date":
         style.date_ticks(axes)
+    elif np.asarray(curve.x).dtype.kind == "i":
+        axes.locator_params(axis="x", integer=True)
