@@ -45,7 +45,7 @@ class AwarenessModel(TrackedModel):
         agent_class: Its own agents.
         extra_states: Its own :class:`ExtraState` objects.
         extra_reporters: More to collect: by name, a function of the model or the name of an attribute.
-        steps_agents: Whether the scheduler calls ``agent.step()``. By default it does, unless your ``step`` does.
+        steps_agents: True if the scheduler is to call ``agent.step()``, and False if your own code calls it.
 
     Example:
         >>> model = AwarenessModel(network="karate", initial=0.1, tau=5, run_seed=1)

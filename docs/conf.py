@@ -10,6 +10,7 @@ from docutils import nodes
 from latex2mathml.converter import convert
 
 import awarenet
+from abm.support.results import Result
 
 project, version = "awarenet", awarenet.__version__
 extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
@@ -26,7 +27,7 @@ CONTENTS = {
     "Start": "tutorial app teaching",
     "From data": "fitting adoption",
     "From the model": "simulating networks sensitivity placing extending theory",
-    "Reference": "model paper formats api accuracy performance architecture",
+    "Reference": "results model paper formats api accuracy performance architecture",
 }
 PACKAGES = {
     "abm": "The model and its experiments",
@@ -55,7 +56,7 @@ def docstrings() -> str:
         ):
             if inspect.isclass(getattr(module, name)):
                 page += f".. autoclass:: {package}.{name}\n   :members:\n   :undoc-members:\n"
-                page += "   :inherited-members:\n" * (name == "Fit") + "\n"
+                page += "   :inherited-members:\n" * issubclass(getattr(module, name), Result) + "\n"
             else:
                 page += f".. autofunction:: {package}.{name}\n\n"
         page += "```\n"

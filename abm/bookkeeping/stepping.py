@@ -1,4 +1,7 @@
-"""Who calls the agents' own ``step``: the scheduler, unless a user's model does so, as most Mesa models do."""
+"""Who calls the agents' own ``step``. A model says so with ``steps_agents``.
+
+Released programs may not say it, so for them it is guessed from their bytecode. That guess must not grow.
+"""
 
 import dis
 import inspect
