@@ -52,7 +52,10 @@ class _Watch:
         except Exception:
             if self._client.status == "running":
                 raise
-        raise self._lost()
+        raise InputError(
+            f"The Dask scheduler at {self._address} was lost. Start it and run this again: a scan with a "
+            "folder resumes there."
+        )
 
     def result(self, future: Any) -> Any:
         from distributed import KilledWorker
@@ -80,12 +83,6 @@ class _Watch:
             raise InputError(
                 "The same task killed several workers, which may have run out of memory; give them more."
             ) from None
-
-    def _lost(self) -> InputError:
-        return InputError(
-            f"The Dask scheduler at {self._address} was lost. Start it and run this again: a scan with a "
-            "folder resumes there."
-        )
 
 
 def _quietly(action: Callable[..., Any], **keywords: Any) -> None:

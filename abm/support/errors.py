@@ -4,9 +4,10 @@ import math
 import numbers
 import re
 import warnings
-from collections.abc import Collection, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Collection, Iterable, Iterator
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
+from itertools import islice
 from typing import Any, NamedTuple
 
 
@@ -40,26 +41,42 @@ def warn(message: str) -> None:
 
 
 @contextmanager
-def collect_warnings() -> Iterator[list[str]]:
-    """Gather this thread's warnings in a list. ``warnings.catch_warnings`` would take every thread's."""
-    messages: list[str] = []
-    token, said = _collected.set(messages), _said.set(None)
+def as_input_error(message: Callable[[Exception], str], *kinds: type[Exception]) -> Iterator[None]:
+    """Turn the ``kinds`` of error that a damaged file causes into an InputError with that ``message``."""
     try:
-        yield messages
-    finally:
-        _collected.reset(token)
-        _said.reset(said)
+        yield
+    except (InputError, MemoryError):
+        raise
+    except kinds as error:
+        raise InputError(message(error)) from None
 
 
 @contextmanager
-def each_warning_once(but_for_numbers: bool = False) -> Iterator[None]:
-    """For work that meets the same doubt in every run; or at every point of a sample, with other numbers."""
-    outer = _said.get() or _Said(set(), False)
-    token = _said.set(_Said(outer.keys, outer.but_for_numbers or but_for_numbers))
+def temporarily(variable: ContextVar[Any], value: object) -> Iterator[None]:
+    token = variable.set(value)
     try:
         yield
     finally:
-        _said.reset(token)
+        variable.reset(token)
+
+
+@contextmanager
+def collect_warnings() -> Iterator[list[str]]:
+    """Gather this thread's warnings in a list. ``warnings.catch_warnings`` would take every thread's."""
+    messages: list[str] = []
+    with temporarily(_collected, messages), temporarily(_said, None):
+        yield messages
+
+
+def each_warning_once(but_for_numbers: bool = False) -> AbstractContextManager[None]:
+    """For work that meets the same doubt in every run; or at every point of a sample, with other numbers."""
+    outer = _said.get() or _Said(set(), False)
+    return temporarily(_said, _Said(outer.keys, outer.but_for_numbers or but_for_numbers))
+
+
+def listing(names: Iterable[Any], most: int = 30) -> str:
+    listed = list(islice(names, most + 1))
+    return ", ".join(map(repr, listed[:most])) + ", ..." * (len(listed) > most)
 
 
 def number(name: str, value: object, low: float = 0.0, high: float = math.inf) -> float:

@@ -1,11 +1,11 @@
 """Sizes past which awarenet refuses a job before it takes any memory. docs/formats.md lists them."""
 
-from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager
+from collections.abc import Callable
+from contextlib import AbstractContextManager
 from contextvars import ContextVar
 from typing import TypeAlias
 
-from abm.support.errors import InputError
+from abm.support.errors import InputError, temporarily
 
 FILE_BYTES = 2**30
 NODES = 50_000_000
@@ -64,14 +64,9 @@ def check_graph_size(nodes: float, edges: float) -> None:
     check_limit("edges", edges, EDGES, "Use a sparser network, or complete:n=..., which stores no edges.")
 
 
-@contextmanager
-def planning(check: SizeCheck | None) -> Iterator[None]:
+def planning(check: SizeCheck | None) -> AbstractContextManager[None]:
     """Within it, a network that would fail the ``check`` is refused before it is generated."""
-    token = _planning.set(check)
-    try:
-        yield
-    finally:
-        _planning.reset(token)
+    return temporarily(_planning, check)
 
 
 def for_agents(wanted: bool = True) -> AbstractContextManager[None]:

@@ -3,10 +3,12 @@
 Libraries know their arguments only. The command line and the app each bring a vocabulary.
 """
 
-from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager
+from collections.abc import Callable
+from contextlib import AbstractContextManager
 from contextvars import ContextVar
 from typing import Any, TypeAlias
+
+from abm.support.errors import temporarily
 
 Vocabulary: TypeAlias = Callable[[str, Any], str]
 """Takes what :func:`term` takes."""
@@ -45,13 +47,8 @@ def terms(**settings: Any) -> str:
     return (" " if first.startswith("-") else ", ").join([first, *others])
 
 
-@contextmanager
-def speaking(vocabulary: Vocabulary) -> Iterator[None]:
-    token = _vocabulary.set(vocabulary)
-    try:
-        yield
-    finally:
-        _vocabulary.reset(token)
+def speaking(vocabulary: Vocabulary) -> AbstractContextManager[None]:
+    return temporarily(_vocabulary, vocabulary)
 
 
 def arguments_of(function: str) -> AbstractContextManager[None]:
