@@ -121,7 +121,8 @@ def adopted_together(network: Network, when: Array, last: int, groups: Array) ->
     """
     if network.is_complete:
         return 0.0
-    first = _first_neighbours(Adjacency.of(network), when, last)
+    first = np.full_like(when, last + 1)  # the period of each node's first neighbour to adopt
+    np.minimum.at(first, network.indices, np.repeat(when, np.diff(network.indptr)))
     end, width = np.minimum(when, first), last + 2
     cells = groups.astype(np.int64) * width + end
     ended, adopted, heard, both = (
@@ -133,15 +134,6 @@ def adopted_together(network: Network, when: Array, last: int, groups: Array) ->
     excess = both[:, :-1].sum() - expected
     is_clear = excess > 3 * np.sqrt(2 * expected + 2)  # they come in pairs, which doubles the variance
     return float(excess / np.count_nonzero((when > 0) & (when <= last))) * bool(is_clear)
-
-
-@kernel
-def _first_neighbours(graph: Adjacency, when: Array, last: int) -> Array:
-    (indptr, indices), first = graph, np.full(len(when), last + 1)
-    for source in range(len(when)):
-        for arc in range(np.uint64(indptr[source]), np.uint64(indptr[source + 1])):
-            first[indices[arc]] = min(first[indices[arc]], when[source])
-    return first
 
 
 def count(when: Array, last: int, groups: Array, heard: tuple[Array, float], rounded: bool = False) -> Tally:
