@@ -19,7 +19,7 @@ from fitting.series.columns import Columns, has_role, open_columns
 from fitting.series.numbers import MISSING, is_number
 from fitting.series.options import Spelling
 from fitting.series.time_column import TimeColumn, find_time_column
-from fitting.series.times import is_date
+from fitting.series.times import is_date, is_number_or_date
 
 NEVER = {*MISSING, "never", "inf", "infinity", "."}
 _ROW = "(row)"
@@ -114,10 +114,7 @@ def _as_frame(source: Any) -> Any:
 def _time_column(table: Columns, layout: Layout, spelling: Spelling) -> TimeColumn:
     if layout.time_column is not None:
         return TimeColumn((table.find(layout.time_column),))
-    spent = {
-        table.roles["user"].casefold(),
-        *(str(each).casefold() for each in (*layout.where, *layout.groups)),
-    }
+    spent = {str(each).casefold() for each in (table.roles["user"], *layout.where, *layout.groups)}
     others = [name for name in table.cells if name.casefold() not in spent]
 
     if taken := [name for name in table.cells if name.casefold() in spent and word_key(name) == "time"]:
@@ -131,9 +128,7 @@ def _time_column(table: Columns, layout: Layout, spelling: Spelling) -> TimeColu
 
     def holds_times(name: str) -> bool:
         cells = {cell for cell in table.sample(name) if cell.lower() not in NEVER}
-        return bool(cells - {"0", "1", "0.0", "1.0"}) and all(
-            is_number(cell) or is_date(cell) for cell in cells
-        )
+        return bool(cells - {"0", "1", "0.0", "1.0"}) and all(map(is_number_or_date, cells))
 
     named = [name for name in others if _ADOPTION.fullmatch(word_key(name)) and holds_times(name)]
     if len(others) == 1 or len(named) == 1:

@@ -11,8 +11,7 @@ from abm.networks.attributes import Groups, attribute_name, groups_of
 from abm.networks.loading import NetworkLike, as_network
 from abm.networks.network import Network
 from abm.support import limits
-from abm.support.errors import InputError, choice, each_warning_once, whole
-from abm.support.files.sources import listing
+from abm.support.errors import InputError, choice, each_warning_once, listing, whole
 from abm.support.files.table import check_where
 from abm.support.seeds import resolve_seed
 from abm.support.terms import term

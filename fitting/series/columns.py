@@ -10,15 +10,15 @@ from typing import Any
 
 import pandas as pd
 
-from abm.support.errors import InputError, choice
+from abm.support.errors import InputError, choice, listing
 from abm.support.files.cells import FAILED
 from abm.support.files.reading import read_table
-from abm.support.files.sources import listing, open_source
+from abm.support.files.sources import open_source
 from abm.support.files.table import Loader, Table, find_column, rows_where, word_key
 from abm.support.terms import term
 from fitting.series.numbers import MISSING, is_number
 from fitting.series.stacked import one_table
-from fitting.series.times import is_clock, is_date
+from fitting.series.times import is_clock, is_date, is_number_or_date
 
 _IN_ARCHIVES = r"^(tweets?\.js|outbox\.json)$"
 EXAMPLE = Path(__file__).parents[1] / "data" / "vaccine_tweets_hourly.csv"
@@ -201,7 +201,7 @@ def _is_header(head: list[str], below: pd.DataFrame) -> bool:
     """A header has words where the rows below have dates or numbers."""
 
     def is_value(cell: str) -> bool:
-        return is_number(cell) or is_date(cell) or is_clock(cell) or cell in FAILED
+        return is_number_or_date(cell) or is_clock(cell) or cell in FAILED
 
     dates = dated_headings(head)
     if (

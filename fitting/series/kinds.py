@@ -11,11 +11,10 @@ from abm.support.terms import term
 from fitting.series import posts as post_tables
 from fitting.series.columns import Columns
 from fitting.series.count_tables import evened, on_grid
-from fitting.series.numbers import is_number
 from fitting.series.options import Binning
 from fitting.series.repeats import growing_totals, refuse_snapshots
 from fitting.series.shapes import SeveralSeries, series_keys, several_series
-from fitting.series.times import Times, is_clock, is_date
+from fitting.series.times import Times, is_clock, is_number_or_date
 
 _COUNTED = re.compile(r".*(count|total|mentions|views|posts|tweets|value|volume|frequency)|n")
 
@@ -41,7 +40,7 @@ def are_posts(
     summed = column is not None and bool(amounts)
     if open_question and summed and _are_summed(table, times, identified):
         return True
-    posts = open_question and not summed and _has_posts(table, times, column)
+    posts = open_question and not summed and _has_posts(table, times, column, counts)
     if not amounts or slot is None or (posts and (identified or "text" in table.roles)):
         return posts
     keys = series_keys(table, when, counts)
@@ -73,7 +72,7 @@ def _are_summed(table: Columns, times: Times, identified: bool) -> bool:
     if slot is None:
         titled = any(
             first[name].nunique() > len(first) / 2
-            and not table.mostly(name, lambda cell: is_number(cell) or is_date(cell) or is_clock(cell))
+            and not table.mostly(name, lambda cell: is_number_or_date(cell) or is_clock(cell))
             for name in first
         )
         return (titled or named or users > 1 or has_texts(table)) and evened(times) is None
@@ -89,8 +88,7 @@ def has_texts(table: Columns) -> bool:
     return "text" in table.roles and bool({"user", "id"} & table.roles.keys()) and not counted
 
 
-def _has_posts(table: Columns, times: Times, column: str | None) -> bool:
-    candidates = table.numeric() if column is None else [column]
+def _has_posts(table: Columns, times: Times, column: str | None, candidates: list[str]) -> bool:
     repeats = 1 - len(np.unique(times.universal)) / len(times.universal)
     scattered = repeats > 0.1 or on_grid(times)[1] is None
     described = column is None and bool({"user", "text", "id"} & table.roles.keys())

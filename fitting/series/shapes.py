@@ -6,8 +6,7 @@ from typing import Any
 import pandas as pd
 
 from abm.support.arrays import Array
-from abm.support.errors import InputError
-from abm.support.files.sources import listing
+from abm.support.errors import InputError, listing
 from abm.support.terms import term
 from fitting.series.columns import Columns, dated_headings
 from fitting.series.options import Selection

@@ -9,7 +9,7 @@ from abm.support.files import layout
 from abm.support.files.sources import Source
 from abm.support.terms import term
 from fitting.series.numbers import MISSING, is_number
-from fitting.series.times import is_date
+from fitting.series.times import is_date, is_number_or_date
 
 _BREAK = re.compile(r"\n(?:(?:#[ #-].*|[,;\t ]*)\n)+")
 _MOST_BREAKS = 500  # more come from posts with paragraphs, or from a blank line under every row
@@ -67,7 +67,7 @@ def _parts(text: str) -> list[_Part]:
             del rows[0]
         names, *below = rows
         headed = len(names) > 1 and not any(
-            _is_value(name) or name.lower() in MISSING - {""} for name in names
+            is_number_or_date(name) or name.lower() in MISSING - {""} for name in names
         )
         if headed and (not parts or names != parts[-1].names):
             parts.append(_Part(start, names, below))
@@ -76,10 +76,6 @@ def _parts(text: str) -> list[_Part]:
         elif _have_times(rows):  # rows with no header, which must not be lost
             return []
     return list(dropwhile(lambda part: not part.rows, parts))  # a title may have a comma
-
-
-def _is_value(cell: str) -> bool:
-    return is_number(cell) or is_date(cell)
 
 
 def _have_times(rows: list[list[str]]) -> bool:

@@ -13,6 +13,7 @@ from abm.support.files.text import STRAY
 from abm.support.terms import term
 from fitting.series.counts import DAY, EARLIEST, LATEST, iso
 from fitting.series.dates import day_number, parse_days
+from fitting.series.numbers import is_number
 from fitting.series.options import Spelling
 from fitting.series.zones import offsets_at, place_in_zone
 
@@ -87,6 +88,10 @@ def is_date(cell: str) -> bool:
     if _NUMERIC.fullmatch(cell):
         return False
     return len(text) < 60 and not np.isnan([day_number(text, True), day_number(text, False)]).all()
+
+
+def is_number_or_date(cell: str) -> bool:
+    return is_number(cell) or is_date(cell)
 
 
 def is_clock(cell: str) -> bool:
