@@ -10,8 +10,9 @@ import numpy as np
 
 from abm.networks.marks import plain_numbers
 from abm.networks.network import Network
+from abm.networks.weights import float_or_nan
 from abm.support.arrays import Array
-from abm.support.errors import InputError, warn
+from abm.support.errors import InputError, listing, warn
 from abm.support.files.cells import FAILED
 
 MISSING = "(missing)"  # the group of the nodes that have no value
@@ -73,7 +74,7 @@ def attribute_name(network: Network, wanted: object, option: str) -> Any:
         if len(found) == 1:
             return found[0]
     cure = (
-        f"choose one of: {_some(known)}"
+        f"choose one of: {listing(known)}"
         if known
         else "its nodes have none, so add them from a table of nodes"
     )
@@ -136,17 +137,14 @@ def nodes_where(network: Network, wanted: object, value: object, option: str) ->
     if not (places := place_of(groups.values, value)):
         raise InputError(
             f"{option} asks for the nodes whose {wanted} is {value!r}, and {network.name} has none; "
-            f"its values are {_some(groups.values)}."
+            f"its values are {listing(groups.values)}."
         )
     return np.flatnonzero(np.isin(groups.codes, places))
 
 
 def as_number(value: Any) -> float:
     """NaN if it is none."""
-    try:
-        return float(value) if isinstance(value, Real | str | np.bool_) else math.nan
-    except (ValueError, OverflowError):
-        return math.nan
+    return float_or_nan(value) if isinstance(value, Real | str | np.bool_) else math.nan
 
 
 def factor(value: Any, name: object, node: Hashable, option: str) -> float:
@@ -165,7 +163,3 @@ def factors(network: Network, wanted: object, option: str) -> Array:
     return np.array(
         [factor(value, wanted, node, option) for value, node in zip(values, network.labels, strict=True)]
     )
-
-
-def _some(values: Sequence[Any]) -> str:
-    return ", ".join(map(repr, values[:30])) + ", ..." * (len(values) > 30)

@@ -28,6 +28,9 @@ CLASSICS = {
     "florentine": "florentine_families_graph",
     "davis": "davis_southern_women_graph",
 }
+_BUILT_IN = (
+    f"one of {', '.join(CLASSICS)}, or a spec such as er:n=1800,p=0.0025 (kinds: {', '.join(GENERATORS)})"
+)
 
 
 def is_spec(source: NetworkLike) -> bool:
@@ -134,10 +137,7 @@ def built_in_network(name: str, seed: int) -> Network:
     if is_spec(name):
         return load_network(name, seed)
     if name not in CLASSICS:
-        raise InputError(
-            f"There is no built-in network {name!r:.80}. Give one of {', '.join(CLASSICS)}, "
-            f"or a spec such as er:n=1800,p=0.0025 (kinds: {', '.join(GENERATORS)})."
-        )
+        raise InputError(f"There is no built-in network {name!r:.80}. Give {_BUILT_IN}.")
     return _convert(name, seed, Keep())
 
 
@@ -158,10 +158,7 @@ def _is_file(source: NetworkLike) -> bool:
 
 def _read(source: NetworkLike, keep: Keep, options: dict[str, Any]) -> Network:
     if not Path(source).exists():
-        raise InputError(
-            f"There is no file or network {str(source)!r}. Give a file, one of {', '.join(CLASSICS)}, "
-            f"or a spec such as er:n=1800,p=0.0025 (kinds: {', '.join(GENERATORS)})."
-        )
+        raise InputError(f"There is no file or network {str(source)!r}. Give a file, {_BUILT_IN}.")
     from abm.networks.readers.formats import read_network
     from abm.networks.readers.options import FileOptions
     from abm.support.files.table import check_where

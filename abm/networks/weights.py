@@ -25,7 +25,7 @@ def checked_weights(cells: Any, place: Callable[[int], str], cure: str = "", del
         weights = np.asarray(cells, float).reshape(len(cells))
     except (ValueError, TypeError, OverflowError):
         plain = plain_numbers({cell for cell in cells if isinstance(cell, str)})
-        weights = np.array([_number(plain[cell] if isinstance(cell, str) else cell) for cell in cells])
+        weights = np.array([float_or_nan(plain[cell] if isinstance(cell, str) else cell) for cell in cells])
     else:
         if delimiter and (point := _doubtful_point(cells, weights, delimiter)):
             raise InputError(
@@ -55,7 +55,7 @@ def _doubtful_point(cells: Array, weights: Array, delimiter: str) -> str | None:
     return doubtful_point(list(map(str, dict.fromkeys(cells))), delimiter in ";\t")
 
 
-def _number(cell: Any) -> float:
+def float_or_nan(cell: Any) -> float:
     try:
         return float(cell)
     except (ValueError, TypeError, OverflowError):

@@ -55,12 +55,7 @@ def read_dot(source: Source, text: str, options: FileOptions) -> Links:
         source.name, labels, ends[:, 0], ends[:, 1], one_way if one_way.any() else False, notes=source.notes
     )
     links.attributes = by_name(labels, graph.of_nodes)
-    return with_records(
-        links,
-        graph.of_edges,
-        options.keep,
-        lambda i: f"line {text.count(chr(10), 0, graph.places[i]) + 1} of {source.name}",
-    )
+    return with_records(links, graph.of_edges, options.keep, lambda i: source.line_at(text, graph.places[i]))
 
 
 def _tokens(text: str) -> Iterator[tuple[str, str, int]]:

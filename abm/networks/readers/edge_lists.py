@@ -73,15 +73,11 @@ def read_long_edge_list(top: Table, text: str, start: int, options: FileOptions)
         return None
     numbers = -1 if rows.weights is None else rows.weights
     coded = coded_columns(text, start, Layout(ord(top.delimiter), *rows.ends, top.hashtags, numbers))
-    if coded is not None and not ((coded.numbers >= 0) & (coded.numbers < np.inf)).all():
+    if coded is None or not ((coded.numbers >= 0) & (coded.numbers < np.inf)).all():
         return None
-    if (
-        coded is not None
-        and rows.weights is not None
-        and _marks_are_open(rows.body[rows.weights], coded.numbers)
-    ):
+    if rows.weights is not None and _marks_are_open(rows.body[rows.weights], coded.numbers):
         return None
-    if coded is None or (rows.header and {*top.head[:2]} & {*map(str.strip, coded.labels)}):
+    if rows.header and {*top.head[:2]} & {*map(str.strip, coded.labels)}:
         return None
     if rows.weights is not None and top.delimiter == "," and 0 < headed_width(rows.names) < coded.columns:
         return None

@@ -39,8 +39,7 @@ from abm.networks.readers.rivals import (
     without_nodes,
 )
 from abm.networks.readers.time_series import check_not_a_series
-from abm.support.errors import InputError
-from abm.support.files.sources import listing
+from abm.support.errors import InputError, listing
 from abm.support.files.table import word_key
 from abm.support.terms import terms
 

@@ -18,7 +18,7 @@ from abm.networks.readers.metis import is_metis, read_metis
 from abm.networks.readers.numbered import read_matrix_market, read_pajek
 from abm.networks.readers.options import FileOptions
 from abm.networks.readers.sif import is_sif, read_sif
-from abm.networks.readers.ucinet import is_dl, read_dl
+from abm.networks.readers.ucinet import read_dl
 from abm.networks.readers.weight_column import without_dicts
 from abm.support.errors import InputError, choice
 from abm.support.files.delimited import has_closing_rows, parse_table
@@ -43,7 +43,7 @@ _TEXTS: dict[str, tuple[Callable[[Source, str], bool], Callable[[Source, str, Fi
     "xml": (_begins(r"<(\?xml|graphml|gexf|graph\b|!)"), read_xml),
     "gml": (is_gml, read_gml),
     "dot": (is_dot, read_dot),
-    "dl": (is_dl, read_dl),
+    "dl": (_begins(r"dl\b[\s,]*(n[rcm]?|format|title|type)\b"), read_dl),
     "adjlist": (lambda source, text: ".adjlist" in source.inner.lower(), neighbour_lists.read_adjacency_list),
     "lgl": (lambda source, text: source.has_suffix("lgl"), neighbour_lists.read_lgl),
     "dimacs": (neighbour_lists.is_dimacs, neighbour_lists.read_dimacs),
@@ -94,11 +94,7 @@ def _read(source: Source, options: FileOptions) -> Links:
             if sum(1 for _ in documents) > 1:
                 source.notes.append("Read the first of the file's graphs.")
             return read_node_link(source, first, options.keep)
-        if (
-            options.format is None
-            and not options.picks_from_a_list
-            and neighbour_lists.is_dict_of_neighbours(first)
-        ):
+        if options.leaves_format_open and neighbour_lists.is_dict_of_neighbours(first):
             return neighbour_lists.read_dict_of_neighbours(source, first, options.keep)
         return _from_table(json_table(source, documents, integers=True), options)
     return _from_text(source, read_text(source), options)
@@ -137,11 +133,9 @@ def _from_workbook(source: Source, options: FileOptions) -> Links:
 
 
 def _from_table(table: Table, options: FileOptions) -> Links:
-    if options.format is None and not options.picks_from_a_list and neighbour_lists.are_nominations(table):
+    if options.leaves_format_open and neighbour_lists.are_nominations(table):
         return neighbour_lists.read_nominations(table, options.keep)
-    if options.format == "matrix" or (
-        options.format is None and not options.picks_from_a_list and is_matrix(table)
-    ):
+    if options.format == "matrix" or (options.leaves_format_open and is_matrix(table)):
         _check_no_columns(table, "matrix", options)
         return read_matrix(table, options)
     return read_edge_list(table, options)

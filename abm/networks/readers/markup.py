@@ -12,8 +12,8 @@ from abm.networks.links import Keep, Links, with_records
 from abm.networks.readers.labels import typed
 from abm.networks.readers.options import FileOptions
 from abm.networks.weights import weight_key
-from abm.support.errors import InputError
-from abm.support.files.sources import Source, listing
+from abm.support.errors import InputError, as_input_error, listing
+from abm.support.files.sources import Source
 from abm.support.files.text import read_text
 
 _GEXF_DEFAULT = {"gexf": "undirected"}
@@ -186,12 +186,9 @@ def read_gml(source: Source, text: str, options: FileOptions) -> Links:
     # networkx refuses repeated edges unless it is told of a multigraph.
     text = _GML_WORDS.sub(_for_networkx, text[start.end() :] if start else text.partition("[")[2])
     text = f"graph [ multigraph 1 {text}"
-    try:
+    errors = (nx.NetworkXError, ValueError, TypeError, AttributeError, IndexError, RecursionError)
+    with as_input_error(lambda error: source.damaged("GML", str(error)[:200]), *errors):
         graph = nx.parse_gml(text.split("\n"), label=None)
-    except (nx.NetworkXError, ValueError, TypeError, AttributeError, IndexError, RecursionError) as error:
-        raise InputError(
-            f"{source.name} is a truncated or damaged GML file ({str(error)[:200]}); copy it again."
-        ) from None
     labels, names = ([value for _, value in graph.nodes(data=key)] for key in ("label", "name"))
     of_nodes = [_without(data) for _, data in graph.nodes(data=True)]
     of_edges = [_without(data) for *_, data in graph.edges(data=True)]

@@ -177,9 +177,4 @@ def read_dimacs(source: Source, text: str, options: FileOptions) -> Links:
         notes=source.notes,
     )
     records = [{"weight": each[4]} if each[4] else {} for each in found]
-    return with_records(
-        links,
-        records,
-        options.keep,
-        lambda i: f"line {text.count(chr(10), 0, found[i].start()) + 1} of {source.name}",
-    )
+    return with_records(links, records, options.keep, lambda i: source.line_at(text, found[i].start()))

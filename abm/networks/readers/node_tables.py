@@ -13,7 +13,7 @@ from abm.networks.attributes import typed_cells
 from abm.networks.links import counted
 from abm.networks.network import Network
 from abm.networks.readers.labels import plain_spelling, tidy
-from abm.support.errors import InputError
+from abm.support.errors import InputError, listing
 from abm.support.files.layout import looks_numeric
 from abm.support.files.output import as_written
 from abm.support.files.reading import read_table
@@ -53,12 +53,12 @@ def with_nodes(network: Network, nodes: Any, encoding: str | None, sheet: str | 
     strays = [label for label, place in zip(labels, places, strict=True) if place is None]
     if len(strays) == len(labels):
         raise InputError(
-            f"No label in the first column of {name} ({_examples(labels)}) is a node of {network.name} "
-            f"({_examples(network.labels)}); put the column with those labels first."
+            f"No label in the first column of {name} ({listing(labels, 3)}) is a node of {network.name} "
+            f"({listing(network.labels, 3)}); put the column with those labels first."
         )
     if strays:
         notes.append(
-            f"Ignored {counted(len(strays), 'label')} in {name} with no node in the network: {_examples(strays)}."
+            f"Ignored {counted(len(strays), 'label')} in {name} with no node in the network: {listing(strays, 3)}."
         )
     attributes, cure = dict(network.attributes), "Keep one row for each node"
     if sheet is None and name.lower().endswith((".xlsx", ".xlsm", ".xls", ".ods")):
@@ -69,7 +69,7 @@ def with_nodes(network: Network, nodes: Any, encoding: str | None, sheet: str | 
         )
         if len(values) < network.nodes:
             lacking = [label for label in network.labels if label not in values]
-            notes.append(f"{name} has no {title} for {counted(len(lacking), 'node')}: {_examples(lacking)}.")
+            notes.append(f"{name} has no {title} for {counted(len(lacking), 'node')}: {listing(lacking, 3)}.")
         if title in attributes:
             notes.append(f"Replaced the attribute {title} by that in {name}.")
         attributes[title] = values
@@ -102,7 +102,7 @@ def _read(
         body, names = rows, table.commented_header() or [f"column{i + 1}" for i in rows]
         if not table.commented_header() and len(names) > 1:
             table.notes.append(
-                f"{path.name} has no header, so its attributes are called {_examples(names[1:])}."
+                f"{path.name} has no header, so its attributes are called {listing(names[1:], 3)}."
             )
     notes += table.notes
     names = [name or f"column{i + 1}" for i, name in enumerate(names)]
@@ -172,7 +172,3 @@ def _as_frame(nodes: Any, find: Any) -> pd.DataFrame:
             f"nodes is a {type(nodes).__name__}; give a file, a DataFrame, or a dict such as {{'age': {{'ann': 31}}}}."
         )
     return _by_label(nodes, find, "the table of nodes") if nodes.index.name is None else nodes
-
-
-def _examples(labels: Any) -> str:
-    return ", ".join(map(repr, labels[:3])) + ", ..." * (len(labels) > 3)

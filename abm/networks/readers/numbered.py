@@ -14,8 +14,8 @@ from abm.networks.links import Links, matrix_links
 from abm.networks.readers.labels import typed
 from abm.networks.readers.options import FileOptions
 from abm.support import limits
-from abm.support.errors import InputError
-from abm.support.files.sources import Source, listing
+from abm.support.errors import InputError, as_input_error, listing
+from abm.support.files.sources import Source
 from abm.support.terms import term
 
 _STYLE = re.compile(
@@ -37,28 +37,18 @@ class _Edge(NamedTuple):
 def read_matrix_market(source: Source, text: str, options: FileOptions) -> Links:
     name, notes = source.name, source.notes
     data = ("%%" + text.strip().lstrip("%") + "\n").encode()  # some archives start the banner with one %
-    try:
+    with as_input_error(lambda error: source.damaged("Matrix Market", error), ValueError, OverflowError):
         rows, columns, entries, *_ = scipy.io.mminfo(io.BytesIO(data))
         limits.check_graph_size(max(rows, columns), entries / 2)
         if entries > 2 * len(data):
             raise ValueError(f"it declares {entries:,} entries")
         matrix = scipy.io.mmread(io.BytesIO(data), spmatrix=False)
-    except InputError:
-        raise
-    except (ValueError, OverflowError) as error:
-        raise InputError(
-            f"{name} is a truncated or damaged Matrix Market file ({error}); copy it again."
-        ) from None
 
     def place(row: int, column: int) -> str:
         ends = f"{row + 1}[ \t]+{column + 1}|{column + 1}[ \t]+{row + 1}"
-        found = list(re.finditer(rf"(?mi)^[ \t]*({ends})[ \t]+[-+]?(?:(?<=-)|nan|inf)", text))
-        at = (
-            f"line {text.count(chr(10), 0, found[0].start()) + 1}"
-            if found
-            else f"row {row + 1}, column {column + 1}"
-        )
-        return f"{at} of {name}"
+        if found := re.search(rf"(?mi)^[ \t]*({ends})[ \t]+[-+]?(?:(?<=-)|nan|inf)", text):
+            return source.line_at(text, found.start())
+        return f"row {row + 1}, column {column + 1} of {name}"
 
     return replace(matrix_links(name, matrix, options.keep, place), labels=range(1, rows + 1), notes=notes)
 

@@ -31,6 +31,11 @@ class FileOptions:
         return self.source_column is not None or bool(self.where)
 
     @property
+    def leaves_format_open(self) -> bool:
+        """Whether a table may be something other than a list of edges, if it looks so."""
+        return self.format is None and not self.picks_from_a_list
+
+    @property
     def is_edge_list(self) -> bool:
         """Whether the user has said so, in which case odd rows are not questioned."""
         return self.format == "edges" or self.source_column is not None

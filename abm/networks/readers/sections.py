@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from abm.networks.attributes import typed_cells
+from abm.networks.attributes import by_name
 from abm.networks.links import Links, counted
 from abm.networks.readers.edge_lists import read_edge_list
 from abm.networks.readers.labels import number_nodes, tidy
@@ -44,12 +44,9 @@ def with_listed(links: Links, table: Iterable[list[str]], where: str, lone: bool
         links = replace(links, labels=ordered, sources=places[links.sources], targets=places[links.targets])
         links.notes.append(f"Added {counted(len(added), 'isolated node')} from {where}.")
     nodes = [label for label in links.labels if str(label) in listed]
-    columns = {
-        name.strip(): typed_cells({node: listed[str(node)][i] for node in nodes})
-        for i, name in enumerate(head)
-        if i and name.strip()
-    }
-    return replace(links, attributes={name: values for name, values in columns.items() if values})
+    columns = {name.strip(): i for i, name in enumerate(head) if i and name.strip()}
+    records = [{name: listed[str(node)][i] for name, i in columns.items()} for node in nodes]
+    return replace(links, attributes=by_name(nodes, records))
 
 
 def is_sectioned(source: Source, text: str) -> bool:

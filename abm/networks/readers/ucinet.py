@@ -10,20 +10,15 @@ from abm.networks.links import Keep, Links
 from abm.networks.readers.labels import typed
 from abm.networks.readers.options import FileOptions
 from abm.support import limits
-from abm.support.errors import InputError
-from abm.support.files.sources import Source, listing
+from abm.support.errors import InputError, as_input_error, listing
+from abm.support.files.sources import Source
 from abm.support.terms import term
 
-_START = re.compile(r"\s*dl\b[\s,]*(n[rcm]?|format|title|type)\b", re.I)
 _SECTION = re.compile(r"(?i)\b(?:(row|col(?:umn)?|matrix|level)\s+)?labels\s*(?::?\s*(embedded)\b:?|:)")
 _SETTING = re.compile(r"(?i)\b(n[rcm]?|format|diagonal)\b\s*[=,]?\s*(\w+)")
 _WORD = re.compile(r'"([^"\n]*)"|([^\s,]+)')
 _SHORT = {"fm": "fullmatrix", "uh": "upperhalf", "lh": "lowerhalf"}
 _SHORT |= {f"{kind[0]}l{mode}": f"{kind}list{mode}" for kind in ("edge", "node") for mode in "12"}
-
-
-def is_dl(source: Source, text: str) -> bool:
-    return _START.match(text) is not None
 
 
 def _words(text: str) -> list[str]:
@@ -60,15 +55,12 @@ class _Side:
 
 
 def read_dl(source: Source, text: str, options: FileOptions) -> Links:
-    try:
-        return _read(source, text, options.keep)
-    except InputError:
-        raise
-    except (ValueError, KeyError, IndexError) as error:
+    def message(error: Exception) -> str:
         cause = f"it has no node {error}" if isinstance(error, KeyError) else error
-        raise InputError(
-            f"{source.name} is a truncated or damaged UCINET DL file: {cause}. Copy it again."
-        ) from None
+        return f"{source.name} is a truncated or damaged UCINET DL file: {cause}. Copy it again."
+
+    with as_input_error(message, ValueError, KeyError, IndexError):
+        return _read(source, text, options.keep)
 
 
 def _read(source: Source, text: str, keep: Keep) -> Links:
@@ -123,7 +115,7 @@ def _read(source: Source, text: str, keep: Keep) -> Links:
     def place(i: int) -> str:
         start = text.rindex(data[0])
         found = re.compile(rf"(?<![^\s,\":]){re.escape(cells[i])}(?![^\s,\"])").search(text, start)
-        return f"line {text.count(chr(10), 0, found.start() if found else start) + 1} of {source.name}"
+        return source.line_at(text, found.start() if found else start)
 
     weights = keep.own_weights(source.name, cells, place)
     links = _links(source, entries, rows, columns, one_mode)

@@ -11,7 +11,7 @@ import msgspec
 
 from abm.support.errors import InputError
 from abm.support.files.sources import Source
-from abm.support.files.text import read_text
+from abm.support.files.text import is_mostly_utf8, read_text
 
 _COMMENT = r"(?:#|//).*\n"
 _ASSIGNMENT = r"(?:(?:var|let|const) +[\w$]+|[\w$]+(?:\.[\w$]+)+) *= *"  # as in a Twitter archive
@@ -46,13 +46,11 @@ class Documents:
         first = next((line for line in lines if not _is_filler(line)), b"")
         if not any(line.strip() for line in lines):
             return False
-        head = self._source.head[:-4].decode(errors="replace")
-        odd = head.count("\ufffd")
         try:
             _slowly(first)
         except (ValueError, RecursionError):
             return False
-        return len(head) - len(head.encode("ascii", "ignore")) - odd >= 2 * odd
+        return is_mostly_utf8(self._source.head[:-4].decode(errors="replace"), "\ufffd")
 
     def _lines(self) -> Iterator[bytes]:
         unfinished: list[bytes] = []

@@ -1,13 +1,13 @@
 """Parquet files, through pyarrow, which is large and therefore an extra."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from abm.support.errors import InputError
+from abm.support.errors import InputError, as_input_error
 from abm.support.files.cells import cell
 from abm.support.files.sources import Source, check_file_size
 from abm.support.files.table import SAMPLE_ROWS, Table, frame_of
@@ -26,7 +26,9 @@ def parquet_table(source: Source) -> Table:
             f"{source.name} is a Parquet file; install awarenet with its parquet extra, '.[parquet]'."
         ) from None
     data, unpacked = source.read(), f"{source.name} once unpacked"
-    with _reporting(source):
+    # pyarrow's errors descend from many of Python's.
+    reporting = partial(as_input_error, partial(source.damaged, "Parquet"), Exception)
+    with reporting():
         about = pq.ParquetFile(pa.BufferReader(data)).metadata
         stored = sum(about.row_group(i).total_byte_size for i in range(about.num_row_groups))
         check_file_size(unpacked, max(stored, 8 * about.num_rows))
@@ -39,7 +41,7 @@ def parquet_table(source: Source) -> Table:
     def read(names: list[str] | None, most: float) -> pd.DataFrame:
         columns: dict[str, list[str]] = {}
         size = rows = 0
-        with _reporting(source):
+        with reporting():
             for batch in file.iter_batches(SAMPLE_ROWS if names is None else 2**15, columns=names):
                 table = pa.Table.from_batches([batch])
                 while any(pa.types.is_struct(kind) for kind in table.schema.types):
@@ -67,15 +69,3 @@ def _cells(column: Any) -> list[str]:
         return list(map(str.strip, values if plain else map(cell, values)))
     texts = np.array([*_cells(column.dictionary), ""], object)
     return list(texts[column.indices.fill_null(-1).to_numpy()])
-
-
-@contextmanager
-def _reporting(source: Source) -> Iterator[None]:
-    try:
-        yield
-    except (InputError, MemoryError):
-        raise
-    except Exception as error:  # pyarrow's errors descend from many of Python's
-        raise InputError(
-            f"{source.name} is a truncated or damaged Parquet file ({error}); copy it again."
-        ) from None

@@ -9,10 +9,10 @@ from typing import Any, TypeAlias
 
 import pandas as pd
 
-from abm.support.errors import InputError
+from abm.support.errors import InputError, listing
 from abm.support.files.cells import cell
 from abm.support.files.delimited import parse_table
-from abm.support.files.sources import Source, listing
+from abm.support.files.sources import Source
 from abm.support.files.table import SAMPLE_ROWS, Table, frame_of
 from abm.support.files.workbooks import as_text
 from abm.support.terms import term

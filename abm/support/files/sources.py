@@ -10,14 +10,14 @@ import tarfile
 import zipfile
 import zlib
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import AbstractContextManager, ExitStack, contextmanager
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path, PurePosixPath
 from typing import Any
 
 from abm.support import limits
-from abm.support.errors import InputError
+from abm.support.errors import InputError, as_input_error, listing
 from abm.support.terms import term
 
 if sys.version_info >= (3, 14):
@@ -107,6 +107,13 @@ class Source:
             raise InputError(f"{self.name} has no {what} {wanted!r}; choose one of: {listing(listed)}.")
         return found
 
+    def line_at(self, text: str, position: int) -> str:
+        """Where a position in its ``text`` is, as in "line 3 of a.dot"."""
+        return f"line {text.count(chr(10), 0, position) + 1} of {self.name}"
+
+    def damaged(self, kind: str, cause: object) -> str:
+        return f"{self.name} is a truncated or damaged {kind} file ({cause}); copy it again."
+
     def check_part_taken(self) -> None:
         if self.part is not None:
             raise InputError(
@@ -115,29 +122,23 @@ class Source:
 
     @contextmanager
     def stream(self, piece: int = 0) -> Iterator[Any]:
-        try:
-            with ExitStack() as stack:
-                stream = stack.enter_context(self._open())
-                for _, openers in self.layers:
-                    stream = stack.enter_context(openers[min(piece, len(openers) - 1)](stream))
-                yield stream
-        except InputError:
-            raise
-        except (*_DAMAGE, *_DAMAGE_IN_HEADERS) as error:
-            raise _damaged(self, " and ".join(kind for kind, _ in self.layers), error) from None
+        packing = " and ".join(kind for kind, _ in self.layers)
+        with _unpacking(self, packing), ExitStack() as stack:
+            stream = stack.enter_context(self._open())
+            for _, openers in self.layers:
+                stream = stack.enter_context(openers[min(piece, len(openers) - 1)](stream))
+            yield stream
 
 
-def _damaged(source: Source, packing: str, error: Exception) -> InputError:
-    if not packing:
-        return InputError(f"Cannot read {source.name}: {getattr(error, 'strerror', error)}. Check the path.")
-    if "password" in str(error):
-        return InputError(f"{source.name} is protected by a password; unpack it first.")
-    return InputError(f"{source.name} is a truncated or damaged {packing} file ({error}); copy it again.")
+def _unpacking(source: Source, packing: str) -> AbstractContextManager[None]:
+    def message(error: Exception) -> str:
+        if not packing:
+            return f"Cannot read {source.name}: {getattr(error, 'strerror', error)}. Check the path."
+        if "password" in str(error):
+            return f"{source.name} is protected by a password; unpack it first."
+        return source.damaged(packing, error)
 
-
-def listing(names: Iterable[Any]) -> str:
-    listed = list(names)
-    return ", ".join(map(repr, listed[:30])) + ", ..." * (len(listed) > 30)
+    return as_input_error(message, *_DAMAGE, *_DAMAGE_IN_HEADERS)
 
 
 def _named(wanted: str, names: list[str]) -> str | None:
@@ -184,13 +185,8 @@ def _enter_archive(source: Source, usual: str) -> bool:
         kind, lister, opener = "tar", _tar_names, _tar_member
     else:
         return False
-    with source.stream() as stream:
-        try:
-            names = lister(source, stream)
-        except InputError:
-            raise
-        except (*_DAMAGE, *_DAMAGE_IN_HEADERS) as error:
-            raise _damaged(source, f"{kind} or .xlsx" if kind == "zip" else kind, error) from None
+    with source.stream() as stream, _unpacking(source, f"{kind} or .xlsx" if kind == "zip" else kind):
+        names = lister(source, stream)
     if "[Content_Types].xml" in names:
         return False  # a workbook
     if "mimetype" in names and "content.xml" in names:

@@ -9,9 +9,8 @@ import numpy as np
 import pandas as pd
 
 from abm.support.arrays import Array
-from abm.support.errors import InputError
+from abm.support.errors import InputError, listing
 from abm.support.files import layout
-from abm.support.files.sources import listing
 
 SAMPLE_ROWS = 2000
 

@@ -48,7 +48,7 @@ def read_text(source: Source) -> str:
     except (LookupError, UnicodeError):
         raise InputError(f"The encoding {encoding!r} is unknown; give one such as utf-8 or cp1252.") from None
     few = max(3, text.count("\n") // 50) if STRAY in text or "\0" in text else 0
-    if not encoding and STRAY in text and not _is_mostly_utf8(text) and (guess := _code_page(data)):
+    if not encoding and STRAY in text and not is_mostly_utf8(text) and (guess := _code_page(data)):
         source.notes.append(
             f"Read {name} as {guess}, since it is not UTF-8; {term('encoding', ...)} overrides that."
         )
@@ -56,7 +56,7 @@ def read_text(source: Source) -> str:
     if few and text.count("\0") > few:
         line = text.count("\n", 0, text.index("\0")) + 1
         raise InputError(f"{name} is not a text file: line {line} has a NUL byte. Save it as CSV or .xlsx.")
-    if few and text.count(STRAY) > few and not _is_mostly_utf8(text):
+    if few and text.count(STRAY) > few and not is_mostly_utf8(text):
         raise InputError(
             f"{name} is not {encoding or 'readable'} text. Save it as CSV in UTF-8, or name its encoding "
             f"with {term('encoding', ...)}."
@@ -92,9 +92,9 @@ def _marked_encoding(data: bytes, source: Source) -> str | None:
     return declared[1].decode()
 
 
-def _is_mostly_utf8(text: str) -> bool:
+def is_mostly_utf8(text: str, stray: str = STRAY) -> bool:
     """In a code page, few letters happen to form valid sequences."""
-    strays = text.count(STRAY)
+    strays = text.count(stray)
     return len(text) - len(text.encode("ascii", "ignore")) - strays >= 2 * strays
 
 

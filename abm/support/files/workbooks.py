@@ -7,9 +7,9 @@ import zipfile
 from collections.abc import Iterable
 from typing import Any
 
-from abm.support.errors import InputError
+from abm.support.errors import InputError, as_input_error, listing
 from abm.support.files.cells import cell
-from abm.support.files.sources import Source, check_file_size, listing
+from abm.support.files.sources import Source, check_file_size
 from abm.support.terms import term
 
 
@@ -22,7 +22,10 @@ def read_sheets(source: Source) -> dict[str, str]:
     import openpyxl
 
     data = source.read()
-    try:
+    with as_input_error(
+        lambda error: f"{source.name} is no readable .xlsx workbook ({error}); save it again, or as CSV.",
+        Exception,  # openpyxl has no error class of its own for a damaged file
+    ):
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             check_file_size(
                 f"{source.name} once unpacked", sum(part.file_size for part in archive.infolist())
@@ -33,12 +36,6 @@ def read_sheets(source: Source) -> dict[str, str]:
             for sheet in book.worksheets:
                 sheet.reset_dimensions()
                 sheets[sheet.title] = as_text(sheet.iter_rows(values_only=True))
-    except (InputError, MemoryError):
-        raise
-    except Exception as error:  # openpyxl has no error class of its own for a damaged file
-        raise InputError(
-            f"{source.name} is no readable .xlsx workbook ({error}); save it again, or as CSV."
-        ) from None
     return sheets
 
 
