@@ -1,12 +1,13 @@
 """What the parts of the report are made from, and what they consist of."""
 
 from dataclasses import dataclass
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import pandas as pd
 from matplotlib.figure import Figure
 
-from fitting import Counts
+from abm import Network, Parameters, Runs, simulate
+from fitting import Counts, Fit, fit
 
 Effort = TypeVar("Effort")
 
@@ -22,6 +23,12 @@ class Setting:
 
     def effort(self, quick: Effort, full: Effort) -> Effort:
         return quick if self.quick else full
+
+    def simulate(self, network: Network | str, parameters: Parameters, steps: int, runs: int) -> Runs:
+        return simulate(network, parameters, steps=steps, runs=runs, seed=self.seed, jobs=self.jobs)
+
+    def fit(self, counts: Counts, model: str, **options: Any) -> Fit:
+        return fit(counts, model, seed=self.seed, jobs=self.jobs, **options)
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 from scipy.integrate import solve_ivp
 
-import fitting
 from abm import load_network
 from abm.support.arrays import Array
 from awarenet.reproduction import tweets
@@ -95,7 +94,7 @@ def cost_spread(model: str, setting: Setting) -> Exhibit:
             "The asymmetric model's costs are like the symmetric model's.",
             both,
             "within a factor 2",
-            _alike(median, symmetric),
+            max(median, symmetric) <= 2 * min(median, symmetric),
         ),
     }[model]
     names = ["cost", "convergence"]
@@ -183,14 +182,12 @@ def lowest_and_median(model: str, setting: Setting) -> Exhibit:
 
 @lru_cache(maxsize=len(PRESETS))
 def _fit(model: str, setting: Setting) -> Fit:
-    return fitting.fit(
+    return setting.fit(
         tweets.series(setting),
         model,
         repeats=setting.effort(20, 100),
         swarm=Swarm.preset(PRESETS[model]),
         network=HETEROGENEOUS_NETWORK if model == "heterogeneous" else None,
-        seed=setting.seed,
-        jobs=setting.jobs,
     )
 
 
@@ -217,7 +214,7 @@ def _onset_claim(fit: Fit, setting: Setting) -> Claim:
     test = (
         f"within two {fit.counts.unit}s or slots of a trigger that our bursts model dates in the same series"
     )
-    bursts = fitting.fit(fit.counts, seed=setting.seed, jobs=setting.jobs)
+    bursts = setting.fit(fit.counts, "bursts")
     if not bursts.triggers:
         return Claim(paper, "the bursts model finds no trigger to compare with", test, None)
     gaps = [
@@ -247,10 +244,6 @@ def _printed_equation_claim(setting: Setting) -> Claim:
         highest <= 1,
         needs_no_data=True,
     )
-
-
-def _alike(one: float, other: float) -> bool:
-    return max(one, other) <= 2 * min(one, other)
 
 
 def _posts(count: float) -> str:

@@ -4,7 +4,7 @@ from itertools import product
 
 import pandas as pd
 
-from abm import Broadcast, Parameters, load_network, simulate
+from abm import Broadcast, Parameters, load_network
 from analytics import compare
 from awarenet.reproduction.exhibit import Claim, Exhibit, Method, Setting
 from visualization.figures import style
@@ -36,7 +36,7 @@ def _curves(setting: Setting, title: str, lam: float, mu: float, news: Broadcast
         network = load_network(NETWORKS[name], setting.seed)
         for zealots, colour in zip(ZEALOTS, style.SERIES, strict=False):
             parameters = Parameters(lam=lam, mu=mu, zealots=zealots, broadcasts=[news], clock=clock)
-            runs = simulate(network, parameters, steps=steps, runs=size, seed=setting.seed, jobs=setting.jobs)
+            runs = setting.simulate(network, parameters, steps, size)
             table = compare(runs, "node").table
             axes.plot(table["time"], table["simulated"], color=colour, label=f"ũ = {zealots:g}, simulated")
             axes.plot(table["time"], table["theory"], "--", color=colour, label=f"ũ = {zealots:g}, 2.10")

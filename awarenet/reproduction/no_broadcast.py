@@ -7,8 +7,7 @@ import pandas as pd
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize
 
-from abm import Parameters, simulate
-from analytics import graph_parameters, no_broadcast_law
+from analytics import graph_parameters, mixed_parameters, no_broadcast_law
 from awarenet.reproduction.exhibit import Claim, Exhibit, Method, Setting
 from visualization.figures import style
 
@@ -125,22 +124,10 @@ def _modes(setting: Setting) -> pd.DataFrame:
     rows = []
     for lam, mu in zip(PAPER["lambda"], PAPER["mu"], strict=True):
         for zealots in np.arange(0, 1, GRID).round(4):
-            parameters = Parameters(
-                lam=lam,
-                mu=mu,
-                zealots=zealots,
-                initial=(1 - zealots) / 2,
-                contact="fraction",
-                clock="continuous",
+            parameters = mixed_parameters(
+                lam=lam, mu=mu, beta=0, gamma=0, zealots=zealots, initial=(1 - zealots) / 2
             )
-            runs = simulate(
-                f"complete:n={N}",
-                graph_parameters(N, parameters),
-                steps=STEPS,
-                runs=_runs(setting),
-                seed=setting.seed,
-                jobs=setting.jobs,
-            )
+            runs = setting.simulate(f"complete:n={N}", graph_parameters(N, parameters), STEPS, _runs(setting))
             rows.append(
                 (lam, mu, zealots, (N - np.bincount(runs.aware[:, STEPS // 2 :].ravel()).argmax()) / N)
             )

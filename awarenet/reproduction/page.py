@@ -1,6 +1,6 @@
 """The report: one HTML page with no scripts, and its claims as CSV."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping
 from html import escape
 from importlib.resources import files
 from pathlib import Path
@@ -30,7 +30,7 @@ def write_page(exhibits: Mapping[str, Exhibit], total: int, setting: Setting, fo
     )
     effort = "a quick run, with fewer samples than the paper" if setting.quick else "a full run"
     key = "".join(
-        f'<tr><td class="{_kind(verdict)}">{verdict}</td>'
+        f'<tr><td class="{_css_class(verdict)}">{verdict}</td>'
         f"<td>{sum(each.verdict == verdict for each in claims)}</td><td>{meaning}</td></tr>"
         for verdict, meaning in _MEANINGS.items()
     )
@@ -45,18 +45,10 @@ def write_page(exhibits: Mapping[str, Exhibit], total: int, setting: Setting, fo
         f"<h2>The paper's {counted(len(claims), 'claim')}</h2><table>{key}</table>",
         "<p>Each is in our words, and counts once, however many figures test it. The tests and their tolerances are "
         'ours; they stand with our values under each figure, and in <a href="claims.csv">claims.csv</a>.</p>',
-        _table(
-            ["Claim", "Where", "Verdict"],
-            [[escape(each.paper), ", ".join(map(_link, each.exhibits))] for each in claims],
-            claims,
-        ),
+        _table(["Claim", "Where", "Verdict"], claims, _where),
         "<h2>Questions of our own</h2><p>The paper claims none of these. They show where its results stop, and are in "
         '<a href="questions.csv">questions.csv</a>.</p>' * bool(questions),
-        _table(
-            ["Question", "Where", "Answer"],
-            [[escape(each.paper), ", ".join(map(_link, each.exhibits))] for each in questions],
-            questions,
-        ),
+        _table(["Question", "Where", "Answer"], questions, _where),
         f'<p class="method">Made by awarenet {VERSION} with seed {setting.seed}: {effort}, showing {len(exhibits)} of '
         f"{total} figures and tables.</p>",
         *(_section(name, exhibit) for name, exhibit in exhibits.items()),
@@ -65,11 +57,11 @@ def write_page(exhibits: Mapping[str, Exhibit], total: int, setting: Setting, fo
     write_text("\n".join(parts), folder / "index.html")
 
 
-def _link(name: str) -> str:
-    return f'<a href="#{name}">{heading(name)}</a>'
+def _where(verdict: Verdict) -> list[str]:
+    return [", ".join(f'<a href="#{name}">{heading(name)}</a>' for name in verdict.exhibits)]
 
 
-def _kind(verdict: str) -> str:
+def _css_class(verdict: str) -> str:
     return {HOLDS: "holds", FAILS: "fails", OPEN: "open"}.get(verdict, "own")
 
 
@@ -89,16 +81,16 @@ def _section(name: str, exhibit: Exhibit) -> str:
     ]
     for own, first, last in ((False, "Claim", "Verdict here"), (True, "Our question", "Answer")):
         found = verdicts({name: exhibit}, own)
-        cells = [[escape(text) for text in (each.paper, each.ours, each.test)] for each in found]
-        parts.append(_table([first, "Our value", "Our test", last], cells, found))
+        headings = [first, "Our value", "Our test", last]
+        parts.append(_table(headings, found, lambda each: map(escape, (each.ours, each.test))))
     return "\n".join([*parts, "</section>"])
 
 
-def _table(headings: list[str], cells: list[list[str]], found: list[Verdict]) -> str:
-    """The verdicts come last in each row."""
+def _table(headings: list[str], found: list[Verdict], details: Callable[[Verdict], Iterable[str]]) -> str:
+    """Each row has a claim, the cells that ``details`` gives for it, and its verdict."""
     rows = ["".join(f"<th>{each}</th>" for each in headings)]
-    for row, each in zip(cells, found, strict=True):
+    for each in found:
         aside = f"<small>{each.on_other_data} on other data</small>" * bool(each.on_other_data)
-        verdict = f'<td class="{_kind(each.verdict)}">{each.verdict}{aside}</td>'
-        rows.append("".join(f"<td>{cell}</td>" for cell in row) + verdict)
+        verdict = f'<td class="{_css_class(each.verdict)}">{each.verdict}{aside}</td>'
+        rows.append("".join(f"<td>{cell}</td>" for cell in (escape(each.paper), *details(each))) + verdict)
     return "<table>\n" + "\n".join(f"<tr>{row}</tr>" for row in rows) + "\n</table>" if found else ""

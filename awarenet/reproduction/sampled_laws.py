@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from abm import Parameters, simulate
+from abm import Parameters
 from abm.support.arrays import Array
 from abm.support.errors import collect_warnings
 from analytics import ExactLaw, evolve, graph_parameters, mixed_parameters, stationary
@@ -100,7 +100,5 @@ def _settling_time(parameters: Parameters, law: ExactLaw) -> int:
 def _sample(setting: Setting, case: Case, length: int, size: int) -> Array:
     """Rates 100 times as high for a hundredth of the time give the same process, with less to record."""
     parameters = graph_parameters(N, _parameters(case, speed=100))
-    runs = simulate(
-        f"complete:n={N}", parameters, steps=length // 100, runs=size, seed=setting.seed, jobs=setting.jobs
-    )
+    runs = setting.simulate(f"complete:n={N}", parameters, length // 100, size)
     return np.asarray((N - runs.aware[:, -1]) / N)

@@ -68,8 +68,8 @@ def figure_2(setting: Setting) -> Exhibit:
     found = peaks(N, PHIS, [count / N for count in ZEALOTS[1:]])
     single = int((found["regime"] == "unimodal").sum())
     below_one = int((peaks(N, PHIS, [0.5 / N])["regime"] == "bimodal").sum())
-    lopsided = mixed_parameters(lam=0.1, mu=0.09, beta=1e-6, gamma=1e-4, zealots=1 / N)
-    modes = stationary(N, lopsided).modes()
+    asymmetric = mixed_parameters(lam=0.1, mu=0.09, beta=1e-6, gamma=1e-4, zealots=1 / N)
+    modes = stationary(N, asymmetric).modes()
     gaps = {}
     for phi in PHIS[::10]:
         exact = stationary(N, mixed_parameters(lam=1, mu=1, beta=phi, gamma=phi, zealots=1 / N))

@@ -6,10 +6,9 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
-import fitting
 from abm import InputError
 from awarenet.reproduction.exhibit import Claim, Exhibit, Method, Setting
-from fitting import Counts
+from fitting import Counts, load_series
 from fitting.results.summary import when
 from fitting.run import check_fittable
 from fitting.series.counts import running_totals
@@ -91,10 +90,7 @@ def figure_c2(setting: Setting) -> Exhibit:
     except InputError:
         claim = Claim(paper, "the series is too short to merge its slots", test, None)
     else:
-        onsets = [
-            fitting.fit(each, "symmetric", seed=setting.seed, jobs=setting.jobs).parameters["tau"]
-            for each in (counts, coarse)
-        ]
+        onsets = [setting.fit(each, "symmetric").parameters["tau"] for each in (counts, coarse)]
         moved = abs(onsets[0] - onsets[1])
         ours = f"slots four times as long move the symmetric fit's onset by {moved:.2g} {counts.unit}s"
         claim = Claim(paper, ours, test, moved <= 2 * np.diff(coarse.elapsed).mean())
@@ -111,4 +107,4 @@ def figure_c2(setting: Setting) -> Exhibit:
 
 @cache
 def _built_in(language: str) -> Counts:
-    return fitting.load_series("example", column=language, start=FIRST_DAY, end=LAST_DAY, slot="6h")
+    return load_series("example", column=language, start=FIRST_DAY, end=LAST_DAY, slot="6h")

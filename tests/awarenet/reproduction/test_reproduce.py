@@ -61,13 +61,15 @@ def test_quick_report_has_every_figure_and_the_known_verdicts(cli, tmp_path):
 
 def test_a_wrong_theory_or_simulation_turns_the_verdicts(monkeypatch):
     assert all(claim.holds for claim in symmetric_laws.figure_1(QUICK).claims)
-    density, simulate = symmetric_laws.symmetric_density, sampled_laws.simulate
+    density, simulate = symmetric_laws.symmetric_density, Setting.simulate
     monkeypatch.setattr(symmetric_laws, "symmetric_density", lambda n, phi, u=0: density(n, 2 * phi, u))
     assert [bool(claim.holds) for claim in symmetric_laws.figure_1(QUICK).claims] == [False, False, True]
     monkeypatch.setattr(
-        sampled_laws,
+        Setting,
         "simulate",
-        lambda network, given, **rest: simulate(network, replace(given, mu=given.lam * 0.9), **rest),
+        lambda self, network, given, *rest: simulate(
+            self, network, replace(given, mu=given.lam * 0.9), *rest
+        ),
     )
     assert not any(claim.holds for claim in sampled_laws.figure_b3(QUICK).claims)
 
