@@ -84,18 +84,16 @@ def fit(
             raise InputError(
                 "The bursts model is well mixed, and takes no network or initialisation; leave them out."
             )
-        return _with_cautions(fit_bursts(counts, triggers, bounds or {}, fixed or {}, work))
-    if triggers not in (None, 1):
-        raise InputError(
-            f"The {model} model has exactly one broadcast; for another number, use the bursts model."
+        result = fit_bursts(counts, triggers, bounds or {}, fixed or {}, work)
+    else:
+        if triggers not in (None, 1):
+            raise InputError(
+                f"The {model} model has exactly one broadcast; for another number, use the bursts model."
+            )
+        task = problem.Problem(
+            counts, model, seed, network=network, initialisation=initialisation, bounds=bounds, fixed=fixed
         )
-    task = problem.Problem(
-        counts, model, seed, network=network, initialisation=initialisation, bounds=bounds, fixed=fixed
-    )
-    return _with_cautions(fit_paper_model(task, work))
-
-
-def _with_cautions(result: Fit) -> Fit:
+        result = fit_paper_model(task, work)
     return replace(result, warnings=(*cautions(result.counts), *result.warnings))
 
 

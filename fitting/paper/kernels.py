@@ -13,8 +13,8 @@ from fitting.paper.riccati import advance
 
 
 @kernel
-def well_mixed(rates: Array, edges: Array, start: float) -> Array:
-    """E.3 and E.5, in closed form."""
+def well_mixed(rates: Array, edges: Array, start: float, weights: Array) -> Array:
+    """E.3 and E.5, in closed form; ``weights`` has one for each slot."""
     means = np.empty((len(rates), len(edges) - 1))
     for row in range(len(rates)):
         lam, mu, beta, gamma, zealots, tau, padding = rates[row]
@@ -26,7 +26,7 @@ def well_mixed(rates: Array, edges: Array, start: float) -> Array:
                 p, before = advance(p, switch - left, lam, mu, zealots, 0.0, 0.0)
             if switch < right:
                 p, after = advance(p, right - switch, lam, mu, zealots, beta, gamma)
-            means[row, slot] = (before + after) / (right - left)
+            means[row, slot] = (before + after) / (right - left) * weights[slot]
     return means
 
 
@@ -50,12 +50,12 @@ def by_degree(
 
 
 @kernel
-def _relax(first: Array, level: Array, quiet: Array, loud: Array, taus: Array, edges: Array) -> Array:
-    """Integrals over slots of modes that decay at ``quiet``, and from τ on approach ``level`` at ``loud``."""
+def _relax(first: Array, level: Array, before: Array, after: Array, taus: Array, edges: Array) -> Array:
+    """Integrals over slots of modes that decay at ``before``, and from τ on approach ``level`` at ``after``."""
     areas = np.zeros((len(first), len(edges) - 1, first.shape[1]))
     for row in range(len(first)):
         x = first[row].copy()
-        for on, speeds, target in ((0, quiet[row], 0 * x), (1, loud[row], level[row])):
+        for on, speeds, target in ((0, before[row], 0 * x), (1, after[row], level[row])):
             known, kept = -1.0, x
             for slot in range(len(edges) - 1):
                 switch = min(max(taus[row], edges[slot]), edges[slot + 1])
@@ -136,9 +136,9 @@ def _slope(p: Array, rates: Array, on: bool, graph: Adjacency, out: Array) -> No
     lam, mu, up, down, free = rates[0], rates[1], rates[2] * on, rates[3] * on, 1 - rates[4]
     indptr, indices = graph
     for node in range(len(p)):
-        unmoved, unshaken = 1.0, 1.0
+        stays_unaware, stays_aware = 1.0, 1.0
         for edge in range(np.uint64(indptr[node]), np.uint64(indptr[node + 1])):
             neighbour = p[indices[edge]]
-            unmoved *= 1 - lam * neighbour
-            unshaken *= 1 - mu + mu * neighbour
-        out[node] = (free - p[node]) * (1 - unmoved + up) - p[node] * (1 - unshaken + down)
+            stays_unaware *= 1 - lam * neighbour
+            stays_aware *= 1 - mu + mu * neighbour
+        out[node] = (free - p[node]) * (1 - stays_unaware + up) - p[node] * (1 - stays_aware + down)

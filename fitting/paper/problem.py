@@ -68,7 +68,6 @@ class Problem:
         start = np.full(graph.nodes, 1 / graph.nodes)
         if self.initialisation == "hub":
             start[:] = np.arange(graph.nodes) == rng.choice(np.argsort(-graph.degrees, kind="stable")[:5])
-        self.start = start
         if counts.activity is None and not structured:
             weights = np.ones((len(counts), 1))
         else:
@@ -158,11 +157,7 @@ def _signal(
             shares=sizes / graph.nodes,
             weights=summed,
         )
-    return partial(_mixed_signal, edges=edges, start=1 / graph.nodes, weights=weights.sum(axis=1))
-
-
-def _mixed_signal(rates: Array, edges: Array, start: float, weights: Array) -> Array:
-    return np.asarray(kernels.well_mixed(rates, edges, start) * weights)
+    return partial(kernels.well_mixed, edges=edges, start=1 / graph.nodes, weights=weights.sum(axis=1))
 
 
 def _non_negative_fit(x: Array, rows: Array, y: Array) -> tuple[Array, Array]:

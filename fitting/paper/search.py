@@ -9,6 +9,7 @@ from scipy.optimize import least_squares
 
 from abm.support.arrays import Array
 from abm.support.threads import checkpoint
+from abm.support.workers import map_work
 from fitting.paper.problem import Problem
 from fitting.results.findings import Trigger
 from fitting.results.fitted import Fit
@@ -38,16 +39,14 @@ def fly(problem: Problem, attempt: Attempt) -> Flight:
 
 def fit_paper_model(problem: Problem, work: Repetitions) -> Fit:
     flights = []
-    for flight in work.run(fly, problem):
+    for flight in map_work(fly, problem, work.attempts(), work.workers):
         flights.append(flight)
         work.progress(len(flights), work.count)
     positions = np.array([flight.position for flight in flights])
     curves, linear = problem.predict(positions)
     values = problem.values(positions) | linear
-    measures = {
-        name: [getattr(flight, name) for flight in flights] for name in ("cost", "convergence", "iterations")
-    }
-    table = pd.DataFrame(values | measures).rename_axis(index="repeat")
+    measures = pd.DataFrame(flights).drop(columns="position")
+    table = pd.DataFrame(values).join(measures).rename_axis(index="repeat")
     best = int(table["cost"].argmin())
     parameters = {name: float(column[best]) for name, column in values.items()}
 

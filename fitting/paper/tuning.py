@@ -67,12 +67,8 @@ def tune(
     chosen = list(range(len(swarms)))
     for step, numbers in ((1, range(few)), (2, range(few, few + many))):
         tasks = [Attempt(swarms[i], seed, repeat) for i in chosen for repeat in numbers]
-        for i, flight in zip(
-            np.repeat(chosen, len(numbers)),
-            map_work(fly, problem, tasks, Workers(jobs, scheduler)),
-            strict=True,
-        ):
-            rows.append((step, int(i), flight.cost, flight.convergence))
+        for task, flight in enumerate(map_work(fly, problem, tasks, Workers(jobs, scheduler))):
+            rows.append((step, chosen[task // len(numbers)], flight.cost, flight.convergence))
             if progress is not None:
                 progress(len(rows), total)
         table = (

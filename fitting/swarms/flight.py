@@ -6,7 +6,7 @@ velocity update are here.
 
 import logging.config
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
 from unittest.mock import patch
 
@@ -49,7 +49,10 @@ def minimize(
     recent: deque[Array] = deque(maxlen=10)
     best: list[float] = []
     for iteration in range(settings.iterations):
-        costs = np.concatenate(list(_costs(cost, swarm.position)))
+        costs = np.empty(len(start))
+        for first in range(0, len(start), _AT_ONCE):
+            checkpoint()
+            costs[first : first + _AT_ONCE] = cost(swarm.position[first : first + _AT_ONCE])
         swarm.current_cost = np.fmin(costs, 1e300)  # NaN and infinity would leave no best
         swarm.pbest_pos, swarm.pbest_cost = backend.compute_pbest(swarm)
         if swarm.pbest_cost.min() < swarm.best_cost:  # pyswarms' Star would list every pair of particles
@@ -78,12 +81,6 @@ def minimize(
         swarm.velocity[swarm.position != unbounded] *= -0.5  # bounce, or the swarm sticks to a wall
     convergence = float(np.mean([pdist(positions).mean() for positions in recent]))
     return Flight(swarm.best_pos.copy(), float(swarm.best_cost), convergence, len(best))
-
-
-def _costs(cost: Callable[[Array], Array], positions: Array) -> Iterator[Array]:
-    for first in range(0, len(positions), _AT_ONCE):
-        checkpoint()
-        yield cost(positions[first : first + _AT_ONCE])
 
 
 def weight(schedule: Schedule, iteration: int, iterations: int) -> float:

@@ -1,17 +1,14 @@
 """Independent swarms on one problem, and where they run."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 import numpy as np
 
 from abm.support.threads import Progress
-from abm.support.workers import Workers, map_work
+from abm.support.workers import Workers
 from fitting.swarms.settings import Swarm
-
-Problem = TypeVar("Problem")
-Result = TypeVar("Result")
 
 
 class Attempt(NamedTuple):
@@ -32,9 +29,6 @@ class Repetitions:
     seed: int
     workers: Workers
     progress: Progress
-
-    def run(self, search: Callable[[Problem, Attempt], Result], problem: Problem) -> Iterator[Result]:
-        return map_work(search, problem, self.attempts(), self.workers)
 
     def attempts(self) -> Iterator[Attempt]:
         return (Attempt(self.swarm, self.seed, number) for number in range(self.count))

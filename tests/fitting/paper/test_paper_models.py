@@ -7,7 +7,7 @@ from scipy.optimize import nnls
 
 from abm import Broadcast, InputError, Parameters, load_network
 from analytics import prevalence
-from analytics.equations.mean_field import Cast, by_degree, per_node
+from analytics.equations.mean_field import AgentTypes, by_degree, per_node
 from fitting import Swarm, fit, load_series, synthetic_posts, tune
 from fitting.paper.problem import MODELS, Problem
 
@@ -58,14 +58,14 @@ def test_each_kernel_matches_analytics_node_by_node(posts, model, seed):
         np.full(200, values["zealots"]),
     )
     times = 3 * fine + np.arange(len(posts) * 20 + 1) * fine / 40
-    cast = Cast(np.full(200, 1 / 200), start, zealots, np.ones(200), np.ones((200, 1)))
+    types = AgentTypes(np.full(200, 1 / 200), start, zealots, np.ones(200), np.ones((200, 1)))
     if model == "network":
-        chances = np.array(list(per_node(graph, parameters, cast).states(times)))
+        chances = np.array(list(per_node(graph, parameters, types).states(times)))
     else:
         degrees = graph.degrees if model == "heterogeneous" else np.ones(200)
         by_kind = np.array(
             list(
-                by_degree(graph, parameters, cast, "degree" if model == "heterogeneous" else "mixed").states(
+                by_degree(graph, parameters, types, "degree" if model == "heterogeneous" else "mixed").states(
                     times
                 )
             )
