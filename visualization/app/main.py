@@ -9,8 +9,11 @@ import solara
 from abm.model import AwarenessModel
 from abm.networks.loading import NetworkLike
 from abm.parameters import Parameters
+from abm.support.errors import collect_warnings
 from visualization.app.agents.opening import opening
-from visualization.app.agents.page import OWNS_ADDRESS, AgentsPage, try_out
+from visualization.app.agents.page import OWNS_ADDRESS, AgentsPage
+from visualization.app.agents.session import Session
+from visualization.app.agents.settings import own_settings
 from visualization.app.fit.page import FitPage
 from visualization.app.theory.page import TheoryPage
 
@@ -25,7 +28,10 @@ def show_model(
 ) -> None:
     """Put a class on the Agents page. It is tried first, so that a mistake shows where it was named."""
     first = opening(network, parameters)
-    try_out(model, keywords, first)
+    session = Session(model, own_settings(model, {}, keywords), opening=first)
+    with collect_warnings():  # the page will show them
+        session.start_again()  # this also lays the network out before the first visitor waits
+    session.rest()
     loaded = first.upload.network if first and first.upload else None
     _PAGES["Agents"] = partial(AgentsPage, model, keywords=keywords, network=loaded, parameters=parameters)
 

@@ -12,7 +12,7 @@ from abm.support.compiled import bits, kernel
 
 _SMALL = 400  # nodes up to which every pair repels
 _PULLS = 1.2e7  # along edges, in the layout of a larger network: about a second
-_known: WeakKeyDictionary[Network, Array] = WeakKeyDictionary()
+_layouts: WeakKeyDictionary[Network, Array] = WeakKeyDictionary()
 
 
 def beside(neighbours: Array, number: int) -> Array:
@@ -32,9 +32,9 @@ def layout(network: Network) -> Array:
     spread it out. Those cost O(nodes²) and blur communities, so a larger one gets the sampled forces of LargeVis
     (Tang and others, 2016), at O(edges). Last, nodes that overlap are moved apart.
     """
-    if network not in _known:
-        _known[network] = _lay_out(network)
-    return _known[network]
+    if network not in _layouts:
+        _layouts[network] = _lay_out(network)
+    return _layouts[network]
 
 
 def _lay_out(network: Network) -> Array:

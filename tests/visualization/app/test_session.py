@@ -271,7 +271,7 @@ def test_limits_are_met_with_their_cause(monkeypatch):
 
 
 def test_a_tab_stops_by_itself_and_is_freed(monkeypatch):
-    monkeypatch.setattr(conversation, "_LEASE", 0.05)
+    monkeypatch.setattr(conversation, "_PLAY_SECONDS", 0.05)
     monkeypatch.setattr(conversation, "GRACE", 0)
     threads = set(threading.enumerate())
     tab, heard, rested = (

@@ -53,9 +53,9 @@ def SidePanel(controls: Controls, conversation: Conversation, sliders: Sliders) 
         for name in names:
             Dial(LABELS[name], settings[name], 0, *options[name].slider, partial(change, name))
 
-    def fields(*names: str) -> None:
-        for name in names:
-            Field(LABELS[name], as_text(settings[name]), partial(_set_text, change, name), options[name].hint)
+    def field(name: str) -> None:
+        text, hint = as_text(settings[name]), options[name].hint
+        Field(LABELS[name], text, lambda entered: change(name, typed(name, entered)), hint)
 
     with Box("group"):
         networks = NETWORKS | {settings["network"]: NETWORKS.get(settings["network"], settings["network"])}
@@ -85,16 +85,13 @@ def SidePanel(controls: Controls, conversation: Conversation, sliders: Sliders) 
         numbers = [name for name, option in options.items() if option.is_number and not option.symbol]
         for first in range(0, len(numbers), 2):
             with Box("row"):
-                fields(*numbers[first : first + 2])
+                for name in numbers[first : first + 2]:
+                    field(name)
         Field("Network by its spec", "", lambda text: choose_network(text.strip()), "ws:n=500,k=6,p=0.1")
         Switch(LABELS["communities"], settings["communities"], partial(change, "communities"))
         for name, option in options.items():
             if option.kind == "GROUP" and not option.symbol:
-                fields(name)
+                field(name)
             elif option.kind == "ATTRIBUTE" and controls.attributes:
-                attributes = {"": "The same for all"} | {each: each for each in controls.attributes}
-                Choice(option.label, settings[name] or "", attributes, partial(_set_text, change, name))
-
-
-def _set_text(change: Callable[[str, Any], None], name: str, text: str) -> None:
-    change(name, text or None if APP_OPTIONS[name].kind == "ATTRIBUTE" else typed(name, text))
+                attributes = {None: "The same for all"} | {each: each for each in controls.attributes}
+                Choice(option.label, settings[name], attributes, partial(change, name))

@@ -31,7 +31,7 @@ from visualization.app.agents.settings import vocabulary
 from visualization.app.parts.background import run_apart
 
 GRACE = 30.0  # seconds out of sight, after which a tab gives up its model
-_LEASE = 1.0  # seconds of play for one request
+_PLAY_SECONDS = 1.0  # for one request
 _FASTEST = 60  # steps a second
 _REQUESTS = (
     "step", "seek", "branch", "paint", "broadcast", "start_again", "without_media", "choose", "show_theory",
@@ -71,7 +71,7 @@ class Conversation:
         self._requests: queue.SimpleQueue[tuple[Callable[[], Any], str, Any] | None] = queue.SimpleQueue()
         self._playing: _Play | None = None
         self._step_due = self._rest_due = math.inf
-        threading.Thread(target=self._converse, name="awarenet tab", daemon=True).start()
+        threading.Thread(target=self._serve_requests, name="awarenet tab", daemon=True).start()
 
     def controls(self) -> Controls:
         session = self.session
@@ -97,7 +97,7 @@ class Conversation:
         self._closed.set()
         self._requests.put(None)
 
-    def _converse(self) -> None:
+    def _serve_requests(self) -> None:
         work_until(self._closed)
         try:
             while not self._closed.is_set():
@@ -143,7 +143,7 @@ class Conversation:
         timeline, now = self.session.awake(), time.monotonic()
         last = math.inf if last_step is None else whole("The last step", last_step)
         self._playing, self._step_due = (
-            _Play(timeline, 1 / speed, last, now + _LEASE),
+            _Play(timeline, 1 / speed, last, now + _PLAY_SECONDS),
             min(self._step_due, now + 1 / speed if self._playing else now),
         )
 

@@ -9,11 +9,9 @@ from abm.experiments.building import check_model
 from abm.model import AwarenessModel
 from abm.networks.loading import NetworkLike
 from abm.parameters import Parameters
-from abm.support.errors import collect_warnings
 from visualization.app.agents.controls import SidePanel, StoryChoice
 from visualization.app.agents.conversation import Conversation
-from visualization.app.agents.opening import Opening, opening
-from visualization.app.agents.session import Session
+from visualization.app.agents.opening import opening
 from visualization.app.agents.settings import Sliders, own_settings
 from visualization.app.agents.stage import Stage
 from visualization.app.parts.widgets import Box, Sheet
@@ -49,11 +47,3 @@ def AgentsPage(
             Stage(conversation, solara.use_context(OWNS_ADDRESS))
         with Box("side"):
             SidePanel(controls, conversation, sliders or {})
-
-
-def try_out(model_class: type[AwarenessModel], keywords: Mapping[str, Any], first: Opening | None) -> None:
-    """Build the first story once, which also lays it out before the first visitor waits."""
-    session = Session(model_class, own_settings(model_class, {}, keywords), opening=first)
-    with collect_warnings():  # the page will show them
-        session.start_again()
-    session.rest()

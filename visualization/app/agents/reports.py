@@ -19,7 +19,7 @@ class Reporter:
         self._frames: list[object] = []
         self._nodes = 0
         self._charted: object = None
-        self._told: dict[str, Any] = {}
+        self._sent: dict[str, Any] = {}
 
     def news(self, session: Session) -> dict[str, Any]:
         if (timeline := session.timeline) is None:
@@ -29,7 +29,7 @@ class Reporter:
         if timeline is not (before := self._timeline):
             same = before and before.network is film.network and before.film.states == film.states
             news = {"restart": True} if same else {"scene": messages.scene(film)}
-            self._timeline, self._frames, self._nodes, self._told = timeline, [], film.network.nodes, {}
+            self._timeline, self._frames, self._nodes, self._sent = timeline, [], film.network.nodes, {}
         start = min(len(self._frames), len(film.frames))
         while start and self._frames[start - 1] is not film.frames[start - 1]:
             start -= 1
@@ -49,8 +49,8 @@ class Reporter:
             "lead": _lead(session, timeline),
             "command": exports.command(timeline, session.source),
         }
-        news |= {name: value for name, value in state.items() if self._told.get(name) != value}
-        self._told = state
+        news |= {name: value for name, value in state.items() if self._sent.get(name) != value}
+        self._sent = state
         return news | {"now": timeline.now}
 
 

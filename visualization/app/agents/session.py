@@ -47,7 +47,7 @@ class Session:
         self.theory = False
         self.chosen: int | None = None
         self._grouped: tuple[Network, Network] | None = None
-        self._luck = 0
+        self._redraws = 0
 
     @property
     def settings(self) -> dict[str, Any]:
@@ -126,8 +126,8 @@ class Session:
     def branch(self, other_luck: bool = False) -> None:
         timeline = self.awake()
         if other_luck:
-            timeline.intervene(Redraw(timeline.now, self._luck + 1))
-            self._luck += 1
+            timeline.intervene(Redraw(timeline.now, self._redraws + 1))
+            self._redraws += 1
         timeline.branch()
 
     def paint(self, tool: str, nodes: Sequence[int]) -> None:
@@ -146,10 +146,6 @@ class Session:
         timeline = self.awake()
         news = next(iter(timeline.moments[timeline.now].parameters.broadcasts), Broadcast())
         reach = news.reach if audience is None else max(news.reach, _AIMED_REACH)
-        if not reach * (news.beta + news.gamma):
-            raise InputError(
-                f"Such a broadcast would change nobody; raise “{LABELS['beta' if reach else 'reach']}”."
-            )
         news = replace(
             news,
             tau=timeline.now,
@@ -159,6 +155,10 @@ class Session:
             reach=reach,
             audience=audience,
         )
+        if not news.full_strength:
+            raise InputError(
+                f"Such a broadcast would change nobody; raise “{LABELS['beta' if reach else 'reach']}”."
+            )
         timeline.intervene(Announce(timeline.now, news))
 
     def without_media(self) -> None:

@@ -53,7 +53,7 @@ def _slug(story: str) -> str:
     return re.sub(r"\W+", "-", story.lower())
 
 
-def _travels(name: str, own: dict[str, Any]) -> bool:
+def _goes_in_address(name: str, own: dict[str, Any]) -> bool:
     """A class's own text could be the name of a file, so of its keywords only numbers and truth values do."""
     return isinstance(own[name], int | float) if name in own else name in LABELS
 
@@ -70,7 +70,7 @@ def to_address(
     pairs = {"story": _slug(story)} | {
         _IN_ADDRESS.get(name, name): "" if value is None else str(value).removesuffix(".0")
         for name, value in settings.items()
-        if _travels(name, own) and (name == "run_seed" or value != usual[name])
+        if _goes_in_address(name, own) and (name == "run_seed" or value != usual[name])
     }
     return urlencode(pairs | ({"theory": "True"} if theory else {}), safe=":,")
 
@@ -87,12 +87,12 @@ def from_address(
     given = dict(parse_qsl(query.removeprefix("?"), keep_blank_values=True))
     names = {_slug(name): name for name in stories}
     story = names[choice("story", given.pop("story", next(iter(names))), names)]
-    settings, theory = stories[story].settings | own, _truth("theory", given.pop("theory", "false"))
+    settings, theory = stories[story].settings | own, _as_bool("theory", given.pop("theory", "false"))
     for name, usual in settings.items():
-        if not _travels(name, own) or (text := given.pop(_IN_ADDRESS.get(name, name), None)) is None:
+        if not _goes_in_address(name, own) or (text := given.pop(_IN_ADDRESS.get(name, name), None)) is None:
             continue
         if isinstance(usual, bool):
-            settings[name] = _truth(name, text)
+            settings[name] = _as_bool(name, text)
         elif name in own:
             settings[name] = _own_number(name, text, usual)
         elif name == "run_seed":
@@ -109,7 +109,7 @@ def typed(name: str, text: str) -> Any:
     return choice("contact", text, CONTACT_RULES) if name == "contact" else as_number(text)
 
 
-def _truth(name: str, text: str) -> bool:
+def _as_bool(name: str, text: str) -> bool:
     return choice(name, text.lower(), ("true", "false")) == "true"
 
 

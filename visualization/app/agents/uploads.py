@@ -77,9 +77,6 @@ def NetworkUpload(on_network: Callable[[Upload], None]) -> None:
         for holder, value in ((values, {}), (nodes, None), (file, uploaded), (is_open, True)):
             holder.set(value)
 
-    def change(label: str, text: str) -> None:
-        values.set(values.value | {label: text})
-
     def use() -> None:
         is_open.set(False)
         if isinstance(result, Upload):
@@ -94,10 +91,10 @@ def NetworkUpload(on_network: Callable[[Upload], None]) -> None:
                 with Box("columns"):
                     with Box("group"):
                         for labels in _LAYOUT:
-                            NETWORK_FILE.show(labels, values.value, change, [])
+                            NETWORK_FILE.show(labels, values, [])
                         FileBox("a table of nodes", nodes.set)
                         if nodes.value is not None:
-                            NETWORK_FILE.show(("Sheet of the nodes",), values.value, change, [])
+                            NETWORK_FILE.show(("Sheet of the nodes",), values, [])
                             Button("Leave out the table of nodes", lambda: nodes.set(None))
                     with Box("group"):
                         Notices(result if isinstance(result, str) else "", warnings)

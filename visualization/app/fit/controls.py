@@ -1,7 +1,9 @@
 """The controls that say how to read a series."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from contextlib import nullcontext
+
+from solara import Reactive
 
 from visualization.app.parts.options import Control, Form
 from visualization.app.parts.widgets import Box, Fold
@@ -58,16 +60,12 @@ _LAYOUT: dict[str, list[tuple[str, ...]]] = {
 
 
 def SeriesControls(
-    values: Mapping[str, str],
-    columns: list[str],
-    change: Callable[[str, str], None],
-    fit: Callable[[], None],
-    unfolded: bool,
+    values: Reactive[dict[str, str]], columns: list[str], fit: Callable[[], None], unfolded: bool
 ) -> None:
     """``fit`` shows the fit's own controls, above those that few files need."""
     for heading, rows in _LAYOUT.items():
         with Box("group"), Fold(heading, unfolded) if heading else nullcontext():
             for labels in rows:
-                SERIES.show(labels, values, change, columns)
+                SERIES.show(labels, values, columns)
             if not heading:
                 fit()

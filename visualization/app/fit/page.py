@@ -41,8 +41,7 @@ from visualization.app.parts.widgets import (
     drawn,
 )
 from visualization.figures import style
-from visualization.figures.fits import plot_fit, plot_series
-from visualization.figures.forecasts import plot_forecast
+from visualization.figures.plotting import plot
 
 _MODELS = {
     "bursts": "Fading bursts (best for dates)",
@@ -74,26 +73,18 @@ def _read(source: Any, values: dict[str, str]) -> _Reading:
             counts = load_series(source, **options)
     except InputError as refusal:
         return _Reading(str(refusal), columns, None)
-    return _Reading(counts, columns, _picture(plot_series(counts)))
+    return _Reading(counts, columns, _picture(counts))
 
 
-def _fit(counts: Counts, model: str, progress: Progress) -> tuple[Fit | str, Drawn | None]:
-    try:
-        result = fit(counts, model, seed=1, progress=progress)
-    except InputError as refusal:
-        return str(refusal), None
-    return result, _picture(plot_fit(result))
-
-
-def _forecast(
-    counts: Counts, horizon: str, backtest: bool, progress: Progress
-) -> tuple[Forecast | str, Drawn | None]:
-    try:
+def _fit_or_forecast(
+    counts: Counts, model: str, horizon: str, backtest: bool, ahead: bool, progress: Progress
+) -> tuple[Fit | Forecast, Drawn]:
+    if ahead:
         with speaking(lambda name, value: f"“{_HORIZON}”"):
-            result = forecast(counts, as_number(horizon), backtest=backtest, seed=1)
-    except InputError as refusal:
-        return str(refusal), None
-    return result, _picture(plot_forecast(result))
+            result: Fit | Forecast = forecast(counts, as_number(horizon), backtest=backtest, seed=1)
+    else:
+        result = fit(counts, model, seed=1, progress=progress)
+    return result, _picture(result)
 
 
 @solara.component
@@ -117,8 +108,7 @@ def FitPage() -> None:
                 raise CancelledError
             progress.set(words)
 
-        series = cast(Counts, counts)
-        work: Any = partial(_forecast, series, *asked[2:]) if ahead else partial(_fit, series, asked[1])
+        work = partial(_fit_or_forecast, cast(Counts, counts), *asked[1:], ahead)
         progress.set("Forecasting" if ahead else "Fitting: 0%")
         try:
             found, picture = run_apart(work, "Fitting", report)
@@ -132,9 +122,6 @@ def FitPage() -> None:
     result, figure = (
         task.value[1:] if task.finished and task.value and task.value[0] == asked else (None, None)
     )
-
-    def change(name: str, value: str) -> None:
-        options.set(options.value | {name: value})
 
     def choose(mine: bool) -> None:
         options.set({} if mine else _EXAMPLE)
@@ -154,7 +141,7 @@ def FitPage() -> None:
             elif isinstance(result, Fit):
                 Download("JSON", "fit.json", lambda: fit_json(result).encode())
                 Download("CSV", "fit.csv", lambda: "".join(csv_pieces(result.table())).encode())
-                Download("PNG", "fit.png", lambda: style.render(plot_fit(result), "png"))
+                Download("PNG", "fit.png", lambda: style.render(plot(result), "png"))
         with Box("row"):
             Field(_HORIZON, horizon.value, horizon.set, "a week, or 14")
             Switch("Backtest", backtest.value, backtest.set)
@@ -162,7 +149,7 @@ def FitPage() -> None:
             Button("Forecast", lambda: task(True), disabled=blocked)
             if isinstance(result, Forecast):
                 Download("CSV", "forecast.csv", lambda: "".join(csv_pieces(result.table())).encode())
-                Download("PNG", "forecast.png", lambda: style.render(plot_forecast(result), "png"))
+                Download("PNG", "forecast.png", lambda: style.render(plot(result), "png"))
 
     with Sheet("plain"):
         with Box("side"):
@@ -172,7 +159,7 @@ def FitPage() -> None:
                 )
                 Choice("Data", use_upload.value, sources, choose)
                 FileBox("counts or posts", take)
-            SeriesControls(values, columns, change, fit_controls, unfolded=use_upload.value)
+            SeriesControls(options, columns, fit_controls, unfolded=use_upload.value)
             if not use_upload.value:
                 Text(
                     "small",
@@ -226,6 +213,7 @@ def _as_read(counts: Counts) -> str:
     return f"Read {len(counts):,} slots, from {first} to {last}, with a total of {np.nansum(counts.values):,.12g}."
 
 
-def _picture(figure: Any) -> Drawn:
+def _picture(result: Counts | Fit | Forecast) -> Drawn:
+    figure = plot(result)
     figure.suptitle("")  # the page has the headline
     return drawn(figure)

@@ -16,13 +16,13 @@ from abm.support.threads import Progress, resolve_jobs
 
 Result = TypeVar("Result")
 
-_PLACES = threading.Semaphore(max(2, resolve_jobs(None) // 2))
-_BEAT = 0.25  # seconds between two reports
+_FREE_WORKERS = threading.Semaphore(max(2, resolve_jobs(None) // 2))
+_PAUSE = 0.25  # seconds between two reports
 
 
 def run_apart(work: Callable[[Progress], Result], doing: str, report: Callable[[str], None]) -> Result:
     """``report`` gets words on how it goes, several times a second. If it raises, the process is ended."""
-    while not _PLACES.acquire(timeout=_BEAT):
+    while not _FREE_WORKERS.acquire(timeout=_PAUSE):
         report(f"{doing}: waiting for other tabs' work")
     try:
         with (
@@ -33,10 +33,10 @@ def run_apart(work: Callable[[Progress], Result], doing: str, report: Callable[[
             future = pool.submit(_work, gauge)
             while True:
                 report(f"{doing}: {gauge.stat().st_size}%")
-                if wait([future], _BEAT).done:
+                if wait([future], _PAUSE).done:
                     return future.result()  # type: ignore[no-any-return]
     finally:
-        _PLACES.release()
+        _FREE_WORKERS.release()
 
 
 def _work(gauge: Path) -> Any:

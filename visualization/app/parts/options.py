@@ -1,12 +1,14 @@
 """Controls for a reader's options. The same table words its messages, so that they name a control on the page."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
+from solara import Reactive
+
 from abm.support.terms import in_python
-from visualization.app.parts.widgets import Box, Choice, Field
+from visualization.app.parts.widgets import Box, Choice, Field, set_entry
 
 AUTOMATIC = "Automatic"
 
@@ -52,40 +54,26 @@ class Form:
 
     def vocabulary(self, name: str, value: Any) -> str:
         role = next(iter(value)) if name == "roles" else ""
+        text = value[role] if role else value
+        if isinstance(text, dict):
+            text = "; ".join(f"{key}={each}" for key, each in text.items())
         for control in self.controls:
-            if (control.argument, control.role) == (name, role):
-                text = value[role] if role else value
-                text = (
-                    "; ".join(f"{key}={each}" for key, each in text.items())
-                    if isinstance(text, dict)
-                    else text
-                )
-                return (
-                    f"“{control.label}”"
-                    if text is None or text is ...
-                    else f"“{text}” under “{control.label}”"
-                )
-            for choice, settings in (control.choices or {}).items():
-                if name in settings and (value is None or value is ...):
-                    return f"“{control.label}”"
-                if name in settings and settings[name] == value:
-                    return f"“{choice}” under “{control.label}”"
+            is_typed = (control.argument, control.role) == (name, role)
+            choices = {label: each[name] for label, each in (control.choices or {}).items() if name in each}
+            if (is_typed or choices) and (text is None or text is ...):
+                return f"“{control.label}”"
+            if matches := [text] if is_typed else [label for label in choices if choices[label] == value]:
+                return f"“{matches[0]}” under “{control.label}”"
         return f"{in_python(name, value)} in Python"
 
-    def show(
-        self,
-        labels: tuple[str, ...],
-        values: Mapping[str, str],
-        change: Callable[[str, str], None],
-        columns: list[str],
-    ) -> None:
+    def show(self, labels: tuple[str, ...], values: Reactive[dict[str, str]], columns: list[str]) -> None:
         """These controls, side by side."""
         by_label = {control.label: control for control in self.controls}
         with Box("row"):
             for label in labels:
-                control, value = by_label[label], values.get(label, "")
+                control, value = by_label[label], values.value.get(label, "")
                 if control.columns or control.choices:
                     listed = {"": control.unset} | {each: each for each in control.choices or columns}
-                    Choice(label, value, listed, partial(change, label))
+                    Choice(label, value, listed, partial(set_entry, values, label))
                 else:
-                    Field(label, value, partial(change, label))
+                    Field(label, value, partial(set_entry, values, label))

@@ -54,7 +54,7 @@ def Text(kind: str, text: str) -> Any:
 
 
 @cache
-def _kind(tag: str) -> Any:
+def _component_for(tag: str) -> Any:
     """A component for each tag. Else a widget is used again for another tag, and the browser keeps the old element."""
 
     @solara.component
@@ -65,7 +65,7 @@ def _kind(tag: str) -> Any:
 
 
 def _Tag(tag: str, classes: str, children: Sequence[Any] = (), **attributes: Any) -> Any:
-    return _kind(tag)(" ".join(_classes(classes)), attributes, children=list(children))
+    return _component_for(tag)(" ".join(_classes(classes)), attributes, children=list(children))
 
 
 def Heading(text: str) -> Any:
@@ -160,6 +160,11 @@ def Dial(
         more={"min": low, "max": high, "step": as_text(float(step))},
         event_report=lambda text: on_value(as_number(text)),
     )
+
+
+def set_entry(values: solara.Reactive[dict[str, Any]], name: str, value: Any) -> None:
+    """It makes a new dict, since Solara does not notice a change within the old one."""
+    values.set(values.value | {name: value})
 
 
 def as_text(value: Any) -> str:

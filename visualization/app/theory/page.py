@@ -1,7 +1,6 @@
 """The long-run law of a well-mixed population, three ways."""
 
 from functools import lru_cache, partial
-from typing import Any
 
 import numpy as np
 import solara
@@ -23,9 +22,9 @@ from visualization.app.parts.widgets import (
     Sheet,
     Text,
     drawn,
+    set_entry,
 )
 from visualization.app.theory.captions import DIALS, Setting, suggestions, verdict
-from visualization.figures import style
 from visualization.figures.laws import plot_laws
 
 _EVENTS = 6e7  # simulated for one picture: about a second
@@ -46,8 +45,7 @@ def _solve(setting: Setting) -> tuple[Drawn, str, list[str], list[str]]:
     ensemble = simulate(
         f"complete:n={n}", graph_parameters(n, parameters), steps=10, runs=runs, seed=0, jobs=1
     )
-    figure, (axes,) = style.new_figure()
-    plot_laws(exact, smooth, samples=1 - ensemble.aware[:, -1] / n, axes=axes)
+    figure = plot_laws(exact, smooth, samples=1 - ensemble.aware[:, -1] / n)
     return drawn(figure), verdict(setting), suggestions(setting), warnings
 
 
@@ -66,9 +64,6 @@ def TheoryPage() -> None:
         except InputError as refusal:
             return str(refusal)
 
-    def change(name: str, value: Any) -> None:
-        settings.set(settings.value | {name: value})
-
     task = solara.lab.use_task(solve, dependencies=[wanted])
     with Sheet("plain"):
         with Box("side"), Box("group"):
@@ -76,10 +71,10 @@ def TheoryPage() -> None:
                 "Number of agents, N",
                 wanted["n"],
                 {n: f"{n:,}" for n in (100, 300, 1000)},
-                partial(change, "n"),
+                partial(set_entry, settings, "n"),
             )
             for name, (label, low, high, step) in DIALS.items():
-                Dial(label, wanted[name], low, high, step, partial(change, name))
+                Dial(label, wanted[name], low, high, step, partial(set_entry, settings, name))
             Text(
                 "small",
                 "Everyone meets everyone, and the broadcast never ends. φ = Bβ/λ compares the media with word of "

@@ -14,7 +14,7 @@ from visualization.app.agents.run.timeline import Timeline
 
 _PROBABILITIES = ("contact_probability", "broadcast_probability")
 _ACTIONS = ("listen_to_neighbours", "act_on_contact", "hear_broadcast", "change_side", "step")
-_RAISED = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
+_SUPERSCRIPTS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 _MOST_BROADCASTS = 3
 _FAINT = 5e-5  # a strength that is no longer worth a sentence
 
@@ -129,7 +129,7 @@ def chance_of_changing(agent: Any) -> Chance:
     contact, news = (min(_ask(agent, name), 1.0) for name in _PROBABILITIES)
     sums = (
         f"your {name} gives" if name in own else f"{working(agent)} ="
-        for name, working in zip(_PROBABILITIES, (_contact_sum, _news_sum), strict=True)
+        for name, working in zip(_PROBABILITIES, (_contact_formula, _news_formula), strict=True)
     )
     working = [
         f"{source}: {words} {_percent(value)}{' (capped)' * (value == 1)}."
@@ -165,7 +165,7 @@ def _ask(agent: Any, method: str) -> float:
         model.rng.bit_generator.state = before[1]
 
 
-def _contact_sum(agent: Any) -> str:
+def _contact_formula(agent: Any) -> str:
     parameters, circle = agent.model.parameters, agent.agent_census.look_around(agent)
     rate, opposed, side = (
         (parameters.mu, circle.unaware, "not aware")
@@ -175,7 +175,7 @@ def _contact_sum(agent: Any) -> str:
     rule = rule_for(parameters.contact, bool(agent.is_aware))
     if not circle.size:
         return "it has no neighbours, so the chance"
-    power = str(opposed).translate(_RAISED) if isinstance(opposed, int) else f"^{opposed:g}"
+    power = str(opposed).translate(_SUPERSCRIPTS) if isinstance(opposed, int) else f"^{opposed:g}"
     formulas: dict[Any, str] = {
         "product": f"1 − (1 − {rate:g}){power}",
         "linear": f"{rate:g} × {opposed:g}",
@@ -190,7 +190,7 @@ def _contact_sum(agent: Any) -> str:
     return f"{opposed} of {neighbours} {'is' if 1 in (opposed, circle.size) else 'are'} {side}, and {formula}"
 
 
-def _news_sum(agent: Any) -> str:
+def _news_formula(agent: Any) -> str:
     model, time = agent.model, agent.model.scheduler.time
     audiences = model.audience_indices or [None] * len(model.parameters.broadcasts)
     terms = [

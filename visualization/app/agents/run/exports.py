@@ -14,6 +14,7 @@ from abm.parameters import OWN_OPTIONS
 from abm.parameters.broadcast import broadcast_text
 from abm.parameters.groups import group_text
 from abm.support.files.output import csv_pieces
+from abm.support.flags import network_flag
 from abm.support.version import VERSION
 from visualization.app.agents.run.interventions import Convert
 from visualization.app.agents.run.timeline import Timeline
@@ -150,9 +151,7 @@ def command(timeline: Timeline, source: Source) -> str:
     parameters = timeline.first_parameters
     words = ["awarenet", "simulate", "--network", source.name, "--lambda", repr(parameters.lam)]
     for name, value in source.options.items():
-        flag = f"--{'no-' * (value is False)}{'network-' * (name in _FILE_FLAGS)}{name.replace('_', '-')}"
-        for text in [f"{key}={each}" for key, each in value.items()] if isinstance(value, dict) else [value]:
-            words += [flag] if isinstance(text, bool) else [flag, text]
+        words += shlex.split(network_flag(name, value, _FILE_FLAGS))
     for name in (name for name in OWN_OPTIONS if name not in ("lam", "clock")):
         if (value := getattr(parameters, name)) is not None:
             words += [f"--{name}", str(value if isinstance(value, str) else group_text(value))]
