@@ -94,7 +94,8 @@ class Adoption(Result):
             return summary(self)
         text = " ".join(flag(*each) for each in settings)
         few = len(settings) <= 4 + _MOST_SHOWN and len(text) < 1000
-        return f"{summary(self)}\nTo simulate it: {text if few else 'the options are many; --json has them.'}"
+        text = text if few else f"the options are many; {flag('json')} has them."
+        return f"{summary(self)}\nTo simulate it: {text}"
 
     def _findings(self) -> dict[str, Any]:
         found = self._attributes(

@@ -1,6 +1,6 @@
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -106,6 +106,7 @@ def run(
     """Media or word of mouth? Measure both from a network and the times at which people adopted."""
     seed = options.seed_for(seed)
     graph = reading.load(network, seed)
+    given: dict[str, Any] = vars(times) | {"where": assignments("--where", times.where, may_be_empty=True)}
     with console.progress("Shuffling") as progress:
         fit = fitting.fit_adoption(
             file,
@@ -118,7 +119,7 @@ def run(
             seed=seed,
             jobs=jobs,
             progress=progress,
-            **vars(times) | {"where": assignments("--where", times.where, may_be_empty=True)},
+            **given,
         )
     console.note(*fit.notes)
     files = [

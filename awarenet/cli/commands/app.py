@@ -37,4 +37,4 @@ def run(
         if browser and sys.stderr.isatty():
             webbrowser.open(address)
 
-    serve(host, port, announce, model=own.model(), keywords=own.keywords(), tabs=tabs)
+    serve(host, port, announce, model=own.model, keywords=own.keywords(), tabs=tabs)

@@ -107,3 +107,12 @@ def test_a_killed_scan_of_a_model_with_new_states_resumes_to_the_same_table(cli,
     for name in ("results.csv", "trajectories.csv"):
         assert Path("broken", name).read_bytes() == Path("whole", name).read_bytes()
         assert pd.read_csv(Path("whole", name))["positive"].any()
+
+
+def test_the_app_is_given_the_users_class(cli, monkeypatch, tmp_path):
+    served = []
+    monkeypatch.setattr("visualization.app.serve", lambda *_, **given: served.append(given["model"]))
+    (tmp_path / "mine.py").write_text("import abm\nclass Mine(abm.AwarenessModel): pass\n")
+    cli("app --model-class mine.py:Mine")
+    cli("app")
+    assert (served[0].__name__, served[1]) == ("Mine", None)
