@@ -104,7 +104,7 @@ class Selection(Result):
                 "To use them, give the broadcasts in turn "
                 f"{' and '.join(f'audience={text}' for text in texts)}{seed and ', with'}{seed}"
             )
-        replaced = "; take any audience= out of --broadcast" * (len(texts) > 1)
+        replaced = f"; take any audience= out of {flag('broadcast')}" * (len(texts) > 1)
         return f"To use them{replaced}: {flag(self.role, texts[0])}{seed}"
 
     def _findings(self) -> dict[str, Any]:
