@@ -23,7 +23,7 @@ def map_cluster(
         if client is not scheduler:
             stack.callback(_quietly, client.close, timeout=2)
         address = getattr(client.scheduler, "address", "its address")
-        watch = _Watch(client, address)
+        watch = _WatchedClient(client, address)
         name = watch.ask(_share, client, parcel)
         stack.callback(_quietly, lambda: client.status == "running" and client.unregister_worker_plugin(name))
         ahead = 4 * max(sum(watch.ask(client.nthreads).values()), 4)
@@ -39,7 +39,7 @@ def map_cluster(
             started.pop(0)
 
 
-class _Watch:
+class _WatchedClient:
     def __init__(self, client: Any, address: str) -> None:
         self._client, self._address = client, address
 

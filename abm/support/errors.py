@@ -19,21 +19,21 @@ class AwarenetWarning(UserWarning):
     """The result stands, but may not be what was meant."""
 
 
-class _Said(NamedTuple):
+class _Given(NamedTuple):
     keys: set[str]
     but_for_numbers: bool
 
 
 _collected: ContextVar[list[str] | None] = ContextVar("collected warnings", default=None)
-_said: ContextVar[_Said | None] = ContextVar("warnings already given", default=None)
+_given: ContextVar[_Given | None] = ContextVar("warnings already given", default=None)
 
 
 def warn(message: str) -> None:
-    if (said := _said.get()) is not None:
-        key = re.sub(r"\d[\d.,]*(e[-+]\d+)?", "#", message) if said.but_for_numbers else message
-        if key in said.keys:
+    if (given := _given.get()) is not None:
+        key = re.sub(r"\d[\d.,]*(e[-+]\d+)?", "#", message) if given.but_for_numbers else message
+        if key in given.keys:
             return
-        said.keys.add(key)
+        given.keys.add(key)
     if (collected := _collected.get()) is None:
         warnings.warn(message, AwarenetWarning, stacklevel=3)
     elif message not in collected:
@@ -64,14 +64,14 @@ def temporarily(variable: ContextVar[Any], value: object) -> Iterator[None]:
 def collect_warnings() -> Iterator[list[str]]:
     """Gather this thread's warnings in a list. ``warnings.catch_warnings`` would take every thread's."""
     messages: list[str] = []
-    with temporarily(_collected, messages), temporarily(_said, None):
+    with temporarily(_collected, messages), temporarily(_given, None):
         yield messages
 
 
 def each_warning_once(but_for_numbers: bool = False) -> AbstractContextManager[None]:
     """For work that meets the same doubt in every run; or at every point of a sample, with other numbers."""
-    outer = _said.get() or _Said(set(), False)
-    return temporarily(_said, _Said(outer.keys, outer.but_for_numbers or but_for_numbers))
+    outer = _given.get() or _Given(set(), False)
+    return temporarily(_given, _Given(outer.keys, outer.but_for_numbers or but_for_numbers))
 
 
 def listing(names: Iterable[Any], most: int = 30) -> str:

@@ -17,7 +17,7 @@ from abm.support.threads import checkpoint
 from fitting.adoption.rates import Estimate, Steps, contact_bound
 from fitting.adoption.tally import Tally
 
-_MOST = 12  # broadcasts
+_MOST_BROADCASTS = 12  # broadcasts
 _TRIED = 4  # onsets in each round
 _FADES = (0.1, 100.0)  # the shortest in periods, and the longest in lengths of the study
 _LEAST, _HIGHEST = 1e-12, 1 - 1e-6  # of b
@@ -83,7 +83,7 @@ def find_broadcasts(tally: Tally, search: bool = True) -> Broadcasts:
     price = ((groups + 1) * math.log(max(tally.counts.sum(), 8))) / 2 + math.log(periods)
     start = Steps(tally, constant=True).fit()
     value, shape = _climb(tally, Shape(start.contact, -np.expm1(-start.outside[:, :1]), (), np.empty(0)))
-    while search and len(shape.onsets) < min(_MOST, (periods - 1) // 2):
+    while search and len(shape.onsets) < min(_MOST_BROADCASTS, (periods - 1) // 2):
         tried = [_climb(tally, each) for each in _proposals(tally, shape)]
         if not tried or (best := _shifted(tally, *max(tried, key=lambda each: each[0])))[0] < value + price:
             break

@@ -25,7 +25,7 @@ NUMBERINGS = ("0", "1", "rows")
 _NODE = re.compile(
     r"(node|vertex|person|member|respondent|customer|adopter|ego|actor|agent)?(id|name|label)?"
 )
-_JUDGED = 20_000  # rows
+_SAMPLE_ROWS = 20_000  # rows
 
 
 class Names:
@@ -140,7 +140,7 @@ def node_column(table: Columns, names: Names, time: str | None) -> str:
     named = [name for name in others if has_role(own[name], "user") or _NODE.fullmatch(word_key(own[name]))]
     held = [name for name in named if word_key(own[name]) != "id"] or named
     if not held:
-        marks = {name: _marks(table.cells[name][:_JUDGED], names) for name in others}
+        marks = {name: _node_evidence(table.cells[name][:_SAMPLE_ROWS], names) for name in others}
         held = [name for name in others if marks[name] and marks[name] == max(marks.values())]
         if len(columns) == 2 and columns[0] in (others if columns[0] == "column 1" else held):
             held = columns[:1]
@@ -164,7 +164,7 @@ def node_column(table: Columns, names: Names, time: str | None) -> str:
 
 def check_counter(table: Columns, names: Names, others: list[str]) -> None:
     """Row numbers match the nodes by chance. So a column that may count rows must have no rival among ``others``."""
-    node, cells = table.roles["user"], table.cells[:_JUDGED]
+    node, cells = table.roles["user"], table.cells[:_SAMPLE_ROWS]
     ids = pd.to_numeric(cells[node], errors="coerce").dropna()
     counts = len(ids) > len(cells) / 2 and ids.is_unique and ids.max() - ids.min() < 2 * len(ids)
     if not counts or word_key(node).startswith(("node", "vertex")):
@@ -172,7 +172,7 @@ def check_counter(table: Columns, names: Names, others: list[str]) -> None:
     for name in others:
         steps = pd.to_numeric(cells[name], errors="coerce").to_numpy(float) - np.arange(len(cells))
         index = {*steps} in ({0}, {1}) or word_key(name) in ("column1", "unnamed0")
-        if index or not _marks(cells[name], names):
+        if index or not _node_evidence(cells[name], names):
             continue
         ours, theirs = names.places(cells[node]), names.places(cells[name])
         both = (ours >= 0) & (theirs >= 0)
@@ -187,7 +187,7 @@ def check_counter(table: Columns, names: Names, others: list[str]) -> None:
         )
 
 
-def _marks(column: pd.Series, names: Names) -> int:
+def _node_evidence(column: pd.Series, names: Names) -> int:
     """0 if a column may be something else than nodes, 1 if it holds nodes, and more if it does so in every row.
 
     Words that are labels are evidence. Small numbers are not, since an age or a count is also some node's number.

@@ -40,7 +40,7 @@ class Extras(NamedTuple):
     all_rows: pd.DataFrame
 
 
-class _Course:
+class _StateHistory:
     """How a state comes and goes in rows that are sorted by person and time. ``on`` marks the rows that have it."""
 
     def __init__(self, on: Array, nodes: Array, times: Array) -> None:
@@ -83,7 +83,7 @@ def panel_status(table: Columns, extras: Extras, timed: Array, nodes: Array, tim
         usual = values[np.append(True, ~same)].mode()[0]
         # Adoption leads away from 0. In a column of codes, it may lead away from the code that most begin with.
         for nothing in (NO, (usual,)) if len({*values.unique()} - MISSING) <= 3 else (NO,):
-            course = _Course(~is_among(values, {*nothing, *MISSING}), nodes, times)
+            course = _StateHistory(~is_among(values, {*nothing, *MISSING}), nodes, times)
             changing |= switch and bool(np.diff(course.on)[same].any())
             plain = switch and nothing is NO and course.once and {*values[course.on]} <= {*YES}
             if course.staggered and (plain or course.like_adoption):
@@ -121,5 +121,5 @@ def _chosen_late(all_rows: pd.DataFrame, kept: pd.Series) -> float:
     node, *parts = (column for _, column in all_rows.items())
     own = kept.reindex(all_rows.index)
     on = own.notna().groupby([node, own.groupby(parts, dropna=False).transform("first")]).any()
-    course = _Course(on.to_numpy(), *(on.index.get_level_values(i).to_numpy() for i in (0, 1)))
+    course = _StateHistory(on.to_numpy(), *(on.index.get_level_values(i).to_numpy() for i in (0, 1)))
     return float(course.late * course.like_adoption)

@@ -122,7 +122,7 @@ def fit_adoption(
     usual = next((name for name in graph.attributes if str(name).casefold() == _GROUP), None)
     with each_warning_once():
         by, groups = _groups(records, by, "by")
-        usual = None if usual is None or _betrays(records, usual) else usual
+        usual = None if usual is None or _only_adopters_have(records, usual) else usual
         within, strata = _groups(
             records, next((each for each in (within, by) if each is not None), usual), "within"
         )
@@ -224,7 +224,7 @@ def _for_unknown_ties(ours: Findings, network: Network, records: Records, tally:
     )
 
 
-def _betrays(records: Records, attribute: Any) -> bool:
+def _only_adopters_have(records: Records, attribute: Any) -> bool:
     """Whether only adopters have a value, as when it comes from a table that lists only them."""
     known = np.fromiter(map(records.network.attributes[attribute].__contains__, records.network.labels), bool)
     adopted = records.when <= records.last
@@ -247,7 +247,7 @@ def _groups(records: Records, name: str | None, option: str) -> tuple[Any, Group
         raise InputError(
             f"{term(option)} is {name!r}, which is no column of {records.name} or node attribute; they have {choices}."
         ) from None
-    if _betrays(records, found):
+    if _only_adopters_have(records, found):
         raise InputError(
             f"Only the adopters have a {found}, so it would give the outcome away. Add everyone else's, "
             "with an empty time."

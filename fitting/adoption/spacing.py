@@ -16,9 +16,9 @@ from fitting.series.zones import offsets_at
 
 HOUR = 3600
 _SLOTS = ("1min", "10min", "1h", "6h", "1d", "1w", "1mo", "1y")
-_PLENTY = 400  # periods, when the choice is ours
+_MOST_PERIODS = 400  # periods, when the choice is ours
 _NEARLY_ALL = 0.9  # of the rows must keep to a grid; the others are odd ones
-_CROWD = 3  # rows with the very same time, which is seldom chance
+_FEWEST_IN_WAVE = 3  # rows with the very same time, which is seldom chance
 
 
 class Spacing(NamedTuple):
@@ -70,19 +70,19 @@ def spacing_of(values: Array, dated: bool) -> Spacing:
     if not dated:
         whole = not (values % 1).any()
         found = _finest(values, 1 if whole else 1e-6) if whole or _waves(values) is not None else None
-        return found if found and (whole or _count(values, found) <= _PLENTY) else Spacing(Slot(1))
+        return found if found and (whole or _count(values, found) <= _MOST_PERIODS) else Spacing(Slot(1))
     hours, days = _by_hour(values), values // DAY
     one_moment = len(np.unique(days)) >= 3 and _sums_of(hours, 2).max() >= 0.8 * hours.sum()
     if (values % DAY).any() and not one_moment:
         found = _finest(values, 1) or Spacing(Slot.of(values, dated) or Slot(1e-6))
         piled = _waves(values) is not None
-        if _count(values, found) > _PLENTY:
+        if _count(values, found) > _MOST_PERIODS:
             found, piled = _round_slot(values, _SLOTS), False
         if found.slot.length < DAY and not found.slot.monthly and (piled or not _keeps_hours(hours, days)):
             return found
     found = _in_days(days)
     found = found._replace(strict=found.strict or bool(one_moment and hours.sum() >= 8))
-    return found if _count(values, found) <= _PLENTY else _round_slot(values, _SLOTS[4:])
+    return found if _count(values, found) <= _MOST_PERIODS else _round_slot(values, _SLOTS[4:])
 
 
 def seconds_in(slot: Slot) -> float:
@@ -97,14 +97,14 @@ def _count(values: Array, spacing: Spacing) -> float:
     distinct, length = np.unique(values), np.ptp(values)
     gap = np.diff(distinct).max() if len(distinct) > 10 else 0
     return float(
-        (length - gap if length / 2 < gap < 10 * _PLENTY * seconds_in(spacing.slot) else length)
+        (length - gap if length / 2 < gap < 10 * _MOST_PERIODS * seconds_in(spacing.slot) else length)
         / seconds_in(spacing.slot)
     )
 
 
 def _round_slot(values: Array, texts: tuple[str, ...]) -> Spacing:
     choices = [Spacing(Slot.parse(text, True)) for text in texts]
-    return next((each for each in choices if _count(values, each) <= _PLENTY), choices[-1])
+    return next((each for each in choices if _count(values, each) <= _MOST_PERIODS), choices[-1])
 
 
 def _in_days(days: Array) -> Spacing:
@@ -128,32 +128,32 @@ def _finest(values: Array, unit: float) -> Spacing | None:
     """The grid or the waves that the rows keep to, if those are coarser than the ``unit`` of their writing."""
     step, waves = _grid(values, unit), _waves(values)
     if waves is not None:
-        distinct, counts, _ = _piles(values)
+        distinct, counts, _ = _rows_per_time(values)
         usual = float(np.quantile(np.diff(distinct[_crowded(counts)]), 0.5, method="lower"))
         if usual > 1.5 * (step or unit):
             return Spacing(Slot(float(f"{usual:.9g}")), True, waves)
     return Spacing(Slot(step), True) if step else None
 
 
-def _piles(values: Array) -> tuple[Array, Array, Array]:
+def _rows_per_time(values: Array) -> tuple[Array, Array, Array]:
     """The distinct times, their rows, and those rows capped, so that a few bursts do not outvote all the rest."""
     distinct, counts = np.unique(values, return_counts=True)
     return distinct, counts, counts.clip(max=np.sort(counts)[-5:][0])
 
 
 def _row_weights(values: Array) -> Array:
-    distinct, counts, capped = _piles(values)
+    distinct, counts, capped = _rows_per_time(values)
     return np.asarray((capped / counts)[np.searchsorted(distinct, values)])
 
 
 def _grid(values: Array, unit: float) -> float | None:
     """The longest step above 1 ``unit`` that nearly all rows keep to, if chance would do so once in 200 times."""
-    distinct, counts, capped = _piles(np.round((values - values.min()) / unit))
+    distinct, counts, capped = _rows_per_time(np.round((values - values.min()) / unit))
     gaps, often = np.unique(np.diff(distinct[capped >= capped.max() / 4]), return_counts=True)
     for step in sorted(gaps[np.argsort(-often, kind="stable")[:8]].tolist(), reverse=True):
         phases = np.unique(distinct % step, return_inverse=True)[1]
         kept = phases == np.bincount(phases, capped).argmax()
-        witnesses = counts[kept].clip(max=_CROWD)
+        witnesses = counts[kept].clip(max=_FEWEST_IN_WAVE)
         if (
             kept.sum() >= 3
             and capped[kept].sum() >= _NEARLY_ALL * capped.sum()
@@ -164,12 +164,12 @@ def _grid(values: Array, unit: float) -> float | None:
 
 
 def _crowded(counts: Array) -> Array:
-    return np.asarray(counts >= max(_CROWD, np.sort(counts)[-5:][0] / 10))
+    return np.asarray(counts >= max(_FEWEST_IN_WAVE, np.sort(counts)[-5:][0] / 10))
 
 
 def _waves(values: Array) -> Array | None:
     """The times on which the rows pile up, if nearly all do. A lone row is a wave only if it stands well apart."""
-    distinct, counts, capped = _piles(values)
+    distinct, counts, capped = _rows_per_time(values)
     crowded = _crowded(counts)
     if crowded.sum() < 4 or capped[crowded].sum() < _NEARLY_ALL * capped.sum():
         return None

@@ -87,7 +87,7 @@ def bin_counts(
         when = times.universal
         window = Window(
             *(
-                _moved(np.array([end]), zone)[0] if np.isfinite(end) else end
+                _to_utc(np.array([end]), zone)[0] if np.isfinite(end) else end
                 for end in (window.first, window.last)
             )
         )
@@ -170,7 +170,7 @@ def _per_slot(
     return series
 
 
-def _moved(clock: Array, zone: str | None) -> Array:
+def _to_utc(clock: Array, zone: str | None) -> Array:
     return clock if zone is None else clock - offsets_of(clock, zone)
 
 
@@ -187,7 +187,7 @@ def _rebin(
     )
     for origin in origins:
         shown = slot.edges(origin, last_start, dated)
-        edges = _moved(shown, zone)
+        edges = _to_utc(shown, zone)
         whole = (edges >= fine[0]) & (edges <= fine[-1])
         if np.isin(edges[whole], fine).all():
             break

@@ -94,7 +94,7 @@ def bin_posts(
     edges = slot.edges(grid.origin(slot, when.min(), dated), min(window.last, when.max()), dated)
     slots = slot_of(when[inside], edges)
     counts = np.bincount(slots, weights[inside], len(edges) - 1)
-    _mind_the_ends(counts, edges, when, inside, dated, notes)
+    _check_end_slots(counts, edges, when, inside, dated, notes)
     if gaps == "missing":
         counts[empty := np.bincount(slots, minlength=len(counts)) == 0] = np.nan
         note_missing(edges, empty, dated, notes)
@@ -113,7 +113,7 @@ def bin_posts(
     return edges, counts, activity
 
 
-def _mind_the_ends(
+def _check_end_slots(
     counts: Array, edges: Array, when: Array, inside: Array, dated: bool, notes: list[str]
 ) -> None:
     """A slot that the window cuts short is missing. Where the posts only stop early, they may truly have ended."""

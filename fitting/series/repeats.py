@@ -16,7 +16,7 @@ from fitting.series.times import Times
 
 _OF_A_POST = re.compile(r"(tweet|post|status|message|comment|submission|toot|video|article)id(str)?")
 _OF_ANYTHING = re.compile(r"id(str)?|gu?uid|(post|tweet)?(ur[il]|(perma)?link)")
-_MOST = 0.8
+_LARGE_SHARE = 0.8
 
 
 def id_columns(table: Columns) -> list[str]:
@@ -81,7 +81,7 @@ def _what_copies_share(name: str, repeated: pd.DataFrame, times: Times) -> list[
     user = ["user"] if "user" in repeated else []
 
     def mostly(*columns: str) -> bool:
-        return bool(agree[[each for each in columns if each in agree]].all(axis=1).mean() >= _MOST)
+        return bool(agree[[each for each in columns if each in agree]].all(axis=1).mean() >= _LARGE_SHARE)
 
     plausible = by_name or len(agree) >= 5
     if precise and plausible and mostly("time", "user"):  # the text may have been edited or cut short
@@ -105,7 +105,7 @@ def growing_totals(table: Columns, times: Times) -> list[str]:
     posts, text = rows.groupby(key), table.roles.get("text")
     if len(rows) - posts.ngroups < max(3, len(rows) / 2):
         return []
-    if text in rows and (posts[text].nunique() > 1).mean() > 1 - _MOST:
+    if text in rows and (posts[text].nunique() > 1).mean() > 1 - _LARGE_SHARE:
         return []
 
     def grows(name: str) -> bool:

@@ -44,7 +44,7 @@ _ISO_MINUTES = [14, 15, 17, 18]  # where that form has its minutes and seconds
 _SHORT_CLOCK = re.compile(r"(?<=\d)T(\d\d)(\d\d)?(\d\d)?(?=$|Z|[-+])")
 _COMPACT = {6: "%Y%m", 8: "%Y%m%d", 10: "%Y%m%d%H", 12: "%Y%m%d%H%M", 14: "%Y%m%d%H%M%S"}
 _OF_DATES = re.compile(r"(?i)(date|timestamp|unix|epoch|created)(?!.*id)")
-_BEYOND = "lies at or beyond the ends of the calendar, the years 1 and 9999"
+_OUT_OF_RANGE = "lies at or beyond the ends of the calendar, the years 1 and 9999"
 _NUMERIC = re.compile(r"-?\d+([.,]\d+)?(e[-+]?\d+)?", re.IGNORECASE)
 
 
@@ -136,16 +136,16 @@ def parse_times(column: pd.Series, spelling: Spelling, notes: list[str]) -> Time
         local, offset, names = (each[codes] for each in _read_texts(list(found), spelling, notes))
         _refuse(column, np.isnan(local))
         if spelling.timezone is not None or offset.any(where=~np.isnan(offset)):  # a zone moves them by hours
-            _refuse(column, (local < EARLIEST + DAY) | (local > LATEST - DAY), _BEYOND)
+            _refuse(column, (local < EARLIEST + DAY) | (local > LATEST - DAY), _OUT_OF_RANGE)
         return _zoned(str(column.name), Times(local, offset), names, spelling, notes)
     _refuse(column, ~numeric[codes])
     values = np.fromiter(map(float, found if digits else (cell.replace(",", ".") for cell in found)), float)
-    _refuse(column, ~(np.abs(values) < 9e18)[codes], _BEYOND)
+    _refuse(column, ~(np.abs(values) < 9e18)[codes], _OUT_OF_RANGE)
     times = numbers_as_dates(values, str(column.name))
     if times is None:
         _refuse(column, _strays(values, str(column.name))[codes], "is far from the other times, or no date")
         if _OF_DATES.search(str(column.name)):
-            _refuse(column, ((values > LATEST) | (values < EARLIEST))[codes], _BEYOND)
+            _refuse(column, ((values > LATEST) | (values < EARLIEST))[codes], _OUT_OF_RANGE)
     if spelling.timezone is not None and (times is None or times.offset is not None):
         kind = (
             "steps"

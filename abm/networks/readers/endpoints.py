@@ -43,7 +43,7 @@ from abm.support.errors import InputError, listing
 from abm.support.files.table import word_key
 from abm.support.terms import terms
 
-_WIDEST = 30
+_MOST_COLUMNS = 30
 
 
 def find_ends(file: str, names: list[str] | None, body: pd.DataFrame, is_edge_list: bool) -> tuple[int, int]:
@@ -59,12 +59,12 @@ def find_ends(file: str, names: list[str] | None, body: pd.DataFrame, is_edge_li
         ends = Pair(*(sampled_columns(names, body) if any(map(other_content, columns)) else columns))
     elif named and not _are_a_span(*(columns[i] for i in named)):
         ends = Pair(*(columns[i] for i in named))
-        readings = despite_headings(ends, columns) if _are_mates(ends.a.heading, ends.b.heading) else None
+        readings = despite_headings(ends, columns) if _are_same_kind(ends.a.heading, ends.b.heading) else None
         if readings and readings[0] is ends:
             return named
-        ends = _settled(file, names, columns, ends, readings or [ends])
+        ends = _chosen_pair(file, names, columns, ends, readings or [ends])
     else:
-        ends = _settled(file, names, columns, *_by_labels(file, names, columns))
+        ends = _chosen_pair(file, names, columns, *_by_labels(file, names, columns))
     if not is_edge_list:
         check_not_a_series(file, names, body, ends.places)
         _check_are_nodes(file, names, ends, columns)
@@ -90,7 +90,7 @@ def two_kinds_note(names: list[str] | None, body: pd.DataFrame, ends: tuple[int,
     ]
 
 
-def _settled(
+def _chosen_pair(
     file: str, names: list[str] | None, columns: list[Column], first: Pair, readings: list[Pair]
 ) -> Pair:
     """The one reading that is left after a look for better pairs."""
@@ -102,9 +102,9 @@ def _settled(
         better = [each for each in better_pairs(first, columns) if each.is_text and len(each.shared)]
     if better:
         others = [each for each in readings[:4] if len(each.shared) or not without_nodes(each)]
-        raise _doubt(file, names, [*better[:5], *(others or [chosen])])
+        raise _ambiguous_ends(file, names, [*better[:5], *(others or [chosen])])
     if len(readings) > 1:
-        raise _doubt(file, names, readings[:4])
+        raise _ambiguous_ends(file, names, readings[:4])
     if not readings:
         raise _no_ends(f"No two columns of {file} share their labels", names)
     return chosen
@@ -120,7 +120,7 @@ def _check_are_nodes(file: str, names: list[str] | None, ends: Pair, columns: li
         raise _no_ends(f"{file} lists posts, and no column says whom they answer or repeat", names)
 
 
-def _are_mates(source: str, target: str) -> bool:
+def _are_same_kind(source: str, target: str) -> bool:
     """Not so from_id and to_name; nor source and to, which in exports of posts are an app and a person."""
     first, second = word_key(source), word_key(target)
     same_kind = first.endswith("id") == second.endswith("id")
@@ -131,7 +131,7 @@ def _by_labels(file: str, names: list[str] | None, columns: list[Column]) -> tup
     """The first two columns that could hold nodes, and the pairs that are plausible."""
     rows = columns[0].cells
     kept = [each for each in columns if each.shares.sum() > 0.9 and not _is_no_label(each, bool(names))]
-    kept = kept[:_WIDEST] if len(kept) >= 2 else columns[:2]
+    kept = kept[:_MOST_COLUMNS] if len(kept) >= 2 else columns[:2]
     first = Pair(kept[0], kept[1])
     if len(kept) == 2 and first.loops == len(rows) > 2:
         raise InputError(
@@ -151,7 +151,7 @@ def _by_labels(file: str, names: list[str] | None, columns: list[Column]) -> tup
     after = next((each for each in pairs if each.places == (first.a.place + 1, first.a.place + 2)), None)
     if after and after.a is first.b and (readings := _after_a_counter(first, after)):
         return first, readings
-    readings = _weigh(bool(names), first, sorted(rivals, key=lambda each: -each.overlap), len(kept))
+    readings = _plausible_pairs(bool(names), first, sorted(rivals, key=lambda each: -each.overlap), len(kept))
     if names and len(readings) == 1 and readings[0] is first and first.overlap < FEW:
         return first, _with_two_sides(first, kept[2:])
     return first, readings
@@ -189,7 +189,7 @@ def _with_two_sides(first: Pair, others: list[Column]) -> list[Pair]:
     return [first]
 
 
-def _weigh(named: bool, first: Pair, rivals: list[Pair], columns: int) -> list[Pair]:
+def _plausible_pairs(named: bool, first: Pair, rivals: list[Pair], columns: int) -> list[Pair]:
     rows, usual = len(first.a.cells), first.places == (0, 1) or named
     convincing = [each for each in rivals if each.is_convincing and each.labels >= 4]
     if first.overlap >= FEW and first.overlap >= 0.6 * max((each.overlap for each in rivals), default=0):
@@ -266,7 +266,7 @@ def _no_ends(finding: str, names: list[str] | None) -> InputError:
     )
 
 
-def _doubt(file: str, names: list[str] | None, readings: list[Pair]) -> InputError:
+def _ambiguous_ends(file: str, names: list[str] | None, readings: list[Pair]) -> InputError:
     def called(column: Column) -> str | int:
         usable = (
             names and names.count(column.heading) == 1 and column.heading and not column.heading.isdecimal()

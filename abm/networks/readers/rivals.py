@@ -30,7 +30,7 @@ from abm.support.files.table import word_key
 
 _PREPRINT = re.compile(r"\d\d(0[1-9]|1[0-2])\.\d{4,5}")  # arXiv's ids look like decimals
 _FLAGS = {"true", "false", "yes", "no", "0", "1"}
-_FEWEST = 6  # labels; a column with fewer is more likely a rating or a category
+_FEWEST_LABELS = 6  # labels; a column with fewer is more likely a rating or a category
 _WIDEST = 120
 
 
@@ -38,7 +38,7 @@ def other_content(column: Column) -> str | None:
     """What it holds, if that is hardly nodes. Codes such as 250.01 are told from decimals by being repeated."""
     labels, key = column.shares.index[:100], word_key(column.heading)
     if column.numbers is not None:
-        if column.is_fraction and 2 * len(column.shares) > len(column.cells) >= _FEWEST:
+        if column.is_fraction and 2 * len(column.shares) > len(column.cells) >= _FEWEST_LABELS:
             return None if all(map(_PREPRINT.fullmatch, labels)) else "decimals"
         return "counts" if MEASURE.fullmatch(key) and np.nanmedian(column.numbers) < 1e5 else None
     words = np.array([label.count(" ") + 1 for label in labels] or [0])
@@ -85,9 +85,9 @@ def better_pairs(chosen: Pair, columns: list[Column]) -> list[Pair]:
             found,
             key=lambda each: (not _is_author_and_cited(each), not _has_an_author(each), -len(each.shared)),
         )
-    rest = [each for each in fit if not (each.names_the_rows() or _is_clock(each))]
+    rest = [each for each in fit if not (each.names_the_rows() or _holds_timestamps(each))]
     if unfit:
-        rest = [each for each in rest if len(each.shares) >= _FEWEST]
+        rest = [each for each in rest if len(each.shares) >= _FEWEST_LABELS]
         return [Pair(*rest[:2])] if len(rest) >= 2 else []
     later = (each for each in rest if each.place > max(chosen.places) and each.shares.sum() > 0.9)
     after = next((Pair(chosen.b, each) for each in later), None)
@@ -105,7 +105,7 @@ def despite_headings(named: Pair, columns: list[Column]) -> list[Pair]:
     others = [each for each in others if not (each.follows_from(named.a) or each.follows_from(named.b))]
     found = []
     for pair in starmap(Pair, combinations(others[:12], 2)):
-        if pair.labels < _FEWEST or 2 * pair.loops >= len(pair.a.cells):
+        if pair.labels < _FEWEST_LABELS or 2 * pair.loops >= len(pair.a.cells):
             continue
         if are_two_nodes(pair.a.heading, pair.b.heading) and not are_two_nodes(
             named.a.heading, named.b.heading
@@ -153,7 +153,7 @@ def _rivals(chosen: Pair, columns: list[Column], least: int, unfit: bool) -> Ite
 
 def is_plainly_better(rival: Pair, chosen: Pair) -> bool:
     """Then there is no need to ask: the headings speak for the one, and the content against the other."""
-    if _is_clock(chosen.a) and rival.a.place == chosen.b.place and len(rival.shared) > 100:
+    if _holds_timestamps(chosen.a) and rival.a.place == chosen.b.place and len(rival.shared) > 100:
         return True  # the ends of a large network overlap little in a sample
     cites = _has_an_author(rival) and _is_author_and_cited(rival)
     return (cites or are_twins(rival.a.heading, rival.b.heading)) and without_nodes(chosen) is not None
@@ -183,14 +183,14 @@ def _could_be_nodes(column: Column) -> bool:
     return not (flags or counted or column.is_time or column.is_fraction or other_content(column))
 
 
-def _is_clock(column: Column) -> bool:
+def _holds_timestamps(column: Column) -> bool:
     return are_unix_times(column) and 2 * len(column.shares) > len(column.cells)
 
 
 def _has_times_or_counts(pair: Pair) -> bool:
     if pair.overlap < FEW and "counts" in map(other_content, (pair.a, pair.b)):
         return True
-    return not len(pair.shared) and _is_clock(pair.a) != _is_clock(pair.b)
+    return not len(pair.shared) and _holds_timestamps(pair.a) != _holds_timestamps(pair.b)
 
 
 def _cites(author: Column, cited: Column, shared: int) -> bool:
@@ -214,14 +214,14 @@ def _is_author_and_cited(pair: Pair) -> bool:
 def _is_a_rival(pair: Pair, chosen: Pair, shares_more: bool, unfit: bool) -> bool:
     """Small numbers share values by chance, and so do two columns of categories. Names and long ids do not."""
     sides = len(chosen.a.shares), len(chosen.b.shares)
-    if pair.labels < max(_FEWEST, 0 if unfit else min(sides) / 2) or pair.describes(chosen):
+    if pair.labels < max(_FEWEST_LABELS, 0 if unfit else min(sides) / 2) or pair.describes(chosen):
         return False
     if pair.loops >= max(1, len(pair.a.cells) * min(pair.a.shares.sum(), pair.b.shares.sum()) / 2):
         return False  # one column copies the other
-    if any(map(_is_clock, (pair.a, pair.b))):
+    if any(map(_holds_timestamps, (pair.a, pair.b))):
         return False
     beside_an_app = word_key(chosen.a.heading) == "source" and _has_an_author(pair) and shares_more
-    if (beside_an_app or are_twins(pair.a.heading, pair.b.heading)) and (unfit or sides[0] < _FEWEST):
+    if (beside_an_app or are_twins(pair.a.heading, pair.b.heading)) and (unfit or sides[0] < _FEWEST_LABELS):
         return True
     if not shares_more:
         return unfit
@@ -241,7 +241,7 @@ def _beside_their_layers(chosen: Pair, columns: list[Column]) -> Pair | None:
     return pair if pair.overlap >= FEW and pair.loops < 0.3 * len(pair.a.cells) else None
 
 
-def _forms(column: Column) -> set[str]:
+def _id_patterns(column: Column) -> set[str]:
     """Of ids such as u123, or long numbers. Plain words and small numbers have none."""
     labels = column.shares.index[:50]
     if not all(re.search(r"\d", each) and (len(each) >= 7 or not each.isdecimal()) for each in labels):
@@ -257,9 +257,9 @@ def _may_label_the_rows(chosen: Pair, after: Pair) -> bool:
     """
     lead, b, c = chosen.a, after.a, after.b
     key, rows = word_key(lead.heading), len(lead.cells)
-    if len(c.shares) < _FEWEST or c.is_sorted or NODE.fullmatch(key) or AUTHOR.fullmatch(key):
+    if len(c.shares) < _FEWEST_LABELS or c.is_sorted or NODE.fullmatch(key) or AUTHOR.fullmatch(key):
         return False
-    if LAYER.fullmatch(key) or _forms(lead) != _forms(b) == _forms(c) != set():
+    if LAYER.fullmatch(key) or _id_patterns(lead) != _id_patterns(b) == _id_patterns(c) != set():
         return True
     few = 3 * len(lead.shares) <= len(b.shares) + len(c.shares)
     if lead.numbers is not None and lead.heading == "?" and not after.is_text:
@@ -268,7 +268,7 @@ def _may_label_the_rows(chosen: Pair, after: Pair) -> bool:
     # Ends hold the same label less often than chance would have it, or far more often if there are self-loops.
     like_ends = after.avoids_loops or 3 * after.chance_loops + 1 < after.loops < 0.3 * rows
     if b.numbers is None or c.numbers is None:
-        same_kind = _forms(lead) == _forms(b) != set()
+        same_kind = _id_patterns(lead) == _id_patterns(b) != set()
         return after.is_text and like_ends and not same_kind and (layered or counts_up(lead))
     lower, upper = sorted(float(np.nanmax(each)) for each in (b.numbers, c.numbers))
     # Two kinds of nodes that are numbered together fill one range, and take different numbers from it.

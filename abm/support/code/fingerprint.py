@@ -20,15 +20,15 @@ import numpy as np
 from abm.support.code.origin import is_users_module, is_users_package
 
 PYTHON = f"{sys.version_info.major}.{sys.version_info.minor}"
-_BAGS = ("SimpleNamespace", "Namespace")
-_SILENT = ("NOP", "EXTENDED_ARG")
+_NAMESPACES = ("SimpleNamespace", "Namespace")
+_PADDING_OPCODES = ("NOP", "EXTENDED_ARG")
 _MUTATORS = ("append", "extend", "add", "update", "setdefault", "pop", "clear", "insert", "remove")
 _PUT_THERE_BY_LIBRARIES = ("_abc_impl", "_datasets", "observables")
 
 
 def fingerprint(root: Any) -> dict[str, str]:
     """A checksum for each part, under a name that the user knows."""
-    walk = _Walk(str(getattr(root, "__module__", "")).split(".")[0])
+    walk = _Describer(str(getattr(root, "__module__", "")).split(".")[0])
     walk.note("", walk.describe(root))
     return {name: _checksum(sorted(texts)) for name, texts in sorted(walk.parts.items())}
 
@@ -37,7 +37,7 @@ def _checksum(content: object) -> str:
     return hashlib.sha256(repr(content).encode(errors="backslashreplace")).hexdigest()[:16]
 
 
-class _Walk:
+class _Describer:
     def __init__(self, package: str) -> None:
         self.package = "" if package in ("abm", "builtins", "functools") else package  # it may be installed
         self.parts: dict[str, set[str]] = {}
@@ -104,7 +104,7 @@ class _Walk:
             inner = [
                 (name, getattr(value, name)) for name in fields if repr(getattr(value, name)) != fields[name]
             ]
-        elif self.is_users(type(value).__module__) or type(value).__name__ in _BAGS:
+        elif self.is_users(type(value).__module__) or type(value).__name__ in _NAMESPACES:
             inner = [getattr(value, "__dict__", None)]
         elif (library := type(value).__module__.split(".")[0]) == "pandas" and hasattr(value, "to_csv"):
             inner = [value.to_csv()]
@@ -164,7 +164,7 @@ class _Walk:
 def _imported_within(function: FunctionType) -> Iterator[ModuleType]:
     """The user's modules that it imports when it runs. They are imported now, whether or not it has run yet."""
     for part in nested_code(function.__code__):
-        words = [each for each in dis.get_instructions(part) if each.opname not in _SILENT]
+        words = [each for each in dis.get_instructions(part) if each.opname not in _PADDING_OPCODES]
         for level, names, this in zip(words, words[1:], words[2:], strict=False):
             if this.opname == "IMPORT_NAME" and (level.argval or is_users_package(this.argval)):
                 with suppress(Exception):  # the function itself will meet the error
@@ -173,7 +173,7 @@ def _imported_within(function: FunctionType) -> Iterator[ModuleType]:
 
 def _instructions(code: CodeType) -> list[object]:
     """With each constant's value in place of its number, and each jump's target as a count of instructions."""
-    kept = [each for each in dis.get_instructions(code) if each.opname not in _SILENT]
+    kept = [each for each in dis.get_instructions(code) if each.opname not in _PADDING_OPCODES]
 
     def argument(each: dis.Instruction) -> object:
         if each.opcode in dis.hasjrel:
@@ -191,7 +191,7 @@ def _variables(code: CodeType) -> tuple[set[str], set[str], set[str]]:
     written: set[str] = set()
     attributes: set[str] = set()
     for part in nested_code(code):
-        words = [each for each in dis.get_instructions(part) if each.opname not in _SILENT]
+        words = [each for each in dis.get_instructions(part) if each.opname not in _PADDING_OPCODES]
         attributes.update(part.co_names, (each for each in part.co_consts if isinstance(each, str)))
         for this, after, then in zip(words, words[1:], [*words[2:], words[-1]], strict=False):
             if this.opname in ("LOAD_GLOBAL", "LOAD_NAME"):

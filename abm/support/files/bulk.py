@@ -34,7 +34,7 @@ class Coded(NamedTuple):
     numbers: Array
 
 
-class _Known(NamedTuple):
+class _DistinctCells(NamedTuple):
     """The distinct cells so far."""
 
     lines: bytes
@@ -57,7 +57,7 @@ def coded_columns(text: str, start: int, layout: Layout) -> Coded | None:
     """
     size, rows, columns = text.count("\n", start) + 1, 0, 0
     codes, widths = np.empty((size, 2), np.int32), np.empty(size, np.int32)
-    numbers, known = np.empty(size * (layout.numbers >= 0)), _Known(b"", np.empty(0, np.uint64))
+    numbers, known = np.empty(size * (layout.numbers >= 0)), _DistinctCells(b"", np.empty(0, np.uint64))
     while start < len(text):
         end = text.find("\n", start + max(_PIECE, len(known.lines))) + 1 or len(text)
         if (coded := _coded_piece(text[start:end], layout, known)) is None:
@@ -70,7 +70,7 @@ def coded_columns(text: str, start: int, layout: Layout) -> Coded | None:
     return Coded(labels, codes[:rows].T, widths[:rows], columns, numbers[:rows]) if rows else None
 
 
-def _coded_piece(text: str, layout: Layout, known: _Known) -> tuple[Coded, _Known] | None:
+def _coded_piece(text: str, layout: Layout, known: _DistinctCells) -> tuple[Coded, _DistinctCells] | None:
     """Its rows, with their labels left in what is then known."""
     data = np.frombuffer(b"".join((known.lines, text.encode(errors="replace"), b"\n")), np.uint8)
     size, before, offset = text.count("\n") + 1, len(known.hashes), len(known.lines)
@@ -90,11 +90,11 @@ def _coded_piece(text: str, layout: Layout, known: _Known) -> tuple[Coded, _Know
     starts[:before] = np.append(0, ends[:before] + 1)[:before]
     codes, distinct = pd.factorize(hashes[: before + 2 * rows])
     spelled = np.empty(len(data), np.uint8)
-    length = _spell(data, _Cells(starts, ends, hashes, digits), codes, spelled) if len(codes) else 0
+    length = _write_distinct(data, _Cells(starts, ends, hashes, digits), codes, spelled) if len(codes) else 0
     if length < 0:
         return None
     piece = Coded([], codes[before:].reshape(-1, 2), widths[:rows], columns, numbers)
-    return piece, _Known(spelled[:length].tobytes(), distinct)
+    return piece, _DistinctCells(spelled[:length].tobytes(), distinct)
 
 
 @helper
@@ -162,7 +162,7 @@ def _scan(data: Array, i: int, layout: Layout, cells: _Cells, widths: Array) -> 
 
 
 @kernel
-def _spell(data: Array, cells: _Cells, codes: Array, spelled: Array) -> int:
+def _write_distinct(data: Array, cells: _Cells, codes: Array, spelled: Array) -> int:
     """Write each distinct cell as a line. Returns the bytes written, or −1 if two cells share a hash."""
     starts, ends = cells.starts, cells.ends
     places, known = np.zeros(codes.max() + 2, np.int64), 0

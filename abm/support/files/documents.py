@@ -35,7 +35,7 @@ class Documents:
         self._source = source
         self._all: list[Any] | None = None
         if source.encoding or not self._has_one_on_each_line():
-            self._all = list(_in_a_row(source.name, read_text(source)))
+            self._all = list(_consecutive_documents(source.name, read_text(source)))
 
     def __iter__(self) -> Iterator[Any]:
         return self._by_line() if self._all is None else iter(self._all)
@@ -47,7 +47,7 @@ class Documents:
         if not any(line.strip() for line in lines):
             return False
         try:
-            _slowly(first)
+            _parse_leniently(first)
         except (ValueError, RecursionError):
             return False
         return is_mostly_utf8(self._source.head[:-4].decode(errors="replace"), "\ufffd")
@@ -70,7 +70,7 @@ class Documents:
                 if _is_filler(line):
                     continue
                 try:
-                    document = _slowly(line)
+                    document = _parse_leniently(line)
                 except (ValueError, RecursionError) as error:
                     raise _refusal(self._source.name, number, error) from None
             yield document
@@ -80,7 +80,7 @@ def _is_filler(line: bytes) -> bool:
     return not line.strip(b" \t\r\x1a") or line.startswith((b"#", b"//"))
 
 
-def _slowly(line: bytes) -> Any:
+def _parse_leniently(line: bytes) -> Any:
     """Python's own reader also takes NaN, half a surrogate pair and, here, stray bytes."""
     return json.loads(line.decode(errors="awarenet-stray").lstrip("\ufeff"), strict=False)
 
@@ -90,7 +90,7 @@ def _skip(text: str, start: int) -> int:
     return between.end() if between else start
 
 
-def _in_a_row(name: str, text: str) -> Iterator[Any]:
+def _consecutive_documents(name: str, text: str) -> Iterator[Any]:
     decoder, end = json.JSONDecoder(strict=False), 0
     while (start := _skip(text, end)) < len(text):
         try:

@@ -45,7 +45,7 @@ _COMPRESSIONS: dict[str, tuple[bytes, Callable[[Any], Any]]] = {
     "xz": (rb"\xfd7zXZ\x00", lzma.open),
     "zstd": (rb"\x28\xb5\x2f\xfd|[\x50-\x5f]\x2a\x4d\x18", partial(zstd.open, options=_LONG_WINDOW)),
 }
-_PAPERWORK = re.compile(
+_NOT_DATA = re.compile(
     r"(?i)(^|/)(__macosx/|\.|(readme|licen[cs]e|copying|citation)[^/]*$)|\.(html?|pdf|md|png|jpe?g)$"
 )
 _PART = re.compile(r"-part\d+(?=\.js$)")  # a Twitter archive splits a long list so
@@ -202,7 +202,7 @@ def _enter_archive(source: Source, usual: str) -> bool:
 
 
 def _member(source: Source, names: list[str], usual: str) -> str:
-    data = [name for name in names if not _PAPERWORK.search(name) and not _PART.search(name)] or names
+    data = [name for name in names if not _NOT_DATA.search(name) and not _PART.search(name)] or names
     if source.part is not None and (len(data) > 1 or _named(source.part, names)):
         return str(source.choose("file", [*data, *(name for name in names if name not in data)]))
     likely = (
