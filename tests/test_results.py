@@ -214,3 +214,27 @@ def test_results_with_the_same_axes_share_a_panel(results):
 def test_what_cannot_be_drawn_is_refused(wrong):
     with pytest.raises(InputError, match=r"Cannot draw|nothing to draw"):
         plot(wrong)
+
+
+def test_axes_that_gave_way_to_several_panels_are_refused(results):
+    axes = Figure().subplots()
+    plot(results["Fit"], axes)
+    for kind in ("Fit", "Forecast", "Runs"):
+        with pytest.raises(InputError, match="give plot a dict"):
+            plot(results[kind], axes)
+
+
+def test_a_second_law_leaves_the_first_in_view():
+    axes = Figure().subplots()
+    for rate in (0.05, 0.005):
+        plot(
+            awarenet.stationary(100, awarenet.mixed_parameters(lam=0.1, mu=0.1, beta=rate, gamma=rate)), axes
+        )
+    assert axes.get_ylim()[1] > max(axes.lines[0].get_ydata()) > 2 * max(axes.lines[1].get_ydata())
+
+
+def test_a_grid_of_three_options_gets_a_panel_for_each():
+    vary = {"mu": [0, 0.1], "tau": [1, 2], "fade": ["none", 2]}
+    result = awarenet.scan("karate", MODEL, vary, steps=4, runs=2, seed=1, measure="peak_time")
+    assert [axes.get_ylabel() for axes in plot(result).axes] == ["peak time"] * 3
+    assert result.to_dict()["measure"] == "peak_time"

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from abm.experiments.breakdown import WINS, Breakdown
+from abm.experiments.breakdown import CAUSES, WINS, Breakdown
 from abm.networks.attributes import place_of
 from abm.networks.network import Network
 from abm.parameters import Parameters
@@ -95,10 +95,12 @@ class Runs(Result):
                 f", as a broadcast {onsets[time]}" if time in onsets else ""
             )
         rows["peak"] = f"{mean.max():.1%} at time {mean.argmax()}"
-        won = {name: each for name, each in self._mean_changes().items() if name.startswith("won_by_")}
-        for name, changes in won.items():
-            share = changes / (sum(won.values()) or 1)
-            rows[name.replace("_", " ", 2)] = f"{changes:,.1f} changes a run, {share:.1%} of those to aware"
+        changes = self._mean_changes()
+        won = sum(each for name, each in changes.items() if name.startswith("won_by_"))
+        for name, each in changes.items():
+            if name in WINS or (each and name not in CAUSES):
+                share = f", {each / (won or 1):.1%} of those to aware" * name.startswith("won_by_")
+                rows[name.replace("_", " ", 2)] = f"{each:,.1f} changes a run{share}"
         largest = sorted(self.groups, key=lambda group: -self.groups[group])[:_MOST_GROUPS]
         for group in (group for group in self.groups if group in largest):
             shares = self.prevalence(group).to_numpy().mean(axis=1)

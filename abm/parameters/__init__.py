@@ -1,6 +1,7 @@
 """The frozen, validated parameters that the Mesa model, the engine, the theory and the fit all share."""
 
 import math
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -171,7 +172,7 @@ def split_name(name: str) -> tuple[str, int | None]:
         (('tau', 2), ('tau', None), ('lam', None))
     """
     option, _, number = str(name).rpartition("_")
-    if option in BROADCAST_OPTIONS and number.isdecimal():
+    if option in BROADCAST_OPTIONS and re.fullmatch("0|[1-9][0-9]*", number):
         return option, int(number)
     return "lam" if name == "lambda" else name, None
 

@@ -18,6 +18,7 @@ def plot_laws(
 ) -> Figure:
     """Exact and Fokker–Planck laws on one density scale, over a histogram of simulated values of u."""
     figure, axes = style.panel(axes)
+    earlier = axes.viewLim.frozen() if axes.has_data() else None
     low, high = min(law.ppf(1e-5) for law in laws), max(law.ppf(1 - 1e-5) for law in laws)
     exact = [law for law in laws if isinstance(law, ExactLaw)]
     step = 1 / exact[0].n if exact else 0.0
@@ -49,6 +50,9 @@ def plot_laws(
     heights = [law.pdf(inner) for law in laws if isinstance(law, Density)]
     heights += [np.interp(inner, law.u, law.probability * law.n, left=0) for law in exact]
     axes.set_ylim(0, min(1.25 * axes.dataLim.ymax, 2 * np.max(heights) or np.inf))
+    if earlier is not None:  # keep in view what was drawn before
+        both = earlier.union([earlier, axes.viewLim])
+        axes.set(xlim=both.intervalx, ylim=both.intervaly)
     style.label(axes, "u (share unaware, zealots included)", "probability density", title)
     style.legend(axes)
     return figure

@@ -19,6 +19,12 @@ from visualization.figures import (
 from visualization.figures.sensitivity import plot_sensitivity
 from visualization.figures.together import kind_of, plot_together
 
+
+def _plot_scan(scan: Any, axes: style.Place) -> Figure:
+    is_large_grid = not scan.plan.table and sum(len(values) > 1 for values in scan.varied.values()) > 2
+    return plot_together({"scan": scan}, axes) if is_large_grid else scans.plot_scan(scan, scan.measure, axes)
+
+
 _FIGURES: dict[str, Callable[..., Figure]] = {
     "Adoption": adoptions.plot_adoption,
     "AwarenessModel": agents.plot_agents,
@@ -28,7 +34,7 @@ _FIGURES: dict[str, Callable[..., Figure]] = {
     "Forecast": forecasts.plot_forecast,
     "Law": lambda law, axes: laws.plot_laws(law, title=law.title, axes=axes),
     "Runs": prevalence.plot_runs,
-    "Scan": lambda scan, axes: scans.plot_scan(scan, scan.measure, axes),
+    "Scan": _plot_scan,
     "Selection": selections.plot_selection,
     "Sensitivity": plot_sensitivity,
     "Solution": lambda found, axes: prevalence.plot_theory(found.curve, found.parameters, found.title, axes),

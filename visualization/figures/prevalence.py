@@ -33,9 +33,8 @@ def plot_runs(runs: "Runs", axes: style.Place = None, label: str | None = None) 
     times, many = np.arange(runs.steps + 1), len(runs.numbers) > 1
     title = f"{style.plain(runs.network.name)}: {runs.network.nodes:,} agents, seed {runs.seed}"
     if runs.groups:
-        axes.plot(
-            times, runs.aware.mean(axis=0) / runs.network.nodes, color="black", linewidth=2.2, label="all"
-        )
+        look = style.own_look(axes, "black", style.plain(label or "all"))
+        axes.plot(times, runs.aware.mean(axis=0) / runs.network.nodes, linewidth=2.2, **look)
         means = {group: runs.prevalence(group).to_numpy().mean(axis=1) for group in runs.groups}
         draw_groups(axes, times, means, runs.groups)
         title += f", mean of {len(runs.numbers):,} runs" * many
@@ -46,7 +45,14 @@ def plot_runs(runs: "Runs", axes: style.Place = None, label: str | None = None) 
     look = style.own_look(axes, style.AWARE, f"all aware, {name}" if runs.extra_states else name)
     curves = [(look["label"], runs.aware, look["color"], "-")]
     for state, dashes in zip(runs.extra_states, cycle(style.DASHES[1:])):
-        curves.append((style.plain(state), runs.collected[state.name], state.colour, dashes))
+        curves.append(
+            (
+                style.plain(f"{state}, {label}" if label else state),
+                runs.collected[state.name],
+                state.colour,
+                dashes,
+            )
+        )
     for name, counts, colour, dashes in curves:
         shares = counts / runs.network.nodes
         axes.plot(times, shares.mean(axis=0), dashes, color=colour, linewidth=1.8, label=name)

@@ -57,8 +57,11 @@ def canvas(place: Place, size: tuple[float, float]) -> Figure | SubFigure:
         )
     if not isinstance(place, Axes):
         return place
-    if (cell := place.get_subplotspec()) is None:
-        raise InputError("This figure has several panels; give a subfigure, or axes that subplots made.")
+    if place.figure is None or (cell := place.get_subplotspec()) is None:
+        raise InputError(
+            "A plot with several panels needs a subfigure, or axes from subplots, all to itself. "
+            "To draw several results together, give plot a dict of them."
+        )
     parent = place.figure
     place.remove()
     return parent.add_subfigure(cell)
@@ -71,7 +74,7 @@ def whole_figure(part: Any) -> Figure:
 def new_figure(
     rows: int = 1, columns: int = 1, size: tuple[float, float] = (7.5, 4.4), place: Place = None, **grid: Any
 ) -> tuple[Figure, list[Axes]]:
-    if isinstance(place, Axes) and rows == columns == 1:
+    if isinstance(place, Axes) and place.figure and rows == columns == 1:
         return whole_figure(place), [place]
     panels = canvas(place, size).subplots(rows, columns, squeeze=False, **grid)
     return whole_figure(panels[0, 0]), list(map(dress, panels.flat))
@@ -133,7 +136,7 @@ def legend(axes: Axes, **options: Any) -> None:
     handles, labels = axes.get_legend_handles_labels()
     firsts = {label: handles[labels.index(label)] for label in labels}
     options = {"fontsize": 9, "framealpha": 0.85, "edgecolor": "none", **options}
-    axes.legend(firsts.values(), firsts, **options)
+    axes.legend(firsts.values(), firsts, **options).set_in_layout("bbox_to_anchor" in options)
 
 
 def date_ticks(axes: Axes) -> None:

@@ -57,7 +57,11 @@ def _curves(result: Any) -> Iterator[Curve]:
             rows = means.sort_values(name) if (numeric := is_numeric(varied[name])) else means
             x = rows[name] if numeric else rows[name].map(style.plain)
             y, margin = rows["mean"], 2 * rows["standard_error"]
-            line = {"band": (y - margin, y + margin), "look": "o-"} if len(names) == 1 else {"look": "."}
+            line = (
+                {"band": (y - margin, y + margin), "look": "o" + "-" * numeric}
+                if len(names) == 1
+                else {"look": "o"}
+            )
             yield Curve((option_name(name), style.measure_name(result.measure)), x, y, **line)
     elif "Sensitivity" in kind:
         rows = result.indices

@@ -128,7 +128,7 @@ class Plan(Setup):
         options = {name: values.pop(name) for name in self.options}
         for name, value in options.items():
             declared = MODEL_OPTIONS[self.options[name]]
-            if declared.off == OFF and isinstance(value, str) and value == OFF:
+            if declared.off is not None and isinstance(value, str) and value == OFF:
                 options[name] = None
             elif declared.kind == "GROUP" and name in self.design.get("ranges", ()):
                 # A range may start at 0, which is no mistake to warn of.

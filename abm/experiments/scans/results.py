@@ -77,7 +77,7 @@ class Scan(Result):
 
         With a list of measures, each point has a row for each of them, which the column ``measure`` names.
         """
-        names, parts = list(dict.fromkeys(measure)) if isinstance(measure, list | tuple) else [measure], []
+        names, parts = list(dict.fromkeys(np.ravel(measure).tolist())), []
         for values in self._chunks(names):
             terms = pd.concat({"count": values.notna(), "sum": values, "squares": values**2}, axis=1)
             parts.append(terms.groupby(values.index // self.plan.runs).sum())

@@ -40,6 +40,7 @@ def scan(
     points: Any = None,
     design: str = "grid",
     samples: int | None = None,
+    measure: str = "final_prevalence",
 ) -> Scan:
     """Run every combination of the values in ``vary``, or a table or a sample of points, ``runs`` times each.
 
@@ -62,6 +63,7 @@ def scan(
             every combination of ``vary``.
         design: With ``sobol`` or ``lhs`` (a Latin hypercube), the points are a sample of ``samples``, by default 256.
             Then ``vary`` gives each option's range, as ``(low, high)`` or ``(low, high, "log")``.
+        measure: The column of the table that the summary and the figure show.
 
     Example:
         >>> result = scan("karate", Parameters(initial=0.1), {"lam": [0.05, 0.2]}, steps=20, runs=3, seed=1)
@@ -87,7 +89,7 @@ def scan(
         jobs=jobs,
         scheduler=scheduler,
         progress=progress,
-    ).scan(out)
+    ).scan(out, measure)
 
 
 def chosen_points(

@@ -25,7 +25,8 @@ def run(
     vary: Annotated[
         list[str] | None,
         typer.Option(
-            help="a,b,c or start:stop:count for a model option, a spec's number or your model's keyword; repeatable.",
+            help="a,b,c or start:stop:count for a model option, a spec's number or your model's keyword; repeatable. "
+            "tau_2 is the tau of the second broadcast.",
             metavar="NAME=VALUES",
         ),
     ] = None,

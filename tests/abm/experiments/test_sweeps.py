@@ -83,7 +83,7 @@ def test_a_models_own_causes_account_for_every_change(by):
     assert np.array_equal(balance, (runs.aware - runs.aware[:, :1]).ravel())
     assert causes["lost_by_boredom"].max() > 0 == causes["won_by_boredom"].max()
     assert (causes["won_by_a reminder"].groupby("run").max() > 0).tolist() == [False, True, False]
-    assert "won by a reminder" in runs.summary()
+    assert "won by a reminder" in runs.summary() and "lost by boredom" in runs.summary()
     assert "lost_by_boredom" not in runs.table()
 
 
