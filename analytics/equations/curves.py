@@ -23,6 +23,7 @@ from abm.support.errors import InputError, choice, each_warning_once, warn, whol
 from abm.support.terms import term
 from abm.support.threads import Progress
 from analytics.equations import mean_field, validity
+from analytics.equations.mean_field import AgentTypes
 from analytics.equations.results import Comparison
 
 if TYPE_CHECKING:
@@ -89,7 +90,7 @@ def _by_group(
         )
     groups, codes = groups_of(network, by, term("by"))
     limits.check_limit("steps × groups", len(times) * len(groups), limits.GROUP_STEPS, "Use fewer steps.")
-    types, sizes = mean_field.AgentTypes.of_nodes(*starting_chances(network, parameters)), np.bincount(codes)
+    types, sizes = AgentTypes.of_nodes(*starting_chances(network, parameters)), np.bincount(codes)
     chances = (
         mean_field.of_each_node(types, p, network.nodes)
         for p in mean_field.per_node(network, parameters, types).states(times)
@@ -134,7 +135,7 @@ def node_probabilities(
         )
     if reach is not None and parameters.broadcasts:
         parameters = with_options(parameters, {"reach": 1.0})
-    types = mean_field.AgentTypes.of_nodes(start, fixed, traits)
+    types = AgentTypes.of_nodes(start, fixed, traits)
     types = types._replace(
         reach=types.reach * np.resize(chances.get("reach", 1.0), len(types.reach))[:, None]
     )
@@ -220,23 +221,17 @@ def starting_chances(network: Network, parameters: Parameters) -> tuple[Array, A
 def _system(network: Network, parameters: Parameters, method: str) -> "mean_field.MeanField | MasterEquation":
     choice("method", method, METHODS)
     start, zealots, traits = starting_chances(network, parameters)
+    are_alike = network.is_complete and np.ptp(start) == np.ptp(zealots) == 0 and not parameters.differences
     system: Any
     if method == "ame":
         from analytics.equations.master_equation import MasterEquation
 
         system = MasterEquation(network, parameters, start, zealots)
-    elif network.is_complete and np.ptp(start) == np.ptp(zealots) == 0 and not parameters.differences:
-        system = mean_field.by_degree(
-            network, parameters, mean_field.AgentTypes.of_nodes(start, zealots, traits), "mixed"
-        )
-    elif method == "node":
-        system = mean_field.per_node(
-            network, parameters, mean_field.AgentTypes.of_nodes(start, zealots, traits)
-        )
+    elif method == "node" and not are_alike:
+        system = mean_field.per_node(network, parameters, AgentTypes.of_nodes(start, zealots, traits))
     else:
-        system = mean_field.by_degree(
-            network, parameters, mean_field.AgentTypes.of_nodes(start, zealots, traits), method
-        )
+        types = AgentTypes.of_nodes(start, zealots, traits)
+        system = mean_field.by_degree(network, parameters, types, "mixed" if are_alike else method)
     validity.warn_if_poor(network, parameters, (start, zealots, traits), method)
     return system  # type: ignore[no-any-return]
 

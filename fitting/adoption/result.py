@@ -21,7 +21,7 @@ from abm.support.flags import flag
 from abm.support.results import Result
 from fitting.adoption.hazard_rule import by_hazard
 from fitting.adoption.records import Records
-from fitting.adoption.summary import findings, summary
+from fitting.adoption.summary import summary, verdict
 from fitting.adoption.tally import in_units
 
 _MOST_SHOWN = 6  # broadcasts, among the summary's flags
@@ -98,16 +98,23 @@ class Adoption(Result):
         return f"{summary(self)}\nTo simulate it: {text}"
 
     def _findings(self) -> dict[str, Any]:
-        found = self._attributes(
-            "outside lam log_likelihood word_of_mouth_share low high contagion shuffle_p"
-        )
-        words = [word for name, value in self._flags() for word in (flag(name), value)]
-        return (
-            found
-            | self._attributes("by within periods seed notes warnings")
-            | findings(self)
-            | {"options": words}
-        )
+        rates = {str(group): each.tolist() for group, each in self.outside_rate.items()}
+        rates = {group: each[0] for group, each in rates.items()} if self.outside == "constant" else rates
+        found = self._attributes("outside lam log_likelihood word_of_mouth_share low high contagion")
+        found |= self._attributes("shuffle_p by within periods seed notes warnings")
+        return found | {
+            "verdict": verdict(self),
+            "lam_low": self.lam_interval[0],
+            "lam_high": self.lam_interval[1],
+            "b": rates if self.by is not None else rates["all"],
+            "nodes": self.network.nodes,
+            "arcs" if self.network.directed else "edges": self.network.edges,
+            "adopters": len(self.records.adopters),
+            "shuffles": len(self.shuffled),
+            "forms": self.forms.to_dict("index"),
+            "broadcasts": self.broadcasts.to_dict("records"),
+            "options": [word for name, value in self._flags() for word in (flag(name), value)],
+        }
 
     def _flags(self) -> list[tuple[str, str]]:
         """As the commands ``simulate``, ``scan`` and ``place`` take the fit."""

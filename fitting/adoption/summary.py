@@ -47,7 +47,7 @@ def summary(fit: Any) -> str:
     warnings = [f"Warning: {warning}" for warning in fit.warnings]
     if records.circular:
         news = [] if records.only_adopters and not records.population else _broadcasts(fit)
-        return "\n".join([title, f"  verdict        {_verdict(fit)}", *news, *warnings])
+        return "\n".join([title, f"  verdict        {verdict(fit)}", *news, *warnings])
     lines = [
         title,
         f"  word of mouth  {_share(fit.word_of_mouth_share, fit.low, fit.high)} of the adoptions, with "
@@ -57,7 +57,7 @@ def summary(fit: Any) -> str:
         *_usual_tie(fit),
         f"  outside rate   {fit.outside}{groups}: {rate} a period",
         *_shuffles(fit),
-        f"  verdict        {_verdict(fit)}",
+        f"  verdict        {verdict(fit)}",
         "",
         *(f"  {line}" for line in forms.to_string(index=False).splitlines()),
         *_broadcasts(fit),
@@ -93,7 +93,7 @@ def _shuffles(fit: Any) -> list[str]:
     ]
 
 
-def _verdict(fit: Any) -> str:
+def verdict(fit: Any) -> str:
     if fit.records.circular:
         return "no verdict: the ties come from the adoptions themselves"
     if fit.contagion is None:
@@ -205,21 +205,3 @@ def doubts(forms: pd.DataFrame, outside: str, cautious: bool, cells: float, adop
             f"adopters. A longer {term('slot')}, or fewer groups, may show more."
         )
     return found
-
-
-def findings(fit: Any) -> dict[str, Any]:
-    """Those that are not simply its attributes."""
-    rates = {str(group): each.tolist() for group, each in fit.outside_rate.items()}
-    rates = {group: each[0] for group, each in rates.items()} if fit.outside == "constant" else rates
-    return {
-        "verdict": _verdict(fit),
-        "lam_low": fit.lam_interval[0],
-        "lam_high": fit.lam_interval[1],
-        "b": rates if fit.by is not None else rates["all"],
-        "nodes": fit.network.nodes,
-        "arcs" if fit.network.directed else "edges": fit.network.edges,
-        "adopters": len(fit.records.adopters),
-        "shuffles": len(fit.shuffled),
-        "forms": fit.forms.to_dict("index"),
-        "broadcasts": fit.broadcasts.to_dict("records"),
-    }

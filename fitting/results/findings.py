@@ -7,6 +7,7 @@ import pandas as pd
 
 from abm.parameters import Broadcast, Parameters
 from abm.support.arrays import Array
+from abm.support.results import Result
 from abm.support.version import VERSION
 from fitting.series.counts import Counts
 from fitting.swarms.settings import Swarm
@@ -48,7 +49,7 @@ class Trigger:
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Findings:
+class Findings(Result):
     """The numbers of a :class:`fitting.Fit`, which explains them. Summaries and storage work on these."""
 
     model: str
@@ -73,6 +74,10 @@ class Findings:
         return (
             f"Fit({self.model!r}, cost={self.cost:.3g}, onsets={[str(each.onset) for each in self.triggers]})"
         )
+
+    def _findings(self) -> dict[str, Any]:
+        found = self._attributes("model cost parameters triggers undetermined evidence warnings remarks")
+        return found | {"seed": self.seed, "version": self.version, "time_unit": self.counts.unit}
 
     def table(self) -> pd.DataFrame:
         """The columns ``time``, ``count`` and ``fitted``."""

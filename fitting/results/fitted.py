@@ -2,17 +2,15 @@
 
 import os
 from dataclasses import dataclass
-from typing import Any
 
 from abm.support.files.output import write_text
-from abm.support.results import Result
 from fitting.results.findings import Findings
-from fitting.results.storage import findings, fit_json, read_fit
+from fitting.results.storage import fit_json, read_fit
 from fitting.results.summary import summarise
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Fit(Findings, Result):
+class Fit(Findings):
     """The best of several swarms.
 
     Attributes:
@@ -30,9 +28,6 @@ class Fit(Findings, Result):
         """The findings in words, dates first."""
         return summarise(self)
 
-    def _findings(self) -> dict[str, Any]:
-        return findings(self)
-
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write JSON that :func:`fitting.load_fit` opens."""
         write_text(fit_json(self), path)
@@ -40,4 +35,4 @@ class Fit(Findings, Result):
 
 def load_fit(path: str | os.PathLike[str]) -> Fit:
     """Open a fit that :meth:`Fit.save` or ``awarenet fit --save`` wrote."""
-    return Fit(**vars(read_fit(path)))
+    return Fit(**read_fit(path))

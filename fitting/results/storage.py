@@ -18,34 +18,18 @@ from fitting.series.counts import Counts
 from fitting.swarms.settings import Schedule, Swarm
 
 FORMAT_VERSION = 3  # versions 1 and 2 lack the later fields of a trigger, which take their defaults
-_FINDINGS = (
-    "model",
-    "cost",
-    "parameters",
-    "triggers",
-    "undetermined",
-    "evidence",
-    "warnings",
-    "remarks",
-    "seed",
-    "version",
-)
 _DETAILS = ("counts", "fitted", "baseline", "repeats", "curves", "swarm", "settings")
-
-
-def findings(fit: Findings) -> dict[str, Any]:
-    """What ``awarenet fit --json`` prints."""
-    return {name: plain(getattr(fit, name)) for name in _FINDINGS} | {"time_unit": fit.counts.unit}
 
 
 def fit_json(fit: Findings) -> str:
     details = {name: plain(getattr(fit, name)) for name in _DETAILS}
-    content = {"format": "awarenet-fit", "format_version": FORMAT_VERSION} | findings(fit) | details
+    content = {"format": "awarenet-fit", "format_version": FORMAT_VERSION} | fit.to_dict() | details
     lines = [f" {json.dumps(name)}: {json.dumps(value, allow_nan=False)}" for name, value in content.items()]
     return "{\n" + ",\n".join(lines) + "\n}\n"
 
 
-def read_fit(path: str | os.PathLike[str]) -> Findings:
+def read_fit(path: str | os.PathLike[str]) -> dict[str, Any]:
+    """The fields of a fit."""
     text = read_text(open_source(Path(path)))
     try:
         saved = json.loads(text)
@@ -61,7 +45,7 @@ def read_fit(path: str | os.PathLike[str]) -> Findings:
     )
 
 
-def _restored(saved: dict[str, Any]) -> Findings:
+def _restored(saved: dict[str, Any]) -> dict[str, Any]:
     counts, activity = saved["counts"], saved["counts"]["activity"]
     if activity is not None:
         activity = Activity(
@@ -77,7 +61,7 @@ def _restored(saved: dict[str, Any]) -> Findings:
     swarm: dict[str, Any] = {
         name: Schedule(**each) if isinstance(each, dict) else each for name, each in saved["swarm"].items()
     }
-    return Findings(
+    return dict(
         counts=Counts(counts["name"], edges, values, counts["dated"], tuple(counts["notes"]), activity),
         triggers=tuple(map(trigger, saved["triggers"])),
         fitted=np.array(saved["fitted"], float),

@@ -115,6 +115,7 @@ def are_nominations(table: Table) -> bool:
 
 def read_nominations(table: Table, keep: Keep) -> Links:
     keep.check_no_column(table.name)
+    table.load_all()
     rows = [
         [cell for cell in row if cell not in ("", "NA")]
         for row in table.rows()[1:].to_numpy().tolist()

@@ -1,7 +1,7 @@
 import re
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, TypedDict
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -19,22 +19,9 @@ from awarenet.cli.series_options import SeriesFile, SeriesOptions
 from fitting.swarms.settings import Schedule, Swarm
 
 if TYPE_CHECKING:
-    from abm import Network
     from fitting import Counts, Fit
 
 _WEIGHT = "FIRST, FIRST:LAST or FIRST:LAST:nonlinear."
-
-
-class _Shared(TypedDict):
-    """What tuning and fitting both take."""
-
-    network: "Network | None"
-    initialisation: str | None
-    fixed: dict[str, float | str]
-    bounds: dict[str, list[float | str]]
-    seed: int
-    jobs: int | None
-    scheduler: str | None
 
 
 @dataclass
@@ -118,15 +105,15 @@ def run(
         raise InputError("--all-columns and --column both say what to fit; leave one out.")
     table = series.load_all(file) if all_columns else {"": series.load(file)}
     seed = options.seed_for(seed)
-    shared = _Shared(
-        network=network_file.load(network, seed) if network else None,
-        initialisation=initialisation,
-        fixed={name: _value(text) for name, text in assignments("--fix", fix).items()},
-        bounds={name: _pair(text) for name, text in assignments("--bound", bound).items()},
-        seed=seed,
-        jobs=jobs,
-        scheduler=scheduler,
-    )
+    shared: dict[str, Any] = {  # what tuning and fitting both take
+        "network": network_file.load(network, seed) if network else None,
+        "initialisation": initialisation,
+        "fixed": {name: _value(text) for name, text in assignments("--fix", fix).items()},
+        "bounds": {name: _pair(text) for name, text in assignments("--bound", bound).items()},
+        "seed": seed,
+        "jobs": jobs,
+        "scheduler": scheduler,
+    }
     if whole("--tune", tune) and model == "bursts":
         raise InputError("--tune is for the paper's models; choose one with --model.")
     limits.check_limit("swarms to choose among", tune, limits.TUNED_SWARMS, "Lower --tune.")

@@ -1,10 +1,12 @@
 """Columns that pass for the ends by their numbers or their headings, and weights that a comma has cut."""
 
+import json
+
 import networkx as nx
 import numpy as np
 import pytest
 
-from abm import InputError
+from abm import InputError, load_network
 from tests.abm.networks.test_weights import arcs_of
 
 EDGES = sorted(nx.gnm_random_graph(60, 200, seed=1).edges)
@@ -114,3 +116,12 @@ def test_other_cells_beyond_the_header_leave_the_weights_alone(read):
         ("b", "c"): 900,
         ("c", "a"): 3,
     }
+
+
+def test_a_long_json_table_of_nominations_is_read_to_its_end(tmp_path):
+    rows = [
+        {"name": f"u{i}", "friend1": f"u{(i + 1) % 5000}", "friend2": f"u{(i + 2) % 5000}"}
+        for i in range(5000)
+    ]
+    (path := tmp_path / "friends.jsonl").write_text("\n".join(map(json.dumps, rows)))
+    assert size(load_network(path)) == (5000, 10_000)

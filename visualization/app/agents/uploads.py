@@ -16,34 +16,27 @@ from visualization.app.agents.room import check_size
 from visualization.app.agents.run.exports import Source
 from visualization.app.parts import widgets
 from visualization.app.parts.files import FileBox, FirstLines, Uploaded
-from visualization.app.parts.options import Control, Form
+from visualization.app.parts.options import Control, Form, show_row
 from visualization.app.parts.widgets import Box, Busy, Button, Heading, Notices, Table, Text
 
 _ROWS, _COLUMNS = 4, 5  # of a preview
-NETWORK_FILE = Form(
+_LAYOUT = [
+    (Control("Source column", "source_column"), Control("Target column", "target_column")),
     (
-        Control("Format", choices={name: {"format": name} for name in FORMATS}),
-        Control("First row", choices={"Header": {"header": True}, "Data": {"header": False}}),
-        Control("Encoding", "encoding"),
-        Control("Sheet", "sheet"),
-        Control("Source column", "source_column"),
-        Control("Target column", "target_column"),
-        Control("Rows: column=value", "where", pairs=True),
         Control(
             "Direction", choices={"Kept": {"directed": True}, "Reversed": {"reverse": True}}, unset="Ignored"
         ),
         Control("Weights", choices={"Kept": {"weighted": True}}, unset="Ignored"),
-        Control("Weight column", "weight_column"),
-        Control("Sheet of the nodes", "nodes_sheet"),
-    )
-)
-_LAYOUT = [
-    ("Source column", "Target column"),
-    ("Direction", "Weights"),
-    ("Weight column", "Rows: column=value"),
-    ("Format", "First row"),
-    ("Sheet", "Encoding"),
+    ),
+    (Control("Weight column", "weight_column"), Control("Rows: column=value", "where", pairs=True)),
+    (
+        Control("Format", choices={name: {"format": name} for name in FORMATS}),
+        Control("First row", choices={"Header": {"header": True}, "Data": {"header": False}}),
+    ),
+    (Control("Sheet", "sheet"), Control("Encoding", "encoding")),
 ]
+_NODES_SHEET = Control("Sheet of the nodes", "nodes_sheet")
+NETWORK_FILE = Form((*(control for row in _LAYOUT for control in row), _NODES_SHEET))
 
 
 def read_upload(
@@ -90,11 +83,11 @@ def NetworkUpload(on_network: Callable[[Upload], None]) -> None:
             if is_open.value:
                 with Box("columns"):
                     with Box("group"):
-                        for labels in _LAYOUT:
-                            NETWORK_FILE.show(labels, values, [])
+                        for row in _LAYOUT:
+                            show_row(row, values, [])
                         FileBox("a table of nodes", nodes.set)
                         if nodes.value is not None:
-                            NETWORK_FILE.show(("Sheet of the nodes",), values, [])
+                            show_row((_NODES_SHEET,), values, [])
                             Button("Leave out the table of nodes", lambda: nodes.set(None))
                     with Box("group"):
                         Notices(result if isinstance(result, str) else "", warnings)

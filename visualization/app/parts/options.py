@@ -66,14 +66,13 @@ class Form:
                 return f"“{matches[0]}” under “{control.label}”"
         return f"{in_python(name, value)} in Python"
 
-    def show(self, labels: tuple[str, ...], values: Reactive[dict[str, str]], columns: list[str]) -> None:
-        """These controls, side by side."""
-        by_label = {control.label: control for control in self.controls}
-        with Box("row"):
-            for label in labels:
-                control, value = by_label[label], values.value.get(label, "")
-                if control.columns or control.choices:
-                    listed = {"": control.unset} | {each: each for each in control.choices or columns}
-                    Choice(label, value, listed, partial(set_entry, values, label))
-                else:
-                    Field(label, value, partial(set_entry, values, label))
+
+def show_row(controls: tuple[Control, ...], values: Reactive[dict[str, str]], columns: list[str]) -> None:
+    with Box("row"):
+        for control in controls:
+            value, change = values.value.get(control.label, ""), partial(set_entry, values, control.label)
+            if control.columns or control.choices:
+                listed = {"": control.unset} | {each: each for each in control.choices or columns}
+                Choice(control.label, value, listed, change)
+            else:
+                Field(control.label, value, change)
