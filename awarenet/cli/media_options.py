@@ -50,7 +50,8 @@ class MediaOptions:
         if len(files) > 1 and len(columns) not in (0, 1, len(files)):
             raise InputError("Give one --media-column for each --media, or one for them all.")
         count = max(len(files), len(columns))
-        sources, names = ((each * count)[:count] for each in (files or [beside], columns or [None]))
+        given: tuple[Any, Any] = files or [beside], columns or [None]
+        sources, names = ((each * count)[:count] for each in given)
         found = [self._read(*pair, beside, reading) for pair in zip(sources, names, strict=True)]
         console.note(*dict.fromkeys(f"Media: {note}" for each in found for note in each.notes))
         return found
@@ -58,11 +59,11 @@ class MediaOptions:
     def _read(self, source: Any, column: Any, beside: str | None, reading: dict[str, Any]) -> "Counts":
         if source != beside:
             reading = {name: reading[name] for name in _FOR_BOTH_FILES if name in reading}
-        own = {"slot": self.media_slot, "gaps": self.media_gaps}
-        own["where"] = assignments("--media-where", self.media_where, may_be_empty=True)  # type: ignore[assignment]
+        own: dict[str, Any] = {"slot": self.media_slot, "gaps": self.media_gaps}
+        own["where"] = assignments("--media-where", self.media_where, may_be_empty=True)
         with renaming(**_OWN_FLAGS):
             try:
-                given = reading | {name: value for name, value in own.items() if value}
-                return fitting.load_series(source, **given | {"column": column})
+                given = reading | {name: value for name, value in own.items() if value} | {"column": column}
+                return fitting.load_series(source, **given)
             except InputError as error:
                 raise InputError(f"In the media series: {error}") from None

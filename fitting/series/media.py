@@ -68,7 +68,7 @@ def _one(medium: Any) -> Counts:
             f"{term('media')} has numbers with no times. Give a pandas Series with the same kind of index as the "
             "attention, or a file."
         )
-    return medium if isinstance(medium, Counts) else _loaded(load_series, medium)  # type: ignore[no-any-return]
+    return medium if isinstance(medium, Counts) else _loaded(load_series, medium)
 
 
 def _loaded(read: Any, source: Any) -> Any:
