@@ -9,6 +9,7 @@ from typing import Any
 
 from abm.parameters.broadcast import BROADCAST_OPTIONS
 from abm.parameters.broadcast import Broadcast as Broadcast
+from abm.parameters.broadcast import MeasuredBroadcast as MeasuredBroadcast
 from abm.parameters.groups import Group as Group
 from abm.parameters.groups import Hubs as Hubs
 from abm.parameters.groups import Where as Where
@@ -198,9 +199,9 @@ def with_options(parameters: Parameters, options: dict[str, Any]) -> Parameters:
         option: options[name] for name in options if (option := split_name(name)[0]) not in BROADCAST_OPTIONS
     }
     if len(own) < len(options):
-        broadcasts = [vars(broadcast) for broadcast in parameters.broadcasts] or [{}]
+        broadcasts = parameters.broadcasts or [Broadcast()]
         changes = broadcast_changes(options, len(broadcasts))
-        own["broadcasts"] = [Broadcast(**old | new) for old, new in zip(broadcasts, changes, strict=True)]
+        own["broadcasts"] = [replace(old, **new) for old, new in zip(broadcasts, changes, strict=True)]
     return replace(parameters, **own)
 
 

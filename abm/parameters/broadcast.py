@@ -6,8 +6,12 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
+import numpy as np
+
 from abm.parameters.groups import Group, as_group, group_text
+from abm.parameters.measurements import Measurements, as_measurements
 from abm.parameters.options import OFF, Option, check_options, declared
+from abm.support.arrays import Array
 from abm.support.errors import InputError, key_values, number
 from abm.support.terms import term
 
@@ -31,6 +35,8 @@ class Broadcast:
 
     With a ``tail`` a it fades by a power law, f(t) = (1 + (t − tau) / (a·fade))^(−a). With a ``lead`` it builds up
     before ``tau``, as f(t) = exp((t − tau) / lead); ``stop`` may then equal ``tau``, which leaves the build-up alone.
+
+    :meth:`measured` makes one whose f(t) is a series of values, such as the number of articles on each day.
     """
 
     beta: float = Option(
@@ -97,8 +103,24 @@ class Broadcast:
                 f"{term('tail')} is the shape in which a broadcast fades; give {term('fade')} too."
             )
 
+    @staticmethod
+    def measured(values: Any, *, tau: float = 0.0, **options: Any) -> "MeasuredBroadcast":
+        """A broadcast that follows measured coverage: f(t) = values[⌊t − tau⌋] while they last, and else 0.
+
+        Args:
+            values: One number, 0 or more, for each unit of time: a list, an array, a pandas Series, or the
+                ``Counts`` of :func:`fitting.load_series`. They are never rescaled, and may be above 1.
+            options: ``beta``, ``gamma``, ``reach``, ``stop`` and ``audience``, with their usual defaults.
+
+        Example:
+            >>> news = Broadcast.measured([0, 40, 10], beta=0.01, gamma=0, reach=1)
+            >>> [news.intensity(time) for time in (0, 1, 2.5, 3)]
+            [0.0, 40.0, 10.0, 0.0]
+        """
+        return MeasuredBroadcast(values=values, tau=tau, **options)
+
     def intensity(self, time: float) -> float:
-        """The intensity f(t), from 0 to 1."""
+        """The intensity f(t). It is at most 1, unless the broadcast is measured."""
         # The continuous clock compiles this. There, an option that is None has its "off" value.
         if time < self.tau:
             return math.exp((time - self.tau) / self.lead) if self.lead else 0.0
@@ -110,6 +132,10 @@ class Broadcast:
         if self.tail is None or self.tail == math.inf:
             return math.exp(-faded)
         return math.exp(-self.tail * math.log1p(faded / self.tail))
+
+    def intensities(self, times: Array) -> Array:
+        """f at each of many times."""
+        return np.array([self.intensity(time) for time in times.tolist()], float)
 
     def strengths(self, time: float) -> tuple[float, float]:
         """Toward aware, and toward unaware."""
@@ -145,12 +171,79 @@ class Broadcast:
         return lowest == highest
 
     @property
+    def peak(self) -> float:
+        """The highest f."""
+        return 1.0
+
+    @property
     def full_strength(self) -> float:
-        """In both directions together, while f is 1. With 0, the broadcast does nothing."""
-        return self.reach * (self.beta + self.gamma)
+        """In both directions together, while f is at its peak. With 0, the broadcast does nothing."""
+        return self.reach * (self.beta + self.gamma) * self.peak
 
 
 BROADCAST_OPTIONS = declared(Broadcast)
+FORMULA_OPTIONS = ("fade", "tail", "lead")  # the values of a measured broadcast take their place
+
+
+@dataclass(frozen=True, kw_only=True)
+class MeasuredBroadcast(Broadcast):
+    """What :meth:`Broadcast.measured` returns. Slot k lasts from ``tau + k`` until ``tau + (k + 1)``."""
+
+    values: Measurements
+
+    def __post_init__(self) -> None:
+        for name in FORMULA_OPTIONS:
+            if getattr(self, name) not in (None, BROADCAST_OPTIONS[name].off):
+                raise InputError(
+                    f"A measured broadcast takes no {term(name)}, since its values say how it rises and falls. "
+                    f"Leave it out, or set it on another broadcast only (in a scan, by a name such as {name}_2)."
+                )
+        super().__post_init__()
+        object.__setattr__(self, "values", as_measurements(self.values))
+
+    def _slot(self, time: Any) -> Any:
+        """Of a time, or of an array of times. ``time - tau`` is rounded, so the slot's own ends decide."""
+        slot = (time - self.tau) // 1
+        return slot - (time < self.tau + slot) + (time >= self.tau + (slot + 1))
+
+    def _place(self, time: float) -> int:
+        """Among the padded values."""
+        if time < self.tau:
+            return 0
+        return 1 + (len(self.values) if time >= self.settles_at else int(self._slot(time)))
+
+    def intensity(self, time: float) -> float:
+        return self.values[int(self._slot(time))] if self.tau <= time < self.settles_at else 0.0
+
+    def intensities(self, times: Array) -> Array:
+        found, on_air = np.zeros(len(times)), (self.tau <= times) & (times < self.settles_at)
+        found[on_air] = self.values.padded[1 + self._slot(times[on_air]).astype(int)]
+        return found
+
+    def switches(self, until: float) -> list[float]:
+        end, changes = self.settles_at, self.values.changes
+        begun = self._place(math.nextafter(min(until, end), -math.inf))  # the slots that begin before then
+        times: list[float] = (self.tau + changes[: changes.searchsorted(begun)]).tolist()
+        return times + [end] * (end < until and self.values[begun - 1] > 0)
+
+    def bounds(self, start: float, end: float) -> tuple[float, float]:
+        last = math.nextafter(end, start)
+        on_air = self._place(min(last, math.nextafter(self.settles_at, 0)))
+        found = np.append(self.values.padded[self._place(start) : on_air + 1], self.intensity(last))
+        return float(found.min()), float(found.max())
+
+    @property
+    def first_heard(self) -> float:
+        """The start of the first slot whose value is above 0."""
+        return self.tau + int(self.values.changes[0]) if self.peak else self.tau
+
+    @property
+    def settles_at(self) -> float:
+        return min(self.stop or math.inf, self.tau + len(self.values))
+
+    @property
+    def peak(self) -> float:
+        return float(self.values.highest_so_far[self._place(math.nextafter(self.settles_at, 0))])
 
 
 def parse_broadcast(text: str, defaults: dict[str, Any]) -> Broadcast:
