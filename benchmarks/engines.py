@@ -18,6 +18,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -208,6 +209,24 @@ def duel(ours: Timer, theirs: Timer) -> tuple[list[list[float]], list[list[float
     return seconds, finals
 
 
+def measured_against_steady() -> None:
+    """One run of 10,000 steps, with set-up. The two broadcasts have the same mean strength."""
+    values = np.random.default_rng(0).lognormal(-0.5, 1, 10_000)
+    print("\n| network | clock | τ | steady, ms | measured, ms | ratio |")
+    print("| --- " * 6 + "|")
+    specs = ("karate", "complete:n=30", WORKLOADS["small"][0])
+    for spec, clock, tau in product(specs, ("discrete", "continuous"), (0, 0.5)):
+        network, rates = load_network(spec, seed=1), {"beta": 0.1, "gamma": 0.1, "tau": tau}
+        timers = [
+            engine(Job(network, Parameters(initial=0.1, clock=clock, broadcasts=[news]), len(values)))
+            for news in (Broadcast(**rates), Broadcast.measured(values, **rates))
+        ]
+        seconds = np.array([[timer(1)[0] for timer in timers] for _ in range(3 * ROUNDS)])
+        steady, measured = 1000 * np.median(seconds, axis=0)
+        ratio = np.median(seconds[:, 1] / seconds[:, 0])
+        print(f"| `{spec}` | {clock} | {tau} | {steady:.1f} | {measured:.1f} | {ratio:.2f}× |", flush=True)
+
+
 def graph_tool_python() -> str | None:
     for python in filter(shutil.which, (sys.executable, "/usr/bin/python3")):
         if subprocess.run([python, "-c", "import graph_tool"], capture_output=True).returncode == 0:
@@ -218,12 +237,12 @@ def graph_tool_python() -> str | None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--peers", help="a Python with the packages of benchmarks/peers.txt")
-    parser.add_argument("--only", nargs="+", choices=SYSTEMS, default=list(SYSTEMS))
+    parser.add_argument("--only", nargs="+", choices=[*SYSTEMS, "measured"], default=[*SYSTEMS, "measured"])
     options, agreed = parser.parse_args(), True
     pythons = dict.fromkeys(("SPoNet", "EoN", "NDlib"), options.peers) | {"graph-tool": graph_tool_python()}
     print("| system | workload | its ms a run | engine's | ratio | turns | final prevalence: its, engine's |")
     print("| --- " * 7 + "|")
-    for system in options.only:
+    for system in (each for each in options.only if each in SYSTEMS):
         if (python := pythons.get(system, "")) is None:
             print(f"| {system} | not installed | | | | | |")
             continue
@@ -247,6 +266,8 @@ def main() -> None:
                 "|",
                 flush=True,
             )
+    if "measured" in options.only:
+        measured_against_steady()
     sys.exit(0 if agreed else 1)
 
 

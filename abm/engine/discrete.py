@@ -37,7 +37,8 @@ class DiscreteEngine:
     """Costs O(nodes) a step, plus the degrees of the agents who change."""
 
     def __init__(self, network: Network, parameters: Parameters, steps: int) -> None:
-        self.news = np.array([parameters.broadcast_strengths(time) for time in range(steps)]).reshape(-1, 2)
+        times = np.arange(steps)
+        self.news = sum((each.strengths_at(times) for each in parameters.broadcasts), np.zeros((steps, 2)))
         self.spans, self.graph = step_spans(network, steps), Adjacency.of(network)
         self.contact = (
             complete_strengths(network.nodes, parameters)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from abm.engine.run import Span
-from abm.parameters import Broadcast, Parameters, switch_times
+from abm.parameters import Broadcast, Parameters
 from abm.parameters.broadcast import BROADCAST_OPTIONS
 from abm.support import limits
 from abm.support.arrays import Array
@@ -35,7 +35,8 @@ class Timeline(NamedTuple):
 
 def build_timeline(parameters: Parameters, steps: int, nodes: float, contact_rate: float) -> Timeline:
     """``contact_rate`` bounds the rate of contact events in the whole network. ``nodes`` count by their exposure."""
-    cuts = np.union1d(np.arange(steps + 1.0), switch_times(parameters, steps))
+    switches = (each.switches(steps) for each in parameters.broadcasts)
+    cuts = np.unique(np.concatenate([np.arange(steps + 1.0), *switches]))
     news, shapes = _broadcasts(parameters, cuts)
     events = np.diff(cuts) * (contact_rate + nodes * news.sum(axis=1).sum(axis=1))
     limits.check_limit("events in one run", events.sum(), limits.EVENTS, "Lower the rates or the steps.")
@@ -58,6 +59,10 @@ def _broadcasts(parameters: Parameters, cuts: Array) -> tuple[Array, Array]:
         for name, option in _NUMBERS.items():
             shape[name] = option.off if (value := getattr(broadcast, name)) is None else value
         shape["piece_start"] = cuts[:-1]
+        if type(broadcast).intensity is not Broadcast.intensity:
+            # It is not compiled, so it is held for a whole piece. For a measured broadcast, that is exact.
+            shape["lowest"] = shape["highest"] = broadcast.intensities(cuts[:-1])
+            continue
         for start, end in pairwise([0, *broadcast.switches(cuts[-1]), cuts[-1]]):
             first, last = np.searchsorted(cuts, (start, end))
             bounds = _bounds(broadcast, cuts[first : last + 1].tolist())
@@ -68,8 +73,6 @@ def _broadcasts(parameters: Parameters, cuts: Array) -> tuple[Array, Array]:
 
 def _bounds(broadcast: Broadcast, cuts: list[float]) -> list[tuple[float, float]]:
     """For each piece between the cuts, or one pair for them all."""
-    if type(broadcast).intensity is not Broadcast.intensity:  # not compiled, so it is held for a whole piece
-        return [(broadcast.intensity(time),) * 2 for time in cuts[:-1]]
     lowest, highest = broadcast.bounds(cuts[0], cuts[-1])
     return (
         [(lowest, highest)] if lowest == highest else [broadcast.bounds(*piece) for piece in pairwise(cuts)]

@@ -1,6 +1,7 @@
 """How agents differ: in susceptibility, in exposure, and in the broadcasts that they hear."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from decimal import ROUND_DOWN, Context
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -9,10 +10,12 @@ import numpy as np
 from abm.engine.placement import members, pick_audience, share_count
 from abm.networks.attributes import factors
 from abm.networks.network import Network
-from abm.parameters import Parameters, loudest_steps
+from abm.parameters import MeasuredBroadcast, Parameters, loudest_steps, measured_broadcasts
 from abm.support.arrays import Array
 from abm.support.errors import warn
-from abm.support.terms import term
+from abm.support.terms import term, terms
+
+_CAP = 1 + 1e-12  # on a probability, with room for rounding
 
 
 class Listeners(NamedTuple):
@@ -96,32 +99,68 @@ class Traits:
             hears[:, i] = True if each is None else masks[each][firsts]
         return Listeners(self.exposure, kinds, hears)
 
-    def strongest_broadcast(self) -> float:
-        """On the discrete clock, at any agent and time."""
+    def greatest_exposures(self) -> Array:
+        """[kind, broadcast]: the greatest exposure among the agents of that kind, or 0 if they do not hear it."""
         exposure, kinds, hears = next(self.possibilities())[1] if self._drawn else self.listeners(0)
         most = np.zeros(len(hears))
         np.maximum.at(most, kinds, exposure)
-        news = news_at(self._parameters, loudest_steps(self._parameters))
-        return float(((hears @ news) * most[:, None]).max(initial=0))
+        return np.asarray(hears * most[:, None])
 
 
-def news_at(parameters: Parameters, times: Iterable[float]) -> Array:
+def news_at(parameters: Parameters, times: Sequence[float]) -> Array:
     """[time, broadcast, (toward aware, toward unaware)]"""
-    rows = [[each.strengths(time) for each in parameters.broadcasts] for time in times]
-    return np.array(rows, float).reshape(len(rows), len(parameters.broadcasts), 2)
+    moments = np.asarray(times)
+    news = np.empty((len(moments), len(parameters.broadcasts), 2))
+    for i, each in enumerate(parameters.broadcasts):
+        news[:, i] = each.strengths_at(moments)
+    return news
 
 
 def warn_if_capped(parameters: Parameters, contact: float, traits: Traits | None = None) -> None:
     """Warn where the discrete clock has to cap a probability at 1. ``contact`` is its greatest strength."""
     if parameters.clock != "discrete":
         return
-    if traits is None:
-        broadcast = max(max(parameters.broadcast_strengths(time)) for time in loudest_steps(parameters))
-    else:
-        broadcast = traits.strongest_broadcast()
-    for name, strength in (("contact", contact), ("broadcast", broadcast)):
-        if strength > 1 + 1e-12:
+    exposures = np.ones((1, len(parameters.broadcasts))) if traits is None else traits.greatest_exposures()
+    sides = _strongest_news(parameters, exposures)
+    for name, strength in (("contact", contact), ("broadcast", sides.max())):
+        if strength > _CAP:
+            cure = "Lower the rates"
+            if name == "broadcast" and measured_broadcasts(parameters):
+                cure = _rates_that_fit(parameters, exposures, sides > _CAP)
             warn(
                 f"The {name} strength can reach {strength:.3g}, and the discrete clock caps it at 1. "
-                "Lower the rates, or use the continuous clock."
+                f"{cure}, or use the continuous clock."
             )
+
+
+def _strongest_news(parameters: Parameters, exposures: Array) -> Array:
+    """At any agent and whole time: toward aware, and toward unaware. Below the cap, it may be only a bound."""
+    broadcasts = parameters.broadcasts
+    if measured_broadcasts(parameters):  # their peaks often settle it, with no pass over the values
+        peaks = [
+            (each.reach * each.peak * each.beta, each.reach * each.peak * each.gamma) for each in broadcasts
+        ]
+        bound: Array = (exposures @ peaks).max(axis=0)
+        if len(broadcasts) == 1 or bound.max() <= _CAP:
+            return bound
+    times = loudest_steps(parameters)
+    total = np.zeros((len(exposures), len(times), 2))
+    for exposure, each in zip(exposures.T, broadcasts, strict=True):
+        total += exposure[:, None, None] * each.strengths_at(times)
+    return np.asarray(total.max(axis=(0, 1)))
+
+
+def _rates_that_fit(parameters: Parameters, exposures: Array, capped: Array) -> str:
+    """A β or γ for the measured broadcasts that stays under the cap, even if all broadcasts peak together."""
+    broadcasts, names = parameters.broadcasts, np.array(["beta", "gamma"])[capped].tolist()
+    heard = exposures * [each.reach * each.peak for each in broadcasts]
+    lowered = np.array([isinstance(each, MeasuredBroadcast) for each in broadcasts])
+    room = 1 - ((heard * ~lowered) @ [[getattr(each, name) for name in names] for each in broadcasts]).max(
+        axis=0
+    )
+    whom = "the measured broadcast" + "s" * int(lowered.sum() > 1)
+    if room.min() <= 0:  # the other broadcasts reach the cap by themselves
+        whom, lowered, room = "every broadcast", np.ones_like(lowered), np.ones_like(room)
+    highest = room / (heard @ lowered).max() * (1 + 1e-13)  # so that 0.25 is not rounded down to 0.249
+    rates = [float(Context(3, ROUND_DOWN).create_decimal(each)) for each in highest.tolist()]
+    return f"Measured values are not rescaled, so give {whom} at most {terms(**dict(zip(names, rates, strict=True)))}"

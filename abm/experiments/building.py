@@ -10,7 +10,16 @@ from typing import Any
 from abm.bookkeeping.keywords import own_arguments
 from abm.model import AwarenessModel
 from abm.networks.network import Network
-from abm.parameters import EXTENSIONS, MODEL_OPTIONS, SHAPES, Parameters, as_keywords, extensions_of, in_use
+from abm.parameters import (
+    EXTENSIONS,
+    MODEL_OPTIONS,
+    SHAPES,
+    Parameters,
+    as_keywords,
+    extensions_of,
+    in_use,
+    measured_broadcasts,
+)
 from abm.support.code.origin import blame
 from abm.support.errors import InputError, warn
 from abm.support.terms import term
@@ -88,7 +97,8 @@ def model_keywords(
 ) -> dict[str, Any]:
     """A lone broadcast goes as flat keywords, so that a subclass sees them, and any clash with its own shows."""
     keywords, taken = as_keywords(parameters), own_keywords(model)
-    if len(parameters.broadcasts) == 1 and not extensions_of(parameters).intersection(SHAPES, taken):
+    is_lone_formula = len(parameters.broadcasts) == 1 and not measured_broadcasts(parameters)
+    if is_lone_formula and not extensions_of(parameters).intersection(SHAPES, taken):
         keywords |= in_use(keywords.pop("broadcasts")[0])
     return keywords | {"network": network, "run_seed": seed} | dict(own)
 

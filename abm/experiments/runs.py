@@ -84,9 +84,9 @@ class Runs(Result):
             "rules": f"{rule_name(parameters.contact)} contact, {parameters.clock} clock, seed {self.seed}",
         }
         onsets = {
-            int(each.tau): "peaks" if each.first_heard < each.tau else "starts"
+            int(onset): "peaks" if each.first_heard < each.tau else "starts"
             for each in parameters.broadcasts
-            if each.tau < self.steps and each.reach
+            if (onset := max(each.tau, each.first_heard)) < self.steps and each.reach and each.peak
         }
         for time in sorted({0, *onsets, self.steps}):
             low, high = np.quantile(self.aware[:, time], [0.05, 0.95]) / network.nodes

@@ -1,11 +1,12 @@
 """The frozen, validated parameters that the Mesa model, the engine, the theory and the fit all share."""
 
-import math
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
+
+import numpy as np
 
 from abm.parameters.broadcast import BROADCAST_OPTIONS
 from abm.parameters.broadcast import Broadcast as Broadcast
@@ -16,6 +17,7 @@ from abm.parameters.groups import Where as Where
 from abm.parameters.groups import as_group, share_of
 from abm.parameters.options import OFF, Option, check_options, declared, shown_name
 from abm.rules import CLOCKS, CONTACT_RULES, ContactRule, as_contact_rule, rule_for
+from abm.support.arrays import Array
 from abm.support.errors import InputError, choice
 from abm.support.terms import term
 
@@ -205,6 +207,10 @@ def with_options(parameters: Parameters, options: dict[str, Any]) -> Parameters:
     return replace(parameters, **own)
 
 
+def measured_broadcasts(parameters: Parameters) -> list[MeasuredBroadcast]:
+    return [each for each in parameters.broadcasts if isinstance(each, MeasuredBroadcast)]
+
+
 def switch_times(parameters: Parameters, until: float) -> list[float]:
     """Those of all broadcasts, in order."""
     return sorted({time for each in parameters.broadcasts for time in each.switches(until)})
@@ -214,7 +220,7 @@ def settling_time(parameters: Parameters) -> float:
     return max((each.settles_at for each in parameters.broadcasts), default=0)
 
 
-def loudest_steps(parameters: Parameters) -> list[int]:
+def loudest_steps(parameters: Parameters) -> Array:
     """Whole times among which any sum of the broadcasts is strongest, if each is convex between its switches."""
-    times = switch_times(parameters, settling_time(parameters) + 1)
-    return sorted({0} | {math.ceil(time) - back for time in times for back in (0, 1)} - {-1})
+    after = np.ceil([0, *switch_times(parameters, settling_time(parameters) + 1)])
+    return np.union1d(after, after[after > 0] - 1)

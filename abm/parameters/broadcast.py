@@ -4,6 +4,7 @@ import math
 import re
 from dataclasses import dataclass
 from functools import partial
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,7 @@ from abm.support.arrays import Array
 from abm.support.errors import InputError, key_values, number
 from abm.support.terms import term
 
+_BETA, _GAMMA, _REACH = 0.55, 0.9, 0.1  # the defaults
 _SETTLING = 20  # fade times, after which an exponential has lost all but 2 parts in a billion
 
 
@@ -41,13 +43,13 @@ class Broadcast:
 
     beta: float = Option(
         kind="RATE", label="The news makes you aware, β", meaning="broadcast rate toward aware", symbol="β"
-    ).field(0.55)
+    ).field(_BETA)
     gamma: float = Option(
         kind="RATE",
         label="The news makes you unaware, γ",
         meaning="broadcast rate toward unaware",
         symbol="γ",
-    ).field(0.9)
+    ).field(_GAMMA)
     reach: float = Option(
         kind="SHARE",
         label="Share reached in each step, B",
@@ -55,7 +57,7 @@ class Broadcast:
         help="The share of agents reached; 0 for no broadcast.",
         check=partial(number, high=1),
         symbol="B",
-    ).field(0.1)
+    ).field(_REACH)
     tau: float = Option(
         kind="TIME", label="The broadcast starts at step τ", meaning="onset", symbol="τ", slider=(200, 1)
     ).field(50.0)
@@ -104,20 +106,39 @@ class Broadcast:
             )
 
     @staticmethod
-    def measured(values: Any, *, tau: float = 0.0, **options: Any) -> "MeasuredBroadcast":
+    def measured(
+        values: Any,
+        *,
+        beta: float = _BETA,
+        gamma: float = _GAMMA,
+        reach: float = _REACH,
+        tau: float = 0.0,
+        stop: float | None = None,
+        audience: Group | None = None,
+        **refused: Any,
+    ) -> "MeasuredBroadcast":
         """A broadcast that follows measured coverage: f(t) = values[⌊t − tau⌋] while they last, and else 0.
 
         Args:
             values: One number, 0 or more, for each unit of time: a list, an array, a pandas Series, or the
                 ``Counts`` of :func:`fitting.load_series`. They are never rescaled, and may be above 1.
-            options: ``beta``, ``gamma``, ``reach``, ``stop`` and ``audience``, with their usual defaults.
+            refused: ``fade``, ``tail`` and ``lead`` raise an error, since the values take their place.
 
         Example:
             >>> news = Broadcast.measured([0, 40, 10], beta=0.01, gamma=0, reach=1)
             >>> [news.intensity(time) for time in (0, 1, 2.5, 3)]
             [0.0, 40.0, 10.0, 0.0]
         """
-        return MeasuredBroadcast(values=values, tau=tau, **options)
+        return MeasuredBroadcast(
+            values=values,
+            beta=beta,
+            gamma=gamma,
+            reach=reach,
+            tau=tau,
+            stop=stop,
+            audience=audience,
+            **refused,
+        )
 
     def intensity(self, time: float) -> float:
         """The intensity f(t). It is at most 1, unless the broadcast is measured."""
@@ -142,6 +163,10 @@ class Broadcast:
         reached = self.reach * self.intensity(time)
         return reached * self.beta, reached * self.gamma
 
+    def strengths_at(self, times: Array) -> Array:
+        """[time, (toward aware, toward unaware)]"""
+        return np.fromiter(chain.from_iterable(map(self.strengths, times.tolist())), float).reshape(-1, 2)
+
     def switches(self, until: float) -> list[float]:
         """The times before ``until`` at which f jumps or turns. Between two of them, it only rises or only falls."""
         return [time for time in (self.tau, self.stop) if time is not None and time < until]
@@ -163,6 +188,11 @@ class Broadcast:
     def settles_at(self) -> float:
         """The time after which f no longer jumps, and has done nearly all its fading."""
         return max(self.stop or 0, self.tau + _SETTLING * (self.fade or 0))
+
+    @property
+    def ends_at(self) -> float:
+        """The time from which f is 0 for ever. It may be infinite."""
+        return math.inf if self.stop is None else self.stop
 
     @property
     def is_steady(self) -> bool:
@@ -201,49 +231,56 @@ class MeasuredBroadcast(Broadcast):
         super().__post_init__()
         object.__setattr__(self, "values", as_measurements(self.values))
 
-    def _slot(self, time: Any) -> Any:
+    def _slot(self, time: Any, floor: Any = math.floor) -> Any:
         """Of a time, or of an array of times. ``time - tau`` is rounded, so the slot's own ends decide."""
-        slot = (time - self.tau) // 1
+        slot = floor(time - self.tau)
         return slot - (time < self.tau + slot) + (time >= self.tau + (slot + 1))
 
     def _place(self, time: float) -> int:
         """Among the padded values."""
         if time < self.tau:
             return 0
-        return 1 + (len(self.values) if time >= self.settles_at else int(self._slot(time)))
+        return 1 + (len(self.values) if time >= self.ends_at else int(self._slot(time)))
 
     def intensity(self, time: float) -> float:
-        return self.values[int(self._slot(time))] if self.tau <= time < self.settles_at else 0.0
+        return self.values[int(self._slot(time))] if self.tau <= time < self.ends_at else 0.0
 
     def intensities(self, times: Array) -> Array:
-        found, on_air = np.zeros(len(times)), (self.tau <= times) & (times < self.settles_at)
-        found[on_air] = self.values.padded[1 + self._slot(times[on_air]).astype(int)]
+        found, on_air = np.zeros(len(times)), (self.tau <= times) & (times < self.ends_at)
+        found[on_air] = self.values.padded[1 + self._slot(times[on_air], np.floor).astype(int)]
         return found
 
+    def strengths_at(self, times: Array) -> Array:
+        return np.outer(self.reach * self.intensities(times), (self.beta, self.gamma))
+
     def switches(self, until: float) -> list[float]:
-        end, changes = self.settles_at, self.values.changes
+        end, changes = self.ends_at, self.values.changes
         begun = self._place(math.nextafter(min(until, end), -math.inf))  # the slots that begin before then
         times: list[float] = (self.tau + changes[: changes.searchsorted(begun)]).tolist()
         return times + [end] * (end < until and self.values[begun - 1] > 0)
 
     def bounds(self, start: float, end: float) -> tuple[float, float]:
         last = math.nextafter(end, start)
-        on_air = self._place(min(last, math.nextafter(self.settles_at, 0)))
+        on_air = self._place(min(last, math.nextafter(self.ends_at, 0)))
         found = np.append(self.values.padded[self._place(start) : on_air + 1], self.intensity(last))
         return float(found.min()), float(found.max())
 
     @property
     def first_heard(self) -> float:
         """The start of the first slot whose value is above 0."""
-        return self.tau + int(self.values.changes[0]) if self.peak else self.tau
+        return self.tau + self.values.on_air.start
 
     @property
     def settles_at(self) -> float:
-        return min(self.stop or math.inf, self.tau + len(self.values))
+        return self.ends_at
+
+    @property
+    def ends_at(self) -> float:
+        return min(self.stop or math.inf, self.tau + self.values.on_air.stop)
 
     @property
     def peak(self) -> float:
-        return float(self.values.highest_so_far[self._place(math.nextafter(self.settles_at, 0))])
+        return float(self.values.highest_so_far[self._place(math.nextafter(self.ends_at, 0))])
 
 
 def parse_broadcast(text: str, defaults: dict[str, Any]) -> Broadcast:
@@ -257,8 +294,9 @@ def parse_broadcast(text: str, defaults: dict[str, Any]) -> Broadcast:
 
 
 def broadcast_text(broadcast: Broadcast, digits: int | None = None) -> str:
-    """As :func:`parse_broadcast` reads it. By default its numbers are exact."""
-    values = {name: group_text(value, False) for name, value in vars(broadcast).items() if value is not None}
+    """As :func:`parse_broadcast` reads it. By default its numbers are exact. Measured values are no part of it."""
+    options = {name: getattr(broadcast, name) for name in BROADCAST_OPTIONS}
+    values = {name: group_text(value, False) for name, value in options.items() if value is not None}
     texts = {
         name: value
         if isinstance(value, str)

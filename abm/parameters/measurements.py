@@ -31,6 +31,11 @@ class Measurements(tuple[float, ...]):
         return np.flatnonzero(np.diff(self.padded))
 
     @cached_property
+    def on_air(self) -> range:
+        """The slots from the first value above 0 to the last."""
+        return range(self.changes[0], self.changes[-1]) if len(self.changes) else range(0)
+
+    @cached_property
     def highest_so_far(self) -> Array:
         """Of the padded values."""
         return np.maximum.accumulate(self.padded)

@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from abm.engine.tables import strengths_for
-from abm.engine.traits import Traits
+from abm.engine.traits import Traits, news_at
 from abm.networks.attributes import groups_of
 from abm.networks.network import Network
-from abm.parameters import Parameters
+from abm.parameters import Parameters, measured_broadcasts
 from abm.rules import CLOSED_FORMS, contact_strength
 from abm.support.arrays import Array
 from abm.support.errors import collect_warnings
@@ -50,6 +50,8 @@ class Theory:
         self._toward, self._back = _sums(network)
         arc = 25e-9 if network.weighted and parameters.contact == "product" else 2e-9
         steps = task.steps if parameters.clock == "discrete" else 2 * min(task.steps, 300)
+        if parameters.clock == "continuous":  # the solver starts anew at each change of a measured value
+            steps += 20 * sum(len(each.switches(task.steps)) for each in measured_broadcasts(parameters))
         self.cost = 1e-3 + steps * (60e-6 + 50e-9 * network.nodes + arc * len(network.indices))
 
     def _system(self, nodes: Nodes) -> mean_field.MeanField:
@@ -110,7 +112,9 @@ class Theory:
             parts = int(np.clip(math.ceil((end - start) * max(1, 2 * np.median(rate))), 1, 8))
             span = (end - start) / parts
             kept, acting = np.exp(-rate * span), -np.expm1(-rate * span) / rate
-            up, down = np.outer(task.parameters.broadcast_strengths(time), self._exposure)
+            # One moment cannot stand for measured values, which may all come in a few steps.
+            moments = range(start, end) if measured_broadcasts(task.parameters) else [time]
+            up, down = np.outer(news_at(task.parameters, moments).sum(axis=1).mean(axis=0), self._exposure)
             pull = (up * (free - p) - down * p) * (1 - (up + down) / (up + down + rate + 1 / task.steps))
             for _ in range(parts):
                 passed = self._back(slope * acting * adjoint) + source * span

@@ -1,6 +1,6 @@
 """The flags that bring in measured media, beside a series or a table of adoptions."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import TYPE_CHECKING, Annotated, Any
 
 import fitting
@@ -42,7 +42,7 @@ class MediaOptions:
         """
         files, columns = self.media or [], self.media_column or []
         if not (files or (columns and beside)):
-            if given := [name for name, value in vars(self).items() if value]:
+            if given := [each.name for each in fields(MediaOptions) if getattr(self, each.name)]:
                 raise InputError(
                     f"--{given[0].replace('_', '-')} is about the media; name their file with --media."
                 )

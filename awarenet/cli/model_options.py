@@ -1,15 +1,33 @@
 """The flags of the model, made from the declarations of its options."""
 
+import math
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
-from abm.parameters import MODEL_OPTIONS, OWN_OPTIONS, Broadcast, Parameters, broadcast_changes
-from abm.parameters.broadcast import BROADCAST_OPTIONS, parse_broadcast
+import numpy as np
+
+from abm.parameters import (
+    MODEL_OPTIONS,
+    OWN_OPTIONS,
+    Broadcast,
+    Parameters,
+    broadcast_changes,
+    measured_broadcasts,
+)
+from abm.parameters.broadcast import BROADCAST_OPTIONS, FORMULA_OPTIONS, parse_broadcast
 from abm.support.code.loading import is_reference, load_object
+from abm.support.errors import InputError
 from abm.support.flags import flag
+from awarenet.cli import console
+from awarenet.cli.media_options import MediaOptions
 from awarenet.cli.options import option
 
+if TYPE_CHECKING:
+    from fitting import Counts
+
+_BY_SERIES = "Give such flags to awarenet series FILE --out NEW.csv, and then use --media NEW.csv."
 _SEVERAL = "beta=…,tau=…; repeat for several. The flags below fill in what is left out."
 
 
@@ -25,6 +43,7 @@ def _with_flags(**defaults: str) -> Callable[[type], Any]:
             owner, panel = (Broadcast, "Broadcast") if name in BROADCAST_OPTIONS else (Parameters, "Model")
             default = defaults.get(name, getattr(owner, name))
             text = f"{declared.symbol}: {declared.meaning}. " * bool(declared.symbol) + declared.help
+            text += "For --media it is 0, unless you give it." * (name == "tau")
             shown = option(panel, text.strip(), flag(name), metavar=declared.kind)
             group.__annotations__ |= {name: Annotated[float if declared.is_number else str, shown]}
             setattr(
@@ -36,7 +55,10 @@ def _with_flags(**defaults: str) -> Callable[[type], Any]:
 
 
 @_with_flags()
-class ModelOptions:
+class ModelOptions(MediaOptions):
+    typed = frozenset[str]()  # the options that the user gave
+
+    gaps: Annotated[str | None, option("Media", "The same as --media-gaps.", metavar="zero|missing")] = None
     broadcast: Annotated[list[str] | None, option("Broadcast", _SEVERAL, metavar="SETTINGS")] = None
 
     def parameters(self, **varied: Any) -> Parameters:
@@ -44,9 +66,47 @@ class ModelOptions:
         values = vars(self) | varied
         if "contact" not in varied:
             values["contact"] = contact_rule(values["contact"])
-        texts = self.broadcast or [""]
-        broadcasts = list(map(parse_broadcast, texts, broadcast_changes(values, len(texts))))
+        media = self._media()
+        texts = self.broadcast or [""] * (not media)
+        count = len(media) + len(texts)
+        for_media = vars(self) | ({} if "tau" in self.typed else {"tau": 0.0})
+        if texts:  # these flags are then meant for the other broadcasts
+            for_media |= dict.fromkeys(FORMULA_OPTIONS)
+        settings = broadcast_changes(for_media | varied, count)
+        broadcasts = [
+            *(Broadcast.measured(each, **settings[i]) for i, each in enumerate(media)),
+            *map(parse_broadcast, texts, broadcast_changes(values, count)[len(media) :]),
+        ]
         return Parameters(broadcasts=broadcasts, **{name: values[name] for name in OWN_OPTIONS})
+
+    def steps_for(self, parameters: Parameters, steps: int) -> int:
+        """With no --steps, a run lasts as long as the media series, unless another broadcast would then be missed."""
+        if "steps" in self.typed or not (media := measured_broadcasts(parameters)):
+            return steps
+        end = math.ceil(max(each.tau + len(each.values) for each in media))
+        if any(end <= each.tau < steps for each in parameters.broadcasts):
+            return steps
+        console.note(f"The media series ends at step {end:,}, and so does the run; --steps changes that.")
+        return end
+
+    def _media(self) -> "list[Counts]":
+        if self.gaps and not self.media:
+            raise InputError("--gaps is about the media; name their file with --media.")
+        try:
+            media = self.load(gaps=self.gaps) or []
+        except InputError as error:
+            if re.search(r"--(?!media|gaps)\w", str(error)):  # the cure is a flag that this command lacks
+                raise InputError(f"{error} {_BY_SERIES}") from None
+            raise
+        for each in media[1:]:
+            shared = min(len(each), len(media[0])) + 1
+            if not np.array_equal(each.edges[:shared], media[0].edges[:shared]):
+                raise InputError(
+                    "The media series differ in their start or in the length of their slots, but a step must be the "
+                    "same time in all. Make them alike with "
+                    "awarenet series FILE --from TIME --slot LENGTH --out NEW.csv."
+                )
+        return media
 
 
 @_with_flags(contact="fraction", clock="continuous")

@@ -69,6 +69,9 @@ class ScanOptions:
             and not (name in ranged and ":" in str(vars(model)[varied]))
         }
         parameters = model.parameters(**firsts)
+        steps = (
+            self.steps if "steps" in {**grid, **points.columns} else model.steps_for(parameters, self.steps)
+        )
         for name in firsts.keys() & BROADCAST_OPTIONS.keys():
             if len({getattr(each, name) for each in parameters.broadcasts}) > 1:
                 console.note(
@@ -88,7 +91,7 @@ class ScanOptions:
                         parameters=parameters,
                         vary=grid,
                         points=points,
-                        steps=self.steps,
+                        steps=steps,
                         runs=runs,
                         seed=self.seed_for(kept),
                         engine=self.engine,

@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from abm.parameters import Parameters
+from abm.parameters import MeasuredBroadcast, Parameters
 from abm.support.arrays import Array
 from abm.support.errors import InputError
 from visualization.figures import style
@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from analytics import Comparison
 
 PREVALENCE = "prevalence (share aware)"
+_STRENGTH = "strength of the measured broadcast"
 
 
 def plot_runs(runs: "Runs", axes: style.Place = None, label: str | None = None) -> Figure:
@@ -39,7 +40,7 @@ def plot_runs(runs: "Runs", axes: style.Place = None, label: str | None = None) 
         draw_groups(axes, times, means, runs.groups)
         title += f", mean of {len(runs.numbers):,} runs" * many
         finish_time_axes(axes, runs.parameters, runs.steps, title)
-        legend_beside(axes, f"{style.plain(runs.by)} (agents)")
+        _legend_beside(axes, f"{style.plain(runs.by)} (agents)")
         return figure
     name = style.plain(label or (f"mean of {len(runs.numbers):,} runs" if many else "one run"))
     look = style.own_look(axes, style.AWARE, f"all aware, {name}" if runs.extra_states else name)
@@ -80,7 +81,7 @@ def plot_theory(
             axes, curve["time"].unique(), _by_group(curve, "prevalence"), curve.attrs.get("sizes", {})
         )
         finish_time_axes(axes, parameters, curve["time"].max(), style.plain(title))
-        legend_beside(axes, "group")
+        _legend_beside(axes, "group")
         return figure
     look = style.own_look(axes, style.THEORY, style.plain(label or f"theory, {parameters.clock} clock"))
     axes.plot(curve["time"], curve["prevalence"], **look)
@@ -118,12 +119,19 @@ def _compare_groups(axes: Axes, comparison: "Comparison") -> None:
         f"{style.plain(runs.network.name)}: {comparison.method} theory, largest gap {comparison.distance:.3f}"
     )
     finish_time_axes(axes, runs.parameters, runs.steps, title)
-    legend_beside(axes, f"{style.plain(runs.by)} (agents)")
+    _legend_beside(axes, f"{style.plain(runs.by)} (agents)")
 
 
 def finish_time_axes(axes: Axes, parameters: Parameters, steps: float, title: str) -> None:
-    """Mark each onset, shade the broadcasts as deeply as they are intense, and label everything."""
+    """Mark each onset, shade the broadcasts as deeply as they are intense, and label everything.
+
+    A measured broadcast is drawn as a curve instead.
+    """
     on_air = [each for each in parameters.broadcasts if each.first_heard < steps and each.full_strength]
+    for each in on_air:
+        if isinstance(each, MeasuredBroadcast):
+            _draw_measured(axes, each, steps)
+    on_air = [each for each in on_air if not isinstance(each, MeasuredBroadcast)]
     for i, each in enumerate(on_air):
         stretches = pairwise([0, *each.switches(steps), steps])
         edges = np.concatenate(
@@ -152,6 +160,38 @@ def finish_time_axes(axes: Axes, parameters: Parameters, steps: float, title: st
     unit = "steps" if parameters.clock == "discrete" else "continuous clock"
     style.label(axes, f"time ({unit})", PREVALENCE, title)
     _fit_to_curves(axes)
+
+
+def _strength_axes(axes: Axes) -> Axes | None:
+    return next((each for each in axes.child_axes if each.get_ylabel() == _STRENGTH), None)
+
+
+def _draw_measured(axes: Axes, news: MeasuredBroadcast, steps: float) -> None:
+    """Its strength, behind the other curves, with its own scale at the right."""
+    if (behind := _strength_axes(axes)) is None:
+        behind = axes.inset_axes((0, 0, 1, 1), sharex=axes, zorder=0, frameon=False)
+        behind.xaxis.set_visible(False)
+        behind.yaxis.set(label_position="right", ticks_position="right")
+        behind.set_ylabel(_STRENGTH)
+        axes.spines["right"].set_visible(True)
+    edges = np.unique([0, *news.switches(steps), steps])
+    strengths = news.strengths_at(edges)[:, 0 if news.beta else 1]
+    if any(np.array_equal(line.get_xydata(), np.c_[edges, strengths]) for line in behind.lines):
+        return  # other runs in these axes had the same one
+    drawn = len(behind.lines)
+    colour = (style.BROADCAST, *style.CURVES[::-1])[drawn % (1 + len(style.CURVES))]
+    behind.step(edges, strengths, where="post", color=colour, linewidth=0.7)
+    behind.fill_between(edges, strengths, step="post", color=colour, alpha=0.18, linewidth=0)
+    behind.set_ylim(0, behind.dataLim.ymax * 1.5)
+    name = "measured broadcast" + f" {drawn + 1}" * bool(drawn)
+    label = f"{name}, B·{'β' if news.beta else 'γ'}·f(t) (right axis)"
+    axes.fill_between([], [], facecolor=(colour, 0.18), edgecolor=colour, linewidth=0.7, label=label)
+
+
+def _legend_beside(axes: Axes, title: str) -> None:
+    legend_beside(axes, title)
+    if _strength_axes(axes) and (legend := axes.get_legend()):
+        legend.set_bbox_to_anchor((1.17, 1))  # past the scale at the right
 
 
 def _fit_to_curves(axes: Axes) -> None:

@@ -1,6 +1,5 @@
 """From a stretch of a scan's rows to their lines of CSV. This is the task that threads and workers run."""
 
-import math
 from typing import Any
 
 import numpy as np
@@ -95,7 +94,7 @@ def _absorbed(runs: Runs) -> Array:
         return np.asarray(
             times
             >= max(
-                (math.inf if each.stop is None else each.stop for each in on_air if getattr(each, rate)),
+                (each.ends_at for each in on_air if getattr(each, rate)),
                 default=0,
             )
         )

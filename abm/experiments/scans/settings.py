@@ -13,12 +13,23 @@ from abm.experiments.scans.plan import Plan, shown
 from abm.experiments.scans.stored_values import Decoder, changed_parts, encode
 from abm.networks.attributes import attribute_name
 from abm.networks.network import Network
-from abm.parameters import MODEL_OPTIONS, Broadcast, Parameters, Where, extensions_of, in_use, split_name
+from abm.parameters import (
+    MODEL_OPTIONS,
+    Broadcast,
+    MeasuredBroadcast,
+    Parameters,
+    Where,
+    extensions_of,
+    in_use,
+    measured_broadcasts,
+    split_name,
+)
 from abm.parameters.groups import as_group, group_text
 from abm.parameters.options import OFF
 
 _NUMBERED_SINCE = 6  # the version that holds options of one broadcast, such as tau_2
-FORMAT_VERSIONS = range(1, 1 + max(_NUMBERED_SINCE, *(option.since for option in MODEL_OPTIONS.values())))
+_MEASURED_SINCE = 7  # the version that holds the values of a measured broadcast
+FORMAT_VERSIONS = range(1, 1 + max(_MEASURED_SINCE, *(option.since for option in MODEL_OPTIONS.values())))
 _PLAIN = ("seed", "steps", "runs", "engine", "trajectories")  # stored just as the plan has them
 _GROUPS = ("parameters", "keywords", "objects", "tuple")  # their own names mean nothing to a user
 
@@ -49,6 +60,8 @@ def format_version(plan: Plan) -> int:
 
 
 def _version_without_options(plan: Plan) -> int:
+    if measured_broadcasts(plan.parameters):
+        return _MEASURED_SINCE
     if any(split_name(name)[1] for name in plan.options):
         return _NUMBERED_SINCE
     if plan.table or plan.shared_by:
@@ -96,7 +109,9 @@ def settings_of(plan: Plan) -> dict[str, Any]:
     parameters = plan.parameters
     groups = {name: group_text(getattr(parameters, name)) for name in ("zealots", "initial")}
     broadcasts = [
-        in_use(each) | ({} if each.audience is None else {"audience": group_text(each.audience)})
+        in_use(each)
+        | ({} if each.audience is None else {"audience": group_text(each.audience)})
+        | ({"values": list(each.values)} if isinstance(each, MeasuredBroadcast) else {})
         for each in parameters.broadcasts
     ]
     rules = {"broadcasts": broadcasts, "contact": encode(parameters.contact)}
@@ -129,7 +144,9 @@ def _finite(value: Any) -> Any:
 def plan_from(settings: dict[str, Any], networks: tuple[Network, ...], decoder: Decoder) -> Plan:
     given = settings["parameters"]
     rules = {
-        "broadcasts": [Broadcast(**each) for each in given["broadcasts"]],
+        "broadcasts": [
+            (MeasuredBroadcast if "values" in each else Broadcast)(**each) for each in given["broadcasts"]
+        ],
         "contact": decoder.decode(given["contact"]),
     }
     keywords, objects = (
@@ -200,6 +217,8 @@ def _differences(there: Any, here: Any, name: str = "") -> Iterator[str]:
             yield from _differences(
                 *pair, f"{name[:-1]} {i}:" if name in ("networks", "broadcasts") else name
             )
+    elif name.startswith("broadcast") and name.endswith("values"):
+        yield f"{name.removesuffix('values')}the measured values differ"
     elif name.endswith("checksum"):
         yield f"{name} is another, so its labels, edges, weights or used attributes have changed"
     else:

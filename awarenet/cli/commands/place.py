@@ -49,6 +49,7 @@ def run(
 ) -> None:
     """Where to act? Choose the best nodes for zealots, first aware agents or an audience."""
     parameters, seed = model.parameters(), options.seed_for(seed)
+    steps = model.steps_for(parameters, steps)
     graph = file.load(network, seed)
     with console.progress("Placing") as progress:
         result = analytics.place(

@@ -40,6 +40,7 @@ def run(
 ) -> None:
     """Run the model on a network."""
     model_class, parameters, seed = own.model, model.parameters(), options.seed_for(seed)
+    steps = model.steps_for(parameters, steps)
     with limits.for_agents(engine == "mesa" or model_class is not None):
         graph = file.load(network, seed)
     if animate is not None:

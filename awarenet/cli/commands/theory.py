@@ -33,6 +33,7 @@ def run(
     from analytics.equations.results import Solution
 
     parameters, compare = model.parameters(), whole("--compare", compare)
+    steps = model.steps_for(parameters, steps)
     seed = options.seed_for(seed) if compare else seed
     graph, comparison = file.load(network, seed), None
     with each_warning_once(), console.progress("Solving") as progress:

@@ -47,6 +47,14 @@ SHAPED = [  # those, then the tail and the lead
     (0.9, 0.2, 0.7, 1.25, None, 0.2, 0.6, 0.4),
     (0.2, 0.9, 0.6, 3.5, 3.5, None, None, 0.6),
 ]
+MEASURED = {  # values take the place of the fade
+    "whole onset": [(0.5, 0.3, 0.4, 1, None, [4, 0.5])],
+    "two, between whole times": [
+        (0.6, 0.2, 0.5, 0.25, None, [0, 2.5, 2.5, 0.3, 1]),
+        (0.1, 0.4, 0.3, 0.75, 3.25, [3, 0, 1.5, 2]),
+    ],
+    "beside a fading one": [(0.6, 0.2, 0.5, 0.5, None, [2, 0, 1]), (0.1, 0.7, 0.5, 1.5, None, 2.0)],
+}
 STATES = list(itertools.product((0, 1), repeat=4))
 OWN_RULES = {
     "threshold": lambda rate, opposed, degree: 2 * rate if opposed >= 2 else 0,
@@ -89,6 +97,8 @@ def broadcast(graph, news, state, node, time):
 
 
 def intensity(age, fade, tail=None, lead=None):
+    if isinstance(fade, list):
+        return fade[int(age)] if 0 <= age < len(fade) else 0
     if age < 0:
         return math.exp(age / lead) if lead else 0
     return (1 + age / (tail * fade)) ** -tail if tail else math.exp(-age / (fade or math.inf))
@@ -129,13 +139,17 @@ def exact_laws(graph, rule, news, clock):
         yield law
 
 
-def p_values(graph, rule, news, clock, engine, runs, lam=LAM):
+def as_broadcast(news, audience):
     names = ("beta", "gamma", "reach", "tau", "stop", "fade", "tail", "lead")
+    options = dict(zip(names, news, strict=False), audience=audience)
+    if isinstance(options["fade"], list):
+        return Broadcast.measured(options.pop("fade"), **options)
+    return Broadcast(**options)
+
+
+def p_values(graph, rule, news, clock, engine, runs, lam=LAM):
     varied = "side" in graph.nodes[0]
-    broadcasts = [
-        Broadcast(**dict(zip(names, each, strict=False)), audience=f"where:side={i}" if varied else None)
-        for i, each in enumerate(news)
-    ]
+    broadcasts = [as_broadcast(each, f"where:side={i}" if varied else None) for i, each in enumerate(news)]
     parameters = Parameters(
         lam=lam,
         mu=MU,
@@ -200,6 +214,23 @@ def test_mesa_agents_follow_the_exact_law(rule):
 def test_mesa_agents_follow_the_exact_law_with_weights_and_traits(rule):
     graph = GENERAL["arcs with weights and traits"]
     assert min(p_values(graph, rule, NEWS["overlapping"], "discrete", "mesa", 1000)) > 1e-4
+
+
+@pytest.mark.filterwarnings("ignore:The (contact|broadcast) strength can reach")
+@pytest.mark.parametrize("news", MEASURED)
+@pytest.mark.parametrize("graph", ["kite", "complete", "arcs with weights and traits"])
+@pytest.mark.parametrize("rule", ["product", "linear", "threshold"])
+@pytest.mark.parametrize("clock", ["discrete", "continuous"])
+def test_a_measured_broadcast_follows_the_exact_law(clock, rule, graph, news):
+    runs = 2000 if rule in OWN_RULES else 12_000
+    assert min(p_values((GRAPHS | GENERAL)[graph], rule, MEASURED[news], clock, "fast", runs)) > 1e-5
+
+
+@pytest.mark.filterwarnings("ignore:The (contact|broadcast) strength can reach")
+@pytest.mark.parametrize("graph", ["kite", "arcs with weights and traits"])
+def test_mesa_agents_follow_the_exact_law_of_a_measured_broadcast(graph):
+    news = MEASURED["two, between whole times"]
+    assert min(p_values((GRAPHS | GENERAL)[graph], "product", news, "discrete", "mesa", 1000)) > 1e-4
 
 
 @pytest.fixture

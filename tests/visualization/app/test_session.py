@@ -35,7 +35,7 @@ from visualization.app.agents import conversation, room
 from visualization.app.agents.opening import Upload, opening
 from visualization.app.agents.reports import about_chosen
 from visualization.app.agents.run import exports
-from visualization.app.agents.run.explanations import chance_of_changing
+from visualization.app.agents.run.explanations import chance_of_changing, rules
 from visualization.app.agents.run.theory import expected_prevalence
 from visualization.app.agents.session import Session
 from visualization.app.agents.settings import from_address, to_address
@@ -366,3 +366,26 @@ def test_a_page_that_opens_on_given_parameters_makes_their_run(count, tmp_path, 
     assert session.timeline.first_parameters.broadcast_strengths(2) == (0, 0)
     session.choose_network("florentine")
     assert session.timeline.network.nodes == 15
+
+
+def test_a_measured_broadcast_is_run_explained_and_repeated(tmp_path, monkeypatch):
+    news = Broadcast.measured([0, 30, 2], beta=0.2, gamma=0, audience="hubs:0.5")
+    parameters, network = Parameters(initial=0.1, broadcasts=[news]), load_network("karate")
+    session = Session(AwarenessModel, {}, opening=opening(network, parameters))
+    session.open()
+    told = []
+    for _ in range(4):
+        told.append(" ".join(rules(session.timeline)))
+        session.step()
+    for text, part in zip(
+        told, ["begins at step 1", "makes 60% of", "makes 4% of", "ended at step 3"], strict=True
+    ):
+        assert part in text
+    expected = simulate(network, parameters, steps=4, seed=1).aware[0].tolist()
+    assert [each.row["aware"] for each in session.timeline.moments] == expected
+    monkeypatch.chdir(tmp_path)
+    exec(exports.script(session.timeline, session.source), {"network": network})
+    assert pd.read_csv("repeated-run.csv")["aware"].tolist() == expected
+    assert exports.command(session.timeline, exports.Source("karate", {})) == ""
+    session.without_media()
+    assert session.timeline.first_parameters.broadcast_strengths(1) == (0, 0)

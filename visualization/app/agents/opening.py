@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from abm.networks.loading import NetworkLike, as_network
 from abm.networks.network import Network
-from abm.parameters import Broadcast, Parameters, as_keywords
+from abm.parameters import Broadcast, Parameters, as_keywords, measured_broadcasts
 from abm.parameters.broadcast import BROADCAST_OPTIONS
 from abm.parameters.groups import group_text
 from abm.support.errors import InputError
@@ -27,10 +27,11 @@ class Opening(NamedTuple):
 
 
 def opening(network: NetworkLike, parameters: Parameters | None) -> Opening | None:
-    """The controls show a lone broadcast. Of several they show none, and act on one more."""
+    """The controls show a lone broadcast. Of several, or of a measured one, they show none, and act on one more."""
     if network is None and parameters is None:
         return None
     settings, upload = dict(STORIES[FIRST_STORY].settings), None
+    text = "This is the setting that the page was opened with."
     if network is not None:
         graph = as_network(network, settings["run_seed"])
         check_size(graph.nodes, graph.edges)
@@ -42,12 +43,18 @@ def opening(network: NetworkLike, parameters: Parameters | None) -> Opening | No
             )
         given = as_keywords(parameters)
         broadcasts = given.pop("broadcasts")
-        shown = broadcasts[0] if len(broadcasts) == 1 else Broadcast(beta=0.5, gamma=0, reach=0, tau=0)
+        if measured := measured_broadcasts(parameters):
+            text += (
+                " The controls cannot change its measured broadcast; those under “The media” add another one. "
+                "The script repeats such a run, but a command cannot."
+            )
+        is_shown = len(broadcasts) == 1 and not measured
+        shown = broadcasts[0] if is_shown else Broadcast(beta=0.5, gamma=0, reach=0, tau=0)
         settings |= given | {name: getattr(shown, name) for name in BROADCAST_OPTIONS}
         for name in ("zealots", "initial", "audience"):
             settings[name] = (
                 None if settings[name] is None else group_text(settings[name], always_quoted=False)
             )
-        if len(broadcasts) > 1:
+        if not is_shown:
             settings["broadcasts"] = broadcasts
-    return Opening(Story("This is the setting that the page was opened with.", settings, 50), upload)
+    return Opening(Story(text, settings, 50), upload)

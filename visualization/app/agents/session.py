@@ -1,7 +1,6 @@
 """One tab's run, and everything that its user can ask of it."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import replace
 from typing import Any
 
 from abm.model import AwarenessModel
@@ -146,11 +145,11 @@ class Session:
         timeline = self.awake()
         news = next(iter(timeline.moments[timeline.now].parameters.broadcasts), Broadcast())
         reach = news.reach if audience is None else max(news.reach, _AIMED_REACH)
-        news = replace(
-            news,
+        news = Broadcast(
+            beta=news.beta,
+            gamma=news.gamma,
             tau=timeline.now,
-            stop=None,
-            lead=None,
+            tail=news.tail,
             fade=news.fade or _FADE,
             reach=reach,
             audience=audience,

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from abm.agents import AwarenessAgent
 from abm.bookkeeping.agent import factor_of
 from abm.networks.links import counted
-from abm.parameters import Broadcast, Parameters
+from abm.parameters import Broadcast, MeasuredBroadcast, Parameters
 from abm.parameters.groups import group_text
 from abm.rules import State, rule_for, rule_name
 from visualization.app.agents.run.timeline import Timeline
@@ -37,7 +37,7 @@ def rules(timeline: Timeline) -> list[str]:
     told = [
         each
         for i, each in enumerate(parameters.broadcasts)
-        if not i or sum(each.strengths(timeline.now)) > _FAINT
+        if not i or isinstance(each, MeasuredBroadcast) or sum(each.strengths(timeline.now)) > _FAINT
     ]
     told = told[1:] if told[1:] and not told[0].reach else told
     lines += [_broadcast_rule(each, timeline.now) for each in told[:_MOST_BROADCASTS]]
@@ -92,6 +92,8 @@ def _broadcast_rule(news: Broadcast, time: int) -> str:
         whom = "its audience " + (
             f"of {len(audience):,}" if isinstance(audience, tuple) else f"({group_text(audience)})"
         )
+    if isinstance(news, MeasuredBroadcast):
+        return _measured_rule(news, time, whom)
     effect = (
         f"Of those, {_percent(news.beta)} of the unaware become aware (β), and {_percent(news.gamma)} of the aware "
         "lose interest (γ)."
@@ -106,6 +108,18 @@ def _broadcast_rule(news: Broadcast, time: int) -> str:
     if not fades:
         return f"Then the media reach {reached} of {whom} (B). {effect}"
     return f"The news of step {news.tau:g} is fading, and now reaches {reached} of {whom}. {effect}"
+
+
+def _measured_rule(news: MeasuredBroadcast, time: int, whom: str) -> str:
+    if time < news.first_heard:
+        return f"The measured coverage begins at step {news.first_heard:g}."
+    if time >= news.ends_at:
+        return f"The measured coverage ended at step {news.ends_at:g}."
+    up, down = (_percent(min(each, 1)) for each in news.strengths(time))
+    return (
+        f"The measured coverage is now f = {news.intensity(time):g}. Among {whom}, it makes {up} of the unaware aware "
+        f"(B·β·f), and {down} of the aware lose interest (B·γ·f)."
+    )
 
 
 class Chance(NamedTuple):

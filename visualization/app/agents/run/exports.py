@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from abm.parameters import OWN_OPTIONS
-from abm.parameters.broadcast import broadcast_text
+from abm.parameters import OWN_OPTIONS, MeasuredBroadcast, measured_broadcasts
+from abm.parameters.broadcast import BROADCAST_OPTIONS, broadcast_text
 from abm.parameters.groups import group_text
 from abm.support.files.output import csv_pieces
 from abm.support.flags import network_flag
@@ -107,6 +107,8 @@ def _csv(table: pd.DataFrame) -> bytes:
 def script(timeline: Timeline, source: Source) -> bytes:
     """Users' text reaches it only through ``repr``."""
     kind, keywords = timeline.model_class, {name: repr(value) for name, value in timeline.keywords.items()}
+    if "broadcasts" in keywords:
+        keywords["broadcasts"] = f"[{', '.join(map(_broadcast_code, timeline.keywords['broadcasts']))}]"
     if "network" in keywords:
         options = {"seed": timeline.keywords.get("run_seed")} | dict(source.options)
         given = (f"{name}={value!r}" for name, value in options.items())
@@ -132,6 +134,16 @@ def script(timeline: Timeline, source: Source) -> bytes:
     ).encode()
 
 
+def _broadcast_code(news: object) -> str:
+    """The ``repr`` of a measured broadcast leaves its values out."""
+    if not isinstance(news, MeasuredBroadcast):
+        return repr(news)
+    options = (
+        f"{name}={value!r}" for name in BROADCAST_OPTIONS if (value := getattr(news, name)) is not None
+    )
+    return f"Broadcast.measured({list(news.values)}, {', '.join(options)})"
+
+
 def _origin(kind: type) -> tuple[str, str]:
     """The lines that bring in a user's class, and what they need in the folder."""
     name, file = kind.__name__, getattr(inspect.getmodule(kind), "__file__", None)
@@ -145,10 +157,17 @@ def _origin(kind: type) -> tuple[str, str]:
 
 
 def command(timeline: Timeline, source: Source) -> str:
-    """For the standard model with no interventions; otherwise nothing. The browser adds the steps and the seed."""
-    if timeline.interventions or not (timeline.is_standard and source.name):
-        return ""
+    """For the standard model with no interventions or measured values; otherwise nothing.
+
+    The browser adds the steps and the seed.
+    """
     parameters = timeline.first_parameters
+    if (
+        timeline.interventions
+        or measured_broadcasts(parameters)
+        or not (timeline.is_standard and source.name)
+    ):
+        return ""
     words = ["awarenet", "simulate", "--network", source.name, "--lambda", repr(parameters.lam)]
     for name, value in source.options.items():
         words += shlex.split(network_flag(name, value, _FILE_FLAGS))
