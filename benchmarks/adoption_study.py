@@ -1,12 +1,17 @@
 """Whether `adoption` recovers the share of word of mouth in runs of our own engine.
 
 python -m benchmarks.adoption_study
+python -m benchmarks.adoption_study media [RUNS]
 """
 
+import sys
 from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from scipy.signal import lfilter
 
 from abm import Broadcast, Network, Parameters, State, load_network, simulate
 from fitting import Adoption, fit_adoption
@@ -66,5 +71,98 @@ def main() -> None:
             )
 
 
+class MediaSetting(NamedTuple):
+    """The media add ``effect`` to the outside chance, on average over the periods."""
+
+    effect: float
+    lam: float = 0.004
+    half_life: float = 0
+    delay: int = 0
+    bursts: int = 0  # of other news, at random times
+    weekly: bool = False  # the media and the background share a rhythm
+    groups: int = 1  # that the fit gives rates of their own
+
+
+MEDIA_SETTINGS = {
+    "no effect": MediaSetting(0),
+    "no effect, other bursts": MediaSetting(0, bursts=3),
+    "no effect, a shared weekly rhythm": MediaSetting(0, weekly=True),
+    "weak": MediaSetting(0.001),
+    "strong": MediaSetting(0.006, lam=0.002),
+    "late and lingering": MediaSetting(0.004, half_life=2, delay=1),
+    "strong, other bursts": MediaSetting(0.006, lam=0.002, bursts=3),
+    "weak, 10 groups": MediaSetting(0.001, groups=10),
+}
+MEDIA_PERIODS, PAST, BACKGROUND = 60, 20, 0.003
+PAIRS = Path(__file__).resolve().parents[2] / "shared/data/media/pairs.csv.gz"
+
+
+def real_media() -> list[np.ndarray]:
+    pairs = pd.read_csv(PAIRS)
+    topics = pairs[pairs["series"].str.startswith("topic")]
+    return [rows["media"].to_numpy(float) for _, rows in topics.groupby("series")]
+
+
+def media_fit(case: MediaSetting, series: list[np.ndarray], run: int) -> tuple[Adoption, float, float]:
+    """With a random stretch of one of the series; and the true shares of word of mouth and of the media."""
+    rng, times = np.random.default_rng(run), np.arange(1 - PAST, MEDIA_PERIODS + 1)
+    values = np.zeros(len(times))
+    while np.count_nonzero(values[PAST:]) < 5:
+        whole = series[rng.integers(len(series))]
+        values = whole[rng.integers(len(whole) - len(times)) :][: len(times)]
+    week = np.where(case.weekly & (times % 7 < 2), 0.5, 1)
+    values = values * week
+    left = 0.5 ** (1 / case.half_life) if case.half_life else 0
+    felt = np.roll(lfilter([1], [1, -left], values), case.delay)[PAST:]
+    by_media, other = case.effect * felt / felt.mean(), BACKGROUND * week[PAST:]
+    for onset in rng.integers(MEDIA_PERIODS, size=case.bursts):
+        other[onset:] += rng.uniform(0.01, 0.04) * np.exp(-np.arange(MEDIA_PERIODS - onset) / 2)
+    network = load_network(NETWORK, 1, nodes={"part": {node: node % case.groups for node in range(2000)}})
+    news = Broadcast.measured(by_media + other, beta=1, gamma=0, reach=1)
+    truth = Parameters(lam=case.lam, mu=0, initial=0, broadcasts=[news])
+    runs = simulate(
+        network, truth, steps=MEDIA_PERIODS, seed=1, first_run=run, record_states=True, causes=True
+    )
+    aware, won = runs.states(run) == State.AWARE, runs.causes()
+    from_outside = np.diff(won["won_by_broadcast"]).round().astype(int)
+    adopters = aware.iloc[-1].sum()
+    fit = fit_adoption(
+        aware.idxmax().where(aware.any()),
+        network,
+        media=pd.Series(values, times),
+        by="part" if case.groups > 1 else None,
+        periods=MEDIA_PERIODS,
+        shuffles=0,
+        seed=run,
+    )
+    of_media = rng.binomial(from_outside, by_media / (by_media + other)).sum()
+    return fit, 1 - from_outside.sum() / adopters, of_media / adopters
+
+
+def media_study(runs: int, first: int = 1000) -> None:
+    """The method was shaped on runs below ``first``."""
+    print(
+        "| the media | word of mouth | mean error | covered | media's share | mean error | covered | supported "
+        "| `media` is best |"
+    )
+    print("| --- " * 9 + "|")
+    series = real_media()
+    for name, case in MEDIA_SETTINGS.items():
+        found, *truths = zip(*(media_fit(case, series, first + run) for run in range(runs)), strict=True)
+        contact = [(each.word_of_mouth_share, each.low, each.high) for each in found]
+        media = [(each.media.share, each.media.low, each.media.high) for each in found]
+        cells = [name]
+        for rows, true in zip((contact, media), np.array(truths), strict=True):
+            shares, lows, highs = np.array(rows).T
+            covered = np.mean((lows <= true) & (highs >= true))
+            cells += [f"{true.mean():.2f}", f"{np.mean(shares - true):+.3f}", f"{covered:.0%}"]
+        cells.append(f"{np.mean([each.media.supported for each in found]):.0%}")
+        cells.append(f"{np.mean([each.outside == 'media' for each in found]):.0%}")
+        print(f"| {' | '.join(cells)} |", flush=True)
+
+
 if __name__ == "__main__":
-    main()
+    if sys.argv[1:2] == ["media"]:
+        media_study(int(sys.argv[2]) if sys.argv[2:] else 100)
+    else:
+        main()

@@ -16,10 +16,12 @@ from abm.support.arrays import Array
 from abm.support.threads import checkpoint
 from fitting.adoption.rates import Estimate, Steps, contact_bound
 from fitting.adoption.tally import Tally
+from fitting.adoption.timeline import Timeline
 
 _MOST_BROADCASTS = 12  # broadcasts
 _TRIED = 4  # onsets in each round
 _FADES = (0.1, 100.0)  # the shortest in periods, and the longest in lengths of the study
+AT_ONCE = 1e-3  # the fade of a medium whose effect does not linger; it is not fitted
 _LEAST, _HIGHEST = 1e-12, 1 - 1e-6  # of b
 
 
@@ -28,9 +30,13 @@ class Shape(NamedTuple):
     heights: Array  # [group, (the background, and then each broadcast)]
     onsets: tuple[int, ...]  # from 0
     fades: Array
+    media: Timeline | None = None  # measured ones, which take the place of the onsets
 
     def curves(self, periods: int) -> tuple[Array, Array]:
         """Of the background and each broadcast; and the broadcasts' ages in fades."""
+        if self.media is not None:
+            curves, ages = self.media.faded(self.fades)
+            return np.vstack((np.ones(periods), curves)), ages
         since = np.arange(periods) - np.array(self.onsets, int)[:, None]
         ages = since.clip(min=0) / self.fades[:, None]
         return np.vstack((np.ones(periods), np.exp(-ages) * (since >= 0))), ages
@@ -56,7 +62,7 @@ class Broadcasts:
         return 1 + self.shape.heights.size + 2 * len(self.shape.onsets)
 
     def fit(self, contact: float | None = None) -> Estimate:
-        value, shape = _climb(self.tally, self.shape, contact)
+        value, shape = climb(self.tally, self.shape, contact)
         return Estimate(shape.contact, shape.outside(self.tally.holdouts.shape[1]), value)
 
     def overcount(self, best: Estimate) -> float:
@@ -64,9 +70,9 @@ class Broadcasts:
 
     def evidence(self) -> list[float]:
         """Twice the log-likelihood that is lost without each broadcast."""
-        value = _climb(self.tally, self.shape)[0]
+        value = climb(self.tally, self.shape)[0]
         return [
-            2 * (value - _climb(self.tally, self.shape.without(i))[0]) for i in range(len(self.shape.onsets))
+            2 * (value - climb(self.tally, self.shape.without(i))[0]) for i in range(len(self.shape.onsets))
         ]
 
 
@@ -74,7 +80,7 @@ def without_opening(news: Broadcasts) -> Broadcasts:
     """Without one in the first period, which may be only a background that seems to fall."""
     if news.shape.onsets[:1] != (0,):
         return news
-    return Broadcasts(news.tally, _climb(news.tally, news.shape.without(0))[1])
+    return Broadcasts(news.tally, climb(news.tally, news.shape.without(0))[1])
 
 
 def find_broadcasts(tally: Tally, search: bool = True) -> Broadcasts:
@@ -82,14 +88,14 @@ def find_broadcasts(tally: Tally, search: bool = True) -> Broadcasts:
     groups, periods = tally.holdouts.shape
     price = ((groups + 1) * math.log(max(tally.counts.sum(), 8))) / 2 + math.log(periods)
     start = Steps(tally, constant=True).fit()
-    value, shape = _climb(tally, Shape(start.contact, -np.expm1(-start.outside[:, :1]), (), np.empty(0)))
+    value, shape = climb(tally, Shape(start.contact, -np.expm1(-start.outside[:, :1]), (), np.empty(0)))
     while search and len(shape.onsets) < min(_MOST_BROADCASTS, (periods - 1) // 2):
-        tried = [_climb(tally, each) for each in _proposals(tally, shape)]
+        tried = [climb(tally, each) for each in _proposals(tally, shape)]
         if not tried or (best := _shifted(tally, *max(tried, key=lambda each: each[0])))[0] < value + price:
             break
         value, shape = best
     for broadcast in reversed(range(len(shape.onsets))):  # a later one may have made an earlier one needless
-        if (fewer := _climb(tally, shape.without(broadcast)))[0] > value - price:
+        if (fewer := climb(tally, shape.without(broadcast)))[0] > value - price:
             value, shape = _shifted(tally, *fewer)
     order = np.argsort(shape.onsets).astype(int)
     heights = shape.heights[:, [0, *(order + 1)]]
@@ -99,7 +105,7 @@ def find_broadcasts(tally: Tally, search: bool = True) -> Broadcasts:
 def _proposals(tally: Tally, shape: Shape) -> list[Shape]:
     """The onsets and fades with the highest score statistic, given that the background could give way."""
     periods = tally.holdouts.shape[1]
-    slope, weight = (each.sum(axis=0) for each in _slopes(tally, shape.contact, shape.outside(periods))[1:])
+    slope, weight = (each.sum(axis=0) for each in slopes(tally, shape.contact, shape.outside(periods))[1:])
     found = []
     for fade in np.geomspace(0.4, 2 * periods, 8):
 
@@ -127,7 +133,7 @@ def _shifted(tally: Tally, value: float, shape: Shape) -> tuple[float, Shape]:
             while (
                 0 <= (onset := shape.onsets[i] + step) < tally.holdouts.shape[1] and onset not in shape.onsets
             ):
-                moved = _climb(
+                moved = climb(
                     tally, shape._replace(onsets=(*shape.onsets[:i], onset, *shape.onsets[i + 1 :]))
                 )
                 if moved[0] <= value:
@@ -136,7 +142,7 @@ def _shifted(tally: Tally, value: float, shape: Shape) -> tuple[float, Shape]:
     return value, shape
 
 
-def _slopes(tally: Tally, contact: float, outside: Array) -> tuple[float, Array, Array]:
+def slopes(tally: Tally, contact: float, outside: Array) -> tuple[float, Array, Array]:
     """The log-likelihood's slope in h and in each b, and roughly its curvature in each b."""
     odds = 1 / np.expm1((contact * tally.heard + outside.ravel()[tally.slots]).clip(_LEAST, 700))
     pulls = np.bincount(tally.slots, tally.counts * odds, outside.size).reshape(outside.shape)
@@ -149,8 +155,11 @@ def _slopes(tally: Tally, contact: float, outside: Array) -> tuple[float, Array,
     )
 
 
-def _climb(tally: Tally, start: Shape, contact: float | None = None) -> tuple[float, Shape]:
-    """The best with these onsets. Each unknown is measured in about its standard error, so that all move alike."""
+def climb(tally: Tally, start: Shape, contact: float | None = None, price: float = 0) -> tuple[float, Shape]:
+    """The best with these onsets. Each unknown is measured in about its standard error, so that all move alike.
+
+    The ``price`` is taken off the log-likelihood for each adoption that the broadcasts are expected to win.
+    """
     checkpoint()
     periods, size, most = tally.holdouts.shape[1], start.heights.size, contact_bound(tally)
     start = start._replace(
@@ -158,25 +167,29 @@ def _climb(tally: Tally, start: Shape, contact: float | None = None) -> tuple[fl
     )
 
     def shape_at(x: Array) -> Shape:
-        return Shape(
-            float(x[0]), x[1 : 1 + size].reshape(start.heights.shape), start.onsets, np.exp(x[1 + size :])
-        )
+        heights = x[1 : 1 + size].reshape(start.heights.shape)
+        return start._replace(contact=float(x[0]), heights=heights, fades=np.exp(x[1 + size :]))
 
     def cost(scaled: Array) -> tuple[float, Array]:
         shape = shape_at(scaled / scale)
         (curves, ages), outside = shape.curves(periods), shape.outside(periods)
-        by_contact, by_rate, _ = _slopes(tally, shape.contact, outside)
+        by_contact, by_rate, _ = slopes(tally, shape.contact, outside)
         by_rate *= shape.heights @ curves < _HIGHEST
-        by_fade = (shape.heights[:, 1:].T @ by_rate * curves[1:] * ages).sum(axis=1)
-        gradient = np.concatenate(([by_contact], (by_rate @ curves.T).ravel(), by_fade))
-        return -tally.log_likelihood(shape.contact, outside), -gradient / scale
+        prices = price * tally.holdouts
+        paid = prices @ curves.T * (np.arange(len(curves)) > 0)  # for a unit of each height
+        by_fade = (shape.heights[:, 1:].T @ (by_rate - prices) * curves[1:] * ages).sum(axis=1)
+        gradient = np.concatenate(([by_contact], (by_rate @ curves.T - paid).ravel(), by_fade))
+        return (paid * shape.heights).sum() - tally.log_likelihood(shape.contact, outside), -gradient / scale
 
-    (curves, ages), weight = start.curves(periods), _slopes(tally, start.contact, start.outside(periods))[2]
+    (curves, ages), weight = start.curves(periods), slopes(tally, start.contact, start.outside(periods))[2]
     of_fades = (start.heights[:, 1:].T ** 2 @ weight * (curves[1:] * ages) ** 2).sum(axis=1)
     of_contact = tally.counts.sum() / (most or 1) ** 2
     scale = np.sqrt(np.concatenate(([of_contact], (weight @ curves.T**2).ravel() + 1, of_fades + 1)))
     ends = [(0, most) if contact is None else (contact, contact), *[(_LEAST, 1)] * size]
-    ends += [(math.log(_FADES[0]), math.log(_FADES[1] * periods))] * len(start.onsets)
+    # Media that linger for longer than this would be only a rising line.
+    longest = _FADES[1] * periods if start.media is None else max(periods / 4, 2)
+    fades = [(_FADES[0], longest) if fade > 2 * AT_ONCE else (fade, fade) for fade in start.fades]
+    ends += [(math.log(low), math.log(high)) for low, high in fades]
     first = np.concatenate(([start.contact], start.heights.ravel(), np.log(start.fades)))
     options = {"ftol": 1e-12, "gtol": 1e-4, "maxiter": 500}
     found = minimize(

@@ -12,7 +12,7 @@ from abm.support.threads import Progress, checkpoint, map_threads
 from fitting.adoption.rates import Estimate, Form, Steps, contact_bound
 from fitting.adoption.tally import CERTAIN, Tally, count, hearsay
 
-_Z = 1.6448536  # of a 90% interval
+Z_90 = 1.6448536  # of a 90% interval
 
 
 class Findings(NamedTuple):
@@ -36,13 +36,13 @@ def examine(form: Form, tally: Tally) -> Findings:
     gain, share = 2 * (best.log_likelihood - without.log_likelihood), tally.share(best.contact, best.outside)
 
     def slack(contact: float) -> float:
-        return _Z - math.sqrt(2 * max(best.log_likelihood - form.fit(contact).log_likelihood, 0))
+        return Z_90 - math.sqrt(2 * max(best.log_likelihood - form.fit(contact).log_likelihood, 0))
 
     far = max(2 * best.contact, contact_bound(tally) / 8, 0.1 / (1 + tally.exposure))
     while (room := slack(far)) > 0 and far < CERTAIN:
         far *= 2
     high = far if room > 0 else brentq(slack, best.contact, far, xtol=1e-7 * far)
-    low = brentq(slack, 0, best.contact, xtol=1e-7 * best.contact) if gain > _Z**2 and slack(0) < 0 else 0.0
+    low = brentq(slack, 0, best.contact, xtol=1e-7 * best.contact) if gain > Z_90**2 and slack(0) < 0 else 0.0
 
     def distance(contact: float) -> float:
         moved = abs(tally.share(contact, form.fit(contact).outside) - share)
@@ -51,7 +51,7 @@ def examine(form: Form, tally: Tally) -> Findings:
             if moved and contact != best.contact
             else 0
         )
-        return math.sqrt(moved**2 + _Z**2 * luck)
+        return math.sqrt(moved**2 + Z_90**2 * luck)
 
     allowance = float(max(form.overcount(best), form.overcount(form.fit(high))) / tally.counts.sum())
     shares = max(share - distance(low), 0.0) if low else 0.0, min(share + distance(high) + allowance, 1.0)

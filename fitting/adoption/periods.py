@@ -19,6 +19,7 @@ from fitting.series.slots import Slot, slot_of
 from fitting.series.times import Times, parse_end, parse_moment
 
 _YEAR = 1000  # from here on, numbers do not count from the study's start
+_JUST_AFTER = 1e-5  # of a period, so that a whole number ends a period and does not begin one
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,8 +33,14 @@ class Span:
 
 
 class Periods(NamedTuple):
+    """A slot is a period before pauses are joined."""
+
     starts: Array  # of each period, as dates or numbers
     length: str
+    edges: Array  # of the slots, on the study's clock, as if days began at midnight
+    day_start: float  # seconds from midnight
+    offsets: Array  # how far that clock is ahead of UTC, at each edge
+    of_slots: Array  # each slot's period, from 0; or −1 for a pause in which nobody was recorded
 
 
 def cut(times: Times, span: Span, spelling: Spelling, notes: list[str]) -> tuple[Array, Periods]:
@@ -107,7 +114,12 @@ def cut(times: Times, span: Span, spelling: Spelling, notes: list[str]) -> tuple
     numbers = np.concatenate(([0], kept.cumsum().clip(min=1), [kept.sum() + 1]))
     starts = edges[:-1][kept] + shift
     starts = starts.astype("int64").astype("datetime64[s]") if dated else starts.round(5)
-    return numbers[periods], Periods(starts if dated or (starts % 1).any() else starts.astype(int), length)
+    starts = starts if dated or (starts % 1).any() else starts.astype(int)
+    edges = edges - origin * (not dated and origin == _JUST_AFTER * slot.length)
+    moments, rows = np.unique(values, return_index=True)
+    of_slots = np.where(kept | (counts > 0) | _is_coarser(own, slot), numbers[1:-1] - 1, -1)
+    offsets = np.interp(edges, moments, offsets[rows])
+    return numbers[periods], Periods(starts, length, edges, shift, offsets, of_slots)
 
 
 def check_earliest(times: Times, cells: pd.Series) -> None:
@@ -174,7 +186,7 @@ def _recorded(
 ) -> Array:
     """Which periods stand on their own. The rows keep to their ``own`` spacing, whichever was asked for."""
     slot, kept = spacing.slot, np.ones(len(counts), bool)
-    if own.strict and seconds_in(own.slot) > 1.2 * seconds_in(slot):
+    if _is_coarser(own, slot):
         inside = (values >= edges[0]) & (values < edges[-1])
         moments = edges[:-1].copy()
         moments[slot_of(values[inside], edges)] = values[inside]
@@ -189,6 +201,11 @@ def _recorded(
                 kept[kept] = pauses.without_rhythm(_joined(counts, kept), int(kept[:cycle].sum()), below)
     kept[kept] = pauses.without_gaps(_joined(counts, kept))
     return kept
+
+
+def _is_coarser(own: Spacing, slot: Slot) -> bool:
+    """Whether each time stands for several slots, as a Monday may stand for its week."""
+    return own.strict and seconds_in(own.slot) > 1.2 * seconds_in(slot)
 
 
 def _joined(counts: Array, kept: Array) -> Array:
@@ -208,7 +225,7 @@ def _first_number(values: Array, slot: Slot, notes: list[str]) -> float:
             f"{term('never', f'{values.min():g}')}. If it is a time, "
             f"say where the study starts with {term('start', ...)}."
         )
-    return 1e-5 * slot.length if (values % 1).any() or slot.length % 1 else 1.0
+    return _JUST_AFTER * slot.length if (values % 1).any() or slot.length % 1 else 1.0
 
 
 def _question_gaps(periods: Array, values: Array, last: int, dated: bool, notes: list[str]) -> None:

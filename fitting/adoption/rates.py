@@ -27,6 +27,9 @@ class Form(Protocol):
     @property
     def unknowns(self) -> int: ...
 
+    @property
+    def tally(self) -> Tally: ...
+
     def fit(self, contact: float | None = None) -> Estimate:
         """The best, or the best with this hazard of contact."""
 

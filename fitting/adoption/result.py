@@ -20,6 +20,7 @@ from abm.support.errors import collect_warnings, warn
 from abm.support.flags import flag
 from abm.support.results import Result
 from fitting.adoption.hazard_rule import by_hazard
+from fitting.adoption.media import MediaEffect
 from fitting.adoption.records import Records
 from fitting.adoption.summary import summary, verdict
 from fitting.adoption.tally import in_units
@@ -46,6 +47,8 @@ class Adoption(Result):
         outside_rate: The chance b of adopting from outside, with a row for each period and a column for each group.
         broadcasts: Those that the form ``broadcasts`` found, with a row for each and each group.
         background: That form's b without them, for each group.
+        media: What the measured media did, whichever form gives the other figures; None without media. It has
+            their ``share`` of the adoptions, ``low``, ``high``, ``supported``, ``coefficients`` and ``half_lives``.
         network: The given one, with the isolated people and the groups that the table of times added.
     """
 
@@ -63,6 +66,7 @@ class Adoption(Result):
     outside_rate: pd.DataFrame
     broadcasts: pd.DataFrame
     background: pd.Series
+    media: MediaEffect | None
     by: str | None
     within: str | None
     network: Network
@@ -90,6 +94,11 @@ class Adoption(Result):
 
     def summary(self) -> str:
         """The findings and what they assume, as text."""
+        if self.outside == "media" and not self.records.circular:
+            return (
+                f"{summary(self)}\nTo simulate it: no flags can be given for the form media. In Python, "
+                "to_parameters() has the media as measured broadcasts."
+            )
         if not (settings := self._flags()):
             return summary(self)
         text = " ".join(flag(*each) for each in settings)
@@ -102,6 +111,7 @@ class Adoption(Result):
         rates = {group: each[0] for group, each in rates.items()} if self.outside == "constant" else rates
         found = self._attributes("outside lam log_likelihood word_of_mouth_share low high contagion")
         found |= self._attributes("shuffle_p by within periods seed notes warnings")
+        found |= {} if self.media is None else {"media": self.media.to_dict()}
         return found | {
             "verdict": verdict(self),
             "lam_low": self.lam_interval[0],
@@ -118,7 +128,7 @@ class Adoption(Result):
 
     def _flags(self) -> list[tuple[str, str]]:
         """As the commands ``simulate``, ``scan`` and ``place`` take the fit."""
-        if math.isnan(self.word_of_mouth_share):
+        if math.isnan(self.word_of_mouth_share) or self.outside == "media":
             return []
         parameters = self._parameters()
         initial = group_text(parameters.initial, always_quoted=False) or "0"
@@ -194,11 +204,19 @@ class Adoption(Result):
         return self._parameters()
 
     def _parameters(self) -> Parameters:
-        broadcasts = []
+        broadcasts, measured = [], []
         for place, (group, rates) in enumerate(self.outside_rate.items()):
             common: dict[str, Any] = {"gamma": 0, "reach": 1, "audience": self._audience(place, group)}
             if self.outside == "free":
                 broadcasts += [Broadcast(beta=b, tau=t - 1, stop=t, **common) for t, b in rates.items()]
+                continue
+            if self.outside == "media" and (media := self.media) is not None:
+                broadcasts.append(Broadcast(beta=media.background.iloc[place], tau=0, **common))
+                measured += [
+                    Broadcast.measured(media.felt[name].to_numpy(), beta=beta, tau=0, **common)
+                    for name, beta in media.coefficients.iloc[:, place].items()
+                    if beta
+                ]
                 continue
             steady = rates.iloc[0] if self.outside == "constant" else self.background.iloc[place]
             broadcasts.append(Broadcast(beta=steady, tau=0, **common))
@@ -208,7 +226,7 @@ class Adoption(Result):
                     Broadcast(beta=each.height, tau=each.period - 1, fade=each.fade, **common) for each in own
                 ]
         early = [self.network.labels[node] for node in np.flatnonzero(self.records.when == 0).tolist()]
-        heard = [each for each in broadcasts if each.beta > 1e-10]
+        heard = [each for each in broadcasts if each.beta > 1e-10] + measured
         parameters = Parameters(lam=self.lam, mu=0, initial=early or 0.0, broadcasts=heard)
         if self.network.weighted and self.hazard and not _PLAIN_HAZARDS[0] < self.hazard < _PLAIN_HAZARDS[1]:
             return replace(parameters, lam=self.hazard, contact=by_hazard)

@@ -19,16 +19,19 @@ from abm.support.threads import Progress, resolve_jobs
 from fitting.adoption.broadcasts import Broadcasts, find_broadcasts, without_opening
 from fitting.adoption.columns import Layout
 from fitting.adoption.inference import Findings, examine, shuffled_contacts
+from fitting.adoption.media import fit_media, media_effect
 from fitting.adoption.nodes import NUMBERINGS, Names
 from fitting.adoption.periods import Span
 from fitting.adoption.rates import Form, Steps, with_uneven_activity
 from fitting.adoption.records import Records, read_records
 from fitting.adoption.result import Adoption
-from fitting.adoption.summary import WIDE, doubts, study_doubts
+from fitting.adoption.summary import WIDE, doubts, media_doubts, study_doubts
 from fitting.adoption.tally import Tally, adopted_together, chances, count, exposures, hearsay, in_units
+from fitting.adoption.timeline import on_periods
+from fitting.series.media import load_media
 from fitting.series.options import Spelling
 
-FORMS = ("constant", "broadcasts", "free")
+FORMS = ("constant", "broadcasts", "free", "media")
 _DECISIVE = 10  # a difference in AIC
 _GROUP = "group"  # the column within which times are shuffled, unless another is named
 
@@ -38,6 +41,7 @@ def fit_adoption(
     network: NetworkLike,
     *,
     outside: str = "best",
+    media: Any = None,
     by: str | None = None,
     within: str | None = None,
     shuffles: int | None = None,
@@ -71,6 +75,9 @@ def fit_adoption(
         outside: The form of b: ``free`` in each period, ``constant``, or a background plus fading ``broadcasts``.
             All three are fitted and compared; this one gives the single figures. By default that is the ``best`` by
             AIC, and its intervals start at 0 if those of ``free`` do.
+        media: Measured coverage or spending for the whole study: a ``Counts``, a pandas Series or a file, or several
+            in a DataFrame, a list or a dict. It adds the form ``media``: a background plus a coefficient times
+            each medium. The value at a date or a number acts on those who adopt at that same date or number.
         by: A column of ``times`` or a node attribute. Each of its groups gets an outside rate of its own.
         within: The same, for the groups within which times are shuffled. By default ``by``, or a column ``group``.
         shuffles: By default 199, or 99 with over a million edges. 0 leaves the test out.
@@ -91,6 +98,10 @@ def fit_adoption(
         [0, 1, 2, 2, 1, 2]
     """
     choice(term("outside"), outside, ("best", *FORMS))
+    if outside == "media" and media is None:
+        raise InputError(
+            f"{term('outside', 'media')} needs a measured series; give it with {term('media', ...)}."
+        )
     numbering = None if numbering is None else choice(term("numbering"), str(numbering), NUMBERINGS)
     if shuffles is not None:
         cure = "999 are enough to reach p = 0.001."
@@ -128,6 +139,8 @@ def fit_adoption(
         )
     cure = f"Use fewer groups, or a longer {term('slot')}."
     limits.check_limit("groups × periods", len(groups.values) * last, limits.GROUP_PERIODS, cure)
+    notes = [*(() if given is network else given.notes), *records.notes]
+    timeline = None if media is None else on_periods(load_media(media), records.periods, notes)
 
     scaled, unit = in_units(graph)
     heard = hearsay(scaled, when, last)
@@ -137,7 +150,9 @@ def fit_adoption(
     news = find_broadcasts(count(when, last, groups.codes, heard, rounded=True), search)
     news = without_opening(news) if records.circular else news
     forms: dict[str, Form] = {"constant": Steps(tally, True), "broadcasts": news, "free": Steps(tally, False)}
-    found = {name: examine(form, news.tally if form is news else tally) for name, form in forms.items()}
+    measured = None if timeline is None else fit_media(news.tally, timeline)
+    forms |= {} if measured is None else {"media": measured}
+    found = {name: examine(form, form.tally) for name, form in forms.items()}
     table, cautious = _comparison(forms, found, unit), outside == "best" and not found["free"].shares[0]
     outside = table["aic"].round(3).idxmin() if outside == "best" else outside
     ours = found[outside]
@@ -174,6 +189,13 @@ def fit_adoption(
     rates = pd.DataFrame(
         -np.expm1(-ours.best.outside.T), range(1, last + 1), pd.Index(groups.values, dtype=object)
     )
+    effect = None
+    if measured is not None:
+        trusted = [ours, found[table["aic"].idxmin()]]
+        effect = media_effect(measured, found["free"].best, trusted, rates.columns, bool(records.circular))
+        warnings += (
+            [] if records.circular else media_doubts(effect, measured.timeline.has_past, len(adopters))
+        )
     own_rates = ours.best.outside[groups.codes[adopters], when[adopters] - 1]
     return Adoption(
         outside=outside,
@@ -190,11 +212,12 @@ def fit_adoption(
         outside_rate=rates.rename_axis(index="period"),
         broadcasts=_broadcasts(news, records, groups),
         background=pd.Series(news.shape.heights[:, 0], rates.columns),
+        media=effect,
         by=by,
         within=within,
         network=graph,
         seed=seed,
-        notes=(*(() if given is network else given.notes), *records.notes),
+        notes=tuple(notes),
         warnings=tuple(warnings),
         records=records,
         _groups=groups.codes,

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from abm.support.terms import term
+from fitting.adoption.media import FEWEST_SHIFTS, MediaEffect
 from fitting.adoption.records import Records
 
 WIDE = 0.2  # a difference between two forms' shares that a reader must hear of
@@ -17,6 +18,10 @@ _ASSUMES = (
     "and that {alike} equally open to outside news. But linked people are often similar, and hear the same news. "
     "That looks like word of mouth, and no test here can rule it out: the share counts adopting after one's "
     "neighbours, which need not be because of them."
+)
+_MEDIA_ASSUME = (
+    "The media's share assumes that the media move the people, but an event may move both, and then the share "
+    "counts the event's effect too."
 )
 
 
@@ -58,11 +63,13 @@ def summary(fit: Any) -> str:
         f"  outside rate   {fit.outside}{groups}: {rate} a period",
         *_shuffles(fit),
         f"  verdict        {verdict(fit)}",
+        *_media(fit),
         "",
         *(f"  {line}" for line in forms.to_string(index=False).splitlines()),
         *_broadcasts(fit),
         "",
         textwrap.fill(_ASSUMES.format(alike=f"all with the same {fit.by} are" if fit.by else "all are"), 110),
+        *textwrap.wrap(_MEDIA_ASSUME * (fit.media is not None), 110),
     ]
     return "\n".join([*lines, *warnings])
 
@@ -91,6 +98,51 @@ def _shuffles(fit: Any) -> list[str]:
         f"{len(fit.shuffled):,} shuffles of the "
         f"times {where}: p = {fit.shuffle_p:.2g}, seed {fit.seed}"
     ]
+
+
+def _media(fit: Any) -> list[str]:
+    if (media := fit.media) is None:
+        return []
+    finding = "supported" if media.supported else "not supported"
+    finding += f": p = {media.shift_p:.2g} against {media.shifts:,} shifts of the media in time"
+    if media.shifts < FEWEST_SHIFTS:
+        finding = f"not supported: a test by shifts in time needs at least {FEWEST_SHIFTS + 1} periods"
+    elif media.shift_p <= 0.05 and not media.supported:
+        finding += ", but the share may be 0"
+    lines = [
+        f"  media          {media.headline} of the adoptions, not counting those whom these people then told",
+        finding,
+    ]
+    for name, row in media.coefficients.iterrows():
+        size = f"{row.min():.3g} to {row.max():.3g}" if len(row) > 1 else f"{row.max():.3g}"
+        lasts = f", with a half-life of {life:.2g} periods" if (life := media.half_lives[name]) else ""
+        lines.append(
+            f"one unit of {name} adds {size} to the outside rate{', a period late' * media.delay}{lasts}"
+        )
+    return [lines[0], *(f"{'':17}{line}" for line in lines[1:])]
+
+
+def media_doubts(media: MediaEffect, has_past: bool, adopters: int) -> list[str]:
+    """``has_past`` says whether the media are known before the study."""
+    alike = media.values.corr().to_numpy() - np.eye(media.values.shape[1])
+    pair = " and ".join(media.values.columns[list(divmod(alike.argmax(), len(alike)))])
+    cases = {
+        "The outside rate has changes that the media do not explain. The interval of the media's share was "
+        "widened for that, but the share may still be wrong, above all if other news came with the media's "
+        "peaks.": media.misfit > 2,
+        f"The media have a rhythm of {media.rhythm} periods. The test by shifts leaves it out, but the share does "
+        f"not, and is too high if people have that rhythm anyway. Use a {term('slot')} that holds a whole "
+        "cycle.": media.rhythm,
+        f"The media {pair} rise and fall together, so their coefficients cannot be told apart. Trust only their "
+        "joint share.": alike.max() > 0.9,
+        "The media's effect lingers or comes late, but their values before the study are unknown, and count as 0. "
+        "If there was coverage then, give a series that starts earlier.": not has_past
+        and (media.delay or media.half_lives.any()),
+        f"There are {media.coefficients.size:,} coefficients of the media for {adopters:,} adopters. None can fall "
+        "below 0, which makes the media's share too high. Use fewer groups or fewer media.": media.coefficients.size
+        > max(1, adopters / 100),
+    }
+    return [text for text, applies in cases.items() if applies]
 
 
 def verdict(fit: Any) -> str:

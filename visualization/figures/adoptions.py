@@ -1,8 +1,10 @@
 """Adoptions by cause, and how the share of word of mouth depends on the model."""
 
+from itertools import cycle
 from typing import TYPE_CHECKING
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
@@ -55,6 +57,9 @@ def plot_adoption(fit: "Adoption", axes: style.Place = None) -> Figure:
     share += ", not shown to be above 0" * (not fit.contagion)
     if fit.contagion is None:
         share = "no verdict, so do not trust this split"
+    if (media := fit.media) is not None and not fit.records.circular:
+        share += f"\nby the media: {media.headline}"
+        share += ", not supported" * (not media.supported)
     title = f"{style.plain(fit.records.name[-28:])}: ".replace("the table: ", "") + share
     style.label(axes, "" if dated else "period", "adoptions in a period", title)
     axes.set(xlim=(edges[0], edges[-1]), ylim=(0, 1.25 * max(table["adopted"].max(), table["high"].max())))
@@ -63,7 +68,9 @@ def plot_adoption(fit: "Adoption", axes: style.Place = None) -> Figure:
         style.date_ticks(axes)
     else:
         axes.locator_params(axis="x", integer=True)
-    style.legend(axes, loc="upper center", ncols=3)
+    if fit.media is not None:
+        _draw_media(fit, axes, edges)
+    style.legend(axes, loc="upper center", ncols=3 if fit.media is None else 2)
     for place, (form, row) in enumerate(fit.forms.iterrows()):
         value, face = row["word_of_mouth_share"], style.CONTACT if form == fit.outside else "white"
         errors = [[value - row["low"]], [row["high"] - value]]
@@ -84,3 +91,17 @@ def plot_adoption(fit: "Adoption", axes: style.Place = None) -> Figure:
         "Under each form" + " (unreliable)" * (fit.contagion is None),
     )
     return figure
+
+
+def _draw_media(fit: "Adoption", axes: Axes, edges: Array) -> None:
+    """Each medium as a share of its peak, since their units differ. The space above is left for the legend."""
+    assert fit.media is not None
+    values, height = fit.media.values, axes.get_ylim()[1] / 1.25
+    colours = cycle(each for each in style.SERIES if each not in (style.CONTACT, style.BROADCAST))
+    for name, each in values.items():
+        look = {"color": next(colours), "linewidth": 1.2, "label": f"{style.plain(name)} (right scale)"}
+        axes.plot(edges[::2] + np.diff(edges)[::2] / 2, height * each / each.max(), **look)
+    axes.set_ylim(top=height * (1.25 + 0.04 * values.shape[1]))
+    scale = axes.secondary_yaxis("right")
+    scale.set_ticks([0, height / 2, height], ["0%", "50%", "100%"])
+    scale.set_ylabel("media, as a share of their peak")

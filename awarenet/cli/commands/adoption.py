@@ -9,6 +9,7 @@ import visualization
 from abm.support.files.output import csv_pieces
 from awarenet.cli import console, options
 from awarenet.cli.delivery import Delivery, deliver
+from awarenet.cli.media_options import MediaOptions
 from awarenet.cli.network_options import SecondFileOptions
 from awarenet.cli.options import assignments, option
 
@@ -67,10 +68,11 @@ def run(
     network: options.Source,
     reading: SecondFileOptions,
     times: TimesOptions,
+    coverage: MediaOptions,
     outside: Annotated[
         str,
         typer.Option(
-            help="The outside rate: constant, broadcasts, free in each period, or the best of them.",
+            help="The outside rate: constant, broadcasts, free in each period, media, or the best of them.",
             metavar="FORM",
         ),
     ] = "best",
@@ -105,6 +107,7 @@ def run(
 ) -> None:
     """Media or word of mouth? Measure both from a network and the times at which people adopted."""
     seed = options.seed_for(seed)
+    media = coverage.load(day_first=times.day_first)  # fit_adoption puts them on the study's clock
     graph = reading.load(network, seed)
     given: dict[str, Any] = vars(times) | {"where": assignments("--where", times.where, may_be_empty=True)}
     with console.progress("Shuffling") as progress:
@@ -112,6 +115,7 @@ def run(
             file,
             graph,
             outside=outside,
+            media=media,
             by=by,
             within=within,
             shuffles=shuffles,
