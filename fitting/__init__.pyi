@@ -2,6 +2,7 @@ from .adoption.result import Adoption as Adoption
 from .adoption.run import fit_adoption as fit_adoption
 from .paper.tuning import Tuning as Tuning
 from .paper.tuning import tune as tune
+from .results.findings import MediaEffect as MediaEffect
 from .results.findings import Trigger as Trigger
 from .results.fitted import Fit as Fit
 from .results.fitted import load_fit as load_fit

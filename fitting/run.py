@@ -15,6 +15,7 @@ from abm.support.threads import Progress
 from abm.support.workers import Scheduler, Workers
 from fitting.forecasts.backtests import look_back
 from fitting.forecasts.run import foresee
+from fitting.media.report import fit_media
 from fitting.paper import problem
 from fitting.paper.search import NETWORK_SWARM, fit_paper_model
 from fitting.results.fitted import Fit
@@ -22,6 +23,7 @@ from fitting.results.forecast import Forecast
 from fitting.series.counts import Counts
 from fitting.series.gaps import cautions
 from fitting.series.loading import load_series
+from fitting.series.media import aligned, load_media
 from fitting.swarms.repetitions import Repetitions
 from fitting.swarms.settings import Swarm
 from fitting.triggers.report import BURST_SWARM, fit_bursts
@@ -51,6 +53,7 @@ def fit(
     jobs: int | None = None,
     scheduler: Scheduler = None,
     progress: Progress | None = None,
+    media: Any = None,
 ) -> Fit:
     """Fit a model to a series with particle swarms. The result depends on the seed, not on ``jobs``.
 
@@ -68,9 +71,22 @@ def fit(
         activity: Use 3.1–3.3 where the series has users and followers. Otherwise, and always for ``bursts``,
             posts = background + scale × prevalence.
         scheduler: A Dask scheduler's address, or a client, to run the repetitions on.
+        media: Measured coverage or spending, as a series of the same time; or several, as a DataFrame, a list or a
+            dict. The result's ``media`` then says how much of the attention followed them. No swarm is used.
     """
     choice("model", model, MODELS)
     counts = _fittable(series)
+    if media is not None:
+        given = {"bounds": bounds, "fixed": fixed, "network": network, "initialisation": initialisation}
+        if unfit := ["model"] * (model != "bursts") + [
+            name for name in given if given[name] not in (None, {})
+        ]:
+            raise InputError(
+                f"With {term('media')}, the fit chooses its own model and ranges; leave out {unfit[0]}."
+            )
+        counts, coverage = aligned(counts, load_media(media))
+        check_fittable(counts, "that the attention shares with the media")
+        return fit_media(counts, coverage, triggers, resolve_seed(seed))
     if not activity or model == "bursts":
         counts = replace(counts, activity=None)
     if repeats is None:
@@ -132,11 +148,11 @@ def _fittable(series: Any) -> Counts:
     return counts
 
 
-def check_fittable(counts: Counts) -> None:
+def check_fittable(counts: Counts, which: str = "with data") -> None:
     seen = counts.values[counts.observed]
     if len(seen) < FEWEST_SLOTS:
         raise InputError(
-            f"Too few slots: {len(seen)} with data, and {FEWEST_SLOTS} are needed. Widen the window."
+            f"Too few slots: {len(seen)} {which}, and {FEWEST_SLOTS} are needed. Widen the window."
         )
     limits.check_limit(
         "slots for a fit", len(counts), limits.FIT_SLOTS, "Use a longer slot, or a shorter window."

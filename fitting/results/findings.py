@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
+import numpy as np
 import pandas as pd
 
 from abm.parameters import Broadcast, Parameters
@@ -48,6 +49,33 @@ class Trigger:
     share_high: float | None = None
 
 
+@dataclass(frozen=True, kw_only=True)
+class MediaEffect:
+    """How much of the attention followed measured media. Following does not prove a cause: an event may move both.
+
+    Attributes:
+        share: The share of all attention that would vanish without them. ``low`` and ``high`` are its 90% interval,
+            which starts at 0 unless the effect is ``supported``.
+        half_life: The time in which their effect falls by half, in the series' unit. None if there is no effect.
+        supported: Whether attention follows them more closely than it follows the same media shifted in time.
+        p_value: The share of those shifts that do as well.
+        attention_leads: Whether the media follow the attention of the slots before.
+        delay: The time from the coverage to the start of its effect, in the series' unit.
+        each: With several media, the effect of each one while the others go on.
+    """
+
+    name: str
+    share: float
+    low: float
+    high: float
+    half_life: float | None
+    supported: bool
+    p_value: float
+    attention_leads: bool
+    delay: float
+    each: tuple["MediaEffect", ...] = ()
+
+
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Findings(Result):
     """The numbers of a :class:`fitting.Fit`, which explains them. Summaries and storage work on these."""
@@ -69,6 +97,9 @@ class Findings(Result):
     remarks: tuple[str, ...] = ()
     settings: dict[str, Any] = field(default_factory=dict)
     version: str = VERSION
+    media: MediaEffect | None = None
+    coverage: dict[str, Array] = field(default_factory=dict)
+    without_media: Array | None = None
 
     def __repr__(self) -> str:
         return (
@@ -77,11 +108,14 @@ class Findings(Result):
 
     def _findings(self) -> dict[str, Any]:
         found = self._attributes("model cost parameters triggers undetermined evidence warnings remarks")
+        found |= {"media": self.media} if self.media else {}
         return found | {"seed": self.seed, "version": self.version, "time_unit": self.counts.unit}
 
     def table(self) -> pd.DataFrame:
-        """The columns ``time``, ``count`` and ``fitted``."""
-        return self.counts.table().assign(fitted=self.fitted)
+        """The columns ``time``, ``count`` and ``fitted``. With media, also ``without_media`` and ``media:NAME``."""
+        media = {f"media:{name}": values for name, values in self.coverage.items()}
+        more = {"without_media": self.without_media, **media} if self.media else {}
+        return self.counts.table().assign(fitted=self.fitted, **more)
 
     def lowest_and_median(self) -> pd.DataFrame:
         """Table 1. Medians are taken one parameter at a time, so their row has no cost."""
@@ -95,10 +129,12 @@ class Findings(Result):
         """The fitted dynamics, for :func:`abm.simulate` and :func:`analytics.prevalence`.
 
         One unit of time is a day, or a step. Time 0 is the start of the window, less any ``padding``.
+        With media, one unit is a slot, and the first broadcasts are the measured ones.
         """
         values = self.parameters
         if self.model == "bursts":
             news = [each for i in range(len(self.triggers)) for each in _broadcasts(values, i + 1)]
+            news = [_measured(values, i, each) for i, each in enumerate(self.coverage.values(), 1)] + news
         else:
             onset = values["tau"] + values["padding"]
             news = [
@@ -114,6 +150,13 @@ class Findings(Result):
             contact={"heterogeneous": "linear", "network": "product"}.get(self.model, "fraction"),
             clock="continuous",
         )
+
+
+def _measured(values: dict[str, float], number: int, medium: Array) -> Broadcast:
+    """A medium as it is felt: after its delay and its diminishing returns."""
+    slots = np.arange(len(medium))
+    felt = np.interp(slots - values["delay"], slots, medium ** values["power"])
+    return Broadcast.measured(felt, beta=values[f"media_{number}"], gamma=0, reach=1)
 
 
 def _broadcasts(values: dict[str, float], number: int) -> list[Broadcast]:

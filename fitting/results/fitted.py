@@ -21,6 +21,9 @@ class Fit(Findings):
         undetermined: The parameters that the data cannot tell apart.
         evidence: For ``bursts``, the score of each number of triggers; the lowest is chosen.
         baseline: For ``bursts``, the expected posts with no trigger.
+        media: With measured media, their effect: a :class:`MediaEffect`. Rates and times in ``parameters`` are
+            then per slot.
+        coverage, without_media: Each of those media by slot, and the expected posts without them all.
         warnings, remarks: Reasons to doubt the fit, and what else there is to know about it.
     """
 

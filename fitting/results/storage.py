@@ -12,18 +12,21 @@ from abm.support.errors import InputError
 from abm.support.files.sources import open_source
 from abm.support.files.text import read_text
 from abm.support.results import plain
-from fitting.results.findings import Findings, Trigger
+from fitting.results.findings import Findings, MediaEffect, Trigger
 from fitting.series.activity import Activity
 from fitting.series.counts import Counts
 from fitting.swarms.settings import Schedule, Swarm
 
-FORMAT_VERSION = 3  # versions 1 and 2 lack the later fields of a trigger, which take their defaults
+# Versions 1 and 2 lack the later fields of a trigger, which take their defaults. Only a fit with media needs version 4.
+FORMAT_VERSION = 4
 _DETAILS = ("counts", "fitted", "baseline", "repeats", "curves", "swarm", "settings")
+_OF_MEDIA = ("coverage", "without_media")
 
 
 def fit_json(fit: Findings) -> str:
-    details = {name: plain(getattr(fit, name)) for name in _DETAILS}
-    content = {"format": "awarenet-fit", "format_version": FORMAT_VERSION} | fit.to_dict() | details
+    details = {name: plain(getattr(fit, name)) for name in (*_DETAILS, *_OF_MEDIA * bool(fit.media))}
+    version = FORMAT_VERSION if fit.media else 3
+    content = {"format": "awarenet-fit", "format_version": version} | fit.to_dict() | details
     lines = [f" {json.dumps(name)}: {json.dumps(value, allow_nan=False)}" for name, value in content.items()]
     return "{\n" + ",\n".join(lines) + "\n}\n"
 
@@ -43,6 +46,10 @@ def read_fit(path: str | os.PathLike[str]) -> dict[str, Any]:
     raise InputError(
         f"{path} has format version {version}, and this awarenet reads up to {FORMAT_VERSION}; upgrade it."
     )
+
+
+def _effect(saved: dict[str, Any]) -> MediaEffect:
+    return MediaEffect(**{**saved, "each": tuple(map(_effect, saved["each"]))})
 
 
 def _restored(saved: dict[str, Any]) -> dict[str, Any]:
@@ -70,6 +77,9 @@ def _restored(saved: dict[str, Any]) -> dict[str, Any]:
         repeats=pd.DataFrame(saved["repeats"]).rename_axis(index="repeat"),
         evidence=None if saved["evidence"] is None else pd.DataFrame(saved["evidence"]),
         swarm=Swarm(**swarm),
+        media=_effect(saved["media"]) if "media" in saved else None,
+        coverage={name: np.array(each, float) for name, each in saved.get("coverage", {}).items()},
+        without_media=np.array(saved["without_media"], float) if "media" in saved else None,
         undetermined=tuple(saved["undetermined"]),
         warnings=tuple(saved["warnings"]),
         remarks=tuple(saved["remarks"]),

@@ -7,7 +7,7 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
-from fitting.results.findings import Findings, Moment, Trigger
+from fitting.results.findings import Findings, MediaEffect, Moment, Trigger
 from fitting.series.counts import DAY, Counts
 
 _MOST_ROWS = 15  # of triggers in the summary
@@ -63,15 +63,19 @@ def is_share_undetermined(fit: Findings, trigger: Trigger) -> bool:
 
 
 def share_text(fit: Findings, trigger: Trigger) -> str:
-    """With its interval, which is rounded outward."""
     if trigger.share is None or is_share_undetermined(fit, trigger):
         return "undetermined"
     if trigger.share_low is None or trigger.share_high is None:
         return f"{percent(trigger.share)} (no interval saved)"
-    digits = 0 if trigger.share >= 0.03 else 1
+    return share_and_interval(trigger.share, trigger.share_low, trigger.share_high)
+
+
+def share_and_interval(share: float, low: float, high: float) -> str:
+    """The interval is rounded outward."""
+    digits = 1 if share < 0.03 else 0
     steps = 100 * 10**digits
-    low, high = math.floor(trigger.share_low * steps) / steps, math.ceil(trigger.share_high * steps) / steps
-    return f"{trigger.share:.{digits}%} ({low:.{digits}%} to {high:.{digits}%})"
+    low, high = math.floor(low * steps) / steps, math.ceil(high * steps) / steps
+    return f"{share:.{digits}%} ({low:.{digits}%} to {high:.{digits}%})"
 
 
 def duration(length: float, counts: Counts) -> str:
@@ -160,6 +164,12 @@ def table_notes(fit: Findings) -> list[str]:
 
 
 def headline(fit: Findings) -> str:
+    if (media := fit.media) and media.supported:
+        return (
+            f"{share_and_interval(media.share, media.low, media.high)} of the attention followed the media."
+        )
+    if media:
+        return "An effect of the media is not supported."
     if fit.settings.get("triggers") == 0:
         return f"{fit.counts.name}, fitted with no trigger."
     if not fit.triggers:
@@ -182,8 +192,12 @@ def summarise(fit: Findings) -> str:
     counts = fit.counts
     span = f"{slot_name(counts, 0)} to {slot_name(counts, len(counts))}"
     data = f"{counts.name}: {np.nansum(counts.values):,.10g} in {len(counts)} slots, {span}."
-    about = wrap(f"{data} Cost (3.4) {fit.cost:.3g}, seed {fit.seed}. Rates are per {counts.unit}.")
-    if fit.evidence is None:
+    unit = "slot" if fit.media else counts.unit
+    about = wrap(f"{data} Cost (3.4) {fit.cost:.3g}, seed {fit.seed}. Rates are per {unit}.")
+    if fit.media:
+        others = f"Triggers that the media do not explain:\n{_listed(fit)}" if fit.triggers else ""
+        parts = ["\n".join([headline(fit), *_about_the_media(fit, fit.media)]), others, about]
+    elif fit.evidence is None:
         sets = fit.lowest_and_median()
         sets["onset"] = sets["onset"].map(when)
         parts = [headline(fit), sets.to_string(float_format="{:.4g}".format, na_rep=""), about]
@@ -200,12 +214,35 @@ def summarise(fit: Findings) -> str:
     if fit.undetermined:
         names = textwrap.shorten(", ".join(fit.undetermined), 130, placeholder=" …")
         remarks.append(f"The data cannot tell apart, or do not determine: {names}.")
-    if fit.evidence is None:
+    if fit.model != "bursts":
         remarks.append(
             f"The spread over the {len(fit.repeats)} repetitions measures the optimizer, not statistical uncertainty. "
             "A broadcast that never ends dates a passing burst too early: for dates, use the bursts model."
         )
     return "\n\n".join(filter(None, [*parts, "\n".join(map(wrap, remarks))]))
+
+
+def _about_the_media(fit: Findings, media: MediaEffect) -> list[str]:
+    lines = []
+    if not media.supported:
+        lines.append(f"If there is one, its share of the attention is at most {media.high:.0%}.")
+    elif media.half_life is not None:
+        late = f"starts after {duration(media.delay, fit.counts)}, and " * bool(media.delay)
+        lines.append(f"The effect {late}halves in {duration(media.half_life, fit.counts)}.")
+    lines.append(
+        f"Shifted in time, the same media match the attention as well in {media.p_value:.1%} of all shifts. "
+        "The share assumes that the media cause what follows them, but an event may have moved both."
+    )
+    rows = [
+        (each.name, share_and_interval(each.share, each.low, each.high), "yes" if each.supported else "no")
+        for each in media.each
+    ]
+    table = pd.DataFrame(rows, columns=["without only", "this share would vanish", "supported"])
+    return [
+        *map(wrap, lines),
+        "The brackets hold a 90% interval.",
+        *["", table.to_string(index=False)] * bool(rows),
+    ]
 
 
 def _listed(fit: Findings) -> str:

@@ -1,0 +1,207 @@
+"""From the search and the shifts to a :class:`Fit`: shares, parameters and doubts in the user's units."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import combinations
+
+import numpy as np
+import pandas as pd
+
+from abm.support.arrays import Array
+from abm.support.errors import InputError, whole
+from abm.support.terms import term
+from fitting.media.curve import (
+    BACKGROUND,
+    CONTACT,
+    DELAY,
+    GAINS,
+    HEIGHT,
+    INITIAL,
+    LOG_RATE,
+    ONSET,
+    POWER,
+    ROW,
+    SATURATION,
+    ZEALOTS,
+    Curve,
+    model_rates,
+)
+from fitting.media.search import MOST_TRIGGERS, Search
+from fitting.media.shifts import FEWEST_SLOTS, Shifts, shift_tests
+from fitting.paper.problem import paper_cost
+from fitting.results.findings import MediaEffect, Trigger
+from fitting.results.fitted import Fit
+from fitting.series.counts import Counts
+from fitting.series.gaps import cautions
+from fitting.series.media import Coverage
+from fitting.swarms.settings import Swarm
+from fitting.triggers import calendar
+
+_NO_EFFECT = (
+    6.0  # media that lower the score by less get the share 0: the 95% quantile of χ² for gain and rate
+)
+_MARGIN = (
+    0.01  # on each side of a share's interval, since the same population would not repeat itself exactly
+)
+_ALIKE = 0.9  # two media whose effects have this correlation cannot be told apart; a judgement
+_ONSET_ERROR = 1.0  # slots on each side. The search places a trigger within its slot, or in the one before
+
+
+def fit_media(counts: Counts, coverage: Coverage, wanted: int | None, seed: int) -> Fit:
+    most = min(MOST_TRIGGERS, int(counts.observed.sum()) // 8)
+    if wanted is not None and (wanted := whole(term("triggers"), wanted)) > most:
+        raise InputError(f"{wanted} triggers are too many beside the media; ask for at most {most}.")
+    unit = float(np.nanquantile(counts.values, 0.95) or np.nanmax(counts.values))
+    weekdays = calendar.weekday(counts)[:, : 6 * (counts.elapsed[-1] >= 28)]
+    means = coverage.values.mean(axis=1, keepdims=True)
+    search = Search(
+        Curve(coverage.values / means, np.hstack((calendar.time_of_day(counts), weekdays))),
+        counts.values / unit,
+    )
+    search.run(wanted)
+
+    together, each = shift_tests(counts, coverage.values)
+    places: list[slice | int] = [
+        search.curve.gains,
+        *(range(GAINS, GAINS + len(each)) if len(each) > 1 else ()),
+    ]
+    tests = [_either(together, each), *each]
+    intervals = [search.interval(place) for place in places]
+    alike = list(_alike(search, coverage.names))
+    search.simplify()
+    plain = search.without_media()
+    if not tests[0].supported and search.score(plain) < search.score(search.x) + _NO_EFFECT:
+        search.x = plain
+    x, curve, slot = search.x, search.curve, counts.elapsed[-1] / len(counts)
+    unit *= np.nansum(search.counts) / curve(x)[search.seen].sum()  # so that the fit's total is the data's
+
+    effects = []
+    names = [" and ".join(coverage.names), *coverage.names]
+    for name, place, test, (low, high) in zip(names, places, tests, intervals, strict=False):
+        share = max(search.share(x, place), 0.0)
+        effects.append(
+            MediaEffect(
+                name=name,
+                share=share,
+                low=max(min(low, share) - _MARGIN, 0.0) * test.supported,
+                high=min(max(high, share) + _MARGIN, 1.0),
+                half_life=_half_life(search) * slot if share > 1e-3 else None,
+                supported=test.supported and share > 1e-3,
+                p_value=test.p_value,
+                attention_leads=test.attention_leads,
+                delay=float(x[DELAY] * slot),
+            )
+        )
+    media, fitted = replace(effects[0], each=tuple(effects[1:])), curve(x) * unit
+    order = np.argsort(curve.triggers(x)[:, ONSET])
+    parameters, cost = (
+        _parameters(search, order, means.ravel(), unit),
+        float(paper_cost(counts.values, fitted)),
+    )
+    return Fit(
+        model="bursts",
+        counts=counts,
+        cost=cost,
+        parameters=parameters,
+        triggers=tuple(_trigger(search, counts, row) for row in order),
+        fitted=fitted,
+        baseline=curve(x[: curve.first_trigger]) * unit,
+        repeats=pd.DataFrame([parameters | {"cost": cost}]).rename_axis(index="repeat"),
+        curves=fitted[None],
+        swarm=Swarm(),
+        seed=seed,
+        warnings=(*cautions(counts), *alike, *_doubts(search, media, wanted)),
+        remarks=(*coverage.notes, *_remarks(x, media)),
+        settings={
+            "triggers": wanted,
+            "time_of_day": calendar.has_days(counts),
+            "weekday": bool(weekdays.size),
+            "correlation": search.noise.memory * search.noise.lasting,
+            "share_intervals": True,
+        },
+        media=media,
+        coverage=dict(zip(coverage.names, coverage.values, strict=True)),
+        without_media=curve.without(x, curve.gains) * unit,
+    )
+
+
+def _either(together: Shifts, each: list[Shifts]) -> Shifts:
+    """Several media have an effect if their sum has, or one of them. Bonferroni's factor allows for the tries."""
+    if len(each) == 1:
+        return together
+    best = min(together, *each, key=lambda test: (test.only_follows, test.p_value))
+    return best._replace(p_value=min(best.p_value * (len(each) + 1), 1.0))
+
+
+def _half_life(search: Search) -> float:
+    """In slots, from the mean level of the attention that the media brought."""
+    x, curve = search.x, search.curve
+    bend = x[CONTACT] * np.mean(curve(x) - curve.without(x, curve.gains))
+    return float(np.log((2 + bend) / (1 + bend)) / np.exp(x[LOG_RATE]))
+
+
+def _parameters(search: Search, order: Array, means: Array, unit: float) -> dict[str, float]:
+    """Per slot. ``media_1`` is the β of the first medium, for its values to the ``power``."""
+    x = search.x
+    lam, mu, strength, prevalence = model_rates(x)
+    values = {"zealots": ZEALOTS, "background": x[BACKGROUND] * unit, "scale": unit / prevalence}
+    values |= {"initial": max(prevalence * x[INITIAL], 1e-12), "lambda": lam, "mu": mu}
+    values |= {"power": x[POWER], "delay": x[DELAY]}
+    for number, gain in enumerate(x[search.curve.gains] / means ** x[POWER], 1):
+        values[f"media_{number}"] = strength * gain
+    for number, (onset, height, log_fade) in enumerate(search.curve.triggers(x)[order], 1):
+        values |= {
+            f"tau_{number}": onset,
+            f"beta_{number}": strength * height,
+            f"fade_{number}": np.exp(log_fade),
+        }
+    return {name: float(value) for name, value in values.items()}
+
+
+def _trigger(search: Search, counts: Counts, row: int) -> Trigger:
+    """Its share is left undetermined, since a trigger and the media of the same days can stand in for each other."""
+    onset, slots = search.curve.triggers(search.x)[row, ONSET], np.arange(len(counts) + 1)
+    times = np.interp(onset + np.array([0, -_ONSET_ERROR, _ONSET_ERROR]), slots, counts.elapsed)
+    share = search.share(search.x, search.curve.first_trigger + ROW * row + HEIGHT)
+    first, low, high = map(counts.moment, times)
+    return Trigger(
+        first, low, high, share, share_before=0.0, share_after=share, evidence=search.evidence[row]
+    )
+
+
+def _alike(search: Search, names: tuple[str, ...]) -> Iterator[str]:
+    effects = []
+    for place in range(GAINS, search.curve.gains.stop):
+        x = search.x.copy()
+        x[place] += 0.01
+        effects.append(search.noise.whiten(search.curve(x) - search.curve(search.x) + 0 * search.counts))
+    for a, b in combinations(range(len(names)), 2):
+        if np.corrcoef(effects[a], effects[b])[0, 1] > _ALIKE:
+            yield (
+                f"{names[a]} and {names[b]} rise and fall together, so their effects cannot be told apart. "
+                "Use their joint share, and not that of each."
+            )
+
+
+def _doubts(search: Search, media: MediaEffect, wanted: int | None) -> Iterator[str]:
+    if search.size < FEWEST_SLOTS:
+        yield f"With fewer than {FEWEST_SLOTS} slots, there are too few shifts in time to support any effect."
+    for each in (each for each in media.each or [media] if each.attention_leads):
+        yield (
+            f"Attention leads the media: {each.name} rises after the attention does. So the media follow the public "
+            "here" + (" too, and the share may be too high." if each.supported else ".")
+        )
+    x, curve = search.x, search.curve
+    effect = search.noise.whiten(curve(x) - curve.without(x, curve.gains) + 0 * search.counts)
+    evidence = (effect - np.median(effect)) ** 2
+    if media.supported and np.convolve(evidence, np.ones(7)).max() > 0.75 * evidence.sum():
+        yield "The effect rests on one event. That event may have moved both the media and the public."
+    if wanted is None and len(search.evidence) == MOST_TRIGGERS:
+        yield f"The attention has more than {MOST_TRIGGERS} bursts that the media do not explain. The rest count as noise."
+
+
+def _remarks(x: Array, media: MediaEffect) -> Iterator[str]:
+    if media.supported and x[POWER] < 1:
+        yield f"Returns diminish: twice the coverage pulls {2 ** x[POWER]:.2f} times as strongly."
+    if media.supported and (x[SATURATION] > 0.01 or x[CONTACT]):
+        yield "Returns diminish: attention is harder to raise, or quicker to fall, when it is already high."

@@ -1,0 +1,115 @@
+"""Does attention follow the media more closely than it follows the same media, shifted in time?
+
+Both series lose their rhythms, and then whatever their own past foretells. What is left are their surprises. The test
+compares the correlation of those with the correlation under every circular shift of the media. It assumes no model
+of the effect, and no law of the noise.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from abm.support.arrays import Array
+from fitting.forecasts.cycles import calendar_cycles, own_length, plain_cycle
+from fitting.media.curve import longest_delay
+from fitting.series.counts import Counts
+
+LEVEL = 0.04  # an effect is supported if at most this share of the shifts does as well
+FEWEST_SLOTS = 29  # with fewer, no rank among the shifts is as low as that
+_KEPT = (0.0, 0.6, 0.9)  # the shares of an effect that may be left after one slot
+_DELAY_DISCOUNT = 0.6  # a delayed match counts for less, since there are more chances for one
+_OWN_PAST = 5  # slots from which a series is foretold
+_CLIP = 4.0  # standard deviations; so one huge event cannot decide the test alone
+
+
+class Shifts(NamedTuple):
+    p_value: float
+    attention_leads: bool  # the media follow the attention of the slots before
+    only_follows: bool  # and more clearly than attention follows them
+
+    @property
+    def supported(self) -> bool:
+        return self.p_value <= LEVEL and not self.only_follows
+
+
+def shift_tests(counts: Counts, media: Array) -> tuple[Shifts, list[Shifts]]:
+    """For all media together; and for each one, beyond what the others explain."""
+    together = (media / media.mean(axis=1, keepdims=True)).sum(axis=0)
+    attention, total, *others = _without_rhythms(counts, np.sqrt(np.vstack((counts.values, together, media))))
+    each = [_compare(attention, medium, np.delete(others, i, axis=0)) for i, medium in enumerate(others)]
+    return _compare(attention, total, np.empty(0)), each
+
+
+def _without_rhythms(counts: Counts, rows: Array) -> Array:
+    cycles, size = calendar_cycles(counts, len(counts)), len(counts)
+    if not counts.dated:
+        cycles.append(plain_cycle(7, size))
+    table = pd.DataFrame(rows.T)
+    table -= table.mean()
+    for places in (each.places for each in cycles if size >= 3 * each.length or each.length <= 52):
+        table -= table.groupby(places).transform("mean")
+    if length := own_length(table[0].to_numpy()):
+        table -= table.groupby(np.arange(size) % length).transform("mean")
+    return np.asarray(table.to_numpy().T)
+
+
+def _foretelling(values: Array) -> Array:
+    """The weights of a slot and those before it that give its surprise, by autoregression."""
+    order = min(_OWN_PAST, len(values) // 15 + 1)
+    rows = np.lib.stride_tricks.sliding_window_view(_filled(values), order + 1)[:, ::-1]
+    return np.append(1, -np.linalg.lstsq(rows[:, 1:], rows[:, 0])[0])
+
+
+def _filled(values: Array) -> Array:
+    known = np.flatnonzero(~np.isnan(values))
+    return np.asarray(np.interp(np.arange(len(values)), known, values[known]))
+
+
+def _surprise(values: Array, weights: Array) -> Array:
+    """With the mean 0 and the length 1. It is 0 where the series is missing, and in its first slots."""
+    found = np.convolve(_filled(values), weights)[: len(values)]
+    known = ~np.isnan(values) & (np.arange(len(values)) >= len(weights) - 1)
+    found = (found - found[known].mean()) * known
+    found = found.clip(-_CLIP * found.std(), _CLIP * found.std())
+    found = (found - found[known].mean()) * known
+    return np.asarray(found / (np.linalg.norm(found) + 1e-9))
+
+
+def _by_shift(first: Array, second: Array) -> Array:
+    """Their correlation, with the second one later by 0, 1, 2, … slots, around the circle."""
+    return np.asarray(np.fft.irfft(np.fft.rfft(first) * np.fft.rfft(second).conj(), len(first)))
+
+
+def _stock(values: Array, kept: float) -> Array:
+    return np.asarray(pd.Series(values).ewm(alpha=1 - kept, adjust=False).mean())
+
+
+def _compare(attention: Array, medium: Array, others: Array) -> Shifts:
+    """Of series without their rhythms. What the ``others`` explain of either does not count."""
+    weights = _foretelling(attention)
+    known = np.array([_surprise(_stock(each, kept), weights) for each in others for kept in _KEPT])
+
+    def own(values: Array) -> Array:
+        if len(others):
+            values = values - np.linalg.lstsq(known.T, values)[0] @ known
+        return np.asarray(values / (np.linalg.norm(values) + 1e-6))
+
+    ours = own(_surprise(attention, weights))
+    matches = np.max(
+        [_by_shift(ours, own(_surprise(_stock(medium, kept), weights))) for kept in _KEPT], axis=0
+    )
+    delays = range(longest_delay(len(ours)) + 1)
+    best = np.max([np.roll(matches, -delay) * (_DELAY_DISCOUNT if delay else 1) for delay in delays], axis=0)
+    # A shift by a few slots may be the true delay, or the media's answer to the attention.
+    far = slice(len(delays) + 1, len(ours) - len(delays) - 1)
+    p_value = _rank(best[0], best[far])
+
+    theirs = _by_shift(ours, _surprise(medium, _foretelling(medium)))
+    leading = np.max([np.roll(theirs, lead) for lead in (1, 2)], axis=0)
+    leads = _rank(leading[0], leading[far]) <= LEVEL / 2
+    return Shifts(p_value, leads, bool(leads and leading[0] > best[0]))
+
+
+def _rank(value: float, others: Array) -> float:
+    return float((1 + np.count_nonzero(others >= value - 1e-9)) / (1 + len(others)))
