@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,7 @@ from abm.support.threads import Progress
 from abm.support.workers import Scheduler, Workers
 from fitting.forecasts.backtests import look_back
 from fitting.forecasts.run import foresee
+from fitting.media.forecasts import foresee_with_media, planned_slots
 from fitting.media.report import fit_media
 from fitting.paper import problem
 from fitting.paper.search import NETWORK_SWARM, fit_paper_model
@@ -114,31 +116,48 @@ def fit(
 
 
 def forecast(
-    series: Any, horizon: int | None = None, *, backtest: bool = False, seed: int | None = None
+    series: Any,
+    horizon: int | None = None,
+    *,
+    backtest: bool = False,
+    seed: int | None = None,
+    media: Any = None,
 ) -> Forecast:
     """What follows the end of a series if no new trigger comes.
 
     Args:
         series: From :func:`load_series`, or anything that it reads without options.
         horizon: The number of slots: by default a week's or 14, whichever is more, but no more than the series has.
+            With media, by default as many as they go on for.
         backtest: Also forecast from earlier cuts of the series, and compare with what followed.
+        media: As for :func:`fit`, and going on past the series, as a plan does. They are used only if they have
+            helped on the series' own past.
 
     Example:
         >>> tweets = load_series("example", column="german", start="2021-02-09", end="2021-03-17", slot="1d")
         >>> list(forecast(tweets, 7, seed=1).table())
         ['time', 'median', 'low', 'high']
     """
-    counts = _fittable(series)
+    counts, seed = _fittable(series), resolve_seed(seed)
+    predict = partial(foresee, seed=seed)
+    if media is not None:
+        media = load_media(media)
+        predict = partial(foresee_with_media, seed=seed, media=media)
+        counts = counts.part(
+            0, int(counts.observed.nonzero()[0][-1]) + 1
+        )  # a plan's rows have no attention yet
+        if horizon is None and (planned := planned_slots(counts, media)):
+            horizon = min(planned, len(counts))
     if horizon is None:
         horizon = min(max(round(7 * len(counts) / counts.elapsed[-1]) * counts.dated, 14), len(counts))
     horizon = whole(term("horizon"), horizon, 1)
     limits.check_limit("slots to forecast", horizon, limits.FIT_SLOTS, f"Lower {term('horizon')}.")
-    result = foresee(counts, horizon, resolve_seed(seed))
+    result = predict(counts, horizon)
     if not backtest:
         return result
     recent = counts.part(max(len(counts) - max(10 * horizon, LONGEST), 0), len(counts))
-    dated = fit(recent, repeats=1, seed=result.seed)
-    return replace(result, backtest=look_back(dated, horizon, result.seed, FEWEST_SLOTS))
+    dated = fit(recent, repeats=1, seed=seed, media=media if result.media and result.media.used else None)
+    return replace(result, backtest=look_back(dated, horizon, predict, FEWEST_SLOTS))
 
 
 def _fittable(series: Any) -> Counts:

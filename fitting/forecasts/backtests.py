@@ -1,17 +1,22 @@
 """How the whole forecast did earlier in a series, beside the naive one."""
 
+from collections.abc import Callable
+
 import numpy as np
 import pandas as pd
 
 from abm.support.errors import InputError
-from fitting.forecasts.run import foresee
 from fitting.results.findings import Findings
+from fitting.results.forecast import Forecast
+from fitting.series.counts import Counts
 from fitting.triggers import calendar
 
 _CUTS = 6
 
 
-def look_back(fit: Findings, horizon: int, seed: int, fewest: int) -> pd.DataFrame:
+def look_back(
+    fit: Findings, horizon: int, foresee: Callable[[Counts, int], Forecast], fewest: int
+) -> pd.DataFrame:
     """Cuts are spread over the last two thirds of the series, and one comes soon after each of its largest peaks.
 
     A forecast supposes that no new trigger comes, so each is tried only up to the next that the ``fit`` has found.
@@ -23,6 +28,7 @@ def look_back(fit: Findings, horizon: int, seed: int, fewest: int) -> pd.DataFra
         round((1 if daily else 7) / slot) if daily or (counts.dated and calendar.has_weeks(counts)) else 1
     )
     onsets = np.array([fit.parameters[f"tau_{i + 1}"] for i in range(len(fit.triggers))])
+    onsets = onsets * slot if fit.media else onsets
     leads = np.array([each.lead * each.anticipated if each.lead else 0 for each in fit.triggers])
     starts, ends = (
         np.searchsorted(counts.elapsed, each + 0.1 * slot) - 1 for each in (onsets, onsets - leads)
@@ -39,7 +45,7 @@ def look_back(fit: Findings, horizon: int, seed: int, fewest: int) -> pd.DataFra
         past = counts.part(0, cut)
         if not np.nansum(actual) or past.observed[-fewest:].sum() < fewest / 2:
             continue
-        ours = foresee(past, len(actual), seed)
+        ours = foresee(past, len(actual))
         actual = np.where(np.isnan(ours.median), np.nan, actual)
         if not np.nansum(actual):
             continue

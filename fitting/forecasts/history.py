@@ -1,6 +1,7 @@
 """A series, taken apart for a forecast: its cycles and rhythm, its outages and its bursts."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,6 +23,13 @@ from fitting.series.counts import DAY, Counts
 from fitting.triggers.resolution import resolution
 
 
+class Lift(NamedTuple):
+    """What measured media do to the expected counts."""
+
+    factors: Array  # for each past and coming slot
+    errors: Array  # [coming slot, source]: times standard normal draws, the error of the factor's logarithm
+
+
 @dataclass(frozen=True)
 class History:
     counts: Counts  # the part that is used
@@ -31,7 +39,8 @@ class History:
     per_day: float  # slots; 1 for plain steps
     period: int  # the slots of a day, or 7 if that is more
     cycles: list[Cycle]
-    lengths: Array  # of the past and coming slots, as factors
+    lift: Array  # the factor that measured media give to each past and coming slot; 1 without media
+    lengths: Array  # of those slots, as factors, times that lift
     factors: Array  # the same, times the rhythm
     outages: list[slice]
     bursts: list[slice]
@@ -57,7 +66,7 @@ def _recent(per_day: float) -> int:
     return max(400, round(28 * per_day))
 
 
-def take_apart(counts: Counts, horizon: int) -> History:
+def take_apart(counts: Counts, horizon: int, lift: Lift | None = None) -> History:
     slot = slot_length(counts)
     per_day = DAY / slot if counts.dated else 1
     yearly = counts.dated and len(counts) * slot >= 1.5 * YEAR
@@ -75,6 +84,8 @@ def take_apart(counts: Counts, horizon: int) -> History:
     lengths = np.diff(ahead.edges) / np.diff(counts.edges).mean()
     if spread(np.diff(to_logs(values / lengths[:past]))) > spread(np.diff(to_logs(values))):
         lengths = np.ones(len(ahead))  # an index or an average is no higher in a long month
+    by_media = np.ones(len(ahead)) if lift is None else lift.factors[-len(ahead) :]
+    lengths = lengths * by_media
 
     cycles, factors = _cycles(ahead, values, lengths, period)
     outages = find_outages(values, factors[:past], period)
@@ -94,6 +105,7 @@ def take_apart(counts: Counts, horizon: int) -> History:
         per_day,
         period,
         cycles,
+        by_media,
         lengths,
         factors,
         outages,

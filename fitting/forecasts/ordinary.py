@@ -52,7 +52,8 @@ def continuations(history: History, values: Array, factors: Array, horizon: int)
         rows.append(_line(logs, ages, shares, steps))
         rows.append(to_logs(_line(to_counts(logs), ages, shares, steps).clip(min=0)))
     found = to_counts(np.array(rows)) * factors[past : past + horizon]
-    repeats = np.array([_repeated(values, history.season, horizon, count) for count in _REPEATS])
+    plain, lift = values / history.lift[:past], history.lift[past : past + horizon]
+    repeats = np.array([_repeated(plain, history.season, horizon, count) for count in _REPEATS]) * lift
     return np.vstack((found, np.where(np.isnan(repeats), found[2], repeats)))
 
 

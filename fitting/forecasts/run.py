@@ -9,7 +9,7 @@ from fitting.forecasts.bands import band_and_total, middle, normal_draws
 from fitting.forecasts.blend import blend
 from fitting.forecasts.cycles import never_seen
 from fitting.forecasts.fading import Fading
-from fitting.forecasts.history import take_apart
+from fitting.forecasts.history import Lift, take_apart
 from fitting.results.forecast import Estimate, Forecast
 from fitting.series.counts import LATEST, Counts
 from fitting.series.gaps import cautions
@@ -18,10 +18,10 @@ _DRAWS = 4000
 _STAYED = 0.3  # with less weight than this for its fading, a rise counts as a new level and not as a burst
 
 
-def foresee(counts: Counts, horizon: int, seed: int) -> Forecast:
-    ahead = _with_coming_slots(counts, horizon)
+def foresee(counts: Counts, horizon: int, seed: int, lift: Lift | None = None) -> Forecast:
+    ahead = with_coming_slots(counts, horizon)
     wanted = ~never_seen(ahead, len(counts))
-    history, rng = take_apart(counts, horizon), np.random.default_rng([seed, 4])
+    history, rng = take_apart(counts, horizon, lift), np.random.default_rng([seed, 4])
     found, normal = blend(history, horizon), normal_draws(rng, _DRAWS)
     past, unit, burst = len(history.values), history.unit, found.burst
     factors, counting = history.factors[past:], found.errors.counting
@@ -46,6 +46,9 @@ def foresee(counts: Counts, horizon: int, seed: int) -> Forecast:
             peak = history.counts.moment(history.counts.elapsed[slot])
 
     means = found.means(fading.means(factors) if fading else None, normal)
+    if lift is not None:
+        drawn = normal(lift.errors.shape[1])
+        means = (each * np.exp(errors @ drawn) for each, errors in zip(means, lift.errors, strict=True))
     band, total = (each * unit for each in band_and_total(means, counting, wanted, rng))
     if not (counts.values[counts.observed] % 1).any():
         band = band.round()
@@ -69,7 +72,7 @@ def foresee(counts: Counts, horizon: int, seed: int) -> Forecast:
     )
 
 
-def _with_coming_slots(counts: Counts, horizon: int) -> Counts:
+def with_coming_slots(counts: Counts, horizon: int) -> Counts:
     room = int((LATEST - counts.edges[-1]) / (counts.edges[-1] - counts.edges[0]) * len(counts)) - 1
     if counts.dated and horizon > room:
         raise InputError(

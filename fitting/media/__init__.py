@@ -1,1 +1,1 @@
-"""``fit`` with measured media: how much of the attention followed them, and whether that can be trusted."""
+"""Measured media: how much of the attention followed them, whether that can be trusted, and what a plan brings."""

@@ -12,6 +12,7 @@ longer than a high one.
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.signal import lfilter
 
 from abm.support.arrays import Array
 from abm.support.compiled import kernel
@@ -25,6 +26,17 @@ ZEALOTS = 0.5  # as in the bursts model; their share only rescales the other par
 
 def longest_delay(slots: int) -> int:
     return min(slots // 25, 14)
+
+
+def delayed(values: Array, slots: float) -> Array:
+    """Before the first slot, the values are as in it."""
+    times = np.arange(len(values))
+    return np.asarray(np.interp(times - slots, times, values)) if slots else values
+
+
+def stock(values: Array, kept: float) -> Array:
+    """A mean of the past, in which the share ``kept`` is left after a slot. It starts at the mean of the first few."""
+    return np.asarray(lfilter([1 - kept], [1, -kept], values, zi=[kept * values[:7].mean()])[0])
 
 
 def model_rates(x: Array) -> tuple[float, float, float, float]:
@@ -65,14 +77,11 @@ class Curve:
         return x[self.first_trigger :].reshape(-1, ROW)
 
     def felt(self, x: Array) -> Array:
-        """The media after diminishing returns and the delay. Before the first slot they are as in it."""
-        slots, powered = np.arange(self.media.shape[1]), self.media ** x[POWER]
-        return (
-            np.array([np.interp(slots - x[DELAY], slots, each) for each in powered]) if x[DELAY] else powered
-        )
+        """The sum of the media's inputs, after diminishing returns and the delay."""
+        return delayed(x[self.gains] @ self.media ** x[POWER], x[DELAY])
 
     def __call__(self, x: Array) -> Array:
-        inputs = np.repeat(x[self.gains] @ self.felt(x), self.pieces)
+        inputs = np.repeat(self.felt(x), self.pieces)
         for onset, height, log_fade in self.triggers(x).tolist():
             fade, first = np.exp(log_fade), int(onset * self.pieces)
             last = min(first + 2 + int(20 * fade * self.pieces), len(inputs))

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import combinations
 
 import numpy as np
 import pandas as pd
@@ -27,7 +26,7 @@ from fitting.media.curve import (
     model_rates,
 )
 from fitting.media.search import MOST_TRIGGERS, Search
-from fitting.media.shifts import FEWEST_SLOTS, Shifts, shift_tests
+from fitting.media.shifts import FEWEST_SLOTS, alike_warning, shift_tests
 from fitting.paper.problem import paper_cost
 from fitting.results.findings import MediaEffect, Trigger
 from fitting.results.fitted import Fit
@@ -37,13 +36,9 @@ from fitting.series.media import Coverage
 from fitting.swarms.settings import Swarm
 from fitting.triggers import calendar
 
-_NO_EFFECT = (
-    6.0  # media that lower the score by less get the share 0: the 95% quantile of χ² for gain and rate
-)
-_MARGIN = (
-    0.01  # on each side of a share's interval, since the same population would not repeat itself exactly
-)
-_ALIKE = 0.9  # two media whose effects have this correlation cannot be told apart; a judgement
+# Media that lower the score by less than this get the share 0. It is the 95% quantile of χ² for gain and rate.
+_NO_EFFECT = 6.0
+_MARGIN = 0.01  # on each side of a share's interval, since a population never repeats itself exactly
 _ONSET_ERROR = 1.0  # slots on each side. The search places a trigger within its slot, or in the one before
 
 
@@ -65,7 +60,7 @@ def fit_media(counts: Counts, coverage: Coverage, wanted: int | None, seed: int)
         search.curve.gains,
         *(range(GAINS, GAINS + len(each)) if len(each) > 1 else ()),
     ]
-    tests = [_either(together, each), *each]
+    tests = [together, *each]
     intervals = [search.interval(place) for place in places]
     alike = list(_alike(search, coverage.names))
     search.simplify()
@@ -125,14 +120,6 @@ def fit_media(counts: Counts, coverage: Coverage, wanted: int | None, seed: int)
     )
 
 
-def _either(together: Shifts, each: list[Shifts]) -> Shifts:
-    """Several media have an effect if their sum has, or one of them. Bonferroni's factor allows for the tries."""
-    if len(each) == 1:
-        return together
-    best = min(together, *each, key=lambda test: (test.only_follows, test.p_value))
-    return best._replace(p_value=min(best.p_value * (len(each) + 1), 1.0))
-
-
 def _half_life(search: Search) -> float:
     """In slots, from the mean level of the attention that the media brought."""
     x, curve = search.x, search.curve
@@ -175,12 +162,7 @@ def _alike(search: Search, names: tuple[str, ...]) -> Iterator[str]:
         x = search.x.copy()
         x[place] += 0.01
         effects.append(search.noise.whiten(search.curve(x) - search.curve(search.x) + 0 * search.counts))
-    for a, b in combinations(range(len(names)), 2):
-        if np.corrcoef(effects[a], effects[b])[0, 1] > _ALIKE:
-            yield (
-                f"{names[a]} and {names[b]} rise and fall together, so their effects cannot be told apart. "
-                "Use their joint share, and not that of each."
-            )
+    return alike_warning(names, np.array(effects))
 
 
 def _doubts(search: Search, media: MediaEffect, wanted: int | None) -> Iterator[str]:
@@ -197,7 +179,7 @@ def _doubts(search: Search, media: MediaEffect, wanted: int | None) -> Iterator[
     if media.supported and np.convolve(evidence, np.ones(7)).max() > 0.75 * evidence.sum():
         yield "The effect rests on one event. That event may have moved both the media and the public."
     if wanted is None and len(search.evidence) == MOST_TRIGGERS:
-        yield f"The attention has more than {MOST_TRIGGERS} bursts that the media do not explain. The rest count as noise."
+        yield f"Over {MOST_TRIGGERS} bursts are not explained by the media. The smaller ones count as noise."
 
 
 def _remarks(x: Array, media: MediaEffect) -> Iterator[str]:

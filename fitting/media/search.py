@@ -29,9 +29,8 @@ from fitting.media.noise import Noise
 # The optional parts: the value that leaves each out, and the standard deviation of its prior. All are judgements.
 _OPTIONAL = {SATURATION: (1e-3, 0.5), CONTACT: (0.0, 2.0), POWER: (1.0, 0.3), DELAY: (0.0, 3.0)}
 _RATE_PRIOR = (np.log(0.5), 2.0)  # the mean and the standard deviation of log r
-_PART_PRICE = (
-    3.84  # an optional part must lower the score by this: the 95% quantile of χ² with one degree of freedom
-)
+# An optional part must lower the score by this: the 95% quantile of χ² with one degree of freedom.
+_PART_PRICE = 3.84
 _TRIGGER_PRICE = 3.0  # times the logarithm of the slots, as in Schwarz's criterion for its three parameters
 MOST_TRIGGERS = 10
 _SLOTS_PER_TRIGGER = 15
@@ -159,15 +158,12 @@ class Search:
         return float(1 - self.curve.without(x, places)[self.seen].sum() / means[self.seen].sum())
 
     def interval(self, places: slice | int) -> tuple[float, float]:
-        """The shares at which the best score is too high: a 90% profile-likelihood interval, with all optional parts."""
+        """A 90% profile-likelihood interval of their share, with all optional parts in the curve."""
         held = {place for place in range(self.curve.gains.stop, len(self.x)) if not self._is_height(place)}
         least, middle, ends = self.score(self.x), self.share(self.x, places), []
         for side, limit in ((-1, 0.0), (1, 1.0)):
-            x, step, known = (
-                self.x,
-                0.02,
-                [(0.0, middle)],
-            )  # pairs of the root of the score's rise, and a share
+            x, step = self.x, 0.02
+            known = [(0.0, middle)]  # pairs of the root of the score's rise, and a share
             while (
                 known[-1][0] < np.sqrt(_RISE_90) and side * (limit - known[-1][1]) > 0.005 and len(known) < 8
             ):

@@ -5,6 +5,8 @@ compares the correlation of those with the correlation under every circular shif
 of the effect, and no law of the noise.
 """
 
+from collections.abc import Iterator
+from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +14,7 @@ import pandas as pd
 
 from abm.support.arrays import Array
 from fitting.forecasts.cycles import calendar_cycles, own_length, plain_cycle
-from fitting.media.curve import longest_delay
+from fitting.media.curve import longest_delay, stock
 from fitting.series.counts import Counts
 
 LEVEL = 0.04  # an effect is supported if at most this share of the shifts does as well
@@ -20,6 +22,7 @@ FEWEST_SLOTS = 29  # with fewer, no rank among the shifts is as low as that
 _KEPT = (0.0, 0.6, 0.9)  # the shares of an effect that may be left after one slot
 _DELAY_DISCOUNT = 0.6  # a delayed match counts for less, since there are more chances for one
 _OWN_PAST = 5  # slots from which a series is foretold
+_ALIKE = 0.9  # two media whose effects have this correlation cannot be told apart; a judgement
 _CLIP = 4.0  # standard deviations; so one huge event cannot decide the test alone
 
 
@@ -38,7 +41,23 @@ def shift_tests(counts: Counts, media: Array) -> tuple[Shifts, list[Shifts]]:
     together = (media / media.mean(axis=1, keepdims=True)).sum(axis=0)
     attention, total, *others = _without_rhythms(counts, np.sqrt(np.vstack((counts.values, together, media))))
     each = [_compare(attention, medium, np.delete(others, i, axis=0)) for i, medium in enumerate(others)]
-    return _compare(attention, total, np.empty(0)), each
+    joint = _compare(attention, total, np.empty(0))
+    if (
+        len(each) > 1
+    ):  # they have an effect if their sum has, or one of them; Bonferroni's factor allows for the tries
+        joint = min(joint, *each, key=lambda test: (test.only_follows, test.p_value))
+        joint = joint._replace(p_value=min(joint.p_value * (len(each) + 1), 1.0))
+    return joint, each
+
+
+def alike_warning(names: tuple[str, ...], effects: Array) -> Iterator[str]:
+    """``effects`` has a row for each medium."""
+    for a, b in combinations(range(len(names)), 2):
+        if np.ptp(effects[a]) and np.ptp(effects[b]) and np.corrcoef(effects[a], effects[b])[0, 1] > _ALIKE:
+            yield (
+                f"{names[a]} and {names[b]} rise and fall together, so their effects cannot be told apart. "
+                "Trust only what they do together."
+            )
 
 
 def _without_rhythms(counts: Counts, rows: Array) -> Array:
@@ -81,14 +100,10 @@ def _by_shift(first: Array, second: Array) -> Array:
     return np.asarray(np.fft.irfft(np.fft.rfft(first) * np.fft.rfft(second).conj(), len(first)))
 
 
-def _stock(values: Array, kept: float) -> Array:
-    return np.asarray(pd.Series(values).ewm(alpha=1 - kept, adjust=False).mean())
-
-
 def _compare(attention: Array, medium: Array, others: Array) -> Shifts:
     """Of series without their rhythms. What the ``others`` explain of either does not count."""
     weights = _foretelling(attention)
-    known = np.array([_surprise(_stock(each, kept), weights) for each in others for kept in _KEPT])
+    known = np.array([_surprise(stock(each, kept), weights) for each in others for kept in _KEPT])
 
     def own(values: Array) -> Array:
         if len(others):
@@ -97,7 +112,7 @@ def _compare(attention: Array, medium: Array, others: Array) -> Shifts:
 
     ours = own(_surprise(attention, weights))
     matches = np.max(
-        [_by_shift(ours, own(_surprise(_stock(medium, kept), weights))) for kept in _KEPT], axis=0
+        [_by_shift(ours, own(_surprise(stock(medium, kept), weights))) for kept in _KEPT], axis=0
     )
     delays = range(longest_delay(len(ours)) + 1)
     best = np.max([np.roll(matches, -delay) * (_DELAY_DISCOUNT if delay else 1) for delay in delays], axis=0)

@@ -1,6 +1,6 @@
 """A forecast, as numbers and in words."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -31,6 +31,16 @@ class Check(NamedTuple):
     naive_error: float
 
 
+class MediaUse(NamedTuple):
+    """What a forecast made of measured media."""
+
+    names: tuple[str, ...]
+    used: bool  # if not, the forecast is the one without them, and a warning says why
+    p_value: float | None  # the share of their shifts in time that match the past attention as well
+    total_without: float | None  # the forecast's total if they were 0 from now on
+    notes: tuple[str, ...]  # on how they were aligned with the attention
+
+
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Forecast(Result):
     """What follows the end of ``counts`` if no new trigger comes.
@@ -49,6 +59,9 @@ class Forecast(Result):
         backtest: If asked for, a row for each earlier ``cut``: the number of ``slots`` after it, the ``error``
             Σ|median − actual| / Σ actual, the ``naive_error`` of repeating the last day, week or slot, and the
             share ``covered`` by the band.
+        media: With measured media, whether they were ``used``, their ``p_value`` against shifts in time, and
+            ``total_without``: the total if they were 0 from now on.
+        coverage: Each of those media, in the past and the coming slots.
     """
 
     counts: Counts
@@ -64,6 +77,8 @@ class Forecast(Result):
     check: Check | None = None
     warnings: tuple[str, ...] = ()
     backtest: pd.DataFrame | None = None
+    media: MediaUse | None = None
+    coverage: dict[str, Array] = field(default_factory=dict)
 
     def __repr__(self) -> str:
         return f"Forecast({self.counts.name!r}, {len(self.median)} slots, total={amount(self.total.median)})"
@@ -79,6 +94,7 @@ class Forecast(Result):
 
     def _findings(self) -> dict[str, Any]:
         found = self._attributes("total to_come calm_in background peak backtest warnings seed check")
+        found |= {"media": self.media} if self.media else {}
         return found | {"time_unit": self.counts.unit, "slots": self.table()}
 
     def summary(self) -> str:
@@ -102,6 +118,7 @@ class Forecast(Result):
         if self.backtest is not None:
             parts += [wrap(verdict(self.backtest)), backtest_table(self).to_string(index=False)]
         notes = [f"Warning: {each}" for each in self.warnings]
+        notes += self.media.notes if self.media else ()
         notes.append(f"{self.counts.name}, {now:,} slots. Ranges are 90% bands. Seed {self.seed}.")
         return "\n\n".join([*parts, "\n".join(map(wrap, notes))])
 
@@ -122,12 +139,19 @@ def _range(estimate: Estimate) -> str:
 def sentences(forecast: Forecast) -> list[str]:
     count, known = len(forecast.median), np.count_nonzero(~np.isnan(forecast.median))
     slots = "the next slot holds" if count == 1 else f"the next {count:,} slots hold a total of"
-    lines = [f"If no new trigger comes, {slots} {_range(forecast.total)}."] * bool(known)
+    media = forecast.media if forecast.media and forecast.media.used else None
+    start = "With the planned media and no other trigger" if media else "If no new trigger comes"
+    lines = [f"{start}, {slots} {_range(forecast.total)}."] * bool(known)
     if known < count:
         lines.append(
             f"That total covers only the {known:,} slots that can be forecast."
             if known
             else "None of the coming slots can be forecast."
+        )
+    if media and media.total_without is not None and known:
+        lines.append(
+            f"With no more {' or '.join(media.names)}, the total would be about {amount(media.total_without)}. "
+            "That assumes that the media cause what has followed them, but an event may have moved both."
         )
     lines += _about_the_burst(forecast)
     if forecast.check and not forecast.calm_in.median:

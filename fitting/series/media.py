@@ -33,13 +33,19 @@ class Coverage:
     def part(self, first: int, last: int) -> "Coverage":
         return replace(self, values=self.values[:, first:last])
 
-    def check_varies(self) -> None:
+    def why_constant(self) -> str | None:
+        """A message, if one of the media never changes."""
         for name, values in zip(self.names, self.values, strict=True):
             if np.ptp(values) <= 1e-9 * values.max():
-                raise InputError(
+                return (
                     f"The media series {name} is constant ({values[0]:g}) in the time that it shares with the "
                     "attention, so its effect cannot be told from the background. Give a time in which it varies."
                 )
+        return None
+
+    def check_varies(self) -> None:
+        if reason := self.why_constant():
+            raise InputError(reason)
 
 
 def load_media(media: Any) -> dict[str, Counts]:

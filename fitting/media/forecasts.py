@@ -1,0 +1,83 @@
+"""A forecast that follows a plan of coverage, where the media have helped on the series' own past."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from abm.networks.links import counted
+from abm.support.terms import term
+from fitting.forecasts.run import foresee, with_coming_slots
+from fitting.media.lift import MediaLift
+from fitting.media.shifts import FEWEST_SLOTS, Shifts, alike_warning, shift_tests
+from fitting.results.forecast import Forecast, MediaUse
+from fitting.series.counts import Counts
+from fitting.series.media import Coverage, on_slots
+
+_LEVEL = 0.05  # the media are used if at most this share of their shifts in time match the attention as well
+_BEYOND = 1.5  # a plan is unlike the past if it exceeds the highest past value by this factor
+
+
+def planned_slots(counts: Counts, media: Mapping[str, Counts]) -> int:
+    """For how many slots all the media go on past the counts."""
+    end = min((each.edges[1:][each.observed][-1] for each in media.values()), default=0)
+    return max(int((end - counts.edges[-1]) / np.diff(counts.edges).mean() + 0.2), 0)
+
+
+def foresee_with_media(counts: Counts, horizon: int, seed: int, media: Mapping[str, Counts]) -> Forecast:
+    whole = on_slots(media, with_coming_slots(counts, horizon).edges, counts.dated, needed=len(counts))
+    first = int(whole.is_known.argmax())
+    shared, coverage = counts.part(first, len(counts)), whole.part(first, len(counts) + horizon)
+    past, values = len(shared), dict(zip(whole.names, whole.values, strict=True))
+
+    def without(reason: str, p_value: float | None = None) -> Forecast:
+        found = foresee(counts, horizon, seed)
+        warning = f"The forecast does not use the media, and is the same for any plan. {reason}"
+        use = MediaUse(whole.names, False, p_value, None, whole.notes)
+        return replace(found, media=use, coverage=values, warnings=(warning, *found.warnings))
+
+    if not coverage.is_known[past]:
+        return without("Their series does not go on past the attention. Add the coming values to it.")
+    if shared.observed.sum() < FEWEST_SLOTS or not np.nansum(shared.values[1:]):
+        return without(f"To show an effect, they must share {FEWEST_SLOTS} slots with the attention.")
+    if reason := coverage.part(0, past).why_constant():
+        return without(reason)
+    test, lifted = shift_tests(shared, coverage.values[:, :past])[0], MediaLift(shared, coverage.values)
+    if test.p_value > _LEVEL:
+        reason = f"Shifted in time, they match it as well in {test.p_value:.0%} of all shifts."
+        return without(f"They have not helped on the series' own past. {reason}", test.p_value)
+    if not lifted.helps_of_late():
+        return without("They have not helped in the last third of the series' own past.", test.p_value)
+
+    lift = lifted.lift()
+    found = foresee(shared, horizon, seed, lift)
+    silent = np.nansum(found.median * (lifted.lift(coming=0).factors / lift.factors)[past:])
+    total = found.total.median * silent / (np.nansum(found.median) or 1)
+    dropped = [f"Dropped {counted(first, 'slot')} of the attention before the media begin."] * bool(first)
+    return replace(
+        found,
+        counts=counts,
+        media=MediaUse(whole.names, True, test.p_value, float(total), (*whole.notes, *dropped)),
+        coverage=values,
+        warnings=(*_doubts(coverage, past, test), *found.warnings),
+    )
+
+
+def _doubts(coverage: Coverage, past: int, test: Shifts) -> Iterator[str]:
+    if unknown := int((~coverage.is_known).sum()):
+        yield (
+            f"The media series ends {counted(unknown, 'slot')} before the forecast does. From there on, the forecast "
+            f"assumes the recent mean coverage. Give a longer plan, or a lower {term('horizon')}."
+        )
+    for name, values in zip(coverage.names, coverage.values, strict=True):
+        if (times := np.nanmax(values[past:]) / values[:past].max()) > _BEYOND:
+            yield (
+                f"The plan for {name} reaches {times:.3g} times its highest past value. The effect of so much "
+                "coverage was never seen, so it is a guess, and may be too high."
+            )
+    yield from alike_warning(coverage.names, np.diff(coverage.values[:, :past]))
+    if test.attention_leads:
+        yield (
+            "Attention leads the media: they rise after it does. So the media follow the public here, and coverage "
+            "that is planned may do less than the forecast says."
+        )

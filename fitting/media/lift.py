@@ -1,0 +1,161 @@
+"""The factor by which measured media lift the attention in each slot, past and coming.
+
+It is the solution of the model's equation while few people are aware: 1 + Σ gain · stock. A medium's stock is a mean of
+its past values, raised to a power. One part of the stock is gone after a slot, and the rest fades slowly. The factor is
+fitted to the logarithms of the counts, since it is there to foretell them, and not to find the media's share.
+"""
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+from scipy.optimize import approx_fprime, least_squares
+from scipy.special import expit
+
+from abm.support.arrays import Array
+from abm.support.threads import checkpoint
+from fitting.forecasts.history import Lift
+from fitting.media.curve import delayed, longest_delay, stock
+from fitting.series.counts import Counts
+from fitting.triggers import calendar
+from fitting.triggers.resolution import resolution
+
+# The places in a point x. Shares are logits, and the others are logarithms. There is one gain for each medium.
+_LEVEL, _POWER, _AT_ONCE, _KEPT, _GAINS = range(5)
+# docs/accuracy.md says on which pairs the rest was chosen. The priors' means and standard deviations, for those places:
+_MEANS, _DEVIATIONS = (0.0, 0.0, 0.0, 1.0, -1.0), (1e3, 0.25, 1.5, 1.2, 2.0)
+_FLOOR = 0.1  # of the median count; it is added before logarithms are taken
+_MEMORY = (
+    0.8  # this share of the correlation of neighbouring errors is taken out, so slow changes count a little
+)
+_FREEDOM = 6  # of Student's t for the errors, so that a burst of other origin has little weight
+_CAUTION = 4  # so many slots count as one, since the errors are not as independent as assumed
+_DELAY_PRICE = 2.0  # a delay must lower the score by this
+_WORSE = 1.1  # times the recent error without the media; with more than that, they no longer help
+
+
+class _Solution(NamedTuple):
+    x: Array
+    score: float  # the sum of the squared errors, with those of the priors
+    root: Array  # times its transpose, the covariance of x
+
+
+@dataclass(frozen=True, eq=False)
+class Response:
+    """How the counts have followed the media. ``media`` is [medium, slot], and may go on past the counts."""
+
+    logs: Array  # of the counts plus the floor; NaN where missing
+    floor: float
+    rhythms: Array  # [slot, coefficient], for the slots with data
+    media: Array  # in units of each medium's past mean
+    delay: int = 0
+    memory: float = 0.4
+    weights: Array | float = 1.0  # of the errors
+
+    def log_factors(self, x: Array) -> Array:
+        """Beyond the highest value of the past, the effect grows at most in proportion."""
+        past, power = len(self.logs), np.exp(x[_POWER])
+        highest = self.media[:, :past].max(axis=1, keepdims=True)
+        felt = np.minimum(self.media, highest) ** power * (self.media / highest).clip(min=1) ** min(power, 1)
+        felt = delayed(np.exp(x[_GAINS:]) / felt[:, :past].mean(axis=1) @ felt, self.delay)
+        at_once = expit(x[_AT_ONCE])
+        return np.asarray(np.log1p(at_once * felt + (1 - at_once) * stock(felt, expit(x[_KEPT]))))
+
+    def gaps(self, x: Array) -> Array:
+        """Of the slots with data, without the rhythms of the day and week."""
+        gaps = self.logs - np.log(np.exp(x[_LEVEL] + self.log_factors(x)[: len(self.logs)]) + self.floor)
+        gaps = gaps[~np.isnan(gaps)]
+        return np.asarray(gaps - self.rhythms @ (gaps @ self.rhythms) / len(gaps))
+
+    def errors(self, x: Array) -> Array:
+        gaps = self.gaps(x)
+        return np.asarray(gaps[1:] - self.memory * gaps[:-1])
+
+    def solve(self, start: Array) -> _Solution:
+        checkpoint()
+        means, deviations = (_for_each_place(each, len(self.media)) for each in (_MEANS, _DEVIATIONS))
+
+        def weighted(x: Array) -> Array:
+            return np.append(np.sqrt(self.weights) * self.errors(x), (x - means) / deviations)
+
+        bounds = start - 20, start + 20
+        found = least_squares(weighted, start, bounds=bounds, ftol=1e-4, max_nfev=25)
+        return _Solution(found.x, 2 * found.cost, np.linalg.inv(np.linalg.qr(found.jac, "r")))
+
+    def reweighted(self, x: Array, importance: Array) -> "Response":
+        gaps = self.gaps(x) - self.gaps(x).mean()
+        found = replace(self, memory=_MEMORY * max(gaps[1:] @ gaps[:-1] / (gaps @ gaps + 1e-12), 0))
+        squares, weights = found.errors(x) ** 2, importance
+        for _ in range(3):
+            variance = np.mean(weights * squares) + 1e-8
+            weights = importance * (_FREEDOM + 1) / (_FREEDOM + squares / variance)
+        return replace(found, weights=weights / variance / _CAUTION)
+
+
+def _for_each_place(values: tuple[float, ...], media: int) -> Array:
+    return np.append(values[:_GAINS], [values[_GAINS]] * media)
+
+
+class MediaLift:
+    """Fitted to ``counts``. ``media`` is [medium, slot] from their first slot on, and NaN where a plan has ended."""
+
+    def __init__(self, counts: Counts, media: Array) -> None:
+        past, seen = len(counts), counts.values[counts.observed]
+        self._recent = slice(past * 3 // 4, past)
+        self._unknown = np.isnan(media).any(axis=0)
+        media = np.where(np.isnan(media), media[:, self._recent].mean(axis=1, keepdims=True), media)
+        self._media = media / media[:, :past].mean(axis=1, keepdims=True)
+        floor = max(_FLOOR * np.median(seen), resolution(seen)[0])
+        rhythms = np.hstack((calendar.time_of_day(counts), calendar.weekday(counts)))[counts.observed]
+        rhythms = np.linalg.qr(rhythms)[0] * np.sqrt(len(seen))
+        response = Response(np.log(counts.values + floor), floor, rhythms, self._media[:, :past])
+        # Late slots count more, and so do those with much coverage, since they hold much of the attention.
+        importance = 2 ** (np.arange(past) / past) * np.sqrt(1 + response.media.mean(axis=0))
+        importance = importance[counts.observed][1:] / importance[counts.observed][1:].mean()
+        x = _for_each_place(_MEANS, len(media))
+        x[_LEVEL] = np.log(np.median(seen) + floor) - 0.3
+        response = response.reweighted(x, importance)
+        for _ in range(3):
+            response, self._solution = _with_best_delay(response, x)
+            x = self._solution.x
+            response = response.reweighted(x, importance)
+        self._response = response
+
+    def helps_of_late(self) -> bool:
+        """Whether the last third of the counts is matched about as well as without the media, or better."""
+        x = self._solution.x
+        silent = np.where(np.arange(len(x)) < _GAINS, x, -np.inf)
+        errors = (np.array_split(self._response.errors(each), 3)[-1] for each in (x, silent))
+        ours, plain = (np.abs(each - np.median(each)).mean() for each in errors)
+        return bool(ours <= _WORSE * plain)
+
+    def lift(self, coming: float = 1.0) -> Lift:
+        """With the coming media multiplied by ``coming``. The factors are near 1 in the last quarter of the past."""
+        past = len(self._response.logs)
+        times = np.where(np.arange(self._media.shape[1]) < past, 1, coming)
+        response = replace(self._response, media=self._media * times)
+
+        def logs(x: Array) -> Array:
+            found = response.log_factors(x)
+            return np.asarray(found - found[self._recent].mean())
+
+        x, _, root = self._solution
+        errors = approx_fprime(x, logs) @ root
+        swings = self._unknown * logs(x)[self._recent].std()  # for coverage that is not known
+        return Lift(np.exp(logs(x)), np.column_stack((errors, swings))[past:])
+
+
+def _with_best_delay(response: Response, x: Array) -> tuple[Response, _Solution]:
+    """A slow fade can pass for a delay, so the delays are compared for an effect that is gone at once."""
+    sharp = x.copy()
+    sharp[_AT_ONCE] = 3
+
+    def match(delay: int) -> float:
+        later = replace(response, delay=delay)
+        plain = later.errors(np.where(np.arange(len(x)) < _GAINS, x, -np.inf))
+        covariance = np.cov(plain, plain - later.errors(sharp), aweights=response.weights)
+        return float(covariance[0, 1] / np.sqrt(covariance[1, 1] + 1e-300))
+
+    best = max(range(longest_delay(len(response.logs)) + 1), key=match)
+    tried = [((each := replace(response, delay=delay)), each.solve(x)) for delay in sorted({0, best})]
+    return min(tried, key=lambda each: each[1].score + _DELAY_PRICE * bool(each[0].delay))
