@@ -80,11 +80,10 @@ def fit(
     counts = _fittable(series)
     if media is not None:
         given = {"bounds": bounds, "fixed": fixed, "network": network, "initialisation": initialisation}
-        if unfit := ["model"] * (model != "bursts") + [
-            name for name in given if given[name] not in (None, {})
-        ]:
+        unfit = ["model"] * (model != "bursts") + [name for name in given if given[name] not in (None, {})]
+        if unfit:
             raise InputError(
-                f"With {term('media')}, the fit chooses its own model and ranges; leave out {unfit[0]}."
+                f"With measured media, the fit chooses its own model and ranges; leave out {term(unfit[0])}."
             )
         counts, coverage = aligned(counts, load_media(media))
         check_fittable(counts, "that the attention shares with the media")

@@ -37,7 +37,7 @@ class Result(ABC):
         text = "\n".join([f"<strong>{title}</strong>", *lines]).replace(
             "\nWarning:", "\n<mark>Warning:</mark>"
         )
-        return f'<pre style="white-space: pre-wrap; word-break: normal; line-height: 1.35">{text}</pre>'
+        return f'<pre style="white-space: pre; overflow-x: auto; line-height: 1.35">{text}</pre>'
 
     def _attributes(self, names: str) -> dict[str, Any]:
         return {name: getattr(self, name) for name in names.split()}

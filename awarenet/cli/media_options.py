@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from fitting import Counts
 
 _OWN_FLAGS = {name: f"media_{name}" for name in ("column", "where", "gaps", "slot")}
+_FOR_THE_ATTENTION = ("end", "cumulative")  # a plan goes on past the end of the attention
 _FOR_BOTH_FILES = ("day_first", "timezone", "day_zone", "gaps")
 
 
@@ -57,7 +58,9 @@ class MediaOptions:
         return found
 
     def _read(self, source: Any, column: Any, beside: str | None, reading: dict[str, Any]) -> "Counts":
-        if source != beside:
+        if source == beside:
+            reading = {name: value for name, value in reading.items() if name not in _FOR_THE_ATTENTION}
+        else:
             reading = {name: reading[name] for name in _FOR_BOTH_FILES if name in reading}
         own: dict[str, Any] = {"slot": self.media_slot, "gaps": self.media_gaps}
         own["where"] = assignments("--media-where", self.media_where, may_be_empty=True)

@@ -95,19 +95,19 @@ class SeriesOptions:
 
     def load(self, source: str) -> "Counts":
         """Load the series and print its notes."""
-        counts = fitting.load_series(source, **self._arguments())
+        counts = fitting.load_series(source, **self.arguments())
         console.note(*counts.notes)
         return counts
 
     def load_all(self, source: str) -> "dict[str, Counts]":
-        found = fitting.load_columns(source, **self._arguments())
+        found = fitting.load_columns(source, **self.arguments())
         notes = (note for counts in found.values() for note in counts.notes)
         console.note(
             *dict.fromkeys(note for note in notes if not re.fullmatch(r"Kept \S+ of \S+ rows\.", note))
         )
         return found
 
-    def _arguments(self) -> dict[str, Any]:
+    def arguments(self) -> dict[str, Any]:
         settings = dict(vars(self))
         settings["where"] = assignments("--where", self.where, may_be_empty=True)
         roles, time = assignments("--role", settings.pop("role")), settings.pop("time_column")

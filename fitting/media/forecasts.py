@@ -44,7 +44,9 @@ def foresee_with_media(counts: Counts, horizon: int, seed: int, media: Mapping[s
         return without(reason)
     test, lifted = shift_tests(shared, coverage.values[:, :past])[0], MediaLift(shared, coverage.values)
     if test.p_value > _LEVEL:
-        reason = f"Shifted in time, they match it as well in {test.p_value:.0%} of all shifts."
+        reason = (
+            f"When they are shifted in time, {test.p_value:.0%} of the shifts match the attention as well."
+        )
         return without(f"They have not helped on the series' own past. {reason}", test.p_value)
     if not lifted.helps_of_late():
         return without("They have not helped in the last third of the series' own past.", test.p_value)

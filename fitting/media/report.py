@@ -56,10 +56,7 @@ def fit_media(counts: Counts, coverage: Coverage, wanted: int | None, seed: int)
     search.run(wanted)
 
     together, each = shift_tests(counts, coverage.values)
-    places: list[slice | int] = [
-        search.curve.gains,
-        *(range(GAINS, GAINS + len(each)) if len(each) > 1 else ()),
-    ]
+    places: list[slice | int] = [search.curve.gains, *range(GAINS, GAINS + len(each))]
     tests = [together, *each]
     intervals = [search.interval(place) for place in places]
     alike = list(_alike(search, coverage.names))

@@ -37,17 +37,24 @@ class Shifts(NamedTuple):
 
 
 def shift_tests(counts: Counts, media: Array) -> tuple[Shifts, list[Shifts]]:
-    """For all media together; and for each one, beyond what the others explain."""
+    """For all media together; and, if there are several, for each one beyond what the others explain.
+
+    Several tries give more chances for a match. So each is compared with the best of all tries at every shift.
+    """
     together = (media / media.mean(axis=1, keepdims=True)).sum(axis=0)
-    attention, total, *others = _without_rhythms(counts, np.sqrt(np.vstack((counts.values, together, media))))
-    each = [_compare(attention, medium, np.delete(others, i, axis=0)) for i, medium in enumerate(others)]
-    joint = _compare(attention, total, np.empty(0))
-    if (
-        len(each) > 1
-    ):  # they have an effect if their sum has, or one of them; Bonferroni's factor allows for the tries
-        joint = min(joint, *each, key=lambda test: (test.only_follows, test.p_value))
-        joint = joint._replace(p_value=min(joint.p_value * (len(each) + 1), 1.0))
-    return joint, each
+    attention, total, *each = _without_rhythms(counts, np.sqrt(np.vstack((counts.values, together, media))))
+    tries = [(total, np.empty(0))]
+    tries += [(medium, np.delete(each, i, axis=0)) for i, medium in enumerate(each) if len(each) > 1]
+    following, leading = np.swapaxes([_compare(attention, *pair) for pair in tries], 0, 1)
+    # A shift by a few slots may be the true delay, or the media's answer to the attention.
+    near = longest_delay(len(counts)) + 2
+    far, tests = slice(near, len(counts) - near), []
+    for follows, leads in zip(following[:, 0], leading[:, 0], strict=True):
+        is_ahead = _rank(leads, leading.max(axis=0)[far]) <= LEVEL / 2
+        tests.append(
+            Shifts(_rank(follows, following.max(axis=0)[far]), is_ahead, bool(is_ahead and leads > follows))
+        )
+    return min(tests, key=lambda test: (not test.supported, test.p_value)), tests[1:]
 
 
 def alike_warning(names: tuple[str, ...], effects: Array) -> Iterator[str]:
@@ -100,8 +107,11 @@ def _by_shift(first: Array, second: Array) -> Array:
     return np.asarray(np.fft.irfft(np.fft.rfft(first) * np.fft.rfft(second).conj(), len(first)))
 
 
-def _compare(attention: Array, medium: Array, others: Array) -> Shifts:
-    """Of series without their rhythms. What the ``others`` explain of either does not count."""
+def _compare(attention: Array, medium: Array, others: Array) -> tuple[Array, Array]:
+    """For each shift: how well attention follows the medium, and how well it leads it.
+
+    The series have lost their rhythms. What the ``others`` explain of either does not count.
+    """
     weights = _foretelling(attention)
     known = np.array([_surprise(stock(each, kept), weights) for each in others for kept in _KEPT])
 
@@ -116,14 +126,8 @@ def _compare(attention: Array, medium: Array, others: Array) -> Shifts:
     )
     delays = range(longest_delay(len(ours)) + 1)
     best = np.max([np.roll(matches, -delay) * (_DELAY_DISCOUNT if delay else 1) for delay in delays], axis=0)
-    # A shift by a few slots may be the true delay, or the media's answer to the attention.
-    far = slice(len(delays) + 1, len(ours) - len(delays) - 1)
-    p_value = _rank(best[0], best[far])
-
     theirs = _by_shift(ours, _surprise(medium, _foretelling(medium)))
-    leading = np.max([np.roll(theirs, lead) for lead in (1, 2)], axis=0)
-    leads = _rank(leading[0], leading[far]) <= LEVEL / 2
-    return Shifts(p_value, leads, bool(leads and leading[0] > best[0]))
+    return best, np.max([np.roll(theirs, lead) for lead in (1, 2)], axis=0)
 
 
 def _rank(value: float, others: Array) -> float:

@@ -156,9 +156,10 @@ def table_notes(fit: Findings) -> list[str]:
     if any(each.share_low is not None for each in fit.triggers):
         notes.append("The brackets hold a share's 90% interval.")
     if any(is_share_undetermined(fit, each) for each in fit.triggers):
+        other = "from the media" if fit.media else "from attention that grows by itself"
         notes.append(
-            "A share is undetermined if the same posts could have come without the trigger: from attention that "
-            "grows by itself, or from a trigger close by."
+            f"A share is undetermined if the same posts could have come without the trigger: {other}, or from a "
+            "trigger close by."
         )
     return notes
 
@@ -230,17 +231,19 @@ def _about_the_media(fit: Findings, media: MediaEffect) -> list[str]:
         late = f"starts after {duration(media.delay, fit.counts)}, and " * bool(media.delay)
         lines.append(f"The effect {late}halves in {duration(media.half_life, fit.counts)}.")
     lines.append(
-        f"Shifted in time, the same media match the attention as well in {media.p_value:.1%} of all shifts. "
+        f"When the media are shifted in time, {media.p_value:.1%} of the shifts match the attention as well."
+    )
+    lines.append(
         "The share assumes that the media cause what follows them, but an event may have moved both."
     )
     rows = [
         (each.name, share_and_interval(each.share, each.low, each.high), "yes" if each.supported else "no")
         for each in media.each
     ]
-    table = pd.DataFrame(rows, columns=["without only", "this share would vanish", "supported"])
+    table = pd.DataFrame(rows, columns=["medium", "  share that would vanish without it", "  supported"])
     return [
         *map(wrap, lines),
-        "The brackets hold a 90% interval.",
+        *["The brackets hold a 90% interval."] * bool(media.supported or rows),
         *["", table.to_string(index=False)] * bool(rows),
     ]
 

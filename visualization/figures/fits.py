@@ -1,12 +1,14 @@
 """Series, and models fitted to them."""
 
-from collections.abc import Sequence
+import textwrap
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from abm.support.arrays import Array
 from fitting.results.findings import Moment
 from fitting.results.summary import by_importance, headline, onset_text, share_text
 from fitting.series.counts import running_totals
@@ -40,13 +42,17 @@ def plot_series(counts: "Counts", axes: style.Place = None) -> Figure:
 def plot_fit(fit: "Fit", axes: style.Place = None) -> Figure:
     """Data and fit, per slot and cumulative, with the onsets and their intervals.
 
+    With measured media, they are drawn below, and the dashed line is the attention without them.
     For the paper's models this is Figure 5, with the bands that hold 68% and 98% of the repetitions.
     """
     counts, times = fit.counts, fit.counts.times()
-    figure, (top, bottom) = _data_panels(counts, axes)
+    figure, (top, bottom, *below) = _data_panels(counts, axes, len(fit.coverage))
+    draw_media(below, times, fit.coverage)
     bursts = fit.model == "bursts"
     lines = [(fit.fitted, "fit" if bursts else "lowest cost", style.THEORY, "-")]
-    if fit.baseline is not None and fit.triggers:
+    if fit.without_media is not None:
+        lines.insert(0, (fit.without_media, "fit without the media", style.CONTACT, "--"))
+    elif fit.baseline is not None and fit.triggers:
         lines.insert(0, (fit.baseline, "fit without the triggers", style.CONTACT, "--"))
     cyclic = fit.settings.get("time_of_day")  # two lines that swing each day would hide the data
     for values, name, colour, dashes in lines:
@@ -192,14 +198,24 @@ def draw_counts(axes: Axes, counts: "Counts", name: str | None = None) -> None:
     axes.set_ylabel(f"count per {slot if counts.dated else 'slot'}")
 
 
-def _data_panels(counts: "Counts", place: style.Place) -> tuple[Figure, list[Axes]]:
-    figure, (top, bottom) = style.new_figure(2, 1, (9, 6.4), place, sharex=True, height_ratios=[7, 4])
-    times = counts.times()
+def draw_media(panels: Sequence[Axes], times: Array, coverage: Mapping[str, Array]) -> None:
+    """Each medium has a panel, since each has its own unit. ``times`` are the edges of the slots."""
+    for axes, (name, values) in zip(panels, coverage.items(), strict=True):
+        steps, heights = np.repeat(times, 2)[1:-1], np.repeat(values[1 - len(times) :], 2)
+        axes.fill_between(steps, heights, color=style.BROADCAST, linewidth=0)
+        axes.set_ylabel(style.plain(textwrap.fill(name, 14, max_lines=2, placeholder="…")))
+        style.count_ticks(axes)
+
+
+def _data_panels(counts: "Counts", place: style.Place, media: int = 0) -> tuple[Figure, list[Axes]]:
+    """The counts, their running total, and empty panels for so many media."""
+    size, heights = (9, 6.4 + 1.2 * media), [7, 4, *[2.4] * media]
+    figure, panels = style.new_figure(len(heights), 1, size, place, sharex=True, height_ratios=heights)
+    top, bottom, times = panels[0], panels[1], counts.times()
     draw_counts(top, counts)
     bottom.plot(times, running_totals(counts), color=style.FAINT, linewidth=4, label="data")
-    bottom.set(
-        ylabel="cumulative count", xlabel="date" if counts.dated else "step", xlim=(times[0], times[-1])
-    )
+    bottom.set(ylabel="cumulative count", xlim=(times[0], times[-1]))
+    panels[-1].set_xlabel("date" if counts.dated else "step")
     if counts.dated:
         style.date_ticks(bottom)
-    return figure, [top, bottom]
+    return figure, panels

@@ -8,17 +8,18 @@ from matplotlib.figure import Figure
 from fitting.results.forecast import sentences
 from fitting.results.summary import exactly
 from visualization.figures import style
-from visualization.figures.fits import draw_counts
+from visualization.figures.fits import draw_counts, draw_media
 
 if TYPE_CHECKING:
     from fitting import Forecast
 
 
 def plot_forecast(forecast: "Forecast", axes: style.Place = None) -> Figure:
-    """The end of the series, the median and the 90% band; and below, the errors of a backtest if there was one."""
+    """The end of the series, the median and the 90% band; and below, any media, and the errors of a backtest."""
     counts, slots, tests = forecast.counts, len(forecast.median), forecast.backtest
-    place, heights = axes, [2] if tests is None else [2, 1]
-    size = (9, 4.6 if tests is None else 6.8)
+    place, media = axes, len(forecast.coverage)
+    heights = [2, *[0.6] * media, *[1] * (tests is not None)]
+    size = (9, 0.2 + 2.2 * sum(heights))
     figure, (axes, *below) = style.new_figure(len(heights), 1, size, place, height_ratios=heights)
     shown = counts.part(max(len(counts) - max(3 * slots, 60), 0), len(counts))
     draw_counts(axes, shown, "data")
@@ -40,14 +41,20 @@ def plot_forecast(forecast: "Forecast", axes: style.Place = None) -> Figure:
         axes.set_ylim(top=1.1 * axes.get_ylim()[1])  # room for the legend
     if counts.dated:
         style.date_ticks(axes)
+    draw_media(below[:media], np.append(shown.times()[:-1], times), forecast.coverage)
+    for each in below[:media]:
+        each.sharex(axes)
+        each.axvline(times[0], color=style.DATA, linewidth=0.8)
     style.legend(axes, loc="upper right", ncols=5)
     axes.set_title(style.plain(counts.name) + style.cautions(forecast.warnings), loc="left", fontsize=10)
     style.heading(axes, sentences(forecast)[0], place)
     if tests is not None:
         places = np.arange(len(tests))
-        below[0].bar(places - 0.2, tests["error"], 0.4, color=style.THEORY, label="forecast")
-        below[0].bar(places + 0.2, tests["naive_error"], 0.4, color=style.FAINT, label="naive")
-        below[0].set_xticks(places, [exactly(cut).replace(" ", "\n") for cut in tests["cut"]], fontsize=8)
-        style.label(below[0], "where the series was cut", "error / actual total", "Backtest: lower is better")
-        style.legend(below[0])
+        below[-1].bar(places - 0.2, tests["error"], 0.4, color=style.THEORY, label="forecast")
+        below[-1].bar(places + 0.2, tests["naive_error"], 0.4, color=style.FAINT, label="naive")
+        below[-1].set_xticks(places, [exactly(cut).replace(" ", "\n") for cut in tests["cut"]], fontsize=8)
+        style.label(
+            below[-1], "where the series was cut", "error / actual total", "Backtest: lower is better"
+        )
+        style.legend(below[-1])
     return figure

@@ -12,6 +12,7 @@ from abm.support.errors import InputError, warn, whole
 from abm.support.files.output import check_writable, csv_pieces
 from awarenet.cli import console, options
 from awarenet.cli.delivery import Delivery, deliver
+from awarenet.cli.media_options import MediaOptions
 from awarenet.cli.network_options import SecondFileOptions
 from awarenet.cli.options import Outputs, assignments, option
 from awarenet.cli.paths import STANDARD_OUTPUT, check_clashes
@@ -56,6 +57,7 @@ class SwarmOptions:
 def run(
     file: SeriesFile,
     series: SeriesOptions,
+    coverage: MediaOptions,
     swarm: SwarmOptions,
     network_file: SecondFileOptions,
     outputs: Outputs,
@@ -104,7 +106,13 @@ def run(
     if all_columns and series.column is not None:
         raise InputError("--all-columns and --column both say what to fit; leave one out.")
     table = series.load_all(file) if all_columns else {"": series.load(file)}
-    seed = options.seed_for(seed)
+    media, seed = coverage.load(file, **series.arguments()), options.seed_for(seed)
+    if media and all_columns and not coverage.media:
+        table = {name: each for name, each in table.items() if name not in (coverage.media_column or ())}
+    if media and (tune or plot_repeats or repeats or swarm != SwarmOptions()):
+        raise InputError(
+            "A fit with media uses no swarm; leave out --repeats, --plot-repeats and the swarm's flags."
+        )
     shared: dict[str, Any] = {  # what tuning and fitting both take
         "network": network_file.load(network, seed) if network else None,
         "initialisation": initialisation,
@@ -120,7 +128,8 @@ def run(
     paths = dict.fromkeys(table, (save, outputs.plot, plot_repeats))
     if all_columns:
         paths = {name: _numbered(own, i, name) for i, (name, own) in enumerate(paths.items(), 1)}
-        _check_numbered(paths, outputs.out, {"file": file, "network": network, "nodes": network_file.nodes})
+        inputs = {"file": file, "network": network, "nodes": network_file.nodes, "media": coverage.media}
+        _check_numbered(paths, outputs.out, inputs)
 
     def fit_one(name: str, counts: "Counts") -> "Fit":
         counts, settings = counts if activity else replace(counts, activity=None), default_swarm(model)
@@ -131,7 +140,14 @@ def run(
         with console.progress(f"Fitting {name}".strip()) as progress:
             chosen = swarm.over(settings)
             return fitting.fit(
-                counts, model, triggers=triggers, repeats=repeats, swarm=chosen, progress=progress, **shared
+                counts,
+                model,
+                triggers=triggers,
+                repeats=repeats,
+                swarm=chosen,
+                media=media,
+                progress=progress,
+                **shared,
             )
 
     fits, faults = {}, {}
