@@ -16,6 +16,7 @@ from abm.support.errors import InputError
 from abm.support.terms import term
 
 DIRECTION_LOST = re.compile("Ignored (the )?direction")  # how the notes on that begin
+_SAMPLED_EDGES = 10_000
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -105,7 +106,9 @@ def build(links: Links, keep: Keep = Keep()) -> Network:
     elif links.has_weights and not keep.weighted:
         notes.append(f"Ignored edge weights. {term('weighted', True)} keeps them.")
     network = from_adjacency(links.name, links.labels, adjacency.T if keep.reverse else adjacency, directed)
-    return replace(network, notes=tuple(notes), attributes=links.attributes, ids=links.ids)
+    rows = slice(None, None, len(sources) // _SAMPLED_EDGES + 1)
+    sample = None if directed or links.one_way is False else np.column_stack((sources[rows], targets[rows]))
+    return replace(network, notes=tuple(notes), attributes=links.attributes, ids=links.ids, listed=sample)
 
 
 def _on_direction(links: Links, keep: Keep, directed: bool, both_ways: int) -> list[str]:

@@ -29,6 +29,7 @@ class Network:
         directed: Whether its edges are arcs. With an arc from a to b, a influences b, and is b's neighbour.
         weights: If it has any, the weight of each entry of ``indices``.
         seed: The one with which it was drawn or rewired, if it was.
+        listed: If direction was dropped, a sample of the edges as they were listed: rows of two node positions.
     """
 
     name: str
@@ -41,6 +42,7 @@ class Network:
     directed: bool = False
     weights: Array | None = None
     seed: int | None = None
+    listed: Array | None = None
 
     def __repr__(self) -> str:
         kinds = ", directed" * self.directed + ", weighted" * self.weighted

@@ -126,7 +126,7 @@ def _network(original: Network, stubs: _Stubs) -> Network:
         (entries, stubs.others[:count] - stubs.split, stubs.starts[: n + 1]), shape=(n, n)
     )
     new = from_adjacency(original.name, original.labels, matrix, original.directed)
-    return replace(original, indptr=new.indptr, indices=new.indices, weights=new.weights)
+    return replace(original, indptr=new.indptr, indices=new.indices, weights=new.weights, listed=None)
 
 
 def _attempt(stubs: _Stubs, aim: _Aim, rng: np.random.Generator, attempts: int) -> None:

@@ -164,6 +164,8 @@ def _spelled_alike(cells: pd.Series) -> pd.Series:
     if cells.dtype.kind == "i":
         return cells.astype(str)
     texts = cells.astype(str).str.strip()
+    if texts[:100].str.startswith("@").any():
+        texts = texts.str.replace(r"^@(?=\S+$)", "", regex=True)
     return texts.map(plain_spelling) if plain_spelling(texts.iloc[-1]) != texts.iloc[-1] else texts
 
 

@@ -16,6 +16,7 @@ from abm.networks.readers.edge_rows import (
     rows_with_edges,
     whole_edges,
     with_absent_empty,
+    without_at_signs,
 )
 from abm.networks.readers.endpoints import find_ends, two_kinds_note
 from abm.networks.readers.headers import drop_banner, has_header, with_row_names
@@ -220,7 +221,7 @@ def _links(table: Table, rows: _Rows, coded: Coded, options: FileOptions) -> Lin
         np.concatenate([sources, targets, *([np.array(further, object)] if further else [])])
     )
     own, bulk = np.split(positions.astype(np.int32, copy=False), [2 * len(sources)])
-    edges = np.hstack((own.reshape(2, -1), bulk[codes]))
+    labels, edges = without_at_signs(labels, np.hstack((own.reshape(2, -1), bulk[codes])), table.notes)
     names = [word_key(name) for name in rows.names or []]
     extra = [i for i in body if i not in ends]
     weighted = _shows_weights(rows, preamble)

@@ -1,12 +1,13 @@
 """Rows of an edge list that are not simply one edge: those that lack an end, hold a list, or weigh nothing."""
 
 import re
+from collections.abc import Hashable, Sequence
 
 import numpy as np
 import pandas as pd
 
 from abm.networks.links import counted
-from abm.networks.readers.labels import failures, is_integer
+from abm.networks.readers.labels import failures, is_integer, number_nodes
 from abm.support.arrays import Array
 from abm.support.errors import InputError
 from abm.support.files.layout import SPACES
@@ -48,7 +49,7 @@ def whole_edges(
     lacking = cells == ""
     if (absent := cells.isin(ABSENT)).any(axis=None):
         others = set(pd.unique(cells.to_numpy().ravel())) - {"", *ABSENT}
-        if len(others) >= 8 and all(is_integer(str(each).strip()) for each in others):
+        if len(others) >= 2 and all(is_integer(str(each).strip()) for each in others):
             lacking, certain = lacking | absent, True
         elif (count := int(absent.to_numpy().sum())) >= max(5, len(body) / 10):
             word = cells.to_numpy()[absent.to_numpy()][0]
@@ -108,6 +109,29 @@ def holds_lists(sources: pd.Series, targets: pd.Series) -> bool:
         return False
     bracketed = lists.str.fullmatch(r"\[.*\]").all()
     return bool(bracketed or _items(lists).explode().isin({*sources, *targets}).mean() > 0.3)
+
+
+def without_at_signs(
+    labels: Sequence[Hashable], edges: Array, notes: list[str]
+) -> tuple[Sequence[Hashable], Array]:
+    """Exports write an author as ``ann``, and the same person in a mention as ``@ann``."""
+    if not isinstance(labels[0], str) or not any(str(label).startswith("@") for label in labels):
+        return labels, edges
+    plain = np.array([str(label).removeprefix("@") for label in labels], object)
+    marked = plain != np.array(labels, object)
+    if not (twins := sorted({*plain[marked]} & {*plain[~marked]})):
+        return labels, edges
+    fewer, more = sorted(marked[edges].mean(axis=1))
+    if fewer > 0 or more < 0.9:  # among the words of posts, @home and home are two things
+        notes.append(
+            f"Took @{twins[0]} and {twins[0]} for two nodes. If they are one, remove the @ in the file."
+        )
+        return labels, edges
+    notes.append(
+        f"Only one column has @ before its names, so @{twins[0]} and {twins[0]} were taken for one node."
+    )
+    labels, positions = number_nodes(plain)
+    return labels, positions[edges]
 
 
 def check_not_rounded(table: Table, body: pd.DataFrame, ends: tuple[int, int]) -> None:

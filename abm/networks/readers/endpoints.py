@@ -36,6 +36,7 @@ from abm.networks.readers.rivals import (
     is_plainly_better,
     only_describes_posts,
     other_content,
+    outdoes,
     without_nodes,
 )
 from abm.networks.readers.time_series import check_not_a_series
@@ -154,6 +155,8 @@ def _by_labels(file: str, names: list[str] | None, columns: list[Column]) -> tup
     readings = _plausible_pairs(bool(names), first, sorted(rivals, key=lambda each: -each.overlap), len(kept))
     if names and len(readings) == 1 and readings[0] is first and first.overlap < FEW:
         return first, _with_two_sides(first, kept[2:])
+    if len(readings) == 1 and readings[0] is first and first.overlap >= FEW:
+        readings += sorted((each for each in rivals if outdoes(each, first)), key=lambda each: -each.overlap)
     return first, readings
 
 

@@ -124,6 +124,30 @@ def despite_headings(named: Pair, columns: list[Column]) -> list[Pair]:
     return [*found[:3], named]
 
 
+def outdoes(rival: Pair, first: Pair) -> bool:
+    """The ``first`` two columns may share their labels and still be no ends: two scores, or a pupil and an age."""
+    if (
+        rival.labels < _FEWEST_LABELS
+        or not rival.avoids_loops
+        or not all(map(_could_be_nodes, (rival.a, rival.b)))
+    ):
+        return False
+    if _has_one_partner(rival):
+        return False
+    if {*rival.places} & {*first.places}:
+        by_chance = first.loops_by_chance and rival.loops == 0 and rival.chance_loops >= 5
+        return rival.overlap >= first.overlap and (_has_one_partner(first) or by_chance)
+    many_loops = not first.avoids_loops and first.loops >= max(3, 0.05 * len(first.a.cells))
+    like_ends = rival.is_text or rival.chance_loops >= 2 or rival.overlap >= 0.5
+    return like_ends and rival.labels >= 1.5 * first.labels and (many_loops or first.describes(rival))
+
+
+def _has_one_partner(pair: Pair) -> bool:
+    """Whether a label has many rows, and always the same cell beside it."""
+    sides = (pair.a, pair.b), (pair.b, pair.a)
+    return any(len(own.cells) >= 1.5 * len(own.shares) and other.follows_from(own) for own, other in sides)
+
+
 def _like_edges(pair: Pair, evidence: float) -> bool:
     return pair.overlap >= FEW and pair.avoids_loops and pair.evidence >= evidence
 

@@ -94,3 +94,39 @@ def test_a_long_sparse_list_whose_ends_overlap_little_in_a_sample(read):
     assert read(text(ends[ends[:, 0].argsort()], rng.integers(1, 100_000, len(ends)))).edges == edges
     with pytest.raises(InputError, match="source_column=2, target_column=3"):
         read(text(np.sort(rng.integers(1, 5, len(ends))), ends))
+
+
+TIES = [np.random.default_rng(seed).choice(40, 2, replace=False) + 1 for seed in range(150)]
+
+
+@pytest.mark.parametrize(
+    "header, row",
+    [
+        ("x,age,y,age2", lambda k, i, j: (i, 18 + i * 7 % 23, j, 18 + j * 7 % 23)),
+        ("age,x,y", lambda k, i, j: (18 + i * 7 % 23, i, j)),
+        ("hg,ag,x,y", lambda k, i, j: (k % 5, k // 7 % 5, f"p{i}", f"p{j}")),
+        ("hg,ag,x,y", lambda k, i, j: (k % 5, k // 7 % 5, 100 + i, 100 + j)),
+        ("g1,g2,x,y", lambda k, i, j: ("MF"[i % 2], "MF"[j % 2], f"p{i}", f"p{j}")),
+    ],
+)
+def test_first_columns_that_share_labels_do_not_hide_a_better_pair(read, header, row):
+    text = "\n".join([header, *(",".join(map(str, row(k, *tie))) for k, tie in enumerate(TIES)), ""])
+    with pytest.raises(InputError, match="source_column='x', target_column='y'"):
+        read(text)
+
+
+@pytest.mark.parametrize("lead", ["", "en,"])
+def test_an_at_sign_in_one_column_makes_no_second_node(read, lead):
+    rows = "".join(f"{lead}p{i},@p{j}\n" for i, j in TIES)
+    network = read("lang," * bool(lead) + "who,whom\n" + rows)
+    assert edges_of(network) == {frozenset((f"p{i}", f"p{j}")) for i, j in TIES}
+    assert "taken for one node" in network.notes[0]
+
+
+def test_at_signs_in_both_columns_stay_with_a_note(read):
+    network = read("source,target\n@home,work\nhome,@work\nhome,work\n")
+    assert network.nodes == 4 and "Took @home and home for two nodes" in network.notes[0]
+
+
+def test_na_among_a_few_whole_numbers_is_missing(read):
+    assert list(read("source,target\n1,NA\n2,3\n3,1\n").labels) == [1, 2, 3]
