@@ -10,7 +10,7 @@ from abm.support.errors import InputError
 from abm.support.terms import term
 from fitting.series.columns import Columns
 from fitting.series.counts import DAY, Counts, iso
-from fitting.series.gaps import PART_FILLED, note_left_out_zeros, note_missing, with_zeros
+from fitting.series.gaps import PART_FILLED, finer_by_chance, note_left_out_zeros, note_missing, with_zeros
 from fitting.series.options import Binning
 from fitting.series.slots import Grid, Slot, Window, in_utc, on_clock, slot_of
 from fitting.series.times import Times
@@ -77,6 +77,8 @@ def bin_counts(
         when, native = on_grid(times := replace(times, local=times.local + even - when))
     if native is None and binning.gaps is not None:
         when, native = on_grid(times, sparse=True)
+    if native is not None and slot is not None and binning.gaps is not None:
+        native = finer_by_chance(native, slot, len(np.unique(when)), dated)
     if zone is not None and native is not None and native.is_whole_days:
         notes.append(f"The counts come in whole days, which {term('day_zone')} cannot cut anew.")
         zone = None

@@ -1,17 +1,32 @@
 """What a slot means if the file has no row for it: that nothing happened, or that nothing is known."""
 
+import math
+
 import numpy as np
 import pandas as pd
 
 from abm.networks.links import counted
 from abm.support.arrays import Array
 from abm.support.terms import term
-from fitting.series.counts import Counts, iso
+from fitting.series.counts import DAY, Counts, iso
 from fitting.series.slots import Slot, slot_of
 
 GAPS = ("zero", "missing")
 PART_FILLED = "The count of the last slot may be too low"
 _LEFT_OUT = "The file seems to leave out the slots with a count of 0"
+
+
+def finer_by_chance(native: Slot, asked: Slot, rows: int, dated: bool) -> Slot:
+    """The table's own slots. A few days with views may all be an even number of days apart by chance.
+
+    Many rows that keep to a longer spacing do have that spacing. A date never stands for less than a day.
+    """
+    if native.monthly > asked.monthly or native.length % 1 or asked.length % 1:
+        return native
+    wanted = DAY if asked.monthly > native.monthly else asked.length
+    finer = Slot(math.gcd(int(native.length), int(wanted)), native.monthly)
+    too_short = dated and native.is_whole_days and not finer.is_whole_days
+    return native if too_short or (finer.length / native.length) ** (rows - 1) < 1e-3 else finer
 
 
 def with_zeros(series: pd.Series, native: Slot, dated: bool, totals: bool, notes: list[str]) -> pd.Series:

@@ -15,7 +15,9 @@ from fitting.series.numbers import MISSING_AS_WRITTEN
 from fitting.series.times import Times
 
 _OF_A_POST = re.compile(r"(tweet|post|status|message|comment|submission|toot|video|article)id(str)?")
-_OF_ANYTHING = re.compile(r"id(str)?|gu?uid|(post|tweet)?(ur[il]|(perma)?link)")
+_OF_ANYTHING = re.compile(
+    r"id(str)?|gu?uid|[cm]id|(aweme|note)id|pk|shortcode|(post|tweet)?(ur[il]|(perma)?link)"
+)
 _LARGE_SHARE = 0.8
 
 
@@ -56,8 +58,26 @@ def find_copies(table: Columns, times: Times, notes: list[str]) -> Array | None:
                 f"{name!r} is repeated in {counted(repeats, 'row')}, but does not seem to name single posts, "
                 "so every row counts."
             )
-    notes += doubts[:1]
+    notes += doubts[:1] or _note_on_equal_rows(table, times)
     return None
+
+
+def _note_on_equal_rows(table: Columns, times: Times) -> list[str]:
+    """The ids may stand under a heading that is not known, or be left out."""
+    roles = [role for role in ("user", "text") if table.roles.get(role) in table.cells]
+    if not roles or id_columns(table) or not (times.local % 60).any():
+        return []
+    rows = (
+        table.cells[[table.roles[role] for role in roles]]
+        .set_axis(roles, axis=1)
+        .assign(time=times.universal)
+    )
+    if not (repeats := int(rows[rows.duplicated("time", keep=False)].duplicated().sum())):
+        return []
+    return [
+        f"The {' and '.join(['time', *roles])} of an earlier post come again in {counted(repeats, 'row')}, and "
+        f"every row counts. If they are copies, name the column of the posts' ids with {term('roles', {'id': ...})}."
+    ]
 
 
 def _codes(ids: pd.Series) -> Array:

@@ -116,3 +116,15 @@ def test_posts_that_stop_within_a_slot():
     whole = load_series(posts, slot="1d", end="2021-03-04T23:59:59")
     assert (whole.values.tolist(), whole.notes) == ([96] * 4, ())
     assert_array_equal(load_series(posts, slot="1d", end="2021-03-03 06:00").values, [96, 96, nan])
+
+
+def test_a_few_days_may_be_evenly_spaced_by_chance(read):
+    def table(days):
+        return "date,views\n" + "".join(f"2023-01-{day:02},3\n" for day in days)
+
+    counts = read(table([2, 4, 6, 10, 12, 16, 20]), gaps="zero", slot="1d")
+    assert (len(counts), counts.values.sum()) == (19, 21)
+    assert read(table([1, 11, 31]), gaps="zero", slot="1mo").values.tolist() == [9]
+    for days, slot in (([2, 9, 16, 23, 30], "1d"), ([2, 3, 4], "12h")):
+        with pytest.raises(InputError, match="do not add up"):
+            read(table(days), gaps="zero", slot=slot)

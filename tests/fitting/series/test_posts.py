@@ -152,3 +152,13 @@ def test_a_row_with_no_date_does_not_hide_the_column_of_hours(read):
 def test_dates_in_merged_cells_are_refused(read):
     with pytest.raises(InputError, match="each date only once"):
         read("date,region,n\n" + "".join(f"2021-03-0{day},north,4\n,south,5\n" for day in range(1, 6)))
+
+
+def test_copies_under_other_headings_count_once_or_get_a_note(read):
+    rows = "".join(
+        f"k{k},2023-01-02 {k:02}:{k * k % 60:02}:07,u{k % 5},hi {k}\n" for k in [*range(20), *range(8)]
+    )
+    assert read("cid,created_at,user,text\n" + rows, slot="1h").values.sum() == 20
+    unknown = "ref,created_at,user,text\n" + rows
+    assert "come again in 8 rows" in " ".join(read(unknown, slot="1h").notes)
+    assert read(unknown, slot="1h", roles={"id": "ref"}).values.sum() == 20
