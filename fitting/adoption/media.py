@@ -19,7 +19,7 @@ FEWEST_SHIFTS = 19  # that can reach p = 0.05
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class MediaEffect:
+class MediaShare:
     """What the measured media did, under the form ``media``.
 
     Attributes:
@@ -95,7 +95,7 @@ def fit_media(tally: Tally, timeline: Timeline) -> Media:
 
 def media_effect(
     form: Media, free: Estimate, trusted: list[Findings], groups: pd.Index, circular: bool
-) -> MediaEffect:
+) -> MediaShare:
     """The interval also allows for each share of word of mouth that is in the intervals of the ``trusted`` fits."""
     tally, shape, timeline = form.tally, form.shape, form.timeline
     last, names = tally.holdouts.shape[1], list(timeline.names)
@@ -105,7 +105,7 @@ def media_effect(
     ends = [low, high, *(of_outside * (1 - end) for each in trusted for end in each.shares)]
     p, shifts, rhythm = _shift_test(tally, free, timeline)
     supported = bool(p <= 0.05 and min(ends) > 0 and not circular)
-    return MediaEffect(
+    return MediaShare(
         share=math.nan if circular else share,
         low=min(ends) if supported else 0.0,
         high=1.0 if circular else min(max(ends), 1.0),
@@ -208,8 +208,12 @@ def _shift_test(tally: Tally, free: Estimate, timeline: Timeline) -> tuple[float
 
 
 def _without_rhythm(values: Array) -> tuple[Array, int]:
-    """Less their mean, or their means in a cycle such as the week. People may share a rhythm for other reasons."""
-    changes, size, best = np.diff(values, prepend=values[0]), len(values), (1e-3, 1)
+    """Less their mean, or their means in a cycle such as the week. People may share a rhythm for other reasons.
+
+    The cycle is looked for in the ranks of the relative changes, so that a few bursts neither hide nor feign one.
+    """
+    logs = np.log(values + 0.1 * values.mean() + 1e-300)
+    changes, size, best = pd.Series(np.diff(logs, prepend=logs[0])).rank().to_numpy(), len(values), (1e-4, 1)
     for cycle in (each for each in (*range(2, 32), 48, 52, 168) if 2.5 * each <= size):
         phases = np.arange(size) % cycle
         rest = changes - (np.bincount(phases, changes) / np.bincount(phases))[phases]

@@ -1,4 +1,4 @@
-"""Tables with a row for each person and period, in which a column of 0 and 1 tells who has adopted by then."""
+"""Tables in which a column of 0 and 1 tells who has adopted: panels, and the tables of survival analysis."""
 
 from collections.abc import Collection
 from typing import NamedTuple
@@ -102,6 +102,37 @@ def panel_status(table: Columns, extras: Extras, timed: Array, nodes: Array, tim
             + " ".join(cures)
             + " Or add a column called 'adopted', with 1 for those who have adopted and 0 for the others."
         )
+    return None
+
+
+def censoring_column(table: Columns, extras: Extras, times: Array) -> str | None:
+    """With a row for each person, those who never adopted may stand at the study's end, with a 0 beside the time."""
+    at_end, found, asked = times == times.max(), [], []
+    for name in extras.others:
+        cells = table.cells[name].astype(str).fillna("").str.removesuffix(".0")
+        code = cells[at_end].mode()[0]
+        marked = (cells == code).to_numpy()
+        if (
+            cells.nunique() > 3
+            or marked.all()
+            or at_end[marked].mean() < max(0.3, 3 * at_end[~marked].mean())
+        ):
+            continue
+        from scipy.stats import hypergeom
+
+        if hypergeom.sf((marked & at_end).sum() - 1, len(cells), marked.sum(), at_end.sum()) > 1e-3:
+            continue
+        if at_end[marked].all() and code.lower() in NO and is_among(cells[~marked], YES).all():
+            found.append(name)
+        asked.append(
+            f"In {table.name}, {at_end[marked].mean():.0%} of the rows with {code!r} under {name!r} stand at the last "
+            f"time. If those people never adopted, use {term('where', {name: cells[~marked].mode()[0]})}. If they "
+            "did, remove that column."
+        )
+    if found and len({is_among(table.cells[name], YES).tobytes() for name in found}) == 1:
+        return found[0]
+    if asked:
+        raise InputError(asked[0])
     return None
 
 

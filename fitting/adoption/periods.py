@@ -118,7 +118,7 @@ def cut(times: Times, span: Span, spelling: Spelling, notes: list[str]) -> tuple
     edges = edges - origin * (not dated and origin == _JUST_AFTER * slot.length)
     moments, rows = np.unique(values, return_index=True)
     of_slots = np.where(kept | (counts > 0) | _is_coarser(own, slot), numbers[1:-1] - 1, -1)
-    offsets = np.interp(edges, moments, offsets[rows])
+    offsets = offsets[rows][(np.searchsorted(moments, edges, side="right") - 1).clip(min=0)]
     return numbers[periods], Periods(starts, length, edges, shift, offsets, of_slots)
 
 
@@ -136,6 +136,28 @@ def check_earliest(times: Times, cells: pd.Series) -> None:
             f"If it means never, use {term('never', cell)}. If it is a real time, say where the study starts with "
             f"{term('start', ...)}, and how long a period is with {term('slot', ...)}."
         )
+
+
+def check_latest(times: Times, cells: pd.Series) -> None:
+    """Never is often written as 99 or 2099-12-31. The sign is many rows at one time, after a long empty stretch."""
+    moments, rows, counts = np.unique(times.universal, return_index=True, return_counts=True)
+    gaps = np.diff(moments)
+    for real in range(max(len(moments) - 2, 3), len(moments)):  # there may be two codes, such as 98 and 99
+        gap, before, pile = gaps[real - 1], gaps[: real - 1], counts[real:].sum()
+        cell = str(cells.iloc[rows[real + counts[real:].argmax()]]).removesuffix(".0")
+        far = gap > max(3 * (moments[real - 1] - moments[0]), 15 * np.median(before))
+        signs = (
+            gap >= max(5 * np.median(before), 2 * before.max()),
+            pile > max(counts.sum() / 10, 2 * counts[:real][-5:].max()),
+            set(cell) == {"9"} and gap > before.max(),
+        )
+        if pile >= 5 and (far or sum(signs) >= 2):
+            last = iso(moments[real - 1], times.dated).removesuffix("T00:00:00")
+            raise InputError(
+                f"The time {cell}, in {counted(int(counts[real:].max()), 'row')}, is long after the others, which end "
+                f"at {last}. If it means never, use {term('never', cell)}, or empty those cells. If it is a real "
+                f"time, use {term('end', cell)}."
+            )
 
 
 def _fixed_zone(offset: float) -> str:

@@ -17,12 +17,12 @@ from abm.support.errors import InputError, whole
 from abm.support.terms import term
 from fitting.adoption.columns import Layout, open_times
 from fitting.adoption.nodes import Names
-from fitting.adoption.panels import YES, is_among, panel_status
-from fitting.adoption.periods import Periods, Span, check_earliest, cut
+from fitting.adoption.panels import YES, censoring_column, is_among, panel_status
+from fitting.adoption.periods import Periods, Span, check_earliest, check_latest, cut
 from fitting.adoption.ties import Ties
 from fitting.series.columns import Columns
 from fitting.series.options import Spelling
-from fitting.series.times import NotATime, parse_times
+from fitting.series.times import NotATime, is_number_or_date, parse_times
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,8 +31,10 @@ class Records:
 
     Attributes:
         circular: What shows that the ties come from the adoptions themselves, if anything does.
+        suspect: A sign of the same that is too weak alone.
         only_adopters: Whether the files seem to leave out those who never adopted.
         unlisted: How many people were added to make up the ``population``.
+        unknown_ties: How many never adopted and seem to be missing from the network.
         ids: What the table calls each node, where that is not the node's label.
     """
 
@@ -43,9 +45,11 @@ class Records:
     notes: tuple[str, ...]
     columns: tuple[str, ...]
     circular: str | None
+    suspect: str | None
     only_adopters: bool
     population: int | None
     unlisted: int
+    unknown_ties: int
     ids: range | None
 
     @property
@@ -85,10 +89,15 @@ def read_records(
     try:
         times = parse_times(column[timed], spelling, table.notes)
     except NotATime as error:
-        raise InputError(f"{error.args[0]} If it means never, use {term('never', ...)}.") from None
+        raise InputError(_not_a_time(error, column[timed])) from None
+    written = extras.all_rows.iloc[:, 1].loc[column.index[timed]]
     if span.start is None:
-        check_earliest(times, extras.all_rows.iloc[:, 1].loc[column.index[timed]])
+        check_earliest(times, written)
     status = table.roles.get("status") or panel_status(table, extras, timed, nodes[timed], times.universal)
+    if status is None and timed.all() and len(distinct) >= 0.9 * len(nodes):
+        status = censoring_column(table, extras, times.universal)
+    if status is None and span.end is None and span.periods is None:
+        check_latest(times, written)
     rows, periods = cut(times, span, spelling, table.notes)
     moments = times.universal
     if status is not None:
@@ -123,6 +132,10 @@ def read_records(
         only_adopters = ties.of_adopters_only()
         if only_adopters and population is None:
             circular = circular or "only the adopters have ties of their own"
+    signs, untied = ties.weaker_signs(when, never - 1), ties.unknown(when, never - 1)
+    if signs and untied >= len(when) / 5:
+        signs.append("only the adopters have ties")
+    circular = circular or (", and ".join(signs) if len(signs) > 1 else None)
     unlisted = _unlisted(population, len(when))
     when = np.pad(when, (0, unlisted), constant_values=never)
     strays += [f"(unlisted {i + 1})" for i in range(unlisted)]
@@ -134,10 +147,22 @@ def read_records(
         tuple(table.notes),
         tuple(table.cells),
         circular,
+        signs[0] if signs and not circular else None,
         bool(only_adopters),
         population,
         unlisted,
+        untied + unlisted * bool(only_adopters or untied),
         range(1, network.nodes + 1) if names.numbering == "1" else None,
+    )
+
+
+def _not_a_time(error: NotATime, cells: pd.Series) -> str:
+    if any(map(is_number_or_date, cells.unique()[:1000])):
+        return f"{error.args[0]} If it means never, use {term('never', ...)}."
+    return (
+        f"The column {cells.name!r} has times such as {cells.iloc[0][:60]!r}, which are neither numbers nor dates. "
+        "Write each period as a number, such as 21 or 1998, or as its first day, such as 2015-04-01; or choose "
+        f"another {term('time_column')}."
     )
 
 

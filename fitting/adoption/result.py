@@ -20,7 +20,7 @@ from abm.support.errors import collect_warnings, warn
 from abm.support.flags import flag
 from abm.support.results import Result
 from fitting.adoption.hazard_rule import by_hazard
-from fitting.adoption.media import MediaEffect
+from fitting.adoption.media import MediaShare
 from fitting.adoption.records import Records
 from fitting.adoption.summary import summary, verdict
 from fitting.adoption.tally import in_units
@@ -66,7 +66,7 @@ class Adoption(Result):
     outside_rate: pd.DataFrame
     broadcasts: pd.DataFrame
     background: pd.Series
-    media: MediaEffect | None
+    media: MediaShare | None
     by: str | None
     within: str | None
     network: Network

@@ -162,7 +162,7 @@ def fit_adoption(
     if records.circular:
         ours, shuffles = ours._replace(share=math.nan, shares=(0.0, 1.0), contacts=(0.0, math.inf)), 0
     else:
-        if records.only_adopters and records.unlisted:
+        if records.unknown_ties:
             ours = _for_unknown_ties(ours, scaled, records, tally)
         value, share = with_uneven_activity(news.tally, exposures(scaled, when, last, groups.codes))
         better = table["aic"].min() - 2 * (forms["free"].unknowns - value)
@@ -233,12 +233,12 @@ def _chance(hazard: float) -> float:
 
 
 def _for_unknown_ties(ours: Findings, network: Network, records: Records, tally: Tally) -> Findings:
-    """The fit takes the unlisted to have no ties, which gives the highest share that is possible.
+    """The fit takes people whose ties are unknown to have none, which gives the highest share that is possible.
 
-    The intervals reach down to the other extreme, that they had as many adopted neighbours as the listed people.
+    The intervals reach down to the other extreme, that they had as many adopted neighbours as the others.
     """
     heard = network.influence @ (records.last - records.when).clip(min=0).astype(float)
-    more = heard * records.unlisted / (network.nodes - records.unlisted)
+    more = heard * records.unknown_ties / (network.nodes - records.unknown_ties)
     alike = tally._replace(exposure=tally.exposure + more)
     other = examine(Steps(alike, False), alike)
     return ours._replace(

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from abm.support.terms import term
-from fitting.adoption.media import FEWEST_SHIFTS, MediaEffect
+from fitting.adoption.media import FEWEST_SHIFTS, MediaShare
 from fitting.adoption.records import Records
 
 WIDE = 0.2  # a difference between two forms' shares that a reader must hear of
@@ -66,7 +66,7 @@ def summary(fit: Any) -> str:
         *_media(fit),
         "",
         *(f"  {line}" for line in forms.to_string(index=False).splitlines()),
-        *_broadcasts(fit),
+        *(() if fit.outside == "media" else _broadcasts(fit)),
         "",
         textwrap.fill(_ASSUMES.format(alike=f"all with the same {fit.by} are" if fit.by else "all are"), 110),
         *textwrap.wrap(_MEDIA_ASSUME * (fit.media is not None), 110),
@@ -122,7 +122,7 @@ def _media(fit: Any) -> list[str]:
     return [lines[0], *(f"{'':17}{line}" for line in lines[1:])]
 
 
-def media_doubts(media: MediaEffect, has_past: bool, adopters: int) -> list[str]:
+def media_doubts(media: MediaShare, has_past: bool, adopters: int) -> list[str]:
     """``has_past`` says whether the media are known before the study."""
     alike = media.values.corr().to_numpy() - np.eye(media.values.shape[1])
     pair = " and ".join(media.values.columns[list(divmod(alike.argmax(), len(alike)))])
@@ -163,6 +163,8 @@ def verdict(fit: Any) -> str:
         parts.append("the share may be too low")
     if fit.records.only_adopters and not fit.records.population:
         parts.append("all this holds only if the files leave out nobody who could have adopted")
+    if fit.records.suspect and fit.contagion:
+        parts.append("this holds only if the ties were there before the adoptions")
     return "; ".join(parts)
 
 
@@ -173,8 +175,8 @@ def _finding(fit: Any) -> str:
     if fit.low > 0:
         return "word of mouth is not shown: shuffled times give as high a λ too often"
     unless = ", if the outside rate is free" * bool(fit.forms.loc[fit.outside, "low"] > 0)
-    if fit.records.only_adopters and fit.records.unlisted and fit.forms.loc["free", "low"] > 0:
-        unless = ", if the people who are not listed have ties too"
+    if fit.records.unknown_ties and fit.forms.loc["free", "low"] > 0:
+        unless = ", if the people who never adopted have ties too"
     return f"word of mouth is not shown: λ may be 0{unless}"
 
 
@@ -204,15 +206,21 @@ def study_doubts(records: Records, cut_off: bool, rival: float | None, together:
             "where somebody adopted, so they show contagion even where there is none. Use ties that were there "
             "before, and that include people who never adopted: who follows whom, or reposts on earlier topics."
         )
+    if records.suspect:
+        found.append(
+            f"In these data, {records.suspect}. Real word of mouth can do that. But so do ties that come from the "
+            "adoptions, such as reposts, and they give a high share even where there is no word of mouth. Trust the "
+            "share and its interval only if the ties were there before the adoptions."
+        )
     if cut_off:
         found.append(
             "These files seem to describe only those who adopted. If so, the outside rate seems to rise "
             "as the list runs out, which invents broadcasts and distorts the share. Add those who never adopted, "
             f"with their ties, or say how many could have adopted with {term('population', ...)}."
         )
-    elif records.only_adopters and records.unlisted and not records.circular:
+    elif records.unknown_ties and not records.circular:
         found.append(
-            f"The ties of the {records.unlisted:,} people who are not listed are unknown. The share takes them to "
+            f"The ties of {records.unknown_ties:,} people who never adopted are unknown. The share takes them to "
             "have none, and so is the highest possible. Its interval reaches down to the case that they have as "
             "many as the others. Their real ties would narrow it."
         )

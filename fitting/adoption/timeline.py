@@ -11,7 +11,7 @@ from abm.support.arrays import Array
 from abm.support.errors import InputError
 from abm.support.terms import term
 from fitting.adoption.periods import Periods
-from fitting.series.counts import DAY, Counts, iso
+from fitting.series.counts import DAY, Counts, CountsInUtc, iso
 from fitting.series.media import MOST_MEDIA, Coverage, on_slots
 from fitting.series.slots import in_utc
 
@@ -52,7 +52,7 @@ def on_periods(media: Mapping[str, Counts], periods: Periods, notes: list[str]) 
     dated, slots, rows = periods.starts.dtype.kind == "M", len(periods.of_slots), []
     for name, medium in media.items():
         edges = periods.edges
-        if any(note.startswith(in_utc(None)) for note in medium.notes):
+        if isinstance(medium, CountsInUtc) or any(note.startswith(in_utc(None)) for note in medium.notes):
             edges = edges + periods.day_start - periods.offsets
         elif np.diff(medium.edges).min() < DAY:  # a value for a whole day belongs to the day of that date
             edges = edges + periods.day_start
@@ -63,12 +63,13 @@ def on_periods(media: Mapping[str, Counts], periods: Periods, notes: list[str]) 
         if not study.is_known.all():
             ends = (*medium.edges[:-1][medium.observed][[0, -1]], *edges[:-1][~study.is_known][:1])
             first, last, missed = (iso(each, dated).removesuffix("T00:00:00") for each in ends)
+            cure = f"shorten the study with {term('start')} and {term('end')}"
+            if study.is_known[:-1].all():
+                cure = f"drop the last period with {term('periods', slots - 1)}"
             raise InputError(
                 f"The media series {name} runs from {first} to {last}, and so does not cover the whole study: it "
                 f"misses {(~study.is_known).sum():,} of {slots:,} periods, the first at {missed}. Give a longer "
-                f"series, or shorten the study with {term('start')} and {term('end')}."
-                + f" {hint[0]}"
-                * bool(counts_from_0)
+                f"series, or {cure}." + f" {hint[0]}" * bool(counts_from_0)
             )
         earlier = edges[0] - np.median(np.diff(edges)) * np.arange(slots, 0, -1)
         filled = replace(medium, values=np.nan_to_num(medium.values))

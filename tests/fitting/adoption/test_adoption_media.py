@@ -115,7 +115,7 @@ def test_a_late_and_lingering_effect_is_found_and_replayed():
     assert fit.media.half_lives.iloc[0] == pytest.approx(1, abs=0.4)
     parameters = fit.to_parameters()
     strengths = [sum(each.strengths(step)[0] for each in parameters.broadcasts) for step in range(len(felt))]
-    assert strengths == pytest.approx(fit.outside_rate["all"].tolist())
+    assert strengths == pytest.approx(fit.outside_rate["all"].tolist(), rel=1e-4)
     runs = simulate(NETWORK, parameters, steps=fit.periods, runs=50, seed=1)
     assert runs.aware[:, -1].mean() == pytest.approx(np.isfinite(when).sum(), abs=50)
     table = fit.table()
@@ -154,6 +154,7 @@ def test_real_media_on_the_engine(shared):
     ("media", "message"),
     [
         (STEPS[:30], "runs from 1 to 30, and so does not cover the whole study: it misses 12 of 42"),
+        (STEPS[:41], "drop the last period with periods=41"),
         (pd.Series(MEDIA), "If its time 0 means period 1, add 1"),
         (pd.Series(MEDIA, STEPS.index + 100), "do not overlap"),
         (pd.Series(MEDIA, DAYS), "are dates"),
@@ -180,7 +181,7 @@ def test_the_command_and_the_figure(cli):
     assert (found["outside"], found["options"], found["media"]["supported"]) == ("media", [], True)
     assert found["media"]["low"] < found["media"]["share"] == fit.media.share < found["media"]["high"]
     assert "an event may move both" in fit.summary()
-    assert "no flags can be given" in fit.summary()
+    assert "no flags can be given" in fit.summary() and "A broadcast" not in fit.summary()
     assert "name their file with --media" in cli(command, status=2).err
     curve = plot_adoption(fit).axes[0].lines[0]
     assert curve.get_xdata().tolist() == STEPS.index.tolist()

@@ -112,3 +112,38 @@ def test_an_early_date_may_mean_never(code):
     with pytest.raises(InputError, match=f"never='{code}'"):
         periods(dates)
     assert periods(dates, never=code) == periods(dates, start="2021-03-01", slot="1d") == TRUTH
+
+
+SURVIVAL = pd.DataFrame({"node": range(N), "time": WHEN.clip(max=10), "female": np.arange(N) % 2})
+
+
+@pytest.mark.parametrize("no, yes", [(0, 1), (False, True), ("no", "yes")])
+def test_a_column_whose_zeros_all_stand_at_the_last_time_tells_who_adopted(no, yes):
+    assert periods(SURVIVAL.assign(converted=np.where(WHEN <= 10, yes, no))) == TRUTH
+    assert len(periods(SURVIVAL)) == N
+
+
+@pytest.mark.parametrize("no, yes, leave", [(1, 0, 0), (1, 2, 0), ("alive", "dead", 0), (0, 1, 0.3)])
+def test_other_codes_at_the_last_time_are_asked_about(no, yes, leave):
+    rows = SURVIVAL.assign(outcome=np.where(WHEN <= 10, yes, no))
+    rows.loc[(WHEN > 10) & (LUCK[:N] < leave), "time"] = 4
+    with pytest.raises(InputError, match=f"where={{'outcome': '{yes}'}}"):
+        periods(rows)
+    assert periods(rows, where={"outcome": yes}) == TRUTH
+
+
+@pytest.mark.parametrize("code", ["20", "99", "9999", "2099-12-31", "9999-12-31"])
+def test_a_late_code_for_never_is_asked_about(code):
+    written = [f"2023-03-{time:02}" if "-" in code else str(time) for time in WHEN]
+    rows = pd.DataFrame({"node": range(N), "time": np.where(WHEN <= 10, written, code)})
+    with pytest.raises(InputError, match=f"never='{code}'"):
+        periods(rows)
+    assert periods(rows, never=code) == TRUTH
+    if len(code) == 2:
+        assert len(periods(rows, end=code)) == N
+
+
+@pytest.mark.parametrize("form", ["201{}Q2", "wave {}", "199{}/99"])
+def test_times_that_are_no_numbers_or_dates_are_called_so(form):
+    with pytest.raises(InputError, match="neither numbers nor dates"):
+        periods({node: form.format(time - 1) for node, time in TRUTH.items()})

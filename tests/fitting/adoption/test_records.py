@@ -114,7 +114,7 @@ def test_what_was_assumed_is_noted():
         ("node,time,side\n1,5,1\n2,6,2\n", "--by time", "both the times and a group"),
         ("node,adopted\n1,1\n2,0\n", "", "who adopted but not when"),
         ("node,time\n1,0.2\n2,0.7\n", "", "in one period"),
-        ("node,time\n1,5\n2,6\n", "--outside media", "constant, broadcasts, free"),
+        ("node,time\n1,5\n2,6\n", "--outside news", "constant, broadcasts, free"),
         ("node,date\n1,01/02/2021\n2,03/04/2021\n", "", "--day-first"),
     ],
 )
