@@ -51,8 +51,8 @@ class MediaOptions:
         if len(files) > 1 and len(columns) not in (0, 1, len(files)):
             raise InputError("Give one --media-column for each --media, or one for them all.")
         count = max(len(files), len(columns))
-        given: tuple[Any, Any] = files or [beside], columns or [None]
-        sources, names = ((each * count)[:count] for each in given)
+        lists: tuple[Any, Any] = files or [beside], columns or [None]
+        sources, names = ((each * count)[:count] for each in lists)
         found = [self._read(*pair, beside, reading) for pair in zip(sources, names, strict=True)]
         console.note(*dict.fromkeys(f"Media: {note}" for each in found for note in each.notes))
         return found

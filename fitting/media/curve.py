@@ -6,7 +6,8 @@ With time in slots, and attention in units of a busy slot's count, that equation
 
 The input U is the sum of gain · medium(t − delay)^power over the media, plus the fading triggers. Attention fades at
 the rate r. With s, fewer people are left to win as it grows. With κ, word of mouth keeps a low attention alive for
-longer than a high one.
+longer than a high one. A slot's count is the mean of x over it. But news may come early in its slot, or a survey late,
+so a share ``AT_END`` of the count may follow x at the slot's end.
 """
 
 from dataclasses import dataclass
@@ -19,7 +20,7 @@ from abm.support.compiled import kernel
 from fitting.paper.riccati import advance
 
 # The places in a point x. The gains come next, then the calendar's coefficients, and then a row for each trigger.
-BACKGROUND, LOG_RATE, INITIAL, SATURATION, CONTACT, POWER, DELAY, GAINS = range(8)
+BACKGROUND, LOG_RATE, INITIAL, SATURATION, CONTACT, POWER, DELAY, AT_END, GAINS = range(9)
 ONSET, HEIGHT, LOG_FADE, ROW = range(4)
 ZEALOTS = 0.5  # as in the bursts model; their share only rescales the other parameters
 
@@ -48,12 +49,12 @@ def model_rates(x: Array) -> tuple[float, float, float, float]:
 
 
 @kernel
-def _mean_prevalence(strengths: Array, pieces: int, p: float, lam: float, mu: float) -> Array:
-    means = np.zeros(len(strengths) // pieces)
+def _seen_prevalence(strengths: Array, pieces: int, p: float, lam: float, mu: float, at_end: float) -> Array:
+    seen = np.zeros(len(strengths) // pieces)
     for i in range(len(strengths)):
         p, area = advance(p, 1 / pieces, lam, mu, ZEALOTS, strengths[i], 0.0)
-        means[i // pieces] += area
-    return means
+        seen[i // pieces] += (1 - at_end) * area + (at_end * p if (i + 1) % pieces == 0 else 0.0)
+    return seen
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,7 +90,7 @@ class Curve:
             inputs[first:last] += height * fade * self.pieces * (left[:-1] - left[1:])
         lam, mu, strength, prevalence = model_rates(x)
         start = min(prevalence * x[INITIAL], 1 - ZEALOTS)
-        attention = _mean_prevalence(strength * inputs, self.pieces, start, lam, mu) / prevalence
+        attention = _seen_prevalence(strength * inputs, self.pieces, start, lam, mu, x[AT_END]) / prevalence
         factors = np.exp(self.calendar @ x[self.gains.stop : self.first_trigger])
         return np.asarray((x[BACKGROUND] + attention) * factors)
 

@@ -9,12 +9,14 @@ from abm.networks.links import counted
 from abm.support.terms import term
 from fitting.forecasts.run import foresee, with_coming_slots
 from fitting.media.lift import MediaLift
-from fitting.media.shifts import FEWEST_SLOTS, Shifts, alike_warning, shift_tests
+from fitting.media.shifts import FEWEST_SLOTS, LEVEL, Shifts, alike_warning, shift_tests
 from fitting.results.forecast import Forecast, MediaUse
 from fitting.series.counts import Counts
 from fitting.series.media import Coverage, on_slots
 
-_LEVEL = 0.05  # the media are used if at most this share of their shifts in time match the attention as well
+# The media have helped if they clearly beat their shifts in time, and did little harm of late; or if they beat most
+# shifts, and clearly helped of late. Each pair is the highest p-value, and the highest ``MediaLift.recent_error``.
+_HELPED = ((LEVEL, 1.1), (0.2, 0.95))
 _BEYOND = 1.5  # a plan is unlike the past if it exceeds the highest past value by this factor
 
 
@@ -43,13 +45,11 @@ def foresee_with_media(counts: Counts, horizon: int, seed: int, media: Mapping[s
     if reason := coverage.part(0, past).why_constant():
         return without(reason)
     test, lifted = shift_tests(shared, coverage.values[:, :past])[0], MediaLift(shared, coverage.values)
-    if test.p_value > _LEVEL:
-        reason = (
-            f"When they are shifted in time, {test.p_value:.0%} of the shifts match the attention as well."
-        )
-        return without(f"They have not helped on the series' own past. {reason}", test.p_value)
-    if not lifted.helps_of_late():
-        return without("They have not helped in the last third of the series' own past.", test.p_value)
+    p_value, error = test.quick_p_value, lifted.recent_error()
+    if not any(p_value <= level and error <= most for level, most in _HELPED):
+        shifted = f"When they are shifted in time, {p_value:.0%} of the shifts match the attention as well."
+        why = shifted if p_value > LEVEL else "In its last third, the attention did not follow them."
+        return without(f"They have not helped on the series' own past. {why}", p_value)
 
     lift = lifted.lift()
     found = foresee(shared, horizon, seed, lift)
@@ -59,7 +59,7 @@ def foresee_with_media(counts: Counts, horizon: int, seed: int, media: Mapping[s
     return replace(
         found,
         counts=counts,
-        media=MediaUse(whole.names, True, test.p_value, float(total), (*whole.notes, *dropped)),
+        media=MediaUse(whole.names, True, p_value, float(total), (*whole.notes, *dropped)),
         coverage=values,
         warnings=(*_doubts(coverage, past, test), *found.warnings),
     )

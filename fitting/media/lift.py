@@ -31,7 +31,6 @@ _MEMORY = (
 _FREEDOM = 6  # of Student's t for the errors, so that a burst of other origin has little weight
 _CAUTION = 4  # so many slots count as one, since the errors are not as independent as assumed
 _DELAY_PRICE = 2.0  # a delay must lower the score by this
-_WORSE = 1.1  # times the recent error without the media; with more than that, they no longer help
 
 
 class _Solution(NamedTuple):
@@ -121,13 +120,13 @@ class MediaLift:
             response = response.reweighted(x, importance)
         self._response = response
 
-    def helps_of_late(self) -> bool:
-        """Whether the last third of the counts is matched about as well as without the media, or better."""
+    def recent_error(self) -> float:
+        """In the last third of the counts, as a multiple of the error without the media."""
         x = self._solution.x
         silent = np.where(np.arange(len(x)) < _GAINS, x, -np.inf)
         errors = (np.array_split(self._response.errors(each), 3)[-1] for each in (x, silent))
         ours, plain = (np.abs(each - np.median(each)).mean() for each in errors)
-        return bool(ours <= _WORSE * plain)
+        return float((ours + 1e-9) / (plain + 1e-9))
 
     def lift(self, coming: float = 1.0) -> Lift:
         """With the coming media multiplied by ``coming``. The factors are near 1 in the last quarter of the past."""

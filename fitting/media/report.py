@@ -10,13 +10,13 @@ from abm.support.arrays import Array
 from abm.support.errors import InputError, whole
 from abm.support.terms import term
 from fitting.media.curve import (
+    AT_END,
     BACKGROUND,
     CONTACT,
     DELAY,
     GAINS,
     HEIGHT,
     INITIAL,
-    LOG_RATE,
     ONSET,
     POWER,
     ROW,
@@ -39,7 +39,10 @@ from fitting.triggers import calendar
 # Media that lower the score by less than this get the share 0. It is the 95% quantile of χ² for gain and rate.
 _NO_EFFECT = 6.0
 _MARGIN = 0.01  # on each side of a share's interval, since a population never repeats itself exactly
-_ONSET_ERROR = 1.0  # slots on each side. The search places a trigger within its slot, or in the one before
+# These are judgements.
+_LEAST_ONSET_ERROR = 1.0  # slots on each side; the counts of a slot say little about times within it
+_ONE_EVENT = 0.75  # an effect rests on one event if so much of its evidence lies within seven slots
+_POOR_FIT = 0.1  # the largest gap between the running totals of data and fit, as a share of the whole total
 
 
 def fit_media(counts: Counts, coverage: Coverage, wanted: int | None, seed: int) -> Fit:
@@ -60,6 +63,9 @@ def fit_media(counts: Counts, coverage: Coverage, wanted: int | None, seed: int)
     tests = [together, *each]
     intervals = [search.interval(place) for place in places]
     alike = list(_alike(search, coverage.names))
+    half_life_error, *onset_errors = search.margins(
+        lambda x: np.append(np.log(search.half_life(x)), search.curve.triggers(x)[:, ONSET])
+    )
     search.simplify()
     plain = search.without_media()
     if not tests[0].supported and search.score(plain) < search.score(search.x) + _NO_EFFECT:
@@ -67,17 +73,24 @@ def fit_media(counts: Counts, coverage: Coverage, wanted: int | None, seed: int)
     x, curve, slot = search.x, search.curve, counts.elapsed[-1] / len(counts)
     unit *= np.nansum(search.counts) / curve(x)[search.seen].sum()  # so that the fit's total is the data's
 
+    # Attention that the fit puts at the wrong time may have either cause, so it widens the intervals.
+    misfit = float(np.abs(np.nancumsum(counts.values - curve(x) * unit)).max() / np.nansum(counts.values))
+    margin, one_event = max(_MARGIN, misfit), _rests_on_one_event(search)
+    half_lives = search.half_life(x) * slot * np.exp(min(half_life_error, 5) * np.array([0, -1, 1]))
     effects = []
     names = [" and ".join(coverage.names), *coverage.names]
     for name, place, test, (low, high) in zip(names, places, tests, intervals, strict=False):
         share = max(search.share(x, place), 0.0)
+        half_life, shortest, longest = half_lives.tolist() if share > 1e-3 else [None] * 3
         effects.append(
             MediaEffect(
                 name=name,
                 share=share,
-                low=max(min(low, share) - _MARGIN, 0.0) * test.supported,
-                high=min(max(high, share) + _MARGIN, 1.0),
-                half_life=_half_life(search) * slot if share > 1e-3 else None,
+                low=max(min(low, share) - margin, 0.0) * (test.supported and not one_event),
+                high=min(max(high, share) + margin, 1.0),
+                half_life=half_life,
+                half_life_low=shortest,
+                half_life_high=longest,
                 supported=test.supported and share > 1e-3,
                 p_value=test.p_value,
                 attention_leads=test.attention_leads,
@@ -95,14 +108,14 @@ def fit_media(counts: Counts, coverage: Coverage, wanted: int | None, seed: int)
         counts=counts,
         cost=cost,
         parameters=parameters,
-        triggers=tuple(_trigger(search, counts, row) for row in order),
+        triggers=tuple(_trigger(search, counts, row, onset_errors[row]) for row in order),
         fitted=fitted,
         baseline=curve(x[: curve.first_trigger]) * unit,
         repeats=pd.DataFrame([parameters | {"cost": cost}]).rename_axis(index="repeat"),
         curves=fitted[None],
         swarm=Swarm(),
         seed=seed,
-        warnings=(*cautions(counts), *alike, *_doubts(search, media, wanted)),
+        warnings=(*cautions(counts), *alike, *_doubts(search, media, wanted, one_event, misfit)),
         remarks=(*coverage.notes, *_remarks(x, media)),
         settings={
             "triggers": wanted,
@@ -117,20 +130,13 @@ def fit_media(counts: Counts, coverage: Coverage, wanted: int | None, seed: int)
     )
 
 
-def _half_life(search: Search) -> float:
-    """In slots, from the mean level of the attention that the media brought."""
-    x, curve = search.x, search.curve
-    bend = x[CONTACT] * np.mean(curve(x) - curve.without(x, curve.gains))
-    return float(np.log((2 + bend) / (1 + bend)) / np.exp(x[LOG_RATE]))
-
-
 def _parameters(search: Search, order: Array, means: Array, unit: float) -> dict[str, float]:
     """Per slot. ``media_1`` is the β of the first medium, for its values to the ``power``."""
     x = search.x
     lam, mu, strength, prevalence = model_rates(x)
     values = {"zealots": ZEALOTS, "background": x[BACKGROUND] * unit, "scale": unit / prevalence}
     values |= {"initial": max(prevalence * x[INITIAL], 1e-12), "lambda": lam, "mu": mu}
-    values |= {"power": x[POWER], "delay": x[DELAY]}
+    values |= {"power": x[POWER], "delay": x[DELAY], "at_end": x[AT_END]}
     for number, gain in enumerate(x[search.curve.gains] / means ** x[POWER], 1):
         values[f"media_{number}"] = strength * gain
     for number, (onset, height, log_fade) in enumerate(search.curve.triggers(x)[order], 1):
@@ -142,10 +148,10 @@ def _parameters(search: Search, order: Array, means: Array, unit: float) -> dict
     return {name: float(value) for name, value in values.items()}
 
 
-def _trigger(search: Search, counts: Counts, row: int) -> Trigger:
+def _trigger(search: Search, counts: Counts, row: int, error: float) -> Trigger:
     """Its share is left undetermined, since a trigger and the media of the same days can stand in for each other."""
     onset, slots = search.curve.triggers(search.x)[row, ONSET], np.arange(len(counts) + 1)
-    times = np.interp(onset + np.array([0, -_ONSET_ERROR, _ONSET_ERROR]), slots, counts.elapsed)
+    times = np.interp(onset + max(error, _LEAST_ONSET_ERROR) * np.array([0, -1, 1]), slots, counts.elapsed)
     share = search.share(search.x, search.curve.first_trigger + ROW * row + HEIGHT)
     first, low, high = map(counts.moment, times)
     return Trigger(
@@ -162,7 +168,16 @@ def _alike(search: Search, names: tuple[str, ...]) -> Iterator[str]:
     return alike_warning(names, np.array(effects))
 
 
-def _doubts(search: Search, media: MediaEffect, wanted: int | None) -> Iterator[str]:
+def _rests_on_one_event(search: Search) -> bool:
+    x, curve = search.x, search.curve
+    effect = search.noise.whiten(curve(x) - curve.without(x, curve.gains) + 0 * search.counts)
+    evidence = (effect - np.median(effect)) ** 2
+    return bool(np.convolve(evidence, np.ones(7)).max() > _ONE_EVENT * evidence.sum())
+
+
+def _doubts(
+    search: Search, media: MediaEffect, wanted: int | None, one_event: bool, misfit: float
+) -> Iterator[str]:
     if search.size < FEWEST_SLOTS:
         yield f"With fewer than {FEWEST_SLOTS} slots, there are too few shifts in time to support any effect."
     for each in (each for each in media.each or [media] if each.attention_leads):
@@ -170,11 +185,16 @@ def _doubts(search: Search, media: MediaEffect, wanted: int | None) -> Iterator[
             f"Attention leads the media: {each.name} rises after the attention does. So the media follow the public "
             "here" + (" too, and the share may be too high." if each.supported else ".")
         )
-    x, curve = search.x, search.curve
-    effect = search.noise.whiten(curve(x) - curve.without(x, curve.gains) + 0 * search.counts)
-    evidence = (effect - np.median(effect)) ** 2
-    if media.supported and np.convolve(evidence, np.ones(7)).max() > 0.75 * evidence.sum():
-        yield "The effect rests on one event. That event may have moved both the media and the public."
+    if media.supported and one_event:
+        yield (
+            "The effect rests on one event. That event may have moved both the media and the public, so the share's "
+            "interval starts at 0."
+        )
+    if misfit > _POOR_FIT:
+        yield (
+            f"The fit follows the data poorly. Its running total is off by up to {misfit:.0%} of all the attention, "
+            "and the share's interval was widened by that much. Look at the figure."
+        )
     if wanted is None and len(search.evidence) == MOST_TRIGGERS:
         yield f"Over {MOST_TRIGGERS} bursts are not explained by the media. The smaller ones count as noise."
 

@@ -7,11 +7,12 @@ from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
-from scipy.optimize import least_squares
+from scipy.optimize import approx_fprime, least_squares
 
 from abm.support.arrays import Array
 from abm.support.threads import checkpoint
 from fitting.media.curve import (
+    AT_END,
     CONTACT,
     DELAY,
     GAINS,
@@ -27,7 +28,13 @@ from fitting.media.curve import (
 from fitting.media.noise import Noise
 
 # The optional parts: the value that leaves each out, and the standard deviation of its prior. All are judgements.
-_OPTIONAL = {SATURATION: (1e-3, 0.5), CONTACT: (0.0, 2.0), POWER: (1.0, 0.3), DELAY: (0.0, 3.0)}
+_OPTIONAL = {
+    SATURATION: (1e-3, 0.5),
+    CONTACT: (0.0, 2.0),
+    POWER: (1.0, 0.3),
+    DELAY: (0.0, 3.0),
+    AT_END: (0.0, 0.7),
+}
 _RATE_PRIOR = (np.log(0.5), 2.0)  # the mean and the standard deviation of log r
 # An optional part must lower the score by this: the 95% quantile of χ² with one degree of freedom.
 _PART_PRICE = 3.84
@@ -54,8 +61,8 @@ class Search:
 
     def _bounds(self, x: Array) -> tuple[Array, Array]:
         low, high = np.zeros(len(x)), np.full(len(x), np.inf)
-        low[:GAINS] = 0, np.log(5 / self.size), 0, _OPTIONAL[SATURATION][0], 0, 0.3, 0
-        high[LOG_RATE], high[SATURATION:GAINS] = np.log(20), (10, 30, 1, self.longest_delay + 1e-6)
+        low[:GAINS] = 0, np.log(5 / self.size), 0, _OPTIONAL[SATURATION][0], 0, 0.3, 0, 0
+        high[LOG_RATE], high[SATURATION:GAINS] = np.log(20), (10, 30, 1, self.longest_delay + 1e-6, 1)
         low[self.curve.gains.stop : self.curve.first_trigger] = -np.inf
         for lows, highs, row in zip(*map(self.curve.triggers, (low, high, x)), strict=True):
             lows[:] = max(row[ONSET] - 2, 0), 0, np.log(0.2)
@@ -180,6 +187,18 @@ class Search:
             ends.append(float(np.interp(np.sqrt(_RISE_90), rises[-2:], shares[-2:])) if reached else limit)
         return ends[0], ends[1]
 
+    def half_life(self, x: Array) -> float:
+        """In slots, from the mean level of the attention that the media brought."""
+        bend = x[CONTACT] * np.mean(self.curve(x) - self.curve.without(x, self.curve.gains))
+        return float(np.log((2 + bend) / (1 + bend)) / np.exp(x[LOG_RATE]))
+
+    def margins(self, quantities: Callable[[Array], Array]) -> Array:
+        """Half the width of a 90% interval for each quantity, from the curvature of the score at the best point."""
+        errors = approx_fprime(self.x, lambda x: self._errors(x, self.curve(x)), 1e-5)
+        slopes = np.atleast_2d(approx_fprime(self.x, quantities, 1e-5))
+        spread = np.linalg.solve(errors.T @ errors + 1e-6 * np.eye(len(self.x)), slopes.T)
+        return np.asarray(np.sqrt(_RISE_90 * (slopes * spread.T).sum(axis=1).clip(min=0)))
+
     def _is_height(self, place: int) -> bool:
         return place >= self.curve.first_trigger and (place - self.curve.first_trigger) % ROW == HEIGHT
 
@@ -197,7 +216,7 @@ class Search:
 
     def without_media(self) -> Array:
         """The best point at which the media do nothing."""
-        plain = {part: off for part, (off, _) in _OPTIONAL.items() if part in (POWER, DELAY)}
+        plain = {part: off for part, (off, _) in _OPTIONAL.items() if part in (POWER, DELAY, AT_END)}
         return self._fixed_at(plain | dict.fromkeys(range(GAINS, self.curve.gains.stop), 0.0), set())
 
     def _fixed_at(self, values: dict[int, float], also_held: set[int]) -> Array:

@@ -2,7 +2,8 @@
 
 Both series lose their rhythms, and then whatever their own past foretells. What is left are their surprises. The test
 compares the correlation of those with the correlation under every circular shift of the media. It assumes no model
-of the effect, and no law of the noise.
+of the effect, and no law of the noise. Two series may also share a season. So the test is made twice: on the whole
+series, and without their slow parts.
 """
 
 from collections.abc import Iterator
@@ -11,14 +12,17 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from scipy.signal import savgol_filter
 
 from abm.support.arrays import Array
 from fitting.forecasts.cycles import calendar_cycles, own_length, plain_cycle
 from fitting.media.curve import longest_delay, stock
 from fitting.series.counts import Counts
 
-LEVEL = 0.04  # an effect is supported if at most this share of the shifts does as well
-FEWEST_SLOTS = 29  # with fewer, no rank among the shifts is as low as that
+LEVEL = 0.05  # an effect is supported if at most this share of the shifts does as well
+_LEAD_LEVEL = 0.02
+_SEASON = 43  # slots; a parabola through so many is a series' slow part
+FEWEST_SLOTS = 25  # with fewer, no rank among the shifts is as low as that
 _KEPT = (0.0, 0.6, 0.9)  # the shares of an effect that may be left after one slot
 _DELAY_DISCOUNT = 0.6  # a delayed match counts for less, since there are more chances for one
 _OWN_PAST = 5  # slots from which a series is foretold
@@ -27,7 +31,8 @@ _CLIP = 4.0  # standard deviations; so one huge event cannot decide the test alo
 
 
 class Shifts(NamedTuple):
-    p_value: float
+    p_value: float  # the higher of the two
+    quick_p_value: float  # for the series without their slow parts
     attention_leads: bool  # the media follow the attention of the slots before
     only_follows: bool  # and more clearly than attention follows them
 
@@ -37,24 +42,35 @@ class Shifts(NamedTuple):
 
 
 def shift_tests(counts: Counts, media: Array) -> tuple[Shifts, list[Shifts]]:
-    """For all media together; and, if there are several, for each one beyond what the others explain.
-
-    Several tries give more chances for a match. So each is compared with the best of all tries at every shift.
-    """
+    """For all media together; and, if there are several, for each one beyond what the others explain."""
     together = (media / media.mean(axis=1, keepdims=True)).sum(axis=0)
-    attention, total, *each = _without_rhythms(counts, np.sqrt(np.vstack((counts.values, together, media))))
+    rows = _without_rhythms(counts, np.sqrt(np.vstack((counts.values, together, media))))
+    seasons = savgol_filter([_filled(row) for row in rows], min(_SEASON, len(counts)), 2)
+    (whole, _), (quick, leading) = _matches(rows), _matches(rows - seasons)
+    tests = [
+        Shifts(max(p, quick_p), quick_p, lead_p <= _LEAD_LEVEL, lead_p <= _LEAD_LEVEL and is_stronger)
+        for p, quick_p, lead_p, is_stronger in zip(
+            *map(_ranks, (whole, quick, leading)), (leading[:, 0] > quick[:, 0]).tolist(), strict=True
+        )
+    ]
+    best = min(tests, key=lambda test: (not test.supported, test.p_value))
+    return best._replace(quick_p_value=min(each.quick_p_value for each in tests)), tests[1:]
+
+
+def _matches(rows: Array) -> Array:
+    """[following or leading, try, shift]. The rows are the attention, the sum of the media, and each medium."""
+    attention, total, *each = rows
     tries = [(total, np.empty(0))]
     tries += [(medium, np.delete(each, i, axis=0)) for i, medium in enumerate(each) if len(each) > 1]
-    following, leading = np.swapaxes([_compare(attention, *pair) for pair in tries], 0, 1)
+    return np.swapaxes([_compare(attention, *pair) for pair in tries], 0, 1)
+
+
+def _ranks(matches: Array) -> list[float]:
+    """The p-value of each try. Several tries give more chances, so each is compared with the best at every shift."""
     # A shift by a few slots may be the true delay, or the media's answer to the attention.
-    near = longest_delay(len(counts)) + 2
-    far, tests = slice(near, len(counts) - near), []
-    for follows, leads in zip(following[:, 0], leading[:, 0], strict=True):
-        is_ahead = _rank(leads, leading.max(axis=0)[far]) <= LEVEL / 2
-        tests.append(
-            Shifts(_rank(follows, following.max(axis=0)[far]), is_ahead, bool(is_ahead and leads > follows))
-        )
-    return min(tests, key=lambda test: (not test.supported, test.p_value)), tests[1:]
+    near = longest_delay(matches.shape[1]) + 2
+    others = matches.max(axis=0)[near:-near]
+    return [float((1 + np.sum(others >= own - 1e-9)) / (1 + len(others))) for own in matches[:, 0]]
 
 
 def alike_warning(names: tuple[str, ...], effects: Array) -> Iterator[str]:
@@ -128,7 +144,3 @@ def _compare(attention: Array, medium: Array, others: Array) -> tuple[Array, Arr
     best = np.max([np.roll(matches, -delay) * (_DELAY_DISCOUNT if delay else 1) for delay in delays], axis=0)
     theirs = _by_shift(ours, _surprise(medium, _foretelling(medium)))
     return best, np.max([np.roll(theirs, lead) for lead in (1, 2)], axis=0)
-
-
-def _rank(value: float, others: Array) -> float:
-    return float((1 + np.count_nonzero(others >= value - 1e-9)) / (1 + len(others)))

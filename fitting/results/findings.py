@@ -55,8 +55,9 @@ class MediaEffect:
 
     Attributes:
         share: The share of all attention that would vanish without them. ``low`` and ``high`` are its 90% interval,
-            which starts at 0 unless the effect is ``supported``.
+            which starts at 0 unless the effect is ``supported`` and rests on more than one event.
         half_life: The time in which their effect falls by half, in the series' unit. None if there is no effect.
+            ``half_life_low`` and ``half_life_high`` are its 90% interval.
         supported: Whether attention follows them more closely than it follows the same media shifted in time.
         p_value: The share of those shifts that do as well.
         attention_leads: Whether the media follow the attention of the slots before.
@@ -69,6 +70,8 @@ class MediaEffect:
     low: float
     high: float
     half_life: float | None
+    half_life_low: float | None
+    half_life_high: float | None
     supported: bool
     p_value: float
     attention_leads: bool

@@ -227,9 +227,15 @@ def _about_the_media(fit: Findings, media: MediaEffect) -> list[str]:
     lines = []
     if not media.supported:
         lines.append(f"If there is one, its share of the attention is at most {media.high:.0%}.")
-    elif media.half_life is not None:
-        late = f"starts after {duration(media.delay, fit.counts)}, and " * bool(media.delay)
-        lines.append(f"The effect {late}halves in {duration(media.half_life, fit.counts)}.")
+    elif media.half_life and media.half_life_low and media.half_life_high:
+        slot = fit.counts.elapsed[-1] / len(fit.counts)
+        delay, middle, low, high = (
+            duration(each, fit.counts)
+            for each in (media.delay, media.half_life, media.half_life_low, media.half_life_high)
+        )
+        late = f"starts after {delay}, and " * bool(media.delay >= slot / 2)
+        halves = f"{middle} ({low} to {high})" if media.half_life >= slot / 4 else "much less than a slot"
+        lines.append(f"The effect {late}halves in {halves}.")
     lines.append(
         f"When the media are shifted in time, {media.p_value:.1%} of the shifts match the attention as well."
     )

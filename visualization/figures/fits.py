@@ -1,6 +1,5 @@
 """Series, and models fitted to them."""
 
-import textwrap
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
@@ -95,8 +94,9 @@ def _mark_onsets(fit: "Fit", top: Axes, bottom: Axes) -> None:
                 ends: tuple[Moment, Moment] = trigger.low, trigger.high
                 axes.axvspan(*ends, color=style.BROADCAST, alpha=0.3, linewidth=0, label=name, zorder=0.8)
     taken: list[tuple[int, float, float]] = []
+    has_shares = fit.model == "bursts" and not fit.media
     for trigger in by_importance(fit)[:_MOST_NAMED]:
-        text = onset_text(fit, trigger) + f": share {share_text(fit, trigger)}" * (fit.model == "bursts")
+        text = onset_text(fit, trigger) + f": share {share_text(fit, trigger)}" * has_shares
         text += ", anticipated" * trigger.anticipated + ", uncertain" * (
             fit.model == "bursts" and trigger not in closed
         )
@@ -203,7 +203,8 @@ def draw_media(panels: Sequence[Axes], times: Array, coverage: Mapping[str, Arra
     for axes, (name, values) in zip(panels, coverage.items(), strict=True):
         steps, heights = np.repeat(times, 2)[1:-1], np.repeat(values[1 - len(times) :], 2)
         axes.fill_between(steps, heights, color=style.BROADCAST, linewidth=0)
-        axes.set_ylabel(style.plain(textwrap.fill(name, 14, max_lines=2, placeholder="…")))
+        axes.set_title(style.plain(name), loc="left", fontsize=9, pad=2)
+        axes.set_ylabel("media")
         style.count_ticks(axes)
 
 
