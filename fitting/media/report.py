@@ -12,7 +12,6 @@ from abm.support.terms import term
 from fitting.media.curve import (
     AT_END,
     BACKGROUND,
-    CONTACT,
     DELAY,
     GAINS,
     HEIGHT,
@@ -20,7 +19,6 @@ from fitting.media.curve import (
     ONSET,
     POWER,
     ROW,
-    SATURATION,
     ZEALOTS,
     Curve,
     model_rates,
@@ -202,5 +200,3 @@ def _doubts(
 def _remarks(x: Array, media: MediaEffect) -> Iterator[str]:
     if media.supported and x[POWER] < 1:
         yield f"Returns diminish: twice the coverage pulls {2 ** x[POWER]:.2f} times as strongly."
-    if media.supported and (x[SATURATION] > 0.01 or x[CONTACT]):
-        yield "Returns diminish: attention is harder to raise, or quicker to fall, when it is already high."

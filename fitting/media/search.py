@@ -35,13 +35,16 @@ _OPTIONAL = {
     DELAY: (0.0, 3.0),
     AT_END: (0.0, 0.7),
 }
+_PRICED = {POWER, DELAY, AT_END}  # the others belong to the model itself, and stay
 _RATE_PRIOR = (np.log(0.5), 2.0)  # the mean and the standard deviation of log r
 # An optional part must lower the score by this: the 95% quantile of χ² with one degree of freedom.
 _PART_PRICE = 3.84
 _TRIGGER_PRICE = 3.0  # times the logarithm of the slots, as in Schwarz's criterion for its three parameters
 MOST_TRIGGERS = 10
 _SLOTS_PER_TRIGGER = 15
-_RISE_90 = 2.71  # of the score at the ends of a 90% interval: the 90% quantile of that χ²
+# The score's rise at the ends of a 90% interval. That χ² gives 2.71, but the noise is fitted to the same data, and a
+# network is not well mixed. So this was chosen on runs of the engine; see benchmarks/media_study.py.
+_RISE_90 = 3.5
 
 
 class Search:
@@ -203,9 +206,9 @@ class Search:
         return place >= self.curve.first_trigger and (place - self.curve.first_trigger) % ROW == HEIGHT
 
     def simplify(self) -> None:
-        """Leave out the optional parts that do not earn their price, the least useful first."""
+        """Leave out the priced parts that do not earn their price, the least useful first."""
         shapes = {*range(self.curve.gains.stop, len(self.x))}
-        while parts := sorted(_OPTIONAL.keys() - self.held):
+        while parts := sorted(_PRICED - self.held):
             tried = {part: self._fixed_at({part: _OPTIONAL[part][0]}, shapes) for part in parts}
             part = min(parts, key=lambda each: self.score(tried[each]))
             if self.score(tried[part]) > self.score(self.x) + _PART_PRICE:

@@ -39,7 +39,7 @@ class Coverage:
             if np.ptp(values) <= 1e-9 * values.max():
                 return (
                     f"The media series {name} is constant ({values[0]:g}) in the time that it shares with the "
-                    "attention, so its effect cannot be told from the background. Give a time in which it varies."
+                    "data, so its effect cannot be told from the background. Give a time in which it varies."
                 )
         return None
 
@@ -92,7 +92,7 @@ def on_slots(media: Mapping[str, Counts], edges: Array, dated: bool, needed: int
     rows, notes, shared = [], [], edges[: None if needed is None else needed + 1]
     for name, medium in media.items():
         if medium.dated != dated:
-            with_dates, without = (name, "the attention") if medium.dated else ("the attention", name)
+            with_dates, without = (name, "the data") if medium.dated else ("the data", name)
             raise InputError(
                 f"The times of {with_dates} are dates, and those of {without} are plain steps, so the media cannot be "
                 "aligned. Give both the same kind of time."
@@ -102,13 +102,13 @@ def on_slots(media: Mapping[str, Counts], edges: Array, dated: bool, needed: int
         rows.append(_resampled(name, medium, edges))
         if np.isnan(rows[-1][: len(shared) - 1]).all():
             raise InputError(
-                f"The media series {name} ({_span(medium.edges, dated)}) and the attention ({_span(shared, dated)}) "
+                f"The media series {name} ({_span(medium.edges, dated)}) and the data ({_span(shared, dated)}) "
                 "do not overlap. Give series of the same time."
             )
         notes += _about_the_slots(name, medium, edges)
     coverage = Coverage(tuple(media), np.array(rows), tuple(notes))
     if not coverage.is_known[: len(shared) - 1].any():
-        raise InputError("The media series do not overlap each other within the time of the attention.")
+        raise InputError("The media series do not overlap each other within the time of the data.")
     return coverage
 
 
@@ -150,7 +150,7 @@ def _about_the_slots(name: str, medium: Counts, edges: Array) -> list[str]:
         ]
     if ratio < 0.9:
         return [
-            f"The slots of {name} are shorter, so each slot of the attention gets the mean of {1 / ratio:.3g}."
+            f"The slots of {name} are shorter, so each slot of the data gets the mean of {1 / ratio:.3g}."
         ]
     return []
 
