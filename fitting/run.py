@@ -26,6 +26,7 @@ from fitting.series.counts import Counts
 from fitting.series.gaps import cautions
 from fitting.series.loading import load_series
 from fitting.series.media import aligned, load_media
+from fitting.silences import fit_around_silences
 from fitting.swarms.repetitions import Repetitions
 from fitting.swarms.settings import Swarm
 from fitting.triggers.report import BURST_SWARM, fit_bursts
@@ -87,7 +88,9 @@ def fit(
             )
         counts, coverage = aligned(counts, load_media(media))
         check_fittable(counts, "that the attention shares with the media")
-        return fit_media(counts, coverage, triggers, resolve_seed(seed))
+        return fit_around_silences(
+            counts, lambda each: fit_media(each, coverage, triggers, resolve_seed(seed))
+        )
     if not activity or model == "bursts":
         counts = replace(counts, activity=None)
     if repeats is None:
@@ -101,7 +104,9 @@ def fit(
             raise InputError(
                 "The bursts model is well mixed, and takes no network or initialisation; leave them out."
             )
-        result = fit_bursts(counts, triggers, bounds or {}, fixed or {}, work)
+        result = fit_around_silences(
+            counts, lambda each: fit_bursts(each, triggers, bounds or {}, fixed or {}, work)
+        )
     else:
         if triggers not in (None, 1):
             raise InputError(

@@ -6,7 +6,7 @@ from abm.support.arrays import Array
 from fitting.forecasts.scale import OFFSET, adjusted, running, runs, to_counts
 
 FEWEST = 5  # slots with data
-_OUTAGE = 0.03  # of the usual count
+OUTAGE = 0.03  # of the usual count
 _USUAL_QUANTILE = 0.25  # the usual level is low in the series, since a burst may fill much of it
 _BURST = np.log(1.7)  # the least rise of a burst
 # And in standard deviations: for one slot, beyond the highest that chance gives; and for the median of half a period
@@ -28,7 +28,7 @@ def find_outages(values: Array, factors: Array, period: int) -> list[slice]:
     slots = np.flatnonzero(~np.isnan(values) & (factors > 0.1))
     levels = values[slots] / factors[slots]
     usual = np.median(levels) if len(slots) else 0
-    low, found = levels <= _OUTAGE * usual, []
+    low, found = levels <= OUTAGE * usual, []
     stretches = runs(low)
     for run in stretches if usual >= 2 else ():
         around = [levels[max(run.start - period, 0) : run.start], levels[run.stop : run.stop + period]]

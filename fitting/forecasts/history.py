@@ -37,7 +37,7 @@ class History:
     least_variance: float  # of a typical count, over its mean
     values: Array  # in that unit; NaN where missing or in an outage
     per_day: float  # slots; 1 for plain steps
-    period: int  # the slots of a day, or 7 if that is more
+    period: int
     cycles: list[Cycle]
     lift: Array  # the factor that measured media give to each past and coming slot; 1 without media
     lengths: Array  # of those slots, as factors, times that lift
@@ -66,6 +66,12 @@ def _recent(per_day: float) -> int:
     return max(400, round(28 * per_day))
 
 
+def period_of(counts: Counts) -> int:
+    """The slots of a day, or 7 if that is more."""
+    per_day = DAY / slot_length(counts) if counts.dated else 1
+    return max(round(per_day), 7) if len(counts) >= 2 * per_day else 7
+
+
 def take_apart(counts: Counts, horizon: int, lift: Lift | None = None) -> History:
     slot = slot_length(counts)
     per_day = DAY / slot if counts.dated else 1
@@ -80,14 +86,14 @@ def take_apart(counts: Counts, horizon: int, lift: Lift | None = None) -> Histor
         )
     unit, least_variance = resolution(seen if seen.any() else whole.values[whole.observed])
     values, ahead = counts.values / unit, counts.extended(horizon)
-    period = max(round(per_day), 7) if past >= 2 * per_day else 7
+    period = period_of(counts)
     lengths = np.diff(ahead.edges) / np.diff(counts.edges).mean()
     if spread(np.diff(to_logs(values / lengths[:past]))) > spread(np.diff(to_logs(values))):
         lengths = np.ones(len(ahead))  # an index or an average is no higher in a long month
     by_media = np.ones(len(ahead)) if lift is None else lift.factors[-len(ahead) :]
     lengths = lengths * by_media
 
-    cycles, factors = _cycles(ahead, values, lengths, period)
+    cycles, factors = find_cycles(ahead, values, lengths, period)
     outages = find_outages(values, factors[:past], period)
     values = without(values, outages)
     if outages:
@@ -114,7 +120,7 @@ def take_apart(counts: Counts, horizon: int, lift: Lift | None = None) -> Histor
     )
 
 
-def _cycles(ahead: Counts, values: Array, lengths: Array, period: int) -> tuple[list[Cycle], Array]:
+def find_cycles(ahead: Counts, values: Array, lengths: Array, period: int) -> tuple[list[Cycle], Array]:
     """The day, week and year; and the month or a cycle of the series' own, if it helps. Also their rhythm."""
     past = len(values)
     calendar = calendar_cycles(ahead, past)

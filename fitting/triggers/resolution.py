@@ -21,6 +21,8 @@ def resolution(values: Array) -> tuple[float, Callable[[float], float]]:
     """
     smallest = float(values[values > 0].min())
     whole = not (values % 1).any() and values.max() < 2**53
+    if not whole and _is_busy_between_zeros(values, smallest):
+        values = values[values > 0]
     if np.mean(values <= smallest) > _SPARSE_SHARE and ((values == 0).any() or smallest == 1):
         if whole:  # an index may count in steps of 25, but one spike among zeros is not one post
             has_step = np.count_nonzero(values) >= _FEWEST_FOR_STEP
@@ -29,6 +31,13 @@ def resolution(values: Array) -> tuple[float, Callable[[float], float]]:
     if whole:
         return 1.0, _rounding_variance
     return min(smallest, float(np.median(values)) / _POSTS_IN_MEDIAN or smallest), _relative_variance
+
+
+def _is_busy_between_zeros(values: Array, smallest: float) -> bool:
+    """Then the zeros are closed times or outages. If the smallest value were one post, steps would be as large."""
+    steps = np.abs(np.diff(values))[(values[1:] > 0) & (values[:-1] > 0)]
+    in_runs = len(steps) >= max(_FEWEST_FOR_STEP, 0.6 * np.count_nonzero(values))
+    return bool(in_runs and 0 < np.quantile(steps, 0.75) < 0.7 * smallest)
 
 
 def _poisson_variance(count: float) -> float:

@@ -285,3 +285,12 @@ def test_the_time_before_a_drop_is_no_burst():
 
 def test_a_rise_too_recent_to_be_a_new_level_gets_a_warning():
     assert "has not begun to fade" in forecast(dated(counted([100] * 110 + [400] * 8)), seed=1).warnings[0]
+
+
+@pytest.mark.parametrize("silent", [np.arange(91) % 7 >= 5, np.isin(np.arange(91), range(70, 82))])
+def test_zeros_do_not_make_a_series_in_small_units_look_sparse(silent):
+    posts = pd.Series(
+        np.random.default_rng(0).poisson(200 * ~silent), pd.date_range("2023-01-02", periods=91)
+    )
+    monday = forecast(posts / 1000, 1, seed=1).table().iloc[0]
+    assert monday[["low", "high"]].tolist() == pytest.approx([0.177, 0.224], rel=0.08)  # Poisson's 5% and 95%
