@@ -66,7 +66,7 @@ def as_measurements(given: Any) -> Measurements:
     wanted = "give one number for each slot, as a list, an array, a pandas Series or a Counts."
     with as_input_error(lambda _: f"The media's values are {given!r:.60}; {wanted}", TypeError, ValueError):
         plain = given.to_numpy(na_value=np.nan, dtype=float) if is_series else given
-        values = np.ma.asarray(given.values if is_counts else plain, float).filled(np.nan)
+        values: Array = np.ma.asarray(given.values if is_counts else plain, float).filled(np.nan)
     if values.ndim != 1:
         raise InputError(f"The media's values have the shape {values.shape}; {wanted}")
     if not len(values):

@@ -13,7 +13,6 @@ so a share ``AT_END`` of the count may follow x at the slot's end.
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.signal import lfilter
 
 from abm.support.arrays import Array
 from abm.support.compiled import kernel
@@ -33,11 +32,6 @@ def delayed(values: Array, slots: float) -> Array:
     """Before the first slot, the values are as in it."""
     times = np.arange(len(values))
     return np.asarray(np.interp(times - slots, times, values)) if slots else values
-
-
-def stock(values: Array, kept: float) -> Array:
-    """A mean of the past, in which the share ``kept`` is left after a slot. It starts at the mean of the first few."""
-    return np.asarray(lfilter([1 - kept], [1, -kept], values, zi=[kept * values[:7].mean()])[0])
 
 
 def model_rates(x: Array) -> tuple[float, float, float, float]:

@@ -1,7 +1,7 @@
 """The factor by which measured media lift the attention in each slot, past and coming.
 
-It is the solution of the model's equation while few people are aware: 1 + Σ gain · stock. A medium's stock is a mean of
-its past values, raised to a power. One part of the stock is gone after a slot, and the rest fades slowly. The factor is
+The factor is 1 + Σ gain · stock. A medium's stock is a weighted mean of its past values, each raised to a power. One
+part of the stock is gone after a slot. The rest fades by a power law, as a broadcast with a tail does. The factor is
 fitted to the logarithms of the counts, since it is there to foretell them, and not to find the media's share.
 """
 
@@ -15,21 +15,22 @@ from scipy.special import expit
 from abm.support.arrays import Array
 from abm.support.threads import checkpoint
 from fitting.forecasts.history import Lift
-from fitting.media.curve import delayed, longest_delay, stock
+from fitting.media.curve import delayed, longest_delay
 from fitting.series.counts import Counts
 from fitting.triggers import calendar
 from fitting.triggers.resolution import resolution
 
-# The places in a point x. Shares are logits, and the others are logarithms. There is one gain for each medium.
-_LEVEL, _POWER, _AT_ONCE, _KEPT, _GAINS = range(5)
+# The places in a point x. The share _AT_ONCE is a logit, and the others are logarithms. Each medium has a gain.
+_LEVEL, _POWER, _AT_ONCE, _FADE, _HEAVINESS, _GAINS = range(6)
 # docs/accuracy.md says on which pairs the rest was chosen. The priors' means and standard deviations, for those places:
-_MEANS, _DEVIATIONS = (0.0, 0.0, 0.0, 1.0, -1.0), (1e3, 0.25, 1.5, 1.2, 2.0)
+_MEANS, _DEVIATIONS = (0.0, 0.0, 0.0, 0.5, -0.2, -0.5), (1e3, 0.25, 1.5, 1.2, 0.7, 2.0)
 _FLOOR = 0.1  # of the median count; it is added before logarithms are taken
 _MEMORY = (
     0.8  # this share of the correlation of neighbouring errors is taken out, so slow changes count a little
 )
 _FREEDOM = 6  # of Student's t for the errors, so that a burst of other origin has little weight
 _CAUTION = 4  # so many slots count as one, since the errors are not as independent as assumed
+_LONGEST_MEMORY = 800  # slots
 _DELAY_PRICE = 2.0  # a delay must lower the score by this
 
 
@@ -57,8 +58,11 @@ class Response:
         highest = self.media[:, :past].max(axis=1, keepdims=True)
         felt = np.minimum(self.media, highest) ** power * (self.media / highest).clip(min=1) ** min(power, 1)
         felt = delayed(np.exp(x[_GAINS:]) / felt[:, :past].mean(axis=1) @ felt, self.delay)
-        at_once = expit(x[_AT_ONCE])
-        return np.asarray(np.log1p(at_once * felt + (1 - at_once) * stock(felt, expit(x[_KEPT]))))
+        at_once, fade, heaviness = expit(x[_AT_ONCE]), np.exp(x[_FADE]), np.exp(x[_HEAVINESS])
+        left = np.exp(-np.log1p(heaviness * np.arange(min(2 * past, _LONGEST_MEMORY)) / fade) / heaviness)
+        before = min(felt[:7].mean(), np.median(felt[:past]))  # the coverage before the first slot
+        stock = before + np.convolve(felt - before, left / left.sum())[: len(felt)]
+        return np.asarray(np.log1p(at_once * felt + (1 - at_once) * stock.clip(min=0)))
 
     def gaps(self, x: Array) -> Array:
         """Of the slots with data, without the rhythms of the day and week."""

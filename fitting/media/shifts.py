@@ -12,11 +12,11 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy.signal import savgol_filter
+from scipy.signal import lfilter, savgol_filter
 
 from abm.support.arrays import Array
 from fitting.forecasts.cycles import calendar_cycles, own_length, plain_cycle
-from fitting.media.curve import longest_delay, stock
+from fitting.media.curve import longest_delay
 from fitting.series.counts import Counts
 
 LEVEL = 0.05  # an effect is supported if at most this share of the shifts does as well
@@ -123,13 +123,18 @@ def _by_shift(first: Array, second: Array) -> Array:
     return np.asarray(np.fft.irfft(np.fft.rfft(first) * np.fft.rfft(second).conj(), len(first)))
 
 
+def _stock(values: Array, kept: float) -> Array:
+    """A mean of the past, in which the share ``kept`` is left after a slot. It starts at the mean of the first few."""
+    return np.asarray(lfilter([1 - kept], [1, -kept], values, zi=[kept * values[:7].mean()])[0])
+
+
 def _compare(attention: Array, medium: Array, others: Array) -> tuple[Array, Array]:
     """For each shift: how well attention follows the medium, and how well it leads it.
 
     The series have lost their rhythms. What the ``others`` explain of either does not count.
     """
     weights = _foretelling(attention)
-    known = np.array([_surprise(stock(each, kept), weights) for each in others for kept in _KEPT])
+    known = np.array([_surprise(_stock(each, kept), weights) for each in others for kept in _KEPT])
 
     def own(values: Array) -> Array:
         if len(others):
@@ -138,7 +143,7 @@ def _compare(attention: Array, medium: Array, others: Array) -> tuple[Array, Arr
 
     ours = own(_surprise(attention, weights))
     matches = np.max(
-        [_by_shift(ours, own(_surprise(stock(medium, kept), weights))) for kept in _KEPT], axis=0
+        [_by_shift(ours, own(_surprise(_stock(medium, kept), weights))) for kept in _KEPT], axis=0
     )
     delays = range(longest_delay(len(ours)) + 1)
     best = np.max([np.roll(matches, -delay) * (_DELAY_DISCOUNT if delay else 1) for delay in delays], axis=0)

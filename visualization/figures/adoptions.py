@@ -20,7 +20,7 @@ _WHISKERED = 60  # periods, up to which each gets a line of its own for the band
 
 def plot_adoption(fit: "Adoption", axes: style.Place = None) -> Figure:
     """Each period's adoptions by cause, beside runs simulated from the fit; and the share under each form."""
-    grid = {"width_ratios": (2.7, 1), "wspace": 0.05}
+    grid = {"width_ratios": (2.7 if fit.media is None else 2.3, 1), "wspace": 0.05}
     figure, (axes, side) = style.new_figure(1, 2, (10.5, 4.6), axes, gridspec_kw=grid)
     table = fit.table()
     starts, dated = table["start"].to_numpy(), table["start"].dtype.kind == "M"
@@ -82,7 +82,7 @@ def plot_adoption(fit: "Adoption", axes: style.Place = None) -> Figure:
         for name, aic in (fit.forms["aic"] - fit.forms["aic"].min()).items()
     ]
     side.set(xlim=(-0.5, len(names) - 0.5), ylim=(0, 1))
-    side.set_xticks(range(len(names)), names, size=9)
+    side.set_xticks(range(len(names)), names, size=9 if len(names) < 4 else 7.5)
     side.yaxis.set_major_formatter(PercentFormatter(1))
     style.label(
         side,
@@ -99,8 +99,8 @@ def _draw_media(fit: "Adoption", axes: Axes, edges: Array) -> None:
     values, height = fit.media.values, axes.get_ylim()[1] / 1.25
     colours = cycle(each for each in style.SERIES if each not in (style.CONTACT, style.BROADCAST))
     for name, each in values.items():
-        look = {"color": next(colours), "linewidth": 1.2, "label": f"{style.plain(name)} (right scale)"}
-        axes.plot(edges[::2] + np.diff(edges)[::2] / 2, height * each / each.max(), **look)
+        middles, label = edges[::2] + np.diff(edges)[::2] / 2, f"{style.plain(name)} (right scale)"
+        axes.plot(middles, height * each / each.max(), color=next(colours), linewidth=1.2, label=label)
     axes.set_ylim(top=height * (1.25 + 0.04 * values.shape[1]))
     scale = axes.secondary_yaxis("right")
     scale.set_ticks([0, height / 2, height], ["0%", "50%", "100%"])

@@ -163,7 +163,8 @@ def finish_time_axes(axes: Axes, parameters: Parameters, steps: float, title: st
 
 
 def _strength_axes(axes: Axes) -> Axes | None:
-    return next((each for each in axes.child_axes if each.get_ylabel() == _STRENGTH), None)
+    children: list[Any] = axes.child_axes
+    return next((each for each in children if each.get_ylabel() == _STRENGTH), None)
 
 
 def _draw_measured(axes: Axes, news: MeasuredBroadcast, steps: float) -> None:

@@ -115,6 +115,7 @@ def test_a_late_and_lingering_effect_is_found_and_replayed():
     assert fit.media.half_lives.iloc[0] == pytest.approx(1, abs=0.4)
     parameters = fit.to_parameters()
     strengths = [sum(each.strengths(step)[0] for each in parameters.broadcasts) for step in range(len(felt))]
+    # The two come from separate searches for the same optimum, and each stops at a gradient of 1e-4.
     assert strengths == pytest.approx(fit.outside_rate["all"].tolist(), rel=1e-4)
     runs = simulate(NETWORK, parameters, steps=fit.periods, runs=50, seed=1)
     assert runs.aware[:, -1].mean() == pytest.approx(np.isfinite(when).sum(), abs=50)
