@@ -1,10 +1,10 @@
-"""How well ``fit`` finds the media's share, on runs of our own engine that real media series drive.
+"""``fit`` and ``forecast`` with measured media: on runs of our engine that real media drive, and on real pairs.
 
 python -m benchmarks.media_study pairs.csv.gz [FIRST_SEED [RUNS]]
 
-The file has the columns ``series`` and ``media``; the series whose names start with ``topic`` are used. The truth is
-the share of the expected posts that vanishes when the same seed runs without the media. The constants were chosen
-on seeds from 1,000 on.
+The file has the columns ``series``, ``time``, ``attention`` and ``media``. A series' name starts with ``topic`` or
+``video``. The topics' media drive the engine. The truth there is the share of the expected posts that vanishes when
+the same seed runs without the media. The constants were chosen on seeds from 1,000 on, and on every second series.
 """
 
 import sys
@@ -13,6 +13,8 @@ import warnings
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 from functools import partial
+from itertools import chain
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -89,9 +91,46 @@ def seconds(series: list[Array]) -> str:
     return "A year of days: fitted in {:.2f} s, and forecast in {:.2f} s.".format(*times)
 
 
+def forecast_errors(number: int, rows: pd.DataFrame) -> list[dict[str, Any]]:
+    """A topic is cut at six times, and forecast for 60 days. A video is seen for 90 days, and forecast for 30."""
+    kind, found = rows["series"].iloc[0].partition("-")[0], []
+    rows = rows.set_index(pd.to_datetime(rows["time"]) if kind == "topic" else rows["time"].astype(int))
+    for cut, horizon in [(cut, 60) for cut in range(365, 666, 60)] if kind == "topic" else [(90, 30)]:
+        seen, actual = rows["attention"].iloc[:cut], rows["attention"].to_numpy()[cut : cut + horizon]
+        if not (seen.iloc[1:].any() and actual.any()):
+            continue
+        ours = forecast(seen, horizon, seed=1, media=rows["media"].iloc[: cut + horizon])
+        medians = {"with": ours.median, "without": forecast(seen, horizon, seed=1).median}
+        found.append(
+            {"kind": kind, "half": "checked" if number % 2 else "chose"}
+            | {name: np.abs(each - actual).sum() / actual.sum() for name, each in medians.items()}
+            | {
+                "held": np.mean((ours.low <= actual) & (actual <= ours.high)),
+                "used": bool(ours.media and ours.media.used),
+            }
+        )
+    return found
+
+
+def print_forecasts(pairs: list[pd.DataFrame]) -> None:
+    with ProcessPoolExecutor() as pool:
+        found = pd.DataFrame(chain.from_iterable(pool.map(forecast_errors, range(len(pairs)), pairs)))
+    print(
+        "| pairs | cases | media used | median error ± its standard error | without the media | ratio | in the band |"
+    )
+    print("| --- " * 7 + "|")
+    for name, rows in [*found.groupby(["kind"]), *found.groupby(["kind", "half"])]:
+        again = np.median(np.random.default_rng(0).choice(rows["with"], (2000, len(rows))), axis=1)
+        ratio = np.exp(np.log(rows["with"] / rows["without"]).mean())
+        print(
+            f"| {', '.join(name)} | {len(rows)} | {rows['used'].mean():.0%} | {rows['with'].median():.3f} ± "
+            f"{again.std():.3f} | {rows['without'].median():.3f} | {ratio:.2f} | {rows['held'].mean():.1%} |"
+        )
+
+
 def main(path: str, first: str = "0", runs: str = "200") -> None:
-    table = pd.read_csv(path).query("series.str.startswith('topic')")
-    series = [rows.to_numpy(float) for _, rows in table.groupby("series")["media"]]
+    pairs = dict(list(pd.read_csv(path, dtype={"time": str}).groupby("series")))
+    series = [rows["media"].to_numpy(float) for name, rows in pairs.items() if name.startswith("topic")]
     with ProcessPoolExecutor() as pool:
         found = pd.DataFrame(pool.map(partial(trial, series), range(int(first), int(first) + int(runs))))
     kinds = pd.cut(found["truth"], [-1, 0, 0.3, 0.6, 1], labels=["0", "up to 0.3", "0.3 to 0.6", "above 0.6"])
@@ -103,6 +142,7 @@ def main(path: str, first: str = "0", runs: str = "200") -> None:
             f"| {rows['covered'].mean():.0%} | {rows['width'].median():.2f} | {rows['supported'].mean():.0%} |"
         )
     print(f"The highest true share is {found['truth'].max():.2f}.", seconds(series))
+    print_forecasts(list(pairs.values()))
 
 
 if __name__ == "__main__":

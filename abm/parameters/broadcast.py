@@ -4,6 +4,7 @@ import math
 import re
 from dataclasses import dataclass
 from functools import partial
+from inspect import signature
 from itertools import chain
 from typing import Any
 
@@ -186,7 +187,10 @@ class Broadcast:
 
     @property
     def settles_at(self) -> float:
-        """The time after which f no longer jumps, and has done nearly all its fading."""
+        """The time after which f no longer jumps, and has done nearly all its fading.
+
+        It is finite, and f then tends to ``intensity(math.inf)``. So a shape that repeats must demand a ``stop``.
+        """
         return max(self.stop or 0, self.tau + _SETTLING * (self.fade or 0))
 
     @property
@@ -212,7 +216,10 @@ class Broadcast:
 
 
 BROADCAST_OPTIONS = declared(Broadcast)
-FORMULA_OPTIONS = ("fade", "tail", "lead")  # the values of a measured broadcast take their place
+# The options that a measured broadcast does not take, since its values take their place.
+FORMULA_OPTIONS = tuple(
+    name for name in BROADCAST_OPTIONS if name not in signature(Broadcast.measured).parameters
+)
 
 
 @dataclass(frozen=True, kw_only=True)

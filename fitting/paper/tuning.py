@@ -31,9 +31,13 @@ class Tuning(Result):
         make_callable(self)
 
     def summary(self) -> str:
-        return aligned(
-            f"The best of {self.table['candidate'].nunique()} swarms, seed {self.seed}", vars(self.best)
-        )
+        rows = {
+            name: f"{each.start:.3g} to {each.end:.3g}, decay {each.decay}"
+            if isinstance(each, Schedule)
+            else each
+            for name, each in vars(self.best).items()
+        }
+        return aligned(f"The best of {self.table['candidate'].nunique()} swarms, seed {self.seed}", rows)
 
     def _findings(self) -> dict[str, Any]:
         return self._attributes("best table seed")

@@ -140,7 +140,7 @@ def sentences(forecast: Forecast) -> list[str]:
     count, known = len(forecast.median), np.count_nonzero(~np.isnan(forecast.median))
     slots = "the next slot holds" if count == 1 else f"the next {count:,} slots hold a total of"
     media = forecast.media if forecast.media and forecast.media.used else None
-    start = "With the planned media and no other trigger" if media else "If no new trigger comes"
+    start = "With the planned media" if media else "If no new trigger comes"
     lines = [f"{start}, {slots} {_range(forecast.total)}."] * bool(known)
     if known < count:
         lines.append(
@@ -150,15 +150,14 @@ def sentences(forecast: Forecast) -> list[str]:
         )
     if media and media.total_without is not None and known:
         lines.append(
-            f"With no more {' or '.join(media.names)}, the total would be about {amount(media.total_without)}. "
-            "That assumes that the media cause what has followed them, but an event may have moved both."
+            f"If the media were 0 from now on, the total would be about {amount(media.total_without)}. "
+            "That assumes that the media cause what has followed them, and that no other trigger comes."
         )
     lines += _about_the_burst(forecast)
     if forecast.check and not forecast.calm_in.median:
         lines.append(
-            "On the series' own recent past, the error was {:.1%} of the counts. The naive forecast had {:.1%}.".format(
-                *forecast.check
-            )
+            f"On the series' own recent past, the error was {forecast.check.error:.1%} of the counts. The naive "
+            f"forecast{', given the same media,' * bool(media)} had {forecast.check.naive_error:.1%}."
         )
     return lines
 

@@ -26,6 +26,7 @@ from abm import (
     simulate,
 )
 from abm.parameters import MODEL_OPTIONS
+from abm.parameters.broadcast import FORMULA_OPTIONS
 from awarenet.cli import app
 from visualization.app.agents.settings import LABELS
 from visualization.app.agents.stories import STORIES
@@ -90,6 +91,17 @@ def test_when_a_broadcast_is_steady_and_when_it_has_settled():
         Broadcast(**each).is_steady for each in ({"tau": 1}, {"tau": 0, "stop": 9}, {"tau": 0, "fade": 1e6})
     )
     assert [Broadcast(tau=3, **more).settles_at for more in ({}, {"stop": 7}, {"fade": 2})] == [3, 7, 43]
+
+
+@pytest.mark.parametrize("name", FORMULA_OPTIONS)
+def test_every_shape_settles_as_the_theory_assumes(name):
+    """And a measured broadcast refuses the shape, which it would ignore."""
+    needs = {"tail": {"fade": 2}}.get(name, {})  # what the option cannot do without
+    news = Broadcast(tau=3, **{name: 4}, **needs)
+    later = news.intensities(news.settles_at + np.linspace(0, 50, 200))
+    assert later == pytest.approx(news.intensity(math.inf), abs=1e-3)
+    with pytest.raises(InputError, match=f"takes no {name}"):
+        Broadcast.measured([1, 2], **{name: 4})
 
 
 def test_a_subclass_keeps_its_own_intensity_on_the_continuous_clock():

@@ -1,6 +1,7 @@
 """Several results in one figure. Each is reduced to its main curves, and curves with the same axes share a panel."""
 
 from collections.abc import Iterator, Mapping
+from itertools import cycle
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -43,8 +44,9 @@ def _curves(result: Any) -> Iterator[Curve]:
     elif "Solution" in kind:
         yield from _curves(result.curve)
     elif "DataFrame" in kind and {"time", "prevalence"} <= {*result}:
-        for group, part in result.groupby("group") if "group" in result else [("", result)]:
-            yield Curve(_IN_TIME, part["time"], part["prevalence"], look="--", part=str(group))
+        groups = result.groupby("group") if "group" in result else [("", result)]
+        for (group, part), look in zip(groups, cycle(style.DASHES[1:])):
+            yield Curve(_IN_TIME, part["time"], part["prevalence"], look=look, part=str(group))
     elif "Law" in kind:
         table = result.table()
         density = table["density"] if "density" in table else table["probability"] * result.n
@@ -57,12 +59,8 @@ def _curves(result: Any) -> Iterator[Curve]:
             rows = means.sort_values(name) if (numeric := is_numeric(varied[name])) else means
             x = rows[name] if numeric else rows[name].map(style.plain)
             y, margin = rows["mean"], 2 * rows["standard_error"]
-            line = (
-                {"band": (y - margin, y + margin), "look": "o" + "-" * numeric}
-                if len(names) == 1
-                else {"look": "o"}
-            )
-            yield Curve((option_name(name), style.measure_name(result.measure)), x, y, **line)
+            labels, band = (option_name(name), style.measure_name(result.measure)), (y - margin, y + margin)
+            yield Curve(labels, x, y, band, "o" + "-" * (numeric and len(names) == 1))
     elif "Sensitivity" in kind:
         rows = result.indices
         yield Curve(
@@ -122,6 +120,7 @@ def plot_together(results: Mapping[Any, Any], place: style.Place) -> Figure:
             )
         if axes.dataLim.ymin >= 0 and axes is not place:
             style.count_ticks(axes)
+            axes.set_ylim(top=max(axes.get_ylim()[1], 1.04 * axes.dataLim.ymax))
         style.label(axes, *axis_names)
         style.legend(axes)
     return figure

@@ -50,6 +50,14 @@ def test_format_version_3_keeps_opening():
     assert "9% (0% to 24%)" in result.summary()
 
 
+def test_format_version_4_keeps_opening():
+    result = load_fit(STORED / "fit-v4.json")
+    assert result.summary().startswith("58% (49% to 86%) of the attention followed the media.")
+    assert 1 - result.without_media.sum() / result.fitted.sum() == pytest.approx(result.media.share)
+    (news,) = result.to_parameters().broadcasts
+    assert len(news.values) == len(result.coverage["articles.csv"]) == len(result.counts) == 75
+
+
 @pytest.mark.parametrize(
     ("change", "message"),
     [

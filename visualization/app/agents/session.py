@@ -145,15 +145,9 @@ class Session:
         timeline = self.awake()
         news = next(iter(timeline.moments[timeline.now].parameters.broadcasts), Broadcast())
         reach = news.reach if audience is None else max(news.reach, _AIMED_REACH)
-        news = Broadcast(
-            beta=news.beta,
-            gamma=news.gamma,
-            tau=timeline.now,
-            tail=news.tail,
-            fade=news.fade or _FADE,
-            reach=reach,
-            audience=audience,
-        )
+        own: dict[str, Any] = {name: getattr(news, name) for name in BROADCAST_OPTIONS}
+        own |= {"tau": timeline.now, "stop": None, "lead": None, "fade": news.fade or _FADE}
+        news = Broadcast(**own | {"reach": reach, "audience": audience})
         if not news.full_strength:
             raise InputError(
                 f"Such a broadcast would change nobody; raise “{LABELS['beta' if reach else 'reach']}”."

@@ -1,0 +1,112 @@
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from abm import InputError
+from fitting import forecast
+from visualization import plot_forecast
+
+SEEN = 210
+
+
+def error(found, means):
+    return np.abs(found.median - means).sum() / means.sum()
+
+
+@pytest.mark.parametrize("settings", [{}, {"delay": 4}, {"kept": 0.0}, {"power": 0.5, "gain": 40}], ids=str)
+def test_a_forecast_follows_the_plan(pair, settings):
+    posts, media, effect = pair(**settings)
+    found, means = forecast(posts[:SEEN], media=media, seed=1), 100 + effect[SEEN:]
+    assert found.media.used and len(found.median) == 30 and not found.warnings
+    assert error(found, means) < 0.08  # the noise of one slot
+    assert error(found, means) < error(forecast(posts[:SEEN], 30, seed=1), means) / 2
+
+
+def test_two_plans_differ_as_the_truth_does(pair):
+    posts, media, _ = pair()
+    quiet, loud = (media.where(np.arange(240) < SEEN + 10, level) for level in (0, 40))
+    found = [forecast(posts[:SEEN], media=plan, seed=1) for plan in (quiet, loud)]
+    truth = pair(media=loud.to_numpy())[2].sum() - pair(media=quiet.to_numpy())[2].sum()
+    assert found[1].total.median - found[0].total.median == pytest.approx(truth, rel=0.15)
+    assert found[0].median[:10].tolist() == found[1].median[:10].tolist()
+    none = forecast(posts[:SEEN], media=media.where(np.arange(240) < SEEN, 0), seed=1)
+    assert found[1].media.total_without == pytest.approx(none.total.median, rel=0.02)
+
+
+@pytest.mark.slow
+def test_the_band_holds(pair):
+    held = []
+    for seed in range(30):
+        posts, media, _ = pair(seed)
+        found, actual = forecast(posts[:SEEN], media=media, seed=1), posts[SEEN:].to_numpy()
+        held.append(np.mean((found.low <= actual) & (actual <= found.high)))
+    assert 0.9 - 3 * pd.Series(held).sem() < np.mean(held) < 0.97
+
+
+@pytest.mark.parametrize(
+    ("change", "reason"),
+    [
+        (lambda media: media[::-1].set_axis(media.index), "have not helped on the series' own past"),
+        (lambda media: media[:SEEN], "does not go on past the attention"),
+        (lambda media: media.where(np.arange(240) >= SEEN, 0), "is constant (0)"),
+        (lambda media: media[SEEN - 12 :], "must share 25 slots"),
+    ],
+)
+def test_it_falls_back_on_the_plain_forecast_and_says_why(pair, change, reason):
+    posts, media, _ = pair()
+    found = forecast(posts[:SEEN], 14, media=change(media), seed=1)
+    assert not found.media.used and reason in found.warnings[0]
+    pd.testing.assert_frame_equal(found.table(), forecast(posts[:SEEN], 14, seed=1).table())
+
+
+def test_media_that_stopped_working_are_not_used(pair):
+    posts, media, _ = pair(gain=12)
+    posts[120:] = pair(gain=0)[0][120:] * 2
+    assert "In its last third" in forecast(posts[:SEEN], media=media, seed=1).warnings[0]
+
+
+def test_a_plan_that_is_short_or_huge_gets_a_warning_and_a_wider_band(pair):
+    posts, media, _ = pair()
+    whole, short = (forecast(posts[:SEEN], 30, media=each, seed=1) for each in (media, media[:220]))
+    assert "ends 20 slots before the forecast does" in short.warnings[0]
+    assert (short.high / short.low)[15:].min() > (whole.high / whole.low)[15:].max()
+    huge = forecast(posts[:SEEN], media=media.where(np.arange(240) < SEEN, 20 * media[:SEEN].max()), seed=1)
+    assert "reaches 20 times its highest past value" in huge.warnings[0]
+    assert (huge.high / huge.low)[15:].min() > (whole.high / whole.low)[15:].max()
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        (lambda media: media[SEEN:], "do not overlap"),
+        (lambda media: media.drop(media.index[215]), "has a gap"),
+    ],
+)
+def test_bad_plans_are_refused(pair, change, message):
+    posts, media, _ = pair()
+    with pytest.raises(InputError, match=message):
+        forecast(posts[:SEEN], media=change(media))
+
+
+def test_the_command_finds_the_plan_in_the_same_file(pair, cli):
+    posts, media, _ = pair()
+    pd.DataFrame({"posts": posts[:SEEN], "spend": media}).to_csv("open.csv", index_label="date")
+    pd.DataFrame({"posts": posts, "spend": media}).to_csv("full.csv", index_label="date")
+    common, expected = (
+        "--column posts --media-column spend --seed 1 --json",
+        forecast(posts[:SEEN], media=media, seed=1),
+    )
+    for source in ("open.csv", f"full.csv --to {posts.index[SEEN - 1].date()}"):
+        printed = json.loads(cli("forecast", source, common).out)
+        assert printed["media"]["used"] and printed["slots"]["median"] == expected.median.tolist()
+
+
+def test_the_backtest_and_the_figure_have_the_media(pair):
+    posts, media, _ = pair(days=120)
+    found = forecast(posts[:110], media=media, backtest=True, seed=1)
+    assert found.backtest["error"].median() < found.backtest["naive_error"].median() / 2
+    drawn = plot_forecast(found).axes[1]
+    assert drawn.get_title("left") == "news"
+    assert drawn.dataLim.ymax == pytest.approx(media[50:].max())
