@@ -80,11 +80,10 @@ def fit(
     choice("model", model, MODELS)
     counts = _fittable(series)
     if media is not None:
-        given = {"bounds": bounds, "fixed": fixed, "network": network, "initialisation": initialisation}
-        unfit = ["model"] * (model != "bursts") + [name for name in given if given[name] not in (None, {})]
-        if unfit:
+        if model != "bursts" or bounds or fixed or network is not None or initialisation is not None:
             raise InputError(
-                f"With measured media, the fit chooses its own model and ranges; leave out {term(unfit[0])}."
+                "With measured media, the fit chooses its own model and ranges. Give no other model, no fixed "
+                "values or bounds, and no network or initialisation."
             )
         counts, coverage = aligned(counts, load_media(media))
         check_fittable(counts, "that the attention shares with the media")

@@ -86,6 +86,7 @@ def test_every_result_works_alike(results, kind):
         colours = {
             re.split(r",| \(", line.get_label())[0].strip(): to_hex(line.get_color()) for line in axes.lines
         }
+        colours.pop("data", None)  # which both share
         assert list(colours) == [USERS_TEXT.replace("$", r"\$"), "_other"]
         assert len(set(colours.values())) == 2
         assert len(axes.get_legend().get_texts()) == len(axes.lines)
@@ -203,7 +204,8 @@ def test_results_with_the_same_axes_share_a_panel(results):
     assert np.allclose(top.lines[0].get_ydata(), results["Runs"].prevalence().mean(axis=1))
     assert np.allclose(top.lines[1].get_ydata(), theory["prevalence"])
     assert np.allclose(bottom.lines[0].get_ydata(), results["Fit"].fitted)
-    assert np.allclose(bottom.lines[2].get_ydata(), results["Forecast"].median)
+    assert np.allclose(bottom.lines[1].get_ydata(), results["Forecast"].median)
+    assert [line.get_label() for line in bottom.lines[2:]] == [" data"]  # which both share
     many = plot([results["Runs"]] * 12).axes[0].lines
     assert len({to_hex(line.get_color()) for line in many}) == 12
 

@@ -50,6 +50,9 @@ def test_a_readers_advice_can_be_followed_everywhere(modules):
     assert len(terms(modules)) > 8
     known = flags()
     for name, value in terms(modules):
+        if name.startswith("media"):  # of a second series, which the app does not take
+            assert f"fit {flag(name, value).split()[0]}" in known
+            continue
         assert name in inspect.signature(getattr(awarenet, function)).parameters
         assert f"{command} {words(name, value).split()[0]}" in known
         assert "Python" not in form.vocabulary(name, value)

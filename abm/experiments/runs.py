@@ -110,7 +110,7 @@ class Runs(Result):
             )
         if len(self.groups) > len(largest):
             rows[f"{self.by}, the rest"] = (
-                f"{len(self.groups) - len(largest):,} smaller groups; --out has them all"
+                f"{len(self.groups) - len(largest):,} smaller groups, which are in the table"
             )
         for name in (name for name in self.collected if name not in ("unaware", "zealots")):
             last = self.collected[name][:, -1].tolist()

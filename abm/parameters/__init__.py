@@ -4,9 +4,7 @@ import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
-
-import numpy as np
+from typing import TYPE_CHECKING, Any
 
 from abm.parameters.broadcast import BROADCAST_OPTIONS
 from abm.parameters.broadcast import Broadcast as Broadcast
@@ -17,9 +15,11 @@ from abm.parameters.groups import Where as Where
 from abm.parameters.groups import as_group, share_of
 from abm.parameters.options import OFF, Option, check_options, declared, shown_name
 from abm.rules import CLOCKS, CONTACT_RULES, ContactRule, as_contact_rule, rule_for
-from abm.support.arrays import Array
 from abm.support.errors import InputError, choice
 from abm.support.terms import term
+
+if TYPE_CHECKING:  # NumPy is loaded only where it is used, so that the command starts quickly
+    from abm.support.arrays import Array
 
 
 def _attribute(name: str, value: Any) -> str:
@@ -220,7 +220,9 @@ def settling_time(parameters: Parameters) -> float:
     return max((each.settles_at for each in parameters.broadcasts), default=0)
 
 
-def loudest_steps(parameters: Parameters) -> Array:
+def loudest_steps(parameters: Parameters) -> "Array":
     """Whole times among which any sum of the broadcasts is strongest, if each is convex between its switches."""
+    import numpy as np
+
     after = np.ceil([0, *switch_times(parameters, settling_time(parameters) + 1)])
     return np.union1d(after, after[after > 0] - 1)

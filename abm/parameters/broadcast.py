@@ -6,16 +6,16 @@ from dataclasses import dataclass
 from functools import partial
 from inspect import signature
 from itertools import chain
-from typing import Any
-
-import numpy as np
+from typing import TYPE_CHECKING, Any
 
 from abm.parameters.groups import Group, as_group, group_text
 from abm.parameters.measurements import Measurements, as_measurements
 from abm.parameters.options import OFF, Option, check_options, declared
-from abm.support.arrays import Array
 from abm.support.errors import InputError, key_values, number
 from abm.support.terms import term
+
+if TYPE_CHECKING:  # NumPy is loaded only where it is used, so that the command starts quickly
+    from abm.support.arrays import Array
 
 _BETA, _GAMMA, _REACH = 0.55, 0.9, 0.1  # the defaults
 _SETTLING = 20  # fade times, after which an exponential has lost all but 2 parts in a billion
@@ -75,7 +75,7 @@ class Broadcast:
     audience: Group | None = Option(
         kind="GROUP",
         label="Audience",
-        help="Whom it reaches, in the forms of --zealots.",
+        help="Whom it reaches, given like the zealots.",
         check=as_group,
         off=OFF,
         since=3,
@@ -155,8 +155,10 @@ class Broadcast:
             return math.exp(-faded)
         return math.exp(-self.tail * math.log1p(faded / self.tail))
 
-    def intensities(self, times: Array) -> Array:
+    def intensities(self, times: "Array") -> "Array":
         """f at each of many times."""
+        import numpy as np
+
         return np.array([self.intensity(time) for time in times.tolist()], float)
 
     def strengths(self, time: float) -> tuple[float, float]:
@@ -164,8 +166,10 @@ class Broadcast:
         reached = self.reach * self.intensity(time)
         return reached * self.beta, reached * self.gamma
 
-    def strengths_at(self, times: Array) -> Array:
+    def strengths_at(self, times: "Array") -> "Array":
         """[time, (toward aware, toward unaware)]"""
+        import numpy as np
+
         return np.fromiter(chain.from_iterable(map(self.strengths, times.tolist())), float).reshape(-1, 2)
 
     def switches(self, until: float) -> list[float]:
@@ -252,21 +256,27 @@ class MeasuredBroadcast(Broadcast):
     def intensity(self, time: float) -> float:
         return self.values[int(self._slot(time))] if self.tau <= time < self.ends_at else 0.0
 
-    def intensities(self, times: Array) -> Array:
+    def intensities(self, times: "Array") -> "Array":
+        import numpy as np
+
         found, on_air = np.zeros(len(times)), (self.tau <= times) & (times < self.ends_at)
         found[on_air] = self.values.padded[1 + self._slot(times[on_air], np.floor).astype(int)]
         return found
 
-    def strengths_at(self, times: Array) -> Array:
+    def strengths_at(self, times: "Array") -> "Array":
+        import numpy as np
+
         return np.outer(self.reach * self.intensities(times), (self.beta, self.gamma))
 
     def switches(self, until: float) -> list[float]:
         end, changes = self.ends_at, self.values.changes
         begun = self._place(math.nextafter(min(until, end), -math.inf))  # the slots that begin before then
         times: list[float] = (self.tau + changes[: changes.searchsorted(begun)]).tolist()
-        return times + [end] * (end < until and self.values[begun - 1] > 0)
+        return times + [end] * bool(end < until and self.values[begun - 1] > 0)
 
     def bounds(self, start: float, end: float) -> tuple[float, float]:
+        import numpy as np
+
         last = math.nextafter(end, start)
         on_air = self._place(min(last, math.nextafter(self.ends_at, 0)))
         found = np.append(self.values.padded[self._place(start) : on_air + 1], self.intensity(last))

@@ -4,30 +4,33 @@ import hashlib
 import os
 from contextlib import suppress
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
-from abm.support.arrays import Array
 from abm.support.errors import InputError, as_input_error
 from abm.support.terms import term
 
-_LONGEST_STEP = (
-    1.5  # times the shortest step of an index; months, and days with a change of clock, differ less
-)
+if TYPE_CHECKING:  # NumPy is loaded only where it is used, so that the command starts quickly
+    from abm.support.arrays import Array
+
+# Times the shortest step of an index. Months, and days with a change of clock, differ less.
+_LONGEST_STEP = 1.5
 
 
 class Measurements(tuple[float, ...]):
     """Checked values. All copies of a broadcast share them, so whatever takes a pass over them is done once."""
 
     @cached_property
-    def padded(self) -> Array:
+    def padded(self) -> "Array":
         """With a 0 for the time before them, and a 0 for the time after them."""
+        import numpy as np
+
         return np.array((0.0, *self, 0.0))
 
     @cached_property
-    def changes(self) -> Array:
+    def changes(self) -> "Array":
         """The slots whose value differs from the one before."""
+        import numpy as np
+
         return np.flatnonzero(np.diff(self.padded))
 
     @cached_property
@@ -36,8 +39,10 @@ class Measurements(tuple[float, ...]):
         return range(self.changes[0], self.changes[-1]) if len(self.changes) else range(0)
 
     @cached_property
-    def highest_so_far(self) -> Array:
+    def highest_so_far(self) -> "Array":
         """Of the padded values."""
+        import numpy as np
+
         return np.maximum.accumulate(self.padded)
 
     @cached_property
@@ -56,6 +61,8 @@ class Measurements(tuple[float, ...]):
 
 def as_measurements(given: Any) -> Measurements:
     """From a list, an array, a pandas Series or a ``Counts``."""
+    import numpy as np
+
     if isinstance(given, Measurements):
         return given
     if isinstance(given, str | os.PathLike):
@@ -90,6 +97,7 @@ def as_measurements(given: Any) -> Measurements:
 
 def _check_index(index: Any) -> None:
     """An index of dates or of whole numbers must rise in equal steps. Any other index is only labels."""
+    import numpy as np
     import pandas as pd
 
     times = index

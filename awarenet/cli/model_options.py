@@ -6,7 +6,6 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated, Any
 
-import numpy as np
 
 from abm.parameters import (
     MODEL_OPTIONS,
@@ -95,12 +94,14 @@ class ModelOptions(MediaOptions):
         try:
             media = self.load(gaps=self.gaps) or []
         except InputError as error:
-            if re.search(r"--(?!media|gaps)\w", str(error)):  # the cure is a flag that this command lacks
+            if "--media-" not in str(error) and re.search(
+                r"--(?!media|gaps)\w", str(error)
+            ):  # the cure is a flag that this command lacks
                 raise InputError(f"{error} {_BY_SERIES}") from None
             raise
         for each in media[1:]:
             shared = min(len(each), len(media[0])) + 1
-            if not np.array_equal(each.edges[:shared], media[0].edges[:shared]):
+            if (each.edges[:shared] != media[0].edges[:shared]).any():
                 raise InputError(
                     "The media series differ in their start or in the length of their slots, but a step must be the "
                     "same time in all. Make them alike with "

@@ -11,7 +11,7 @@ from abm.support.arrays import Array
 from abm.support.errors import InputError
 from abm.support.terms import term
 from fitting.adoption.periods import Periods
-from fitting.series.counts import DAY, Counts, CountsInUtc, iso
+from fitting.series.counts import DAY, Counts, iso
 from fitting.series.media import MOST_MEDIA, Coverage, on_slots
 from fitting.series.slots import in_utc
 
@@ -52,7 +52,7 @@ def on_periods(media: Mapping[str, Counts], periods: Periods, notes: list[str]) 
     dated, slots, rows = periods.starts.dtype.kind == "M", len(periods.of_slots), []
     for name, medium in media.items():
         edges = periods.edges
-        if isinstance(medium, CountsInUtc) or any(note.startswith(in_utc(None)) for note in medium.notes):
+        if medium.zoned or any(note.startswith(in_utc(None)) for note in medium.notes):
             edges = edges + periods.day_start - periods.offsets
         elif np.diff(medium.edges).min() < DAY:  # a value for a whole day belongs to the day of that date
             edges = edges + periods.day_start

@@ -17,8 +17,10 @@ import numpy as np
 from abm.support.arrays import Array
 from abm.support.compiled import kernel
 from fitting.paper.riccati import advance
+from fitting.series.media import as_felt
 
-# The places in a point x. The gains come next, then the calendar's coefficients, and then a row for each trigger.
+# The places in a point x. The gains come next. Several media then each have a delay and a time for which they
+# linger. Last come the calendar's coefficients, and a row for each trigger.
 BACKGROUND, LOG_RATE, INITIAL, SATURATION, CONTACT, POWER, DELAY, AT_END, GAINS = range(9)
 ONSET, HEIGHT, LOG_FADE, ROW = range(4)
 ZEALOTS = 0.5  # as in the bursts model; their share only rescales the other parameters
@@ -26,12 +28,6 @@ ZEALOTS = 0.5  # as in the bursts model; their share only rescales the other par
 
 def longest_delay(slots: int) -> int:
     return min(slots // 25, 14)
-
-
-def delayed(values: Array, slots: float) -> Array:
-    """Before the first slot, the values are as in it."""
-    times = np.arange(len(values))
-    return np.asarray(np.interp(times - slots, times, values)) if slots else values
 
 
 def model_rates(x: Array) -> tuple[float, float, float, float]:
@@ -64,16 +60,34 @@ class Curve:
         return slice(GAINS, GAINS + len(self.media))
 
     @property
+    def delays(self) -> range:
+        """With one medium, that is DELAY."""
+        count = len(self.media)
+        return range(self.gains.stop, self.gains.stop + count) if count > 1 else range(DELAY, DELAY + 1)
+
+    @property
+    def lingerings(self) -> range:
+        """One medium has none, since the rate r is its own."""
+        return range(self.gains.stop + len(self.media), self.first_factor)
+
+    @property
+    def first_factor(self) -> int:
+        return int(self.gains.stop + 2 * len(self.media) * (len(self.media) > 1))
+
+    @property
     def first_trigger(self) -> int:
-        return int(self.gains.stop + self.calendar.shape[1])
+        return int(self.first_factor + self.calendar.shape[1])
 
     def triggers(self, x: Array) -> Array:
         """A view, with a row for each."""
         return x[self.first_trigger :].reshape(-1, ROW)
 
     def felt(self, x: Array) -> Array:
-        """The sum of the media's inputs, after diminishing returns and the delay."""
-        return delayed(x[self.gains] @ self.media ** x[POWER], x[DELAY])
+        """The sum of the media's inputs."""
+        shapes = zip(
+            self.media, x[self.delays], x[self.lingerings] if self.lingerings else [0.0], strict=True
+        )
+        return np.asarray(x[self.gains] @ [as_felt(medium, x[POWER], *shape) for medium, *shape in shapes])
 
     def __call__(self, x: Array) -> Array:
         inputs = np.repeat(self.felt(x), self.pieces)
@@ -85,10 +99,10 @@ class Curve:
         lam, mu, strength, prevalence = model_rates(x)
         start = min(prevalence * x[INITIAL], 1 - ZEALOTS)
         attention = _seen_prevalence(strength * inputs, self.pieces, start, lam, mu, x[AT_END]) / prevalence
-        factors = np.exp(self.calendar @ x[self.gains.stop : self.first_trigger])
+        factors = np.exp(self.calendar @ x[self.first_factor : self.first_trigger])
         return np.asarray((x[BACKGROUND] + attention) * factors)
 
-    def without(self, x: Array, places: slice | int) -> Array:
+    def without(self, x: Array, places: slice | int | list[int]) -> Array:
         """With these gains or heights set to 0."""
         x = x.copy()
         x[places] = 0

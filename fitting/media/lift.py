@@ -15,8 +15,9 @@ from scipy.special import expit
 from abm.support.arrays import Array
 from abm.support.threads import checkpoint
 from fitting.forecasts.history import Lift
-from fitting.media.curve import delayed, longest_delay
+from fitting.media.curve import longest_delay
 from fitting.series.counts import Counts
+from fitting.series.media import as_felt
 from fitting.triggers import calendar
 from fitting.triggers.resolution import resolution
 
@@ -57,7 +58,7 @@ class Response:
         past, power = len(self.logs), np.exp(x[_POWER])
         highest = self.media[:, :past].max(axis=1, keepdims=True)
         felt = np.minimum(self.media, highest) ** power * (self.media / highest).clip(min=1) ** min(power, 1)
-        felt = delayed(np.exp(x[_GAINS:]) / felt[:, :past].mean(axis=1) @ felt, self.delay)
+        felt = as_felt(np.exp(x[_GAINS:]) / felt[:, :past].mean(axis=1) @ felt, delay=self.delay)
         at_once, fade, heaviness = expit(x[_AT_ONCE]), np.exp(x[_FADE]), np.exp(x[_HEAVINESS])
         left = np.exp(-np.log1p(heaviness * np.arange(min(2 * past, _LONGEST_MEMORY)) / fade) / heaviness)
         before = min(felt[:7].mean(), np.median(felt[:past]))  # the coverage before the first slot

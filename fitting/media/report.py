@@ -6,13 +6,14 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from abm.networks.links import counted
 from abm.support.arrays import Array
 from abm.support.errors import InputError, whole
 from abm.support.terms import term
+from fitting.forecasts.cycles import own_length
 from fitting.media.curve import (
     AT_END,
     BACKGROUND,
-    DELAY,
     GAINS,
     HEIGHT,
     INITIAL,
@@ -24,7 +25,7 @@ from fitting.media.curve import (
     model_rates,
 )
 from fitting.media.search import MOST_TRIGGERS, Search
-from fitting.media.shifts import FEWEST_SLOTS, alike_warning, shift_tests
+from fitting.media.shifts import FEWEST_SLOTS, alike_warning, better_shift, shift_tests
 from fitting.paper.problem import paper_cost
 from fitting.results.findings import MediaEffect, Trigger
 from fitting.results.fitted import Fit
@@ -40,6 +41,7 @@ _MARGIN = 0.01  # on each side of a share's interval, since a population never r
 # These are judgements.
 _LEAST_ONSET_ERROR = 1.0  # slots on each side; the counts of a slot say little about times within it
 _ONE_EVENT = 0.75  # an effect rests on one event if so much of its evidence lies within seven slots
+_PEAK = 2.5  # times a medium's mean
 _POOR_FIT = 0.1  # the largest gap between the running totals of data and fit, as a share of the whole total
 
 
@@ -61,9 +63,10 @@ def fit_media(counts: Counts, coverage: Coverage, wanted: int | None, seed: int)
     tests = [together, *each]
     intervals = [search.interval(place) for place in places]
     alike = list(_alike(search, coverage.names))
-    half_life_error, *onset_errors = search.margins(
-        lambda x: np.append(np.log(search.half_life(x)), search.curve.triggers(x)[:, ONSET])
+    errors = search.margins(
+        lambda x: np.append(np.log(search.half_lives(x)), search.curve.triggers(x)[:, ONSET])
     )
+    half_life_errors, onset_errors = np.split(errors, [len(places)])
     search.simplify()
     plain = search.without_media()
     if not tests[0].supported and search.score(plain) < search.score(search.x) + _NO_EFFECT:
@@ -74,25 +77,32 @@ def fit_media(counts: Counts, coverage: Coverage, wanted: int | None, seed: int)
     # Attention that the fit puts at the wrong time may have either cause, so it widens the intervals.
     misfit = float(np.abs(np.nancumsum(counts.values - curve(x) * unit)).max() / np.nansum(counts.values))
     margin, one_event = max(_MARGIN, misfit), _rests_on_one_event(search)
-    half_lives = search.half_life(x) * slot * np.exp(min(half_life_error, 5) * np.array([0, -1, 1]))
+    half_lives = (
+        slot * search.half_lives(x)[:, None] * np.exp(np.outer(half_life_errors.clip(max=5), [0, -1, 1]))
+    )
+    delays = slot * np.append(np.average(x[curve.delays], weights=x[curve.gains] + 1e-9), x[curve.delays])
+    shift = better_shift(counts, coverage.values)
+    if together.supported and -1 <= shift <= delays.max() / slot + 2:
+        shift = 0  # the fit has allowed for it
+    above = margin + (1 if shift else _share_in_doubt(search))
     effects = []
     names = [" and ".join(coverage.names), *coverage.names]
-    for name, place, test, (low, high) in zip(names, places, tests, intervals, strict=False):
+    for i, (place, test, (low, high)) in enumerate(zip(places, tests, intervals, strict=True)):
         share = max(search.share(x, place), 0.0)
-        half_life, shortest, longest = half_lives.tolist() if share > 1e-3 else [None] * 3
+        half_life, shortest, longest = half_lives[i].tolist() if share > 1e-3 else [None] * 3
         effects.append(
             MediaEffect(
-                name=name,
+                name=names[i],
                 share=share,
                 low=max(min(low, share) - margin, 0.0) * (test.supported and not one_event),
-                high=min(max(high, share) + margin, 1.0),
+                high=min(max(high, share) + above, 1.0),
                 half_life=half_life,
                 half_life_low=shortest,
                 half_life_high=longest,
                 supported=test.supported and share > 1e-3,
                 p_value=test.p_value,
                 attention_leads=test.attention_leads,
-                delay=float(x[DELAY] * slot),
+                delay=float(delays[i]),
             )
         )
     media, fitted = replace(effects[0], each=tuple(effects[1:])), curve(x) * unit
@@ -113,7 +123,12 @@ def fit_media(counts: Counts, coverage: Coverage, wanted: int | None, seed: int)
         curves=fitted[None],
         swarm=Swarm(),
         seed=seed,
-        warnings=(*cautions(counts), *alike, *_doubts(search, media, wanted, one_event, misfit)),
+        warnings=(
+            *cautions(counts),
+            *alike,
+            *_about_the_timing(search, media, shift),
+            *_doubts(search, media, wanted, one_event, misfit),
+        ),
         remarks=(*coverage.notes, *_remarks(x, media)),
         settings={
             "triggers": wanted,
@@ -134,9 +149,13 @@ def _parameters(search: Search, order: Array, means: Array, unit: float) -> dict
     lam, mu, strength, prevalence = model_rates(x)
     values = {"zealots": ZEALOTS, "background": x[BACKGROUND] * unit, "scale": unit / prevalence}
     values |= {"initial": max(prevalence * x[INITIAL], 1e-12), "lambda": lam, "mu": mu}
-    values |= {"power": x[POWER], "delay": x[DELAY], "at_end": x[AT_END]}
+    values |= {"power": x[POWER], "at_end": x[AT_END]}
     for number, gain in enumerate(x[search.curve.gains] / means ** x[POWER], 1):
-        values[f"media_{number}"] = strength * gain
+        values[f"media_{number}"], values[f"delay_{number}"] = (
+            strength * gain,
+            x[search.curve.delays[number - 1]],
+        )
+        values[f"lingering_{number}"] = x[search.curve.lingerings[number - 1]] if len(means) > 1 else 0
     for number, (onset, height, log_fade) in enumerate(search.curve.triggers(x)[order], 1):
         values |= {
             f"tau_{number}": onset,
@@ -158,19 +177,49 @@ def _trigger(search: Search, counts: Counts, row: int, error: float) -> Trigger:
 
 
 def _alike(search: Search, names: tuple[str, ...]) -> Iterator[str]:
-    effects = []
+    effects, prompt = [], search.x.copy()
+    prompt[[*search.curve.delays, *search.curve.lingerings]] = (
+        0  # or else two copies of a medium could differ
+    )
     for place in range(GAINS, search.curve.gains.stop):
-        x = search.x.copy()
+        x = prompt.copy()
         x[place] += 0.01
-        effects.append(search.noise.whiten(search.curve(x) - search.curve(search.x) + 0 * search.counts))
+        effects.append(search.noise.whiten(search.curve(x) - search.curve(prompt) + 0 * search.counts))
     return alike_warning(names, np.array(effects))
 
 
 def _rests_on_one_event(search: Search) -> bool:
     x, curve = search.x, search.curve
     effect = search.noise.whiten(curve(x) - curve.without(x, curve.gains) + 0 * search.counts)
-    evidence = (effect - np.median(effect)) ** 2
-    return bool(np.convolve(evidence, np.ones(7)).max() > _ONE_EVENT * evidence.sum())
+    steps = np.diff(np.sqrt(curve.felt(x)))  # a medium that is switched on once has one
+    evidences = (effect - np.median(effect)) ** 2, steps**2
+    return any(np.convolve(each, np.ones(7)).max() > _ONE_EVENT * each.sum() for each in evidences)
+
+
+def _share_in_doubt(search: Search) -> float:
+    """Of the triggers that came with a peak of the media, and so may have been the media's work."""
+    curve, x = search.curve, search.x
+    heights = [
+        curve.first_trigger + ROW * row + HEIGHT
+        for row, onset in enumerate(curve.triggers(x)[:, ONSET].astype(int))
+        if curve.media[:, max(onset - 1, 0) : onset + 4].max() > _PEAK
+    ]
+    return max(search.share(x, heights), 0.0)
+
+
+def _about_the_timing(search: Search, media: MediaEffect, shift: int) -> Iterator[str]:
+    if shift:
+        yield (
+            f"The media match the attention far better when they are moved {counted(abs(shift), 'slot')} "
+            f"{'later' if shift > 0 else 'earlier'}. Check the time zones, and that each date is the start of "
+            f"its slot. The fit tries only delays from 0 to {search.longest_delay} slots, so the share's interval goes "
+            "up to 100%."
+        )
+    if not media.supported and (length := own_length(np.sqrt(search.curve.media.sum(axis=0)))) and length > 7:
+        yield (
+            f"The media repeat every {length} slots, so their effect cannot be told from a rhythm of the attention. "
+            "A campaign can show its effect if it is switched on and off at uneven times."
+        )
 
 
 def _doubts(

@@ -5,6 +5,7 @@ A *score* is −2 log-likelihood, plus weak priors that keep the curve plain whe
 
 from collections.abc import Callable
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 from scipy.optimize import approx_fprime, least_squares
@@ -35,7 +36,7 @@ _OPTIONAL = {
     DELAY: (0.0, 3.0),
     AT_END: (0.0, 0.7),
 }
-_PRICED = {POWER, DELAY, AT_END}  # the others belong to the model itself, and stay
+_LINGERING = (0.0, 8.0)  # the same for that of each of several media
 _RATE_PRIOR = (np.log(0.5), 2.0)  # the mean and the standard deviation of log r
 # An optional part must lower the score by this: the 95% quantile of χ² with one degree of freedom.
 _PART_PRICE = 3.84
@@ -58,7 +59,15 @@ class Search:
         self.x = np.zeros(curve.first_trigger)
         self.x[:GAINS] = low, _RATE_PRIOR[0], (mean - low) / 2, *(off for off, _ in _OPTIONAL.values())
         self.x[curve.gains] = (mean - low + 0.01) / len(curve.media)
-        self.held = {*_OPTIONAL}  # the places that stay as they are
+        self.optional = _OPTIONAL | dict.fromkeys(curve.delays, _OPTIONAL[DELAY])
+        self.optional |= dict.fromkeys(curve.lingerings, _LINGERING)
+        self.priced = {
+            POWER,
+            AT_END,
+            *curve.delays,
+            *curve.lingerings,
+        }  # the others belong to the model itself
+        self.held = {*self.optional}  # the places that stay as they are
         self.noise = Noise(np.full(self.size, np.nanstd(counts) + 1e-3))
         self.evidence: list[float] = []  # for each trigger
 
@@ -66,14 +75,15 @@ class Search:
         low, high = np.zeros(len(x)), np.full(len(x), np.inf)
         low[:GAINS] = 0, np.log(5 / self.size), 0, _OPTIONAL[SATURATION][0], 0, 0.3, 0, 0
         high[LOG_RATE], high[SATURATION:GAINS] = np.log(20), (10, 30, 1, self.longest_delay + 1e-6, 1)
-        low[self.curve.gains.stop : self.curve.first_trigger] = -np.inf
+        high[self.curve.delays], high[self.curve.lingerings] = high[DELAY], self.size / 5
+        low[self.curve.first_factor : self.curve.first_trigger] = -np.inf
         for lows, highs, row in zip(*map(self.curve.triggers, (low, high, x)), strict=True):
             lows[:] = max(row[ONSET] - 2, 0), 0, np.log(0.2)
             highs[:] = min(row[ONSET] + 2, self.size - 0.2), np.inf, np.log(self.size / 10 + 1)
         return low, high
 
     def _errors(self, x: Array, means: Array) -> Array:
-        priors = [(x[place] - off) / deviation for place, (off, deviation) in _OPTIONAL.items()]
+        priors = [(x[place] - off) / deviation for place, (off, deviation) in self.optional.items()]
         rate = (x[LOG_RATE] - _RATE_PRIOR[0]) / _RATE_PRIOR[1]
         return np.concatenate((self.noise.whiten(self.counts - means), priors, [rate]))
 
@@ -109,7 +119,7 @@ class Search:
         """Fit all optional parts, and add triggers: as many as given, or as the data call for."""
         self._refit(1)
         self._find_the_pace()
-        self.held = set()
+        self.held = {DELAY} - {*self.curve.delays}
         self._refit()
         most = min(MOST_TRIGGERS, self.seen.sum() // _SLOTS_PER_TRIGGER) if triggers is None else triggers
         while len(self.evidence) < most and self._add_trigger(must=triggers is not None):
@@ -124,9 +134,20 @@ class Search:
         starts, base = [self.x], self.x.copy()
         for log_rate in np.log([0.05, 0.3, 3]):
             for delay in range(self.longest_delay + 1):
-                base[LOG_RATE], base[DELAY] = log_rate, delay
+                base[LOG_RATE], base[self.curve.delays] = log_rate, delay
                 starts.append(self._with_best_gains(base))
-        held = self.held - {DELAY} | {*range(self.curve.first_trigger, len(base))}
+        timing = {*self.curve.delays, *self.curve.lingerings}
+        held = self.held - timing | {*range(self.curve.first_trigger, len(base))}
+        self._take_the_best(starts, held)
+        for medium, lingering in enumerate(self.curve.lingerings):
+            starts, base = [self.x], self.x.copy()
+            base[GAINS + medium] = base[self.curve.gains].mean()
+            for times in product(range(self.longest_delay + 1), (0, 3, 12)):
+                base[[self.curve.delays[medium], lingering]] = times
+                starts.append(self._with_best_gains(base))
+            self._take_the_best(starts, held)
+
+    def _take_the_best(self, starts: list[Array], held: set[int]) -> None:
         self.x = min(
             (self.improved(each, held) for each in sorted(starts, key=self.score)[:3]), key=self.score
         )
@@ -162,14 +183,14 @@ class Search:
         self.evidence.append(gain)
         return True
 
-    def share(self, x: Array, places: slice | int, means: Array | None = None) -> float:
+    def share(self, x: Array, places: slice | int | list[int], means: Array | None = None) -> float:
         """Of the attention that would vanish without these gains or heights."""
         means = self.curve(x) if means is None else means
         return float(1 - self.curve.without(x, places)[self.seen].sum() / means[self.seen].sum())
 
     def interval(self, places: slice | int) -> tuple[float, float]:
         """A 90% profile-likelihood interval of their share, with all optional parts in the curve."""
-        held = {place for place in range(self.curve.gains.stop, len(self.x)) if not self._is_height(place)}
+        held = {place for place in range(self.curve.first_factor, len(self.x)) if not self._is_height(place)}
         least, middle, ends = self.score(self.x), self.share(self.x, places), []
         for side, limit in ((-1, 0.0), (1, 1.0)):
             x, step = self.x, 0.02
@@ -190,10 +211,16 @@ class Search:
             ends.append(float(np.interp(np.sqrt(_RISE_90), rises[-2:], shares[-2:])) if reached else limit)
         return ends[0], ends[1]
 
-    def half_life(self, x: Array) -> float:
-        """In slots, from the mean level of the attention that the media brought."""
+    def half_lives(self, x: Array) -> Array:
+        """In slots: of the media together, and of each of several. They count from the end of steady coverage."""
         bend = x[CONTACT] * np.mean(self.curve(x) - self.curve.without(x, self.curve.gains))
-        return float(np.log((2 + bend) / (1 + bend)) / np.exp(x[LOG_RATE]))
+        shared, own = (
+            np.log((2 + bend) / (1 + bend)) / np.exp(x[LOG_RATE]),
+            np.log(2) * x[self.curve.lingerings],
+        )
+        # Two fadings in a row. This is close to the median of a sum of two exponential times.
+        each = np.maximum(shared, own) + np.minimum(shared, own) * 0.985 / np.log(2)
+        return np.append(np.average(each, weights=x[self.curve.gains] + 1e-9) if len(own) else shared, each)
 
     def margins(self, quantities: Callable[[Array], Array]) -> Array:
         """Half the width of a 90% interval for each quantity, from the curvature of the score at the best point."""
@@ -207,9 +234,9 @@ class Search:
 
     def simplify(self) -> None:
         """Leave out the priced parts that do not earn their price, the least useful first."""
-        shapes = {*range(self.curve.gains.stop, len(self.x))}
-        while parts := sorted(_PRICED - self.held):
-            tried = {part: self._fixed_at({part: _OPTIONAL[part][0]}, shapes) for part in parts}
+        shapes = {*range(self.curve.first_factor, len(self.x))}
+        while parts := sorted(self.priced - self.held):
+            tried = {part: self._fixed_at({part: self.optional[part][0]}, shapes) for part in parts}
             part = min(parts, key=lambda each: self.score(tried[each]))
             if self.score(tried[part]) > self.score(self.x) + _PART_PRICE:
                 break
@@ -219,7 +246,7 @@ class Search:
 
     def without_media(self) -> Array:
         """The best point at which the media do nothing."""
-        plain = {part: off for part, (off, _) in _OPTIONAL.items() if part in (POWER, DELAY, AT_END)}
+        plain = {part: self.optional[part][0] for part in self.priced}
         return self._fixed_at(plain | dict.fromkeys(range(GAINS, self.curve.gains.stop), 0.0), set())
 
     def _fixed_at(self, values: dict[int, float], also_held: set[int]) -> Array:

@@ -12,18 +12,20 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy.signal import lfilter, savgol_filter
+from scipy.signal import savgol_filter
 
 from abm.support.arrays import Array
 from fitting.forecasts.cycles import calendar_cycles, own_length, plain_cycle
 from fitting.media.curve import longest_delay
 from fitting.series.counts import Counts
+from fitting.series.media import as_felt
 
 LEVEL = 0.05  # an effect is supported if at most this share of the shifts does as well
 _LEAD_LEVEL = 0.02
+_STANDS_OUT = 4.0  # standard deviations of the matches at all shifts
 _SEASON = 43  # slots; a parabola through so many is a series' slow part
 FEWEST_SLOTS = 25  # with fewer, no rank among the shifts is as low as that
-_KEPT = (0.0, 0.6, 0.9)  # the shares of an effect that may be left after one slot
+_LINGERINGS = (0.0, 1.5, 9.0)  # slots for which an effect may last
 _DELAY_DISCOUNT = 0.6  # a delayed match counts for less, since there are more chances for one
 _OWN_PAST = 5  # slots from which a series is foretold
 _ALIKE = 0.9  # two media whose effects have this correlation cannot be told apart; a judgement
@@ -46,15 +48,26 @@ def shift_tests(counts: Counts, media: Array) -> tuple[Shifts, list[Shifts]]:
     together = (media / media.mean(axis=1, keepdims=True)).sum(axis=0)
     rows = _without_rhythms(counts, np.sqrt(np.vstack((counts.values, together, media))))
     seasons = savgol_filter([_filled(row) for row in rows], min(_SEASON, len(counts)), 2)
-    (whole, _), (quick, leading) = _matches(rows), _matches(rows - seasons)
+    (whole, leading), (quick, _) = _matches(rows), _matches(rows - seasons)
     tests = [
         Shifts(max(p, quick_p), quick_p, lead_p <= _LEAD_LEVEL, lead_p <= _LEAD_LEVEL and is_stronger)
         for p, quick_p, lead_p, is_stronger in zip(
-            *map(_ranks, (whole, quick, leading)), (leading[:, 0] > quick[:, 0]).tolist(), strict=True
+            *map(_ranks, (whole, quick, leading)), (leading[:, 0] > whole[:, 0]).tolist(), strict=True
         )
     ]
     best = min(tests, key=lambda test: (not test.supported, test.p_value))
     return best._replace(quick_p_value=min(each.quick_p_value for each in tests)), tests[1:]
+
+
+def better_shift(counts: Counts, media: Array) -> int:
+    """By how many slots to delay the media for a match that stands far out, if their true times give none; or 0."""
+    together = (media / media.mean(axis=1, keepdims=True)).sum(axis=0)
+    attention, total = _without_rhythms(counts, np.sqrt(np.vstack((counts.values, together))))
+    weights, size = _foretelling(attention), len(counts)
+    matches = _by_shift(_surprise(attention, weights), _surprise(total, weights))
+    shift = (int(matches.argmax()) + size // 2) % size - size // 2
+    stands_out = matches.max() > max(_STANDS_OUT * matches.std(), 1.5 * matches[0])
+    return shift if stands_out and abs(shift) <= size / 6 else 0
 
 
 def _matches(rows: Array) -> Array:
@@ -123,18 +136,15 @@ def _by_shift(first: Array, second: Array) -> Array:
     return np.asarray(np.fft.irfft(np.fft.rfft(first) * np.fft.rfft(second).conj(), len(first)))
 
 
-def _stock(values: Array, kept: float) -> Array:
-    """A mean of the past, in which the share ``kept`` is left after a slot. It starts at the mean of the first few."""
-    return np.asarray(lfilter([1 - kept], [1, -kept], values, zi=[kept * values[:7].mean()])[0])
-
-
 def _compare(attention: Array, medium: Array, others: Array) -> tuple[Array, Array]:
     """For each shift: how well attention follows the medium, and how well it leads it.
 
     The series have lost their rhythms. What the ``others`` explain of either does not count.
     """
     weights = _foretelling(attention)
-    known = np.array([_surprise(_stock(each, kept), weights) for each in others for kept in _KEPT])
+    known = np.array(
+        [_surprise(as_felt(each, lingering=time), weights) for each in others for time in _LINGERINGS]
+    )
 
     def own(values: Array) -> Array:
         if len(others):
@@ -143,7 +153,8 @@ def _compare(attention: Array, medium: Array, others: Array) -> tuple[Array, Arr
 
     ours = own(_surprise(attention, weights))
     matches = np.max(
-        [_by_shift(ours, own(_surprise(_stock(medium, kept), weights))) for kept in _KEPT], axis=0
+        [_by_shift(ours, own(_surprise(as_felt(medium, lingering=time), weights))) for time in _LINGERINGS],
+        axis=0,
     )
     delays = range(longest_delay(len(ours)) + 1)
     best = np.max([np.roll(matches, -delay) * (_DELAY_DISCOUNT if delay else 1) for delay in delays], axis=0)

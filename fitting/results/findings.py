@@ -3,7 +3,6 @@
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
-import numpy as np
 import pandas as pd
 
 from abm.parameters import Broadcast, Parameters
@@ -11,6 +10,7 @@ from abm.support.arrays import Array
 from abm.support.results import Result
 from abm.support.version import VERSION
 from fitting.series.counts import Counts
+from fitting.series.media import as_felt
 from fitting.swarms.settings import Swarm
 
 Moment: TypeAlias = Any
@@ -62,7 +62,8 @@ class MediaEffect:
         p_value: The share of those shifts that do as well.
         attention_leads: Whether the media follow the attention of the slots before.
         delay: The time from the coverage to the start of its effect, in the series' unit.
-        each: With several media, the effect of each one while the others go on.
+        each: With several media, the effect of each one while the others go on. The joint half-life and delay are
+            then means, weighted by the media's gains.
     """
 
     name: str
@@ -156,9 +157,7 @@ class Findings(Result):
 
 
 def _measured(values: dict[str, float], number: int, medium: Array) -> Broadcast:
-    """A medium as it is felt: after its delay and its diminishing returns."""
-    slots = np.arange(len(medium))
-    felt = np.interp(slots - values["delay"], slots, medium ** values["power"])
+    felt = as_felt(medium, values["power"], values[f"delay_{number}"], values[f"lingering_{number}"])
     return Broadcast.measured(felt, beta=values[f"media_{number}"], gamma=0, reach=1)
 
 

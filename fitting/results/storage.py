@@ -69,7 +69,15 @@ def _restored(saved: dict[str, Any]) -> dict[str, Any]:
         name: Schedule(**each) if isinstance(each, dict) else each for name, each in saved["swarm"].items()
     }
     return dict(
-        counts=Counts(counts["name"], edges, values, counts["dated"], tuple(counts["notes"]), activity),
+        counts=Counts(
+            counts["name"],
+            edges,
+            values,
+            counts["dated"],
+            tuple(counts["notes"]),
+            activity,
+            counts.get("zoned", False),
+        ),
         triggers=tuple(map(trigger, saved["triggers"])),
         fitted=np.array(saved["fitted"], float),
         curves=np.array(saved["curves"], float),

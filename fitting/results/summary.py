@@ -165,7 +165,9 @@ def table_notes(fit: Findings) -> list[str]:
 
 
 def headline(fit: Findings) -> str:
-    if (media := fit.media) and media.supported:
+    if (media := fit.media) and media.supported and not media.low:
+        return f"Attention followed the media, but their share may be anything from 0% to {media.high:.0%}."
+    if media and media.supported:
         return (
             f"{share_and_interval(media.share, media.low, media.high)} of the attention followed the media."
         )
@@ -237,19 +239,27 @@ def _about_the_media(fit: Findings, media: MediaEffect) -> list[str]:
         halves = f"{middle} ({low} to {high})" if media.half_life >= slot / 4 else "much less than a slot"
         lines.append(f"The effect {late}halves in {halves}.")
     lines.append(
-        f"When the media are shifted in time, {media.p_value:.1%} of the shifts match the attention as well."
+        f"When the media are shifted in time, {media.p_value:.1%} of the shifts match the attention at least as well."
     )
     lines.append(
-        "The share assumes that the media cause what follows them, but an event may have moved both."
+        "The share assumes that the media cause what follows them, but an event, or the public itself, may have "
+        "moved the media."
     )
     rows = [
-        (each.name, share_and_interval(each.share, each.low, each.high), "yes" if each.supported else "no")
+        (
+            each.name,
+            share_and_interval(each.share, each.low, each.high),
+            duration(each.half_life, fit.counts) if each.supported and each.half_life else "",
+            "yes" if each.supported else "no",
+        )
         for each in media.each
     ]
-    table = pd.DataFrame(rows, columns=["medium", "  share that would vanish without it", "  supported"])
+    table = pd.DataFrame(
+        rows, columns=["medium", "  share that would vanish without it", "  half-life", "  supported"]
+    )
     return [
         *map(wrap, lines),
-        *["The brackets hold a 90% interval."] * bool(media.supported or rows),
+        *["The brackets hold a 90% interval."] * bool(media.low or rows),
         *["", table.to_string(index=False)] * bool(rows),
     ]
 

@@ -36,6 +36,7 @@ class Counts(Result):
     dated: bool = True
     notes: tuple[str, ...] = ()
     activity: Activity | None = None
+    zoned: bool = False  # slots under a day, from times with a zone; only these can be put on another clock
 
     def __len__(self) -> int:
         return len(self.values)
@@ -115,7 +116,3 @@ def running_totals(counts: Counts, values: Array | None = None) -> Array:
     """The total at each edge, from 0, of the counts or of curves over their slots. Missing slots add nothing."""
     added = np.where(counts.observed, counts.values if values is None else values, 0)
     return np.insert(added.cumsum(axis=-1), 0, 0, axis=-1)
-
-
-class CountsInUtc(Counts):
-    """Slots shorter than a day, from times with a zone. They can be put on any other clock, and plain times cannot."""

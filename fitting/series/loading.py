@@ -17,7 +17,7 @@ from abm.support.terms import term
 from fitting.series import posts as post_tables
 from fitting.series.columns import Columns, dated_headings, has_role, open_columns
 from fitting.series.count_tables import bin_counts, from_slot_starts, on_grid
-from fitting.series.counts import DAY, Counts, CountsInUtc
+from fitting.series.counts import DAY, Counts
 from fitting.series.gaps import GAPS
 from fitting.series.kinds import are_posts, count_column, has_texts
 from fitting.series.numbers import check_not_shrunk, is_number, parse_numbers
@@ -196,8 +196,9 @@ def _read(source: Any, spelling: Spelling, selection: Selection, binning: Binnin
             f"The series {name!r} is all zero in this window; choose another column, topic or window."
         )
     universal = times.offset is not None and grid.zone is None and bool(np.diff(edges).max() < 0.9 * DAY)
-    kind = CountsInUtc if universal else Counts
-    return kind(f"{name} in {table.name}", edges, values, times.dated, tuple(table.notes), activity)
+    return Counts(
+        f"{name} in {table.name}", edges, values, times.dated, tuple(table.notes), activity, universal
+    )
 
 
 def _numbers(table: Columns, name: str, spelling: Spelling) -> pd.Series:

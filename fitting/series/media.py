@@ -6,12 +6,13 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.signal import lfilter
 
 from abm.networks.links import counted
 from abm.support.arrays import Array
 from abm.support.errors import InputError
 from abm.support.terms import arguments_of, in_python, term, vocabulary
-from fitting.series.counts import Counts, iso
+from fitting.series.counts import DAY, Counts, iso
 from fitting.series.loading import load_columns, load_series
 
 MOST_MEDIA = 8
@@ -46,6 +47,16 @@ class Coverage:
     def check_varies(self) -> None:
         if reason := self.why_constant():
             raise InputError(reason)
+
+
+def as_felt(medium: Array, power: float = 1, delay: float = 0, lingering: float = 0) -> Array:
+    """After diminishing returns, a ``delay``, and a fading that makes it on average ``lingering`` slots later still.
+
+    Before its first slot, the medium is taken to be as in its first few.
+    """
+    slots, felt, kept = np.arange(len(medium)), medium**power, lingering / (1 + lingering)
+    felt = np.interp(slots - delay, slots, felt) if delay else felt
+    return np.asarray(lfilter([1 - kept], [1, -kept], felt, zi=[kept * felt[:7].mean()])[0] if kept else felt)
 
 
 def load_media(media: Any) -> dict[str, Counts]:
@@ -132,8 +143,8 @@ def _resampled(name: str, medium: Counts, edges: Array) -> Array:
     if (gaps := inside & (means(~medium.observed) > 1e-6)).any():
         raise InputError(
             f"The media series {name} has a gap: it has no value for {counted(int(gaps.sum()), 'slot')}, the first at "
-            f"{iso(edges[gaps.argmax()], medium.dated)}. If there was no coverage then, use {_gaps_are_zero()}. "
-            "Otherwise fill the gap, or leave that time out."
+            f"{iso(edges[gaps.argmax()], medium.dated)}. If there was no coverage then, write 0 in "
+            f"empty cells, and use {_gaps_are_zero()} for absent rows. Otherwise fill the gap, or leave that time out."
         )
     values = np.nan_to_num(medium.values)
     own = np.searchsorted(medium.edges, edges[:-1] + slack).clip(1, len(medium)) - 1
@@ -161,8 +172,17 @@ def aligned(counts: Counts, media: Mapping[str, Counts]) -> tuple[Counts, Covera
     known = np.flatnonzero(coverage.is_known)
     first, last = int(known[0]), int(known[-1]) + 1
     notes = list(coverage.notes)
+    hourly = [
+        each for each in (counts, *media.values()) if each.dated and np.diff(each.edges).max() < 0.9 * DAY
+    ]
+    if len({each.zoned for each in hourly}) > 1:
+        notes.append("Only one of the series has a time zone. The times of the other were taken as UTC.")
     for side, slots in (("before the media begin", first), ("after the media end", len(counts) - last)):
         notes += [f"Dropped {counted(slots, 'slot')} of the attention {side}."] * bool(slots)
+    if last - first < len(counts):
+        notes.append(
+            "If there was no coverage in that time, give the media a row with 0 at its far end, and gaps as zeros."
+        )
     counts = counts.part(first, last)
     for name, medium in media.items():
         outside = (medium.edges[1:] <= counts.edges[0]) | (medium.edges[:-1] >= counts.edges[-1])

@@ -59,8 +59,8 @@ def _curves(result: Any) -> Iterator[Curve]:
             rows = means.sort_values(name) if (numeric := is_numeric(varied[name])) else means
             x = rows[name] if numeric else rows[name].map(style.plain)
             y, margin = rows["mean"], 2 * rows["standard_error"]
-            labels, band = (option_name(name), style.measure_name(result.measure)), (y - margin, y + margin)
-            yield Curve(labels, x, y, band, "o" + "-" * (numeric and len(names) == 1))
+            labels = option_name(name), style.measure_name(result.measure)
+            yield Curve(labels, x, y, (y - margin, y + margin), "o" + "-" * (numeric and len(names) == 1))
     elif "Sensitivity" in kind:
         rows = result.indices
         yield Curve(
@@ -110,6 +110,10 @@ def plot_together(results: Mapping[Any, Any], place: style.Place) -> Figure:
     )
     colours = dict(zip(results, palette, strict=False))
     for axes, (axis_names, curves) in zip(panels, by_panel.items(), strict=True):
+        data = [curve for _, curve in curves if curve.part == "data"]
+        shared = len(data) > 1 and all(np.array_equal(each.y, data[0].y, equal_nan=True) for each in data)
+        if shared:
+            curves = [each for each in curves if each[1].part != "data"]
         for name, curve in curves:
             caution = " (see its warnings)" * bool(getattr(results[name], "warnings", ()))
             _draw(
@@ -118,6 +122,8 @@ def plot_together(results: Mapping[Any, Any], place: style.Place) -> Figure:
                 colours[name],
                 f"{name}, {curve.part.strip()}" if curve.part else f"{name}{caution}",
             )
+        if shared:
+            _draw(axes, data[0], style.FAINT, "data")
         if axes.dataLim.ymin >= 0 and axes is not place:
             style.count_ticks(axes)
             axes.set_ylim(top=max(axes.get_ylim()[1], 1.04 * axes.dataLim.ymax))

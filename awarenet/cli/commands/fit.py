@@ -107,6 +107,10 @@ def run(
         raise InputError("--all-columns and --column both say what to fit; leave one out.")
     table = series.load_all(file) if all_columns else {"": series.load(file)}
     media, seed = coverage.load(file, **series.arguments()), options.seed_for(seed)
+    if media and not coverage.media and series.column in (coverage.media_column or ()):
+        raise InputError(
+            "--column and --media-column name the same column; name the attention and the media."
+        )
     if media and all_columns and not coverage.media:
         table = {name: each for name, each in table.items() if name not in (coverage.media_column or ())}
     if media and (tune or plot_repeats or repeats or swarm != SwarmOptions()):

@@ -100,7 +100,7 @@ def test_the_media_fall_on_their_own_periods(clock):
 
 
 def test_the_media_of_a_closed_weekend_do_not_act_on_friday():
-    is_open = DAYS.weekday < 5
+    is_open = DAYS.day_of_week < 5
     when = spread(0.01 + 0.0008 * MEDIA[is_open])
     fit = fitted(when, pd.Series(MEDIA, DAYS), DAYS[is_open])
     assert fit.media.values.iloc[:, 0].tolist() == pytest.approx(MEDIA[is_open])

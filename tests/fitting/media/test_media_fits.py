@@ -166,3 +166,35 @@ def test_the_interval_holds_on_runs_of_the_engine(pair):
     assert runs["covered"].sum() >= binom.ppf(0.01, 40, 0.9)
     assert abs(runs["error"].mean()) < 3 * runs["error"].sem()
     assert runs.query("supported")["width"].median() < 0.5  # the others start at 0
+
+
+@pytest.mark.parametrize("other", [{"kept": 0.93}, {"delay": 5}], ids=str)
+def test_each_medium_has_its_own_timing(pair, other):
+    (posts, tv, quick), (_, web, slow) = pair(kept=0.4), pair(1, **other)
+    found = fit(posts + slow.round(), media={"tv": tv, "web": web})
+    for each, effect in zip(found.media.each, (quick, slow), strict=True):
+        assert each.low < effect.sum() / (posts + slow).sum() < each.high < each.low + 0.25
+    assert found.media.each[1].half_life > 1.5 * found.media.each[0].half_life
+    assert found.media.each[1].delay == pytest.approx(other.get("delay", 0), abs=1)
+
+
+@pytest.mark.parametrize(("days", "cure"), [(9, "9 slots earlier"), (-24, "24 slots later")])
+def test_dates_that_do_not_line_up_give_no_upper_bound(pair, days, cure):
+    posts, media, _ = pair()
+    found = fit(posts, media=media.shift(days, "D"))
+    assert cure in found.warnings[0] and found.media.high == 1
+
+
+def test_one_switch_is_one_event_and_a_regular_campaign_is_a_rhythm(pair):
+    posts, media, _ = pair(media=20.0 * (DAY >= 120))
+    assert fit(posts, media=media).media.low == 0
+    posts, media, _ = pair(media=20.0 * (DAY // 14 % 2))
+    assert "The media repeat every 28 slots" in fit(posts, media=media).summary()
+
+
+def test_the_theory_of_a_measured_broadcast_can_be_drawn(cli):
+    cli(
+        "theory --network karate --gamma 0 --beta 0.002 --plot theory.png --media",
+        ROOT / "docs/data/articles.csv",
+    )
+    assert Path("theory.png").stat().st_size

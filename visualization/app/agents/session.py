@@ -147,7 +147,8 @@ class Session:
         reach = news.reach if audience is None else max(news.reach, _AIMED_REACH)
         own: dict[str, Any] = {name: getattr(news, name) for name in BROADCAST_OPTIONS}
         own |= {"tau": timeline.now, "stop": None, "lead": None, "fade": news.fade or _FADE}
-        news = Broadcast(**own | {"reach": reach, "audience": audience})
+        own |= {"reach": reach, "audience": audience}
+        news = Broadcast(**own)
         if not news.full_strength:
             raise InputError(
                 f"Such a broadcast would change nobody; raise “{LABELS['beta' if reach else 'reach']}”."

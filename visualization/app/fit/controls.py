@@ -28,6 +28,7 @@ _LAYOUT: dict[str, list[tuple[Control, ...]]] = {
         (Control("Keyword", "topic"), _column("text")),
         (Control("Country", "country"), _column("country")),
         (_column("user"), _column("followers")),
+        (_column("id"),),
         (Control("Bots", choices={"Keep": {"keep_bots": True}}), _column("bot")),
     ],
     "If the file is ambiguous": [
