@@ -6,7 +6,6 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated, Any
 
-
 from abm.parameters import (
     MODEL_OPTIONS,
     OWN_OPTIONS,
