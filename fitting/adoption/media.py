@@ -14,6 +14,7 @@ from fitting.adoption.inference import Z_90, Findings
 from fitting.adoption.rates import Estimate, Steps
 from fitting.adoption.tally import Tally, chances
 from fitting.adoption.timeline import Timeline
+from fitting.media.shifts import by_shift
 
 FEWEST_SHIFTS = 19  # that can reach p = 0.05
 
@@ -176,8 +177,7 @@ def _misfit(tally: Tally, shape: Shape) -> float:
 
 def _matches(series: Array, pattern: Array) -> Array:
     """Their product for each circular shift of the ``pattern``, which is scaled to a length of 1."""
-    products = np.fft.irfft(np.fft.rfft(series) * np.fft.rfft(pattern).conj(), len(series))
-    return np.asarray(products / max(float(np.linalg.norm(pattern)), 1e-300))
+    return np.asarray(by_shift(series, pattern) / max(float(np.linalg.norm(pattern)), 1e-300))
 
 
 def _shift_test(tally: Tally, free: Estimate, timeline: Timeline) -> tuple[float, int, int]:

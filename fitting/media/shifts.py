@@ -45,8 +45,7 @@ class Shifts(NamedTuple):
 
 def shift_tests(counts: Counts, media: Array) -> tuple[Shifts, list[Shifts]]:
     """For all media together; and, if there are several, for each one beyond what the others explain."""
-    together = (media / media.mean(axis=1, keepdims=True)).sum(axis=0)
-    rows = _without_rhythms(counts, np.sqrt(np.vstack((counts.values, together, media))))
+    rows = _without_rhythms(counts, media)
     seasons = savgol_filter([_filled(row) for row in rows], min(_SEASON, len(counts)), 2)
     (whole, leading), (quick, _) = _matches(rows), _matches(rows - seasons)
     tests = [
@@ -61,17 +60,16 @@ def shift_tests(counts: Counts, media: Array) -> tuple[Shifts, list[Shifts]]:
 
 def better_shift(counts: Counts, media: Array) -> int:
     """By how many slots to delay the media for a match that stands far out, if their true times give none; or 0."""
-    together = (media / media.mean(axis=1, keepdims=True)).sum(axis=0)
-    attention, total = _without_rhythms(counts, np.sqrt(np.vstack((counts.values, together))))
+    attention, total, *_ = _without_rhythms(counts, media)
     weights, size = _foretelling(attention), len(counts)
-    matches = _by_shift(_surprise(attention, weights), _surprise(total, weights))
+    matches = by_shift(_surprise(attention, weights), _surprise(total, weights))
     shift = (int(matches.argmax()) + size // 2) % size - size // 2
     stands_out = matches.max() > max(_STANDS_OUT * matches.std(), 1.5 * matches[0])
     return shift if stands_out and abs(shift) <= size / 6 else 0
 
 
 def _matches(rows: Array) -> Array:
-    """[following or leading, try, shift]. The rows are the attention, the sum of the media, and each medium."""
+    """[following or leading, try, shift]. The rows are those of :func:`_without_rhythms`."""
     attention, total, *each = rows
     tries = [(total, np.empty(0))]
     tries += [(medium, np.delete(each, i, axis=0)) for i, medium in enumerate(each) if len(each) > 1]
@@ -96,7 +94,10 @@ def alike_warning(names: tuple[str, ...], effects: Array) -> Iterator[str]:
             )
 
 
-def _without_rhythms(counts: Counts, rows: Array) -> Array:
+def _without_rhythms(counts: Counts, media: Array) -> Array:
+    """A row of square roots for the attention, one for the sum of the media, and one for each medium."""
+    together = (media / media.mean(axis=1, keepdims=True)).sum(axis=0)
+    rows = np.sqrt(np.vstack((counts.values, together, media)))
     cycles, size = calendar_cycles(counts, len(counts)), len(counts)
     if not counts.dated:
         cycles.append(plain_cycle(7, size))
@@ -131,7 +132,7 @@ def _surprise(values: Array, weights: Array) -> Array:
     return np.asarray(found / (np.linalg.norm(found) + 1e-9))
 
 
-def _by_shift(first: Array, second: Array) -> Array:
+def by_shift(first: Array, second: Array) -> Array:
     """Their correlation, with the second one later by 0, 1, 2, … slots, around the circle."""
     return np.asarray(np.fft.irfft(np.fft.rfft(first) * np.fft.rfft(second).conj(), len(first)))
 
@@ -153,10 +154,10 @@ def _compare(attention: Array, medium: Array, others: Array) -> tuple[Array, Arr
 
     ours = own(_surprise(attention, weights))
     matches = np.max(
-        [_by_shift(ours, own(_surprise(as_felt(medium, lingering=time), weights))) for time in _LINGERINGS],
+        [by_shift(ours, own(_surprise(as_felt(medium, lingering=time), weights))) for time in _LINGERINGS],
         axis=0,
     )
     delays = range(longest_delay(len(ours)) + 1)
     best = np.max([np.roll(matches, -delay) * (_DELAY_DISCOUNT if delay else 1) for delay in delays], axis=0)
-    theirs = _by_shift(ours, _surprise(medium, _foretelling(medium)))
+    theirs = by_shift(ours, _surprise(medium, _foretelling(medium)))
     return best, np.max([np.roll(theirs, lead) for lead in (1, 2)], axis=0)
