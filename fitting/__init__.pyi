@@ -9,6 +9,8 @@ from .results.fitted import load_fit as load_fit
 from .results.forecast import Forecast as Forecast
 from .run import fit as fit
 from .run import forecast as forecast
+from .scenarios.result import Scenarios as Scenarios
+from .scenarios.run import whatif as whatif
 from .series.activity import Activity as Activity
 from .series.counts import Counts as Counts
 from .series.loading import load_columns as load_columns

@@ -16,7 +16,9 @@ ORDER = {
     "visualization.app.agents": (
         "page controls uploads network_view stage conversation reports session opening settings room run stories"
     ),
-    "fitting": "adoption run synthetic silences media forecasts triggers paper results swarms series",
+    "fitting": (
+        "scenarios calibration adoption run synthetic silences media forecasts triggers paper results swarms series"
+    ),
     "analytics": "placement equations laws integration",
     "abm": "experiments model scheduler agents bookkeeping engine networks parameters rules support",
     "abm.experiments": "sobol scans simulation runs agent_runs building breakdown",

@@ -26,6 +26,7 @@ MODEL = Parameters(initial=0.2, broadcasts=[Broadcast(tau=2)])
 MIXED = awarenet.mixed_parameters(lam=0.1, mu=0.1, beta=0.01, gamma=0.02)
 TIMES = pd.DataFrame({"node": range(25), "period": [1 + node * 7 % 9 for node in range(25)]})
 RANGES = {"mu": (0, 0.2), "tau": (0, 8)}
+CHANGES = {"quiet": "reach=0", USERS_TEXT.replace(" ", ""): "tau+=2"}
 
 
 def make_results(network, counts):
@@ -36,6 +37,7 @@ def make_results(network, counts):
         "Runs": runs,
         "Scan": awarenet.scan(network, MODEL, {"mu": [0.1, 0.2], "fade": [None, 2]}, **common),
         "Sensitivity": awarenet.sensitivity(network, MODEL, RANGES, samples=8, **common),
+        "Scenarios": awarenet.whatif(network, MODEL, CHANGES, runs=5, **common),
         "Selection": awarenet.place(network, MODEL, runs=10, effort=0.01, **common),
         "Comparison": comparison,
         "Solution": comparison.solution,
@@ -57,7 +59,7 @@ def results():
     return make_results(network, replace(counts, name=USERS_TEXT))
 
 
-KINDS = """Runs Scan Sensitivity Selection Comparison Solution ExactLaw Density Evolution
+KINDS = """Runs Scan Sensitivity Scenarios Selection Comparison Solution ExactLaw Density Evolution
     Counts Fit Forecast Tuning Adoption"""
 
 
@@ -122,6 +124,8 @@ COMMANDS = {
     "Scan": f"scan {ON_KARATE} --vary mu=0.1,0.2 --vary fade=none,2",
     "Selection": f"place {ON_KARATE} --runs 10 --effort 0.01",
     "Sensitivity": f"sensitivity {ON_KARATE} --vary mu=0:0.2 --vary tau=0:8 --samples 8",
+    "Scenarios": f"whatif {ON_KARATE} --runs 5"
+    + "".join(f" --scenario {name}:{text}" for name, text in CHANGES.items()),
     "Comparison": f"theory {ON_KARATE} --compare 5",
     "ExactLaw": f"stationary {MIXED_FLAGS}",
     "Counts": f"series {SERIES}",

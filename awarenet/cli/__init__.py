@@ -30,6 +30,7 @@ COMMANDS = (
     "adoption",
     "scan",
     "sensitivity",
+    "whatif",
     "place",
     "reproduce",
     "app",

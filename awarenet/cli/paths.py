@@ -12,7 +12,18 @@ from abm.support.errors import InputError, warn
 from abm.support.files.output import check_folder, check_writable, is_same_file, rough_identity
 
 STANDARD_OUTPUT = Path("-")
-_INPUTS = ("file", "source", "network", "nodes", "contact", "model_class", "vary", "points", "media")
+_INPUTS = (
+    "file",
+    "source",
+    "network",
+    "nodes",
+    "contact",
+    "model_class",
+    "vary",
+    "points",
+    "media",
+    "calibration",
+)
 _TABLES, _FIGURES = ("out", "save", "by_period"), ("plot", "plot_repeats")
 _FOLDERS = {  # the commands whose --out is a folder, and the names that they write in it
     "scan": r"(results|trajectories)\.csv(\.part)?|(scan|progress)\.json|network-\d+\.npz|\.lock",

@@ -16,6 +16,7 @@ from visualization.figures import (
     selections,
     style,
 )
+from visualization.figures.scenarios import plot_scenarios
 from visualization.figures.sensitivity import plot_sensitivity
 from visualization.figures.together import kind_of, plot_together
 
@@ -35,6 +36,7 @@ _FIGURES: dict[str, Callable[..., Figure]] = {
     "Law": lambda law, axes: laws.plot_laws(law, title=law.title, axes=axes),
     "Runs": prevalence.plot_runs,
     "Scan": _plot_scan,
+    "Scenarios": plot_scenarios,
     "Selection": selections.plot_selection,
     "Sensitivity": plot_sensitivity,
     "Solution": lambda found, axes: prevalence.plot_theory(found.curve, found.parameters, found.title, axes),

@@ -66,6 +66,11 @@ def _curves(result: Any) -> Iterator[Curve]:
         yield Curve(
             ("", "total index"), rows["name"], rows["total"], (rows["total_low"], rows["total_high"]), "o"
         )
+    elif "Scenarios" in kind:
+        rows, labels = result.differences, ("", f"difference in {style.measure_name(result.measure)}")
+        yield Curve(
+            labels, rows["name"].map(style.plain), rows["difference"], (rows["low"], rows["high"]), "o"
+        )
     elif "Selection" in kind:
         values = np.append(result.baselines.loc["nobody", "value"], result.gains["value"])
         yield Curve(

@@ -29,11 +29,7 @@ def run_rows(plan: Plan, rows: range) -> Batch:
         for name, value in plan.values(point).items():
             cells[name] += [value] * len(numbers)
         cells["run"] += numbers
-        for column, name in plan.columns.items():
-            cells[column] += (
-                runs.collected[name][:, -1].tolist() if name in runs.collected else [None] * len(numbers)
-            )
-        for column, values in _broken_down(plan, runs).items():
+        for column, values in _further_measures(plan, runs).items():
             cells[column] += values
         if plan.trajectories:
             extra = [*WINS * plan.causes, *plan.columns.values()]
@@ -50,6 +46,39 @@ def run_rows(plan: Plan, rows: range) -> Batch:
     results = results[[*plan.vary, "run", "seed", *plan.measures]]
     texts = {TRAJECTORIES: "".join(paths)} if plan.trajectories else {}
     return Batch(len(rows), texts | {RESULTS: "".join(csv_pieces(results, header=rows.start == 0))})
+
+
+def one_measure(plan: Plan, runs: Runs, name: str) -> Array:
+    """One of ``plan.measures`` as [run, part]: for all agents, and then for each of the plan's groups.
+
+    It is NaN where there is no value, as for a reporter within a group.
+    """
+    found = np.full((len(runs.numbers), 1 + len(plan.shares)), np.nan)
+    places = {group: place for place, group in enumerate(runs.groups)}
+    if name in MEASURES:
+        found[:, 0] = measure(runs)[:, MEASURES.index(name)]
+    else:
+        try:
+            found[:, 0] = _further_measures(plan, runs)[name]
+        except (TypeError, ValueError):
+            raise InputError(f"{name} is not a number, so it has no mean; choose another measure.") from None
+    for part, group in enumerate(plan.shares.values(), 1):
+        if runs.breakdown is None or group not in places:
+            continue
+        if name in MEASURES:
+            found[:, part] = measure(runs, places[group])[:, MEASURES.index(name)]
+        elif (counts := runs.breakdown.counts.get(plan.columns.get(name, name))) is not None:
+            found[:, part] = counts[:, -1, places[group]]
+    return np.where(np.isfinite(found), found, np.nan)
+
+
+def _further_measures(plan: Plan, runs: Runs) -> dict[str, list[Any]]:
+    """Those of the plan that follow ``MEASURES``, with a value for each run."""
+    reported = {
+        column: runs.collected[name][:, -1].tolist() if name in runs.collected else [None] * len(runs.numbers)
+        for column, name in plan.columns.items()
+    }
+    return reported | _broken_down(plan, runs)
 
 
 def _broken_down(plan: Plan, runs: Runs) -> dict[str, list[Any]]:
@@ -70,11 +99,14 @@ def _check_columns(plan: Plan, runs: Runs) -> None:
         )
 
 
-def measure(runs: Runs) -> Array:
-    """A row for each run, and a column for each of ``MEASURES``."""
-    aware, n = runs.aware, runs.network.nodes
-    absorbed = _absorbed(runs)
-    ended = np.where(absorbed.any(axis=1), absorbed.argmax(axis=1), np.nan)
+def measure(runs: Runs, group: int | None = None) -> Array:
+    """A row for each run, and a column for each of ``MEASURES``; for all agents, or for the group at this place."""
+    if group is None or runs.breakdown is None:
+        aware, n, absorbed = runs.aware, runs.network.nodes, _absorbed(runs)
+        ended = np.where(absorbed.any(axis=1), absorbed.argmax(axis=1), np.nan)
+    else:
+        aware, n = runs.breakdown.counts["aware"][:, :, group], runs.breakdown.sizes[group]
+        ended = np.full(len(aware), np.nan)  # only a whole run can be absorbed
     return np.column_stack(
         (aware[:, -1] / n, aware.mean(axis=1) / n, aware.max(axis=1) / n, aware.argmax(axis=1), ended)
     )

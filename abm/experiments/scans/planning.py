@@ -121,10 +121,13 @@ def make_plan(
         shares=share_columns(networks, setup.by),
     )
     limits.check_limit("rows (points × runs)", plan.rows, limits.SCAN_ROWS, "Use fewer runs or points.")
-    if not as_text:
-        return plan
+    return checked_plan(plan) if as_text else plan
+
+
+def checked_plan(plan: Plan) -> Plan:
+    """The plan once every point has been checked, with the columns that a user's model adds."""
     _check_points(plan)
-    return plan if model is None else replace(plan, columns=_own_columns(plan))
+    return plan if plan.model is None else replace(plan, columns=_own_columns(plan))
 
 
 def _distinct(column: list[Any]) -> tuple[list[Any], list[int]]:

@@ -79,18 +79,7 @@ class Sweep(Setup):
     def _batches(
         self, task: Callable[[Plan, range], Part], plan: Plan, fewest: int, done: int = 0
     ) -> Iterator[Part]:
-        workers, size = Workers(self.jobs, self.scheduler), _batch_size(plan, fewest)
-        if plan.engine == "mesa":  # nothing tells what a step of a user's model costs
-            work = plan.rows * _agent_steps(plan) if plan.model is None else math.inf
-            workers = agent_workers(self.jobs, work if plan.rows > 1 else 0)._replace(
-                scheduler=self.scheduler
-            )
-        batches = (range(row, min(row + size, plan.rows)) for row in range(done, plan.rows, size))
-        for part in map_work(task, plan, batches, workers):
-            yield part
-            done = min(done + size, plan.rows)
-            if self.progress is not None:
-                self.progress(done, plan.rows)
+        return run_batches(task, plan, Workers(self.jobs, self.scheduler), self.progress, fewest, done)
 
     def _as_begun(self, out: str | os.PathLike[str] | None) -> Points:
         """Another SciPy may draw another sample from the same seed, so a scan goes on with the one in its folder."""
@@ -104,6 +93,29 @@ class Sweep(Setup):
             if stored.keys() == self.points.columns.keys()
             else self.points
         )
+
+
+def run_batches(
+    task: Callable[[Plan, range], Part],
+    plan: Plan,
+    workers: Workers,
+    progress: Progress | None,
+    fewest: int = _FEWEST_BATCHES,
+    done: int = 0,
+) -> Iterator[Part]:
+    """What the ``task`` gives for each batch of the plan's rows, from row ``done`` on."""
+    size = _batch_size(plan, fewest)
+    if plan.engine == "mesa":  # nothing tells what a step of a user's model costs
+        work = plan.rows * _agent_steps(plan) if plan.model is None else math.inf
+        workers = agent_workers(workers.jobs, work if plan.rows > 1 else 0)._replace(
+            scheduler=workers.scheduler
+        )
+    batches = (range(row, min(row + size, plan.rows)) for row in range(done, plan.rows, size))
+    for part in map_work(task, plan, batches, workers):
+        yield part
+        done = min(done + size, plan.rows)
+        if progress is not None:
+            progress(done, plan.rows)
 
 
 def _read_rows(read: Callable[[Runs], Array], plan: Plan, rows: range) -> Array:
