@@ -22,13 +22,14 @@ docs: .venv/.docs
 pictures: .venv/.test
 	AWARENET_REDRAW=1 $(BIN)/python -m pytest -n auto tests/test_docs.py -k examples_run
 
-benchmark: .venv/.test .venv-peers/.ready
+benchmark: .venv/.test .venv/.benchmark .venv-peers/.ready
 	$(BIN)/python -m benchmarks.engines --peers .venv-peers/bin/python
 	$(BIN)/python -m benchmarks.own_models
 	$(BIN)/python -m benchmarks.waiting
 	$(BIN)/python -m benchmarks.reading
 	$(BIN)/python -m benchmarks.fits
 	$(BIN)/python -m benchmarks.questions $(NETWORK)
+	$(BIN)/python -m benchmarks.calibration
 	$(BIN)/python -m benchmarks.app
 
 clean:

@@ -1,5 +1,8 @@
 from .adoption.result import Adoption as Adoption
 from .adoption.run import fit_adoption as fit_adoption
+from .calibration.result import Calibration as Calibration
+from .calibration.result import load_calibration as load_calibration
+from .calibration.run import calibrate as calibrate
 from .paper.tuning import Tuning as Tuning
 from .paper.tuning import tune as tune
 from .results.findings import MediaEffect as MediaEffect

@@ -46,6 +46,9 @@ def strengths_for(
     speed. ``probe`` also checks that the rule draws no random numbers.
     """
     rule, rate = rule_for(parameters.contact, aware), parameters.mu if aware else parameters.lam
+    if rule == "product" and opposed.dtype.kind == "i" and len(opposed) > (most := opposed.max(initial=0)):
+        # Powers are slow, and this rule ignores the degree. So each is computed once.
+        return np.asarray(contact_strength("product", rate, np.arange(most + 1), 1)[opposed])
     if isinstance(rule, str):
         return np.asarray(contact_strength(rule, rate, opposed, degree))
     linked, strengths = degree > 0, np.zeros(len(degree))

@@ -136,13 +136,10 @@ def warn_if_capped(parameters: Parameters, contact: float, traits: Traits | None
 def _strongest_news(parameters: Parameters, exposures: Array) -> Array:
     """At any agent and whole time: toward aware, and toward unaware. Below the cap, it may be only a bound."""
     broadcasts = parameters.broadcasts
-    if measured_broadcasts(parameters):  # their peaks often settle it, with no pass over the values
-        peaks = [
-            (each.reach * each.peak * each.beta, each.reach * each.peak * each.gamma) for each in broadcasts
-        ]
-        bound: Array = (exposures @ peaks).max(axis=0)
-        if len(broadcasts) == 1 or bound.max() <= _CAP:
-            return bound
+    peaks = [(each.reach * each.peak * each.beta, each.reach * each.peak * each.gamma) for each in broadcasts]
+    bound: Array = (exposures @ np.reshape(peaks, (-1, 2))).max(axis=0)
+    if bound.max() <= _CAP or (len(broadcasts) == 1 and measured_broadcasts(parameters)):
+        return bound  # the peaks often settle it, with no pass over the times
     times = loudest_steps(parameters)
     total = np.zeros((len(exposures), len(times), 2))
     for exposure, each in zip(exposures.T, broadcasts, strict=True):

@@ -19,6 +19,8 @@ _LONGEST_STEP = 1.5
 class Measurements(tuple[float, ...]):
     """Checked values. All copies of a broadcast share them, so whatever takes a pass over them is done once."""
 
+    source: Any = None  # the Counts or pandas Series that they came from, whose times a calibration needs
+
     @cached_property
     def padded(self) -> "Array":
         """With a 0 for the time before them, and a 0 for the time after them."""
@@ -92,7 +94,9 @@ def as_measurements(given: Any) -> Measurements:
             raise InputError(
                 f"The media series has {fault} at {at}{f', and {more:,} more' * (more > 0)}. {cure}"
             )
-    return Measurements((values + 0.0).tolist())  # adding 0 turns −0 into 0
+    checked = Measurements((values + 0.0).tolist())  # adding 0 turns −0 into 0
+    checked.source = given if is_counts else given.copy() if is_series else None
+    return checked
 
 
 def _check_index(index: Any) -> None:

@@ -2,7 +2,7 @@
 
 import pickle
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import ExitStack, closing
+from contextlib import ExitStack, closing, contextmanager
 from functools import partial
 from itertools import chain, islice
 from typing import Any, NamedTuple, TypeAlias, TypeVar
@@ -34,21 +34,33 @@ def map_work(
     function: Callable[[Shared, Item], Result], shared: Shared, items: Iterable[Item], workers: Workers
 ) -> Iterator[Result]:
     """Yield ``function(shared, item)`` for each item, in order, with only a few under way at a time."""
+    with lasting_workers(function, shared, workers) as work:
+        yield from work(items)
+
+
+@contextmanager
+def lasting_workers(
+    function: Callable[[Shared, Item], Result], shared: Shared, workers: Workers
+) -> Iterator[Callable[[Iterable[Item]], Iterator[Result]]]:
+    """:func:`map_work` for several rounds of items. Processes start with the first item, and serve all rounds."""
     jobs, scheduler = resolve_jobs(workers.jobs), workers.scheduler
     if scheduler is None and (jobs == 1 or not workers.processes):
-        yield from map_threads(partial(function, shared), items, jobs)
-        return
-    items = iter(items)
-    if not (first := list(islice(items, jobs))):
+        yield lambda items: map_threads(partial(function, shared), items, jobs)
         return
     from abm.support.code.packing import pack
 
-    items = chain(first, items)
-    with ExitStack() as stack:
+    pools: list[Any] = []
+
+    def work(items: Iterable[Item]) -> Iterator[Result]:
+        items = iter(items)
+        if not (first := list(islice(items, jobs))):
+            return
+        items = chain(first, items)
         if scheduler is None:
-            parcel = pack((function, shared), f"use {term('jobs', 1)}")
-            pool = stack.enter_context(processes.process_pool(len(first), parcel))
-            results = in_order((pool.submit(_call_in_process, item) for item in items), 4 * jobs)
+            if not pools:
+                parcel = pack((function, shared), f"use {term('jobs', 1)}")
+                pools.append(stack.enter_context(processes.process_pool(len(first), parcel)))
+            results = in_order((pools[0].submit(_call_in_process, item) for item in items), 4 * jobs)
         else:
             parcel = pack((function, shared), f"use {term('jobs', 1)} and no scheduler")
             results = map_cluster(scheduler, partial(_call_on_dask, version=VERSION), parcel, items)
@@ -56,6 +68,9 @@ def map_work(
             for message in warnings:
                 warn(message)
             yield result
+
+    with ExitStack() as stack:
+        yield work
 
 
 def _call_on_dask(name: str, item: Any, version: str) -> tuple[Any, list[str]]:

@@ -30,6 +30,7 @@ COMMANDS = (
     "adoption",
     "scan",
     "sensitivity",
+    "calibrate",
     "whatif",
     "place",
     "reproduce",

@@ -1,12 +1,13 @@
 """What the commands that run a scan have in common."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING, Annotated, Any
 
+from abm.parameters import Parameters
 from abm.parameters.broadcast import BROADCAST_OPTIONS
 from abm.support.errors import InputError, parse_value
 from awarenet.cli import console, options
@@ -57,26 +58,13 @@ class ScanOptions:
     ) -> Iterator[tuple["Scan", Path]]:
         """The scan and its folder."""
         from abm.experiments.scans.folder import RESULTS
-        from abm.experiments.scans.plan import option_of
         from abm.experiments.scans.running import Sweep
 
-        # The flag of a varied option is never used, so its value must not clash with the others. But hubs stay hubs.
-        ranged = points.design.get("ranges", ())
-        firsts = {
-            "lam" if name == "lambda" else name: values[0]
-            for name, values in {**grid, **points.columns}.items()
-            if (varied := option_of(name, own.model))
-            and not (name in ranged and ":" in str(vars(model)[varied]))
-        }
-        parameters = model.parameters(**firsts)
+        firsts = {name: values[0] for name, values in {**grid, **points.columns}.items()}
+        parameters = parameters_to_vary(model, own, firsts, points.design.get("ranges", ()))
         steps = (
             self.steps if "steps" in {**grid, **points.columns} else model.steps_for(parameters, self.steps)
         )
-        for name in firsts.keys() & BROADCAST_OPTIONS.keys():
-            if len({getattr(each, name) for each in parameters.broadcasts}) > 1:
-                console.note(
-                    f"Warning: All broadcasts get the same {name}. To change only the first, vary {name}_1."
-                )
         if self.trajectories and not kept:
             console.note(
                 "Warning: --trajectories keeps them in the folder that --out names. With no folder, none are kept."
@@ -112,6 +100,27 @@ class ScanOptions:
             if kept:
                 console.note(f"Wrote {kept / RESULTS}")
             yield result, Path(folder)
+
+
+def parameters_to_vary(
+    model: ModelOptions, own: OwnModelOptions, firsts: Mapping[str, Any], ranged: Collection[str]
+) -> Parameters:
+    """The flag of a varied option is never used, so a first value replaces it, and it cannot clash with the others."""
+    from abm.experiments.scans.plan import option_of
+
+    varied = {
+        "lam" if name == "lambda" else name: value
+        for name, value in firsts.items()
+        if (option := option_of(name, own.model))
+        and not (name in ranged and ":" in str(vars(model)[option]))  # hubs stay hubs
+    }
+    parameters = model.parameters(**varied)
+    for name in varied.keys() & BROADCAST_OPTIONS.keys():
+        if len({getattr(each, name) for each in parameters.broadcasts}) > 1:
+            console.note(
+                f"Warning: All broadcasts get the same {name}. To change only the first, vary {name}_1."
+            )
+    return parameters
 
 
 def ranges(texts: list[str] | None) -> dict[str, list[Any]]:

@@ -8,7 +8,7 @@ from fractions import Fraction
 from numbers import Integral, Real
 from typing import Any, NamedTuple
 
-from abm.experiments.scans.plan import Setting, own_defaults
+from abm.experiments.scans.plan import Setting
 from abm.experiments.scans.planning import check_variable
 from abm.parameters import MODEL_OPTIONS, Hubs, Parameters, broadcast_changes, split_name, with_options
 from abm.parameters.broadcast import BROADCAST_OPTIONS
@@ -52,18 +52,6 @@ def _read(text: str) -> Change:
     if sign != "=":
         number(f"The number after {name}{sign}", value, -math.inf)
     return Change(name, sign, value)
-
-
-def with_numbered_options(setting: Setting, model: Any) -> Setting:
-    """A plan gives ``tau_2`` to a user's model as a keyword. A change must find that value in the parameters."""
-    numbered = {
-        name: value
-        for name, value in setting.keywords.items()
-        if 0 < (split_name(name)[1] or 0) <= len(setting.parameters.broadcasts)
-        and name not in own_defaults(model)
-    }
-    keywords = {name: value for name, value in setting.keywords.items() if name not in numbered}
-    return setting._replace(parameters=with_options(setting.parameters, numbered), keywords=keywords)
 
 
 def changed(base: Setting, changes: list[Change], model: Any, defaults: Mapping[str, Any]) -> Setting:

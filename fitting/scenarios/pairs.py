@@ -9,14 +9,14 @@ from typing import Any
 import numpy as np
 
 from abm.experiments.scans.measures import one_measure
-from abm.experiments.scans.plan import Plan, Setting, Setup, own_defaults
+from abm.experiments.scans.plan import Plan, Setting, Setup, own_defaults, with_numbered_options
 from abm.experiments.scans.planning import checked_plan, share_columns
 from abm.experiments.scans.running import prevalence
 from abm.parameters import Parameters
 from abm.support import limits
 from abm.support.arrays import Array
 from abm.support.errors import InputError
-from fitting.scenarios.changes import changed, changes_of, with_numbered_options
+from fitting.scenarios.changes import changed, changes_of
 
 BASE = "base"
 

@@ -22,13 +22,13 @@ from abm.support.seeds import resolve_seed
 from abm.support.terms import term
 from abm.support.threads import Progress, resolve_jobs
 from abm.support.workers import Scheduler, Workers
+from fitting.calibration.result import Calibration, load_calibration
 from fitting.scenarios.doubts import doubts
 from fitting.scenarios.pairs import BASE, plan_pairs, run_pairs
 from fitting.scenarios.result import Scenarios, curve_rows, difference_rows
 
 if TYPE_CHECKING:
     from abm.model import AwarenessModel
-    from fitting.calibration.result import Calibration
 
 _STEPS, _RUNS = 200, 200  # the defaults with no calibration
 
@@ -38,7 +38,7 @@ def whatif(
     parameters: Parameters | None = None,
     scenarios: Mapping[str, str | Mapping[str, Any] | Parameters] | None = None,
     *,
-    calibration: "Calibration | str | os.PathLike[str] | None" = None,
+    calibration: Calibration | str | os.PathLike[str] | None = None,
     measure: str = "final_prevalence",
     steps: int | None = None,
     runs: int | None = None,
@@ -154,8 +154,6 @@ def _given_base(network: Any, parameters: Any, seed: Any, engine: Any, model: An
 def _calibrated_base(calibration: Any, model: Any) -> tuple[Plan, tuple[str, ...]]:
     """Its plan, and its warnings."""
     if isinstance(calibration, str | os.PathLike):
-        from fitting.calibration.result import load_calibration
-
         calibration = load_calibration(calibration, model=model)
     if not (
         isinstance(plan := getattr(calibration, "plan", None), Plan) and hasattr(calibration, "warnings")

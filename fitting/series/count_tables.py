@@ -121,6 +121,7 @@ def bin_counts(
         odd = distinct[1:][(gaps % np.median(gaps) > 0).argmax()]
         sparse = on_grid(times, sparse=True)[1]
         zeros = f"{term('gaps', 'zero')} if the slots with no count are left out, "
+        zeros += f"{term('gaps', 'missing')} if the other slots were not observed, "
         raise InputError(
             f"The times in {name} are not evenly spaced; see {iso(odd, dated)}. Mend them, use "
             f"{zeros * (sparse is not None and (not dated or sparse.length >= 3600))}"

@@ -1,7 +1,8 @@
 """One door for counts, cumulative counts and posts, from files and from pandas."""
 
 from collections.abc import Mapping
-from contextlib import suppress
+from contextlib import AbstractContextManager, suppress
+from contextvars import ContextVar
 from dataclasses import replace
 from typing import Any
 
@@ -11,7 +12,7 @@ import pandas as pd
 from abm.networks.links import counted
 from abm.support import limits
 from abm.support.arrays import Array
-from abm.support.errors import InputError, choice, warn
+from abm.support.errors import InputError, choice, temporarily, warn
 from abm.support.files.table import check_where, word_key
 from abm.support.terms import term
 from fitting.series import posts as post_tables
@@ -29,6 +30,13 @@ from fitting.series.time_column import TimeColumn, end_column, find_time_column
 from fitting.series.times import Times, parse_end, parse_moment, parse_times
 from fitting.series.undated import drop_undated
 from fitting.series.unfinished import is_mark, marked_rows, short_rows
+
+_zeros_allowed = ContextVar("whether a series may be all zero", default=False)
+
+
+def allowing_zeros() -> AbstractContextManager[None]:
+    """For a caller to whom a series of zeros is evidence too, such as a group in which nobody became aware."""
+    return temporarily(_zeros_allowed, True)
 
 
 def load_series(
@@ -191,11 +199,11 @@ def _read(source: Any, spelling: Spelling, selection: Selection, binning: Binnin
             numbers = numbers.mask(empty := table.cells[name].isna() | (table.cells[name] == ""), 0)
             table.notes += [f"Took {counted(int(empty.sum()), 'empty cell')} as zero."] * bool(empty.any())
         edges, values = bin_counts(table, times, numbers, grid, binning, unfinished, rolling)
-    if not np.nansum(values):
+    universal = times.offset is not None and grid.zone is None and bool(np.diff(edges).max() < 0.9 * DAY)
+    if not np.nansum(values) and not _zeros_allowed.get():
         raise InputError(
             f"The series {name!r} is all zero in this window; choose another column, topic or window."
         )
-    universal = times.offset is not None and grid.zone is None and bool(np.diff(edges).max() < 0.9 * DAY)
     return Counts(
         f"{name} in {table.name}", edges, values, times.dated, tuple(table.notes), activity, universal
     )

@@ -25,15 +25,18 @@ def show_model(
     keywords: Mapping[str, Any],
     network: NetworkLike,
     parameters: Parameters | None,
+    run: tuple[int, int] | None = None,
 ) -> None:
     """Put a class on the Agents page. It is tried first, so that a mistake shows where it was named."""
-    first = opening(network, parameters)
+    first = opening(network, parameters, run)
     session = Session(model, own_settings(model, {}, keywords), opening=first)
     with collect_warnings():  # the page will show them
         session.start_again()  # this also lays the network out before the first visitor waits
     session.rest()
     loaded = first.upload.network if first and first.upload else None
-    _PAGES["Agents"] = partial(AgentsPage, model, keywords=keywords, network=loaded, parameters=parameters)
+    _PAGES["Agents"] = partial(
+        AgentsPage, model, keywords=keywords, network=loaded, parameters=parameters, run=run
+    )
 
 
 @solara.component

@@ -14,6 +14,7 @@ from abm.support.terms import term
 if TYPE_CHECKING:
     from abm.model import AwarenessModel
     from abm.parameters import Parameters
+    from fitting import Calibration
 
 _SETTINGS: dict[tuple[str, str], Any] = {
     ("main", "mode"): "production",
@@ -35,15 +36,31 @@ def serve(
     tabs: int = limits.APP_TABS,
     network: Any = None,
     parameters: "Parameters | None" = None,
+    calibration: "Calibration | None" = None,
+    draw: int | None = None,
 ) -> None:
     """Run the app until interrupted, with no telemetry. Port 0 takes any free one; ``on_ready`` gets the address.
 
     The Agents page shows your own ``model`` if you give one, and starts with its ``keywords``, and on your
-    ``network`` and ``parameters``. So many
-    ``tabs`` can have a model at a time. This bypasses ``solara run``, and with that the check for new versions.
+    ``network`` and ``parameters``. Or it repeats the run of one ``draw`` of a ``calibration``; by default, the run
+    that is most like the data. So many ``tabs`` can have a model at a time.
+    This bypasses ``solara run``, and with that the check for new versions.
     """
     from abm.experiments.simulation import check_own_model
 
+    run = None
+    if calibration is not None:
+        if keywords or network is not None or parameters is not None:
+            raise InputError(
+                f"A calibration has its own network, parameters and {term('keywords')}; leave them out."
+            )
+        network, parameters, _, keywords = calibration.setting(draw)
+        model, run = (
+            calibration.plan.model,
+            (calibration.seed, calibration.plan.numbers(calibration.number_of(draw))[0]),
+        )
+    elif draw is not None:
+        raise InputError(f"{term('draw')} is a draw of a calibration; give {term('calibration')} too.")
     check_own_model(model, keywords or {})
     tabs = whole(term("tabs"), tabs, 1)
     try:
@@ -75,7 +92,7 @@ def serve(
         from visualization.figures.layout import layout
 
         ROOM.tabs = tabs
-        main.show_model(model or AwarenessModel, keywords or {}, network, parameters)
+        main.show_model(model or AwarenessModel, keywords or {}, network, parameters, run)
         layout(load_network("ba:n=500,m=1", seed=0))  # compiles now, and not while a visitor waits
         _refuse_remote_widgets()
         sys.setswitchinterval(0.001)  # a tab that reads a large file then delays the others' steps less

@@ -16,6 +16,7 @@ from visualization.figures import (
     selections,
     style,
 )
+from visualization.figures.calibrations import plot_calibration
 from visualization.figures.scenarios import plot_scenarios
 from visualization.figures.sensitivity import plot_sensitivity
 from visualization.figures.together import kind_of, plot_together
@@ -29,6 +30,7 @@ def _plot_scan(scan: Any, axes: style.Place) -> Figure:
 _FIGURES: dict[str, Callable[..., Figure]] = {
     "Adoption": adoptions.plot_adoption,
     "AwarenessModel": agents.plot_agents,
+    "Calibration": plot_calibration,
     "Comparison": prevalence.plot_comparison,
     "Counts": fits.plot_series,
     "Fit": fits.plot_fit,

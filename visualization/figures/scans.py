@@ -87,10 +87,12 @@ def _plot_points(scan: "Scan", measure: str, names: list[str], place: style.Plac
     return style.whole_figure(panels[0])
 
 
-def option_panels(place: style.Place, count: int) -> list[Axes]:
+def option_panels(place: style.Place, count: int, same_height: bool = True) -> list[Axes]:
     """In rows of three."""
     rows, columns = -(-count // 3), min(count, 3)
-    _, panels = style.new_figure(rows, columns, (max(6, 3.1 * columns), 0.6 + 2.6 * rows), place, sharey=True)
+    _, panels = style.new_figure(
+        rows, columns, (max(6, 3.1 * columns), 0.6 + 2.6 * rows), place, sharey=same_height
+    )
     for spare in panels[count:]:
         spare.remove()
     return panels[:count]

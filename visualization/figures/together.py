@@ -66,6 +66,10 @@ def _curves(result: Any) -> Iterator[Curve]:
         yield Curve(
             ("", "total index"), rows["name"], rows["total"], (rows["total_low"], rows["total_high"]), "o"
         )
+    elif "Calibration" in kind:
+        for name, draws in result.draws.items():
+            heights, edges = np.histogram(draws, 30, tuple(draws.quantile([0.005, 0.995])), density=True)
+            yield Curve((option_name(name), "posterior density"), (edges[1:] + edges[:-1]) / 2, heights)
     elif "Scenarios" in kind:
         rows, labels = result.differences, ("", f"difference in {style.measure_name(result.measure)}")
         yield Curve(

@@ -7,13 +7,11 @@ whenever the process dies, cutting the files back to that record gives the start
 import json
 from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager, suppress
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any, BinaryIO, NamedTuple
 from zipfile import BadZipFile
 
-import numpy as np
 from filelock import FileLock, Timeout
 
 from abm.experiments.scans.plan import Plan
@@ -22,10 +20,10 @@ from abm.experiments.scans.settings import (
     changes,
     format_version,
     node_details,
-    plain_labels,
     plan_from,
     settings_of,
 )
+from abm.experiments.scans.stored_networks import read_network, write_network
 from abm.experiments.scans.stored_values import Decoder
 from abm.networks.network import Network
 from abm.support.code.fingerprint import PYTHON
@@ -74,26 +72,13 @@ def stored_plan(folder: Path, code: Iterable[Any]) -> Plan:
     decoder, settings = Decoder(code, header.get("python", PYTHON)), header["settings"]
     try:
         networks = tuple(
-            _stored_network(folder / f"network-{i}.npz", decoder) for i in range(len(settings["networks"]))
+            read_network(folder / f"network-{i}.npz", decoder) for i in range(len(settings["networks"]))
         )
         plan = plan_from(settings, networks, decoder)
     except (ValueError, KeyError, TypeError, OSError, EOFError, BadZipFile) as error:
         raise InputError(f"The scan in {folder} is damaged ({error!r}); restore it.") from None
     decoder.check_all_used()
     return plan
-
-
-def _stored_network(path: Path, decoder: Decoder) -> Network:
-    with np.load(path) as saved:
-        name, labels = json.loads(saved["about"].tobytes())
-        labels = range(labels) if isinstance(labels, int) else tuple(labels)
-        ids = tuple(json.loads(saved["ids"].tobytes())) if "ids" in saved else None
-        arcs = {"directed": "directed" in saved, "weights": saved.get("weights")}
-        network = Network(name, labels, saved["indptr"], saved["indices"], ids=ids, **arcs)
-        if "nodes" not in saved:
-            return network
-        labels, attributes = decoder.decode(json.loads(saved["nodes"].tobytes()))
-        return replace(network, labels=labels, attributes=attributes)
 
 
 class Batch(NamedTuple):
@@ -225,7 +210,7 @@ def _check_free(folder: Path, plan: Plan) -> None:
     for name, network in _network_files(plan).items():
         if (folder / name).exists():
             try:
-                same = _stored_network(folder / name, Decoder((), PYTHON)).name == network.name
+                same = read_network(folder / name, Decoder((), PYTHON)).name == network.name
             except (ValueError, KeyError, TypeError, OSError, EOFError, BadZipFile):
                 same = False
             if not same:
@@ -234,16 +219,8 @@ def _check_free(folder: Path, plan: Plan) -> None:
 
 def _start(folder: Path, plan: Plan, settings: dict[str, Any]) -> None:
     for file_name, network in _network_files(plan).items():
-        texts = {"about": json.dumps([network.name, plain_labels(network.labels)])}
-        if network.ids is not None:
-            texts["ids"] = json.dumps(list(network.ids))
-        if (details := node_details(plan, network)) is not None:
-            texts["nodes"] = details
-        parts: dict[str, Any] = {name: np.frombuffer(text.encode(), np.uint8) for name, text in texts.items()}
-        parts |= {"directed": True} if network.directed else {}
-        parts |= {"weights": network.weights} if network.weighted else {}
         with whole_file(folder / file_name) as draft, draft.open("wb") as file:
-            np.savez(file, indptr=network.indptr, indices=network.indices, **parts)
+            write_network(network, node_details(plan, network), file)
     content = {
         "format": "awarenet-scan",
         "format_version": format_version(plan),

@@ -163,6 +163,18 @@ class Plan(Setup):
             yield from ((point, numbers[i : i + size]) for i in range(0, len(numbers), size))
 
 
+def with_numbered_options(setting: Setting, model: Any) -> Setting:
+    """A plan gives ``tau_2`` to a user's model as a keyword. This puts it into the parameters."""
+    numbered = {
+        name: value
+        for name, value in setting.keywords.items()
+        if 0 < (split_name(name)[1] or 0) <= len(setting.parameters.broadcasts)
+        and name not in own_defaults(model)
+    }
+    keywords = {name: value for name, value in setting.keywords.items() if name not in numbered}
+    return setting._replace(parameters=with_options(setting.parameters, numbered), keywords=keywords)
+
+
 def fixed_value(parameters: Parameters, name: str) -> Any:
     """The value that a varied one takes the place of. Of several broadcasts, that is the first one's."""
     option, number = split_name(name)

@@ -29,6 +29,7 @@ from abm.support.terms import term
 
 DESIGNS = ("grid", "sobol", "lhs")
 _COUNTS = ("n", "m", "blocks", "kmin", "kmax")  # of a spec
+_LEVELS = 32  # of a network's number. For a smooth effect, that loses about a thousandth of its variance.
 _NOT_NUMBERS = ("RULE", "CLOCK", "ATTRIBUTE")  # kinds of option
 _RESULTS = ("run", "seed", *MEASURES)
 _SYMBOLS = {"λ": "lambda", "μ": "mu", "β": "beta", "γ": "gamma", "τ": "tau"}
@@ -64,6 +65,16 @@ class Range(NamedTuple):
         if self.step:
             return [int(each) for each in (low + (values - low) // self.step * self.step).clip(max=self.high)]
         return [float(f"{each:.12g}") for each in values]
+
+    def share_below(self, value: float) -> float:
+        """The inverse of :meth:`at`."""
+        low, high = self.low, self.high + self.step
+        return math.log(value / low) / math.log(high / low) if self.log else (value - low) / (high - low)
+
+    def sparing_at(self, shares: Array) -> list[Any]:
+        """Like :meth:`at`. But a network takes long to make, so a network's number takes only a few values."""
+        is_coarse = self.of_network and self.high - self.low >= self.step * _LEVELS
+        return self.at((np.floor(shares * _LEVELS) + 0.5) / _LEVELS if is_coarse else shares)
 
 
 def ranges_of(vary: Mapping[str, Any], network: NetworkLike, model: Any) -> dict[str, Range]:

@@ -4,7 +4,6 @@ import io
 import os
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -15,6 +14,7 @@ from abm.experiments.breakdown import WINS
 from abm.experiments.runs import Runs
 from abm.experiments.scans.folder import RESULTS, TRAJECTORIES, stored_plan
 from abm.experiments.scans.plan import Plan
+from abm.experiments.scans.stored_values import offered_code
 from abm.rules import ContactRule
 from abm.support.arrays import Array
 from abm.support.errors import InputError, choice, whole
@@ -152,11 +152,7 @@ def load_scan(
     It holds no code, and opening it runs none. To replay a scan of your own ``model`` or ``contact`` rule, give
     that again; a list, if the rule was varied.
     """
-    rules = [
-        each if isinstance(each, tuple) else [each]
-        for each in (contact if isinstance(contact, list) else [contact])
-    ]
-    plan = stored_plan(Path(folder), filter(callable, chain([model], *rules)))
+    plan = stored_plan(Path(folder), offered_code(model, contact))
     if not (Path(folder) / RESULTS).exists():
         raise InputError(f"The scan in {folder} is not finished; run its command again, and it will resume.")
     return Scan(plan, Path(folder))

@@ -6,7 +6,7 @@ A scan is written in the lowest version that can hold it, so that as many releas
 import hashlib
 import json
 import math
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Collection, Hashable, Iterator, Sequence
 from typing import Any
 
 from abm.experiments.scans.plan import Plan, shown
@@ -87,11 +87,11 @@ def node_details(plan: Plan, network: Network) -> str | None:
     used = {attribute_name(network, name, "The scan") for name in used_attributes(plan)}
     if plan.model is None and not used:
         return None
-    kept = {
-        name: dict(each)
-        for name, each in network.attributes.items()
-        if plan.model is not None or name in used
-    }
+    return labels_and_attributes(network, used if plan.model is None else network.attributes)
+
+
+def labels_and_attributes(network: Network, wanted: Collection[str]) -> str:
+    kept = {name: dict(each) for name, each in network.attributes.items() if name in wanted}
     return json.dumps(encode((tuple(network.labels), kept)))
 
 

@@ -47,11 +47,18 @@ def changed_parts(there: dict[str, Any], here: dict[str, Any]) -> str:
     return f" ({', '.join(names[:4])}{', ...' * (len(names) > 4)})" if names else ""
 
 
+def offered_code(model: Any, contact: Any) -> list[Any]:
+    """The classes and functions among a ``model`` and a contact rule, a pair of rules, or a list of those."""
+    rules = contact if isinstance(contact, list) else [contact]
+    parts = [part for rule in rules for part in (rule if isinstance(rule, tuple) else [rule])]
+    return list(filter(callable, [model, *parts]))
+
+
 class Decoder:
     """Puts the ``offered`` code where the scan had it, and lists the names of what is still ``missing``."""
 
-    def __init__(self, offered: Iterable[Any], python: str) -> None:
-        self._offered, self._python = [(each, encode(each)) for each in offered], python
+    def __init__(self, offered: Iterable[Any], python: str, what: str = "scan") -> None:
+        self._offered, self._python, self._what = [(each, encode(each)) for each in offered], python, what
         self._used: set[int] = set()
         self._stale: dict[int, str] = {}
         self.missing: list[str] = []
@@ -73,7 +80,8 @@ class Decoder:
         same = [code for code, encoded in namesakes if encoded == stored]
         if not same and len(namesakes) == 1 and self._python != PYTHON:
             warn(
-                f"The scan was made under Python {self._python}, so changes to {stored['name']} would go unnoticed."
+                f"The {self._what} was made under Python {self._python}, "
+                f"so changes to {stored['name']} would go unnoticed."
             )
             same = [namesakes[0][0]]
         if same:
@@ -87,10 +95,11 @@ class Decoder:
         for code, encoded in self._offered:
             if id(code) in self._stale.keys() - self._used:
                 raise InputError(
-                    f"The code of {encoded['name']} has changed since the scan{self._stale[id(code)]}, so it would "
-                    "not repeat the scan's runs. Give the code as it was."
+                    f"The code of {encoded['name']} has changed since the {self._what}{self._stale[id(code)]}, "
+                    f"so it would not repeat the {self._what}'s runs. Give the code as it was."
                 )
             if id(code) not in self._used:
                 raise InputError(
-                    f"The scan was not made with {encoded['name']}; it lacks {', '.join(self.missing) or 'nothing'}."
+                    f"The {self._what} was not made with {encoded['name']}; "
+                    f"it lacks {', '.join(self.missing) or 'nothing'}."
                 )

@@ -21,8 +21,6 @@ from abm.support.workers import Scheduler
 if TYPE_CHECKING:
     from abm.model import AwarenessModel
 
-_LEVELS = 32  # of a network's number. For a smooth effect, that loses about a thousandth of its variance.
-
 
 def sensitivity(
     network: NetworkLike,
@@ -98,9 +96,7 @@ def saltelli_points(
     a, b = np.hsplit(sobol_sample(2 * count, samples, seed), 2)
     limits.check_limit("points", len(a) * (count + 2), limits.SCAN_POINTS, "Use a smaller sample.")
     from_b = np.vstack((np.zeros(count, bool), np.ones(count, bool), np.eye(count, dtype=bool)))
-    shares, columns = np.where(from_b, b[:, None], a[:, None]).reshape(-1, count), {}
-    for (name, each), column in zip(ranges.items(), shares.T, strict=True):
-        coarse = each.of_network and each.high - each.low >= each.step * _LEVELS
-        columns[name] = each.at((np.floor(column * _LEVELS) + 0.5) / _LEVELS if coarse else column)
+    shares = np.where(from_b, b[:, None], a[:, None]).reshape(-1, count)
+    columns = {name: each.sparing_at(shares[:, i]) for i, (name, each) in enumerate(ranges.items())}
     draws = runs if any(each.of_network for each in ranges.values()) else 1
     return Points(columns, described("saltelli", len(a), ranges), count + 2, draws)

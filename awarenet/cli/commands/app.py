@@ -3,6 +3,7 @@ from typing import Annotated
 
 import typer
 
+import fitting
 from abm.support import limits
 from awarenet.cli import console
 from awarenet.cli.own_code import OwnModelOptions
@@ -21,6 +22,13 @@ def run(
     tabs: Annotated[
         int, typer.Option(help="How many browser tabs can have a model at a time.", metavar="N")
     ] = limits.APP_TABS,
+    calibration: Annotated[
+        str | None, typer.Option(help="Open on a run of this saved calibration.", metavar="FILE")
+    ] = None,
+    draw: Annotated[
+        int | None,
+        typer.Option(help="Its draw; by default, the one whose run is most like the data.", metavar="N"),
+    ] = None,
 ) -> None:
     """Watch the agents, see the theory and fit a file, in a browser."""
     import importlib.metadata
@@ -37,4 +45,14 @@ def run(
         if browser and sys.stderr.isatty():
             webbrowser.open(address)
 
-    serve(host, port, announce, model=own.model, keywords=own.keywords(), tabs=tabs)
+    saved = None if calibration is None else fitting.load_calibration(calibration, model=own.model)
+    serve(
+        host,
+        port,
+        announce,
+        model=own.model,
+        keywords=own.keywords(),
+        tabs=tabs,
+        calibration=saved,
+        draw=draw,
+    )

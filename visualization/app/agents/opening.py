@@ -26,12 +26,19 @@ class Opening(NamedTuple):
     upload: Upload | None
 
 
-def opening(network: NetworkLike, parameters: Parameters | None) -> Opening | None:
-    """The controls show a lone broadcast. Of several, or of a measured one, they show none, and act on one more."""
+def opening(
+    network: NetworkLike, parameters: Parameters | None, run: tuple[int, int] | None = None
+) -> Opening | None:
+    """The controls show a lone broadcast. Of several, or of a measured one, they show none, and act on one more.
+
+    ``run`` is a seed and the number of one of its runs.
+    """
     if network is None and parameters is None:
         return None
     settings, upload = dict(STORIES[FIRST_STORY].settings), None
     text = "This is the setting that the page was opened with."
+    if run is not None:
+        settings["run_seed"], settings["run"] = run
     if network is not None:
         graph = as_network(network, settings["run_seed"])
         check_size(graph.nodes, graph.edges)

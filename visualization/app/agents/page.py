@@ -26,17 +26,18 @@ def AgentsPage(
     keywords: Mapping[str, Any] | None = None,
     network: NetworkLike = None,
     parameters: Parameters | None = None,
+    run: tuple[int, int] | None = None,
 ) -> None:
     """Watch the agents. A subclass's own keywords get controls, which start at their defaults or at ``keywords``.
 
     ``sliders`` gives some of them a first, a lowest and a highest value. With a ``network`` or
-    ``parameters``, such as a fit's, the page opens on those.
+    ``parameters``, such as a fit's, the page opens on those. ``run`` is then a seed and the number of a run to repeat.
     """
     check_model(model_class, keywords or {})
     own = own_settings(model_class, sliders or {}, keywords or {})
     latest, set_latest = solara.use_state(None)
     conversation = solara.use_memo(
-        lambda: Conversation(model_class, own, set_latest, opening(network, parameters)), [model_class]
+        lambda: Conversation(model_class, own, set_latest, opening(network, parameters, run)), [model_class]
     )
     solara.use_effect(lambda: conversation.close, [conversation])
     controls = latest or conversation.controls()

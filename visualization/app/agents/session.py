@@ -78,7 +78,10 @@ class Session:
     def tell(self, story: str) -> None:
         if story == OWN_STORY:
             self.upload = self._first_upload or self.upload
-        self._start(self.settings | self.stories[choice("story", story, self.stories)].settings)
+        kept = {
+            name: value for name, value in self.settings.items() if name != "run"
+        }  # a story has its own luck
+        self._start(kept | self.stories[choice("story", story, self.stories)].settings)
         self.story = story
 
     def start_again(self) -> None:

@@ -176,4 +176,6 @@ def command(timeline: Timeline, source: Source) -> str:
             words += [f"--{name}", str(value if isinstance(value, str) else group_text(value))]
     for broadcast in parameters.broadcasts:
         words += ["--broadcast", broadcast_text(broadcast)]
+    if run := timeline.keywords.get("run"):
+        words += ["--first-run", str(run)]
     return shlex.join(words)

@@ -1,0 +1,1 @@
+"""``calibrate``: the posterior of the agents' options, given an observed series."""
