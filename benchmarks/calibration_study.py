@@ -76,18 +76,25 @@ def noisy_posts(prevalence: Array, rng: np.random.Generator) -> Array:
 def posts_case(source: str, bursts: int, seed: int) -> dict[str, float]:
     """The true difference is that of the data's own run, made again with no broadcast."""
     network, rng = load_network(source, 1), np.random.default_rng([seed, bursts])
+
+    def prevalence(parameters: Parameters) -> Array:
+        return np.asarray(
+            simulate(network, parameters, steps=STEPS, seed=10_000 + seed).aware[0] / network.nodes
+        )
+
     parameters = with_options(NEWS, truth := drawn(RANGES, rng))
-    if bursts == 2:  # in a population that forgets, so that the second burst shows
-        first = replace(parameters.broadcasts[0], beta=rng.uniform(0.1, 0.3))
+    told, untold = prevalence(parameters), prevalence(with_options(parameters, {"reach": 0}))
+    while bursts == 2:  # until the first burst has lost a third of its height when the second begins
+        parameters = with_options(NEWS, drawn(RANGES, rng))
+        first = parameters.broadcasts[0]
         second = replace(first, tau=first.tau + rng.uniform(15, 25))
-        parameters = replace(parameters, lam=truth["mu"] * rng.uniform(0.3, 0.7), broadcasts=[first, second])
-    told, untold = (
-        simulate(network, each, steps=STEPS, seed=10_000 + seed).aware[0] / network.nodes
-        for each in (parameters, with_options(parameters, {"reach": 0}))
-    )
+        told, onset = prevalence(replace(parameters, broadcasts=[first, second])), int(second.tau)
+        if told[onset] < 2 / 3 * told[:onset].max():
+            break
     found = calibrate(noisy_posts(told, rng), network, NEWS, RANGES, observe="posts", seed=seed, jobs=1)
     row = {
         "flagged": not found.can_produce_data,
+        "p-value": found.misfit.p_value,
         "self-check passed": found.intervals_hold,
         "runs": found.runs,
     }

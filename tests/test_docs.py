@@ -43,7 +43,7 @@ def test_examples_run(page, cli):
         if isinstance(example, str):
             exec(compile(example, name(page), "exec"), names)
         else:
-            cli(*example)
+            cli(example)
     for picture in re.findall(r"\]\(pictures/(.*?)\)", text):
         with Image.open(next(Path().rglob(picture))) as drawn:
             if os.environ.get("AWARENET_REDRAW"):

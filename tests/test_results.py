@@ -26,6 +26,7 @@ MODEL = Parameters(initial=0.2, broadcasts=[Broadcast(tau=2)])
 MIXED = awarenet.mixed_parameters(lam=0.1, mu=0.1, beta=0.01, gamma=0.02)
 TIMES = pd.DataFrame({"node": range(25), "period": [1 + node * 7 % 9 for node in range(25)]})
 RANGES = {"mu": (0, 0.2), "tau": (0, 8)}
+SHARES = pd.Series([7, 8, 11, 12, 14, 13], name=USERS_TEXT) / 34
 CHANGES = {"quiet": "reach=0", USERS_TEXT.replace(" ", ""): "tau+=2"}
 
 
@@ -38,6 +39,7 @@ def make_results(network, counts):
         "Scan": awarenet.scan(network, MODEL, {"mu": [0.1, 0.2], "fade": [None, 2]}, **common),
         "Sensitivity": awarenet.sensitivity(network, MODEL, RANGES, samples=8, **common),
         "Scenarios": awarenet.whatif(network, MODEL, CHANGES, runs=5, **common),
+        "Calibration": awarenet.calibrate(SHARES, network, MODEL, RANGES, max_runs=1000, seed=1),
         "Selection": awarenet.place(network, MODEL, runs=10, effort=0.01, **common),
         "Comparison": comparison,
         "Solution": comparison.solution,
@@ -59,7 +61,7 @@ def results():
     return make_results(network, replace(counts, name=USERS_TEXT))
 
 
-KINDS = """Runs Scan Sensitivity Scenarios Selection Comparison Solution ExactLaw Density Evolution
+KINDS = """Runs Scan Sensitivity Scenarios Calibration Selection Comparison Solution ExactLaw Density Evolution
     Counts Fit Forecast Tuning Adoption"""
 
 

@@ -11,10 +11,11 @@ from scipy.spatial.distance import cdist
 from scipy.stats import rankdata
 
 from abm.support.arrays import Array
-from fitting.calibration.observer import Observer
+from fitting.calibration.observer import Observer, binned
 
-RARE = 0.04  # data that stand out more than all but this share of the runs are not the model's
+RARE = 0.05  # data that stand out more than all but this share of the runs are not the model's
 _NEIGHBOURS = 20
+_STRETCHES = 15  # whose means stand for the shape of a series
 _LEAST_SPREAD = 0.5  # on the scale where the noise of counting is 1
 
 
@@ -25,7 +26,7 @@ class Misfit(NamedTuple):
         p_value: The share of the runs that stand out as much as the data.
         first, last, column: The stretch of slots in which the data differ most, and its group's column, if only one.
         higher: Whether the data are above the runs there.
-        rough: Whether the data jump from slot to slot more than the runs do, and that is the main difference.
+        rough: Whether the data jump from slot to slot more than the runs do.
         closest: The run that is most like the data.
     """
 
@@ -63,33 +64,34 @@ def measure_misfit(observer: Observer, runs: Array) -> Misfit:
         start, column = np.unravel_index(np.abs(sums[0]).argmax(), sums[0].shape)
         if abs(sums[0, start, column]) > abs(where[0]):
             where = sums[0, start, column], start, start + width - 1, column
-    # Large noise in the posts can hide a difference. So the third measure is relative to the series' own noise.
-    measures = np.column_stack(
-        (
-            largest,
-            (scaled**2).sum(axis=(1, 2)),
-            np.maximum(largest, steepest) / (jumps + 0.1),
-            jumps,
-            steepest,
-        )
-    )
+    # Large noise in the posts can hide a difference. So one measure is relative to the series' own noise.
+    relative = np.maximum(largest, steepest) / (jumps + 0.1)
+    shape = _oddness(binned(series.sum(axis=2), _STRETCHES))
+    measures = np.column_stack((jumps, largest, steepest, relative, (scaled**2).sum(axis=(1, 2)), shape))
     ranks = rankdata(-measures, "max", axis=0)
-    lowest = ranks.min(axis=1)
+    lowest = ranks.min(axis=1) + ranks.sum(axis=1) / ranks.size / len(ranks)  # the other ranks break ties
     return Misfit(
         p_value=float((lowest <= lowest[0]).mean()),
         first=int(slots[where[1]]),
         last=int(slots[where[2]]),
         column=None if groups and where[3] == rest.shape[2] - 1 else int(where[3]),
         higher=bool(where[0] > 0),
-        rough=bool(ranks[0, 3] <= RARE * len(runs) < ranks[0, 2]),
+        rough=bool(ranks[0, 0] <= RARE * len(runs)),
         closest=int(distances[0].argmin()),
     )
+
+
+def _oddness(rows: Array) -> Array:
+    """Each row's squared Mahalanobis distance from their mean. It is large for a mix of values that no others have."""
+    rows = rows - rows.mean(axis=0)
+    covariance = rows.T @ rows / len(rows) + 0.01 * np.eye(rows.shape[1])
+    return np.asarray((rows * np.linalg.solve(covariance, rows.T).T).sum(axis=1))
 
 
 def _in_spreads(differences: Array) -> Array:
     """Divided, cell by cell, by how large they are in the other half of the runs, so that none is judged by itself.
 
-    The eighth power weighs the largest most. A cell in which a few runs differ hugely, as at an onset, then counts less.
+    The eighth power weighs the largest most. So a cell where a few runs differ hugely, as at an onset, counts less.
     """
     powers, found = (differences**2) ** 2, np.empty_like(differences)
     for own, other in ((slice(0, None, 2), slice(1, None, 2)), (slice(1, None, 2), slice(2, None, 2))):

@@ -2,8 +2,9 @@
 
 import os
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -46,6 +47,10 @@ class Observed:
         return len(self.values) - (self.kind == "prevalence")
 
     @property
+    def meaning(self) -> str:
+        return KINDS[self.kind]
+
+    @property
     def is_seen(self) -> Array:
         return np.asarray(~np.isnan(self.values))
 
@@ -55,10 +60,19 @@ class Observed:
         return time + (f" in group {self.groups[column]}" if self.groups and column is not None else "")
 
 
-def read_observed(series: Any, kind: str | None, sample_size: int | None, groups: Sequence[Any]) -> Observed:
-    """``groups`` are the network's, if the data have a series for each group."""
+class Source(NamedTuple):
+    """A file or a table, and the options with which :func:`load_series` reads it."""
+
+    table: Any
+    options: Mapping[str, Any]
+
+
+def read_observed(
+    series: Any, kind: str | None, sample_size: int | None, by: str | None, groups: Sequence[Any]
+) -> Observed:
+    """``groups`` are the values of the network's attribute ``by``, if the data have a series for each."""
     with allowing_zeros(), arguments_of("load_series"):
-        found = _by_group(series, groups) if groups else {None: _one(series)}
+        found = {None: _one(series)} if by is None else _by_group(series, by, groups)
     slots, values = _side_by_side(list(found.values()))
     limits.check_limit(
         "values in the series", values.size, limits.CALIBRATED_VALUES, "Use longer slots, or fewer groups."
@@ -89,6 +103,8 @@ def _one(series: Any) -> Counts:
         return series
     if isinstance(series, str | os.PathLike | pd.Series | pd.DataFrame):
         return load_series(series)
+    if isinstance(series, Source):
+        return load_series(series.table, **series.options)
     wanted = f"give one file, pandas Series or list of numbers. Several series need {term('by')}."
     with as_input_error(lambda _: f"The series is {series!r:.60}; {wanted}", TypeError, ValueError):
         values: Array = np.ma.asarray(series, float).filled(np.nan)
@@ -97,13 +113,15 @@ def _one(series: Any) -> Counts:
     return Counts("the series", np.arange(len(values) + 1.0), values, dated=False)
 
 
-def _by_group(series: Any, groups: Sequence[Any]) -> dict[Any, Counts]:
+def _by_group(series: Any, by: str, groups: Sequence[Any]) -> dict[Any, Counts]:
     wanted = (
         f"With {term('by')}, give one series for each group, named like the group: "
         f"in columns of a table, or in its rows. The groups are {listing(groups, 12)}."
     )
     if isinstance(series, str | os.PathLike | pd.DataFrame):
-        series = load_columns(series)
+        series = Source(series, {})
+    if isinstance(series, Source):
+        series = _in_table(series, by, groups)
     if not isinstance(series, Mapping) or not series:
         raise InputError(wanted)
     found = {}
@@ -114,6 +132,29 @@ def _by_group(series: Any, groups: Sequence[Any]) -> dict[Any, Counts]:
             raise InputError(f"There are two series for the group {groups[places[0]]!r}; keep one.")
         found[places[0]] = _one(each)
     return {groups[place]: found[place] for place in sorted(found)}
+
+
+def _in_table(source: Source, by: str, groups: Sequence[Any]) -> dict[Any, Counts]:
+    """Each group is asked for by name, since a column such as 0, 0, 0 or 0, 1, 2 does not look like counts."""
+    table, options = source
+    where, named = options.get("where") or {}, {}
+    for group in groups:
+        for way in ({"where": {**where, by: group}}, {"column": str(group)}):
+            with suppress(InputError):
+                counts = load_series(table, **{**options, **way})
+                if "where" in way or counts.name.casefold().startswith(f"{group} in ".casefold()):
+                    named[group] = counts
+                    break
+    if len(named) == len(groups):
+        return named
+    try:  # it also finds other layouts, and warns of a series that cannot be read
+        others = load_columns(table, **options)
+    except InputError:
+        if not named:
+            raise
+        return named
+    known = {groups[places[0]]: each for name, each in others.items() if (places := place_of(groups, name))}
+    return known | named or others
 
 
 def _side_by_side(series: list[Counts]) -> tuple[Counts, Array]:
@@ -133,7 +174,11 @@ def _side_by_side(series: list[Counts]) -> tuple[Counts, Array]:
             )
         column[places[:-1]] = each.values
     name = series[0].name if len(series) == 1 else series[0].name.rpartition(" in ")[2]
-    notes = tuple(dict.fromkeys(note for each in series for note in each.notes))
+    notes = tuple(
+        dict.fromkeys(
+            note for each in series for note in each.notes if not note.startswith("Kept ") or len(series) == 1
+        )
+    )
     means = np.ma.masked_invalid(values).mean(axis=1).filled(np.nan)
     return Counts(name, edges, means, series[0].dated, notes, zoned=series[0].zoned), values
 
@@ -151,7 +196,7 @@ def _check_values(observed: Observed) -> None:
         cure = (
             f"{asked} takes counts, which are whole numbers. For shares, use {term('observe', 'prevalence')}."
         )
-        faults.append((np.abs(values - values.round()) > 1e-6, cure))
+        faults.append((~np.isclose(values, values.round(), 0, 1e-6), cure))
     for wrong, cure in faults:
         refuse_first(observed, wrong, cure)
     if not observed.is_seen[observed.kind == "prevalence" :].any():

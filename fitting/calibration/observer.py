@@ -132,11 +132,11 @@ class Observer:
             second = np.sign(change) * np.sqrt(np.abs(change))
         else:
             second = np.sqrt(series.cumsum(axis=1)) if self.observed.kind == "new" else np.log1p(series)
-        roughness = np.log(0.1 + _binned(np.diff(level, 2) ** 2, 1 + bins // 25))
-        return [_binned(level, bins), _binned(second, bins), roughness]
+        roughness = np.log(0.1 + binned(np.diff(level, 2) ** 2, 1 + bins // 25))
+        return [binned(level, bins), binned(second, bins), roughness]
 
 
-def _binned(series: Array, bins: int) -> Array:
+def binned(series: Array, bins: int) -> Array:
     """The means of at most so many stretches of each row."""
     length = series.shape[1]
     if length <= bins:

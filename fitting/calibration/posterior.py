@@ -32,7 +32,8 @@ class Posterior:
         rng: np.random.Generator,
         jobs: int,
     ) -> None:
-        self.summarise, summaries = learn_summaries(features, unknowns)
+        self.summaries = learn_summaries(features, unknowns)
+        summaries = self.summaries.of(features)
         self._centre = unknowns.mean(axis=0)
         self._slopes = np.linalg.lstsq(summaries, unknowns - self._centre, rcond=1e-6)[0]
         errors = unknowns - self._centre - summaries @ self._slopes
@@ -48,8 +49,6 @@ class Posterior:
 
     def given(self, features: Array) -> Mixture:
         """The posterior for the series with these features."""
-        summary = self.summarise(features[None])[0]
+        summary, root = self.summaries.of(features), self._root * self.summaries.optimism
         weights, means, roots = Mixture.mean_of(*(each.mixture(summary) for each in self._networks))
-        return Mixture(
-            weights, self._centre + summary @ self._slopes + means @ self._root.T, self._root @ roots
-        )
+        return Mixture(weights, self._centre + summary @ self._slopes + means @ root.T, root @ roots)

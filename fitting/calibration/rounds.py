@@ -74,7 +74,7 @@ def run_rounds(
             break
         region = smaller if shrinks else region
     truths, tests = np.hsplit(run(budget.draws), [-len(data)])
-    distances = np.linalg.norm(found.summarise(tests) - found.summarise(data[None]), axis=1)
+    distances = np.linalg.norm(found.summaries.of(tests) - found.summaries.of(data), axis=1)
     nearest = np.argsort(distances, kind="stable")[: round(_NEAR * len(tests))]
     ranks = np.array([found.given(tests[each]).share_below(truths[each]) for each in nearest])
     return Outcome(found.given(data), bool(enough and not shrinks), np.abs(ranks - 0.5) <= LEVEL / 2)

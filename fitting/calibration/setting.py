@@ -72,7 +72,9 @@ def set_up(
             network = sweep.load(sweep.network, sweep.seed)
         sweep = replace(sweep, network=network, load=Sweep.load)
     groups = _groups(network, sweep.by)
-    observed = read_observed(series, kind, sample_size, list(groups) if sweep.by is not None else [])
+    observed = read_observed(
+        series, kind, sample_size, sweep.by, list(groups) if sweep.by is not None else []
+    )
     parameters, notes = with_media_on(observed.slots, sweep.parameters)
     observed = replace(observed, slots=replace(observed.slots, notes=(*observed.slots.notes, *notes)))
     columns = [list(groups).index(group) for group in observed.groups] or [0]

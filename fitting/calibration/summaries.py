@@ -3,32 +3,45 @@
 The predictions keep what the series says about the unknowns (Fearnhead and Prangle, 2012).
 """
 
-from collections.abc import Callable
-from typing import TypeAlias
+from typing import NamedTuple
 
 import numpy as np
 
 from abm.support.arrays import Array
 
 _DIRECTIONS = 10  # in which the features vary most
+_RUNS_AN_INPUT = 10  # at least. With fewer runs, the regression uses only the directions that vary most.
 _PENALTIES = np.logspace(-4, 1, 11)  # of the ridge regression, for each run
 
-Summarise: TypeAlias = Callable[[Array], Array]
+
+class Summaries(NamedTuple):
+    """A linear map from features. For runs that it has not seen, its errors are ``optimism`` times as large."""
+
+    centre: Array
+    mapping: Array
+    lowest: Array
+    highest: Array
+    optimism: float
+
+    def of(self, features: Array) -> Array:
+        """Nothing was learnt about values beyond those of the runs, so they count as the nearest ones."""
+        return np.asarray(((features - self.centre) @ self.mapping).clip(self.lowest, self.highest))
 
 
-def learn_summaries(features: Array, unknowns: Array) -> tuple[Summarise, Array]:
-    """A function from features to summaries, and the summaries of these runs, each predicted without that run."""
+def learn_summaries(features: Array, unknowns: Array) -> Summaries:
     centre, spread = features.mean(axis=0), features.std(axis=0)
     scales = np.divide(1, spread, out=0 * spread, where=spread > 1e-5)  # what never varies says nothing
     plain = (features - centre) * scales
-    variances, directions = np.linalg.eigh(plain.T @ plain)
+    squares, directions = (
+        each[..., -len(plain) // _RUNS_AN_INPUT :] for each in np.linalg.eigh(plain.T @ plain)
+    )
     turned = plain @ directions
-    slopes, left_out = _ridge(turned, variances, unknowns)
-    own, main = _whitening(left_out), _whitening(turned[:, -_DIRECTIONS:]) / 2
-    summaries = np.hstack((left_out @ own, turned[:, -_DIRECTIONS:] @ main))
-    mapping = np.hstack((directions @ slopes @ own, directions[:, -_DIRECTIONS:] @ main))
-    ends = summaries.min(axis=0), summaries.max(axis=0)  # nothing is learnt about values beyond these
-    return lambda rows: ((rows - centre) * scales @ mapping).clip(*ends), summaries
+    slopes, optimism = _ridge(turned, squares, unknowns)
+    predictions = directions @ slopes @ _whitening(turned @ slopes)
+    main = directions[:, -_DIRECTIONS:] @ _whitening(turned[:, -_DIRECTIONS:]) / 2
+    mapping = scales[:, None] * np.hstack((predictions, main))
+    found = (features - centre) @ mapping
+    return Summaries(centre, mapping, found.min(axis=0), found.max(axis=0), optimism)
 
 
 def _whitening(columns: Array) -> Array:
@@ -38,14 +51,19 @@ def _whitening(columns: Array) -> Array:
     return np.asarray(turn[:, kept] / np.sqrt(variances[kept]))
 
 
-def _ridge(inputs: Array, squares: Array, targets: Array) -> tuple[Array, Array]:
-    """The slopes, and each row's prediction from the other rows. Each target gets the penalty that predicts it best.
+def _ridge(inputs: Array, squares: Array, targets: Array) -> tuple[Array, float]:
+    """The slopes, and their optimism. Each target gets the penalty that best predicts each row from the other rows.
 
     The columns of ``inputs`` are uncorrelated, and ``squares`` has the sum of squares of each.
     """
     targets = targets - targets.mean(axis=0)
     shrunk = 1 / (squares[:, None] + _PENALTIES * len(inputs))  # [input, penalty]
     slopes = shrunk[:, :, None] * (inputs.T @ targets)[:, None]
-    errors = (targets[:, None] - np.tensordot(inputs, slopes, 1)) / (1 - inputs**2 @ shrunk)[:, :, None]
-    best, each = (errors**2).sum(axis=0).argmin(axis=0), np.arange(targets.shape[1])
-    return slopes[:, best, each], targets - errors[:, best, each]
+    errors = targets[:, None] - np.tensordot(inputs, slopes, 1)
+    left_out = errors / (1 - inputs**2 @ shrunk)[:, :, None]
+    best, each = (left_out**2).sum(axis=0).argmin(axis=0), np.arange(targets.shape[1])
+    seen, unseen = (targets - kind[:, best, each] for kind in (errors, left_out))
+    # The posterior is free to undo the penalty's shrinking, so both kinds of prediction are judged without it.
+    factors = (seen * targets).sum(axis=0) / (seen**2).sum(axis=0).clip(min=1e-20)
+    sizes = [np.linalg.norm(targets - factors * kind, axis=0) + 1e-12 for kind in (unseen, seen)]
+    return slopes[:, best, each], float(np.max(sizes[0] / sizes[1]))

@@ -11,7 +11,6 @@ from abm.parameters.groups import group_text
 from abm.rules import rule_name
 from abm.support.terms import term
 from fitting.calibration.evidence import Evidence
-from fitting.calibration.observed import KINDS
 
 _MEANINGS = {
     "background": "posts in a slot if nobody is aware",
@@ -31,7 +30,10 @@ _FIRST_YEAR = 1500  # an undated series that starts above this has years, and no
 def summarise(found: Evidence) -> str:
     observed, plan, warnings = found.observed, found.plan, list(doubts(found))
     title = f"Calibration of the agents on {plan.networks[0].name} to {observed.slots.name}"
-    lines = [title] if found.can_produce_data else [warnings.pop(0), title]
+    lines = [title]
+    if not found.can_produce_data:
+        headline, _, reasons = warnings.pop(0).partition(". ")
+        lines = [f"{headline}.", _WRAPPER.fill(reasons), title]
     rows = [("unknown", "median", "90% interval", "range that you gave")]
     for row in found.intervals.to_dict("records"):
         given, digits = found.ranges.get(row["name"]), _digits(row)
@@ -47,7 +49,7 @@ def summarise(found: Evidence) -> str:
     groups = f" for each of {len(observed.groups)} groups by {plan.by}" * bool(observed.groups)
     survey = f", from surveys of {observed.sample_size:,}" if observed.sample_size else ""
     setting = [
-        f"Data: {KINDS[observed.kind]}{survey}, in {len(observed.values):,} slots{groups}. "
+        f"Data: {observed.meaning}{survey}, in {len(observed.values):,} slots{groups}. "
         f"One slot is one step, and step 0 is {observed.place(0)}.",
         *observed.slots.notes,
         f"Fixed: {', '.join(_fixed(found))}.",
@@ -148,15 +150,18 @@ def _why_not(found: Evidence) -> str:
     misfit, observed = found.misfit, found.observed
     first, last = observed.place(misfit.first), observed.place(misfit.last, misfit.column)
     where = f"at {last}" if misfit.first == misfit.last else f"from {first} to {last}"
-    how = f"The data are {'higher' if misfit.higher else 'lower'} than the best runs {where}."
-    cure = "Widen the ranges, vary more options, or add what the model lacks, such as another broadcast."
-    if misfit.rough:
-        how = "The data jump more from slot to slot than the runs do."
-        if observed.kind == "prevalence" and not observed.sample_size:
-            cure = f"If they come from surveys, give {term('sample_size')}."
-        elif observed.kind == "new":
-            cure = f"If they are noisy counts of posts, use {term('observe', 'posts')}."
-    return f"The model cannot produce these data, so do not trust the intervals. {how} {cure}"
+    sentences = [
+        "The model cannot produce these data, so do not trust the intervals.",
+        f"Only {misfit.p_value:.1%} of its best runs stand out as much as the data.",
+        *["The data jump more from slot to slot than the runs do."] * misfit.rough,
+        f"The largest difference is {where}, where the data are {'higher' if misfit.higher else 'lower'}.",
+        "Widen the ranges, vary more options, or add what the model lacks, such as another broadcast.",
+    ]
+    if misfit.rough and observed.kind == "prevalence" and not observed.sample_size:
+        sentences.append(f"If the data come from surveys, give {term('sample_size')}.")
+    elif misfit.rough and observed.kind == "new":
+        sentences.append(f"If the data are noisy counts of posts, use {term('observe', 'posts')}.")
+    return " ".join(sentences)
 
 
 def _fixed(found: Evidence) -> Iterator[str]:
@@ -180,6 +185,6 @@ def _fixed(found: Evidence) -> Iterator[str]:
 
 
 def _shown(name: str, value: Any) -> str:
-    if name == "contact":
+    if name == "contact" or isinstance(value, str):
         return rule_name(value)
     return f"{value:g}" if isinstance(value, float) else str(group_text(value, False))

@@ -13,7 +13,6 @@ if TYPE_CHECKING:
     from fitting import Calibration
 
 _MOST_GROUPS = 30
-_VALUES = {"prevalence": "share aware", "new": "changes to aware", "posts": "posts"}
 
 
 def plot_calibration(result: "Calibration", axes: style.Place = None) -> Figure:
@@ -32,11 +31,11 @@ def plot_calibration(result: "Calibration", axes: style.Place = None) -> Figure:
     for panel, column in zip(panels, shown, strict=True):
         _draw_series(panel, result, column)
     for panel in panels[::across]:
-        panel.set_ylabel(_VALUES[observed.kind])
+        panel.set_ylabel(observed.meaning)
     for panel in panels[-across:]:
         panel.set_xlabel("date" if observed.slots.dated and count == 1 else "step")
     some = f" (the {len(shown)} busiest of {count} groups)" * (len(shown) < count)
-    title = f"The calibrated agents and {style.plain(observed.slots.name)}{some}"
+    title = f"The agents, calibrated to {style.plain(observed.slots.name)}{some}"
     top.suptitle(title + style.cautions(result.warnings), x=0.01, ha="left", fontsize=11)
     top.legend(
         *panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=3, fontsize=9, frameon=False
@@ -62,6 +61,7 @@ def _draw_series(axes: Axes, result: "Calibration", column: int) -> None:
         times, observed.values[:, column], "o", color=style.DATA, markersize=size, label="data", clip_on=False
     )
     axes.set_ylim(bottom=0)
+    axes.locator_params(axis="y", integer=observed.kind != "prevalence")
     if has_dates:
         style.date_ticks(axes)
     else:

@@ -5,7 +5,6 @@ from typing import TYPE_CHECKING, Annotated, ClassVar
 
 import typer
 
-import fitting
 from awarenet.cli import console, options
 from awarenet.cli.delivery import Delivery
 from awarenet.cli.model_options import ModelOptions
@@ -68,13 +67,12 @@ def run(
     from abm.experiments.scans.points import ranges_of
     from abm.experiments.scans.running import Sweep
     from fitting.calibration.journal import journal_path, seed_to_resume
+    from fitting.calibration.observed import Source
     from fitting.calibration.run import calibrate_sweep, finish
     from fitting.calibration.storage import calibration_json
-    from fitting.series.loading import allowing_zeros
 
     unknowns, kept = ranges(vary), None if save in (None, STANDARD_OUTPUT) else save
-    with allowing_zeros():
-        data = (fitting.load_series if by is None else fitting.load_columns)(file, **series.arguments())
+    data = Source(file, series.arguments())
     model.measured = tuple(model.load(file, **series.arguments()) or ())
     if (begun := seed_to_resume(kept)) is not None and kept:
         console.note(f"Found the runs of an unfinished calibration in {journal_path(kept)}.")
