@@ -43,9 +43,8 @@ def measure_misfit(observer: Observer, runs: Array) -> Misfit:
     """``runs`` is [run, slot, group]."""
     seen = observer.observed.is_seen
     slots = np.flatnonzero(seen.any(axis=1))
-    series = (observer.evened(np.concatenate((np.nan_to_num(observer.observed.values)[None], runs))) * seen)[
-        :, slots
-    ]
+    series = np.concatenate((np.nan_to_num(observer.observed.values)[None], runs))  # the data come first
+    series = (observer.evened(series) * seen)[:, slots]
     flat = series.reshape(len(series), -1).astype(np.float32)
     distances = cdist(flat, flat[1:], "sqeuclidean") + np.where(np.eye(len(flat), k=-1)[:, :-1], np.inf, 0)
     nearest = np.argpartition(distances, _NEIGHBOURS, axis=1)[:, :_NEIGHBOURS]

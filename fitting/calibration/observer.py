@@ -27,8 +27,8 @@ class Observer:
     def ranges(self, given: Mapping[str, Range]) -> dict[str, Range]:
         """Of the unknowns of posts: those ``given``, and for the others, wide ones that suit the size of the counts.
 
-        Unless the user limits them, the prior is even in the background and in the logarithm of the scale, with no
-        ends. Each run then gets the background and scale that give its posts the data's mean, and a standard deviation
+        Unless the user limits them, the prior is even in the background and in the logarithm of the scale.
+        Each run then gets the background and scale that give its posts the data's mean, and a standard deviation
         of ``swing``. So no run is wasted only because its posts are too many or too few.
         """
         if self.observed.kind != "posts":

@@ -14,9 +14,10 @@ from abm.parameters import Parameters
 from abm.rules import ContactRule
 from abm.support.errors import InputError, whole
 from abm.support.files.output import write_text
+from fitting.calibration.doubts import doubts
 from fitting.calibration.evidence import Evidence
 from fitting.calibration.storage import calibration_json, read_calibration
-from fitting.calibration.summary import doubts, summarise
+from fitting.calibration.summary import summarise
 
 if TYPE_CHECKING:
     from abm.model import AwarenessModel

@@ -13,7 +13,7 @@ import pandas as pd
 from scipy.special import ndtr
 from threadpoolctl import threadpool_limits
 
-from abm.experiments.scans.plan import Plan, own_defaults
+from abm.experiments.scans.plan import Plan
 from abm.experiments.scans.planning import make_plan
 from abm.experiments.scans.running import Sweep
 from abm.experiments.scans.settings import settings_of
@@ -40,9 +40,8 @@ if TYPE_CHECKING:
 
 MOST_RUNS = 50_000
 _BATCH_WORK = 2e8  # about a second, which is all that a kill can lose
-_LONG_RUN = (
-    1e7  # of work. Then Python's part of a run is small, so threads do as well as processes, in less memory.
-)
+# With more work than this in a run, Python's part is small. Threads then do as well as processes, in less memory.
+_LONG_RUN = 1e7
 
 
 def calibrate(
@@ -168,13 +167,12 @@ def _calibration(runner: Runner, data: Array, jobs: int) -> Calibration:
     draws = posterior.sample(budget.draws, rng)
     sweep = trials.sweep_at(ndtr(draws[:, :count]), runner.done)
     series = runner.series(draws[:, :count])
-    own = {*own_defaults(sweep.model), *sweep.keywords}
     columns = {name: (values, i) for i, (name, values) in enumerate(sweep.points.columns.items())}
-    columns |= {name_of(name, own): each for name, each in trials.posts_drawn(draws).items()}
+    columns |= {name_of(name, sweep): each for name, each in trials.posts_drawn(draws).items()}
     return Calibration(
         plan=make_plan(sweep, sweep.network, {}, sweep.points, sweep.load, as_text=True),
         observed=trials.observer.observed,
-        ranges={**trials.of_model, **{name_of(name, own): each for name, each in trials.given.items()}},
+        ranges={**trials.of_model, **{name_of(name, sweep): each for name, each in trials.given.items()}},
         draws=pd.DataFrame({name: values for name, (values, _) in columns.items()}),
         quantiles=np.quantile(series, [(1 - LEVEL) / 2, 0.5, (1 + LEVEL) / 2], axis=0),
         misfit=measure_misfit(trials.observer, series),

@@ -10,10 +10,10 @@ import numpy as np
 from abm.experiments.breakdown import Breakdown
 from abm.experiments.scans.plan import Plan, own_defaults
 from abm.experiments.scans.planning import make_plan
-from abm.experiments.scans.points import ranges_of
+from abm.experiments.scans.points import Range, ranges_of
 from abm.experiments.scans.running import Sweep
 from abm.experiments.simulation import check_own_model
-from abm.networks.loading import is_spec
+from abm.networks.loading import as_network, is_spec
 from abm.networks.network import Network
 from abm.parameters import Parameters
 from abm.support import limits
@@ -39,38 +39,8 @@ def set_up(
     if not isinstance(sweep.parameters, Parameters):
         raise InputError(f"parameters is {sweep.parameters!r:.60}; give a Parameters object.")
     check_own_model(sweep.model, sweep.keywords)
-    own = {*own_defaults(sweep.model), *sweep.keywords}
-    of_posts = {name_of(name, own): name for name in OF_POSTS}
-    ranges = ranges_of(vary, sweep.network, sweep.model)
-    given = {of_posts[name]: ranges.pop(name) for name in of_posts if name in ranges}
-    if given and kind != "posts":
-        raise InputError(
-            f"{next(iter(given))} is an unknown of posts; leave it out, or use {term('observe', 'posts')}."
-        )
-    if negative := [name for name, each in given.items() if each.low < 0]:
-        raise InputError(f"The range of {negative[0]} starts below 0; start it at 0 or above.")
-    if "steps" in ranges:
-        raise InputError(
-            "The number of steps is that of the series, so it cannot be an unknown; leave it out."
-        )
-    if not ranges:
-        raise InputError(f"No option of the model is unknown; give {term('vary')} a range for at least one.")
-    limits.check_limit("unknowns", len(ranges), limits.UNKNOWNS, "Fix some of them.")
-
-    ends = {name: each.at(np.zeros(1))[0] for name, each in ranges.items() if each.of_network}
-    if ends and is_spec(sweep.network):
-        network = make_plan(
-            sweep,
-            sweep.network,
-            {name: [value] for name, value in ends.items()},
-            sweep.points,
-            sweep.load,
-            False,
-        ).networks[0]
-    else:  # it is loaded once, and not by every worker
-        with limits.for_agents(sweep.engine == "mesa" or sweep.model is not None):
-            network = sweep.load(sweep.network, sweep.seed)
-        sweep = replace(sweep, network=network, load=Sweep.load)
+    ranges, given = _unknowns(sweep, vary, kind)
+    sweep, network = _with_network(sweep, ranges)
     groups = _groups(network, sweep.by)
     observed = read_observed(
         series, kind, sample_size, sweep.by, list(groups) if sweep.by is not None else []
@@ -93,9 +63,44 @@ def set_up(
     return trials, plan
 
 
-def name_of(unknown: str, own: Any) -> str:
-    """Of an unknown of posts. A keyword of the user's ``own`` model keeps its name."""
-    return f"posts_{unknown}" if unknown in own else unknown
+def _unknowns(
+    sweep: Sweep, vary: Mapping[str, Any], kind: str | None
+) -> tuple[dict[str, Range], dict[str, Range]]:
+    """The ranges of the model's, and of those of posts."""
+    of_posts = {name_of(name, sweep): name for name in OF_POSTS}
+    ranges = ranges_of(vary, sweep.network, sweep.model)
+    given = {of_posts[name]: ranges.pop(name) for name in of_posts if name in ranges}
+    if given and kind != "posts":
+        raise InputError(
+            f"{next(iter(given))} is an unknown of posts; leave it out, or use {term('observe', 'posts')}."
+        )
+    if negative := [name for name, each in given.items() if each.low < 0]:
+        raise InputError(f"The range of {negative[0]} starts below 0; start it at 0 or above.")
+    if "steps" in ranges:
+        raise InputError(
+            "The number of steps is that of the series, so it cannot be an unknown; leave it out."
+        )
+    if not ranges:
+        raise InputError(f"No option of the model is unknown; give {term('vary')} a range for at least one.")
+    limits.check_limit("unknowns", len(ranges), limits.UNKNOWNS, "Fix some of them.")
+    return ranges, given
+
+
+def _with_network(sweep: Sweep, ranges: Mapping[str, Range]) -> tuple[Sweep, Network]:
+    """It is loaded once, and not by every worker. But a spec with unknown numbers stays, and gives an example."""
+    lowest = {name: each.at(np.zeros(1)) for name, each in ranges.items() if each.of_network}
+    if lowest and is_spec(sweep.network):
+        return sweep, make_plan(
+            sweep, sweep.network, lowest, sweep.points, sweep.load, as_text=False
+        ).networks[0]
+    with limits.for_agents(sweep.engine == "mesa" or sweep.model is not None):
+        network = sweep.load(sweep.network, sweep.seed)
+    return replace(sweep, network=network, load=as_network), network
+
+
+def name_of(unknown: str, sweep: Sweep) -> str:
+    """Of an unknown of posts. A keyword of the user's own model keeps its name."""
+    return f"posts_{unknown}" if unknown in {*own_defaults(sweep.model), *sweep.keywords} else unknown
 
 
 def _groups(network: Network, by: str | None) -> dict[Any, int]:

@@ -67,8 +67,8 @@ def run(
     from abm.experiments.scans.points import ranges_of
     from abm.experiments.scans.running import Sweep
     from fitting.calibration.journal import journal_path, seed_to_resume
-    from fitting.calibration.observed import Source
     from fitting.calibration.run import calibrate_sweep, finish
+    from fitting.calibration.sources import Source
     from fitting.calibration.storage import calibration_json
 
     unknowns, kept = ranges(vary), None if save in (None, STANDARD_OUTPUT) else save

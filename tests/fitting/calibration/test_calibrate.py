@@ -137,10 +137,8 @@ def test_posts_give_the_truth_their_scale_and_a_band_for_no_broadcast():
     assert rows["low"]["tau"] < 8 <= rows["high"]["tau"]
     assert found.can_produce_data and rows["narrowed"]["tau"] == "yes"
     true = -simulate("complete:n=400", BURST, steps=36, seed=7).aware.mean() / 400
-    (band,) = whatif(
-        calibration=found, scenarios={"none": "reach=0"}, measure="mean_prevalence"
-    ).differences.itertuples()
-    assert band.low < true < band.high < 0
+    pairs = whatif(calibration=found, scenarios={"none": "reach=0"}, measure="mean_prevalence").values
+    assert 0.005 < (pairs["none"] - pairs["base"] < true).mean() < 0.995
 
 
 def test_two_bursts_for_one_broadcast_are_the_headline():

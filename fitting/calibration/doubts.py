@@ -1,0 +1,79 @@
+"""The warnings of a calibration, the most serious first."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from abm.parameters import MODEL_OPTIONS
+from abm.support.terms import term
+from fitting.calibration.evidence import Evidence
+
+_FIRST_YEAR = 1500  # an undated series that starts above this has years, and not steps
+
+
+def in_words(names: list[str]) -> str:
+    return " and ".join(filter(None, (", ".join(names[:-1]), names[-1])))
+
+
+def pressed_end(row: dict[Any, Any]) -> float:
+    return float(row[f"range_{row['presses']}"])
+
+
+def is_natural_end(found: Evidence, row: dict[Any, Any]) -> bool:
+    option = MODEL_OPTIONS.get(found.plan.options.get(row["name"], ""))
+    if row["presses"] == "high":
+        return option is not None and option.kind in ("SHARE", "GROUP") and pressed_end(row) == 1
+    return pressed_end(row) == 0 and (option is not None or row["name"] not in found.plan.vary)
+
+
+def doubts(found: Evidence) -> Iterator[str]:
+    if not found.can_produce_data:
+        yield _why_not(found)
+    for row in found.intervals[found.intervals["presses"] != ""].to_dict("records"):
+        if not is_natural_end(found, row):
+            yield (
+                f"The best values of {row['name']} press against the {row['presses']} end of its range, "
+                f"{pressed_end(row):g}. Better ones may lie beyond it; widen the range."
+            )
+    if not found.intervals_hold:
+        short = [name for name, share in found.coverage.items() if share < found.least_coverage]
+        yield (
+            f"The intervals are too narrow for {in_words(short)}: on simulated data they missed the true value too "
+            f"often. Raise {term('max_runs')}, or give fewer unknowns."
+        )
+    if not found.settled and found.can_produce_data:
+        yield (
+            f"The {found.runs:,} runs were not enough near the best values, so the intervals are less precise than "
+            f"they could be. Raise {term('max_runs')}, or narrow the ranges."
+        )
+    slots = found.observed.slots
+    if not slots.dated and not np.isclose(width := slots.edges[1] - slots.edges[0], 1):
+        yield (
+            f"The rows of the series are {width:g} apart, and each was taken as one step. If those numbers are "
+            "steps of the model, add a row with an empty value for each step in between."
+        )
+    # Changes and posts are often numbered from 1, for the first step.
+    if not slots.dated and int(found.observed.kind != "prevalence") < slots.edges[0] < _FIRST_YEAR:
+        yield (
+            f"The series starts at {slots.edges[0]:g}, and that was taken as step 0. If those numbers are steps of "
+            "the model, add a row with an empty value for each step before it."
+        )
+
+
+def _why_not(found: Evidence) -> str:
+    misfit, observed = found.misfit, found.observed
+    first, last = observed.place(misfit.first), observed.place(misfit.last, misfit.column)
+    where = f"at {last}" if misfit.first == misfit.last else f"from {first} to {last}"
+    sentences = [
+        "The model cannot produce these data, so do not trust the intervals.",
+        f"Only {misfit.p_value:.1%} of its best runs stand out as much as the data.",
+        *["The data jump more from slot to slot than the runs do."] * misfit.rough,
+        f"The largest difference is {where}, where the data are {'higher' if misfit.higher else 'lower'}.",
+        "Widen the ranges, vary more options, or add what the model lacks, such as another broadcast.",
+    ]
+    if misfit.rough and observed.kind == "prevalence" and not observed.sample_size:
+        sentences.append(f"If the data come from surveys, give {term('sample_size')}.")
+    elif misfit.rough and observed.kind == "new":
+        sentences.append(f"If the data are noisy counts of posts, use {term('observe', 'posts')}.")
+    return " ".join(sentences)
