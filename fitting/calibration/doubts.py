@@ -8,8 +8,7 @@ import numpy as np
 from abm.parameters import MODEL_OPTIONS
 from abm.support.terms import term
 from fitting.calibration.evidence import Evidence
-
-_FIRST_YEAR = 1500  # an undated series that starts above this has years, and not steps
+from fitting.calibration.observed import FIRST_YEAR, Observed
 
 
 def in_words(names: list[str]) -> str:
@@ -24,12 +23,31 @@ def is_natural_end(found: Evidence, row: dict[Any, Any]) -> bool:
     option = MODEL_OPTIONS.get(found.plan.options.get(row["name"], ""))
     if row["presses"] == "high":
         return option is not None and option.kind in ("SHARE", "GROUP") and pressed_end(row) == 1
+    if (given := found.ranges[row["name"]]).of_network:
+        return given.low <= given.step
     return pressed_end(row) == 0 and (option is not None or row["name"] not in found.plan.vary)
 
 
 def doubts(found: Evidence) -> Iterator[str]:
     if not found.can_produce_data:
         yield _why_not(found)
+    if found.posts_are_flat:
+        yield (
+            "The posts show no clear sign of the agents: a steady background with noise explains them. "
+            "So they cannot tell how many were aware."
+        )
+    elif len(found.not_narrowed) == len(found.ranges):
+        yield "The data narrowed no unknown, so the intervals only repeat the ranges that you gave."
+    if found.misfit.rhythm:
+        yield (
+            f"The data have a rhythm of about {found.misfit.rhythm:g} slots, and the model has none. "
+            "It counts as noise, and can distort the result. Use slots that hold whole cycles, such as weeks."
+        )
+    if found.split:
+        yield (
+            f"There are separate answers for {in_words(found.split)}, with little in between, so one interval says "
+            "little. Look at the figure, and give ranges that hold one answer. Two broadcasts may swap places."
+        )
     for row in found.intervals[found.intervals["presses"] != ""].to_dict("records"):
         if not is_natural_end(found, row):
             yield (
@@ -47,14 +65,22 @@ def doubts(found: Evidence) -> Iterator[str]:
             f"The {found.runs:,} runs were not enough near the best values, so the intervals are less precise than "
             f"they could be. Raise {term('max_runs')}, or narrow the ranges."
         )
-    slots = found.observed.slots
-    if not slots.dated and not np.isclose(width := slots.edges[1] - slots.edges[0], 1):
-        yield (
-            f"The rows of the series are {width:g} apart, and each was taken as one step. If those numbers are "
-            "steps of the model, add a row with an empty value for each step in between."
-        )
+    yield from _about_the_steps(found.observed)
+
+
+def _about_the_steps(observed: Observed) -> Iterator[str]:
+    slots, width = observed.slots, observed.slots.edges[1] - observed.slots.edges[0]
+    if slots.dated:
+        if observed.kind == "prevalence" and not observed.step.startswith("1 "):
+            yield (
+                f"One step is {observed.step}, since the times are that far apart, and all rates are per step. "
+                "For shorter steps, give a row for each step, with an empty value where it is unknown."
+            )
+        return
+    if not np.isclose(width, 1):
+        yield f"The rows of the series are {width:g} apart, and each was taken as one step, so all rates are per row."
     # Changes and posts are often numbered from 1, for the first step.
-    if not slots.dated and int(found.observed.kind != "prevalence") < slots.edges[0] < _FIRST_YEAR:
+    if int(observed.kind != "prevalence") < slots.edges[0] < FIRST_YEAR:
         yield (
             f"The series starts at {slots.edges[0]:g}, and that was taken as step 0. If those numbers are steps of "
             "the model, add a row with an empty value for each step before it."
@@ -67,7 +93,7 @@ def _why_not(found: Evidence) -> str:
     where = f"at {last}" if misfit.first == misfit.last else f"from {first} to {last}"
     sentences = [
         "The model cannot produce these data, so do not trust the intervals.",
-        f"Only {misfit.p_value:.1%} of its best runs stand out as much as the data.",
+        f"Only {misfit.p_value:.1%} of its best runs are as unusual as the data.",
         *["The data jump more from slot to slot than the runs do."] * misfit.rough,
         f"The largest difference is {where}, where the data are {'higher' if misfit.higher else 'lower'}.",
         "Widen the ranges, vary more options, or add what the model lacks, such as another broadcast.",

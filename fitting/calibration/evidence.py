@@ -20,7 +20,8 @@ NARROWED = {"yes": 0.5, "a little": 0.8, "no": np.inf}  # by the interval's widt
 _TOUCHING = (
     0.06  # of an interval's width. So near is its end to the range's, if a normal peak is 1 deviation inside.
 )
-_TRADING = 0.7  # a rank correlation
+_TRADING = 0.7  # a correlation
+_VALLEY = 0.3  # of an interval's width. If so long a stretch has under 3% of the draws, it parts two answers.
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -90,6 +91,29 @@ class Evidence(Result):
 
     @cached_property
     def trade_offs(self) -> list[tuple[str, str, float]]:
-        found = self.draws.corr("spearman")
+        """By the correlation of their values or of their ranks, whichever is stronger."""
+        plain, ranks = self.draws.corr(), self.draws.corr("spearman")
+        found = plain.where(plain.abs() > ranks.abs(), ranks)
         pairs = [(one, other, float(found[one][other])) for one, other in combinations(self.draws, 2)]
         return sorted((each for each in pairs if abs(each[2]) > _TRADING), key=lambda each: -abs(each[2]))
+
+    @property
+    def split(self) -> list[str]:
+        """The unknowns whose draws fall into separate groups. Whole numbers always do, and are left out."""
+        points = self.draws.quantile(np.arange(0.05, 0.96, 0.03))
+        is_split = points.diff().max() > _VALLEY * (points.max() - points.min())
+        return [
+            name
+            for name, each in self.ranges.items()
+            if is_split[name] and not (each.step or each.of_network)
+        ]
+
+    @property
+    def not_narrowed(self) -> list[str]:
+        return list(self.intervals["name"][self.intervals["narrowed"] == "no"])
+
+    @property
+    def posts_are_flat(self) -> bool:
+        """Whether the runs' median changes less than the posts do by noise alone."""
+        low, median, high = self.quantiles.sum(axis=2)
+        return self.observed.kind == "posts" and bool(np.ptp(median) < np.median(high - low) / 2)

@@ -26,7 +26,8 @@ class Misfit(NamedTuple):
         p_value: The share of the runs that stand out as much as the data.
         first, last, column: The stretch of slots in which the data differ most, and its group's column, if only one.
         higher: Whether the data are above the runs there.
-        rough: Whether the data jump from slot to slot more than the runs do.
+        rough: Whether the data jump from slot to slot more than the runs do, and not because of a slow difference.
+        rhythm: If the data have a rhythm that none of the runs has, its length in slots.
         closest: The run that is most like the data.
     """
 
@@ -36,6 +37,7 @@ class Misfit(NamedTuple):
     column: int | None
     higher: bool
     rough: bool
+    rhythm: float | None
     closest: int
 
 
@@ -75,9 +77,26 @@ def measure_misfit(observer: Observer, runs: Array) -> Misfit:
         last=int(slots[where[2]]),
         column=None if groups and where[3] == rest.shape[2] - 1 else int(where[3]),
         higher=bool(where[0] > 0),
-        rough=bool(ranks[0, 0] <= RARE * len(runs)),
+        rough=bool(ranks[0, 0] <= RARE * len(runs) and jumps[0] ** 2 > (scaled[0] ** 2).mean()),
+        rhythm=_rhythm(scaled[:, :, -1], slots),
         closest=int(distances[0].argmin()),
     )
+
+
+def _rhythm(differences: Array, slots: Array) -> float | None:
+    """By the highest peak of the periodogram, among the rhythms that fit at least three times into the series."""
+    even = np.zeros((len(differences), slots[-1] + 1 - slots[0]))
+    even[:, slots - slots[0]] = differences - differences.mean(axis=1, keepdims=True)
+    frequencies = np.fft.rfftfreq(4 * even.shape[1])[4 * 3 :]
+    if len(frequencies) < 4 * 3:
+        return None
+    power = np.abs(np.fft.rfft(even, 4 * even.shape[1])[:, 4 * 3 :]) ** 2
+    peaks = power.max(axis=1) / (power.mean(axis=1) + 1e-9)
+    frequency = frequencies[power[0].argmax()]
+    is_own = (
+        peaks[0] > peaks[1:].max() and frequency > frequencies[0]
+    )  # and not the edge of a slower difference
+    return round(float(1 / frequency), 1) if is_own else None
 
 
 def _oddness(rows: Array) -> Array:

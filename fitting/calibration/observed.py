@@ -12,7 +12,7 @@ from abm.support.arrays import Array
 from abm.support.errors import InputError, choice, listing, whole
 from abm.support.terms import arguments_of, term
 from fitting.calibration.sources import one_series, series_by_group, side_by_side
-from fitting.series.counts import Counts, iso
+from fitting.series.counts import DAY, Counts, iso
 from fitting.series.loading import allowing_zeros
 
 KINDS = {
@@ -20,6 +20,8 @@ KINDS = {
     "new": "changes to aware",
     "posts": "posts",
 }  # and what their values are
+FIRST_YEAR = 1500  # an undated series that starts above this has years, and not steps
+_UNITS = {"week": 7 * DAY, "day": DAY, "hour": 3600, "minute": 60, "second": 1}
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,9 +53,24 @@ class Observed:
     def is_seen(self) -> Array:
         return np.asarray(~np.isnan(self.values))
 
+    @property
+    def step(self) -> str:
+        """The length of a dated slot, in words."""
+        widths = np.diff(self.slots.edges)
+        width, is_calendar = (
+            float(np.median(widths)),
+            np.ptp(widths) >= DAY or np.median(widths) % (365 * DAY) == 0,
+        )
+        if is_calendar:  # months and years differ in length
+            months = round(width / DAY / 30.44)
+            return counted(months, "month") if months % 12 else counted(months // 12, "year")
+        unit = next((name for name, length in _UNITS.items() if width % length == 0), "second")
+        return counted(round(width / _UNITS[unit]), unit)
+
     def place(self, slot: int, column: int | None = None) -> str:
         """In the file's own words."""
         time = iso(self.slots.edges[slot], self.slots.dated).removesuffix("T00:00:00")
+        time = time if self.slots.dated else f"time {time}"
         return time + (f" in group {self.groups[column]}" if self.groups and column is not None else "")
 
 
@@ -83,9 +100,26 @@ def read_observed(
             raise InputError(
                 f"{term('sample_size')} is for a survey; leave it out, or use {term('observe', 'prevalence')}."
             )
+    if kind == "prevalence":
+        slots, values = _on_their_steps(slots, values)
     observed = Observed(kind, values, tuple(found) if groups else (), slots, sample_size)
     _check_values(observed)
     return observed
+
+
+def _on_their_steps(slots: Counts, values: Array) -> tuple[Counts, Array]:
+    """A share is read at one time. So whole numbers such as 0, 5, 10 are steps of the model, with gaps between them."""
+    times = slots.edges[:-1]
+    is_counting = times[0] == 1 and slots.edges[1] == 2  # rows that are numbered from 1
+    if slots.dated or is_counting or (times % 1).any() or not 0 <= times[0] < FIRST_YEAR:
+        return slots, values
+    cure = "Number the rows by the steps of the model."
+    limits.check_limit(
+        "values in the series", (times[-1] + 1) * values.shape[1], limits.CALIBRATED_VALUES, cure
+    )
+    spread = np.full((int(times[-1]) + 1, values.shape[1] + 1), np.nan)
+    spread[times.astype(int)] = np.column_stack((slots.values, values))
+    return replace(slots, edges=np.arange(len(spread) + 1.0), values=spread[:, 0]), spread[:, 1:]
 
 
 def _check_values(observed: Observed) -> None:
@@ -115,5 +149,5 @@ def refuse_first(observed: Observed, wrong: Array, cure: str) -> None:
     if wrong.any():
         slot, column = np.argwhere(wrong)[0]
         raise InputError(
-            f"The series has {observed.values[slot, column]:g} at {observed.place(slot, column)}. {cure}"
+            f"The series has the value {observed.values[slot, column]:g} at {observed.place(slot, column)}. {cure}"
         )

@@ -12,7 +12,7 @@ from abm.experiments.scans.plan import Setting, with_numbered_options
 from abm.experiments.scans.stored_values import offered_code
 from abm.parameters import Parameters
 from abm.rules import ContactRule
-from abm.support.errors import InputError, whole
+from abm.support.errors import InputError, listing, whole
 from abm.support.files.output import write_text
 from fitting.calibration.doubts import doubts
 from fitting.calibration.evidence import Evidence
@@ -32,7 +32,8 @@ class Calibration(Evidence):
             and what the checks found about it.
         can_produce_data: Whether the runs look like the data. If not, the intervals mean little.
         intervals_hold: Whether the intervals held the true values of simulated data often enough.
-        trade_offs: Pairs of unknowns that can make up for each other, with their rank correlation.
+        not_narrowed: The unknowns about which the data say next to nothing.
+        trade_offs: Pairs of unknowns that can make up for each other, with their correlation.
         runs: How many runs it took.
         settled: Whether enough of them were near the best values.
     """
@@ -81,7 +82,7 @@ class Calibration(Evidence):
             raise InputError(f"There is no draw {draw}; the draws are 0 to {len(self.draws) - 1}.")
         if self.plan.missing:
             raise InputError(
-                f"A saved calibration holds no code, and this one needs {', '.join(self.plan.missing)}. "
+                f"A saved calibration holds no code, and this one needs {listing(self.plan.missing)}. "
                 "Give your class or rule again when you open it."
             )
         return self.misfit.closest if draw is None else int(draw)

@@ -15,7 +15,7 @@ from abm.experiments.scans.running import Sweep
 from abm.experiments.simulation import check_own_model
 from abm.networks.loading import as_network, is_spec
 from abm.networks.network import Network
-from abm.parameters import Parameters
+from abm.parameters import Parameters, split_name
 from abm.support import limits
 from abm.support.errors import InputError
 from abm.support.terms import term
@@ -54,6 +54,16 @@ def set_up(
 
     corners = trials.sweep_at(np.array(list(product((0, 1 - 1e-13), repeat=len(ranges)))))
     plan = make_plan(corners, corners.network, {}, corners.points, corners.load, as_text=True)
+    for name, each in ranges.items():
+        if (
+            split_name(name)[0] == "tau"
+            and each.low >= observed.steps
+            and not any(news.lead for news in parameters.broadcasts)
+        ):
+            raise InputError(
+                f"The range of {name} starts at {each.low:g}, but the series has only {observed.steps:,} steps, so the "
+                "broadcast would never act. Times count in slots, from 0; give an earlier range."
+            )
     if sweep.by is not None and any(list(_groups(each, sweep.by)) != list(groups) for each in plan.networks):
         raise InputError(f"The groups of {term('by')} change with the unknowns of the network; fix those.")
     if observed.kind == "new" and sweep.model is None and sweep.parameters.clock == "discrete":

@@ -10,7 +10,7 @@ import pandas as pd
 
 from abm.networks.attributes import place_of
 from abm.support.arrays import Array
-from abm.support.errors import InputError, as_input_error, listing
+from abm.support.errors import InputError, as_input_error, listing, warn
 from abm.support.terms import term
 from fitting.series.counts import Counts
 from fitting.series.loading import load_columns, load_series
@@ -79,7 +79,11 @@ def _in_table(source: Source, by: str, groups: Sequence[Any]) -> dict[Any, Count
             raise
         return named
     known = {groups[places[0]]: each for name, each in others.items() if (places := place_of(groups, name))}
-    return known | named or others
+    if not (found := known | named):
+        return others
+    if len(found) < len(groups) and (unused := [name for name in others if not place_of(groups, name)]):
+        warn(f"The series {listing(unused, 8)} is no group of the network, and was left out. Is it misspelt?")
+    return found
 
 
 def side_by_side(series: list[Counts]) -> tuple[Counts, Array]:
@@ -99,10 +103,16 @@ def side_by_side(series: list[Counts]) -> tuple[Counts, Array]:
             )
         column[places[:-1]] = each.values
     name = series[0].name if len(series) == 1 else series[0].name.rpartition(" in ")[2]
-    notes = tuple(
-        dict.fromkeys(
-            note for each in series for note in each.notes if not note.startswith("Kept ") or len(series) == 1
+    notes = series[0].notes
+    if len(series) > 1:  # what is said of only some groups, such as their gaps, is said once for them all
+        notes = tuple(
+            note
+            for note in notes
+            if all(note in each.notes for each in series) and not note.startswith("Kept ")
         )
-    )
+        if gaps := int(np.isnan(values).sum()):
+            notes += (
+                f"In all groups together, {gaps:,} of {values.size:,} values are missing, and are left out.",
+            )
     means = np.ma.masked_invalid(values).mean(axis=1).filled(np.nan)
     return Counts(name, edges, means, series[0].dated, notes, zoned=series[0].zoned), values

@@ -25,6 +25,7 @@ from abm.support.files.text import read_text
 from abm.support.results import plain
 from abm.support.version import VERSION
 from fitting.calibration.evidence import Evidence
+from fitting.calibration.journal import journal_path
 from fitting.calibration.misfit import Misfit
 from fitting.calibration.observed import Observed
 from fitting.series.counts import Counts
@@ -67,6 +68,10 @@ def _packed(network: Network) -> str:
 
 def read_calibration(path: str | os.PathLike[str], code: Iterable[Any]) -> dict[str, Any]:
     """The fields of a calibration. ``code`` is the user's classes and functions, which the file only names."""
+    if Path(path).suffix == ".part" or (journal_path(Path(path)).exists() and not Path(path).exists()):
+        raise InputError(
+            f"The calibration in {path} is not finished; run its command again, and it will resume."
+        )
     text = read_text(open_source(Path(path)))
     faults = (
         ValueError,

@@ -28,7 +28,8 @@ _MOST_TRADE_OFFS = 4
 
 def summarise(found: Evidence) -> str:
     observed, plan, warnings = found.observed, found.plan, list(doubts(found))
-    title = f"Calibration of the agents on {plan.networks[0].name} to {observed.slots.name}"
+    network = "networks like " * (len(plan.networks) > 1) + plan.networks[0].name
+    title = f"Calibration of the agents on {network} to {observed.slots.name}"
     lines = [title]
     if not found.can_produce_data:
         headline, _, reasons = warnings.pop(0).partition(". ")
@@ -49,7 +50,11 @@ def summarise(found: Evidence) -> str:
     survey = f", from surveys of {observed.sample_size:,}" if observed.sample_size else ""
     setting = [
         f"Data: {observed.meaning}{survey}, in {len(observed.values):,} slots{groups}. "
-        f"One slot is one step, and step 0 is {observed.place(0)}.",
+        + (
+            f"One step is {observed.step}, and step 0 is {observed.place(0)}."
+            if observed.slots.dated
+            else f"One slot is one step, and step 0 is the row of {observed.place(0)}."
+        ),
         *observed.slots.notes,
         f"Fixed: {', '.join(_fixed(found))}.",
         f"Work: {found.runs:,} runs with the seed {found.seed} gave {len(found.draws):,} draws from the posterior.",
@@ -65,26 +70,24 @@ def _digits(row: dict[Any, Any]) -> int:
 
 
 def _rounded(value: float, digits: int) -> str:
-    return f"{float(f'{value:.{digits}g}'):,.10g}"
+    return f"{float(f'{value:.{digits}g}'):,.15g}"
 
 
 def _checks(found: Evidence) -> Iterator[str]:
     rows, shares = found.intervals, [f"{share:.0%}" for share in sorted(found.coverage.values())]
     if found.can_produce_data:
-        yield (
-            "The model can produce such data: they do not stand out among its runs "
-            f"({found.misfit.p_value:.0%} of the runs stand out as much)."
-        )
+        yield f"The model can produce such data: {found.misfit.p_value:.0%} of its best runs are at least as unusual."
+    rates = shares[0] if shares[0] == shares[-1] else f"{shares[0]} to {shares[-1]}"
     yield (
-        f"The intervals {'hold' if found.intervals_hold else 'do not hold'} on simulated data: in {found.tests} tests "
-        f"near your data, they held the true value in {' to '.join(dict.fromkeys((shares[0], shares[-1])))}."
+        f"The intervals {'hold' if found.intervals_hold else 'do not hold'} on simulated data: they held the true "
+        f"value in {rates} of {found.tests} tests{', depending on the unknown' * (shares[0] != shares[-1])}."
     )
     for word, text in _NARROWED.items():
         if names := rows["name"][rows["narrowed"] == word].tolist():
             yield text.format(in_words(names))
     for one, other, correlation in found.trade_offs[:_MOST_TRADE_OFFS]:
         yield (
-            f"{one} and {other} trade off: a higher {one} with a {'higher' if correlation > 0 else 'lower'} {other} "
+            f"{one} and {other} trade off: raising {one} and {'raising' if correlation > 0 else 'lowering'} {other} "
             f"fits about as well (correlation {correlation:+.2f})."
         )
     if not found.trade_offs and len(rows) > 1:

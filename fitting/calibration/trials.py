@@ -67,9 +67,11 @@ class Trials:
         columns = dict(zip(self.of_posts, range(len(self.of_model), len(self.ranges)), strict=True))
         found = {name: (self.of_posts[name].at(ndtr(draws[:, i])), i) for name, i in columns.items()}
         if found.pop("swing", None):
-            lift, scale = np.exp(draws[:, -2:].T)
+            lift, scale = np.exp(
+                draws[:, -2:].T
+            )  # a soft edge can reach below a background of 0; it is mirrored
             found = {
-                "background": (self.observer.level * (1 - lift).clip(min=0), -2),
+                "background": (self.observer.level * np.abs(1 - lift).clip(max=1), -2),
                 "scale": (scale, -1),
             } | found
         return found

@@ -76,7 +76,7 @@ def changed(base: Setting, changes: list[Change], model: Any, defaults: Mapping[
                 options[target] = _new_value(change, target, options.get(target, old))
         elif model is None or change.sign != "=" or name in ("steps", "network"):
             known = ", ".join(["lambda", *list(MODEL_OPTIONS)[1:], *own])
-            raise InputError(f"A scenario cannot change {name}; choose one of: {known}.")
+            raise InputError(f"{name} is no option that a scenario can change; choose one of: {known}.")
         else:  # the model may take it from its **keywords, and building it will tell
             check_variable(name, model, [base.network])
             keywords[name] = change.value

@@ -17,7 +17,7 @@ from abm.experiments.scans.running import run_batches
 from abm.experiments.simulation import ENGINES
 from abm.networks.loading import NetworkLike, as_network
 from abm.parameters import Parameters
-from abm.support.errors import InputError, choice, each_warning_once, whole
+from abm.support.errors import InputError, choice, each_warning_once, listing, whole
 from abm.support.seeds import resolve_seed
 from abm.support.terms import term
 from abm.support.threads import Progress, resolve_jobs
@@ -155,22 +155,26 @@ def _calibrated_base(calibration: Any, model: Any) -> tuple[Plan, tuple[str, ...
     """Its plan, and its warnings."""
     if isinstance(calibration, str | os.PathLike):
         calibration = load_calibration(calibration, model=model)
-    if not (
-        isinstance(plan := getattr(calibration, "plan", None), Plan) and hasattr(calibration, "warnings")
-    ):
+    if not isinstance(calibration, Calibration):
         raise InputError(
             f"calibration is a {type(calibration).__name__}; give a result of calibrate, or the path of a saved one."
         )
-    if plan.missing:
+    if (plan := calibration.plan).missing:
         raise InputError(
-            f"The calibration ran your own {', '.join(plan.missing)}, and code is never saved. "
+            f"The calibration ran your own class or rule {listing(plan.missing)}, and code is never saved. "
             f"Hand it back with {term('model')} or {term('contact')} when the calibration is opened."
         )
     if model not in (None, plan.model):
         raise InputError(
             f"The calibration was made with another model; leave out {term('model')}, or calibrate again."
         )
-    return plan, tuple(f"From the calibration: {each}" for each in calibration.warnings)
+    warnings = [f"From the calibration: {each}" for each in calibration.warnings]
+    if loose := calibration.not_narrowed:
+        warnings.append(
+            f"The data did not narrow {', '.join(loose)}. As far as a difference depends on that, it comes from the "
+            "ranges that you gave, and not from the data."
+        )
+    return plan, tuple(warnings)
 
 
 def _group_sizes(plan: Plan) -> dict[Any, int]:

@@ -10,6 +10,7 @@ from itertools import chain, count
 from pathlib import Path
 from typing import Any, TypeAlias
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure, SubFigure
@@ -139,8 +140,17 @@ def legend(axes: Axes, **options: Any) -> None:
     axes.legend(firsts.values(), firsts, **options).set_in_layout("bbox_to_anchor" in options)
 
 
+class _DateTicks(AutoDateLocator):
+    """With no tick on the last days of a month, where its label would overlap that of the 1st."""
+
+    def __call__(self) -> Any:
+        ticks = np.asarray(super().__call__())  # type: ignore[no-untyped-call]
+        gaps = np.diff(ticks)
+        return ticks[np.append(gaps > 0.6 * np.median(gaps), True)] if len(gaps) > 1 else ticks
+
+
 def date_ticks(axes: Axes) -> None:
-    ticks = AutoDateLocator()  # type: ignore[no-untyped-call]
+    ticks = _DateTicks()  # type: ignore[no-untyped-call]
     formats = ["%Y", "%b", "%d %b", "%H:%M", "%H:%M", "%S"]
     names = ConciseDateFormatter(  # type: ignore[no-untyped-call]
         ticks,

@@ -66,7 +66,7 @@ def test_a_saved_calibration_with_a_rule_of_ones_own(cli, own_code):
         shares, "karate", known, {"lam": (0, 0.6)}, max_runs=1000, seed=1, jobs=1, save="c.json"
     )
     command = ["whatif", "--calibration", "c.json", "--runs", "20", *NO_NEWS]
-    assert "any_voice, and code is never saved" in cli(command, status=2).err
+    assert "'any_voice', and code is never saved" in cli(command, status=2).err
     printed = json.loads(cli(command, "--json --contact", rule).out)
     expected = awarenet.whatif(calibration=found, scenarios={"no news": "reach=0"}, runs=20)
     assert printed["scenarios"] == expected.to_dict()["scenarios"] and printed["draws"] == 20

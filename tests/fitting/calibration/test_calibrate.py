@@ -10,6 +10,7 @@ from scipy import stats
 
 from awarenet import (
     AwarenessModel,
+    AwarenetWarning,
     Broadcast,
     InputError,
     Parameters,
@@ -23,6 +24,7 @@ from awarenet import (
 from benchmarks.calibration_study import exact_case, exact_quantiles
 from fitting.calibration import run as calibrating
 from fitting.calibration import trials
+from fitting.calibration.observed import read_observed
 from visualization.app.agents.opening import opening
 from visualization.app.agents.session import Session
 
@@ -135,6 +137,7 @@ def test_posts_give_the_truth_their_scale_and_a_band_for_no_broadcast():
     for name, truth in {"mu": 0.2, "tau": 8, "background": 40, "scale": 900}.items():
         assert 0.005 < (found.draws[name] < truth).mean() < 0.995, name  # all four hold in 96% of data sets
     assert rows["low"]["tau"] < 8 <= rows["high"]["tau"]
+    assert not (found.posts_are_flat or found.misfit.rhythm)
     assert found.can_produce_data and rows["narrowed"]["tau"] == "yes"
     true = -simulate("complete:n=400", BURST, steps=36, seed=7).aware.mean() / 400
     pairs = whatif(calibration=found, scenarios={"none": "reach=0"}, measure="mean_prevalence").values
@@ -152,7 +155,7 @@ def test_two_bursts_for_one_broadcast_are_the_headline():
 def test_a_wrong_start_and_unstated_surveys_are_noticed():
     true = 1 - 0.95 ** np.arange(25)
     late = calibrate(0.3 + 0.7 * true, "complete:n=1000", NEWS, BETA, **QUICK)
-    assert not late.can_produce_data
+    assert not late.can_produce_data and not late.misfit.rough
     surveys = np.random.default_rng(1).binomial(100, true) / 100
     assert "sample_size" in calibrate(surveys, "complete:n=1000", NEWS, BETA, **QUICK).warnings[0]
     assert calibrate(surveys, "complete:n=1000", NEWS, BETA, sample_size=100, **QUICK).can_produce_data
@@ -193,7 +196,7 @@ def test_a_subclass_with_a_whole_number_and_a_cause_of_its_own(tmp_path):
     )
     assert found.draws["leaks"].dtype.kind == "i" and (found.draws["leaks"] == 2).mean() > 0.75
     assert found.replay().leaks == 2
-    with pytest.raises(InputError, match="needs Leaky"):
+    with pytest.raises(InputError, match="needs 'Leaky'"):
         load_calibration(path).replay()
     assert load_calibration(path).summary() == found.summary()
     assert load_calibration(path, model=Leaky).rerun(5).aware.tolist() == found.rerun(5).aware.tolist()
@@ -222,11 +225,74 @@ def test_media_are_moved_to_the_dates_of_the_data():
         assert found.can_produce_data and "by its dates" in found.summary()
 
 
-@pytest.mark.parametrize(("steps", "words"), [([0, 5, 10], "5 apart"), ([3, 4, 5], "starts at 3")])
-def test_steps_that_may_be_misread_get_a_warning(steps, words):
-    assert words in " ".join(
-        calibrate(pd.Series(SHARES[:3], steps), "karate", CLUB, {"lam": (0, 0.5)}, **QUICK).warnings
+@pytest.mark.parametrize(
+    ("times", "kind", "words"),
+    [
+        ([0, 5, 10], "new", "5 apart"),
+        ([3, 4, 5], "new", "starts at 3"),
+        ([1, 2, 3], "prevalence", "starts at 1"),
+        (pd.date_range("2024-01-01", periods=3, freq="5D"), "prevalence", "One step is 5 days"),
+    ],
+)
+def test_steps_that_may_be_misread_get_a_warning(club, times, kind, words):
+    observed = read_observed(
+        pd.Series(SHARES[:3] if kind == "prevalence" else [1, 2, 2], times), kind, None, None, []
     )
+    assert words in " ".join(replace(club, observed=observed).warnings)
+
+
+@pytest.mark.parametrize(
+    ("unit", "words"),
+    [("6h", "6 hours"), ("7D", "1 week"), ("MS", "1 month"), ("QS", "3 months"), ("YS", "1 year")],
+)
+def test_the_length_of_a_step_is_told(unit, words):
+    assert (
+        read_observed(
+            pd.Series(SHARES, pd.date_range("2020-01-01", periods=6, freq=unit)), None, None, None, []
+        ).step
+        == words
+    )
+
+
+def test_surveys_are_numbered_by_the_steps_of_the_model():
+    values = read_observed(pd.Series([0.1, 0.2, 0.4], [2, 4, 8]), None, None, None, []).values
+    assert pd.Series(values[:, 0]).dropna().to_dict() == {2: 0.1, 4: 0.2, 8: 0.4}
+
+
+def test_groups_in_rows_and_a_misspelt_group():
+    wide = pd.DataFrame({"step": range(3), "1": [0, 1, 2], "2": [4, 4, 4]})
+    long = wide.melt("step", var_name="village", value_name="new").astype(int)
+    for table in (wide, long):
+        assert read_observed(table, "new", None, "village", [1, 2]).values.tolist() == [
+            [0, 4],
+            [1, 4],
+            [2, 4],
+        ]
+    misspelt = pd.DataFrame({"step": range(3), "nroth": [1, 5, 2], "south": [3, 1, 4]})
+    with pytest.warns(AwarenetWarning, match="'nroth' is no group"):
+        assert read_observed(misspelt, "new", None, "side", ["north", "south"]).groups == ("south",)
+
+
+def test_posts_of_pure_noise_give_no_sure_scenario():
+    noise = np.random.default_rng(3).poisson(100, 30)
+    found = calibrate(
+        noise, "complete:n=200", BURST, {"beta": (0.02, 0.5), "tau": (5, 20)}, observe="posts", **SOME
+    )
+    warnings = " ".join(whatif(calibration=found, scenarios={"none": "reach=0"}, runs=50).warnings)
+    assert "no clear sign of the agents" in warnings and "did not narrow beta" in warnings
+    assert found.misfit.rhythm is None
+
+
+def test_a_weekly_rhythm_is_noticed():
+    weekly = (posts_of(BURST) * np.where(np.arange(36) % 7 < 5, 1, 0.3)).round()
+    found = calibrate(weekly, "complete:n=400", BURST, OF_BURST, observe="posts", **QUICK)
+    assert found.misfit.rhythm == pytest.approx(7, abs=0.4) and "rhythm of about" in found.summary()
+
+
+def test_two_separate_answers_are_told(club):
+    lam = np.where(np.arange(200) % 2, 0.1, 0.4) + np.random.default_rng(0).normal(0, 0.01, 200)
+    assert "separate answers for lam" in replace(club, draws=pd.DataFrame({"lam": lam})).summary()
+    assert "separate answers" not in club.summary()
 
 
 def test_a_draw_replays_as_agents_and_in_the_app(club):
@@ -297,6 +363,8 @@ def test_an_interrupted_calibration_resumes(club, tmp_path, batches, damage):
         given = {"series": SHARES, "network": "karate", "parameters": CLUB, "vary": {"lam": (0, 0.5)}} | other
         with pytest.raises(InputError, match="different, unfinished calibration"):
             calibrate(**given, save=path, **QUICK)
+    with pytest.raises(InputError, match="not finished"):
+        load_calibration(path)
     batches.clear()
     found = calibrate(SHARES, "karate", CLUB, {"lam": (0, 0.5)}, save=path, max_runs=1000, jobs=1)
     assert batches[0] in (349, 350) and found.table().equals(club.table())
@@ -352,17 +420,18 @@ def test_format_version_1_keeps_opening_and_resuming(tmp_path, batches):
         ({"vary": {"lam": (-1, 1)}}, "Somewhere in the ranges"),
         ({"vary": {"zealots": (0, 0.9)}}, "Somewhere in the ranges.*above 1"),
         ({"vary": {"tau": (0, 9), "stop": (5, 20)}}, "after the onset"),
+        ({"vary": {"tau": (5, 9)}}, "would never act"),
         ({"vary": {"lamda": (0, 1)}}, "lamda"),
         ({"vary": {"contact": (0, 1)}}, "not a number"),
         ({"vary": {"steps": (1, 9)}}, "cannot be an unknown"),
         ({"vary": {"scale": (1, 9)}}, "unknown of posts"),
         ({"vary": {"scale": (1, 9)}, "observe": "posts"}, "No option of the model"),
         ({"series": [20, 30]}, "Say what the series holds"),
-        ({"series": [20, 30], "observe": "prevalence"}, "has 20 at 0.*Divide percentages"),
+        ({"series": [20, 30], "observe": "prevalence"}, "value 20 at time 0.*Divide percentages"),
         ({"observe": "new"}, "whole numbers"),
         ({"observe": "posts"}, "whole numbers"),
         ({"observe": "views"}, "choose one of"),
-        ({"series": [1, 35], "observe": "new"}, "has 35 at 1.*more than there are agents"),
+        ({"series": [1, 35], "observe": "new"}, "value 35 at time 1.*more than there are agents"),
         ({"series": [1, -1], "observe": "new"}, "0 or more"),
         ({"series": [1, np.inf], "observe": "new"}, "finite"),
         ({"series": [0.2, np.nan]}, "no value after time 0"),

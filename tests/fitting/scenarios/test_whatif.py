@@ -3,7 +3,7 @@
 import math
 import re
 from dataclasses import replace
-from types import SimpleNamespace
+from unittest.mock import Mock
 
 import numpy as np
 import pandas as pd
@@ -16,6 +16,7 @@ from abm.experiments.scans.planning import make_plan
 from abm.experiments.scans.points import Points
 from abm.networks.loading import as_network
 from awarenet import AwarenessModel, Broadcast, Hubs, InputError, Parameters, plot, scan, simulate, whatif
+from fitting import Calibration
 
 N, STEPS, RUNS = 200, 10, 1000
 COMPLETE = f"complete:n={N}"
@@ -48,7 +49,7 @@ def assert_lost(row, chances, nodes=N, runs=RUNS):
 def calibration_of(columns, network=COMPLETE, parameters=ALONE, warnings=(), **settings):
     setup = Setup(parameters=parameters, **{"steps": STEPS, "runs": 1, "seed": 3} | settings)
     plan = make_plan(setup, network, {}, Points(columns, shared_by=1), as_network, as_text=True)
-    return SimpleNamespace(plan=plan, warnings=warnings)
+    return Mock(Calibration, plan=plan, warnings=warnings, not_narrowed=[])
 
 
 class Reporting(AwarenessModel):
@@ -233,8 +234,8 @@ def test_what_could_mislead_is_said():
 @pytest.mark.parametrize(
     ("scenario", "message"),
     [
-        ("volume=1", "cannot change volume; choose one of: lambda, mu, beta"),
-        ("steps=3", "cannot change steps"),
+        ("volume=1", "volume is no option that a scenario can change; choose one of: lambda, mu, beta"),
+        ("steps=3", "steps is no option"),
         ("tau_3+=1", "use tau_1 to tau_2"),
         ("tau_0=1", "use tau_1 to tau_2"),
         ("reach*=3", "reach is 1.2; give a number from 0 to 1"),
