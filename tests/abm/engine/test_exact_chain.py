@@ -189,6 +189,7 @@ def test_compiled_engine_follows_the_exact_law(clock, rule, graph, news):
 @pytest.mark.parametrize("graph", GENERAL)
 @pytest.mark.parametrize("rule", [*CONTACT_RULES, ("fraction", "product"), *OWN_RULES], ids=str)
 @pytest.mark.parametrize("clock", ["discrete", "continuous"])
+@pytest.mark.slow
 def test_direction_weights_and_traits_follow_the_exact_law(clock, rule, graph):
     runs = 3000 if rule in OWN_RULES else 10_000  # with real weights, those are called from Python
     assert min(p_values(GENERAL[graph], rule, NEWS["overlapping"], clock, "fast", runs)) > 1e-5
@@ -198,6 +199,7 @@ def test_direction_weights_and_traits_follow_the_exact_law(clock, rule, graph):
 @pytest.mark.parametrize("graph", ["kite", "complete", "arcs with weights and traits"])
 @pytest.mark.parametrize("rule", ["product", "linear", "threshold"])
 @pytest.mark.parametrize("clock", ["discrete", "continuous"])
+@pytest.mark.slow
 def test_tails_and_leads_follow_the_exact_law(clock, rule, graph):
     runs = 3000 if rule in OWN_RULES else 12_000
     assert min(p_values((GRAPHS | GENERAL)[graph], rule, SHAPED, clock, "fast", runs)) > 1e-5
@@ -221,6 +223,7 @@ def test_mesa_agents_follow_the_exact_law_with_weights_and_traits(rule):
 @pytest.mark.parametrize("graph", ["kite", "complete", "arcs with weights and traits"])
 @pytest.mark.parametrize("rule", ["product", "linear", "threshold"])
 @pytest.mark.parametrize("clock", ["discrete", "continuous"])
+@pytest.mark.slow
 def test_a_measured_broadcast_follows_the_exact_law(clock, rule, graph, news):
     runs = 2000 if rule in OWN_RULES else 12_000
     assert min(p_values((GRAPHS | GENERAL)[graph], rule, MEASURED[news], clock, "fast", runs)) > 1e-5

@@ -29,6 +29,7 @@ def by_quadrature():
 
 
 @pytest.mark.parametrize("clock", ["discrete", "continuous"])
+@pytest.mark.slow
 def test_indices_match_quadrature_on_a_noisy_network(clock):
     parameters = Parameters(**vars(NEWS_ALONE) | {"clock": clock})
     result = sensitivity("er:n=100,p=0.05", parameters, RANGES, steps=30, seed=1, jobs=1)

@@ -56,6 +56,7 @@ def below(x): return twice(near(x))
 """
 
 
+@pytest.mark.slow
 def test_a_kernel_follows_all_that_it_uses_and_nothing_else(tmp_path, monkeypatch):
     monkeypatch.syspath_prepend(tmp_path)
     monkeypatch.setattr(sys, "dont_write_bytecode", True)

@@ -98,6 +98,7 @@ def test_theory_is_exact_for_the_symmetric_voter_rule(clock, method):
 
 @pytest.mark.parametrize("zealots", [0, 0.3])
 @pytest.mark.parametrize("parameters", [A1, A2])
+@pytest.mark.slow
 def test_ame_stays_within_0_02_of_a_large_erdos_renyi_graph(parameters, zealots):
     runs = simulate("er:n=50000,p=0.00009", replace(parameters, zealots=zealots), steps=100, runs=8, seed=1)
     assert compare(runs, "ame").distance < 0.02 < compare(runs, "node").distance

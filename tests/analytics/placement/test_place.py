@@ -39,6 +39,7 @@ def test_the_best_zealots_of_karate():
 
 
 @pytest.mark.parametrize(("role", "aim"), [("zealots", "lower"), ("zealots", "raise"), ("audience", "raise")])
+@pytest.mark.slow
 def test_it_matches_an_exhaustive_search_of_the_linear_equation(role, aim):
     network = arcs(22, 3)
     heard = network.to_scipy().toarray().T

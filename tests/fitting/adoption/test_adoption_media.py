@@ -91,6 +91,7 @@ CLOCKS = {
 
 
 @pytest.mark.parametrize("clock", CLOCKS)
+@pytest.mark.slow
 def test_the_media_fall_on_their_own_periods(clock):
     labels, media, options = CLOCKS[clock]
     found = fitted(media=media, labels=labels, **options).media

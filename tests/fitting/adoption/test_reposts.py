@@ -61,6 +61,7 @@ def test_reposts_that_show_no_direction():
 
 
 @pytest.mark.parametrize("lam", [0.05, 0.3])
+@pytest.mark.slow
 def test_word_of_mouth_with_no_outside_rate_keeps_its_verdict(from_file, lam):
     times = by_contact_alone(lam)
     adopters = times.dropna()

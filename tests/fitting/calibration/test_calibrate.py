@@ -96,6 +96,7 @@ def test_one_survey_matches_the_exact_posterior():
     assert_near(found, "beta", on_grid(log_likelihood, 0.5))
 
 
+@pytest.mark.slow
 def test_groups_tell_two_audiences_apart_and_a_group_of_zeros_counts(tmp_path):
     news = [replace(NEWS.broadcasts[0], audience=f"where:club={name}") for name in ("Mr. Hi", "Officer")]
     table = pd.DataFrame({"step": range(3), "Officer": [0, 0, 0], "Mr. Hi": [6, 4, 2]})
@@ -161,6 +162,7 @@ def test_a_wrong_start_and_unstated_surveys_are_noticed():
     assert calibrate(surveys, "complete:n=1000", NEWS, BETA, sample_size=100, **QUICK).can_produce_data
 
 
+@pytest.mark.slow
 def test_it_says_what_was_narrowed_what_trades_off_and_what_presses():
     new, ranges = [21, 17, 16, 15, 12], {"beta_1": (0.1, 1), "reach_1": (0.1, 0.9), "gamma_2": (0, 0.1)}
     never = replace(NEWS, broadcasts=[*NEWS.broadcasts, Broadcast(tau=99)])
@@ -273,6 +275,7 @@ def test_groups_in_rows_and_a_misspelt_group():
         assert read_observed(misspelt, "new", None, "side", ["north", "south"]).groups == ("south",)
 
 
+@pytest.mark.slow
 def test_posts_of_pure_noise_give_no_sure_scenario():
     noise = np.random.default_rng(3).poisson(100, 30)
     found = calibrate(
