@@ -98,7 +98,7 @@ def _why_not(found: Evidence) -> str:
         f"The largest difference is {where}, where the data are {'higher' if misfit.higher else 'lower'}.",
         "Widen the ranges, vary more options, or add what the model lacks, such as another broadcast.",
     ]
-    if misfit.rough and observed.kind == "prevalence" and not observed.sample_size:
+    if observed.kind == "prevalence" and not observed.sample_size:
         sentences.append(f"If the data come from surveys, give {term('sample_size')}.")
     elif misfit.rough and observed.kind == "new":
         sentences.append(f"If the data are noisy counts of posts, use {term('observe', 'posts')}.")
