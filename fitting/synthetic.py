@@ -10,8 +10,8 @@ from abm.rules import State
 from abm.support import limits
 from abm.support.errors import number, whole
 from abm.support.seeds import resolve_seed
-from fitting.series.counts import DAY
-from fitting.series.times import parse_moment
+from abm.support.times.parsing import parse_moment
+from abm.support.times.seconds import DAY
 
 
 def synthetic_posts(

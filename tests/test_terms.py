@@ -17,7 +17,7 @@ from visualization.app.fit.controls import SERIES
 
 READERS = {  # the modules, their function, their command and its words, and their controls
     ("abm.networks.readers", "abm.support.files"): ("load_network", "network", network_flag, NETWORK_FILE),
-    ("fitting.series", "abm.support.files"): ("load_series", "series", flag, SERIES),
+    ("fitting.series", "abm.support.files", "abm.support.times"): ("load_series", "series", flag, SERIES),
 }
 
 

@@ -13,13 +13,13 @@ from abm.support.errors import InputError
 from abm.support.files.cells import FAILED
 from abm.support.files.table import word_key
 from abm.support.terms import speaking, term, vocabulary
+from abm.support.times.parsing import is_date
+from abm.support.times.spelling import Spelling
 from fitting.adoption.nodes import Names, check_counter, node_column
 from fitting.adoption.panels import NO, YES, Extras, is_among, is_switch
 from fitting.series.columns import Columns, has_role, open_columns
-from fitting.series.numbers import MISSING, is_number
-from fitting.series.options import Spelling
+from fitting.series.numbers import MISSING, is_number, is_number_or_date
 from fitting.series.time_column import TimeColumn, find_time_column
-from fitting.series.times import is_date, is_number_or_date
 
 NEVER = {*MISSING, "never", "inf", "infinity", "."}
 _ROW = "(row)"

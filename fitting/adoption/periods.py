@@ -11,12 +11,12 @@ from abm.support import limits
 from abm.support.arrays import Array
 from abm.support.errors import InputError, whole
 from abm.support.terms import term
+from abm.support.times.parsing import Times, parse_end, parse_moment
+from abm.support.times.seconds import DAY, iso
+from abm.support.times.spelling import Spelling
 from fitting.adoption import pauses
 from fitting.adoption.spacing import HOUR, Spacing, day_start, local_offsets, seconds_in, spacing_of
-from fitting.series.counts import DAY, iso
-from fitting.series.options import Spelling
 from fitting.series.slots import Slot, slot_of
-from fitting.series.times import Times, parse_end, parse_moment
 
 _YEAR = 1000  # from here on, numbers do not count from the study's start
 _JUST_AFTER = 1e-5  # of a period, so that a whole number ends a period and does not begin one

@@ -15,14 +15,15 @@ from abm.support import limits
 from abm.support.arrays import Array
 from abm.support.errors import InputError, whole
 from abm.support.terms import term
+from abm.support.times.parsing import NotATime, parse_times
+from abm.support.times.spelling import Spelling
 from fitting.adoption.columns import Layout, open_times
 from fitting.adoption.nodes import Names
 from fitting.adoption.panels import YES, censoring_column, is_among, panel_status
 from fitting.adoption.periods import Periods, Span, check_earliest, check_latest, cut
 from fitting.adoption.ties import Ties
 from fitting.series.columns import Columns
-from fitting.series.options import Spelling
-from fitting.series.times import NotATime, is_number_or_date, parse_times
+from fitting.series.numbers import is_number_or_date
 
 
 @dataclass(frozen=True, eq=False)

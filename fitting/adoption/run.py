@@ -16,6 +16,7 @@ from abm.support.files.table import check_where
 from abm.support.seeds import resolve_seed
 from abm.support.terms import term
 from abm.support.threads import Progress, resolve_jobs
+from abm.support.times.spelling import Spelling
 from fitting.adoption.broadcasts import Broadcasts, find_broadcasts, without_opening
 from fitting.adoption.columns import Layout
 from fitting.adoption.inference import Findings, examine, shuffled_contacts
@@ -29,7 +30,6 @@ from fitting.adoption.summary import WIDE, doubts, media_doubts, study_doubts
 from fitting.adoption.tally import Tally, adopted_together, chances, count, exposures, hearsay, in_units
 from fitting.adoption.timeline import on_periods
 from fitting.series.media import load_media
-from fitting.series.options import Spelling
 
 FORMS = ("constant", "broadcasts", "free", "media")
 _DECISIVE = 10  # a difference in AIC

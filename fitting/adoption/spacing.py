@@ -8,11 +8,11 @@ from scipy.special import chdtrc
 
 from abm.support.arrays import Array
 from abm.support.terms import term
-from fitting.series.counts import DAY
-from fitting.series.options import Spelling
+from abm.support.times.parsing import Times
+from abm.support.times.seconds import DAY
+from abm.support.times.spelling import Spelling
+from abm.support.times.zones import offsets_at
 from fitting.series.slots import Slot
-from fitting.series.times import Times
-from fitting.series.zones import offsets_at
 
 HOUR = 3600
 _SLOTS = ("1min", "10min", "1h", "6h", "1d", "1w", "1mo", "1y")

@@ -10,8 +10,9 @@ from scipy.signal import lfilter
 from abm.support.arrays import Array
 from abm.support.errors import InputError
 from abm.support.terms import term
+from abm.support.times.seconds import DAY, iso
 from fitting.adoption.periods import Periods
-from fitting.series.counts import DAY, Counts, iso
+from fitting.series.counts import Counts
 from fitting.series.media import MOST_MEDIA, Coverage, on_slots
 from fitting.series.slots import in_utc
 

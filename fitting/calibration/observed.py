@@ -11,8 +11,9 @@ from abm.support import limits
 from abm.support.arrays import Array
 from abm.support.errors import InputError, choice, listing, whole
 from abm.support.terms import arguments_of, term
+from abm.support.times.seconds import DAY, iso
 from fitting.calibration.sources import one_series, series_by_group, side_by_side
-from fitting.series.counts import DAY, Counts, iso
+from fitting.series.counts import Counts
 from fitting.series.loading import allowing_zeros
 
 KINDS = {

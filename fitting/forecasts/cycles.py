@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from abm.support.arrays import Array
-from fitting.series.counts import DAY, Counts
+from abm.support.times.seconds import DAY
+from fitting.series.counts import Counts
 from fitting.triggers.calendar import slot_middles
 
 YEAR = 365.25 * DAY

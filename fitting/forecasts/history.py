@@ -7,6 +7,7 @@ import numpy as np
 
 from abm.support.arrays import Array
 from abm.support.errors import InputError
+from abm.support.times.seconds import DAY
 from fitting.forecasts.cycles import (
     YEAR,
     Cycle,
@@ -19,7 +20,7 @@ from fitting.forecasts.cycles import (
 from fitting.forecasts.episodes import FEWEST, find_bursts, find_outages, without
 from fitting.forecasts.rhythms import rhythm
 from fitting.forecasts.scale import adjusted, running, spread, to_logs
-from fitting.series.counts import DAY, Counts
+from fitting.series.counts import Counts
 from fitting.triggers.resolution import resolution
 
 

@@ -4,6 +4,7 @@ import numpy as np
 
 from abm.support.errors import InputError
 from abm.support.terms import term
+from abm.support.times.seconds import LATEST
 from fitting.forecasts import doubts
 from fitting.forecasts.bands import band_and_total, middle, normal_draws
 from fitting.forecasts.blend import blend
@@ -11,7 +12,7 @@ from fitting.forecasts.cycles import never_seen
 from fitting.forecasts.fading import Fading
 from fitting.forecasts.history import Lift, take_apart
 from fitting.results.forecast import Estimate, Forecast
-from fitting.series.counts import LATEST, Counts
+from fitting.series.counts import Counts
 from fitting.series.gaps import cautions
 
 _DRAWS = 4000

@@ -8,9 +8,10 @@ import pandas as pd
 
 from abm.support.arrays import Array
 from abm.support.results import Result
+from abm.support.times.seconds import DAY, LATEST
 from fitting.results.findings import Moment
 from fitting.results.summary import duration, exactly, slot_name, when, wrap
-from fitting.series.counts import DAY, LATEST, Counts
+from fitting.series.counts import Counts
 
 NEAR = 0.25  # attention is back near its background once it is less than this share above it
 _MOST_ROWS = 14

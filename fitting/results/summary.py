@@ -7,8 +7,9 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
+from abm.support.times.seconds import DAY
 from fitting.results.findings import Findings, MediaEffect, Moment, Trigger
-from fitting.series.counts import DAY, Counts
+from fitting.series.counts import Counts
 
 _MOST_ROWS = 15  # of triggers in the summary
 STRONG = 10  # a gap in the score

@@ -16,9 +16,9 @@ from abm.support.files.reading import read_table
 from abm.support.files.sources import open_source
 from abm.support.files.table import Loader, Table, find_column, rows_where, word_key
 from abm.support.terms import term
-from fitting.series.numbers import MISSING, is_number
+from abm.support.times.parsing import is_clock, is_date
+from fitting.series.numbers import MISSING, is_number, is_number_or_date
 from fitting.series.stacked import one_table
-from fitting.series.times import is_clock, is_date, is_number_or_date
 
 _IN_ARCHIVES = r"^(tweets?\.js|outbox\.json)$"
 EXAMPLE = Path(__file__).parents[1] / "data" / "vaccine_tweets_hourly.csv"

@@ -8,15 +8,16 @@ import pandas as pd
 from abm.support.arrays import Array
 from abm.support.errors import InputError
 from abm.support.terms import term
+from abm.support.times.parsing import Times
+from abm.support.times.seconds import DAY, iso
+from abm.support.times.zones import offsets_at, offsets_of
 from fitting.series.columns import Columns
-from fitting.series.counts import DAY, Counts, iso
+from fitting.series.counts import Counts
 from fitting.series.gaps import PART_FILLED, finer_by_chance, note_left_out_zeros, note_missing, with_zeros
 from fitting.series.options import Binning
 from fitting.series.slots import Grid, Slot, Window, in_utc, on_clock, slot_of
-from fitting.series.times import Times
 from fitting.series.totals import increments, spread
 from fitting.series.unfinished import note_unfinished
-from fitting.series.zones import offsets_at, offsets_of
 
 
 def on_grid(times: Times, sparse: bool = False) -> tuple[Array, Slot | None]:

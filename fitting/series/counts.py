@@ -8,15 +8,8 @@ import pandas as pd
 
 from abm.support.arrays import Array
 from abm.support.results import Result, aligned
+from abm.support.times.seconds import DAY, iso
 from fitting.series.activity import Activity
-
-DAY = 86400.0
-EARLIEST, LATEST = -62135596800.0, 253402300799.0  # the calendar runs from the year 1 to the end of 9999
-
-
-def iso(time: float, dated: bool = True) -> str:
-    """Seconds since 1970 in ISO 8601, or a step number as it is."""
-    return str(np.datetime64(round(time), "s")) if dated else f"{time:.10g}"
 
 
 @dataclass(frozen=True, eq=False, repr=False)

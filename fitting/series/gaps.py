@@ -8,7 +8,8 @@ import pandas as pd
 from abm.networks.links import counted
 from abm.support.arrays import Array
 from abm.support.terms import term
-from fitting.series.counts import DAY, Counts, iso
+from abm.support.times.seconds import DAY, iso
+from fitting.series.counts import Counts
 from fitting.series.slots import Slot, slot_of
 
 GAPS = ("zero", "missing")

@@ -8,13 +8,14 @@ import pandas as pd
 from abm.support.errors import InputError
 from abm.support.files.table import word_key
 from abm.support.terms import term
+from abm.support.times.parsing import Times, is_clock
 from fitting.series import posts as post_tables
 from fitting.series.columns import Columns
 from fitting.series.count_tables import evened, on_grid
+from fitting.series.numbers import is_number_or_date
 from fitting.series.options import Binning
 from fitting.series.repeats import growing_totals, refuse_snapshots
 from fitting.series.shapes import SeveralSeries, series_keys, several_series
-from fitting.series.times import Times, is_clock, is_number_or_date
 
 _COUNTED = re.compile(r".*(count|total|mentions|views|posts|tweets|value|volume|frequency)|n")
 

@@ -15,19 +15,21 @@ from abm.support.arrays import Array
 from abm.support.errors import InputError, choice, temporarily, warn
 from abm.support.files.table import check_where, word_key
 from abm.support.terms import term
+from abm.support.times.parsing import Times, parse_end, parse_moment, parse_times
+from abm.support.times.seconds import DAY
+from abm.support.times.spelling import Spelling
 from fitting.series import posts as post_tables
 from fitting.series.columns import Columns, dated_headings, has_role, open_columns
 from fitting.series.count_tables import bin_counts, from_slot_starts, on_grid
-from fitting.series.counts import DAY, Counts
+from fitting.series.counts import Counts
 from fitting.series.gaps import GAPS
 from fitting.series.kinds import are_posts, count_column, has_texts
 from fitting.series.numbers import check_not_shrunk, is_number, parse_numbers
-from fitting.series.options import Binning, Selection, Spelling
+from fitting.series.options import Binning, Selection
 from fitting.series.repeats import find_copies, id_columns
 from fitting.series.shapes import SeveralSeries, from_wide
 from fitting.series.slots import Grid, Slot, Window
 from fitting.series.time_column import TimeColumn, end_column, find_time_column
-from fitting.series.times import Times, parse_end, parse_moment, parse_times
 from fitting.series.undated import drop_undated
 from fitting.series.unfinished import is_mark, marked_rows, short_rows
 

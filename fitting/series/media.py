@@ -12,7 +12,8 @@ from abm.networks.links import counted
 from abm.support.arrays import Array
 from abm.support.errors import InputError
 from abm.support.terms import arguments_of, in_python, term, vocabulary
-from fitting.series.counts import DAY, Counts, iso
+from abm.support.times.seconds import DAY, iso
+from fitting.series.counts import Counts
 from fitting.series.loading import load_columns, load_series
 
 MOST_MEDIA = 8

@@ -10,6 +10,7 @@ from abm.support.errors import InputError
 from abm.support.files.cells import FAILED
 from abm.support.files.text import STRAY
 from abm.support.terms import term
+from abm.support.times.parsing import is_date
 
 MISSING = {"", "na", "n/a", "n.a.", "nan", "<na>", "nat", "null", "none", "-", "–", "—", "..", "?"}
 MISSING |= {each.lower() for each in FAILED}
@@ -28,6 +29,10 @@ def _bare(cell: str) -> str:
 
 def is_number(cell: str) -> bool:
     return _NUMBER.fullmatch(_bare(cell)) is not None
+
+
+def is_number_or_date(cell: str) -> bool:
+    return is_number(cell) or is_date(cell)
 
 
 def parse_numbers(column: pd.Series, delimiter: str, decimal: str | None, notes: list[str]) -> Array:

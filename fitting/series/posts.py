@@ -6,14 +6,14 @@ import pandas as pd
 from abm.support.arrays import Array
 from abm.support.errors import InputError
 from abm.support.terms import term
+from abm.support.times.parsing import Times
+from abm.support.times.seconds import DAY, iso
 from fitting.series.activity import Activity
 from fitting.series.columns import Columns
-from fitting.series.counts import DAY, iso
 from fitting.series.gaps import PART_FILLED, note_missing
 from fitting.series.numbers import MISSING, parse_numbers
 from fitting.series.options import Selection
 from fitting.series.slots import Grid, Slot, in_utc, on_clock, slot_of
-from fitting.series.times import Times
 
 _YES = {"1", "1.0", "true", "t", "yes", "y", "x", "wahr", "vrai", "bot"}
 _NO = {"0", "0.0", "false", "f", "no", "n", "falsch", "faux", "human", *MISSING}

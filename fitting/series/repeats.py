@@ -10,9 +10,9 @@ from abm.support.arrays import Array
 from abm.support.errors import InputError
 from abm.support.files.table import word_key
 from abm.support.terms import term, terms
+from abm.support.times.parsing import Times
 from fitting.series.columns import Columns
 from fitting.series.numbers import MISSING_AS_WRITTEN
-from fitting.series.times import Times
 
 _OF_A_POST = re.compile(r"(tweet|post|status|message|comment|submission|toot|video|article)id(str)?")
 _OF_ANYTHING = re.compile(

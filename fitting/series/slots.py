@@ -1,6 +1,5 @@
 """Slots of a fixed length or of whole months, and the window that is cut from them."""
 
-import re
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -10,18 +9,10 @@ from abm.support import limits
 from abm.support.arrays import Array
 from abm.support.errors import InputError
 from abm.support.terms import term
-from fitting.series.counts import DAY, EARLIEST, LATEST, iso
-from fitting.series.zones import offsets_at
+from abm.support.times.seconds import DAY, EARLIEST, LATEST, iso, length_text, parse_length
+from abm.support.times.zones import offsets_at
 
-_UNITS = {
-    "s|secs?|seconds?": 1,
-    "m|mins?|minutes?": 60,
-    "h|hrs?|hours?": 3600,
-    "d|days?": DAY,
-    "w|weeks?": 7 * DAY,
-}
 _LADDER = (1, 60, 600, 3600, 6 * 3600, DAY, 7 * DAY)
-_MONTHS = {"mo|months?": 1, "q|quarters?": 3, "y|years?": 12}
 
 
 @dataclass(frozen=True)
@@ -33,20 +24,13 @@ class Slot:
 
     @classmethod
     def parse(cls, text: Any, dated: bool) -> "Slot":
-        if hasattr(text, "total_seconds"):
-            text = f"{text.total_seconds()}s"
-        found = re.fullmatch(
-            r"(\d+\.?\d*)?\s*([a-z]*)", re.sub(r"(?<![A-Z])M$", "mo", str(text).strip()).lower()
-        )
-        amount, unit = (float(found[1] or 1), found[2]) if found else (0, "")
-        if amount and not dated and unit in ("", "step", "steps"):
+        amount, kind = parse_length(text)
+        if amount and not dated and kind == "steps":
             return cls(amount)
-        for units in (_UNITS, _MONTHS) if amount and dated else ():
-            for names, size in units.items():
-                if re.fullmatch(names, unit) and (amount * size) % 1 == 0:
-                    if amount * size * (31 * DAY if units is _MONTHS else 1) > LATEST - EARLIEST:
-                        raise InputError(f"{term('slot')} is {text!r}, longer than the calendar; shorten it.")
-                    return cls(amount * size, units is _MONTHS)
+        if amount and dated and kind != "steps" and amount % 1 == 0:
+            if amount * (31 * DAY if kind == "months" else 1) > LATEST - EARLIEST:
+                raise InputError(f"{term('slot')} is {text!r}, longer than the calendar; shorten it.")
+            return cls(amount, kind == "months")
         wanted = (
             "a length such as 30min, 6h, 1d, 1w or 1mo"
             if dated
@@ -87,12 +71,7 @@ class Slot:
     def describe(self, dated: bool) -> str:
         if self.monthly or not dated:
             return f"{self.length:g}{'mo' if self.monthly else ''}"
-        size, unit = next(
-            each
-            for each in ((DAY, "d"), (3600, "h"), (60, "min"), (self.length, "s"))
-            if self.length % each[0] == 0
-        )
-        return f"{self.length if unit == 's' else self.length / size:g}{unit}"
+        return length_text(self.length)
 
     def origin(self, time: float, dated: bool) -> float:
         """Where slots naturally begin: counted from midnight, or from the start of the month."""

@@ -8,8 +8,8 @@ from abm.support.errors import InputError
 from abm.support.files import layout
 from abm.support.files.sources import Source
 from abm.support.terms import term
-from fitting.series.numbers import MISSING, is_number
-from fitting.series.times import is_date, is_number_or_date
+from abm.support.times.parsing import is_date
+from fitting.series.numbers import MISSING, is_number, is_number_or_date
 
 _BREAK = re.compile(r"\n(?:(?:#[ #-].*|[,;\t ]*)\n)+")
 _MOST_BREAKS = 500  # more come from posts with paragraphs, or from a blank line under every row

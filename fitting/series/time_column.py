@@ -14,11 +14,11 @@ from abm.support.arrays import Array
 from abm.support.errors import InputError
 from abm.support.files.table import word_key
 from abm.support.terms import term
+from abm.support.times.parsing import is_clock, is_date, numbers_as_dates, parse_times
+from abm.support.times.seconds import DAY
+from abm.support.times.spelling import Spelling
 from fitting.series.columns import Columns, has_role
-from fitting.series.counts import DAY
 from fitting.series.numbers import MISSING_AS_WRITTEN
-from fitting.series.options import Spelling
-from fitting.series.times import is_clock, is_date, numbers_as_dates, parse_times
 
 _STEP = " step"
 _SECOND_COPY = re.compile(r" \(\d+\)$|\.\d$")  # what we, and pandas, add to a heading that repeats

@@ -5,7 +5,7 @@ import pandas as pd
 
 from abm.support.errors import InputError
 from abm.support.terms import term
-from fitting.series.counts import DAY, iso
+from abm.support.times.seconds import DAY, iso
 from fitting.series.slots import Slot
 
 

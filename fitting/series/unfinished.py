@@ -7,11 +7,11 @@ import numpy as np
 from abm.networks.links import counted
 from abm.support.arrays import Array
 from abm.support.files.table import word_key
+from abm.support.times.parsing import Times
+from abm.support.times.seconds import DAY, iso
 from fitting.series.columns import Columns
-from fitting.series.counts import DAY, iso
 from fitting.series.posts import flags, is_flag
 from fitting.series.slots import Slot
-from fitting.series.times import Times
 
 _OPEN = re.compile(r"(is)?(partial|incomplete|unfinished)(data|period|day|week|month)?")
 _CLOSED = re.compile(r"(is)?(complete|finished)(data|period|day|week|month)?")

@@ -5,8 +5,9 @@ from collections.abc import Collection, Mapping
 from typing import Any, TypeAlias
 
 from abm.support.errors import InputError, choice, number
-from fitting.series.counts import DAY, Counts
-from fitting.series.times import parse_moment
+from abm.support.times.parsing import parse_moment
+from abm.support.times.seconds import DAY
+from fitting.series.counts import Counts
 
 Ranges: TypeAlias = dict[str, tuple[float, float]]
 """The lowest and highest value of each parameter. They are equal where it is fixed."""

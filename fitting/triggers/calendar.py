@@ -3,7 +3,8 @@
 import numpy as np
 
 from abm.support.arrays import Array
-from fitting.series.counts import DAY, Counts
+from abm.support.times.seconds import DAY
+from fitting.series.counts import Counts
 
 _MOST_HARMONICS = 6  # of the day, so the shortest wave lasts four hours; a judgement
 _KNOT_SPACING = 20  # slots between the drift's knots, or two days if that is longer; a judgement

@@ -8,10 +8,10 @@ import pandas as pd
 import pytest
 
 from abm import load_network
+from abm.support.times.parsing import Times
+from abm.support.times.spelling import Spelling
 from fitting import fit_adoption
 from fitting.adoption.periods import Span, cut
-from fitting.series.options import Spelling
-from fitting.series.times import Times
 from visualization import plot_adoption
 
 SAMPLES = Path(__file__).parents[2] / "samples/doubtful"

@@ -13,13 +13,14 @@ from abm.support.errors import InputError
 from abm.support.files.output import csv_pieces
 from abm.support.terms import speaking
 from abm.support.threads import Progress
+from abm.support.times.seconds import iso
 from fitting.results.fitted import Fit
 from fitting.results.forecast import Forecast, backtest_table, sentences, verdict
 from fitting.results.storage import fit_json
 from fitting.results.summary import headline, table_notes, trigger_table
 from fitting.run import fit, forecast
 from fitting.series.columns import open_columns
-from fitting.series.counts import Counts, iso
+from fitting.series.counts import Counts
 from fitting.series.loading import load_series
 from visualization.app.fit.controls import SERIES, SeriesControls
 from visualization.app.parts.background import run_apart

@@ -1,7 +1,7 @@
 """A column of text as times: seconds since 1970, or plain step numbers."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,11 +11,10 @@ from abm.support.arrays import Array
 from abm.support.errors import InputError
 from abm.support.files.text import STRAY
 from abm.support.terms import term
-from fitting.series.counts import DAY, EARLIEST, LATEST, iso
-from fitting.series.dates import day_number, parse_days
-from fitting.series.numbers import is_number
-from fitting.series.options import Spelling
-from fitting.series.zones import offsets_at, place_in_zone
+from abm.support.times.dates import day_number, parse_days
+from abm.support.times.seconds import DAY, EARLIEST, LATEST, iso
+from abm.support.times.spelling import Spelling
+from abm.support.times.zones import offsets_at, place_in_zone
 
 _ZONES = {"Z": 0, "UTC": 0, "GMT": 0, "WET": 0, "WEST": 1, "BST": 1, "CET": 1, "MEZ": 1, "CEST": 2, "MESZ": 2}
 _ZONES |= {
@@ -60,12 +59,14 @@ class Times:
     """``local`` is what the clock showed, and ``offset`` how far that was ahead of UTC, where it is known.
 
     ``doubt`` is the length of the hour that repeats in autumn, for the rows that could be in either copy of it.
+    ``unit`` is how many seconds the number 1 stands for, where the times were numbers and that is known.
     """
 
     local: Array
     offset: Array | None = None
     dated: bool = True
     doubt: Array | None = None
+    unit: float | None = None
 
     @property
     def universal(self) -> Array:
@@ -73,7 +74,7 @@ class Times:
 
     def of_rows(self, rows: Array) -> "Times":
         offset, doubt = (None if each is None else each[rows] for each in (self.offset, self.doubt))
-        return Times(self.local[rows], offset, self.dated, doubt)
+        return Times(self.local[rows], offset, self.dated, doubt, self.unit)
 
 
 class _Parts(NamedTuple):
@@ -88,10 +89,6 @@ def is_date(cell: str) -> bool:
     if _NUMERIC.fullmatch(cell):
         return False
     return len(text) < 60 and not np.isnan([day_number(text, True), day_number(text, False)]).all()
-
-
-def is_number_or_date(cell: str) -> bool:
-    return is_number(cell) or is_date(cell)
 
 
 def is_clock(cell: str) -> bool:
@@ -112,13 +109,16 @@ def numbers_as_dates(values: Array, name: str = "") -> Times | None:
         : 3 + bool(_OF_DATES.search(name))
     ]:  # a post's id looks like nanoseconds
         if 3e8 <= np.median(values) / per_second <= 4.2e9 and low >= 0 and high / per_second <= LATEST:
-            return Times(values / per_second, np.zeros(len(values)))
+            return Times(values / per_second, np.zeros(len(values)), unit=1 / per_second)
     if re.search(r"(?i)dat|time|day|week|month|created", name) and 30_000 < low <= high < 60_000:
-        return Times(np.round((values - 25569) * DAY))
+        return Times(np.round((values - 25569) * DAY), unit=DAY)
     return None
 
 
 def parse_times(column: pd.Series, spelling: Spelling, notes: list[str]) -> Times:
+    if column.dtype.kind in "iuf" and column.notna().all() and not column.between(190_001, 209_953).all():
+        codes, numbers = pd.factorize(column)  # they are no weeks, so there is no need to spell them out
+        return _of_numbers(column, codes, np.asarray(numbers, float), spelling, notes)
     codes, found = pd.factorize(
         column if column.dtype == object else column.astype(str).fillna("").astype(object)
     )
@@ -140,6 +140,13 @@ def parse_times(column: pd.Series, spelling: Spelling, notes: list[str]) -> Time
         return _zoned(str(column.name), Times(local, offset), names, spelling, notes)
     _refuse(column, ~numeric[codes])
     values = np.fromiter(map(float, found if digits else (cell.replace(",", ".") for cell in found)), float)
+    return _of_numbers(column, codes, values, spelling, notes)
+
+
+def _of_numbers(
+    column: pd.Series, codes: Array, values: Array, spelling: Spelling, notes: list[str]
+) -> Times:
+    """``values`` are the column's distinct numbers, and ``codes`` each row's place among them."""
     _refuse(column, ~(np.abs(values) < 9e18)[codes], _OUT_OF_RANGE)
     times = numbers_as_dates(values, str(column.name))
     if times is None:
@@ -156,13 +163,15 @@ def parse_times(column: pd.Series, spelling: Spelling, notes: list[str]) -> Time
     if times is None:
         return Times(values[codes], dated=False)
     if times.offset is not None:
-        return Times(times.local[codes], times.offset[codes])
+        return times.of_rows(codes)
     if values.max() < 60_000:
         notes.append(
-            f"Read {found[0]} as a spreadsheet's date, {iso(times.local[0])}. Name the column step if it counts steps."
+            f"Read {column.iloc[0]} as a spreadsheet's date, {iso(times.local[0])}. "
+            "Name the column step if it counts steps."
         )
     unknown = Times(times.local[codes], np.full(len(codes), np.nan))
-    return _zoned(str(column.name), unknown, np.full(len(codes), "", object), spelling, notes)
+    zoned = _zoned(str(column.name), unknown, np.full(len(codes), "", object), spelling, notes)
+    return replace(zoned, unit=times.unit)
 
 
 def _strays(values: Array, name: str) -> Array:
