@@ -22,11 +22,13 @@ class AwarenessAgent(TrackedAgent):
         attributes: The attributes of its node in the graph.
         cause: What changed the state in the last step: ``"contact"``, ``"broadcast"`` or None.
         history: Every change so far, as (time, cause, new state).
+        contact_layer: On a network with layers, the one in which it was persuaded in the last step, or None.
         index: The agent's place among the nodes, which picks its random draws.
         pos: The label of its node.
     """
 
     model: "AwarenessModel"
+    contact_layer: str | None = None
 
     def __init__(self, model: "AwarenessModel", index: int, state: AnyState) -> None:
         super().__init__(model)

@@ -12,10 +12,12 @@ from abm.bookkeeping.census import Grid
 from abm.bookkeeping.collector import Collector, standard_count
 from abm.bookkeeping.keywords import AtStart, Extension, Keyword, Stored, parameters_from
 from abm.bookkeeping.model import TrackedModel, choose_seed
+from abm.bookkeeping.windows import TimedEdges
 from abm.engine.draws import run_key
 from abm.engine.general.contact import check_strengths
 from abm.engine.placement import placement_of
 from abm.networks.attributes import attribute_name
+from abm.networks.dates import on_steps
 from abm.networks.loading import NetworkLike, as_network
 from abm.networks.network import Network
 from abm.parameters import Broadcast, Group, Parameters, as_keywords
@@ -33,7 +35,8 @@ class AwarenessModel(TrackedModel):
     :class:`Broadcast` explain them. Each is an attribute too, and the rates and broadcasts can be set mid-run.
 
     Args:
-        network: Anything that :func:`load_network` takes. A spec is drawn from the seed.
+        network: Anything that :func:`load_network` takes. A spec is drawn from the seed. With timed contacts,
+            ``grid.G`` has those of the present window.
         broadcasts: Replaces the one broadcast that ``beta`` to ``audience`` describe; ``[]`` means none.
             A keyword with a number, such as ``tau_2``, then changes one of them.
         run_seed: The seed. Mesa's ``seed`` and ``rng`` mean the same; give one of the three.
@@ -114,7 +117,9 @@ class AwarenessModel(TrackedModel):
         self.adopt_parameters(parameters)
         self.datacollector = Collector(self, record_agents, tell_seed=drawn)
 
-        self.grid = Grid(self.network.to_networkx(), arcs=self.network.directed)
+        self._timed_edges = TimedEdges(self.network) if self.network.windows else None
+        self.grid = Grid(self.network.to_networkx(edges=not self.network.windows), arcs=self.network.directed)
+        self.show_window(0)
         states = placement_of(self.network, self.parameters).draw(self._first_key)
         for index, node in enumerate(self.network.labels):
             self.grid.place_agent(self.agent_class(self, index, State(states[index])), node)
@@ -145,7 +150,13 @@ class AwarenessModel(TrackedModel):
         """Put one more broadcast on air in a running model."""
         self.adopt_parameters(replace(self.parameters, broadcasts=[*self.parameters.broadcasts, broadcast]))
 
+    def show_window(self, time: int) -> None:
+        """With timed contacts, put those from ``time`` to ``time + 1`` on the grid. The scheduler calls this."""
+        if self._timed_edges is not None:
+            self._timed_edges.show(time, self.grid.G)
+
     def adopt_parameters(self, parameters: Parameters) -> None:
+        parameters = on_steps(parameters, self.network)
         _, traits = check_strengths(self.network, parameters)
         self.audience_indices = traits.audiences(self._first_key) if traits else []
         self.factor_attribute_names = {

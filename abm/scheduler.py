@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING
 
 from abm.bookkeeping.agent import factor_of
+from abm.bookkeeping.windows import layer_of
 from abm.engine.draws import Phase, phase_key, run_key, uniforms
 from abm.support.seeds import uniform
 
@@ -36,6 +37,7 @@ class BroadcastScheduler:
             self.broadcast_phase()
         self.model.agent_step_calls.call()
         self.time += 1
+        self.model.show_window(self.time)
 
     def contact_phase(self) -> None:
         """Everyone decides from the same picture, and only then does anyone change."""
@@ -43,6 +45,8 @@ class BroadcastScheduler:
         for agent in list(self.model.agents):  # like agents.do, which would make a step half as long again
             if agent.is_in_census:  # and not removed meanwhile
                 agent.listen_to_neighbours()
+        if self.model.network.layers:
+            self._note_layers()
         for agent in list(self.model.agents):
             if agent.is_in_census:
                 agent.act_on_contact()
@@ -78,6 +82,7 @@ class BroadcastScheduler:
 
     def prepare_probabilities(self) -> None:
         """Make the agents' probabilities those of the step from t to t + 1."""
+        self.model.show_window(self.time)
         self.model.agent_census.refresh()
         parameters = self.model.parameters
         self.news = parameters.broadcast_strengths(self.time)
@@ -85,6 +90,12 @@ class BroadcastScheduler:
         self._on_air = (
             [each.strengths(self.time) for each in parameters.broadcasts] if self.is_personal else []
         )
+
+    def _note_layers(self) -> None:
+        key = phase_key(run_key(self.model.run_seed, self.model.run), self.time, Phase.SOURCE)
+        for agent in self.model.agents:
+            if agent.is_in_census:
+                agent.contact_layer = layer_of(agent, uniform(key, agent.index)) if agent.persuaded else None
 
     def _begin(self, phase: Phase) -> None:
         self._key = phase_key(run_key(self.model.run_seed, self.model.run), self.time, phase)

@@ -22,7 +22,10 @@ ORDER = {
     "analytics": "placement equations laws integration",
     "abm": "experiments model scheduler agents bookkeeping engine networks parameters rules support",
     "abm.experiments": "sobol scans simulation runs agent_runs building breakdown",
-    "abm.networks": "loading readers generators rewiring structure links attributes tables network weights marks",
+    "abm.networks": (
+        "loading readers generators rewiring structure stacking building graphs contact_columns contact_cells links "
+        "attributes tables dates network contacts timing weights marks"
+    ),
 }
 ONLY_IN = {
     "mesa": ("abm.bookkeeping", "visualization.app"),

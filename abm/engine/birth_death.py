@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from abm.engine.draws import Phase, stream
-from abm.engine.run import BY_BROADCAST, BY_CONTACT, Run, Span
+from abm.engine.run import BY_BROADCAST, BY_CONTACT, Run, Span, note
 from abm.engine.tables import CompleteStrengths, complete_strengths
 from abm.engine.timeline import Timeline, build_timeline, is_changing, spans, strength
 from abm.networks.network import Network
@@ -47,7 +47,7 @@ def _jump(
     span: Span,
 ) -> int:
     """Returns the ``count`` of aware agents at the end. ``order`` has those first, and then the unaware ones."""
-    (pull_up, pull_down, _), (key, aware, record, (groups, changes)) = strengths, run
+    (pull_up, pull_down, _), (key, aware, record, watch) = strengths, run
     free = len(order)
     # By aware count: the chance that the next event is a gain, and the mean wait for it. Each is worked out on
     # the first visit since the broadcast last changed, which keeps divisions out of the chain of events.
@@ -77,15 +77,15 @@ def _jump(
                     pull + strength(news, timeline.shapes[piece], side, elapsed)
                 ):
                     continue
-            if len(record) or len(changes):
+            if len(record) or len(watch.changes):
                 border = count if change > 0 else count - 1
                 pick = border + change * int(uniform(who, event) * (free - count if change > 0 else count))
                 order[pick], order[border] = order[border], order[pick]
                 states[order[border]] = State.AWARE.value if change > 0 else State.UNAWARE.value
-                if len(changes):
+                if len(watch.changes):
                     pulled = (free - count) * pull_up[at] if change > 0 else count * pull_down[at]
                     cause = BY_CONTACT if x - (change < 0) * odds[at] < paces[at] * pulled else BY_BROADCAST
-                    changes[timeline.slots[piece], groups[order[border]], cause, int(change < 0)] += 1
+                    note(watch, timeline.slots[piece], order[border], cause, int(change < 0), 1)
             count += change
         time = timeline.reads[piece]
         if time > 0:

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from abm.engine.draws import Phase, stream
-from abm.engine.run import BY_BROADCAST, BY_CONTACT, Run, Span
+from abm.engine.run import BY_BROADCAST, BY_CONTACT, Run, Span, note
 from abm.engine.tables import ContactTable, contact_table, decode, encode, flip
 from abm.engine.timeline import Timeline, build_timeline, is_changing, spans, strength
 from abm.networks.network import Adjacency, Network
@@ -79,7 +79,7 @@ def _events_on_edges(
     # One draw falls on [edges toward aware | edges toward unaware | nodes toward aware | toward unaware].
     # Events are drawn, then looked up, then applied a block at a time and without branches, so that the
     # draws vectorise and the look-ups overlap in memory.
-    (timeline, counts), (key, aware, record, (groups, changes)) = proposals, run
+    (timeline, counts), (key, aware, record, watch) = proposals, run
     n, m = len(states), len(edges)
     items, kinds = np.empty(_BLOCK, np.uint32), np.empty(_BLOCK, np.uint8)
     ends = np.empty((_BLOCK, 2), np.uint32)
@@ -114,14 +114,14 @@ def _events_on_edges(
                         now = strength(news, timeline.shapes[piece], side, elapsed)
                         if uniform(when, 2 * event + 1) * (down if side else up) >= now:
                             kinds[i] = side  # an edge from a node to itself changes nothing
-            for i in range(size if len(changes) else 0):  # the loop below, while counting
+            for i in range(size if len(watch.changes) else 0):  # the loop below, while counting
                 a, b, cause = ends[i, 0], ends[i, 1], BY_BROADCAST if kinds[i] >= 2 else BY_CONTACT
                 outcome = _OUTCOMES[kinds[i], states[a], states[b]]
                 for end, state in ((a, np.uint8(outcome & 3)), (b, np.uint8(outcome >> 2))):
                     if state != states[end]:
-                        changes[timeline.slots[piece], groups[end], cause, states[end]] += 1
+                        note(watch, timeline.slots[piece], end, cause, states[end], 1)
                         states[end] = state
-            for i in range(0 if len(changes) else size):
+            for i in range(0 if len(watch.changes) else size):
                 a, b = ends[i, 0], ends[i, 1]
                 outcome = _OUTCOMES[kinds[i], states[a], states[b]]
                 states[a], states[b] = outcome & 3, outcome >> 2
@@ -153,7 +153,7 @@ _OUTCOMES = _outcomes()
 def _events_on_nodes(
     codes: Array, table: ContactTable, graph: Adjacency, proposals: Proposals, run: Run, span: Span
 ) -> None:
-    (indptr, indices), (timeline, counts), (key, aware, record, (groups, changes)) = graph, proposals, run
+    (indptr, indices), (timeline, counts), (key, aware, record, watch) = graph, proposals, run
     strengths, bound, zealot_row = table.strengths, table.bound, table.zealot_row
     count = 0
     for code in codes:
@@ -172,9 +172,9 @@ def _events_on_nodes(
             if (excess < (down if code & 1 else up)) & (code >= zealot_row):
                 if changing and excess >= strength(news, timeline.shapes[piece], int(code) & 1, elapsed):
                     continue
-                if len(changes):
+                if len(watch.changes):
                     cause = BY_CONTACT if excess < 0 else BY_BROADCAST
-                    changes[timeline.slots[piece], groups[node], cause, code & 1] += 1
+                    note(watch, timeline.slots[piece], node, cause, code & 1, 1)
                 count += flip(node, codes, indptr, indices)
         time = timeline.reads[piece]
         if time > 0:

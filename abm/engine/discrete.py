@@ -29,7 +29,7 @@ _BLOCK = 2048  # agents decided at a time, so that scratch arrays stay in the fa
 
 
 def step_spans(network: Network, steps: int) -> list[Span]:
-    size = max(1, _SLICE // (network.nodes + len(network.indices) // 4))
+    size = max(1, _SLICE // (network.nodes + network.arcs_in_a_step // 4))
     return [Span(first, last, last) for first, last in pairwise([*range(0, steps, size), steps])]
 
 

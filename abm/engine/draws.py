@@ -24,6 +24,7 @@ class Phase(IntEnum):
     TIMES = 4  # continuous clock: when
     AGENTS = 5  # continuous clock on a complete graph: to whom
     AUDIENCE = 6
+    SOURCE = 7  # who, and which layer, gets the credit for a change by contact
 
 
 def run_key(seed: int, run: int) -> int:

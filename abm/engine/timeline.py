@@ -33,12 +33,15 @@ class Timeline(NamedTuple):
     events: Array  # a bound on the piece's expected number of events
 
 
-def build_timeline(parameters: Parameters, steps: int, nodes: float, contact_rate: float) -> Timeline:
-    """``contact_rate`` bounds the rate of contact events in the whole network. ``nodes`` count by their exposure."""
+def build_timeline(parameters: Parameters, steps: int, nodes: float, contact_rate: float | Array) -> Timeline:
+    """``contact_rate`` bounds the rate of contact events in the whole network: always, or in each step.
+
+    ``nodes`` count by their exposure.
+    """
     switches = (each.switches(steps) for each in parameters.broadcasts)
     cuts = np.unique(np.concatenate([np.arange(steps + 1.0), *switches]))
     news, shapes = _broadcasts(parameters, cuts)
-    events = np.diff(cuts) * (contact_rate + nodes * news.sum(axis=1).sum(axis=1))
+    events = np.diff(cuts) * (in_pieces(contact_rate, cuts[:-1]) + nodes * news.sum(axis=1).sum(axis=1))
     limits.check_limit("events in one run", events.sum(), limits.EVENTS, "Lower the rates or the steps.")
     parts = (events // _SLICE).astype(np.int64) + 1
     if busy := [np.linspace(cuts[i], cuts[i + 1], parts[i] + 1) for i in np.flatnonzero(parts > 1)]:
@@ -47,9 +50,13 @@ def build_timeline(parameters: Parameters, steps: int, nodes: float, contact_rat
     reads = np.where(cuts[1:] % 1 == 0, cuts[1:], 0).astype(np.int64)
     lengths = np.diff(cuts)
     slots = np.ceil(cuts[1:]).astype(np.int64)
-    return Timeline(
-        lengths, news, shapes, reads, slots, lengths * (contact_rate + nodes * news.sum(axis=(1, 2)))
-    )
+    events = lengths * (in_pieces(contact_rate, slots - 1) + nodes * news.sum(axis=(1, 2)))
+    return Timeline(lengths, news, shapes, reads, slots, events)
+
+
+def in_pieces(rate: float | Array, starts: Array) -> float | Array:
+    """From one rate, or one for each step, to that of the pieces which start at these times."""
+    return rate[starts.astype(np.int64)] if isinstance(rate, np.ndarray) else rate
 
 
 def _broadcasts(parameters: Parameters, cuts: Array) -> tuple[Array, Array]:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from abm.engine.run import BY_BROADCAST, BY_CONTACT
+from abm.engine.run import BY_BROADCAST, BY_CONTACT, logged
 from abm.networks.attributes import attribute_name, groups_of
 from abm.networks.network import Network
 from abm.rules import State, counts_as_aware
@@ -22,12 +22,27 @@ CAUSES = {  # each with its cause, and the side that it leaves
 WINS = ("won_by_contact", "won_by_broadcast")
 
 
+def win_columns(networks: Iterable[Network]) -> tuple[str, ...]:
+    """``WINS``, and then the wins by contact in each layer of these networks."""
+    return (*WINS, *dict.fromkeys(_in_layer(name) for each in networks for name in each.layers))
+
+
+def is_win(name: str) -> bool:
+    """Whether it is one of the :func:`win_columns`."""
+    return name.partition(":")[0] in WINS
+
+
+def _in_layer(name: str) -> str:
+    return f"{WINS[0]}:{name}"
+
+
 @dataclass(frozen=True, eq=False)
 class Breakdown:
     """What is to be told apart, and once ``counts`` is filled, the result. With no ``by``, all form one group.
 
     Attributes:
         codes: The place of each node's group among ``groups``.
+        layers: Those by which the wins by contact are told apart.
         counts: By name, an array [run, time, group].
     """
 
@@ -35,15 +50,16 @@ class Breakdown:
     causes: bool
     groups: tuple[Any, ...]
     codes: Array
+    layers: tuple[str, ...] = ()
     counts: dict[str, Array] = field(default_factory=dict)
 
     @classmethod
     def of(cls, network: Network, by: Any, causes: bool) -> "Breakdown | None":
+        layers = tuple(network.layers) if causes else ()
         if by is not None:
-            return cls(
-                attribute_name(network, by, term("by")), bool(causes), *groups_of(network, by, term("by"))
-            )
-        return cls(None, True, ("all",), np.zeros(network.nodes, np.int32)) if causes else None
+            groups, codes = groups_of(network, by, term("by"))
+            return cls(attribute_name(network, by, term("by")), bool(causes), groups, codes, layers)
+        return cls(None, True, ("all",), np.zeros(network.nodes, np.int32), layers) if causes else None
 
     @property
     def sizes(self) -> Array:
@@ -67,6 +83,14 @@ class Breakdown:
         causes = {name: so_far[..., cause, side] for name, (cause, side) in CAUSES.items() if self.causes}
         return {name: each.astype(np.int32) for name, each in counts.items()} | causes
 
+    def by_layer(self, log: Array, layers: Array, steps: int) -> dict[str, Array]:
+        """One run's wins in each layer, from the log of its changes and the layer of each."""
+        times, agents, _, sides = logged(log)
+        wins = (layers >= 0) & (sides == State.UNAWARE)
+        counts = np.zeros((len(self.layers), steps + 1, len(self.groups)), np.int64)
+        np.add.at(counts, (layers[wins], times[wins], self.codes[agents[wins]]), 1)
+        return dict(zip(map(_in_layer, self.layers), counts.cumsum(axis=1), strict=True))
+
 
 def stacked(parts: Sequence[dict[str, Array]]) -> dict[str, Array]:
     """Counts of several times or runs, along a new first axis. A cause that some of them lack counts 0 there."""
@@ -82,6 +106,7 @@ class AgentTally:
         self._extra, self._size = list(extra_states), len(breakdown.groups)
         self._changes: dict[str, Array] = {}  # so far, by cause and group
         self._add_cause("contact", "broadcast")
+        self._changes |= {_in_layer(name): np.zeros(self._size, np.int64) for name in breakdown.layers}
         self._seen: dict[Any, tuple[int, bool]] = {}  # each agent's length of history, and side
 
     def _add_cause(self, *causes: str) -> None:
@@ -107,6 +132,8 @@ class AgentTally:
                     if (name := f"{'lost' if was_aware else 'won'}_by_{cause}") not in self._changes:
                         self._add_cause(cause)
                     self._changes[name][group] += 1
+                    if name == WINS[0] and (layer := agent.contact_layer) in self._breakdown.layers:
+                        self._changes[_in_layer(layer)][group] += 1
                 was_aware = counts_as_aware(after)
             self._seen[agent] = len(agent.history), bool(agent.is_aware)
         found = {name: np.array(each, np.int32) for name, each in counts.items()}

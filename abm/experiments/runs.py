@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from abm.experiments.breakdown import CAUSES, WINS, Breakdown
+from abm.experiments.breakdown import CAUSES, Breakdown, is_win
 from abm.networks.attributes import place_of
+from abm.networks.links import counted
 from abm.networks.network import Network
 from abm.parameters import Parameters
 from abm.rules import ExtraState, State, rule_name
@@ -79,6 +80,9 @@ class Runs(Result):
         network, parameters = self.network, self.parameters
         mean = self.aware.mean(axis=0) / network.nodes
         ties = "weighted " * network.weighted + ("arcs" if network.directed else "edges")
+        ties += f" in {counted(len(network.layers), 'layer')}" * bool(network.layers)
+        if network.timing is not None:
+            ties += f" over {counted(network.windows, 'window')} of {network.timing.window_text}"
         rows = {
             "network": f"{network.nodes:,} nodes, {network.edges:,} {ties}, {self.zealots:,} zealots",
             "rules": f"{rule_name(parameters.contact)} contact, {parameters.clock} clock, seed {self.seed}",
@@ -96,11 +100,19 @@ class Runs(Result):
             )
         rows["peak"] = f"{mean.max():.1%} at time {mean.argmax()}"
         changes = self._mean_changes()
-        won = sum(each for name, each in changes.items() if name.startswith("won_by_"))
-        for name, each in changes.items():
-            if name in WINS or (each and name not in CAUSES):
+        won = sum(
+            each
+            for name, each in changes.items()
+            if name.startswith("won_by_") and not (is_win(name) and ":" in name)
+        )
+        for name, each in sorted(changes.items(), key=lambda item: not item[0].startswith("won_by_contact")):
+            if is_win(name) or (each and name not in CAUSES):
                 share = f", {each / (won or 1):.1%} of those to aware" * name.startswith("won_by_")
-                rows[name.replace("_", " ", 2)] = f"{each:,.1f} changes a run{share}"
+                rows[
+                    name.replace("won_by_contact:", "  in ")
+                    if ":" in name and is_win(name)
+                    else name.replace("_", " ", 2)
+                ] = f"{each:,.1f} changes a run{share}"
         largest = sorted(self.groups, key=lambda group: -self.groups[group])[:_MOST_GROUPS]
         for group in (group for group in self.groups if group in largest):
             shares = self.prevalence(group).to_numpy().mean(axis=1)
@@ -156,12 +168,13 @@ class Runs(Result):
         }
         whole = {name: values[:, :, None] for name, values in (columns | dict(self.collected)).items()}
         counts, by_cause = (self.breakdown.counts, self.breakdown.by_cause) if self.breakdown else ({}, {})
-        wanted = [name for name in counts if name in WINS or (self.by is not None and name not in by_cause)]
+        wanted = [name for name in counts if is_win(name) or (self.by is not None and name not in by_cause)]
         return self._frame(whole | {name: counts[name] for name in wanted})
 
     def causes(self) -> "pd.DataFrame":
         """The changes so far: ``won_by_contact``, ``won_by_broadcast``, ``lost_by_contact`` and ``lost_by_broadcast``.
 
+        With layers, ``won_by_contact:NAME`` has the part of each.
         A cause that your own agents name, as in ``become(state, "boredom")``, adds two such columns.
         The rows are those of :meth:`table`. Every change counts, also one that a broadcast undoes in the same step.
         """

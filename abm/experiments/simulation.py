@@ -18,12 +18,15 @@ from abm.engine.general.events import AgentEngine, ArcEngine
 from abm.engine.general.steps import StepEngine
 from abm.engine.placement import placement_of
 from abm.engine.run import UNWATCHED, Engine, Run, Watch
+from abm.engine.sources import Sources
 from abm.engine.traits import Traits
 from abm.experiments.breakdown import Breakdown, stacked
 from abm.experiments.runs import Runs
+from abm.networks.dates import on_steps
 from abm.networks.loading import NetworkLike, as_network
 from abm.networks.network import Network
 from abm.parameters import Parameters
+from abm.parameters.times import USUAL_STEPS, run_length
 from abm.support import limits
 from abm.support.arrays import Array
 from abm.support.errors import InputError, choice, each_warning_once, whole
@@ -36,6 +39,7 @@ if TYPE_CHECKING:
     from abm.model import AwarenessModel
 
 ENGINES = ("fast", "mesa")
+_LOG = 2**24  # changes. Memory is taken only for the part that a run fills.
 _WORTH_PROCESSES = 2_000_000  # agents × steps: they take about as long as it takes to start a process
 
 
@@ -43,7 +47,7 @@ def simulate(
     network: NetworkLike,
     parameters: Parameters,
     *,
-    steps: int = 200,
+    steps: int = USUAL_STEPS,
     runs: int = 1,
     seed: int | None = None,
     first_run: int = 0,
@@ -63,7 +67,8 @@ def simulate(
 
     Args:
         network: Anything that :func:`load_network` takes. A spec is drawn once, from the seed.
-        steps: The last time. States are read at 0, 1, …, ``steps``.
+        steps: The last time. States are read at 0, 1, …, ``steps``. Unless it is given, timed contacts run until
+            their last window ends.
         seed: Drawn, and kept in the result, if not given.
         first_run: The number of the first run, to extend an ensemble or to repeat one of its runs.
         jobs: Threads for the compiled engine, or processes for agents; all cores by default.
@@ -73,7 +78,8 @@ def simulate(
         model: Your own subclass of :class:`AwarenessModel`. It runs as agents, whatever the ``engine``.
         keywords: Values for that class's own keywords.
         by: A node attribute, to count the agents for each of its values.
-        causes: Count the changes by their cause. Neither this nor ``by`` changes a run.
+        causes: Count the changes by their cause, and the wins by contact by layer. Neither this nor ``by``
+            changes a run.
 
     Example:
         >>> runs = simulate("karate", Parameters(lam=0.2, initial=0.1), steps=30, runs=5, seed=1)
@@ -83,19 +89,19 @@ def simulate(
     if not isinstance(parameters, Parameters):
         raise InputError(f"parameters is {parameters!r}; give a Parameters object.")
     choice("engine", engine, ENGINES)
-    steps = whole("steps", steps)
     runs = whole("runs", runs, 1)
     first_run = whole(term("first_run"), first_run)
-    limits.check_limit("steps", steps, limits.STEPS, "Use fewer steps, with higher rates.")
-    limits.check_limit("runs × steps", runs * (steps + 1), limits.RUN_STEPS, "Use fewer, or use a scan.")
+    _check_steps(whole("steps", steps), runs)
     check_own_model(model, keywords or {})
     seed, _ = resolve_seed(seed), resolve_jobs(jobs)
     with limits.for_agents(engine == "mesa" or model is not None):
         graph = as_network(network, seed)
+    _check_steps(steps := run_length(steps, graph.windows), runs)
+    parameters = on_steps(parameters, graph)
     states = runs * (steps + 1) * graph.nodes * bool(record_states)
     limits.check_limit("recorded states", states, limits.RECORDED_STATES, "Record fewer runs or steps.")
     if (breakdown := Breakdown.of(graph, by, causes)) is not None:
-        cells = runs * (steps + 1) * len(breakdown.groups)
+        cells = runs * (steps + 1) * len(breakdown.groups) * (1 + len(breakdown.layers) / 7)
         limits.check_limit("runs × steps × groups", cells, limits.GROUP_STEPS, "Use fewer, or use a scan.")
     aware = np.zeros((runs, steps + 1), np.int32)
     recorded = np.empty((runs, steps + 1, graph.nodes), np.uint8) if record_states else None
@@ -109,6 +115,11 @@ def simulate(
         return _run_agents(
             blank, model, keywords or {}, agent_workers(jobs, graph.nodes * steps * runs), counter
         )
+
+
+def _check_steps(steps: int, runs: int) -> None:
+    limits.check_limit("steps", steps, limits.STEPS, "Use fewer steps, with higher rates.")
+    limits.check_limit("runs × steps", runs * (steps + 1), limits.RUN_STEPS, "Use fewer, or use a scan.")
 
 
 def check_own_model(model: Any, keywords: Mapping[str, Any]) -> None:
@@ -144,18 +155,34 @@ def _run_compiled(blank: Runs, jobs: int, counter: "_Counter") -> Runs:
         else blank.recorded
     )
 
+    sources = Sources(blank.network, blank.parameters.clock) if breakdown and breakdown.layers else None
+
+    def make_run(row: int, key: np.uint64, log: Array, counted: bool = True) -> Watch:
+        watch, before = UNWATCHED, 0
+        if breakdown is not None:
+            watch, log[0] = Watch(breakdown.codes, breakdown.new_changes(steps), log), 0
+        run, states = Run(key, aware[row], recorded[row], watch), placement.draw(key)
+        run.record[:1] = states
+        for time in engine.advance(states, run):
+            checkpoint()
+            counter.add((time - before) * counted)
+            before = time
+        return watch
+
     def run_batch(batch: range) -> None:
+        log = np.empty(2 if sources is None else _LOG, np.int64)
         for number, key in zip(batch, run_keys(blank.seed, batch), strict=True):
-            row, before = number - numbers.start, 0
-            watch = UNWATCHED if breakdown is None else Watch(breakdown.codes, breakdown.new_changes(steps))
-            run, states = Run(key, aware[row], recorded[row], watch), placement.draw(key)
-            run.record[:1] = states
-            for time in engine.advance(states, run):
-                checkpoint()
-                counter.add(time - before)
-                before = time
-            if breakdown is not None:
-                parts[row] = breakdown.from_changes(placement.draw(key), watch.changes)
+            watch = make_run(row := number - numbers.start, key, log)
+            if breakdown is None:
+                continue
+            parts[row] = breakdown.from_changes(placement.draw(key), watch.changes)
+            if sources is not None:
+                if log[0] > len(log) - 2:  # it had no room for them all, so the run is made again
+                    make_run(row, key, log := np.empty(2 * log[0], np.int64), counted=False)
+                changes = log[1 : log[0] + 1]
+                parts[row] |= breakdown.by_layer(
+                    changes, sources.layers(placement.draw(key), changes, key), steps
+                )
 
     aware[:, 0] = placement.aware
     list(map_threads(run_batch, _batches(numbers, jobs), min(jobs, len(numbers))))
@@ -213,14 +240,15 @@ def compiled_engine(network: Network, parameters: Parameters, steps: int, watche
     general = is_general(network, parameters)
     if parameters.clock == "discrete":
         return (StepEngine if general or watched else DiscreteEngine)(network, parameters, steps)
-    if (general or network.directed) and parameters.contact == "linear" and len(network.indices):
+    is_linear = parameters.contact == "linear" and not network.windows
+    if (general or network.directed) and is_linear and len(network.indices):
         return ArcEngine(network, Traits(network, parameters), parameters, steps)
     if general:
         contact = Contact(network, parameters, traits := Traits(network, parameters))
         return (CalledEngine if contact.is_called else AgentEngine)(contact, traits, parameters, steps)
     if network.is_complete:
         return BirthDeathEngine(network, parameters, steps)
-    if parameters.contact == "linear" and network.edges:
+    if is_linear and network.edges:
         return EdgeEngine(network, parameters, steps)
     return NodeEngine(network, parameters, steps)
 

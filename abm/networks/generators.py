@@ -8,7 +8,8 @@ from dataclasses import replace
 import numpy as np
 import scipy.sparse
 
-from abm.networks.links import Links, build
+from abm.networks.building import build
+from abm.networks.links import Keep, Links
 from abm.networks.network import Network, complete_network
 from abm.networks.rewiring import REWIRING
 from abm.support import limits
@@ -53,7 +54,9 @@ def generate(spec: str, seed: int) -> Network:
     n = whole("n", values.pop("n"), 1)
     limits.check_planned_size(n, 0)
     edges = GENERATORS[_kind(spec)](np.random.default_rng(seed), n, **values)
-    network = complete_network(spec, range(n)) if edges is None else build(Links(spec, range(n), *edges))
+    network = (
+        complete_network(spec, range(n)) if edges is None else build(Links(spec, range(n), *edges), Keep())
+    )
     if "blocks" in values:
         return replace(
             network, attributes={"block": dict(enumerate(_block_of(n, int(values["blocks"])).tolist()))}

@@ -1,6 +1,7 @@
 """One door for everything that can name a network."""
 
 import os
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -9,17 +10,21 @@ from typing import Any, TypeAlias
 import numpy as np
 import scipy.sparse
 
+from abm.networks.building import DIRECTION_LOST, build
 from abm.networks.generators import GENERATORS, generate, numbers_in
-from abm.networks.links import DIRECTION_LOST, Keep, build, from_adjacency, graph_links, matrix_links
-from abm.networks.network import Network
+from abm.networks.graphs import graph_links, matrix_links
+from abm.networks.links import Keep, counted
+from abm.networks.network import Network, from_adjacency
 from abm.networks.rewiring import rewired
+from abm.networks.stacking import as_layers, as_windows
 from abm.networks.structure import describe, with_communities
-from abm.support.errors import InputError, warn
-from abm.support.seeds import resolve_seed
+from abm.networks.timing import NoTimes
+from abm.support.errors import InputError, listing, warn
+from abm.support.seeds import MASK, resolve_seed
 from abm.support.terms import arguments_of, renaming, term
 
 NetworkLike: TypeAlias = Any
-"""A Network, a networkx graph, an adjacency matrix, a spec, a classic graph's name, or a file's path."""
+"""A Network, a networkx graph, an adjacency matrix, a spec, a classic graph's name, a file's path, or a DataFrame."""
 
 MATRIX = "the adjacency matrix"  # the name of a network that came from an array, and so has no labels
 CLASSICS = {
@@ -28,6 +33,8 @@ CLASSICS = {
     "florentine": "florentine_families_graph",
     "davis": "davis_southern_women_graph",
 }
+_PLUS = re.compile(r"(?<!\d[eE])(?<!=)\+|\+(?![\d.])")  # between two layers, and not within a spec's number
+_ON_WINDOWS = "The contacts make"  # how the note on them begins
 _BUILT_IN = (
     f"one of {', '.join(CLASSICS)}, or a spec such as er:n=1800,p=0.0025 (kinds: {', '.join(GENERATORS)})"
 )
@@ -35,7 +42,31 @@ _BUILT_IN = (
 
 def is_spec(source: NetworkLike) -> bool:
     """Whether ``source`` names a generator, so that the network depends on the seed."""
-    return isinstance(source, str) and ":" in source and source.split(":")[0].strip().lower() in GENERATORS
+    is_text = isinstance(source, str) and ":" in source and not layer_sources(source)
+    return is_text and source.split(":")[0].strip().lower() in GENERATORS
+
+
+def is_drawn(source: NetworkLike) -> bool:
+    """Whether it is a spec, or has one as a layer or a window."""
+    parts = source if isinstance(source, list | tuple) else layer_sources(source).values()
+    return is_spec(source) or any(map(is_spec, parts))
+
+
+def layer_sources(source: NetworkLike) -> dict[str, NetworkLike]:
+    """By name, the layers of a dict or of a text such as ``work.csv+home.csv`` or ``work=a.csv+home=b.csv``."""
+    if isinstance(source, Mapping) and not scipy.sparse.issparse(source):
+        named = [(str(name).strip(), each) for name, each in source.items()]
+    elif isinstance(source, str) and len(texts := _PLUS.split(source)) > 1 and not os.path.exists(source):  # noqa: PTH110 (Path raises for a long text)
+        pairs = (re.fullmatch(r"(?s)\s*(?:([^=:/\\]+?)\s*=)?\s*(.*?)\s*", text) for text in texts)
+        named = [(pair[1] or re.split(r"[.:]", Path(pair[2]).name)[0], pair[2]) for pair in pairs if pair]
+    else:
+        return {}
+    if len(dict(named)) < len(named) or "" in dict(named):
+        raise InputError(
+            f"The layers would be called {listing(name for name, _ in named)}. Give each a name of its own, as in "
+            "work=a.csv+home=b.csv."
+        )
+    return dict(named)
 
 
 def load_network(
@@ -59,15 +90,25 @@ def load_network(
     rewire: float | None = None,
     assortativity: float | None = None,
     clustering: float | None = None,
+    window: Any = None,
+    contact_time_column: str | int | None = None,
+    contact_end_column: str | int | None = None,
+    day_first: bool | None = None,
+    timezone: str | None = None,
+    loop: bool | None = None,
+    shuffle_times: bool = False,
+    layer_column: str | int | None = None,
+    layers: Mapping[Any, float] | None = None,
 ) -> Network:
-    """Turn a graph, a matrix, a spec or a file into a :class:`Network`.
+    """Turn a graph, a matrix, a spec, a table or a file into a :class:`Network`.
 
     Args:
         source: A networkx graph, a SciPy sparse or NumPy adjacency matrix, a file, the name of a classic
             graph (``karate``, ``les-miserables``, ``florentine``, ``davis``), or a spec:
             ``er:n=1800,p=0.0025``, ``sf:n=1800,exponent=2.2``, ``ba:n=1200,m=2``, ``ws:n=1000,k=6,p=0.1``,
-            ``sbm:n=1000,blocks=4,k=8,mixing=0.1`` or ``complete:n=1000``.
-        seed: Fixes the network that a spec generates, and any rewiring.
+            ``sbm:n=1000,blocks=4,k=8,mixing=0.1`` or ``complete:n=1000``. A DataFrame has a row for each edge.
+            A list of networks gives one for each step. A dict of them, or ``"work.csv+home.csv"``, gives layers.
+        seed: Fixes the network that a spec generates, and any rewiring or shuffling.
         format, header, encoding: Settle what a file leaves ambiguous; see docs/formats.md.
         sheet: A workbook's sheet, an archive's file, or one of several networks in a file.
         source_column, target_column: The two ends in an edge list, each by name or by position from 1.
@@ -81,6 +122,15 @@ def load_network(
         communities: Detect them, as the attribute ``community``. That comes before any rewiring.
         rewire: Attempt so many random swaps for each edge, which keep all degrees. 10 leaves no other structure.
         assortativity, clustering: Then make the swaps that lead toward these values.
+        window: Keep the times of the contacts. One step then lasts this long: ``"1h"``, a ``timedelta``, or a number
+            in the units of the times.
+        contact_time_column, contact_end_column: Where the times are, if that is not plain. A contact with an end is
+            there in each window that it touches; ``"none"`` ignores the ends.
+        day_first, timezone: Settle what the times leave ambiguous, as in :func:`fitting.load_series`.
+        loop: After the last window the first comes again. By default nobody meets then.
+        shuffle_times: Keep who meets whom, and deal out the times anew at random, within each layer.
+        layer_column: The column or attribute that names each edge's layer.
+        layers: Weights for some layers, such as ``{"work": 0.5}``. They multiply those of the edges.
 
     Example:
         >>> load_network("karate")
@@ -91,20 +141,32 @@ def load_network(
         reverse=bool(reverse),
         weighted=bool(weighted or weight_column is not None),
         weight_column=weight_column,
+        window=window,
+        time_column=contact_time_column,
+        end_column=contact_end_column,
+        day_first=day_first,
+        timezone=timezone,
+        layer_column=layer_column,
     )
-    picks = {
+    of_times = {"contact_time_column": contact_time_column, "contact_end_column": contact_end_column}
+    for name, value in (of_times | {"day_first": day_first, "timezone": timezone}).items():
+        if value is not None and window is None:
+            raise InputError(
+                f"{term(name)} is for timed contacts; keep the times with {term('window', ...)}."
+            )
+    options = {
         "sheet": sheet,
         "source_column": source_column,
         "target_column": target_column,
         "where": where or None,
+        "format": format,
+        "header": header,
+        "encoding": encoding,
     }
-    if _is_file(source):
-        network = _read(source, keep, {"format": format, "header": header, "encoding": encoding} | picks)
-    else:
-        if idle := [name for name, value in picks.items() if value is not None]:
-            shown = source if isinstance(source, str) else "this network"
-            warn(f"{term(idle[0])} is for files, and has no effect on {shown}.")
-        network = _convert(source, seed := resolve_seed(seed) if is_spec(source) else seed, keep)
+    is_random = is_drawn(source) or _is_on("shuffle_times", shuffle_times)
+    network = _from_any(source, seed := resolve_seed(seed) if is_random else seed, keep, options)
+    network = _with_times(network, loop, seed if shuffle_times else None)
+    network = network if layers is None else network.with_layers(layers)
     if nodes is not None:
         from abm.networks.readers.node_tables import with_nodes
 
@@ -117,14 +179,14 @@ def load_network(
     if any(value is not None for value in swaps.values()):
         network = rewired(network, seed := resolve_seed(seed), **swaps)
         return replace(network, seed=seed)
-    return replace(network, seed=seed) if is_spec(source) else network
+    return replace(network, seed=seed) if is_random else network
 
 
-def as_network(source: NetworkLike, seed: int | None = None, **rewiring: Any) -> Network:
+def as_network(source: NetworkLike, seed: int | None = None, **changes: Any) -> Network:
     """For functions that take a network with no options, and whose callers see no notes."""
-    network = load_network(source, seed, **rewiring)
+    network = load_network(source, seed, **changes)
     if not isinstance(source, str | os.PathLike | Network) and any(
-        DIRECTION_LOST.match(n) for n in network.notes
+        DIRECTION_LOST.search(n) for n in network.notes
     ):
         warn(
             f"The direction in {network.name} is ignored. To keep it, pass load_network(..., directed=True)."
@@ -156,16 +218,92 @@ def _is_file(source: NetworkLike) -> bool:
     return named and (source not in CLASSICS or Path(source).is_file())
 
 
-def _read(source: NetworkLike, keep: Keep, options: dict[str, Any]) -> Network:
-    if not Path(source).exists():
+def _is_on(name: str, value: object) -> bool:
+    if value not in (None, True, False):
+        raise InputError(f"{term(name)} is {value!r}; give true or false.")
+    return bool(value)
+
+
+def _from_any(source: NetworkLike, seed: int | None, keep: Keep, options: dict[str, Any]) -> Network:
+    """``options`` are those of a file."""
+    if layer_sources(source) or (isinstance(source, list | tuple) and source):
+        return _stacked(source, seed, keep, options)
+    is_frame = hasattr(source, "iloc") and hasattr(source, "columns")
+    if not (is_frame or _is_file(source)):
+        picks = ("sheet", "source_column", "target_column", "where")
+        if idle := [name for name in picks if options[name] is not None]:
+            shown = source if isinstance(source, str) else "this network"
+            warn(f"{term(idle[0])} is for files, and has no effect on {shown}.")
+        return _convert(source, seed, keep)
+    if not (is_frame or Path(source).exists()):
         raise InputError(f"There is no file or network {str(source)!r}. Give a file, {_BUILT_IN}.")
     from abm.networks.readers.formats import read_network
+    from abm.networks.readers.frames import read_frame
     from abm.networks.readers.options import FileOptions
     from abm.support.files.table import check_where
 
     with arguments_of("load_network"):
-        options["where"] = check_where(options["where"])
-        return read_network(Path(source), FileOptions(keep=keep, **options))
+        given = replace(FileOptions(keep=keep, **options), where=check_where(options["where"]))
+        return build(read_frame(source, given), keep) if is_frame else read_network(Path(source), given)
+
+
+def _stacked(source: Any, seed: int | None, keep: Keep, options: dict[str, Any]) -> Network:
+    """A list of windows, or layers by name. Each spec among them is drawn from a seed of its own."""
+
+    sources = layer_sources(source)
+
+    def part(number: int, given: NetworkLike, wanted: Keep) -> Network:
+        own_seed = None if seed is None else (seed + number) & MASK
+        if isinstance(given, list | tuple) and not sources:
+            raise InputError(
+                "A list gives one network for each step, and this one holds lists. For a list of edges, give "
+                "networkx.Graph(edges); for a matrix, numpy.array(rows)."
+            )
+        if hasattr(given, "is_directed") and not len(given):  # nobody meets
+            return from_adjacency("the graph", (), scipy.sparse.csr_array((0, 0), dtype=bool), directed=False)
+        try:
+            return _from_any(given, own_seed, wanted, options)
+        except NoTimes:
+            return _from_any(given, own_seed, replace(wanted, window=None), options)
+
+    if sources:
+        if keep.layer_column is not None:
+            raise InputError(
+                f"The layers come from several networks here, so leave out {term('layer_column')}."
+            )
+        parts = [part(i, each, keep) for i, each in enumerate(sources.values())]
+        links, window = as_layers(" + ".join(sources), dict(zip(sources, parts, strict=True))), None
+        if links.timing is None:
+            window = keep.window  # which is then refused
+    else:
+        parts = [part(i, each, replace(keep, window=None)) for i, each in enumerate(source)]
+        links, window = as_windows("the list of networks", parts), 1 if keep.window is None else keep.window
+    directed, weighted = any(each.directed for each in parts), links.weights is not None
+    with arguments_of("load_network"):
+        return build(links, Keep(directed=directed, weighted=weighted, window=window))
+
+
+def _with_times(network: Network, loop: bool | None, seed: int | None) -> Network:
+    """With a ``seed``, the times are shuffled."""
+    contacts = network.contacts
+    if contacts is None or contacts.timing is None:
+        if _is_on("loop", loop) or seed is not None:
+            raise InputError(
+                f"{term('loop' if loop else 'shuffle_times')} is for timed contacts; "
+                f"keep the times of {network.name} with {term('window', ...)}."
+            )
+        return network
+    timing = contacts.timing
+    if loop is not None and _is_on("loop", loop) != timing.loop:
+        contacts = replace(contacts, timing=replace(timing, loop=bool(loop)))
+    note = (
+        f"{_ON_WINDOWS} {counted(contacts.windows, 'window')} of {timing.window_text}. "
+        f"Step 0 begins at {timing.text(timing.first)}."
+    )
+    if seed is None and contacts is network.contacts and note in network.notes:
+        return network
+    notes = (*(each for each in network.notes if _ON_WINDOWS not in each), note)
+    return replace(network, contacts=contacts if seed is None else contacts.shuffled(seed), notes=notes)
 
 
 def _convert(source: NetworkLike, seed: int | None, keep: Keep) -> Network:
@@ -176,11 +314,7 @@ def _convert(source: NetworkLike, seed: int | None, keep: Keep) -> Network:
             name for name in ("directed", "weighted") if getattr(keep, name) > getattr(source, name)
         ]:
             warn(f"{source.name} is not {' or '.join(lacking)}, so asking for that has no effect.")
-        if not (keep.reverse and source.directed):
-            return source
-        matrix = source.to_scipy().T.astype(float if source.weighted else bool)
-        turned = from_adjacency(source.name, source.labels, matrix, directed=True)
-        return replace(source, indptr=turned.indptr, indices=turned.indices, weights=turned.weights)
+        return _changed(source, keep)
     with arguments_of("load_network"):
         if isinstance(source, str):
             import networkx as nx
@@ -194,3 +328,22 @@ def _convert(source: NetworkLike, seed: int | None, keep: Keep) -> Network:
     raise InputError(
         f"A {type(source).__name__} is no network; give a networkx graph, a sparse matrix, a spec or a file."
     )
+
+
+def _changed(network: Network, keep: Keep) -> Network:
+    """One that is already made can be turned round, and get other windows."""
+    contacts = network.contacts
+    if keep.layer_column is not None and not network.layers:
+        raise InputError(f"{network.name} has no column of layers; leave out {term('layer_column')}.")
+    if keep.window is not None:
+        if contacts is None or contacts.timing is None:
+            raise NoTimes(f"{network.name} has no times; leave out {term('window')}.")
+        contacts = replace(contacts, timing=contacts.timing.in_windows_of(keep.window))
+        network = replace(network, contacts=contacts)
+    if not (keep.reverse and network.directed):
+        return network
+    if contacts is not None:
+        return replace(
+            network, contacts=replace(contacts, sources=contacts.targets, targets=contacts.sources)
+        ).merged()
+    return network.with_edges(network.to_scipy().T.astype(float if network.weighted else bool))

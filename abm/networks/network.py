@@ -2,22 +2,27 @@
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from copy import deepcopy
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 import scipy.sparse
 
+from abm.networks.contacts import Contacts, Edges, Windows
+from abm.networks.timing import Timing
 from abm.networks.weights import FixedPoint, fixed_point
 from abm.support import limits
 from abm.support.arrays import Array
-from abm.support.errors import InputError
+from abm.support.errors import InputError, listing, number, whole
+from abm.support.terms import term
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Network:
     """A graph with no loops or repeated edges. Get one from :func:`abm.load_network`.
+
+    With timed contacts, its edges are those of all windows together, and :meth:`at` gives those of one step.
 
     Attributes:
         name: The spec or file that it came from.
@@ -28,8 +33,10 @@ class Network:
         ids: Where the labels are names from a GraphML or GML file, the file's ids. They too address the nodes.
         directed: Whether its edges are arcs. With an arc from a to b, a influences b, and is b's neighbour.
         weights: If it has any, the weight of each entry of ``indices``.
-        seed: The one with which it was drawn or rewired, if it was.
+        seed: The one with which it was drawn, rewired or shuffled, if it was.
         listed: If direction was dropped, a sample of the edges as they were listed: rows of two node positions.
+        layers: The weight of each layer, by its name.
+        contacts: With layers or times, the list from which the edges are made.
     """
 
     name: str
@@ -43,9 +50,14 @@ class Network:
     weights: Array | None = None
     seed: int | None = None
     listed: Array | None = None
+    layers: Mapping[str, float] = field(default_factory=dict)
+    contacts: Contacts | None = None
 
     def __repr__(self) -> str:
         kinds = ", directed" * self.directed + ", weighted" * self.weighted
+        kinds += f", layers={len(self.layers)}" * bool(self.layers) + f", windows={self.windows}" * bool(
+            self.windows
+        )
         return f"Network({self.name!r}, nodes={self.nodes}, edges={self.edges}{kinds})"
 
     @property
@@ -66,6 +78,86 @@ class Network:
         if self.is_complete:
             return self.nodes * (self.nodes - 1) // 2
         return len(self.indices) // (1 if self.directed else 2)
+
+    @property
+    def timing(self) -> Timing | None:
+        return None if self.contacts is None else self.contacts.timing
+
+    @property
+    def windows(self) -> int:
+        """The number of windows of timed contacts, or 0 for a network that never changes."""
+        return 0 if self.contacts is None or self.timing is None else self.contacts.windows
+
+    @property
+    def arcs_in_a_step(self) -> int:
+        """About how many arcs an engine has to handle in one step, to reckon the work of a run."""
+        return len(self.indices) if self.timing is None else 8 * len(self.timing.starts) // self.windows
+
+    @property
+    def layer_weights(self) -> Array:
+        """In the order of ``layers``. Without layers, all edges count as one of the weight 1."""
+        return np.array(list(self.layers.values()) or [1.0])
+
+    def by_window(self) -> Windows:
+        assert self.contacts is not None
+        return Windows(self.contacts, self.layer_weights)
+
+    def at(self, step: int) -> "Network":
+        """The network from time ``step`` to ``step + 1``, as one that never changes."""
+        if self.contacts is None or self.timing is None:
+            return self
+        edges = self.by_window().edges(whole("step", step))
+        return replace(self.with_edges(self.contacts.matrix(edges)), layers={}, contacts=None)
+
+    def step_of(self, date: Any, name: str = "date") -> float:
+        """The model's time at a date, for timed contacts with dates. ``name`` is the option that gives the date."""
+        if self.timing is None or not self.timing.dated:
+            lack = "has no timed contacts" if self.timing is None else "has plain numbers for its times"
+            cure = f", or read its contacts with {term('window')}" * (self.timing is None)
+            raise InputError(
+                f"{name} is the date {date}, but {self.name} {lack}. Give a step's number{cure}."
+            )
+        return self.timing.step_of(date, name)
+
+    def layer_named(self, wanted: object) -> str:
+        """As the network spells it."""
+        text = str(wanted).strip()
+        alike = [text] if text in self.layers else [n for n in self.layers if n.casefold() == text.casefold()]
+        if len(alike) == 1:
+            return alike[0]
+        cure = (
+            f"its layers are {listing(self.layers)}"
+            if self.layers
+            else f"it has no layers at all, so name their column with {term('layer_column')}"
+        )
+        raise InputError(f"{self.name} has no layer {text!r}; {cure}.")
+
+    def with_layers(self, weights: Mapping[Any, Any]) -> "Network":
+        """The same network with other weights for some layers. A layer of the weight 0 has no edges."""
+        if not isinstance(weights, Mapping):
+            raise InputError(f"layers is {weights!r:.60}; give a dict of weights, such as {{'work': 0.5}}.")
+        layers = dict(self.layers)
+        for name, weight in weights.items():
+            layers[self.layer_named(name)] = number(f"The weight of the layer {name}", weight)
+        return self if layers == self.layers else replace(self, layers=layers).merged()
+
+    def merged(self) -> "Network":
+        """With the edges that its ``contacts`` and ``layers`` give."""
+        assert self.contacts is not None
+        return self.with_edges(self.contacts.matrix(self.contacts.edges(self.layer_weights)))
+
+    def with_edges(self, matrix: Any) -> "Network":
+        """The same nodes. ``matrix`` has no loops, is symmetric unless directed, and is of floats if it has weights."""
+        matrix, weighted = matrix.tocsr(), matrix.dtype != bool
+        if weighted and matrix.nnz and not matrix.data.max() <= 1e290:
+            raise InputError(
+                f"The weights of {self.name} are too large to add up; divide them all by one number."
+            )
+        matrix.sort_indices()
+        indptr, indices = (
+            part.astype(np.int32, copy=False).view(np.uint32) for part in (matrix.indptr, matrix.indices)
+        )
+        return replace(self, indptr=indptr, indices=indices, weights=matrix.data if weighted else None)
 
     @cached_property
     def degrees(self) -> Array:
@@ -141,16 +233,24 @@ class Network:
         parts = (entries, self.indices.astype(np.int32), self.indptr.astype(np.int32))
         return scipy.sparse.csr_array(parts, shape=(self.nodes, self.nodes))
 
-    def to_networkx(self) -> Any:
-        """A new networkx graph with the user's labels, and its own copy of the nodes' attributes."""
+    def to_networkx(self, edges: bool = True) -> Any:
+        """A new networkx graph with the user's labels, and its own copy of the nodes' attributes.
+
+        With layers, each edge has the attribute ``layers``: what each of them adds to its ``weight``.
+        """
         import networkx as nx
 
-        edges = self.edge_array().tolist()
         graph = nx.DiGraph() if self.directed else nx.Graph()
         graph.add_nodes_from(self.labels)
         for name, values in deepcopy(self.attributes).items():
             nx.set_node_attributes(graph, values, name)
-        pairs = ((self.labels[a], self.labels[b]) for a, b in edges)
+        if not edges:
+            return graph
+        if self.contacts is not None and self.layers:
+            found = self.edge_data(self.contacts.edges(self.layer_weights))
+            graph.add_edges_from((*pair, data) for pair, data in found.items())
+            return graph
+        pairs = ((self.labels[a], self.labels[b]) for a, b in self.edge_array().tolist())
         if self.weighted:
             weights = self.edge_weights().tolist()
             graph.add_weighted_edges_from(
@@ -159,6 +259,19 @@ class Network:
         else:
             graph.add_edges_from(pairs)
         return graph
+
+    def edge_data(self, edges: Edges) -> dict[tuple[Hashable, Hashable], dict[str, Any]]:
+        """The attributes that networkx has for these edges, by the labels of their ends."""
+        found: dict[tuple[Hashable, Hashable], dict[str, Any]] = {}
+        labels, names, weighted = self.labels, list(self.layers), self.weighted
+        for source, target, layer, weight in zip(*(each.tolist() for each in edges), strict=True):
+            data = found.setdefault((labels[source], labels[target]), {})
+            if weighted:
+                data["weight"] = data.get("weight", 0) + weight
+            if names:
+                parts = data.setdefault("layers", {})
+                parts[names[layer]] = parts.get(names[layer], 0) + weight
+        return found
 
 
 class Adjacency(NamedTuple):
@@ -174,3 +287,11 @@ class Adjacency(NamedTuple):
 
 def complete_network(name: str, labels: Sequence[Hashable]) -> Network:
     return Network(name, labels, np.empty(0, np.uint32), np.empty(0, np.uint32))
+
+
+def from_adjacency(name: str, labels: Sequence[Hashable], matrix: Any, directed: bool) -> Network:
+    """``matrix`` is as :meth:`Network.with_edges` takes it."""
+    complete, n = complete_network(name, labels), len(labels)
+    if matrix.nnz == n * (n - 1) and not directed and matrix.dtype == bool:
+        return complete
+    return replace(complete, directed=directed).with_edges(matrix)

@@ -12,8 +12,7 @@ import numpy as np
 import scipy.sparse
 
 from abm.networks import structure
-from abm.networks.links import from_adjacency
-from abm.networks.network import Network
+from abm.networks.network import Network, from_adjacency
 from abm.support.arrays import Array
 from abm.support.compiled import helper, kernel, uniform
 from abm.support.errors import InputError, number, warn
@@ -57,6 +56,11 @@ def rewired(
 
     The latter keep the number of edges between the values of the attribute ``block``, and so an ``sbm:``'s mixing.
     """
+    if network.contacts is not None:
+        cure = f" To mix the order of the contacts, use {term('shuffle_times', True)}." * bool(
+            network.windows
+        )
+        raise InputError(f"Rewiring cannot take timed contacts or layers, and {network.name} has them.{cure}")
     attempts = round(number(term("rewire"), rewire or 0, high=1000) * network.edges)
     targets = {
         name: number(term(name), value, low, 1)

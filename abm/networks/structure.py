@@ -8,8 +8,8 @@ import numpy as np
 import scipy.sparse
 
 from abm.networks.attributes import is_missing
-from abm.networks.links import counted, from_adjacency
-from abm.networks.network import Adjacency, Network
+from abm.networks.links import counted
+from abm.networks.network import Adjacency, Network, from_adjacency
 from abm.support import limits
 from abm.support.arrays import Array
 from abm.support.compiled import kernel
@@ -106,7 +106,29 @@ def describe(network: Network) -> dict[str, Any]:
         else None,
     }
     attributes = {str(name): _summary(network, values) for name, values in network.attributes.items()}
-    return facts | {"attributes": attributes}
+    return facts | _of_contacts(network) | {"attributes": attributes}
+
+
+def _of_contacts(network: Network) -> dict[str, Any]:
+    facts: dict[str, Any] = {}
+    if (contacts := network.contacts) is None:
+        return facts
+    if (timing := contacts.timing) is not None:
+        facts |= {
+            "contacts": len(timing.starts),
+            "first_time": timing.text(timing.first),
+            "last_time": timing.text(timing.until),
+            "span": timing.until - timing.first,
+            "window": timing.window_text,
+            "windows": contacts.windows,
+            "empty_windows": contacts.empty_windows,
+        }
+    sizes = np.bincount(contacts.layers, minlength=len(network.layers)).tolist()
+    layers = {
+        name: {"edges": size, "weight": weight}
+        for (name, weight), size in zip(network.layers.items(), sizes, strict=False)
+    }
+    return facts | ({"layers": layers} if layers else {})
 
 
 def _summary(network: Network, by_label: Any) -> dict[str, Any]:

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 from abm.parameters.groups import Group, as_group, group_text
 from abm.parameters.measurements import Measurements, as_measurements
 from abm.parameters.options import OFF, Option, check_options, declared
+from abm.parameters.times import Date, as_time
 from abm.support.errors import InputError, key_values, number
 from abm.support.terms import term
 
@@ -39,6 +40,8 @@ class Broadcast:
     With a ``tail`` a it fades by a power law, f(t) = (1 + (t − tau) / (a·fade))^(−a). With a ``lead`` it builds up
     before ``tau``, as f(t) = exp((t − tau) / lead); ``stop`` may then equal ``tau``, which leaves the build-up alone.
 
+    On timed contacts with dates, ``tau`` and ``stop`` may be dates too, such as ``"2013-12-03 08:00"``.
+
     :meth:`measured` makes one whose f(t) is a series of values, such as the number of articles on each day.
     """
 
@@ -60,10 +63,21 @@ class Broadcast:
         symbol="B",
     ).field(_REACH)
     tau: float = Option(
-        kind="TIME", label="The broadcast starts at step τ", meaning="onset", symbol="τ", slider=(200, 1)
+        kind="TIME",
+        label="The broadcast starts at step τ",
+        meaning="onset",
+        help="With timed contacts it may be a date.",
+        check=as_time,
+        symbol="τ",
+        slider=(200, 1),
     ).field(50.0)
     stop: float | None = Option(
-        kind="TIME", label="Stops at step", help="The time at which it ends.", off=math.inf, hint="never"
+        kind="TIME",
+        label="Stops at step",
+        help="The time at which it ends.",
+        check=as_time,
+        off=math.inf,
+        hint="never",
     ).field()
     fade: float | None = Option(
         kind="TIME",
@@ -99,12 +113,18 @@ class Broadcast:
 
     def __post_init__(self) -> None:
         check_options(self, BROADCAST_OPTIONS)
-        if self.stop is not None and self.stop <= self.tau and not (self.lead and self.stop == self.tau):
-            raise InputError(f"{term('stop')} is {self.stop:g}; give a time after the onset at {self.tau:g}.")
+        stop = None if self.dates else self.stop  # dates are compared once they are steps
+        if stop is not None and stop <= self.tau and not (self.lead and stop == self.tau):
+            raise InputError(f"{term('stop')} is {stop:g}; give a time after the onset at {self.tau:g}.")
         if self.tail is not None and self.fade is None:
             raise InputError(
                 f"{term('tail')} is the shape in which a broadcast fades; give {term('fade')} too."
             )
+
+    @property
+    def dates(self) -> dict[str, Date]:
+        """Those of its times that are dates, by name."""
+        return {name: value for name in ("tau", "stop") if isinstance(value := getattr(self, name), Date)}
 
     @staticmethod
     def measured(
@@ -305,6 +325,8 @@ def parse_broadcast(text: str, defaults: dict[str, Any]) -> Broadcast:
     rest, group = text, {}
     if found := re.search(r"(?:^|,)\s*audience\s*=(.*?)(?=,\s*\w+\s*=|$)", text):
         rest, group = text[: found.start()] + text[found.end() :], {"audience": found[1]}
+    while found := re.search(r"(?:^|,)\s*(tau|stop)\s*=\s*(\d{4}-\d\d-[^,]*)", rest):
+        rest, group[found[1]] = rest[: found.start()] + rest[found.end() :], found[2]
     given: dict[str, Any] = key_values(rest, BROADCAST_OPTIONS, f"The broadcast {text!r}")
     given |= group
     return Broadcast(**(defaults | given))

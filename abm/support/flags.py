@@ -11,8 +11,9 @@ _RENAMED = {
     "lam": "lambda",
     "model": "model-class",
     "keywords": "keyword",
+    "layers": "layer",
 }
-_OPPOSITES = {"day-first": "month-first"}
+_OPPOSITES = {"day-first": "month-first", "network-day-first": "network-month-first"}
 
 
 def flag(name: str, value: Any = None) -> str:

@@ -15,6 +15,7 @@ from abm.parameters import (
     measured_broadcasts,
 )
 from abm.parameters.broadcast import BROADCAST_OPTIONS, FORMULA_OPTIONS, parse_broadcast
+from abm.parameters.times import DefaultSteps, as_time
 from abm.support.code.loading import is_reference, load_object
 from abm.support.errors import InputError
 from abm.support.flags import flag
@@ -33,6 +34,13 @@ def contact_rule(text: Any) -> Any:
     return load_object("--contact", text) if isinstance(text, str) and is_reference(text) else text
 
 
+def _number_or_text(text: Any) -> Any:
+    try:
+        return float(text)
+    except ValueError:
+        return text
+
+
 def _with_flags(**defaults: str) -> Callable[[type], Any]:
     """Make a class a dataclass, with a field for each flag."""
 
@@ -43,7 +51,13 @@ def _with_flags(**defaults: str) -> Callable[[type], Any]:
             text = f"{declared.symbol}: {declared.meaning}. " * bool(declared.symbol) + declared.help
             text += "For --media it is 0, unless you give it." * (name == "tau")
             shown = option(panel, text.strip(), flag(name), metavar=declared.kind)
-            group.__annotations__ |= {name: Annotated[float if declared.is_number else str, shown]}
+            kind = float if declared.is_number else str
+            if declared.check is as_time:  # or a date, which the broadcast checks
+                kind, shown = (
+                    str,
+                    option(panel, text.strip(), flag(name), metavar="TIME", parser=_number_or_text),
+                )
+            group.__annotations__ |= {name: Annotated[kind, shown]}
             setattr(
                 group, name, f"{default:g}" if declared.kind == "GROUP" and default is not None else default
             )
@@ -78,14 +92,20 @@ class ModelOptions(MediaOptions):
         return Parameters(broadcasts=broadcasts, **{name: values[name] for name in OWN_OPTIONS})
 
     def steps_for(self, parameters: Parameters, steps: int) -> int:
-        """With no --steps, a run lasts as long as the media series, unless another broadcast would then be missed."""
-        if "steps" in self.typed or not (media := measured_broadcasts(parameters)):
+        """With no --steps, a run lasts as long as the timed contacts.
+
+        Failing those, it lasts as long as the media series, unless another broadcast would then be missed.
+        """
+        if "steps" in self.typed:
+            return steps
+        steps, media = DefaultSteps(steps), measured_broadcasts(parameters)
+        if not media or "window" in self.typed or any(each.dates for each in parameters.broadcasts):
             return steps
         end = math.ceil(max(each.tau + len(each.values) for each in media))
         if any(end <= each.tau < steps for each in parameters.broadcasts):
             return steps
         console.note(f"The media series ends at step {end:,}, and so does the run; --steps changes that.")
-        return end
+        return DefaultSteps(end)
 
     def _media(self) -> "list[Counts]":
         if self.gaps and not self.media:

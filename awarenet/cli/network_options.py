@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar
 
+from abm.support.errors import parse_value
 from abm.support.flags import network_flag
 from abm.support.terms import speaking
 from awarenet.cli import console
@@ -15,6 +16,9 @@ if TYPE_CHECKING:
 _SHEET = "A workbook's sheet, an archive's file, or one of several networks in a file."
 _WHERE = "Keep the edges with this value; repeatable."
 _structure = partial(option, "Direction, weights and groups")
+_contacts = partial(option, "Timed contacts and layers")
+_DAY_FIRST = "How to read the contacts' dates, such as 01/02/2021."
+_ZONE = "The zone of the contacts' clock, such as Europe/Paris."
 _rewiring = partial(option, "Rewiring, which keeps all degrees")
 
 
@@ -71,18 +75,51 @@ class NetworkFileOptions:
         float | None, _rewiring("Swap toward this correlation of degrees.", metavar="TARGET")
     ] = None
     clustering: Annotated[float | None, _rewiring("Swap toward this clustering.", metavar="TARGET")] = None
+    window: Annotated[
+        str | None,
+        _contacts(
+            "Keep the times. One step lasts so long: 1h, or a number in the file's units.", metavar="LENGTH"
+        ),
+    ] = None
+    contact_time_column: Annotated[
+        str | None, _contacts("The column with each contact's time, or its start.", metavar="COLUMN")
+    ] = None
+    contact_end_column: Annotated[
+        str | None, _contacts("The column with each contact's end; none ignores the ends.", metavar="COLUMN")
+    ] = None
+    network_day_first: Annotated[
+        bool | None,
+        _contacts(_DAY_FIRST, "--day-first/--month-first", "--network-day-first/--network-month-first"),
+    ] = None
+    network_timezone: Annotated[
+        str | None, _contacts(_ZONE, "--timezone", "--network-timezone", metavar="ZONE")
+    ] = None
+    loop: Annotated[bool, _contacts("After the last window, start again with the first.", "--loop")] = False
+    shuffle_times: Annotated[
+        bool, _contacts("Keep who meets whom, and deal out the times anew.", "--shuffle-times")
+    ] = False
+    layer_column: Annotated[
+        str | None, _contacts("The column that names each edge's layer.", metavar="COLUMN")
+    ] = None
+    layer: Annotated[
+        list[str] | None,
+        _contacts("A layer's weight, which is 1 by default; repeatable.", metavar="NAME=WEIGHT"),
+    ] = None
     prefixed: ClassVar[tuple[str, ...]] = ("format", "header", "encoding")
 
     def load(self, source: str, seed: int | None, **changes: Any) -> "Network":
-        """Load the network and print its notes. A seed is drawn only if a spec or rewiring needs one."""
-        from abm.networks.loading import is_spec, load_network
+        """Load the network and print its notes. A seed is drawn only if something random needs one."""
+        from abm.networks.loading import is_drawn, load_network
         from abm.networks.rewiring import REWIRING
+        from abm.networks.timing import TIMING
 
         others = ("directed", "reverse", "weighted", "weight_column", "nodes", "nodes_sheet", "communities")
-        given = {name: getattr(self, name) for name in (*others, *REWIRING)} | changes
-        seed = (
-            seed_for(seed) if is_spec(source) or any(given[name] is not None for name in REWIRING) else None
+        columns = ("contact_time_column", "contact_end_column", "layer_column")
+        given = {name: getattr(self, name) for name in (*others, *columns, *TIMING, *REWIRING)} | changes
+        is_random = (
+            is_drawn(source) or given["shuffle_times"] or any(given[name] is not None for name in REWIRING)
         )
+        seed = seed_for(seed) if is_random else None
         with speaking(partial(network_flag, prefixed=self.prefixed)):
             network = load_network(
                 source,
@@ -96,6 +133,9 @@ class NetworkFileOptions:
                 where=assignments(
                     network_flag("where", None, self.prefixed), self.network_where, may_be_empty=True
                 ),
+                day_first=self.network_day_first,
+                timezone=self.network_timezone,
+                layers={name: parse_value(text) for name, text in assignments("--layer", self.layer).items()},
                 **given,
             )
         told = vars(self).setdefault("_told", set())  # a scan may load one file many times
@@ -110,4 +150,8 @@ class SecondFileOptions(NetworkFileOptions):
 
     network_sheet: Annotated[str | None, option("Network", _SHEET, metavar="NAME")] = None
     network_where: Annotated[list[str] | None, option("Network", _WHERE, metavar="COLUMN=VALUE")] = None
-    prefixed = (*NetworkFileOptions.prefixed, "sheet", "where")
+    network_day_first: Annotated[
+        bool | None, _contacts(_DAY_FIRST, "--network-day-first/--network-month-first")
+    ] = None
+    network_timezone: Annotated[str | None, _contacts(_ZONE, metavar="ZONE")] = None
+    prefixed = (*NetworkFileOptions.prefixed, "sheet", "where", "day_first", "timezone")

@@ -21,7 +21,8 @@ def option(panel: str, text: str, *names: str, **settings: Any) -> Any:
 
 NETWORK_HELP = (
     "A file, karate, les-miserables, florentine, davis, or a spec: "
-    "er:n=,p=  sf:n=,exponent=  ba:n=,m=  ws:n=,k=,p=  sbm:n=,blocks=,k=,mixing=  complete:n="
+    "er:n=,p=  sf:n=,exponent=  ba:n=,m=  ws:n=,k=,p=  sbm:n=,blocks=,k=,mixing=  complete:n=  "
+    "Layers are joined by +, as in work.csv+home.csv."
 )
 DEFAULT_NETWORK = "er:n=1800,p=0.0025"
 

@@ -104,7 +104,11 @@ def _inputs(values: Mapping[str, Any]) -> Iterator[Path]:
     for name in _INPUTS:
         given = values.get(name) or []
         for text in [given] if isinstance(given, str) else given:
-            for each in text.partition("=")[2].split(",") if name == "vary" else [text]:
+            texts = text.partition("=")[2].split(",") if name == "vary" else [text]
+            layers = [
+                part.split("=", 1)[-1].strip() for each in texts if "+" in each for part in each.split("+")
+            ]
+            for each in texts + layers:
                 path = (
                     file_of(each.strip())
                     if is_reference(each)

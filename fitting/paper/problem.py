@@ -56,6 +56,11 @@ class Problem:
         )
         users = PAPER_USERS if counts.activity is None else max(counts.activity.users, 10)
         graph = load_network(f"sf:n={users},exponent=2.2" if network is None else network, seed)
+        if graph.contacts is not None:
+            raise InputError(
+                "The paper's models take no timed contacts and no layers; "
+                f"leave out {term('window' if graph.windows else 'layer_column')}, or use calibrate."
+            )
         if kinds := [name for name in ("directed", "weighted") if getattr(graph, name)]:
             raise InputError(
                 f"The paper's models take no {' or '.join(kinds)} network; leave out {term(kinds[0])}."

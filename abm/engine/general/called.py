@@ -10,8 +10,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from abm.engine.general.contact import Contact, first_heard
-from abm.engine.run import BY_BROADCAST, BY_CONTACT, Run
+from abm.engine.general.contact import Contact
+from abm.engine.general.ties import open_window
+from abm.engine.run import BY_BROADCAST, BY_CONTACT, Run, note
 from abm.engine.timeline import build_timeline
 from abm.engine.traits import Listeners, Traits
 from abm.parameters import Parameters
@@ -31,7 +32,7 @@ class CalledEngine:
         rng, listeners = np.random.default_rng(int(run.key)), self.traits.listeners(run.key)
         changes, start, reached = _NextChanges(self.contact, self.parameters, states, rng, run), 0.0, 0
         for piece, length in enumerate(self.timeline.lengths.tolist()):
-            changes.slot = self.timeline.slots[piece]
+            changes.begin_piece(int(self.timeline.slots[piece]), start)
             for elapsed, agent, side in self._news(piece, listeners, rng):
                 changes.talk_until(start + elapsed)
                 if changes.states[agent] == side:
@@ -67,15 +68,27 @@ class _NextChanges:
     def __init__(
         self, contact: Contact, parameters: Parameters, states: Array, rng: np.random.Generator, run: Run
     ) -> None:
-        self.ties, self.parameters, self.rng = contact.ties, parameters, rng
+        self.talk, self.parameters, self.rng = contact.begin(states), parameters, rng
         self.watch, self.slot = run.watch, 0
-        self.states, self.heard = states.tolist(), first_heard(states, contact.ties).tolist()
-        columns = (contact.terms.totals, contact.scales, contact.terms.susceptibility)
+        self.states, self.heard = states.tolist(), self.talk.heard.tolist()
+        columns = (self.talk.terms.totals, contact.scales, self.talk.terms.susceptibility)
         self.agents = np.column_stack(columns).tolist()
         self.due = [math.inf] * len(states)
         self.queue: list[tuple[float, int]] = []
         for agent in range(len(states)):
             self._renew(agent, 0.0)
+
+    def begin_piece(self, slot: int, now: float) -> None:
+        """With timed contacts, those whose neighbours come or go get a new time."""
+        (heard, ties, terms, turnover), is_new = self.talk, slot != self.slot
+        self.slot = slot
+        if turnover is not None and is_new:
+            heard[:] = self.heard
+            before = np.array((heard, terms.totals))
+            open_window(slot - 1, turnover, np.array(self.states, np.uint8), heard, ties, terms)
+            for agent in np.flatnonzero((before != (heard, terms.totals)).any(axis=0)).tolist():
+                self.heard[agent], self.agents[agent][0] = float(heard[agent]), float(terms.totals[agent])
+                self._renew(agent, now)
 
     def talk_until(self, end: float) -> None:
         while self.queue and self.queue[0][0] < end:
@@ -84,14 +97,15 @@ class _NextChanges:
                 self.flip(agent, BY_CONTACT, time)
 
     def flip(self, agent: int, cause: int, now: float) -> None:
-        (indptr, indices, units), side = self.ties, self.states[agent]
+        (indptr, indices, units), side = self.talk.ties, self.states[agent]
         if len(self.watch.changes):
-            self.watch.changes[self.slot, self.watch.groups[agent], cause, side] += 1
+            note(self.watch, self.slot, agent, cause, side, 1)
         self.states[agent], arcs = 1 - side, slice(indptr[agent], indptr[agent + 1])
         self._renew(agent, now)
         for other, weight in zip(indices[arcs].tolist(), units[arcs].tolist(), strict=True):
-            self.heard[other] += -weight if side else weight
-            self._renew(other, now)
+            if weight or self.talk.turnover is None:  # and not a seat that is free
+                self.heard[other] += -weight if side else weight
+                self._renew(other, now)
         if len(self.queue) > 4 * len(self.due):  # mostly of times that no longer hold
             self.queue = sorted((time, each) for each, time in enumerate(self.due) if time < math.inf)
 

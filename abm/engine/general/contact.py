@@ -1,8 +1,7 @@
-"""Contact strengths where ties or agents differ.
+"""Contact strengths where ties or agents differ, or where the ties change.
 
-Each agent keeps the sum that it *hears* from aware neighbours, in the fixed-point units of
-:func:`abm.networks.weights.fixed_point`. With whole weights, its strength comes from the usual table. With any
-others, a closed form is worked out in the kernel, and any other rule has to be called for each case as it comes up.
+With whole weights, an agent's strength comes from the usual table. With any others, a closed form is worked out in the
+kernel, and any other rule has to be called for each case as it comes up.
 """
 
 import math
@@ -10,81 +9,131 @@ from typing import NamedTuple
 
 import numpy as np
 
+from abm.engine.general.ties import ContactTerms, Ties, Turnover, first_heard, totals_in_windows
 from abm.engine.tables import contact_table, strengths_for
 from abm.engine.traits import Traits, warn_if_capped
+from abm.networks.contacts import Contacts
 from abm.networks.network import Network
+from abm.networks.weights import fixed_point
 from abm.parameters import Parameters
-from abm.rules import CLOSED_FORMS, State, contact_strength, rule_for
+from abm.rules import CLOSED_FORMS, contact_strength, rule_for
 from abm.support.arrays import Array
-from abm.support.compiled import helper, kernel
+from abm.support.compiled import helper
 
 _LARGEST_TABLE = 5_000_000
 
 
-class Ties(NamedTuple):
-    """Whom each agent influences, and how much. A complete graph has no entries."""
+class _Sums(NamedTuple):
+    """As :class:`abm.networks.weights.FixedPoint`. With timed contacts, the ``totals`` are the greatest ones."""
 
-    indptr: Array
-    indices: Array
-    units: Array  # empty where all are 1
+    units: Array
+    scales: Array
+    totals: Array
+    tabled: Array | None  # the totals that need a row in a table, if one is to be used
 
 
-class ContactTerms(NamedTuple):
-    """What a kernel needs to work out an agent's contact strength. Sides are 0 for unaware and 1 for aware."""
+class Talk(NamedTuple):
+    """The contact of one run. With timed contacts, all of it changes as the run goes on."""
 
-    totals: Array  # of each agent's units
-    susceptibility: Array
-    per_unit: (
-        Array  # [side, agent]: what one opposed unit adds to the strength, or to the product rule's exponent
-    )
-    products: tuple[bool, bool]  # by side, whether it is that exponent
-    table: Array  # if not empty, the strength is ``table[rows[agent] + stride·heard + side]`` instead
-    rows: Array
-    stride: int
+    heard: Array
+    ties: Ties
+    terms: ContactTerms
+    turnover: Turnover | None
 
 
 class Contact:
     """``bounds`` has each agent's greatest strength; for a rule that ``is_called``, only an estimate."""
 
     def __init__(self, network: Network, parameters: Parameters, traits: Traits) -> None:
-        self._parameters, degrees = parameters, network.weighted_degrees
-        rules = [rule_for(parameters.contact, aware) for aware in (False, True)]
-        own = not all(rule in CLOSED_FORMS for rule in rules)
-        tabled = not network.weighted or (own and _fits_a_table(network))
-        self.is_called = own and not tabled
-        table, rows = np.empty(0), np.empty(0, np.uint32)
-        if tabled:
-            found = contact_table(degrees.astype(np.int64), parameters)
-            units = np.empty(0) if network.weights is None else network.weights
-            totals, scales = degrees.astype(float), np.ones(network.nodes)
-            table, rows = found.strengths, found.rows[degrees.astype(np.int64)]
-            starts = found.rows[found.rows > 0]
-            bounds = np.maximum.reduceat(table, starts.astype(np.int64))[np.searchsorted(starts, rows)]
+        rules, rates = (
+            [rule_for(parameters.contact, aware) for aware in (False, True)],
+            (parameters.lam, parameters.mu),
+        )
+        own, contacts = not all(rule in CLOSED_FORMS for rule in rules), network.windows and network.contacts
+        units, scales, totals, tabled = (
+            _timed_sums(network, contacts, own) if contacts else _sums(network, own)
+        )
+        self._parameters, self.scales, self.is_called = parameters, scales, own and tabled is None
+        table, tops, per_unit, products = np.empty(0), np.empty(0), np.empty((2, 0)), (False, False)
+        rows = by_total = np.empty(0, np.uint32)
+        if tabled is not None:
+            found = contact_table(tabled, parameters)
+            table, by_total, tops = found.strengths, found.rows, np.zeros(len(found.rows))
+            tops[by_total > 0] = np.maximum.reduceat(table, by_total[by_total > 0].astype(np.int64))
+            rows, strongest = (
+                by_total[totals.astype(np.int64)],
+                np.maximum.accumulate(tops) if contacts else tops,
+            )
+            bounds = strongest[totals.astype(np.int64)]
         else:
-            units, scales, totals = network.in_fixed_point
-            if parameters.contact in CLOSED_FORMS:
-                bounds = contact_strength(
-                    str(parameters.contact), max(parameters.lam, parameters.mu), degrees, degrees
-                )
-            else:
-                cases = [(aware, share * degrees) for aware in (False, True) for share in (0, 0.5, 1)]
-                bounds = np.max([strengths_for(parameters, *case, degrees) for case in cases], axis=0)
+            bounds = _bounds(parameters, totals / scales)
         if self.is_called:
             rows = 2 * np.arange(network.nodes, dtype=np.uint32)
-        per_unit, products = np.empty((2, 0)), (False, False)
-        if not (own or tabled):
-            sides = zip(rules, (parameters.lam, parameters.mu), strict=True)
-            per_unit = np.array([_per_unit(str(rule), rate, totals, scales) for rule, rate in sides])
+        elif tabled is None:
+            per_unit = np.array(
+                [_per_unit(str(rule), rate, totals, scales) for rule, rate in zip(rules, rates, strict=True)]
+            )
             products = (rules[0] == "product", rules[1] == "product")
-        self.ties, self.scales = Ties(network.indptr, network.indices, units), scales
-        self.terms = ContactTerms(totals, traits.susceptibility, per_unit, products, table, rows, 2 * tabled)
         self.bounds: Array = bounds * traits.susceptibility
+        self._ties, stride = Ties(network.indptr, network.indices, units), 2 * (tabled is not None)
+        self._terms = ContactTerms(totals, traits.susceptibility, per_unit, products, table, rows, stride)
+        self._turnover, self.is_timed = None, bool(contacts)
+        if contacts:
+            up, down = (
+                rate * (rule == "fraction" and not own) for rule, rate in zip(rules, rates, strict=True)
+            )
+            self._turnover = Turnover(
+                contacts.seats, units, (up, down), by_total, tops, np.empty(0, np.int64)
+            )
 
-    def call(self, aware: bool, nodes: Array, heard: Array) -> Array:
+    def begin(self, states: Array) -> Talk:
+        """With timed contacts, no window is open yet."""
+        if (turnover := self._turnover) is None:
+            return Talk(first_heard(states, self._ties), self._ties, self._terms, None)
+        size, terms = len(turnover.seats.owners), self._terms
+        rows = np.full(len(states), turnover.rows[0]) if len(turnover.rows) else terms.rows
+        return Talk(
+            np.zeros(len(states)),
+            Ties(turnover.seats.indptr, np.zeros(size, np.uint32), np.zeros(size)),
+            terms._replace(totals=np.zeros(len(states)), per_unit=terms.per_unit.copy(), rows=rows),
+            turnover._replace(step=np.full(1, -1, np.int64)),
+        )
+
+    def call(self, aware: bool, nodes: Array, talk: Talk) -> Array:
         """The rule's strengths for these agents, before susceptibility."""
-        totals, scales = self.terms.totals[nodes], self.scales[nodes]
-        opposed = totals - heard[nodes] if aware else heard[nodes]
+        totals, scales = talk.terms.totals[nodes], self.scales[nodes]
+        opposed = totals - talk.heard[nodes] if aware else talk.heard[nodes]
         return strengths_for(self._parameters, aware, opposed / scales, totals / scales, probe=False)
+
+
+def _sums(network: Network, own: bool) -> _Sums:
+    """``own`` says that the rule has no closed form."""
+    degrees, weights = network.weighted_degrees, network.weights
+    if weights is None or (own and not (weights % 1).any() and np.unique(degrees).sum() <= _LARGEST_TABLE):
+        units = np.empty(0) if weights is None else weights
+        return _Sums(units, np.ones(network.nodes), degrees.astype(float), degrees.astype(np.int64))
+    return _Sums(*network.in_fixed_point, None)
+
+
+def _timed_sums(network: Network, contacts: Contacts, own: bool) -> _Sums:
+    units = contacts.of_arcs(network.layer_weights)[1] if network.weighted else np.empty(0)
+    scales, are_whole = np.ones(network.nodes), not (units % 1).any() and units.sum() < 2**53
+    if not are_whole:
+        units, scales, _ = fixed_point(contacts.seats.others, units, network.nodes)
+    seen = np.zeros(_LARGEST_TABLE + 2 if own and are_whole else 1, bool)
+    totals, seen[0] = totals_in_windows(contacts.seats, units, seen), True
+    degrees = np.flatnonzero(seen[: int(totals.max()) + 1])
+    return _Sums(
+        units, scales, totals, degrees if len(seen) > 1 and degrees.sum() <= _LARGEST_TABLE else None
+    )
+
+
+def _bounds(parameters: Parameters, degrees: Array) -> Array:
+    if parameters.contact in CLOSED_FORMS:
+        rate = max(parameters.lam, parameters.mu)
+        return np.asarray(contact_strength(str(parameters.contact), rate, degrees, degrees))
+    cases = [(aware, share * degrees) for aware in (False, True) for share in (0, 0.5, 1)]
+    return np.asarray(np.max([strengths_for(parameters, *case, degrees) for case in cases], axis=0))
 
 
 def _per_unit(rule: str, rate: float, totals: Array, scales: Array) -> Array:
@@ -94,13 +143,8 @@ def _per_unit(rule: str, rate: float, totals: Array, scales: Array) -> Array:
     return np.full(len(scales), 1e100) if rate == 1 else np.minimum(-math.log1p(-rate) / scales, 1e100)
 
 
-def _fits_a_table(network: Network) -> bool:
-    assert network.weights is not None
-    return not (network.weights % 1).any() and np.unique(network.weighted_degrees).sum() <= _LARGEST_TABLE
-
-
 def is_general(network: Network, parameters: Parameters) -> bool:
-    return network.weighted or bool(parameters.differences)
+    return network.weighted or bool(parameters.differences or network.windows)
 
 
 def check_strengths(network: Network, parameters: Parameters) -> tuple[float, Traits | None]:
@@ -115,25 +159,6 @@ def check_strengths(network: Network, parameters: Parameters) -> tuple[float, Tr
         strongest = contact_table(network.degrees, parameters).bound
     warn_if_capped(parameters, strongest, traits)
     return strongest, traits
-
-
-@kernel
-def first_heard(states: Array, ties: Ties) -> Array:
-    (indptr, indices, units), heard = ties, np.zeros(len(states))
-    for node in range(len(indptr) - 1):
-        if states[node] == State.AWARE.value:
-            tell(node, 1.0, heard, indptr, indices, units)
-    return heard
-
-
-@helper
-def tell(node: int, change: float, heard: Array, indptr: Array, indices: Array, units: Array) -> None:
-    """Let those whom an agent influences know of its change.
-
-    With a branch around this loop, numba would count references to the arrays in every call, at twice the cost.
-    """
-    for arc in range(np.uint64(indptr[node]), np.uint64(indptr[node + 1])):
-        heard[indices[arc]] += change * units[arc] if len(units) else change
 
 
 @helper

@@ -1,7 +1,8 @@
 """The continuous clock, exact by thinning.
 
 Under the ``linear`` rule each arc gets proposals in proportion to its weight. Under any other, each agent gets them at
-the greatest strength that it can ever feel.
+the greatest strength that it can feel. With timed contacts that holds for every rule, and the
+strength is worked out anew for each window.
 """
 
 from collections.abc import Iterator
@@ -9,23 +10,24 @@ from collections.abc import Iterator
 import numpy as np
 
 from abm.engine.continuous import Proposals
-from abm.engine.general.contact import Contact, ContactTerms, Ties, first_heard, is_below, tell
-from abm.engine.general.proposals import BLOCK, NEWS, EventRates, new_block, propose
-from abm.engine.run import Run, Span
-from abm.engine.timeline import Timeline, build_timeline, spans
+from abm.engine.general.contact import Contact, is_below
+from abm.engine.general.proposals import BLOCK, NEWS, EventRates, make_aliases, new_block, propose
+from abm.engine.general.ties import ContactTerms, Ties, Turnover, open_window, tell
+from abm.engine.run import Run, Span, note
+from abm.engine.timeline import Timeline, build_timeline, in_pieces, spans
 from abm.engine.traits import Listeners, Traits
 from abm.networks.network import Network
 from abm.parameters import Parameters
 from abm.rules import State
 from abm.support.arrays import Array
-from abm.support.compiled import kernel
+from abm.support.compiled import helper, kernel
 
 
-def _timeline(parameters: Parameters, steps: int, rates: EventRates) -> Timeline:
+def _timeline(parameters: Parameters, steps: int, exposure: float, contact_rate: float | Array) -> Timeline:
     """One proposal of a broadcast serves both sides, so the stronger one sets their rate."""
-    timeline = build_timeline(parameters, steps, rates.total_exposure, rates.contact_rate)
-    news = rates.total_exposure * timeline.news.sum(axis=1).max(axis=1)
-    return timeline._replace(events=timeline.lengths * (rates.contact_rate + news))
+    timeline = build_timeline(parameters, steps, exposure, contact_rate)
+    news = exposure * timeline.news.sum(axis=1).max(axis=1)
+    return timeline._replace(events=timeline.lengths * (in_pieces(contact_rate, timeline.slots - 1) + news))
 
 
 class ArcEngine:
@@ -38,7 +40,7 @@ class ArcEngine:
         self.traits, self.rates = traits, EventRates.of(rates, traits.exposure)
         self.ends = np.column_stack((network.arc_sources().view(np.uint32), network.indices))
         self.odds = parameters.lam / (fastest or 1), parameters.mu / (fastest or 1)
-        self.timeline = _timeline(parameters, steps, self.rates)
+        self.timeline = _timeline(parameters, steps, self.rates.total_exposure, self.rates.contact_rate)
         self.spans = list(spans(self.timeline, network.nodes))
 
     def advance(self, states: Array, run: Run) -> Iterator[int]:
@@ -55,16 +57,58 @@ class AgentEngine:
         self.contact = contact
         self.traits = traits
         self.rates = EventRates.of(contact.bounds, traits.exposure)
-        self.timeline = _timeline(parameters, steps, self.rates)
-        self.spans = list(spans(self.timeline, len(contact.bounds)))
+        contact_rate: float | Array = self.rates.contact_rate
+        if contact.is_timed:
+            nobody = np.zeros(len(contact.bounds), np.uint8)
+            heard, ties, terms, turnover = contact.begin(nobody)
+            assert turnover is not None
+            contact_rate = _contact_rates(steps, turnover, nobody, heard, ties, terms)
+        self.timeline = _timeline(parameters, steps, self.rates.total_exposure, contact_rate)
+        self.spans = list(spans(self.timeline, len(contact.bounds) * (16 if contact.is_timed else 1)))
 
     def advance(self, states: Array, run: Run) -> Iterator[int]:
         listeners, proposals = self.traits.listeners(run.key), Proposals.draw(self.timeline, run)
-        ties, terms, bounds = self.contact.ties, self.contact.terms, self.contact.bounds
-        heard = first_heard(states, ties)
+        (heard, ties, terms, turnover), rates, bounds = (
+            self.contact.begin(states),
+            self.rates,
+            self.contact.bounds,
+        )
+        if turnover is not None:
+            rates, bounds = (
+                rates._replace(keeps=rates.keeps.copy(), aliases=rates.aliases.copy()),
+                bounds.copy(),
+            )
         for span in self.spans:
-            _events_on_agents(states, heard, listeners, self.rates, ties, terms, bounds, proposals, run, span)
+            _events_on_agents(
+                states, heard, listeners, rates, ties, terms, turnover, bounds, proposals, run, span
+            )
             yield span.reached
+
+
+@helper
+def _window_bounds(bounds: Array, terms: ContactTerms, tops: Array) -> float:
+    """Fill in a bound on each agent's strength in the open window. Returns their sum."""
+    totals, susceptibility, per_unit, products = terms[:4]
+    for agent in range(len(bounds) if len(tops) else 0):
+        bounds[agent] = susceptibility[agent] * tops[np.uint64(totals[agent])]
+    for agent in range(0 if len(tops) else len(bounds)):
+        gain, loss = totals[agent] * per_unit[0, agent], totals[agent] * per_unit[1, agent]
+        gain, loss = min(gain, 1.0) if products[0] else gain, min(loss, 1.0) if products[1] else loss
+        bounds[agent] = susceptibility[agent] * max(gain, loss)
+    return float(bounds.sum())
+
+
+@kernel
+def _contact_rates(
+    steps: int, turnover: Turnover, states: Array, heard: Array, ties: Ties, terms: ContactTerms
+) -> Array:
+    """The rate of the proposals of contact in each step."""
+    rates, bounds, rate = np.empty(steps), np.empty(len(states)), 0.0
+    for step in range(steps):
+        if open_window(step, turnover, states, heard, ties, terms):
+            rate = _window_bounds(bounds, terms, turnover.tops)
+        rates[step] = rate
+    return rates
 
 
 @kernel
@@ -80,7 +124,7 @@ def _events_on_arcs(
     span: Span,
 ) -> None:
     """A proposal moves an unaware agent with the chance ``gain``, and an aware one with ``loss``, if they differ."""
-    key, aware, record, (groups, changes) = run
+    key, aware, record, watch = run
     (timeline, counts), block = proposals, new_block()
     sources, targets = np.empty(BLOCK, np.uint32), np.empty(BLOCK, np.uint32)
     picked, kinds, draws, _, _ = block
@@ -99,8 +143,8 @@ def _events_on_arcs(
                 side = states[agent]
                 moves = ((kinds[i] & 3) >> side) & (cause | (states[sources[i]] ^ side)) & 1
                 states[agent] = side ^ moves
-                if len(changes):
-                    changes[timeline.slots[piece], groups[agent], cause, side & 1] += moves
+                if len(watch.changes):
+                    note(watch, timeline.slots[piece], agent, cause, side & 1, moves)
         time = timeline.reads[piece]
         if time > 0:
             aware[time] = np.count_nonzero(states == State.AWARE.value)
@@ -116,16 +160,26 @@ def _events_on_agents(
     rates: EventRates,
     ties: Ties,
     terms: ContactTerms,
+    turnover: Turnover | None,
     bounds: Array,
     proposals: Proposals,
     run: Run,
     span: Span,
 ) -> None:
-    (indptr, indices, units), (key, aware, record, (groups, changes)) = ties, run
+    (indptr, indices, units), (key, aware, record, watch) = ties, run
     totals, susceptibility, per_unit, products, table, rows, stride = terms
     (timeline, counts), block, count = proposals, new_block(), np.count_nonzero(states == State.AWARE.value)
     picked, kinds, draws, _, _ = block
     for piece in range(span.first, span.last):
+        if turnover is not None:  # noqa: SIM102 (numba leaves this out for a network that never changes)
+            if (
+                open_window(timeline.slots[piece] - 1, turnover, states, heard, ties, terms)
+                or piece == span.first
+            ):
+                n, _, exposure, keeps, aliases = rates
+                rates = EventRates(n, _window_bounds(bounds, terms, turnover.tops), exposure, keeps, aliases)
+                keeps[:n] = bounds
+                make_aliases(keeps[:n], aliases[:n], 0)
         for start in range(0, counts[piece], BLOCK):
             size = propose(block, rates, listeners, proposals, key, piece, start)
             for i in range(size):
@@ -143,8 +197,8 @@ def _events_on_agents(
                     states[agent], count = side ^ 1, count + 1 - 2 * int(side)
                     if len(indptr):
                         tell(agent, 1.0 - 2 * side, heard, indptr, indices, units)
-                    if len(changes):
-                        changes[timeline.slots[piece], groups[agent], cause, side] += 1
+                    if len(watch.changes):
+                        note(watch, timeline.slots[piece], agent, cause, side, 1)
         time = timeline.reads[piece]
         if time > 0:
             aware[time] = count

@@ -32,8 +32,8 @@ class EventRates(NamedTuple):
     def of(cls, contact: Array, exposure: Array) -> "EventRates":
         size = len(contact)
         keeps, aliases = np.concatenate([contact, exposure]), np.empty(size + len(exposure), np.uint32)
-        _make_aliases(keeps[:size], aliases[:size], 0)
-        _make_aliases(keeps[size:], aliases[size:], size)
+        make_aliases(keeps[:size], aliases[:size], 0)
+        make_aliases(keeps[size:], aliases[size:], size)
         return cls(size, float(contact.sum()), float(exposure.sum()), keeps, aliases)
 
 
@@ -48,7 +48,7 @@ class Block(NamedTuple):
 
 
 @kernel
-def _make_aliases(keeps: Array, aliases: Array, offset: int) -> None:
+def make_aliases(keeps: Array, aliases: Array, offset: int) -> None:
     """From rates, by Vose's (1991) method. What rounding leaves over goes to the greatest, so that a 0 stays a 0."""
     keeps /= max(keeps.mean(), 1e-300)
     aliases[:] = keeps.argmax() + offset

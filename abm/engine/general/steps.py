@@ -6,8 +6,9 @@ import numpy as np
 
 from abm.engine.discrete import step_spans
 from abm.engine.draws import Phase, stream
-from abm.engine.general.contact import Contact, ContactTerms, Ties, first_heard, is_below, tell
-from abm.engine.run import BY_BROADCAST, BY_CONTACT, Run, Span
+from abm.engine.general.contact import Contact, is_below
+from abm.engine.general.ties import ContactTerms, Ties, Turnover, open_window, tell
+from abm.engine.run import BY_BROADCAST, BY_CONTACT, Run, Span, note
 from abm.engine.traits import Listeners, Traits, news_at, warn_if_capped
 from abm.networks.network import Network
 from abm.parameters import Parameters
@@ -19,7 +20,7 @@ _BLOCK = 1024
 
 
 class StepEngine:
-    """Costs O(nodes) a step, plus the arcs of the agents who change."""
+    """Costs O(nodes) a step, plus the arcs of the agents who change, and the contacts that begin or end."""
 
     def __init__(self, network: Network, parameters: Parameters, steps: int) -> None:
         self.traits = Traits(network, parameters)
@@ -33,16 +34,24 @@ class StepEngine:
         warn_if_capped(parameters, float(self.contact.bounds.max()), self.traits)
 
     def advance(self, states: Array, run: Run) -> Iterator[int]:
-        ties, terms, called = self.contact.ties, self.contact.terms, self.contact.is_called
-        heard, listeners = first_heard(states, ties), self.traits.listeners(run.key)
-        if called:
-            terms, asked = terms._replace(table=np.zeros(2 * len(states))), np.full((2, len(states)), np.nan)
+        talk, listeners = self.contact.begin(states), self.traits.listeners(run.key)
+        (heard, ties, terms, turnover), called = talk, self.contact.is_called
+        if (
+            called
+        ):  # ``asked`` has, by side, what each agent heard and its total when the rule was last called
+            terms, asked = (
+                terms._replace(table=np.zeros(2 * len(states))),
+                np.full((2, 2, len(states)), np.nan),
+            )
         for span in self.spans:
+            if called and turnover is not None:
+                open_window(span.first, turnover, states, heard, ties, terms)
             for side in (State.UNAWARE, State.AWARE) if called else ():
-                nodes = np.flatnonzero((states == side) & (asked[side] != heard))
-                terms.table[2 * nodes + side] = self.contact.call(bool(side), nodes, heard)
-                asked[side, nodes] = heard[nodes]
-            _advance(states, heard, listeners, ties, terms, self.news, run, span)
+                is_stale = (asked[side, 0] != heard) | (asked[side, 1] != terms.totals)
+                nodes = np.flatnonzero((states == side) & is_stale)
+                terms.table[2 * nodes + side] = self.contact.call(bool(side), nodes, talk)
+                asked[side][:, nodes] = heard[nodes], terms.totals[nodes]
+            _advance(states, heard, listeners, ties, terms, turnover, self.news, run, span)
             yield span.reached
 
 
@@ -53,16 +62,19 @@ def _advance(
     listeners: Listeners,
     ties: Ties,
     terms: ContactTerms,
+    turnover: Turnover | None,
     news: Array,
     run: Run,
     span: Span,
 ) -> None:
-    (exposure, kinds, hears), (key, aware, record, (groups, changes)) = listeners, run
+    (exposure, kinds, hears), (key, aware, record, watch) = listeners, run
     (indptr, indices, units), (totals, susceptibility, per_unit, products, table, rows, stride) = ties, terms
     n = len(states)
     changed, heeded = np.empty(n + 1, np.uint32), np.empty((len(hears), 2))
     pulls, flags, open_ones = np.empty(_BLOCK), np.empty(_BLOCK, np.uint8), np.empty(_BLOCK + 1, np.uint32)
     for step in range(span.first, span.last):
+        if turnover is not None:  # numba leaves this out for a network that never changes
+            open_window(step, turnover, states, heard, ties, terms)
         contact, broadcast = stream(key, step, Phase.CONTACT.value), stream(key, step, Phase.BROADCAST.value)
         heeded[:] = 0
         for kind in range(len(hears)):
@@ -97,9 +109,9 @@ def _advance(
                 persuaded = is_below(uniform(contact, agent), products[side], pulls[j], swayed[j])
                 after = np.uint8(side ^ persuaded)
                 reached = uniform(broadcast, agent) < exposed[j] * heeded[kinds[agent], after]
-                if len(changes):
-                    changes[step + 1, groups[agent], BY_CONTACT, side] += persuaded
-                    changes[step + 1, groups[agent], BY_BROADCAST, after] += reached
+                if len(watch.changes):
+                    note(watch, step + 1, agent, BY_CONTACT, side, persuaded)
+                    note(watch, step + 1, agent, BY_BROADCAST, after, reached)
                 changed[count] = agent
                 count += np.uint8(persuaded != reached)
         total = aware[step]

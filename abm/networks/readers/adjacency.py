@@ -7,7 +7,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from abm.networks.links import Keep, Links, matrix_links
+from abm.networks.graphs import matrix_links
+from abm.networks.links import Keep, Links
 from abm.networks.marks import may_be_thousands
 from abm.networks.readers.labels import tidy, typed
 from abm.networks.readers.options import FileOptions

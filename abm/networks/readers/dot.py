@@ -9,7 +9,8 @@ from itertools import chain, pairwise, product
 import numpy as np
 
 from abm.networks.attributes import by_name
-from abm.networks.links import Links, with_records
+from abm.networks.graphs import with_records
+from abm.networks.links import Links
 from abm.networks.readers.labels import typed
 from abm.networks.readers.options import FileOptions
 from abm.support import limits

@@ -2,11 +2,20 @@
 
 import re
 from dataclasses import replace
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from abm.networks.contact_columns import (
+    ContactColumns,
+    Sample,
+    find_contact_columns,
+    named_columns,
+    sampled_cells,
+    with_contacts,
+)
 from abm.networks.links import Links
 from abm.networks.marks import may_be_thousands
 from abm.networks.readers.cytoscape import joined_column, with_ends_apart
@@ -18,7 +27,7 @@ from abm.networks.readers.edge_rows import (
     with_absent_empty,
     without_at_signs,
 )
-from abm.networks.readers.endpoints import find_ends, two_kinds_note
+from abm.networks.readers.endpoints import find_ends_beside, two_kinds_note
 from abm.networks.readers.headers import drop_banner, has_header, with_row_names
 from abm.networks.readers.headings import AUTHOR, CITED, named_ends
 from abm.networks.readers.labels import is_integer, number_nodes
@@ -36,7 +45,7 @@ from abm.support.terms import term, terms
 _NO_MORE = Coded([], np.empty((2, 0), int), np.empty(0, int), 0, np.empty(0))
 
 
-class _Rows(NamedTuple):
+class Rows(NamedTuple):
     """The rows that are edges, the two columns of nodes, and the columns' names if they have any."""
 
     body: pd.DataFrame
@@ -44,28 +53,29 @@ class _Rows(NamedTuple):
     names: list[str] | None
     header: bool
     weights: int | None  # their column, if they are wanted
+    contacts: ContactColumns
 
 
 def read_edge_list(table: Table, options: FileOptions) -> Links:
     if options.source_column is None and (joined := joined_column(table)) is not None:
         table = with_ends_apart(table, joined)
-    rows = _edge_rows(table, options)
+    rows = edge_rows(table, options)
     if table.load is not None:
-        used = {*rows.ends, rows.weights, _type_column(rows)}
+        used = {*rows.ends, *rows.contacts.places, rows.weights, _type_column(rows)}
         used |= {find_column(table.name, table.head, each) for each in options.where}
         places = sorted(each for each in used if each is not None)
         loaded = table.load([table.head[i] for i in places], lambda name: False).set_axis(places, axis=1)
         rows = rows._replace(body=loaded.reindex(columns=rows.body.columns, fill_value=""))
     rows = _selected(table, rows, options)
     _check_rows(table, rows, options, _NO_MORE)
-    return _links(table, rows, _NO_MORE, options)
+    return _with_contacts(_links(table, rows, _NO_MORE, options), table, rows, options, {})
 
 
 def read_long_edge_list(top: Table, text: str, start: int, options: FileOptions) -> Links | None:
     """Decide everything from the ``top`` rows, and take the ``text`` from ``start`` on in bulk. None in doubt."""
     if joined_column(top) is not None:
         return None
-    rows = _edge_rows(top, options)
+    rows = edge_rows(top, options)
     if (
         options.keep.directed
         and _type_column(rows) is not None
@@ -91,7 +101,45 @@ def read_long_edge_list(top: Table, text: str, start: int, options: FileOptions)
     )
     table = replace(top, cut_short=not text.endswith("\n"))
     _check_rows(table, rows, options, coded)
-    return _links(table, rows, coded, options)
+    further = {place: _long_column(text, start, top, rows, place) for place in rows.contacts.places}
+    if any(each is None for each in further.values()):
+        return None
+    return _with_contacts(_links(table, rows, coded, options), table, rows, options, further)
+
+
+def _long_column(text: str, start: int, top: Table, rows: Rows, place: int) -> Array | None:
+    """A column of times or of layers, with the ``top`` rows first. Numbers come as such, since few times repeat."""
+    cells, layout = rows.body[place].to_numpy(), Layout(ord(top.delimiter), place, place, top.hashtags, -1)
+    numbers = pd.to_numeric(cells, errors="coerce")
+    if place in rows.contacts.layer or len(rows.contacts.start) > 1 or np.isnan(numbers).any():
+        coded = coded_columns(text, start, layout)
+        return coded and np.append(cells.astype(object), np.array(coded.labels, object)[coded.codes[0]])
+    coded = coded_columns(
+        text, start, layout._replace(first=rows.ends[0], second=rows.ends[0], numbers=place)
+    )
+    return coded and np.append(numbers, coded.numbers)
+
+
+def _with_contacts(
+    links: Links, table: Table, rows: Rows, options: FileOptions, whole: dict[int, Any]
+) -> Links:
+    """``whole`` has the columns that go on beyond the ``rows``. Last, rows that weigh nothing may be dropped."""
+    body, unit = rows.body, "line" if table.head_line else "record"
+
+    def place(row: int) -> str:
+        return f"{unit} {body.index[min(row, len(body) - 1)]} of {table.name}"
+
+    cells = {}
+    for i in rows.contacts.places:
+        values = whole[i] if whole else body[i].to_numpy()
+        cells[i] = pd.Series(
+            values, dtype=values.dtype, name=(rows.names and rows.names[i]) or i + 1, copy=False
+        )
+    links = with_contacts(links, rows.contacts, cells, options.keep, place)
+    names = [word_key(name) for name in rows.names or []]
+    if "weight" in names and not options.keep.weighted and len(links.sources) == len(body):
+        return links.of_rows(rows_with_edges(table, body[names.index("weight")], len(links.labels)))
+    return links
 
 
 def _marks_are_open(top: pd.Series, rest: Array) -> bool:
@@ -101,14 +149,13 @@ def _marks_are_open(top: pd.Series, rest: Array) -> bool:
     return all(may_be_thousands(cell) for cell in map(str, top.unique()) if "." in cell)
 
 
-def _edge_rows(table: Table, options: FileOptions) -> _Rows:
+def edge_rows(table: Table, options: FileOptions) -> Rows:
     if len(table.head) < 2:
         raise InputError(f"{table.name} has one column; an edge list needs two nodes on each line.")
     drop_banner(table)
     weights = None if options.keep.counts_repeats else options.keep.weight_column
-    asked = [
-        str(each).strip() for each in (options.source_column, weights, *options.where) if each is not None
-    ]
+    columns = (options.source_column, weights, *options.where, *named_columns(options.keep).values())
+    asked = [str(each).strip() for each in columns if each is not None]
     by_name = any(not each.isdecimal() for each in asked) and not table.commented_header()
     header = options.header if options.header is not None else table.named or by_name or has_header(table)
     body = table.body
@@ -123,7 +170,7 @@ def _edge_rows(table: Table, options: FileOptions) -> _Rows:
         raise InputError(f"{table.name} has a header and no edges; give a file with at least one.")
     names = with_row_names(table) if header else table.commented_header()
     if options.source_column is not None:
-        ends = _place(table, names, options.source_column), _place(table, names, options.target_column)
+        ends = place_of(table, names, options.source_column), place_of(table, names, options.target_column)
         if ends[0] == ends[1]:
             raise InputError(
                 f"{term('source_column')} and {term('target_column')} are the same column; give two."
@@ -131,13 +178,15 @@ def _edge_rows(table: Table, options: FileOptions) -> _Rows:
     elif re.search(r"(?m)^% *(a?sym|bip)\b|Nodes: *\d+\s+Edges:", "\n".join(table.comments)):
         ends = 0, 1  # KONECT and SNAP
     else:
-        ends = find_ends(
-            table.name, names if header or named_ends(names or []) else None, body, options.is_edge_list
+        taken = [place_of(table, names, each) for each in named_columns(options.keep).values()]
+        headings = names if header or named_ends(names or []) else None
+        ends = find_ends_beside(
+            taken, table.name, headings, body, options.is_edge_list or options.keep.contacts
         )
     if options.keep.directed and options.source_column is None and _are_followers(names, ends[0]):
         ends = min(ends), max(ends)  # a follower is the source of a tie, but not of influence
     if (
-        not options.is_edge_list
+        not (options.is_edge_list or options.keep.contacts)
         and body.shape[1] > 3
         and len(body) > 2
         and _are_entries(body[list(ends)][:1000])
@@ -146,22 +195,24 @@ def _edge_rows(table: Table, options: FileOptions) -> _Rows:
             f"{table.name} looks like an adjacency matrix with an extra row or column, or with labels out of "
             f"place. Keep a square, with any labels on top and on the left, or use {term('format', 'edges')}."
         )
-    weights, wanted = None, options.keep.weight_column
-    if wanted is not None and not (options.keep.counts_repeats and wanted not in (names or ())):
-        if (weights := _place(table, names, wanted)) in ends:
-            raise InputError(f"{term('weight_column')} is one of the two columns of nodes; give another.")
-    elif options.keep.weighted and wanted is None:
-        weights = find_weights(table, names, body, ends)
+    wanted = options.keep.weight_column
+    is_named = wanted is not None and not (options.keep.counts_repeats and wanted not in (names or ()))
+    if (weights := place_of(table, names, wanted) if is_named else None) in ends:
+        raise InputError(f"{term('weight_column')} is one of the two columns of nodes; give another.")
+    sample = Sample(table.name, names, sampled_cells(body, (*ends, weights)), partial(place_of, table, names))
+    contacts = find_contact_columns(sample, options.keep, table.notes)
+    if options.keep.weighted and wanted is None:
+        weights = find_weights(table, names, body.drop(columns=list(contacts.places)), ends)
     if weights is not None:
         check_not_cut(table, names, body, ends, weights)
-    return _Rows(body, ends, names, header, weights)
+    return Rows(body, ends, names, header, weights, contacts)
 
 
 def _are_followers(names: list[str] | None, column: int) -> bool:
     return names is not None and word_key(names[column]).startswith("follower")
 
 
-def _place(table: Table, names: list[str] | None, wanted: object) -> int:
+def place_of(table: Table, names: list[str] | None, wanted: object) -> int:
     """Here a number is a position first, since headings are often numbers too."""
     if str(wanted).strip().isdecimal() and 1 <= int(str(wanted)) <= len(table.head):
         return int(str(wanted)) - 1
@@ -183,10 +234,10 @@ def _without_size_line(table: Table, body: pd.DataFrame) -> pd.DataFrame:
     return body[1:]
 
 
-def _selected(table: Table, rows: _Rows, options: FileOptions) -> _Rows:
+def _selected(table: Table, rows: Rows, options: FileOptions) -> Rows:
     body = rows.body
     for column, value in options.where.items():
-        place = _place(table, rows.names, column)
+        place = place_of(table, rows.names, column)
         body = body[
             rows_where(table.name, (rows.names and rows.names[place]) or str(place + 1), body[place], value)
         ]
@@ -202,9 +253,9 @@ def _selected(table: Table, rows: _Rows, options: FileOptions) -> _Rows:
     return rows._replace(body=body)
 
 
-def _links(table: Table, rows: _Rows, coded: Coded, options: FileOptions) -> Links:
+def _links(table: Table, rows: Rows, coded: Coded, options: FileOptions) -> Links:
     """The edges of ``rows``, and those of ``coded``."""
-    (body, ends, _, _, weights), further, codes = rows, coded.labels, coded.codes
+    (body, ends, _, _, weights, _), further, codes = rows, coded.labels, coded.codes
     preamble = "\n".join(table.comments)
     sources, targets = (body[end].to_numpy() for end in ends)
     if re.match(r"% *bip\b", preamble):  # KONECT numbers the two sides apart
@@ -222,9 +273,8 @@ def _links(table: Table, rows: _Rows, coded: Coded, options: FileOptions) -> Lin
     )
     own, bulk = np.split(positions.astype(np.int32, copy=False), [2 * len(sources)])
     labels, edges = without_at_signs(labels, np.hstack((own.reshape(2, -1), bulk[codes])), table.notes)
-    names = [word_key(name) for name in rows.names or []]
-    extra = [i for i in body if i not in ends]
-    weighted = _shows_weights(rows, preamble)
+    extra = [i for i in body if i not in (*ends, *rows.contacts.places)]
+    weighted = shows_weights(rows, preamble)
     ignored = len(extra) > (weights is not None if options.keep.weighted else weighted)
     unlabelled = not (rows.names or preamble or options.is_edge_list)  # a third id can pass for a weight
     if ignored or (extra and unlabelled and body[extra[0]].dtype.kind == "i"):
@@ -239,22 +289,18 @@ def _links(table: Table, rows: _Rows, coded: Coded, options: FileOptions) -> Lin
         table.notes.append(
             f"Read this way, followers influence those whom they follow; use {other} instead to turn that round."
         )
-    one_way = _one_way(rows, preamble, edges.shape[1])
-    links = Links(table.name, labels, edges[0], edges[1], one_way, weighted, notes=table.notes)
+    directions = one_way(rows, preamble, edges.shape[1])
+    links = Links(table.name, labels, edges[0], edges[1], directions, weighted, notes=table.notes)
     if weights is not None:
         links.weights = np.append(column_weights(table, body[weights], options.keep), coded.numbers)
     if not options.where:
         _check_against_preamble(links, preamble, table.cut_short)
-    if "weight" in names and not (options.keep.weighted or further):
-        kept = rows_with_edges(table, body[names.index("weight")], len(labels))
-        links.sources, links.targets = edges[:, kept]
-        links.one_way = one_way[kept] if np.ndim(one_way) else one_way
     return links
 
 
-def _shows_weights(rows: _Rows, preamble: str) -> bool:
+def shows_weights(rows: Rows, preamble: str) -> bool:
     """Whether a heading, KONECT's preamble, a dict from networkx or a lone third column tells of them."""
-    rest = [i for i in rows.body if i not in rows.ends]
+    rest = [i for i in rows.body if i not in (*rows.ends, *rows.contacts.places)]
     if rows.names and any(WEIGHT.fullmatch(word_key(name)) for i, name in enumerate(rows.names) if i in rest):
         return True
     if rows.header or not rest:
@@ -264,13 +310,13 @@ def _shows_weights(rows: _Rows, preamble: str) -> bool:
     return bool(declared) or "'weight':" in first or (rest == [2] and looks_numeric(first))
 
 
-def _type_column(rows: _Rows) -> int | None:
+def _type_column(rows: Rows) -> int | None:
     """Gephi's, which says of each edge whether it is directed."""
     names = [word_key(name) for name in rows.names or []]
     return names.index("type") if "type" in names else None
 
 
-def _one_way(rows: _Rows, preamble: str, edges: int) -> Any:
+def one_way(rows: Rows, preamble: str, edges: int) -> Any:
     if (column := _type_column(rows)) is not None:
         codes, found = pd.factorize(rows.body[column])
         kinds = np.array([str(each).strip().lower() for each in found])
@@ -287,7 +333,7 @@ def _are_entries(ends: pd.DataFrame) -> bool:
     return bool(ends.astype(str).map(str.strip).isin(["0", "1", "0.0", "1.0"]).mean(axis=None) >= 0.75)
 
 
-def _check_rows(table: Table, rows: _Rows, options: FileOptions, coded: Coded) -> None:
+def _check_rows(table: Table, rows: Rows, options: FileOptions, coded: Coded) -> None:
     body, ends = rows.body, rows.ends
     widths, broken = np.full(len(body), (body.dtypes == "int64").sum()), np.zeros(len(body), bool)
     if body[0].dtype.kind != "i":

@@ -6,6 +6,7 @@ first two columns are tried, since the two sides of a bipartite network share no
 better pair.
 """
 
+from contextlib import suppress
 from itertools import combinations
 
 import pandas as pd
@@ -70,6 +71,19 @@ def find_ends(file: str, names: list[str] | None, body: pd.DataFrame, is_edge_li
         check_not_a_series(file, names, body, ends.places)
         _check_are_nodes(file, names, ends, columns)
     return (ends.b.place, ends.a.place) if are_opposites(ends.b.heading, ends.a.heading) else ends.places
+
+
+def find_ends_beside(
+    taken: list[int], file: str, names: list[str] | None, body: pd.DataFrame, is_edge_list: bool
+) -> tuple[int, int]:
+    """Like :func:`find_ends`, where the user has said that the ``taken`` columns hold something else."""
+    left = [place for place in body if place not in taken]
+    if taken and len(left) >= 2:
+        others = body[left].set_axis(range(len(left)), axis=1)
+        with suppress(InputError):  # its message would count the columns wrongly
+            first, second = find_ends(file, names and [names[i] for i in left], others, is_edge_list)
+            return left[first], left[second]
+    return find_ends(file, names, body, is_edge_list)
 
 
 def two_kinds_note(names: list[str] | None, body: pd.DataFrame, ends: tuple[int, int]) -> list[str]:

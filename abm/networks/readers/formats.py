@@ -6,7 +6,8 @@ from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
-from abm.networks.links import Links, build
+from abm.networks.building import build
+from abm.networks.links import Links
 from abm.networks.network import Network
 from abm.networks.readers import neighbour_lists, sections
 from abm.networks.readers.adjacency import is_matrix, read_matrix

@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from abm.networks.attributes import by_name
-from abm.networks.links import Keep, Links, with_records
+from abm.networks.graphs import with_records
+from abm.networks.links import Keep, Links
 from abm.networks.readers.labels import typed
 from abm.networks.readers.options import FileOptions
 from abm.networks.weights import weight_key

@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from abm.networks.links import Keep, Links, with_records
+from abm.networks.graphs import with_records
+from abm.networks.links import Keep, Links
 from abm.networks.readers.labels import failures, number_nodes
 from abm.networks.readers.options import FileOptions
 from abm.support import limits

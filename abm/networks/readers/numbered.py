@@ -10,7 +10,8 @@ import numpy as np
 import scipy.io
 
 from abm.networks.attributes import typed_cells
-from abm.networks.links import Links, matrix_links
+from abm.networks.graphs import matrix_links
+from abm.networks.links import Links
 from abm.networks.readers.labels import typed
 from abm.networks.readers.options import FileOptions
 from abm.support import limits

@@ -33,7 +33,7 @@ class FileOptions:
     @property
     def leaves_format_open(self) -> bool:
         """Whether a table may be something other than a list of edges, if it looks so."""
-        return self.format is None and not self.picks_from_a_list
+        return self.format is None and not (self.picks_from_a_list or self.keep.contacts)
 
     @property
     def is_edge_list(self) -> bool:

@@ -18,7 +18,7 @@ _PIECE = 2**23  # characters
 
 class Layout(NamedTuple):
     delimiter: int
-    first: int  # the two columns that are wanted
+    first: int  # the two columns that are wanted, which may be the same
     second: int
     hashtags: bool  # whether a line that starts like one is a row
     numbers: int  # the column of numbers that is wanted, or −1
@@ -145,10 +145,11 @@ def _scan(data: Array, i: int, layout: Layout, cells: _Cells, widths: Array) -> 
             if end > start:
                 filled, columns = filled + 1, max(columns, column + 1)
                 if wanted:
-                    digest, cell = np.uint64(0xCBF29CE484222325), 2 * row + (column == second)
+                    digest = np.uint64(0xCBF29CE484222325)
                     for j in range(start, end):
                         digest = (digest ^ np.uint64(data[j])) * np.uint64(0x100000001B3)
-                    starts[cell], ends[cell], hashes[cell], found = start, end, digest, found + 1
+                    for cell in range(2 * row + (column != first), 2 * row + 1 + (column == second)):
+                        starts[cell], ends[cell], hashes[cell], found = start, end, digest, found + 1
                 elif column == numbers:
                     digits[written : written + end - start] = data[start:end]
                     digits[written + end - start] = _LINE_END

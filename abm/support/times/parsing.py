@@ -48,7 +48,9 @@ _NUMERIC = re.compile(r"-?\d+([.,]\d+)?(e[-+]?\d+)?", re.IGNORECASE)
 
 
 class NotATime(InputError):
-    """Its one argument names the cell, for a caller that knows another cure."""
+    """Its one argument names the cell, for a caller that knows another cure. ``row`` is its position."""
+
+    row = 0
 
     def __str__(self) -> str:
         return f"{self.args[0]} Mend or remove it; 2021-03-15 or 2021-03-15 14:30 always works."
@@ -279,6 +281,16 @@ def parse_moment(
     return start, DAY if dated and start % DAY == 0 and not re.search(r":|\dT\d|\d{9}", text) else 0.0
 
 
+def parse_date(name: str, value: Any) -> Times:
+    """One date given as an option, whose spelling must leave no doubt."""
+    try:
+        if is_date(text := str(value).strip()):
+            return parse_times(pd.Series([text], dtype=object), Spelling(), [])
+    except InputError:
+        pass
+    raise InputError(f"{name} is {value!r}; give a number, 0 or more, or a date such as 2021-03-15T14:30.")
+
+
 def parse_end(value: Any, dated: bool, day_first: bool | None, zone: str | None = None) -> float:
     """The last moment of the time given as the option ``end``."""
     start, lasts = parse_moment(term("end"), value, dated, day_first, zone)
@@ -307,7 +319,9 @@ def _split(cell: str) -> _Parts:
 def _refuse(column: pd.Series, bad: Array, fault: str = "is not a time like the others") -> None:
     if bad.any():
         row = int(bad.argmax())
-        raise NotATime(
+        error = NotATime(
             f"Row {column.index[row]} has {str(column.iloc[row]).replace(STRAY, '?')[:60]!r} in the column "
             f"{column.name!r}, which {fault}."
         )
+        error.row = row
+        raise error

@@ -14,6 +14,8 @@ from awarenet.cli.options import NETWORK_HELP, Json, Seed, option
 if TYPE_CHECKING:
     import pandas as pd
 
+_OF_TIMES = ("contacts", "span", "windows", "empty_windows")
+
 
 def run(
     source: Annotated[str, typer.Argument(help=NETWORK_HELP)],
@@ -44,8 +46,18 @@ def _rows(facts: dict[str, Any]) -> dict[str, str]:
             f"{round(value, 6 if name == 'total_weight' else 4):,}"
         )
         for name, value in facts.items()
-        if isinstance(value, int | float) and not isinstance(value, bool)
+        if isinstance(value, int | float) and not isinstance(value, bool) and name not in _OF_TIMES
     }
+    if "windows" in facts:
+        rows |= {
+            "contacts": f"{facts['contacts']:,}",
+            "span": f"from {facts['first_time']} to {facts['last_time']}",
+            "windows": f"{facts['windows']:,} of {facts['window']}",
+            "empty windows": f"{facts['empty_windows']:,}",
+        }
+    for name, each in facts.get("layers", {}).items():
+        ties = ("arc" if facts["directed"] else "edge") + "s" * (each["edges"] != 1)
+        rows[f"layer {name}"] = f"{each['edges']:,} {ties}, weight {each['weight']:g}"
     for name, each in facts["attributes"].items():
         common = ", ".join(
             f"{value[:20]!r} ({count:,})" for value, count in list(each["commonest"].items())[:3]

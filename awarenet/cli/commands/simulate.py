@@ -5,6 +5,7 @@ import typer
 
 import abm
 import visualization
+from abm.parameters.times import run_length
 from abm.support import limits
 from awarenet.cli import console, options
 from awarenet.cli.delivery import Delivery
@@ -44,7 +45,7 @@ def run(
     with limits.for_agents(engine == "mesa" or model_class is not None):
         graph = file.load(network, seed)
     if animate is not None:
-        check_animated_size(graph, steps)
+        check_animated_size(graph, run_length(steps, graph.windows))
     with console.progress("Simulating") as progress:
         result = abm.simulate(
             graph,

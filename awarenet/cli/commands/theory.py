@@ -30,6 +30,7 @@ def run(
     by: options.By = None,
 ) -> None:
     """Solve an equation for the prevalence over time."""
+    from abm.networks.dates import on_steps
     from analytics.equations.results import Solution
 
     parameters, compare = model.parameters(), whole("--compare", compare)
@@ -47,7 +48,7 @@ def run(
             curve = analytics.prevalence(
                 graph, parameters, method=method, steps=steps, progress=progress, by=by
             )
-            solution = Solution(graph, parameters, method, by, curve)
+            solution = Solution(graph, on_steps(parameters, graph), method, by, curve)
     if outputs.out and solution.curve.attrs["exact"]:
         console.note(f"This equation is {solution.curve.attrs['accuracy']}.")
     outputs.deliver(comparison or solution, table=solution.curve, brief=True)

@@ -33,6 +33,7 @@ _LAYOUT = [
         Control("Format", choices={name: {"format": name} for name in FORMATS}),
         Control("First row", choices={"Header": {"header": True}, "Data": {"header": False}}),
     ),
+    (Control("Window: 1h keeps the times", "window"), Control("Layer column", "layer_column")),
     (Control("Sheet", "sheet"), Control("Encoding", "encoding")),
 ]
 _NODES_SHEET = Control("Sheet of the nodes", "nodes_sheet")
