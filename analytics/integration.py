@@ -11,7 +11,7 @@ from abm.parameters import Parameters, switch_times
 from abm.support.arrays import Array
 from abm.support.errors import InputError
 
-Field: TypeAlias = Callable[[Array, Any, Any], Array]
+Field: TypeAlias = Callable[..., Array]
 """A function of the state and of the broadcasts' strengths toward aware and toward unaware."""
 
 
@@ -24,6 +24,7 @@ def integrate(
     band: int,
     jacobian: Field | None = None,
     news: Callable[[float], Any] | None = None,
+    cuts: Iterable[float] = (),
     rtol: float = 1e-8,
     atol: float = 1e-12,
 ) -> Iterator[Array]:
@@ -32,12 +33,12 @@ def integrate(
     Hubs and fine grids make these equations stiff. LSODA copes with that in memory proportional to the
     state, given the ``band`` diagonals on each side of the Jacobian. They only steer its iteration, so
     leaving out weak couplings costs no accuracy. ``news`` gives the two strengths at a time, if they are not the
-    same for all.
+    same for all, and after them anything else that the ``slope`` takes. That may jump only at the ``cuts``.
     """
     wanted = list(times)
     if not wanted:
         return
-    ends = [time for time in switch_times(parameters, wanted[-1]) if time > 0] + [wanted[-1]]
+    ends = [*sorted(time for time in {*switch_times(parameters, wanted[-1]), *cuts} if time > 0), wanted[-1]]
     band = min(band, len(state) - 1)
     start, done, strengths = 0.0, 0, news or parameters.broadcast_strengths
     for end in ends:

@@ -27,9 +27,9 @@ def win_columns(networks: Iterable[Network]) -> tuple[str, ...]:
     return (*WINS, *dict.fromkeys(_in_layer(name) for each in networks for name in each.layers))
 
 
-def is_win(name: str) -> bool:
-    """Whether it is one of the :func:`win_columns`."""
-    return name.partition(":")[0] in WINS
+def layer_in(column: str) -> str | None:
+    """The layer whose part of the wins by contact a column holds, if it is such a column."""
+    return column.partition(":")[2] if column.startswith(_in_layer("")) else None
 
 
 def _in_layer(name: str) -> str:
@@ -69,6 +69,15 @@ class Breakdown:
     def by_cause(self) -> dict[str, Array]:
         """Those counts that are changes."""
         return {name: each for name, each in self.counts.items() if name.startswith(("won_by_", "lost_by_"))}
+
+    @property
+    def wins(self) -> dict[str, Array]:
+        """The changes to aware, by cause. The layers are left out, since they are parts of one cause."""
+        return {
+            name: each
+            for name, each in self.counts.items()
+            if name.startswith("won_by_") and not layer_in(name)
+        }
 
     def new_changes(self, steps: int) -> Array:
         """As :class:`abm.engine.run.Watch` has them."""

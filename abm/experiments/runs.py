@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from abm.experiments.breakdown import CAUSES, Breakdown, is_win
+from abm.experiments.breakdown import CAUSES, WINS, Breakdown, layer_in
 from abm.networks.attributes import place_of
 from abm.networks.links import counted
 from abm.networks.network import Network
@@ -100,19 +100,13 @@ class Runs(Result):
             )
         rows["peak"] = f"{mean.max():.1%} at time {mean.argmax()}"
         changes = self._mean_changes()
-        won = sum(
-            each
-            for name, each in changes.items()
-            if name.startswith("won_by_") and not (is_win(name) and ":" in name)
-        )
-        for name, each in sorted(changes.items(), key=lambda item: not item[0].startswith("won_by_contact")):
-            if is_win(name) or (each and name not in CAUSES):
+        won = sum(changes[name] for name in self.breakdown.wins) if self.breakdown else 0
+        for name, each in sorted(changes.items(), key=lambda item: not item[0].startswith(WINS[0])):
+            if (layer := layer_in(name)) or name in WINS or (each and name not in CAUSES):
                 share = f", {each / (won or 1):.1%} of those to aware" * name.startswith("won_by_")
-                rows[
-                    name.replace("won_by_contact:", "  in ")
-                    if ":" in name and is_win(name)
-                    else name.replace("_", " ", 2)
-                ] = f"{each:,.1f} changes a run{share}"
+                rows[f"  in {layer}" if layer else name.replace("_", " ", 2)] = (
+                    f"{each:,.1f} changes a run{share}"
+                )
         largest = sorted(self.groups, key=lambda group: -self.groups[group])[:_MOST_GROUPS]
         for group in (group for group in self.groups if group in largest):
             shares = self.prevalence(group).to_numpy().mean(axis=1)
@@ -168,7 +162,11 @@ class Runs(Result):
         }
         whole = {name: values[:, :, None] for name, values in (columns | dict(self.collected)).items()}
         counts, by_cause = (self.breakdown.counts, self.breakdown.by_cause) if self.breakdown else ({}, {})
-        wanted = [name for name in counts if is_win(name) or (self.by is not None and name not in by_cause)]
+        wanted = [
+            name
+            for name in counts
+            if name in WINS or layer_in(name) or (self.by is not None and name not in by_cause)
+        ]
         return self._frame(whole | {name: counts[name] for name in wanted})
 
     def causes(self) -> "pd.DataFrame":

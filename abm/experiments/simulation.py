@@ -170,7 +170,7 @@ def _run_compiled(blank: Runs, jobs: int, counter: "_Counter") -> Runs:
         return watch
 
     def run_batch(batch: range) -> None:
-        log = np.empty(2 if sources is None else _LOG, np.int64)
+        log = np.empty(2 if sources is None else min(_LOG, 2 * blank.network.nodes * steps + 1000), np.int64)
         for number, key in zip(batch, run_keys(blank.seed, batch), strict=True):
             watch = make_run(row := number - numbers.start, key, log)
             if breakdown is None:

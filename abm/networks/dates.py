@@ -7,7 +7,6 @@ import numpy as np
 
 from abm.networks.network import Network
 from abm.parameters import Broadcast, MeasuredBroadcast, Parameters
-from abm.support.arrays import Array
 from abm.support.errors import InputError, warn
 from abm.support.terms import term
 from abm.support.times.seconds import iso, length_text
@@ -18,9 +17,9 @@ def on_steps(parameters: Parameters, network: Network) -> Parameters:
     if network.timing is None and not any(each.dates for each in parameters.broadcasts):
         return parameters
     broadcasts = [_on_steps(each, network) for each in parameters.broadcasts]
-    for each in broadcasts:
-        if isinstance(each, MeasuredBroadcast) and (starts := _dates_of(each.values.source)) is not None:
-            warn_if_apart(network, "the media series", starts, each.tau, f"its own date as {term('tau')}")
+    for each in broadcasts if network.timing and network.timing.dated else ():
+        if isinstance(each, MeasuredBroadcast):
+            _check_media(each, network)
     return replace(parameters, broadcasts=broadcasts)
 
 
@@ -37,30 +36,30 @@ def _on_steps(broadcast: Broadcast, network: Network) -> Broadcast:
     return replace(broadcast, **steps) if steps else broadcast
 
 
-def _dates_of(series: Any) -> Array | None:
-    """The start of each slot of a Counts or of a pandas Series, if it has dates."""
-    if getattr(series, "dated", None) is True:
-        return np.asarray(series.edges[:-1])
-    if getattr(series, "index", None) is not None and series.index.dtype.kind == "M":
-        return np.asarray(series.index.as_unit("s").asi8, float)
-    return None
+def first_step(network: Network, time: float, zoned: bool) -> float:
+    """The model's time at the start of a series. Unless that is ``zoned``, it is read on the contacts' clock."""
+    assert network.timing is not None
+    return network.step_of(iso(time) + "Z" * (zoned and network.timing.offset is not None))
 
 
-def warn_if_apart(network: Network, what: str, starts: Array, first_step: float, cure: str) -> None:
-    """A slot of a series is one step. ``starts`` are the dates of its slots, and ``cure`` says what to give."""
-    if (timing := network.timing) is None or not timing.dated:
+def _check_media(broadcast: MeasuredBroadcast, network: Network) -> None:
+    """Slot k of a media series is step τ + k, whatever its dates are. So warn where they say otherwise."""
+    series, timing = broadcast.values.source, network.timing
+    assert timing is not None
+    if getattr(series, "dated", None) is True:  # a Counts
+        starts, zoned = series.edges, series.zoned
+    elif hasattr(series, "iloc") and series.index.dtype.kind == "M":
+        starts, zoned = series.index.as_unit("s").asi8.astype(float), series.index.tz is not None
+    else:
         return
-    begins, length = (
-        timing.first + first_step * timing.window,
-        np.median(np.diff(starts)) if len(starts) > 1 else 0,
-    )
-    if length and not np.isclose(length, timing.window):
+    if len(starts) > 1 and not np.isclose(length := float(np.median(np.diff(starts))), timing.window):
         warn(
-            f"A slot of {what} lasts {length_text(length)}, but it is taken as one step, which for the contacts lasts "
-            f"{timing.window_text}. Make {term('window')} and the slots equally long."
+            f"A slot of the media series lasts {length_text(length)}, but it is taken as one step, which for the "
+            f"contacts lasts {timing.window_text}. Make {term('window')} and the slots equally long."
         )
-    elif min(abs(starts[0] - begins - shift) for shift in (0, timing.offset or 0)) >= timing.window:
+    elif abs((step := first_step(network, starts[0], zoned)) - broadcast.tau) >= 1:
+        cure = f"use {term('tau', round(step))}" if step > 0 else "cut off the slots before the first contact"
         warn(
-            f"The first slot of {what} is that of {iso(starts[0])}, but it is taken as step {first_step:g}, which for "
-            f"the contacts is {timing.text(begins)}. To match them, give {cure}."
+            f"The media series starts at {iso(starts[0])}, which for the contacts is step {step:.1f}, but it is "
+            f"taken to start at step {broadcast.tau:g}. To go by the dates, {cure}."
         )

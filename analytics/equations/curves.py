@@ -12,14 +12,16 @@ from abm.engine.general.contact import check_strengths
 from abm.engine.placement import placement_of
 from abm.engine.traits import Traits
 from abm.networks.attributes import groups_of
+from abm.networks.dates import on_steps
 from abm.networks.loading import NetworkLike, as_network
 from abm.networks.network import Network
 from abm.networks.tables import by_time_and_node
 from abm.parameters import Parameters, settling_time, with_options
+from abm.parameters.times import USUAL_STEPS, run_length
 from abm.rules import State
 from abm.support import limits
 from abm.support.arrays import Array
-from abm.support.errors import InputError, choice, each_warning_once, warn, whole
+from abm.support.errors import InputError, choice, each_warning_once, warn
 from abm.support.terms import term
 from abm.support.threads import Progress
 from analytics.equations import mean_field, validity
@@ -38,7 +40,7 @@ def prevalence(
     parameters: Parameters,
     *,
     method: str = "node",
-    steps: int = 200,
+    steps: int = USUAL_STEPS,
     seed: int | None = None,
     progress: Progress | None = None,
     by: str | None = None,
@@ -51,7 +53,7 @@ def prevalence(
         method: ``node`` (2.10), ``degree`` (E.4, corrected), ``degree-weighted`` (the same, with neighbours
             weighted by degree), ``mixed`` (E.3 and E.5), or ``ame`` (the approximate master equation; the most
             accurate, for the continuous clock only). All follow the built-in contact rules, and ``ame``
-            also a function of your own.
+            also a function of your own. Only ``node`` takes timed contacts.
         seed: Fixes the network that a spec generates, as in :func:`abm.simulate`.
         by: A node attribute, to get a row for each time and ``group``. For the ``node`` method.
 
@@ -60,7 +62,8 @@ def prevalence(
         >>> curve["prevalence"].round(4).tolist()
         [0.5, 0.51]
     """
-    graph, times, values = as_network(network, seed), _times(steps), []
+    graph, values = as_network(network, seed), []
+    times, parameters = _times(steps, graph), on_steps(parameters, graph)
     about: dict[str, Any] = {}
     with each_warning_once():
         if by is None:
@@ -107,7 +110,7 @@ def node_probabilities(
     network: NetworkLike,
     parameters: Parameters,
     *,
-    steps: int = 200,
+    steps: int = USUAL_STEPS,
     seed: int | None = None,
     zealots: Mapping[Hashable, float] | Array | None = None,
     initial: Mapping[Hashable, float] | Array | None = None,
@@ -118,7 +121,8 @@ def node_probabilities(
     ``zealots``, ``initial`` and ``reach`` replace the values in ``parameters`` by a probability for each node:
     an array in the order of the labels, or a mapping from labels in which those left out get 0.
     """
-    graph, times = as_network(network, seed), _times(steps)
+    graph = as_network(network, seed)
+    times, parameters = _times(steps, graph), on_steps(parameters, graph)
     limits.check_limit("nodes × steps", graph.nodes * len(times), limits.RUN_STEPS, "Use fewer steps.")
     given: dict[str, Any] = {"zealots": zealots, "initial": initial, "reach": reach}
     chances = {name: _per_node(graph, name, values) for name, values in given.items() if values is not None}
@@ -160,6 +164,12 @@ def broadcast_effect(
 ) -> BroadcastEffect:
     """Whether the media amplify (R > 0) or dampen (R < 0) attention in the long run."""
     graph = as_network(network, seed)
+    if graph.windows:
+        raise InputError(
+            "broadcast_effect is about the long run, so it cannot take timed contacts. "
+            "Compare two curves of prevalence instead, or use whatif."
+        )
+    parameters = on_steps(parameters, graph)
     return BroadcastEffect(
         *(long_run(graph, each, method) for each in (parameters, replace(parameters, broadcasts=())))
     )
@@ -203,9 +213,10 @@ def compare(runs: "Runs", method: str = "node", *, by_group: bool = False) -> Co
     return Comparison(runs, method, table, float((table["simulated"] - table["theory"]).abs().max()))
 
 
-def _times(steps: int) -> range:
-    limits.check_limit("steps", whole("steps", steps), limits.STEPS, "Use fewer steps, with higher rates.")
-    return range(int(steps) + 1)
+def _times(steps: int, network: Network) -> range:
+    steps = run_length(steps, network.windows)
+    limits.check_limit("steps", steps, limits.STEPS, "Use fewer steps, with higher rates.")
+    return range(steps + 1)
 
 
 def starting_chances(network: Network, parameters: Parameters) -> tuple[Array, Array, Traits]:
@@ -219,7 +230,10 @@ def starting_chances(network: Network, parameters: Parameters) -> tuple[Array, A
 
 
 def _system(network: Network, parameters: Parameters, method: str) -> "mean_field.MeanField | MasterEquation":
-    choice("method", method, METHODS)
+    if choice("method", method, METHODS) != "node" and network.windows:
+        raise InputError(
+            f"The {method} method cannot take timed contacts. Use {term('method', 'node')}, or simulate."
+        )
     start, zealots, traits = starting_chances(network, parameters)
     are_alike = network.is_complete and np.ptp(start) == np.ptp(zealots) == 0 and not parameters.differences
     system: Any

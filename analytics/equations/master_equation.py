@@ -32,6 +32,8 @@ class MasterEquation:
 
     def __init__(self, network: Network, parameters: Parameters, start: Array, zealots: Array) -> None:
         kinds = [name for name in ("directed", "weighted") if getattr(network, name)]
+        if network.layers:
+            raise InputError(f"The ame method cannot take layers. Use {term('method', 'node')}, or simulate.")
         if used := [*kinds, *parameters.differences]:
             raise InputError(
                 f"The ame method cannot take {' or '.join(map(term, used))}. Use {term('method', 'node')}, or simulate."

@@ -11,11 +11,13 @@ methods differ only in how they estimate what the neighbours are.
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from abm.engine.traits import Traits, classes, news_at
+from abm.networks.contacts import Edges
 from abm.networks.network import Network
 from abm.parameters import Parameters
 from abm.rules import closed_form, contact_strength
@@ -49,11 +51,12 @@ class AgentTypes(NamedTuple):
 
 @dataclass(frozen=True)
 class MeanField:
-    """``pulls`` gives each kind's gain and loss."""
+    """``pulls`` gives each kind's gain and loss in a step. They depend on the step only if it ``is_timed``."""
 
     parameters: Parameters
     types: AgentTypes
-    pulls: Callable[[Array], tuple[Array, Array]]
+    pulls: Callable[[Array, int], tuple[Array, Array]]
+    is_timed: bool = False
 
     def states(self, times: Sequence[int]) -> Iterator[Array]:
         if self.parameters.clock == "discrete":
@@ -65,7 +68,8 @@ class MeanField:
             times,
             band=0,
             jacobian=self._diagonal,
-            news=self.news,
+            news=lambda time: (*self.news(time), int(time)),
+            cuts=range(max(times, default=0) * self.is_timed),
         )
         return (state.clip(0, 1 - self.types.zealots) for state in solution)
 
@@ -75,19 +79,19 @@ class MeanField:
     def news(self, time: float) -> Array:
         return np.asarray(news_at(self.parameters, [time])[0].T.dot(self.types.reach.T))
 
-    def _contact(self, p: Array) -> tuple[Array, Array]:
-        gain, loss = self.pulls(p.clip(0, 1))
+    def _contact(self, p: Array, step: int) -> tuple[Array, Array]:
+        gain, loss = self.pulls(p.clip(0, 1), step)
         return gain * self.types.susceptibility, loss * self.types.susceptibility
 
     def _flow(self, p: Array, gain: Array, loss: Array) -> Array:
         return np.asarray((1 - self.types.zealots - p) * gain - p * loss)
 
-    def _slope(self, p: Array, up: Array, down: Array) -> Array:
-        gain, loss = self._contact(p)
+    def _slope(self, p: Array, up: Array, down: Array, step: int) -> Array:
+        gain, loss = self._contact(p, step)
         return self._flow(p, gain + up, loss + down)
 
-    def _diagonal(self, p: Array, up: Array, down: Array) -> Array:
-        gain, loss = self._contact(p)
+    def _diagonal(self, p: Array, up: Array, down: Array, step: int) -> Array:
+        gain, loss = self._contact(p, step)
         return np.atleast_2d(-(gain + loss + up + down))
 
     def iterate(self, times: Sequence[int], now: int = 0) -> Iterator[Array]:
@@ -95,7 +99,7 @@ class MeanField:
         p = self.types.start
         for time in times:
             for step in range(now, time):
-                p = p + self._flow(p, *np.minimum(self._contact(p), 1))
+                p = p + self._flow(p, *np.minimum(self._contact(p, step), 1))
                 p = p + self._flow(p, *np.minimum(self.news(step), 1))
             now = time
             yield p
@@ -106,38 +110,74 @@ def of_each_node(types: AgentTypes, p: Array, nodes: int) -> Array:
     return p if len(p) == nodes else np.asarray((nodes * types.shares * p).reshape(-1, nodes).sum(axis=0))
 
 
-def per_node(network: Network, parameters: Parameters, types: AgentTypes) -> MeanField:
-    """Equation 2.10: each node has its own chance, independent of its neighbours'. Costs O(edges) a step."""
-    matrix = None if network.is_complete else network.to_scipy().T.tocsr()
-    degrees, rule, n = network.weighted_degrees, _rule(parameters), network.nodes
-    if matrix is not None and network.weighted:
-        listeners = np.repeat(np.arange(n), np.diff(matrix.indptr))
-        alone = [contact_strength(rule, rate, matrix.data, 1) for rate in (parameters.lam, parameters.mu)]
+class _Neighbours(NamedTuple):
+    """``over`` sums values over each node's neighbours, with their weights. ``arcs`` is there if they have any."""
 
-    def over_neighbours(values: Array) -> Array:
-        return np.asarray(values.sum() - values if matrix is None else matrix @ values)
+    over: Callable[[Array], Array]
+    degrees: Array
+    arcs: tuple[Array, Array, Array] | None  # their sources, their targets and their weights
 
-    def unmoved(side: int, opposed: Array) -> Array:
-        """The logarithm of Π(1 − c·q), where a neighbour is opposed with the chance q, and alone has the strength c."""
-        if matrix is not None and network.weighted:
-            return np.bincount(
-                listeners, np.log1p(-(alone[side] * opposed[matrix.indices]).clip(max=1 - 1e-16)), n
+    @classmethod
+    def of(cls, network: Network) -> "_Neighbours":
+        if network.is_complete:
+            return cls(lambda values: values.sum() - values, network.degrees, None)
+        matrix = network.to_scipy().T.tocsr()
+        targets = np.repeat(np.arange(network.nodes), np.diff(matrix.indptr)) if network.weighted else None
+        arcs = None if targets is None else (matrix.indices, targets, matrix.data)
+        return cls(matrix.__matmul__, network.weighted_degrees, arcs)
+
+    @classmethod
+    def of_window(cls, network: Network, edges: Edges) -> "_Neighbours":
+        """A sparse matrix would take longer to make than the step takes."""
+        (sources, targets, _, weights), n = edges, network.nodes
+        if network.weighted:  # the layers and the contacts of one pair add up
+            pairs, places = np.unique(sources.astype(np.int64) * n + targets, return_inverse=True)
+            (sources, targets), weights = divmod(pairs, n), np.bincount(places, weights, len(pairs))
+        if not network.directed:
+            sources, targets, weights = (
+                np.append(sources, targets),
+                np.append(targets, sources),
+                np.tile(weights, 2),
             )
-        return over_neighbours(
-            np.log1p(-((parameters.lam, parameters.mu)[side] * opposed).clip(max=1 - 1e-16))
+        return cls(
+            lambda values: np.bincount(targets, weights * values[sources], n),
+            np.bincount(targets, weights, n),
+            (sources, targets, weights) if network.weighted else None,
         )
 
-    def pulls(kinds: Array) -> tuple[Array, Array]:
-        p = of_each_node(types, kinds, n)
+
+def per_node(network: Network, parameters: Parameters, types: AgentTypes) -> MeanField:
+    """Equation 2.10: each node has its own chance, independent of its neighbours'. Costs O(edges) a step.
+
+    With timed contacts, the neighbours are those of each step's window.
+    """
+    rule, rates, n = _rule(parameters), (parameters.lam, parameters.mu), network.nodes
+    windows = network.by_window() if network.windows else None
+
+    @lru_cache(maxsize=1)
+    def around(step: int) -> tuple[_Neighbours, list[Array]]:
+        """With the strength of each weighted arc alone, by side."""
+        found = _Neighbours.of_window(network, windows.edges(step)) if windows else _Neighbours.of(network)
+        return found, [contact_strength(rule, rate, found.arcs[2], 1) for rate in rates] if found.arcs else []
+
+    def unmoved(side: int, opposed: Array, step: int) -> Array:
+        """The logarithm of Π(1 − c·q), where a neighbour is opposed with the chance q, and alone has the strength c."""
+        (over, _, arcs), alone = around(step)
+        if arcs:
+            return np.bincount(arcs[1], np.log1p(-(alone[side] * opposed[arcs[0]]).clip(max=1 - 1e-16)), n)
+        return over(np.log1p(-(rates[side] * opposed).clip(max=1 - 1e-16)))
+
+    def pulls(kinds: Array, step: int) -> tuple[Array, Array]:
+        p, step = of_each_node(types, kinds, n), step if windows else 0
         if rule == "product":
-            gain, loss = -np.expm1(unmoved(0, p)), -np.expm1(unmoved(1, 1 - p))
+            gain, loss = -np.expm1(unmoved(0, p, step)), -np.expm1(unmoved(1, 1 - p, step))
         else:
-            aware = over_neighbours(p)
-            gain = contact_strength(rule, parameters.lam, aware, degrees)
+            over, degrees, _ = around(step)[0]
+            gain = contact_strength(rule, parameters.lam, aware := over(p), degrees)
             loss = contact_strength(rule, parameters.mu, (degrees - aware).clip(min=0), degrees)
         return (gain, loss) if len(kinds) == n else (np.resize(gain, len(kinds)), np.resize(loss, len(kinds)))
 
-    return MeanField(parameters, types, pulls)
+    return MeanField(parameters, types, pulls, is_timed=windows is not None)
 
 
 def by_degree(network: Network, parameters: Parameters, types: AgentTypes, method: str) -> MeanField:
@@ -149,8 +189,9 @@ def by_degree(network: Network, parameters: Parameters, types: AgentTypes, metho
     """
     rule = _rule(parameters)
     if network.weighted and rule == "product":
+        kind = "layers" if network.layers else "weights"
         raise InputError(
-            f"The {method} method cannot take weights under the product rule; use {term('method', 'node')}."
+            f"The {method} method cannot take {kind} under the product rule; use {term('method', 'node')}."
         )
     degrees, influence = (
         np.resize(each, len(types.shares)) for each in (network.weighted_degrees, network.influence)
@@ -165,7 +206,7 @@ def by_degree(network: Network, parameters: Parameters, types: AgentTypes, metho
     )
     seen, degrees = seen / seen.sum(), degrees[firsts]
 
-    def pulls(p: Array) -> tuple[Array, Array]:
+    def pulls(p: Array, step: int) -> tuple[Array, Array]:
         aware = min(float(seen @ p), 1.0)
         return (
             contact_strength(rule, parameters.lam * aware, degrees, degrees),

@@ -33,7 +33,7 @@ def verdict(network: Network, parameters: Parameters, method: str) -> str:
     """In a few words."""
     if is_exact(network, parameters, method):
         return "exact for the mean over runs, since λ = μ"
-    if method != "ame" and network.degrees.mean() < _SPARSE:
+    if method != "ame" and (network.windows or network.degrees.mean() < _SPARSE):
         return "rough on so sparse a network; check it against simulated runs"
     return "an approximation"
 

@@ -38,6 +38,10 @@ class Population:
             "A law of the mixed population",
             f"Simulate the network complete:n={n} instead.",
         )
+        if dates := [name for each in parameters.broadcasts for name in each.dates]:
+            raise InputError(
+                f"{term(dates[0])} is a date, and only timed contacts have dates; give a number."
+            )
         by_attribute = [
             name for name in ("zealots", "initial") if isinstance(getattr(parameters, name), Where)
         ]

@@ -4,8 +4,10 @@ from itertools import count as counter
 
 import numpy as np
 
+from abm.networks.dates import on_steps
 from abm.networks.loading import NetworkLike, as_network
 from abm.parameters import Group, Parameters
+from abm.parameters.times import USUAL_STEPS, run_length
 from abm.support import limits
 from abm.support.errors import InputError, each_warning_once, number, whole
 from abm.support.seeds import resolve_seed
@@ -31,7 +33,7 @@ def place(
     measure: str = "final_prevalence",
     aim: str | None = None,
     candidates: Group | None = None,
-    steps: int = 200,
+    steps: int = USUAL_STEPS,
     runs: int | None = None,
     effort: float = 1.0,
     by: str | None = None,
@@ -63,13 +65,15 @@ def place(
     """
     if not isinstance(parameters, Parameters):
         raise InputError(f"parameters is {parameters!r}; give a Parameters object.")
-    count, steps = whole(term("count"), count, 1), whole(term("steps"), steps, 1)
+    count, _ = whole(term("count"), count, 1), whole(term("steps"), steps, 1)
     limits.check_limit("steps", steps, limits.STEPS, "Use fewer steps, with higher rates.")
     effort, seed, _ = number(term("effort"), effort, 0.01, 1000), resolve_seed(seed), resolve_jobs(jobs)
     runs = None if runs is None else whole(term("runs"), runs, 2)
     limits.check_limit("runs to score a choice", runs or 0, limits.SCORING_RUNS, f"Lower {term('runs')}.")
     with each_warning_once():
-        task = make_task(as_network(network, seed), parameters, role, aim, measure, steps, by, candidates)
+        graph = as_network(network, seed)
+        steps, parameters = run_length(steps, graph.windows), on_steps(parameters, graph)
+        task = make_task(graph, parameters, role, aim, measure, steps, by, candidates)
         if count > len(task.candidates):
             raise InputError(
                 f"{term('count')} is {count:,}, but only {len(task.candidates):,} can be chosen, since "

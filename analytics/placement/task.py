@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from abm.engine.placement import members, placement_of
-from abm.experiments.breakdown import WINS
+from abm.experiments.breakdown import win_columns
 from abm.experiments.scans.plan import MEASURES
 from abm.experiments.scans.planning import share_columns
 from abm.networks.network import Network
@@ -79,7 +79,7 @@ def make_task(
     aim = choice(term("aim"), AIMS[role != "zealots"] if aim is None else aim, AIMS)
     if by is None and str(measure).startswith("final_prevalence:"):
         raise InputError(f"{measure} is a group's prevalence; name the attribute with {term('by')}.")
-    choice(term("measure"), measure, (*MEASURES, *WINS, *share_columns([network], by)))
+    choice(term("measure"), measure, (*MEASURES, *win_columns([network]), *share_columns([network], by)))
     if role == "audience" and min((each.first_heard for each in parameters.broadcasts), default=0) >= steps:
         raise InputError(
             f"No broadcast starts before the last step; lower {term('tau')}, or raise {term('steps')}."

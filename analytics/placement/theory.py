@@ -4,13 +4,15 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
+import scipy.sparse
 
 from abm.engine.tables import strengths_for
 from abm.engine.traits import Traits, news_at
 from abm.networks.attributes import groups_of
+from abm.networks.contacts import Edges
 from abm.networks.network import Network
 from abm.parameters import Parameters, measured_broadcasts
 from abm.rules import CLOSED_FORMS, contact_strength
@@ -24,6 +26,21 @@ from analytics.placement.task import Nodes, Task
 
 _LINEAR = ("final_prevalence", "mean_prevalence")
 _SNAPSHOTS = 64
+
+
+class _Sums(NamedTuple):
+    """For each node, over its neighbours, and over those whom it influences."""
+
+    toward: Callable[[Array], Array]
+    back: Callable[[Array], Array]
+    degrees: Array
+
+    @classmethod
+    def of(cls, network: Network) -> "_Sums":
+        if network.is_complete:
+            return cls(*(lambda values: values.sum() - values,) * 2, network.degrees)
+        matrix = network.to_scipy()
+        return cls(matrix.T.__matmul__, matrix.__matmul__, network.weighted_degrees)
 
 
 class Theory:
@@ -47,12 +64,14 @@ class Theory:
         self._counted = self._counted / self._counted.sum()
         with collect_warnings():
             self._exposure = Traits(network, parameters).exposure
-        self._toward, self._back = _sums(network)
+        self._sums: dict[tuple[int, int], _Sums] = {}
         arc = 25e-9 if network.weighted and parameters.contact == "product" else 2e-9
         steps = task.steps if parameters.clock == "discrete" else 2 * min(task.steps, 300)
         if parameters.clock == "continuous":  # the solver starts anew at each change of a measured value
             steps += 20 * sum(len(each.switches(task.steps)) for each in measured_broadcasts(parameters))
-        self.cost = 1e-3 + steps * (60e-6 + 50e-9 * network.nodes + arc * len(network.indices))
+        if network.windows:  # and at each window, whose edges must be gathered too
+            steps += task.steps * (1 if parameters.clock == "discrete" else 12)
+        self.cost = 1e-3 + steps * (60e-6 + 50e-9 * network.nodes + arc * network.arcs_in_a_step)
 
     def _system(self, nodes: Nodes) -> mean_field.MeanField:
         checkpoint()
@@ -108,7 +127,8 @@ class Theory:
         free, gains = 1 - system.types.zealots[:n], -adjoint * path[last] * (task.role == "zealots")
         for (start, p), (end, later) in reversed(list(pairwise(zip(times[: last + 1], path, strict=False)))):
             p, time = (p + later) / 2, (start + end - 1) / 2
-            rate, slope = self._linearised(system, p, time)
+            sums = self._sums_between(start, end)
+            rate, slope = self._linearised(system, p, time, sums)
             parts = int(np.clip(math.ceil((end - start) * max(1, 2 * np.median(rate))), 1, 8))
             span = (end - start) / parts
             kept, acting = np.exp(-rate * span), -np.expm1(-rate * span) / rate
@@ -117,7 +137,7 @@ class Theory:
             up, down = np.outer(news_at(task.parameters, moments).sum(axis=1).mean(axis=0), self._exposure)
             pull = (up * (free - p) - down * p) * (1 - (up + down) / (up + down + rate + 1 / task.steps))
             for _ in range(parts):
-                passed = self._back(slope * acting * adjoint) + source * span
+                passed = sums.back(slope * acting * adjoint) + source * span
                 gains += pull * acting * adjoint if task.role == "audience" else -p * passed
                 adjoint = kept * adjoint + passed
                 adjoint /= max(1, adjoint.max())  # around an unstable state it would grow without end
@@ -125,10 +145,12 @@ class Theory:
             gains = (1 - path[0]) * adjoint
         return np.asarray(task.sign * gains if self.knows_measure else np.abs(gains))
 
-    def _linearised(self, system: mean_field.MeanField, p: Array, time: float) -> tuple[Array, Array]:
+    def _linearised(
+        self, system: mean_field.MeanField, p: Array, time: float, sums: _Sums
+    ) -> tuple[Array, Array]:
         """How fast each node forgets its own p, and how fast it follows a unit of its neighbours'."""
-        parameters, degrees, n = system.parameters, self._task.network.weighted_degrees, len(p)
-        aware, nudge = self._toward(p), 1e-6 * degrees + 1e-300
+        parameters, degrees, n = system.parameters, sums.degrees, len(p)
+        aware, nudge = sums.toward(p), 1e-6 * degrees + 1e-300
         rate = 1e-12 + sum(mean_field.of_each_node(system.types, each, n) for each in system.news(time))
         slope = np.zeros(n)
         for strength, opposed, share in (
@@ -143,13 +165,20 @@ class Theory:
             rate, slope = rate + now, slope + share * (more - now) / nudge * (degrees > 0)
         return np.asarray(rate), slope
 
-
-def _sums(network: Network) -> tuple[Callable[[Array], Array], Callable[[Array], Array]]:
-    """For each node, over its neighbours, and over those whom it influences."""
-    if network.is_complete:
-        return (lambda values: values.sum() - values,) * 2
-    matrix = network.to_scipy()
-    return matrix.T.__matmul__, matrix.__matmul__
+    def _sums_between(self, start: int, end: int) -> _Sums:
+        """Timed contacts count by their mean over these steps."""
+        network = self._task.network
+        if (key := (start, end) if network.windows else (0, 0)) not in self._sums:
+            if network.contacts is not None and network.windows:
+                edges = Edges(
+                    *map(np.concatenate, zip(*map(network.by_window().edges, range(start, end)), strict=True))
+                )
+                mean = scipy.sparse.csr_array(
+                    (edges.weights / (end - start), edges[:2]), shape=(network.nodes,) * 2
+                )
+                network = network.with_edges(mean if network.directed else mean + mean.T)
+            self._sums[key] = _Sums.of(network)
+        return self._sums[key]
 
 
 def nearest_closed_form(network: Network, parameters: Parameters) -> dict[str, Any]:

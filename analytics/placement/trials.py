@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import chdtri
 
 from abm.engine.general.contact import is_general
-from abm.experiments.breakdown import WINS
+from abm.experiments.breakdown import win_columns
 from abm.experiments.runs import Runs
 from abm.experiments.scans.measures import measure
 from abm.experiments.scans.plan import MEASURES
@@ -42,7 +42,7 @@ class Trials:
             first_run=numbers.start,
             seed=self._seed,
             by=task.by,
-            causes=task.measure in WINS,
+            causes=task.measure in win_columns([task.network]),
             jobs=self._jobs,
         ).arrays(partial(_measured, task, last))
 
@@ -106,6 +106,10 @@ def _cost(task: Task) -> float:
         vars(parameters) if parameters.contact in CLOSED_FORMS else nearest_closed_form(network, parameters)
     )
     degrees = network.weighted_degrees
+    if network.windows:  # the engine works on the contacts of one window at a time
+        return 2e-4 + task.steps * 3e-9 * (2 * network.nodes + network.arcs_in_a_step) * (
+            1 if parameters.clock == "discrete" else 3
+        )
     changing = contact_strength(rule["contact"], (rule["lam"] + rule["mu"]) / 2, degrees / 2, degrees)
     changing = changing + sum(each.full_strength / 2 for each in parameters.broadcasts)
     ties = np.diff(network.indptr) if len(network.indices) else np.zeros(network.nodes)

@@ -27,7 +27,12 @@ NETWORK_HELP = (
 DEFAULT_NETWORK = "er:n=1800,p=0.0025"
 
 Source = Annotated[str, option("Network", NETWORK_HELP, "--network", metavar="NETWORK")]
-Steps = Annotated[int, option("Model", "The last time.", metavar="N")]
+Steps = Annotated[
+    int,
+    option(
+        "Model", "The last time. Timed contacts run to their last window, unless you give it.", metavar="N"
+    ),
+]
 Seed = Annotated[
     int | None, option("Model", "Fixes everything random. Drawn and reported if not given.", metavar="N")
 ]

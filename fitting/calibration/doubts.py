@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from abm.experiments.scans.plan import layer_of
 from abm.parameters import MODEL_OPTIONS
 from abm.support.terms import term
 from fitting.calibration.evidence import Evidence
@@ -25,7 +26,8 @@ def is_natural_end(found: Evidence, row: dict[Any, Any]) -> bool:
         return option is not None and option.kind in ("SHARE", "GROUP") and pressed_end(row) == 1
     if (given := found.ranges[row["name"]]).of_network:
         return given.low <= given.step
-    return pressed_end(row) == 0 and (option is not None or row["name"] not in found.plan.vary)
+    is_rate = option is not None or bool(layer_of(row["name"]))
+    return pressed_end(row) == 0 and (is_rate or row["name"] not in found.plan.vary)
 
 
 def doubts(found: Evidence) -> Iterator[str]:

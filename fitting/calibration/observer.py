@@ -59,7 +59,7 @@ class Observer:
         if breakdown is None:
             found = runs.aware[:, :, None] / runs.network.nodes
         elif self.observed.kind == "new":
-            wins = [each for name, each in breakdown.by_cause.items() if name.startswith("won_by_")]
+            wins = list(breakdown.wins.values())
             found = np.diff(np.sum(wins, axis=0), axis=1)[:, :, self.columns]
         else:
             found = (breakdown.counts["aware"] / breakdown.sizes)[:, :, self.columns]

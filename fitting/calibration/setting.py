@@ -23,6 +23,7 @@ from fitting.calibration.media import with_media_on
 from fitting.calibration.observed import read_observed, refuse_first
 from fitting.calibration.observer import OF_POSTS, Observer
 from fitting.calibration.trials import Trials
+from fitting.calibration.windows import on_windows
 
 _AGENT_WORK = 500  # a step of one Mesa agent, in steps of one node on the engine
 _CLUSTER = 100  # so many times as much work is allowed there
@@ -45,6 +46,7 @@ def set_up(
     observed = read_observed(
         series, kind, sample_size, sweep.by, list(groups) if sweep.by is not None else []
     )
+    observed = on_windows(observed, network)
     parameters, notes = with_media_on(observed.slots, sweep.parameters)
     observed = replace(observed, slots=replace(observed.slots, notes=(*observed.slots.notes, *notes)))
     columns = [list(groups).index(group) for group in observed.groups] or [0]
@@ -124,7 +126,7 @@ def work_of_a_run(plan: Plan) -> float:
     """In steps of one node on the engine, which take a few nanoseconds each."""
     agents = plan.engine == "mesa"
     size = max(
-        each.nodes * _AGENT_WORK if agents else each.nodes + len(each.indices) / 8 for each in plan.networks
+        each.nodes * _AGENT_WORK if agents else each.nodes + each.arcs_in_a_step / 8 for each in plan.networks
     )
     return float(size * plan.steps)
 

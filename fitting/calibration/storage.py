@@ -30,7 +30,7 @@ from fitting.calibration.misfit import Misfit
 from fitting.calibration.observed import Observed
 from fitting.series.counts import Counts
 
-FORMAT, FORMAT_VERSION = "awarenet-calibration", 1
+FORMAT, FORMAT_VERSION = "awarenet-calibration", 2  # version 2 is written only for timed contacts and layers
 _PLAIN = ("coverage", "tests", "runs", "settled")  # stored just as the result has them
 
 
@@ -46,7 +46,8 @@ def calibration_json(found: Evidence) -> str:
         raise InputError(
             f"This calibration was opened without {', '.join(found.plan.missing)}; copy its file instead."
         )
-    content = {"format": FORMAT, "format_version": FORMAT_VERSION, "version": VERSION, "python": PYTHON}
+    needed = FORMAT_VERSION if any(each.contacts for each in found.plan.networks) else 1
+    content = {"format": FORMAT, "format_version": needed, "version": VERSION, "python": PYTHON}
     content |= found.to_dict() | {
         name: plain(getattr(found, name)) for name in (*_PLAIN, "draws", "ranges", "quantiles", "misfit")
     }
@@ -89,7 +90,7 @@ def read_calibration(path: str | os.PathLike[str], code: Iterable[Any]) -> dict[
         saved = json.loads(text)
         if saved["format"] != FORMAT:
             raise InputError(f"{path} is not a saved calibration; give the file that calibrate saved.")
-        if (version := saved["format_version"]) != FORMAT_VERSION:
+        if (version := saved["format_version"]) not in range(1, FORMAT_VERSION + 1):
             raise InputError(
                 f"{path} has format version {version}, and this awarenet reads up to {FORMAT_VERSION}; upgrade it."
             )

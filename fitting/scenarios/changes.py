@@ -8,17 +8,19 @@ from fractions import Fraction
 from numbers import Integral, Real
 from typing import Any, NamedTuple
 
-from abm.experiments.scans.plan import Setting
+from abm.experiments.scans.plan import LAYER, Setting, layer_of
 from abm.experiments.scans.planning import check_variable
+from abm.networks.dates import on_steps
 from abm.parameters import MODEL_OPTIONS, Hubs, Parameters, broadcast_changes, split_name, with_options
 from abm.parameters.broadcast import BROADCAST_OPTIONS
 from abm.parameters.options import OFF
 from abm.support.errors import InputError, number, parse_value
 
 _ARITHMETIC = {"*=": operator.mul, "+=": operator.add, "-=": operator.sub}
-_CHANGE = re.compile(r"\s*(\w+)\s*([*+-]?=)\s*(\S.*?)\s*", re.DOTALL)
+_NAME = rf"(?:{LAYER}[^=,]+?|\w+)"
+_CHANGE = re.compile(rf"\s*({_NAME})\s*([*+-]?=)\s*(\S.*?)\s*", re.DOTALL)
 # A comma ends a change only outside quotes and before the next change, since nodes:a,b has commas too.
-_BETWEEN_CHANGES = re.compile(r',(?=\s*\w+\s*[*+-]?=)(?=(?:[^"]*"[^"]*")*[^"]*$)')
+_BETWEEN_CHANGES = re.compile(rf',(?=\s*{_NAME}\s*[*+-]?=)(?=(?:[^"]*"[^"]*")*[^"]*$)')
 
 
 class Change(NamedTuple):
@@ -60,10 +62,14 @@ def changed(base: Setting, changes: list[Change], model: Any, defaults: Mapping[
     The options are checked together at the end, so that ``tau+=20, stop+=20`` may move the onset past the old stop.
     """
     options: dict[str, Any] = {}
+    layers: dict[str, Any] = {}
     keywords, own = dict(base.keywords), {**defaults, **base.keywords}
     for change in changes:
         name, option = change.name, split_name(change.name)[0]
-        if name in own:
+        if wanted := layer_of(name):
+            layer = base.network.layer_named(wanted)
+            layers[layer] = _new_value(change, name, base.network.layers[layer])
+        elif name in own:
             keywords[name] = _new_value(change, name, own[name])
         elif option in MODEL_OPTIONS:
             if (
@@ -75,12 +81,15 @@ def changed(base: Setting, changes: list[Change], model: Any, defaults: Mapping[
             for target, old in _targets(base.parameters, name).items():
                 options[target] = _new_value(change, target, options.get(target, old))
         elif model is None or change.sign != "=" or name in ("steps", "network"):
-            known = ", ".join(["lambda", *list(MODEL_OPTIONS)[1:], *own])
+            known = ", ".join(
+                ["lambda", *list(MODEL_OPTIONS)[1:], *own, *(LAYER + each for each in base.network.layers)]
+            )
             raise InputError(f"{name} is no option that a scenario can change; choose one of: {known}.")
         else:  # the model may take it from its **keywords, and building it will tell
             check_variable(name, model, [base.network])
             keywords[name] = change.value
-    return base._replace(parameters=with_options(base.parameters, options), keywords=keywords)
+    parameters = on_steps(with_options(base.parameters, options), base.network)
+    return Setting(base.network.with_layers(layers), parameters, base.steps, keywords)
 
 
 def _targets(parameters: Parameters, name: str) -> dict[str, Any]:

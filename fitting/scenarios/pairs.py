@@ -12,6 +12,7 @@ from abm.experiments.scans.measures import one_measure
 from abm.experiments.scans.plan import Plan, Setting, Setup, own_defaults, with_numbered_options
 from abm.experiments.scans.planning import checked_plan, share_columns
 from abm.experiments.scans.running import prevalence
+from abm.networks.dates import on_steps
 from abm.parameters import Parameters
 from abm.support import limits
 from abm.support.arrays import Array
@@ -84,7 +85,7 @@ def _settings(scenario: Any, draws: list[Setting], model: Any, calibrated: bool)
                 "Other Parameters would replace all calibrated values. Give only what changes, "
                 "as a text such as 'reach=0' or as a dict."
             )
-        return [each._replace(parameters=scenario) for each in draws]
+        return [each._replace(parameters=on_steps(scenario, each.network)) for each in draws]
     changes, defaults = changes_of(scenario), own_defaults(model)
     settings, errors = [], []
     for each in draws:

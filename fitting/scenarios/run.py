@@ -17,6 +17,7 @@ from abm.experiments.scans.running import run_batches
 from abm.experiments.simulation import ENGINES
 from abm.networks.loading import NetworkLike, as_network
 from abm.parameters import Parameters
+from abm.parameters.times import USUAL_STEPS, run_length
 from abm.support.errors import InputError, choice, each_warning_once, listing, whole
 from abm.support.seeds import resolve_seed
 from abm.support.terms import term
@@ -30,7 +31,7 @@ from fitting.scenarios.result import Scenarios, curve_rows, difference_rows
 if TYPE_CHECKING:
     from abm.model import AwarenessModel
 
-_STEPS, _RUNS = 200, 200  # the defaults with no calibration
+_RUNS = 200  # the default with no calibration
 
 
 def whatif(
@@ -59,10 +60,11 @@ def whatif(
     Args:
         scenarios: For each name, a text of changes such as ``"reach*=0.5, tau_2+=1"``, a dict of values to set, or
             other :class:`Parameters`. ``tau`` changes every broadcast, and ``tau_2`` only the second.
+            ``layer:work=0`` closes a layer.
         calibration: A result of ``calibrate``, or the path of a saved one. Each pair of runs takes the next of its
             draws. Its ``steps``, ``seed``, ``by`` and ``engine`` are used unless you give others.
         measure: Any measure of a scan, such as ``peak_prevalence``, ``won_by_contact`` or a reporter of your model.
-        steps: The last time; with no calibration, 200 by default.
+        steps: The last time; with no calibration, 200 by default, or the last window of timed contacts.
         runs: The number of pairs for each scenario. By default 200, or one for each draw of the calibration.
 
     Example:
@@ -87,7 +89,9 @@ def whatif(
             base, inherited = _calibrated_base(calibration, model)
         base = replace(
             base,
-            steps=base.steps if steps is None else whole(term("steps"), steps),
+            steps=base.most_steps
+            if steps is None
+            else run_length(steps, base.networks[0].windows, term("steps")),
             seed=base.seed if seed is None else resolve_seed(seed),
             by=base.by if by is None else by,
             engine="mesa" if base.model else choice(term("engine"), engine or base.engine, ENGINES),
@@ -141,7 +145,7 @@ def _given_base(network: Any, parameters: Any, seed: Any, engine: Any, model: An
         )
     setup = Setup(
         parameters=parameters,
-        steps=_STEPS,
+        steps=USUAL_STEPS,
         runs=_RUNS,
         seed=resolve_seed(seed),
         engine=engine or "fast",

@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from abm.experiments.scans.plan import layer_of
 from abm.parameters import MODEL_OPTIONS, split_name
 from abm.support.errors import InputError
 from visualization.figures import style
@@ -121,6 +122,8 @@ def draw_against_options(
 
 def option_name(name: str) -> str:
     """The paper's options go by their symbols. Any other name may be that of a user's own keyword."""
+    if layer := layer_of(name):
+        return f"Weight of the layer {style.plain(layer)}"
     option, number = split_name(name)
     if (declared := MODEL_OPTIONS.get(option)) is None or not declared.symbol:
         return style.plain(name)

@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 
 from abm.engine.tables import strengths_for
-from abm.experiments.breakdown import WINS
 from abm.experiments.runs import Runs
 from abm.experiments.scans.folder import RESULTS, TRAJECTORIES, Batch
 from abm.experiments.scans.plan import MEASURES, Plan
@@ -32,7 +31,7 @@ def run_rows(plan: Plan, rows: range) -> Batch:
         for column, values in _further_measures(plan, runs).items():
             cells[column] += values
         if plan.trajectories:
-            extra = [*WINS * plan.causes, *plan.columns.values()]
+            extra = [*plan.wins, *plan.columns.values()]
             table = runs.table().reindex(
                 columns=[*_PATH[:2], *["group"] * bool(plan.shares), *_PATH[2:], *extra]
             )
@@ -82,13 +81,16 @@ def _further_measures(plan: Plan, runs: Runs) -> dict[str, list[Any]]:
 
 
 def _broken_down(plan: Plan, runs: Runs) -> dict[str, list[Any]]:
-    """At the last time. A group that this point's network lacks has no prevalence."""
+    """At the last time. A group or a layer that this point's network lacks has no value."""
     if runs.breakdown is None:
         return {}
     last = {name: each[:, -1] for name, each in runs.breakdown.counts.items()}
     shares = dict(zip(runs.breakdown.groups, (last["aware"] / runs.breakdown.sizes).T.tolist(), strict=True))
     found = {column: shares.get(group, [None] * len(runs.numbers)) for column, group in plan.shares.items()}
-    return found | {name: last[name].sum(axis=1).tolist() for name in WINS * plan.causes}
+    return found | {
+        name: last[name].sum(axis=1).tolist() if name in last else [None] * len(runs.numbers)
+        for name in plan.wins
+    }
 
 
 def _check_columns(plan: Plan, runs: Runs) -> None:
@@ -135,7 +137,7 @@ def _absorbed(runs: Runs) -> Array:
         """Whether an agent on this side feels no pull from so many opponents, or fewer."""
         if parameters.contact in CLOSED_FORMS:
             return not (opponents and parameters.mu)
-        if opponents and runs.network.weighted:  # their weights may add up in too many ways to try
+        if runs.network.windows or (opponents and runs.network.weighted):  # there are too many cases to try
             return False
         degrees = np.unique(runs.network.weighted_degrees)
         cases = [(n, k) for k in degrees for n in range(min(opponents, int(k)) + 1)]

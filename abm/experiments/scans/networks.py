@@ -1,4 +1,4 @@
-"""A scan's networks: one for each source and each combination of the varied numbers of a spec or of rewiring."""
+"""A scan's networks: one for each source and each combination of the varied settings of loading it."""
 
 from collections.abc import Callable, Collection, Mapping, Sequence
 from itertools import product
@@ -8,16 +8,17 @@ from abm.networks.generators import settings_of, with_numbers
 from abm.networks.loading import NetworkLike, is_spec
 from abm.networks.network import Network
 from abm.networks.rewiring import REWIRING
+from abm.networks.timing import TIMING
 from abm.support import limits
 from abm.support.seeds import MASK
 
 Loader: TypeAlias = Callable[..., Network]
-"""Takes a source, the seed, and the numbers of rewiring by name."""
+"""Takes a source, the seed, and the settings of rewiring and of timed contacts by name."""
 
 
 def network_numbers(among: Collection[str] | None, sources: Sequence[NetworkLike]) -> list[str]:
     """The numbers that all these networks have."""
-    first, *others = (settings_of(each) if is_spec(each) else REWIRING for each in sources)
+    first, *others = (settings_of(each) if is_spec(each) else (*REWIRING, *TIMING) for each in sources)
     return [
         name for name in first if all(name in each for each in others) and (among is None or name in among)
     ]
@@ -50,11 +51,13 @@ def network_grid(
         at = dict(zip(values, places, strict=True))
         source = sources[which := at.pop("network", 0)]
         chosen = {name: values[name][place] for name, place in at.items()}
-        swaps = {name: chosen.pop(name) for name in REWIRING if name in chosen}
+        swaps = {name: chosen.pop(name) for name in (*REWIRING, *TIMING) if name in chosen}
         networks.append(
             load(with_numbers(source, chosen) if chosen else source, (seed + draw) & MASK, **swaps)
         )
-        edges += len(networks[-1].indices) // 2
+        edges += len(networks[-1].indices) // 2 + (
+            len(timing.starts) if (timing := networks[-1].timing) else 0
+        )
         limits.check_limit("edges in a scan's networks", edges, limits.EDGES * len(sources), cure)
         names[which] = source if is_spec(source) else networks[-1].name
     return names, tuple(networks)

@@ -9,10 +9,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from abm.engine.placement import agents_in
-from abm.experiments.breakdown import WINS
+from abm.experiments.breakdown import win_columns
 from abm.experiments.runs import Runs
 from abm.experiments.scans.networks import network_places
 from abm.experiments.simulation import simulate
+from abm.networks.dates import on_steps
 from abm.networks.network import Network
 from abm.parameters import EXTENSIONS, MODEL_OPTIONS, Hubs, Parameters, Where, split_name, with_options
 from abm.parameters.groups import group_text
@@ -20,6 +21,7 @@ from abm.parameters.options import OFF
 from abm.support.errors import whole
 
 OPTIONS = ("lambda", *MODEL_OPTIONS, "steps", "network")
+LAYER = "layer:"  # and then a layer's name: its weight, as an option to vary
 MEASURES = ("final_prevalence", "mean_prevalence", "peak_prevalence", "peak_time", "absorption_time")
 
 
@@ -58,11 +60,12 @@ class Plan(Setup):
         table: For the options that change together, each row's place among their values. The others form a grid.
         design: How that table was sampled, if it was.
         shared_by: How many consecutive points use the same random numbers; 0 means all.
-        of_network: The varied numbers of a spec or of rewiring. ``networks`` has ``draws`` for each combination,
-            which the runs take in turn.
+        of_network: The varied settings of a spec, of rewiring or of timed contacts.
+            ``networks`` has ``draws`` for each combination, which the runs take in turn.
         shares: With ``by``, the group of each column that it adds.
         objects: For a model's own keywords, and for rules that are functions, the values themselves.
         columns: For each column that the model adds to the table, its name in the table of a run.
+        to_last_window: Whether a run on timed contacts has a step for each window, whatever ``steps`` is.
         missing: In a scan that was opened from its folder, the code that was not handed back.
     """
 
@@ -77,10 +80,24 @@ class Plan(Setup):
     design: dict[str, Any] = field(default_factory=dict)
     shared_by: int = 0
     draws: int = 1
+    to_last_window: bool = False
+
+    @property
+    def wins(self) -> tuple[str, ...]:
+        """The columns that ``causes`` adds."""
+        return win_columns(self.networks) if self.causes else ()
+
+    @property
+    def most_steps(self) -> int:
+        """Those of the longest run."""
+        return int(max(self.vary.get("steps") or map(self._steps_on, self.networks)))
+
+    def _steps_on(self, network: Network) -> int:
+        return (self.to_last_window and network.windows) or self.steps
 
     @property
     def measures(self) -> tuple[str, ...]:
-        return (*MEASURES, *self.shares, *WINS * self.causes, *self.columns)
+        return (*MEASURES, *self.shares, *self.wins, *self.columns)
 
     @property
     def shape(self) -> list[int]:
@@ -124,7 +141,10 @@ class Plan(Setup):
         key = tuple(places.pop(name) for name in ("network", *self.of_network) if name in places)
         network = self.networks[self._network_order[key] * self.draws + run % self.draws]
         values = {name: self.objects.get(name, self.vary[name])[i] for name, i in places.items()}
-        steps = whole("steps", values.pop("steps", self.steps))
+        steps = whole("steps", values.pop("steps", self._steps_on(network)))
+        network = network.with_layers(
+            {layer: values.pop(name) for name in [*values] if (layer := layer_of(name))}
+        )
         options = {name: values.pop(name) for name in self.options}
         for name, value in options.items():
             declared = MODEL_OPTIONS[self.options[name]]
@@ -134,7 +154,12 @@ class Plan(Setup):
                 # A range may start at 0, which is no mistake to warn of.
                 share = value * (value < 0 or agents_in(value, network.nodes) > 0)
                 options[name] = Hubs(share) if isinstance(fixed_value(self.parameters, name), Hubs) else share
-        return Setting(network, with_options(self.parameters, options), steps, {**self.keywords, **values})
+        return Setting(
+            network,
+            on_steps(with_options(self.parameters, options), network),
+            steps,
+            {**self.keywords, **values},
+        )
 
     def run(self, point: int, numbers: range, record_states: bool = False, engine: str | None = None) -> Runs:
         network, parameters, steps, keywords = self.setting(point, numbers.start)
@@ -204,8 +229,13 @@ def option_of(name: str, model: Any) -> str | None:
     return option if option in MODEL_OPTIONS and not is_own else None
 
 
+def layer_of(name: str) -> str | None:
+    """The layer whose weight a varied name sets, if any."""
+    return str(name).removeprefix(LAYER) if str(name).startswith(LAYER) else None
+
+
 def is_standard(name: str, model: Any) -> bool:
-    return name in ("steps", "network") or option_of(name, model) is not None
+    return name in ("steps", "network") or bool(layer_of(name)) or option_of(name, model) is not None
 
 
 def shown(value: Any, name: str) -> Any:

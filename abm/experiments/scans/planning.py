@@ -15,6 +15,7 @@ from abm.engine.placement import placement_of
 from abm.experiments.breakdown import Breakdown
 from abm.experiments.scans.networks import Loader, network_grid, network_numbers, network_places
 from abm.experiments.scans.plan import (
+    LAYER,
     MEASURES,
     OPTIONS,
     Plan,
@@ -29,7 +30,9 @@ from abm.experiments.scans.points import Points
 from abm.experiments.simulation import ENGINES, check_own_model, compiled_engine
 from abm.networks.loading import NetworkLike
 from abm.networks.network import Network
+from abm.networks.timing import TIMING
 from abm.parameters import Parameters, Where, as_keywords
+from abm.parameters.times import DefaultSteps
 from abm.rules import rule_name
 from abm.support import limits
 from abm.support.errors import InputError, choice, warn, whole
@@ -68,6 +71,10 @@ def make_plan(
         raise InputError("lam and lambda are the same option; vary one of them.")
     sources, standard = grid.get("network", [network]), {name for name in grid if is_standard(name, model)}
     numbers = network_numbers(grid.keys() - {*standard, *own_defaults(model)}, sources)
+    if model is not None and {*numbers} & {*TIMING} and not load(sources[0], setup.seed).windows:
+        numbers = [
+            name for name in numbers if name not in TIMING
+        ]  # the model may take them from its **keywords
     numbers = [name for name in grid if name in numbers]
     for name in grid.keys() - {*numbers, *standard}:
         check_variable(name, model, sources)
@@ -119,6 +126,7 @@ def make_plan(
         shared_by=points.shared_by,
         draws=points.draws,
         shares=share_columns(networks, setup.by),
+        to_last_window=isinstance(setup.steps, DefaultSteps) and any(each.windows for each in networks),
     )
     limits.check_limit("rows (points × runs)", plan.rows, limits.SCAN_ROWS, "Use fewer runs or points.")
     return checked_plan(plan) if as_text else plan
@@ -142,7 +150,7 @@ def check_variable(name: str, model: Any, sources: list[Any]) -> None:
     """A model's own keywords are checked by building it, since it may take them from ``**keywords``."""
     reserved = ("run", "seed", "run_seed", "rng", "broadcasts", "record_agents", "scenario", *MEASURES)
     if model is None or name in reserved:
-        choice("An option to vary", name, (*OPTIONS, *network_numbers(None, sources)))
+        choice("An option to vary", name, (*OPTIONS, *network_numbers(None, sources), f"{LAYER}NAME"))
 
 
 def share_columns(networks: Iterable[Network], by: str | None) -> dict[str, Any]:
@@ -161,7 +169,10 @@ def _check_points(plan: Plan) -> None:
         with _naming(plan, point):
             network, parameters, steps, _ = plan.setting(point, draw)
         limits.check_limit("steps", steps, limits.STEPS, "Use fewer steps, with higher rates.")
-        if (case := (network, repr(replace(parameters, zealots=0, initial=0)))) not in checked:
+        which = (
+            (network.contacts, *network.layers.values()) if network.layers else network
+        )  # keeps no copy alive
+        if (case := (which, repr(replace(parameters, zealots=0, initial=0)))) not in checked:
             strongest, traits = check_strengths(network, parameters)
             checked[case] = strongest, 1.0 if traits is None else float(traits.exposure.max())
         strongest, exposure = checked[case]
@@ -174,7 +185,7 @@ def _check_points(plan: Plan) -> None:
         if plan.engine == "mesa":
             limits.check_mesa_size(network.nodes, network.edges)
             as_keywords(parameters)
-        if (groups := (network, parameters.zealots, parameters.initial)) not in placed:
+        if (groups := (which, parameters.zealots, parameters.initial)) not in placed:
             placement_of(network, parameters)
             placed.add(groups)
 

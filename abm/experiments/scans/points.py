@@ -17,6 +17,7 @@ from abm.experiments.scans.plan import MEASURES, OPTIONS, is_standard, option_of
 from abm.networks.attributes import is_missing
 from abm.networks.generators import GENERATORS, settings_of
 from abm.networks.loading import NetworkLike
+from abm.networks.timing import TIMING
 from abm.parameters import MODEL_OPTIONS, split_name
 from abm.support import limits
 from abm.support.arrays import Array
@@ -82,9 +83,11 @@ def ranges_of(vary: Mapping[str, Any], network: NetworkLike, model: Any) -> dict
     if not isinstance(vary, Mapping) or not vary:
         raise InputError(f"Nothing is varied; give {term('vary')} a range for at least one option.")
     sources, own = network if isinstance(network, list | tuple) else [network], own_defaults(model)
-    others = [name for name in vary if not is_standard(name, model) and name not in own]
+    others = [name for name in vary if not is_standard(name, model) and name not in (*own, *TIMING)]
     of_network, ranges = network_numbers(others, sources), {}
     for name, given in vary.items():
+        if name in TIMING and model is None:
+            raise InputError(f"{name} takes no range; compare its values in a scan on a grid.")
         if name == "network" or (
             (option := option_of(name, model)) and MODEL_OPTIONS[option].kind in _NOT_NUMBERS
         ):
@@ -190,7 +193,7 @@ def _option_named(heading: str, model: Any) -> str:
     """``TAU``, ``--tau`` and ``τ`` all mean tau. A heading that fits no option, or several, stays as it is."""
     known = {*OPTIONS, *own_defaults(model), *_RESULTS}
     if model is None:  # a user's model may take N or K from its **keywords
-        known.update(name for kind in GENERATORS for name in settings_of(kind))
+        known.update(TIMING, (name for kind in GENERATORS for name in settings_of(kind)))
     plain = re.sub(r"[\s-]+", "_", heading.strip().removeprefix("--")).casefold()
     letter, *number = plain.partition("_")
     if letter in _SYMBOLS and heading not in known:

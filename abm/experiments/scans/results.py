@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from abm.experiments.breakdown import WINS
 from abm.experiments.runs import Runs
 from abm.experiments.scans.folder import RESULTS, TRAJECTORIES, stored_plan
 from abm.experiments.scans.plan import Plan
@@ -93,7 +92,7 @@ class Scan(Result):
     def summary(self) -> str:
         """The mean of the scan's ``measure`` at each point; and those by group and by cause, if they were counted."""
         means = self.means(self.measure).drop(columns="count").rename(columns={"mean": self.measure})
-        for column in [*self.plan.shares, *WINS * self.plan.causes][:_MOST_COLUMNS]:
+        for column in [*self.plan.shares, *self.plan.wins][:_MOST_COLUMNS]:
             means[column.replace("final_prevalence:", f"{self.plan.by}=")] = self.means(column)["mean"]
         return str(means.to_string(index=False, max_rows=60, float_format="{:.4g}".format))
 

@@ -128,11 +128,13 @@ def stored_seed(out: str | os.PathLike[str] | None) -> int | None:
 
 
 def _agent_steps(plan: Plan) -> float:
-    return float(max(network.nodes for network in plan.networks) * max(plan.vary.get("steps", [plan.steps])))
+    return float(max(network.nodes for network in plan.networks) * plan.most_steps)
 
 
 def _batch_size(plan: Plan, fewest: int) -> int:
-    size = max(network.nodes + len(network.indices) / 4 for network in plan.networks) + 20 * len(plan.shares)
-    steps = max(plan.vary.get("steps", [plan.steps])) + 1
+    size = max(network.nodes + network.arcs_in_a_step / 4 for network in plan.networks) + 20 * len(
+        plan.shares
+    )
+    steps = plan.most_steps + 1
     work = steps * ((size + 20) * (1 if plan.engine == "fast" else 1000) + 500 * plan.trajectories) + 20_000
     return int(max(1, min(_BATCH / work, plan.rows / fewest)))

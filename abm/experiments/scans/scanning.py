@@ -9,6 +9,7 @@ from abm.experiments.scans.results import Scan
 from abm.experiments.scans.running import Sweep, stored_seed
 from abm.networks.loading import NetworkLike
 from abm.parameters import Parameters
+from abm.parameters.times import USUAL_STEPS
 from abm.support.errors import InputError, choice
 from abm.support.seeds import resolve_seed
 from abm.support.terms import term
@@ -24,7 +25,7 @@ def scan(
     parameters: Parameters,
     vary: Mapping[str, Iterable[Any]] | None = None,
     *,
-    steps: int = 200,
+    steps: int = USUAL_STEPS,
     runs: int = 10,
     seed: int | None = None,
     engine: str = "fast",
@@ -48,10 +49,12 @@ def scan(
     which makes differences between points less noisy than the points themselves.
 
     Args:
-        network: Anything that :func:`load_network` takes, or a list to scan over.
+        network: Anything that :func:`load_network` takes, or a list to scan over. For a list that has a network for
+            each step, give ``load_network(that_list)``.
         vary: Values for any option of :class:`Parameters` or :class:`Broadcast`; for ``steps`` and ``network``; for a
             spec's numbers, and ``rewire``, ``assortativity`` and ``clustering``; and for the ``model``'s own keywords.
             An option such as ``tau`` is set on every broadcast, and ``tau_2`` on the second one alone.
+            Timed contacts have ``window``, ``loop`` and ``shuffle_times``, and ``layer:NAME`` is the weight of a layer.
         engine: ``fast``, or ``mesa`` for agents.
         out: A folder that takes the rows as they finish, so that memory does not grow with their number. The
             same call resumes there after any interruption, with the folder's seed if none is given.

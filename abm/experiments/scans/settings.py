@@ -9,7 +9,10 @@ import math
 from collections.abc import Collection, Hashable, Iterator, Sequence
 from typing import Any
 
+import numpy as np
+
 from abm.experiments.scans.plan import Plan, shown
+from abm.experiments.scans.stored_contacts import stored_contacts
 from abm.experiments.scans.stored_values import Decoder, changed_parts, encode
 from abm.networks.attributes import attribute_name
 from abm.networks.network import Network
@@ -29,7 +32,8 @@ from abm.parameters.options import OFF
 
 _NUMBERED_SINCE = 6  # the version that holds options of one broadcast, such as tau_2
 _MEASURED_SINCE = 7  # the version that holds the values of a measured broadcast
-FORMAT_VERSIONS = range(1, 1 + max(_MEASURED_SINCE, *(option.since for option in MODEL_OPTIONS.values())))
+_CONTACTS_SINCE = 8  # the version that holds timed contacts and layers
+FORMAT_VERSIONS = range(1, 1 + max(_CONTACTS_SINCE, *(option.since for option in MODEL_OPTIONS.values())))
 _PLAIN = ("seed", "steps", "runs", "engine", "trajectories")  # stored just as the plan has them
 _GROUPS = ("parameters", "keywords", "objects", "tuple")  # their own names mean nothing to a user
 
@@ -60,6 +64,8 @@ def format_version(plan: Plan) -> int:
 
 
 def _version_without_options(plan: Plan) -> int:
+    if any(network.contacts for network in plan.networks):
+        return _CONTACTS_SINCE
     if measured_broadcasts(plan.parameters):
         return _MEASURED_SINCE
     if any(split_name(name)[1] for name in plan.options):
@@ -104,7 +110,16 @@ def settings_of(plan: Plan) -> dict[str, Any]:
             digest.update(network.weights.astype("<f8").data)
         digest.update((node_details(plan, network) or "").encode())
         kinds = {name: True for name in ("directed", "weighted") if getattr(network, name)}
-        return {"nodes": network.nodes, "edges": network.edges, **kinds, "sha256": digest.hexdigest()}
+        about, arrays = stored_contacts(network)
+        for part in arrays.values():
+            digest.update(np.ascontiguousarray(part).data)
+        return {
+            "nodes": network.nodes,
+            "edges": network.edges,
+            **kinds,
+            **about,
+            "sha256": digest.hexdigest(),
+        }
 
     parameters = plan.parameters
     groups = {name: group_text(getattr(parameters, name)) for name in ("zealots", "initial")}
@@ -132,6 +147,8 @@ def settings_of(plan: Plan) -> dict[str, Any]:
         settings |= {name: json.loads(json.dumps(getattr(plan, name))) for name in _OF_VERSION_3}
     if format_version(plan) > 4:
         settings |= {name: getattr(plan, name) for name in _OF_VERSION_5}
+    if format_version(plan) >= _CONTACTS_SINCE:
+        settings["to_last_window"] = plan.to_last_window
     return settings
 
 
@@ -162,7 +179,11 @@ def plan_from(settings: dict[str, Any], networks: tuple[Network, ...], decoder: 
         keywords=keywords,
         objects=objects,
         columns=dict(settings.get("columns", {})),
-        **{name: settings[name] for name in (*_OF_VERSION_3, *_OF_VERSION_5) if name in settings},
+        **{
+            name: settings[name]
+            for name in (*_OF_VERSION_3, *_OF_VERSION_5, "to_last_window")
+            if name in settings
+        },
         missing=tuple(dict.fromkeys(decoder.missing)),
     )
 
@@ -220,7 +241,7 @@ def _differences(there: Any, here: Any, name: str = "") -> Iterator[str]:
     elif name.startswith("broadcast") and name.endswith("values"):
         yield f"{name.removesuffix('values')}the measured values differ"
     elif name.endswith("checksum"):
-        yield f"{name} is another, so its labels, edges, weights or used attributes have changed"
+        yield f"{name} is another, so its labels, edges, times, weights or used attributes have changed"
     else:
         yield f"{name} is {_in_words(name, there)[:100]} there and {_in_words(name, here)[:100]} here"
 

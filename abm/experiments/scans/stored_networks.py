@@ -8,6 +8,7 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from abm.experiments.scans.settings import plain_labels
+from abm.experiments.scans.stored_contacts import stored_contacts, with_stored_contacts
 from abm.experiments.scans.stored_values import Decoder
 from abm.networks.network import Network
 
@@ -19,7 +20,11 @@ def write_network(network: Network, details: str | None, file: BinaryIO) -> None
         texts["ids"] = json.dumps(list(network.ids))
     if details is not None:
         texts["nodes"] = details
+    about, arrays = stored_contacts(network)
+    if about:
+        texts["contacts"] = json.dumps(about)
     parts: dict[str, Any] = {name: np.frombuffer(text.encode(), np.uint8) for name, text in texts.items()}
+    parts |= arrays
     parts |= {"directed": True} if network.directed else {}
     parts |= {"weights": network.weights} if network.weighted else {}
     np.savez(file, indptr=network.indptr, indices=network.indices, **parts)
@@ -32,6 +37,8 @@ def read_network(file: Path | BinaryIO, decoder: Decoder) -> Network:
         ids = tuple(json.loads(saved["ids"].tobytes())) if "ids" in saved else None
         arcs = {"directed": "directed" in saved, "weights": saved.get("weights")}
         network = Network(name, labels, saved["indptr"], saved["indices"], ids=ids, **arcs)
+        if "contacts" in saved:
+            network = with_stored_contacts(network, json.loads(saved["contacts"].tobytes()), saved)
         if "nodes" not in saved:
             return network
         labels, attributes = decoder.decode(json.loads(saved["nodes"].tobytes()))

@@ -11,6 +11,7 @@ from abm.experiments.scans.running import Sweep, stored_seed
 from abm.experiments.sobol.result import Sensitivity, analyse
 from abm.networks.loading import NetworkLike
 from abm.parameters import Parameters
+from abm.parameters.times import USUAL_STEPS
 from abm.support import limits
 from abm.support.errors import InputError, whole
 from abm.support.seeds import resolve_seed
@@ -29,7 +30,7 @@ def sensitivity(
     *,
     measure: str = "final_prevalence",
     samples: int = 1024,
-    steps: int = 200,
+    steps: int = USUAL_STEPS,
     runs: int = 2,
     seed: int | None = None,
     engine: str = "fast",

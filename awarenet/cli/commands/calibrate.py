@@ -18,7 +18,7 @@ from awarenet.cli.series_options import SeriesFile, SeriesOptions
 if TYPE_CHECKING:
     from fitting import Counts
 
-_VARY = "The range of an unknown option, spec's number or keyword; repeatable. Add :log for a log scale."
+_VARY = "The range of an option, spec's number, layer:NAME or keyword; repeatable. Add :log for a log scale."
 _OBSERVE = (
     "What the series holds: the share who are aware, the number who became aware, or a noisy count of posts."
 )

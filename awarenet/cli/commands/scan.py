@@ -26,7 +26,8 @@ def run(
         list[str] | None,
         typer.Option(
             help="a,b,c or start:stop:count for a model option, a spec's number or your model's keyword; repeatable. "
-            "tau_2 is the tau of the second broadcast.",
+            "tau_2 is the tau of the second broadcast, and layer:NAME the weight of a layer. "
+            "Timed contacts have window, loop and shuffle_times.",
             metavar="NAME=VALUES",
         ),
     ] = None,
@@ -62,6 +63,9 @@ def run(
 
     if choice("--design", design, DESIGNS) == "grid":
         given = {name: _values(name, text) for name, text in assignments("--vary", vary).items()}
+        given = {
+            "shuffle_times" if name == "shuffle-times" else name: values for name, values in given.items()
+        }
     else:
         given = ranges(vary)
     sources = network or [options.DEFAULT_NETWORK]

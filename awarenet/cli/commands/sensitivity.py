@@ -20,7 +20,7 @@ def run(
     vary: Annotated[
         list[str] | None,
         typer.Option(
-            help="The range of a model option, a spec's number or your model's keyword; repeatable. "
+            help="The range of a model option, a spec's number, layer:NAME or your model's keyword; repeatable. "
             "Add :log for a log scale.",
             metavar="NAME=LOW:HIGH",
         ),

@@ -14,7 +14,9 @@ from awarenet.cli.network_options import NetworkFileOptions
 from awarenet.cli.options import Outputs, option
 from awarenet.cli.own_code import OwnModelOptions
 
-_SCENARIO = "A name and its changes, such as 'weak and late: reach*=0.5, tau_2+=1'; repeatable."
+_SCENARIO = (
+    "A name and its changes, such as 'late: reach*=0.5, tau_2+=1' or 'closed: layer:work=0'; repeatable."
+)
 _CALIBRATION = "A saved calibration as the base, in place of the model's and the network's flags."
 _RUNS = "Pairs of runs for each scenario: 200, or one for each draw of the calibration."
 _MEASURE = "What to compare: any measure of a scan, such as peak_prevalence or won_by_contact."
@@ -30,7 +32,7 @@ def run(
     runs: Annotated[int | None, typer.Option(help=_RUNS, metavar="N")] = None,
     network: options.Source = options.DEFAULT_NETWORK,
     steps: Annotated[
-        int | None, option("Model", "The last time: 200, or the calibration's.", metavar="N")
+        int | None, option("Model", "The last time: 200, the last window, or the calibration's.", metavar="N")
     ] = None,
     seed: options.Seed = None,
     measure: Annotated[str, option("Output", _MEASURE, metavar="NAME")] = "final_prevalence",
