@@ -169,7 +169,10 @@ def rival(system: str, job: Job, python: str) -> Iterator[Timer]:
     rates, news = job.parameters, job.parameters.broadcasts[0]
     with tempfile.TemporaryDirectory() as folder:
         edges = "" if job.network.is_complete else f"{folder}/edges.npy"
-        if edges:
+        if job.network.windows:
+            each = [job.network.at(step).edge_array() for step in range(job.steps)]
+            np.save(edges, np.vstack([np.insert(rows, 2, step, axis=1) for step, rows in enumerate(each)]))
+        elif edges:
             np.save(edges, job.network.edge_array())
         weights = f"{folder}/weights.npy" if job.network.weighted else ""
         if weights:
@@ -181,6 +184,7 @@ def rival(system: str, job: Job, python: str) -> Iterator[Timer]:
             "weights": weights,
             "nodes": job.network.nodes,
             "steps": job.steps,
+            "timed": bool(job.network.windows),
         }
         about |= {"tau": int(news.tau), "up": news.reach * news.beta, "down": news.reach * news.gamma}
         command = [python, "-I", str(Path(__file__).with_name("peer.py")), json.dumps(about)]

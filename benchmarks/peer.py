@@ -14,6 +14,7 @@ import numpy as np
 
 Runner = Callable[[], float]
 rng = np.random.default_rng(0)
+untimed = 0.0  # seconds of set-up within runs
 
 
 def first_states(job: dict[str, Any]) -> Any:
@@ -80,11 +81,16 @@ def eon(job: dict[str, Any]) -> Runner:
     return run
 
 
-def ndlib(job: dict[str, Any]) -> Runner:
-    from ndlib.models.epidemics import SISModel
+def windows(job: dict[str, Any]) -> list[Any]:
+    """Of timed contacts: the edges of each step."""
+    rows = np.load(job["edges"])
+    return np.split(rows[:, :2], np.searchsorted(rows[:, 2], range(1, job["steps"])))
+
+
+def with_rates(model: Any, job: dict[str, Any]) -> Any:
     from ndlib.models.ModelConfig import Configuration
 
-    model, settings = SISModel(networkx_graph(job)), Configuration()
+    settings = Configuration()
     for name, value in (
         ("beta", job["lam"]),
         ("lambda", job["mu"] + job["down"]),
@@ -92,12 +98,73 @@ def ndlib(job: dict[str, Any]) -> Runner:
     ):
         settings.add_model_parameter(name, value)
     model.set_initial_status(settings)
+    return model
+
+
+def ndlib(job: dict[str, Any]) -> Runner:
+    from ndlib.models.epidemics import SISModel
+
+    model = with_rates(SISModel(networkx_graph(job)), job)
 
     def run() -> float:
         model.reset()
         return float(
             model.iteration_bunch(job["steps"] + 1, node_status=False)[-1]["node_count"][1] / job["nodes"]
         )
+
+    return run
+
+
+def timed_ndlib(job: dict[str, Any]) -> Runner:
+    """It skips the empty windows."""
+    import dynetx
+    from ndlib.models.dynamic import DynSISModel
+
+    graph = dynetx.DynGraph()
+    for step, edges in enumerate(windows(job)):
+        graph.add_interactions_from(edges.tolist(), t=step)
+    model = with_rates(DynSISModel(graph), job)
+
+    def run() -> float:
+        model.graph, model.status, model.actual_iteration = graph, dict(model.initial_status), 0
+        return float(model.execute_snapshots(node_status=False)[-1]["node_count"][1] / job["nodes"])
+
+    return run
+
+
+def timed_starsim(job: dict[str, Any]) -> Runner:
+    """Each run needs a new simulation, whose set-up is not timed."""
+    import starsim as ss
+
+    steps = [
+        {"p1": ss.uids(each[:, 0]), "p2": ss.uids(each[:, 1]), "beta": np.ones(len(each), np.float32)}
+        for each in windows(job)
+    ]
+
+    class Contacts(ss.Network):
+        def step(self) -> None:
+            self.edges.update(steps[min(self.ti, len(steps) - 1)])
+
+    def run() -> float:
+        global untimed
+        start = time.process_time()
+        disease = ss.SIS(
+            beta=ss.probperyear(job["lam"]),
+            init_prev=ss.bernoulli(job["initial"]),
+            dur_inf=ss.expon(ss.years(1 / job["mu"])),
+            imm_boost=0,
+        )
+        seed = random.randrange(10**6)
+        sim = ss.Sim(
+            n_agents=job["nodes"],
+            dur=job["steps"],
+            diseases=disease,
+            networks=Contacts(),
+            rand_seed=seed,
+            verbose=0,
+        ).init()
+        untimed += time.process_time() - start
+        return float(sim.run().results.sis.prevalence[-1])
 
     return run
 
@@ -129,13 +196,14 @@ def graph_tool(job: dict[str, Any]) -> Runner:
 def main() -> None:
     random.seed(0)
     job = json.loads(sys.argv[1])
-    run = {"SPoNet": sponet, "EoN": eon, "NDlib": ndlib, "graph-tool": graph_tool}[job["system"]](job)
-    if job["system"] == "SPoNet":
+    static = {"SPoNet": sponet, "EoN": eon, "NDlib": ndlib, "graph-tool": graph_tool}
+    run = ({"NDlib": timed_ndlib, "Starsim": timed_starsim} if job["timed"] else static)[job["system"]](job)
+    if job["system"] in ("SPoNet", "Starsim"):
         run()  # compiles
     for line in sys.stdin:
-        start = time.process_time()
+        start = time.process_time() - untimed
         finals = [run() for _ in range(int(line))]
-        print("answer", json.dumps([time.process_time() - start, finals]), flush=True)
+        print("answer", json.dumps([time.process_time() - untimed - start, finals]), flush=True)
 
 
 if __name__ == "__main__":

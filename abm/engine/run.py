@@ -16,7 +16,7 @@ class Watch(NamedTuple):
 
     groups: Array  # of each agent
     changes: Array  # [time, group, cause, the side that is left]
-    log: Array  # their number, and then each of them in order, for as many as it has room
+    log: Array  # unless it is empty: their number, and then each in order, for as many as it has room
 
 
 UNWATCHED = Watch(np.empty(0, np.int32), np.empty((0, 0, 2, 2), np.int64), np.empty(0, np.int64))
@@ -27,8 +27,9 @@ def note(watch: Watch, time: Any, agent: Any, cause: Any, side: Any, count: Any)
     """Count a change, unless ``count`` is 0. The last place of the log takes all that it has no room for."""
     groups, changes, log = watch
     changes[time, groups[agent], cause, side] += count
-    log[min(log[0] + 1, len(log) - 1)] = np.int64(time) << 34 | np.int64(agent) << 2 | cause << 1 | side
-    log[0] += count
+    if len(log):
+        log[min(log[0] + 1, len(log) - 1)] = np.int64(time) << 34 | np.int64(agent) << 2 | cause << 1 | side
+        log[0] += count
 
 
 @helper

@@ -160,7 +160,7 @@ def _run_compiled(blank: Runs, jobs: int, counter: "_Counter") -> Runs:
     def make_run(row: int, key: np.uint64, log: Array, counted: bool = True) -> Watch:
         watch, before = UNWATCHED, 0
         if breakdown is not None:
-            watch, log[0] = Watch(breakdown.codes, breakdown.new_changes(steps), log), 0
+            watch, log[:1] = Watch(breakdown.codes, breakdown.new_changes(steps), log), 0
         run, states = Run(key, aware[row], recorded[row], watch), placement.draw(key)
         run.record[:1] = states
         for time in engine.advance(states, run):
@@ -170,7 +170,7 @@ def _run_compiled(blank: Runs, jobs: int, counter: "_Counter") -> Runs:
         return watch
 
     def run_batch(batch: range) -> None:
-        log = np.empty(2 if sources is None else min(_LOG, 2 * blank.network.nodes * steps + 1000), np.int64)
+        log = np.empty(0 if sources is None else min(_LOG, 2 * blank.network.nodes * steps + 1000), np.int64)
         for number, key in zip(batch, run_keys(blank.seed, batch), strict=True):
             watch = make_run(row := number - numbers.start, key, log)
             if breakdown is None:

@@ -20,7 +20,7 @@ from abm.networks.network import Network
 from abm.parameters import Parameters
 from abm.rules import State
 from abm.support.arrays import Array
-from abm.support.compiled import helper, kernel
+from abm.support.compiled import helper, kernel, prefetch
 
 
 def _timeline(parameters: Parameters, steps: int, exposure: float, contact_rate: float | Array) -> Timeline:
@@ -131,6 +131,8 @@ def _events_on_arcs(
     for piece in range(span.first, span.last):
         for start in range(0, counts[piece], BLOCK):
             size = propose(block, rates, listeners, proposals, key, piece, start)
+            for i in range(size):
+                prefetch(ends, 2 * min(picked[i], np.uint32(len(ends) - 1)))
             for i in range(size):  # a broadcast looks up an arc too, so that nothing here branches
                 arc = min(picked[i], np.uint32(len(ends) - 1))
                 sources[i], targets[i] = ends[arc, 0], ends[arc, 1]
@@ -176,10 +178,12 @@ def _events_on_agents(
                 open_window(timeline.slots[piece] - 1, turnover, states, heard, ties, terms)
                 or piece == span.first
             ):
-                n, _, exposure, keeps, aliases = rates
-                rates = EventRates(n, _window_bounds(bounds, terms, turnover.tops), exposure, keeps, aliases)
+                n, _, exposure, keeps, aliases, bits = rates
+                rates = EventRates(
+                    n, _window_bounds(bounds, terms, turnover.tops), exposure, keeps, aliases, bits
+                )
                 keeps[:n] = bounds
-                make_aliases(keeps[:n], aliases[:n], 0)
+                make_aliases(keeps[:n], aliases[:n], 0, bits)
         for start in range(0, counts[piece], BLOCK):
             size = propose(block, rates, listeners, proposals, key, piece, start)
             for i in range(size):

@@ -13,28 +13,34 @@ from abm.engine.draws import Phase, stream
 from abm.engine.timeline import is_changing, kept
 from abm.engine.traits import Listeners
 from abm.support.arrays import Array
-from abm.support.compiled import helper, kernel, uniform
+from abm.support.compiled import helper, kernel, prefetch, uniform
 
 NEWS = 4  # in a proposal's kind; the bits below it say on which sides a broadcast then acts
 BLOCK = 512
 
 
 class EventRates(NamedTuple):
-    """Alias tables: first for the agents or arcs of contact, and then for the agents whom broadcasts reach."""
+    """Alias tables: first for the agents or arcs of contact, and then for the agents whom broadcasts reach.
+
+    An alias needs only the lower ``bits`` of its entry. The others hold the first binary digits of its chance in
+    ``keeps``. They nearly always decide, so a large table stays in the processor's cache.
+    """
 
     of_contact: int
     contact_rate: float
     total_exposure: float
     keeps: Array
     aliases: Array
+    bits: int
 
     @classmethod
     def of(cls, contact: Array, exposure: Array) -> "EventRates":
         size = len(contact)
         keeps, aliases = np.concatenate([contact, exposure]), np.empty(size + len(exposure), np.uint32)
-        make_aliases(keeps[:size], aliases[:size], 0)
-        make_aliases(keeps[size:], aliases[size:], size)
-        return cls(size, float(contact.sum()), float(exposure.sum()), keeps, aliases)
+        bits = max(len(keeps).bit_length(), 8)
+        make_aliases(keeps[:size], aliases[:size], 0, bits)
+        make_aliases(keeps[size:], aliases[size:], size, bits)
+        return cls(size, float(contact.sum()), float(exposure.sum()), keeps, aliases, bits)
 
 
 class Block(NamedTuple):
@@ -48,7 +54,7 @@ class Block(NamedTuple):
 
 
 @kernel
-def make_aliases(keeps: Array, aliases: Array, offset: int) -> None:
+def make_aliases(keeps: Array, aliases: Array, offset: int, bits: int) -> None:
     """From rates, by Vose's (1991) method. What rounding leaves over goes to the greatest, so that a 0 stays a 0."""
     keeps /= max(keeps.mean(), 1e-300)
     aliases[:] = keeps.argmax() + offset
@@ -62,6 +68,9 @@ def make_aliases(keeps: Array, aliases: Array, offset: int) -> None:
         aliases[order[place]] = order[large] + offset
         keeps[order[large]] -= 1 - keeps[order[place]]
         large += keeps[order[large]] < 1
+    levels = float(1 << 32 - bits)
+    for i in range(len(keeps)):
+        aliases[i] |= np.uint32(np.int32(min(max(keeps[i] * levels, 0.0), levels - 1))) << bits
 
 
 @helper
@@ -69,6 +78,26 @@ def new_block() -> Block:
     return Block(
         np.empty(BLOCK, np.uint32), np.empty(BLOCK, np.uint8), np.empty(BLOCK), np.empty(BLOCK), np.zeros(1)
     )
+
+
+@helper
+def _pick(picked: Array, places: Array, keeps: Array, aliases: Array, bits: int) -> None:
+    """A place's whole part is an entry of the table. That is kept if the rest is below its chance."""
+    entries, levels, doubts = np.empty(BLOCK, np.uint32), float(1 << 32 - bits), 0
+    for i in range(len(picked)):
+        picked[i] = np.int32(places[i])
+    for i in range(len(picked)):
+        prefetch(aliases, picked[i])
+    for i in range(len(picked)):  # look-ups alone, with no branch that waits for them
+        entries[i] = aliases[picked[i]]
+    for i in range(len(picked)):
+        first, other = np.int32(places[i]), np.int32(entries[i] & (1 << bits) - 1)
+        above = np.int32((places[i] - first) * levels) - np.int32(entries[i] >> bits)
+        picked[i], doubts = first if above < 0 else other, doubts + (above == 0)
+    for i in range(len(picked) if doubts else 0):
+        first = np.int32(places[i])
+        if np.int32((places[i] - first) * levels) == entries[i] >> bits and places[i] - first < keeps[first]:
+            picked[i] = first
 
 
 @kernel
@@ -82,7 +111,7 @@ def propose(
     start: int,
 ) -> int:
     """Fill the block with a piece's proposals, from the number ``start`` on. Returns how many there are."""
-    (picked, kinds, draws, places, elapsed), (m, contact_rate, exposed, keeps, aliases) = block, rates
+    (picked, kinds, draws, places, elapsed), (m, contact_rate, exposed, keeps, aliases, bits) = block, rates
     (_, of_agents, hears), (timeline, counts) = listeners, proposals
     news, shapes = timeline.news[piece], timeline.shapes[piece]
     size, n = min(BLOCK, counts[piece] - start), len(of_agents)
@@ -94,12 +123,7 @@ def propose(
         on_news = min(m + (x - contact_rate) * per_news, m + n - 1e-6)
         places[i] = on_news if x >= contact_rate else min(x * per_contact, m - 1e-6)
         draws[i] = uniform(what, 2 * (start + i) + 1)
-    odds, others = np.empty(BLOCK), np.empty(BLOCK, np.uint32)
-    for i in range(size):  # look-ups alone, with no branch that waits for them
-        odds[i], others[i] = keeps[np.uint32(places[i])], aliases[np.uint32(places[i])]
-    for i in range(size):
-        first, other = np.int32(places[i]), np.int32(others[i])
-        picked[i] = first if places[i] - first < odds[i] else other
+    _pick(picked[:size], places, keeps, aliases, bits)
     reached = np.empty(BLOCK + 1, np.uint32)
     found, changing = 0, is_changing(news, shapes)
     for i in range(size):
