@@ -94,7 +94,7 @@ def with_rates(model: Any, job: dict[str, Any]) -> Any:
     for name, value in (
         ("beta", job["lam"]),
         ("lambda", job["mu"] + job["down"]),
-        ("fraction_infected", job["initial"]),
+        ("percentage_infected" if job["timed"] else "fraction_infected", job["initial"]),
     ):
         settings.add_model_parameter(name, value)
     model.set_initial_status(settings)

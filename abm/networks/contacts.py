@@ -116,10 +116,11 @@ class Contacts:
             zeros = np.zeros(len(self.sources), np.int32)
             return Spells(np.arange(len(zeros), dtype=np.int32), zeros, zeros + 1, self.weights)
         firsts, lasts = self.timing.touched(self.timing.starts, self.timing.ends, self.windows)
-        order = np.argsort(self.ties.astype(np.int64) * self.windows + firsts, kind="stable")
+        order = _in_order(firsts)
+        order = order[_in_order(self.ties[order])]
         ties, firsts, lasts = self.ties[order], firsts[order], lasts[order]
         amounts = np.empty(0) if self.amounts is None else self.amounts[order]
-        order = np.argsort(firsts[: _join(ties, firsts, lasts, amounts)], kind="stable")
+        order = _in_order(firsts[: _join(ties, firsts, lasts, amounts)])
         if self.amounts is not None:
             return Spells(ties[order], firsts[order], lasts[order], amounts[order])
         weights = None if self.weights is None else self.weights[ties[order]]
@@ -153,7 +154,7 @@ class Contacts:
             np.column_stack([each[ties] for each in ends[:ways]]).ravel().view(np.uint32)
             for ends in ((near, far), (far, near))
         )
-        by_end: Array = np.argsort(lasts, kind="stable").astype(np.uint32)
+        by_end: Array = _in_order(lasts)
         windows = np.arange(self.windows + 2)
         opening, closing = (ways * np.searchsorted(each, windows) for each in (firsts, lasts[by_end]))
         by_end = (ways * by_end[:, None] + np.arange(ways, dtype=np.uint32)).ravel()
@@ -191,6 +192,23 @@ def turn(seats: Seats, step: int) -> tuple[int, int, int, int]:
     begins = step % windows if seats.loop else step
     ends = windows if step and not begins else begins
     return seats.closing[ends], seats.closing[ends + 1], seats.opening[begins], seats.opening[begins + 1]
+
+
+@kernel
+def _in_order(numbers: Array) -> Array:
+    """As a stable ``argsort``, but by counting, which is several times faster."""
+    starts, order = (
+        np.zeros(numbers.max() + 2 if len(numbers) else 0, np.uint32),
+        np.empty(len(numbers), np.uint32),
+    )
+    for number in numbers:
+        starts[number + 1] += 1
+    for i in range(1, len(starts)):
+        starts[i] += starts[i - 1]
+    for i, number in enumerate(numbers):
+        order[starts[number]] = i
+        starts[number] += 1
+    return order
 
 
 @kernel

@@ -86,16 +86,23 @@ class AgentEngine:
 
 
 @helper
-def _window_bounds(bounds: Array, terms: ContactTerms, tops: Array) -> float:
-    """Fill in a bound on each agent's strength in the open window. Returns their sum."""
-    totals, susceptibility, per_unit, products = terms[:4]
-    for agent in range(len(bounds) if len(tops) else 0):
-        bounds[agent] = susceptibility[agent] * tops[np.uint64(totals[agent])]
-    for agent in range(0 if len(tops) else len(bounds)):
-        gain, loss = totals[agent] * per_unit[0, agent], totals[agent] * per_unit[1, agent]
-        gain, loss = min(gain, 1.0) if products[0] else gain, min(loss, 1.0) if products[1] else loss
-        bounds[agent] = susceptibility[agent] * max(gain, loss)
-    return float(bounds.sum())
+def _window_bounds(bounds: Array, meeting: Array, terms: ContactTerms, tops: Array) -> tuple[int, float]:
+    """List those who meet somebody in the open window at the end of ``meeting``, and bound their strengths.
+
+    Returns where that list starts, and the sum of the bounds.
+    """
+    (totals, susceptibility, per_unit, products), start, rate = terms[:4], len(bounds), 0.0
+    for agent in range(len(bounds)):
+        if totals[agent] == 0:
+            continue
+        if len(tops):
+            strongest = tops[np.uint64(totals[agent])]
+        else:
+            gain, loss = totals[agent] * per_unit[0, agent], totals[agent] * per_unit[1, agent]
+            strongest = max(min(gain, 1.0) if products[0] else gain, min(loss, 1.0) if products[1] else loss)
+        start, bounds[agent] = start - 1, susceptibility[agent] * strongest
+        meeting[start], rate = agent, rate + bounds[agent]
+    return start, rate
 
 
 @kernel
@@ -103,12 +110,26 @@ def _contact_rates(
     steps: int, turnover: Turnover, states: Array, heard: Array, ties: Ties, terms: ContactTerms
 ) -> Array:
     """The rate of the proposals of contact in each step."""
-    rates, bounds, rate = np.empty(steps), np.empty(len(states)), 0.0
+    rates, bounds, meeting = np.zeros(steps), np.empty(len(states)), np.empty(len(states), np.uint32)
     for step in range(steps):
-        if open_window(step, turnover, states, heard, ties, terms):
-            rate = _window_bounds(bounds, terms, turnover.tops)
-        rates[step] = rate
+        is_new = open_window(step, turnover, states, heard, ties, terms)
+        rates[step] = _window_bounds(bounds, meeting, terms, turnover.tops)[1] if is_new else rates[step - 1]
     return rates
+
+
+@kernel
+def _window_rates(
+    rates: EventRates, bounds: Array, meeting: Array, terms: ContactTerms, tops: Array
+) -> EventRates:
+    """Its table of contact gives places in ``meeting``."""
+    (n, _, exposure, keeps, aliases, bits, _), (unused, rate) = (
+        rates,
+        _window_bounds(bounds, meeting, terms, tops),
+    )
+    if unused < n:
+        keeps[unused:n] = bounds[meeting[unused:]]
+        make_aliases(keeps[unused:n], aliases[unused:n], unused, bits)
+    return EventRates(n, rate, exposure, keeps, aliases, bits, unused)
 
 
 @kernel
@@ -171,21 +192,18 @@ def _events_on_agents(
     (indptr, indices, units), (key, aware, record, watch) = ties, run
     totals, susceptibility, per_unit, products, table, rows, stride = terms
     (timeline, counts), block, count = proposals, new_block(), np.count_nonzero(states == State.AWARE.value)
-    picked, kinds, draws, _, _ = block
+    (picked, kinds, draws, _, _), meeting = block, np.empty(0 if turnover is None else len(states), np.uint32)
     for piece in range(span.first, span.last):
         if turnover is not None:  # noqa: SIM102 (numba leaves this out for a network that never changes)
             if (
                 open_window(timeline.slots[piece] - 1, turnover, states, heard, ties, terms)
                 or piece == span.first
             ):
-                n, _, exposure, keeps, aliases, bits = rates
-                rates = EventRates(
-                    n, _window_bounds(bounds, terms, turnover.tops), exposure, keeps, aliases, bits
-                )
-                keeps[:n] = bounds
-                make_aliases(keeps[:n], aliases[:n], 0, bits)
+                rates = _window_rates(rates, bounds, meeting, terms, turnover.tops)
         for start in range(0, counts[piece], BLOCK):
             size = propose(block, rates, listeners, proposals, key, piece, start)
+            for i in range(0 if turnover is None else size):
+                picked[i] = picked[i] if kinds[i] else meeting[picked[i]]
             for i in range(size):
                 draws[i] *= bounds[picked[i]] / susceptibility[picked[i]]
             for i in range(size):

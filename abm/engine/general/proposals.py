@@ -32,6 +32,7 @@ class EventRates(NamedTuple):
     keeps: Array
     aliases: Array
     bits: int
+    unused: int  # so many entries at the start of the first table are no part of it
 
     @classmethod
     def of(cls, contact: Array, exposure: Array) -> "EventRates":
@@ -40,7 +41,7 @@ class EventRates(NamedTuple):
         bits = max(len(keeps).bit_length(), 8)
         make_aliases(keeps[:size], aliases[:size], 0, bits)
         make_aliases(keeps[size:], aliases[size:], size, bits)
-        return cls(size, float(contact.sum()), float(exposure.sum()), keeps, aliases, bits)
+        return cls(size, float(contact.sum()), float(exposure.sum()), keeps, aliases, bits, 0)
 
 
 class Block(NamedTuple):
@@ -111,17 +112,20 @@ def propose(
     start: int,
 ) -> int:
     """Fill the block with a piece's proposals, from the number ``start`` on. Returns how many there are."""
-    (picked, kinds, draws, places, elapsed), (m, contact_rate, exposed, keeps, aliases, bits) = block, rates
+    (picked, kinds, draws, places, elapsed), (m, contact_rate, exposed, keeps, aliases, bits, unused) = (
+        block,
+        rates,
+    )
     (_, of_agents, hears), (timeline, counts) = listeners, proposals
     news, shapes = timeline.news[piece], timeline.shapes[piece]
     size, n = min(BLOCK, counts[piece] - start), len(of_agents)
     what, when = stream(key, piece, Phase.EVENTS.value), stream(key, piece, Phase.TIMES.value)
     loudest = max(news[:, 0].sum(), news[:, 1].sum())
-    per_contact, per_news = m / contact_rate, n / (exposed * loudest)
+    per_contact, per_news = (m - unused) / contact_rate, n / (exposed * loudest)
     for i in range(size):
         x = uniform(what, 2 * (start + i)) * (contact_rate + exposed * loudest)
         on_news = min(m + (x - contact_rate) * per_news, m + n - 1e-6)
-        places[i] = on_news if x >= contact_rate else min(x * per_contact, m - 1e-6)
+        places[i] = on_news if x >= contact_rate else min(unused + x * per_contact, m - 1e-6)
         draws[i] = uniform(what, 2 * (start + i) + 1)
     _pick(picked[:size], places, keeps, aliases, bits)
     reached = np.empty(BLOCK + 1, np.uint32)

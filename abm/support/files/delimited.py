@@ -12,6 +12,7 @@ from abm.support.files import layout
 from abm.support.files.table import Table
 
 _SAMPLE_LINES = 300
+_PIECE = 2**20  # bytes
 _UNIT = re.compile(r"|[-–]|\(\D*\)|\[\D*\]")
 _TOTAL = re.compile(
     r"(grand |sub)?(totals?|totale|totaal|total général|sum|summe|somme|"
@@ -98,9 +99,13 @@ def _integer_body(text: str, delimiter: str, width: int) -> pd.DataFrame | None:
     data = text.rstrip("\n").encode()
     if not data or data.translate(None, b"0123456789\n\t " + delimiter.encode()):
         return None
-    is_digit = (codes := np.frombuffer(b"\n" + data, np.uint8)) - np.uint8(48) < 10
-    if ((codes[1:-1] == 48) & is_digit[2:] & ~is_digit[:-2]).any():
-        return None
+    for start in range(0, len(data), _PIECE):  # in pieces, to save memory
+        codes = np.frombuffer(
+            data[start - 1 : start + _PIECE + 1] if start else b"\n" + data[: _PIECE + 1], np.uint8
+        )
+        is_digit = codes - np.uint8(48) < 10
+        if ((codes[1:-1] == 48) & is_digit[2:] & ~is_digit[:-2]).any():
+            return None
     try:
         body = _parse(data, delimiter, width, dtype="int64")
     except (ValueError, OverflowError):
