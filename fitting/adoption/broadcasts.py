@@ -5,7 +5,7 @@ groups share the onsets and the fades, and each has a background and heights of 
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +14,7 @@ from scipy.signal import lfilter
 
 from abm.support.arrays import Array
 from abm.support.threads import checkpoint
-from fitting.adoption.rates import Estimate, Steps, contact_bound
+from fitting.adoption.rates import Estimate, Steps, contact_bound, contact_ends
 from fitting.adoption.tally import Tally
 from fitting.adoption.timeline import Timeline
 
@@ -26,7 +26,7 @@ _LEAST, _HIGHEST = 1e-12, 1 - 1e-6  # of b
 
 
 class Shape(NamedTuple):
-    contact: float
+    contact: Array
     heights: Array  # [group, (the background, and then each broadcast)]
     onsets: tuple[int, ...]  # from 0
     fades: Array
@@ -59,9 +59,13 @@ class Broadcasts:
 
     @property
     def unknowns(self) -> int:
-        return 1 + self.shape.heights.size + 2 * len(self.shape.onsets)
+        return len(self.shape.contact) + self.shape.heights.size + 2 * len(self.shape.onsets)
 
-    def fit(self, contact: float | None = None) -> Estimate:
+    def on(self, tally: Tally) -> "Broadcasts":
+        contact = np.pad(self.shape.contact, (0, len(tally.heard) - len(self.shape.contact)))
+        return replace(self, tally=tally, shape=self.shape._replace(contact=contact))
+
+    def fit(self, contact: Array | None = None) -> Estimate:
         value, shape = climb(self.tally, self.shape, contact)
         return Estimate(shape.contact, shape.outside(self.tally.holdouts.shape[1]), value)
 
@@ -142,33 +146,32 @@ def _shifted(tally: Tally, value: float, shape: Shape) -> tuple[float, Shape]:
     return value, shape
 
 
-def slopes(tally: Tally, contact: float, outside: Array) -> tuple[float, Array, Array]:
-    """The log-likelihood's slope in h and in each b, and roughly its curvature in each b."""
-    odds = 1 / np.expm1((contact * tally.heard + outside.ravel()[tally.slots]).clip(_LEAST, 700))
+def slopes(tally: Tally, contact: Array, outside: Array) -> tuple[Array, Array, Array]:
+    """The log-likelihood's slope in each h and in each b, and roughly its curvature in each b."""
+    odds = 1 / np.expm1((contact @ tally.heard + outside.ravel()[tally.slots]).clip(_LEAST, 700))
     pulls = np.bincount(tally.slots, tally.counts * odds, outside.size).reshape(outside.shape)
     at_risk = tally.holdouts + tally.adopters
     usual = np.maximum(tally.adopters + 0.5, at_risk * -np.expm1(-outside)) / (at_risk + 1)
     return (
-        tally.counts * tally.heard @ odds - tally.exposure,
+        np.array([tally.counts * heard @ odds for heard in tally.heard]) - tally.exposure,
         (pulls - tally.holdouts) * np.exp(outside),
         at_risk / usual,
     )
 
 
-def climb(tally: Tally, start: Shape, contact: float | None = None, price: float = 0) -> tuple[float, Shape]:
+def climb(tally: Tally, start: Shape, contact: Array | None = None, price: float = 0) -> tuple[float, Shape]:
     """The best with these onsets. Each unknown is measured in about its standard error, so that all move alike.
 
     The ``price`` is taken off the log-likelihood for each adoption that the broadcasts are expected to win.
     """
     checkpoint()
     periods, size, most = tally.holdouts.shape[1], start.heights.size, contact_bound(tally)
-    start = start._replace(
-        contact=min(start.contact, most) if contact is None else contact, heights=start.heights.clip(min=1e-7)
-    )
+    layers, contacts = len(most), contact_ends(most, contact)
+    start = start._replace(contact=start.contact.clip(*contacts.T), heights=start.heights.clip(min=1e-7))
 
     def shape_at(x: Array) -> Shape:
-        heights = x[1 : 1 + size].reshape(start.heights.shape)
-        return start._replace(contact=float(x[0]), heights=heights, fades=np.exp(x[1 + size :]))
+        heights = x[layers : layers + size].reshape(start.heights.shape)
+        return start._replace(contact=x[:layers], heights=heights, fades=np.exp(x[layers + size :]))
 
     def cost(scaled: Array) -> tuple[float, Array]:
         shape = shape_at(scaled / scale)
@@ -178,19 +181,19 @@ def climb(tally: Tally, start: Shape, contact: float | None = None, price: float
         prices = price * tally.holdouts
         paid = prices @ curves.T * (np.arange(len(curves)) > 0)  # for a unit of each height
         by_fade = (shape.heights[:, 1:].T @ (by_rate - prices) * curves[1:] * ages).sum(axis=1)
-        gradient = np.concatenate(([by_contact], (by_rate @ curves.T - paid).ravel(), by_fade))
+        gradient = np.concatenate((by_contact, (by_rate @ curves.T - paid).ravel(), by_fade))
         return (paid * shape.heights).sum() - tally.log_likelihood(shape.contact, outside), -gradient / scale
 
     (curves, ages), weight = start.curves(periods), slopes(tally, start.contact, start.outside(periods))[2]
     of_fades = (start.heights[:, 1:].T ** 2 @ weight * (curves[1:] * ages) ** 2).sum(axis=1)
-    of_contact = tally.counts.sum() / (most or 1) ** 2
-    scale = np.sqrt(np.concatenate(([of_contact], (weight @ curves.T**2).ravel() + 1, of_fades + 1)))
-    ends = [(0, most) if contact is None else (contact, contact), *[(_LEAST, 1)] * size]
+    of_contact = tally.counts.sum() / np.where(most, most, 1) ** 2
+    scale = np.sqrt(np.concatenate((of_contact, (weight @ curves.T**2).ravel() + 1, of_fades + 1)))
+    ends = [*contacts.tolist(), *[(_LEAST, 1)] * size]
     # Media that linger for longer than this would be only a rising line.
     longest = _FADES[1] * periods if start.media is None else max(periods / 4, 2)
     fades = [(_FADES[0], longest) if fade > 2 * AT_ONCE else (fade, fade) for fade in start.fades]
     ends += [(math.log(low), math.log(high)) for low, high in fades]
-    first = np.concatenate(([start.contact], start.heights.ravel(), np.log(start.fades)))
+    first = np.concatenate((start.contact, start.heights.ravel(), np.log(start.fades)))
     options = {"ftol": 1e-12, "gtol": 1e-4, "maxiter": 500}
     found = minimize(
         cost,

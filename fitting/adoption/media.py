@@ -75,7 +75,8 @@ class Media(Broadcasts):
 
     @property
     def unknowns(self) -> int:
-        return 1 + self.shape.heights.size + int((self.shape.fades > 2 * AT_ONCE).sum()) + self.delay
+        lingering = int((self.shape.fades > 2 * AT_ONCE).sum())
+        return len(self.shape.contact) + self.shape.heights.size + lingering + self.delay
 
 
 def fit_media(tally: Tally, timeline: Timeline) -> Media:
@@ -130,7 +131,7 @@ def _share(tally: Tally, shape: Shape) -> tuple[float, float]:
     """The media's share of the adoptions, and its variance from the luck of who was in fact swayed by what."""
     last, adopters = tally.holdouts.shape[1], tally.counts.sum()
     of_outside = 1 - shape.heights[:, :1] / (shape.heights @ shape.curves(last)[0])
-    by_contact = chances(shape.contact * tally.heard, shape.outside(last).ravel()[tally.slots])
+    by_contact = chances(shape.contact @ tally.heard, shape.outside(last).ravel()[tally.slots])
     by_media = (1 - by_contact) * of_outside.ravel()[tally.slots]
     return float(tally.counts @ by_media / adopters), tally.counts @ (by_media * (1 - by_media)) / adopters**2
 
@@ -165,7 +166,7 @@ def _misfit(tally: Tally, shape: Shape) -> float:
     """How much more than by chance the residuals of the periods resemble the fitted media, over all their shifts."""
     last = tally.holdouts.shape[1]
     outside, at_risk = shape.outside(last), tally.holdouts + tally.adopters
-    odds = 1 / np.expm1((shape.contact * tally.heard + outside.ravel()[tally.slots]).clip(1e-12, 700))
+    odds = 1 / np.expm1((shape.contact @ tally.heard + outside.ravel()[tally.slots]).clip(1e-12, 700))
     seen = np.bincount(tally.slots % last, tally.counts * odds * (1 + odds), last)
     usual = (at_risk / np.maximum(outside, 1 / (1 + at_risk))).sum(axis=0)
     weights = np.where(seen > 0, np.minimum(seen, usual), usual) + 1e-9
@@ -186,7 +187,7 @@ def _shift_test(tally: Tally, free: Estimate, timeline: Timeline) -> tuple[float
     Square roots keep one burst from deciding. Taking off a part of the value before removes slow trends.
     """
     at_risk, used = (tally.holdouts + tally.adopters).sum(axis=0), timeline.periods >= 0
-    by_outside = 1 - chances(free.contact * tally.heard, free.outside.ravel()[tally.slots])
+    by_outside = 1 - chances(free.contact @ tally.heard, free.outside.ravel()[tally.slots])
     won = np.bincount(tally.slots % len(at_risk), tally.counts * by_outside, len(at_risk))
     rates = np.sqrt(won / at_risk.clip(min=1))
     rates -= np.average(rates, weights=at_risk)

@@ -30,6 +30,11 @@ class Span:
     start: Any = None
     end: Any = None
     periods: int | None = None
+    in_steps: bool | None = None
+
+    def __post_init__(self) -> None:
+        if self.end is not None and self.periods is not None:
+            raise InputError(f"{term('end')} and {term('periods')} both end the study; keep one.")
 
 
 class Periods(NamedTuple):
@@ -46,8 +51,6 @@ class Periods(NamedTuple):
 def cut(times: Times, span: Span, spelling: Spelling, notes: list[str]) -> tuple[Array, Periods]:
     """Each time's period; one past the last for a time after the study."""
     dated = times.dated
-    if span.end is not None and span.periods is not None:
-        raise InputError(f"{term('end')} and {term('periods')} both end the study; keep one.")
     offsets = local_offsets(times, spelling, notes)
     values = times.universal + offsets
     in_utc = times.offset is not None and not offsets.any()
@@ -70,7 +73,7 @@ def cut(times: Times, span: Span, spelling: Spelling, notes: list[str]) -> tuple
     stretched = not dated and span.slot is None and slot.length > 1
     if stretched and span.periods is not None and whole(term("periods"), span.periods, 1) >= values.max():
         span = replace(span, end=span.periods, periods=None)  # it was counted in the times' own unit
-    zones = [spelling.day_zone or _fixed_zone(offsets[each]) for each in (values.argmin(), values.argmax())]
+    zones = [spelling.day_zone or fixed_zone(offsets[each]) for each in (values.argmin(), values.argmax())]
     origin, last = _ends(values, dated, slot, span, spelling.day_first, zones, shift, notes)
     if spacing.waves is not None and span.periods is not None:
         last += max(values.max() - origin, 0)
@@ -160,7 +163,7 @@ def check_latest(times: Times, cells: pd.Series) -> None:
             )
 
 
-def _fixed_zone(offset: float) -> str:
+def fixed_zone(offset: float) -> str:
     return f"{'-' if offset < 0 else '+'}{abs(offset) // HOUR:02.0f}:{abs(offset) % HOUR // 60:02.0f}"
 
 

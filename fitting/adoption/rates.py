@@ -1,11 +1,12 @@
 """Maximum likelihood where the outside rate is constant, or free in each period; and a rival to the latter."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
 import numpy as np
-from scipy.optimize import brentq, minimize_scalar
+from scipy.optimize import brentq, minimize, minimize_scalar
 from scipy.special import ndtr
 
 from abm.support.arrays import Array
@@ -16,7 +17,7 @@ from fitting.adoption.tally import CERTAIN, Tally
 class Estimate(NamedTuple):
     """Hazards, as in :mod:`fitting.adoption.tally`."""
 
-    contact: float
+    contact: Array  # of each layer
     outside: Array  # [group, period]
     log_likelihood: float
 
@@ -30,20 +31,29 @@ class Form(Protocol):
     @property
     def tally(self) -> Tally: ...
 
-    def fit(self, contact: float | None = None) -> Estimate:
-        """The best, or the best with this hazard of contact."""
+    def fit(self, contact: Array | None = None) -> Estimate:
+        """The best, or the best with these hazards of contact. A layer whose hazard is NaN is fitted."""
+
+    def on(self, tally: Tally) -> "Form":
+        """The same form for another tally of the same study, which may have more layers."""
 
     def overcount(self, best: Estimate) -> float:
         """About how many adoptions too many it gives to the outside."""
 
 
-def contact_bound(tally: Tally) -> float:
-    """The best hazard of contact is no higher, since that would explain more adoptions than there are."""
-    if not (told := tally.counts @ (tally.heard > 0)):
-        return 0.0
-    return float(
-        min(told / max(tally.exposure, 1e-300), CERTAIN / min(1, tally.heard[tally.heard > 0].min()))
-    )
+def contact_bound(tally: Tally) -> Array:
+    """No layer's best hazard is higher, since that would explain more adoptions than there are."""
+    bounds = np.zeros(len(tally.heard))
+    for layer, (heard, exposure) in enumerate(zip(tally.heard, tally.exposure.tolist(), strict=True)):
+        if told := float(tally.counts @ (heard > 0)):
+            bounds[layer] = min(told / max(exposure, 1e-300), CERTAIN / min(1, heard[heard > 0].min()))
+    return bounds
+
+
+def contact_ends(most: Array, contact: Array | None) -> Array:
+    """A row for each layer: from 0 to the ``most``, unless its hazard is given."""
+    ends = np.column_stack((np.zeros(len(most)), most))
+    return ends if contact is None else np.where(np.isnan(contact)[:, None], ends, contact[:, None])
 
 
 @dataclass(frozen=True)
@@ -56,32 +66,40 @@ class Steps:
     @property
     def unknowns(self) -> int:
         at_risk = self.tally.holdouts + self.tally.adopters > 0
-        return 1 + int((at_risk.any(axis=1) if self.constant else at_risk).sum())
+        return len(self.tally.heard) + int((at_risk.any(axis=1) if self.constant else at_risk).sum())
 
-    def fit(self, contact: float | None = None) -> Estimate:
+    def on(self, tally: Tally) -> "Steps":
+        return Steps(tally, self.constant)
+
+    def fit(self, contact: Array | None = None) -> Estimate:
         tally = self.tally
         holdouts = tally.holdouts.sum(axis=1, keepdims=True) if self.constant else tally.holdouts
         classes = tally.slots // tally.holdouts.shape[1] if self.constant else tally.slots
         bounds = np.searchsorted(classes, np.arange(holdouts.size + 1))
 
-        def solve(contact: float) -> tuple[Array, float]:
-            return _solve(contact, bounds, tally.heard, tally.counts, holdouts.ravel())
+        def solve(contact: Array) -> Array:
+            rates = _solve(1.0, bounds, contact @ tally.heard, tally.counts, holdouts.ravel())[0]
+            return np.broadcast_to(rates.reshape(holdouts.shape), tally.holdouts.shape).copy()
 
         def slope(contact: float) -> float:
-            return (
-                solve(contact)[1] - tally.exposure * (1 + 1e-9) - 1e-9
+            pull = _solve(contact, bounds, tally.heard[0], tally.counts, holdouts.ravel())[1]
+            return float(
+                pull - tally.exposure[0] * (1 + 1e-9) - 1e-9
             )  # where it is flat, no contact is claimed
 
-        if contact is None:
-            most = contact_bound(tally)
-            contact = (
+        if contact is None and len(tally.heard) == 1:
+            most = float(contact_bound(tally)[0])
+            root = (
                 0.0
-                if slope(0) <= 0
+                if slope(0.0) <= 0
                 else most
                 if slope(most) >= 0
                 else brentq(slope, 0, most, xtol=1e-10 * most)
             )
-        outside = np.broadcast_to(solve(contact)[0].reshape(holdouts.shape), tally.holdouts.shape).copy()
+            contact = np.array([root])
+        elif contact is None or np.isnan(contact).any():
+            contact = _best_hazards(tally, solve, contact)
+        outside = solve(contact)
         return Estimate(contact, outside, tally.log_likelihood(contact, outside))
 
     def overcount(self, best: Estimate) -> float:
@@ -89,13 +107,35 @@ class Steps:
         if self.constant:
             return 0.0
         tally, rates = self.tally, best.outside.ravel()
-        odds = 1 / np.expm1((best.contact * tally.heard + rates[tally.slots]).clip(max=CERTAIN))
+        odds = 1 / np.expm1((best.contact @ tally.heard + rates[tally.slots]).clip(max=CERTAIN))
         information = np.bincount(tally.slots, tally.counts * odds * (1 + odds), rates.size)
         known = information > 0
         errors = information[known] ** -0.5
         z = (rates[known] / errors).clip(max=30)
         tails = np.exp(-(z**2) / 2) / math.sqrt(2 * math.pi) - z * ndtr(-z)
         return float(tally.holdouts.ravel()[known] @ (errors * tails))
+
+
+def _best_hazards(tally: Tally, solve: Callable[[Array], Array], given: Array | None) -> Array:
+    """Of several layers. ``solve`` gives the best outside hazards for any, and what is left is still concave."""
+    most = contact_bound(tally)
+    ends, scale = (
+        contact_ends(most, given),
+        np.sqrt((tally.heard > 0) @ tally.counts + 1) / np.where(most, most, 1),
+    )
+
+    def cost(scaled: Array) -> tuple[float, Array]:
+        outside = solve(contact := scaled / scale)
+        odds = 1 / np.expm1((contact @ tally.heard + outside.ravel()[tally.slots]).clip(max=700))
+        return -tally.log_likelihood(contact, outside), (
+            tally.exposure - tally.heard @ (tally.counts * odds)
+        ) / scale
+
+    start, options = (most / 2 / len(most)).clip(*ends.T), {"ftol": 1e-13, "gtol": 1e-5}
+    found = minimize(
+        cost, start * scale, jac=True, method="L-BFGS-B", bounds=ends * scale[:, None], options=options
+    )
+    return np.asarray(found.x / scale)
 
 
 @kernel
@@ -131,18 +171,19 @@ def _solve(
     return outside, slope
 
 
-def with_uneven_activity(tally: Tally, exposures: Array) -> tuple[float, float]:
+def with_uneven_activity(tally: Tally, mix: Array, exposures: Array) -> tuple[float, float]:
     """The log-likelihood and the share of a rival to the form ``free``, with as many unknowns.
 
     In it, both causes rise and fall together, as they do when people are more active at some times. The hazard is
     a·(1 − s + s·n / mean n), with an activity a for each group and period. ``exposures`` are the tally's
-    exposure, split likewise.
+    exposure, split likewise. In both, each layer counts as much as its ``mix``.
     """
-    mean = tally.counts @ tally.heard / tally.counts.sum() or 1.0
+    heard = mix @ tally.heard
+    mean = tally.counts @ heard / tally.counts.sum() or 1.0
     slots, cells = np.unique(tally.slots, return_inverse=True)
 
     def fit(part: float) -> tuple[float, float]:
-        by_contact = part * tally.heard / mean
+        by_contact = part * heard / mean
         pulls = 1 - part + by_contact
         waited = ((1 - part) * tally.holdouts + part * exposures / mean).ravel()[slots].clip(min=1e-9)
         activity = np.bincount(cells, tally.counts) / (waited + np.bincount(cells, tally.counts * pulls) / 2)

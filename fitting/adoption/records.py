@@ -21,7 +21,8 @@ from fitting.adoption.columns import Layout, open_times
 from fitting.adoption.nodes import Names
 from fitting.adoption.panels import YES, censoring_column, is_among, panel_status
 from fitting.adoption.periods import Periods, Span, check_earliest, check_latest, cut
-from fitting.adoption.ties import Ties
+from fitting.adoption.ties import Ties, layer_from_adoptions
+from fitting.adoption.windows import cut_by_windows
 from fitting.series.columns import Columns
 from fitting.series.numbers import is_number_or_date
 
@@ -36,6 +37,7 @@ class Records:
         only_adopters: Whether the files seem to leave out those who never adopted.
         unlisted: How many people were added to make up the ``population``.
         unknown_ties: How many never adopted and seem to be missing from the network.
+        recut: Whether the network's windows were changed to match the periods.
         ids: What the table calls each node, where that is not the node's label.
     """
 
@@ -52,6 +54,7 @@ class Records:
     unlisted: int
     unknown_ties: int
     ids: range | None
+    recut: bool
 
     @property
     def last(self) -> int:
@@ -99,7 +102,10 @@ def read_records(
         status = censoring_column(table, extras, times.universal)
     if status is None and span.end is None and span.periods is None:
         check_latest(times, written)
-    rows, periods = cut(times, span, spelling, table.notes)
+    if network.timing is None:
+        (rows, periods), aligned = cut(times, span, spelling, table.notes), network
+    else:
+        rows, periods, aligned = cut_by_windows(times, span, spelling, network, table.notes)
     moments = times.universal
     if status is not None:
         adopted = is_among(table.cells[status], YES)
@@ -128,6 +134,7 @@ def read_records(
     )
     ties, counts = Ties(network, first), np.bincount(nodes[timed], minlength=len(when))
     circular = ties.from_adoptions(counts, cited, table.name == network.name)
+    circular = circular or layer_from_adoptions(network, first, counts)
     only_adopters = np.isfinite(first[nodes]).all()  # nobody has a row that says never
     if only_adopters and np.isfinite(first).mean() < 0.95:
         only_adopters = ties.of_adopters_only()
@@ -142,7 +149,7 @@ def read_records(
     strays += [f"(unlisted {i + 1})" for i in range(unlisted)]
     return Records(
         table.name,
-        _with_groups(_with_isolated(network, strays), table, nodes, layout.groups),
+        _with_groups(_with_isolated(aligned, strays), table, nodes, layout.groups),
         when,
         periods,
         tuple(table.notes),
@@ -154,6 +161,7 @@ def read_records(
         unlisted,
         untied + unlisted * bool(only_adopters or untied),
         range(1, network.nodes + 1) if names.numbering == "1" else None,
+        aligned is not network,
     )
 
 
@@ -224,6 +232,7 @@ def _with_isolated(network: Network, strays: list[str]) -> Network:
         labels=(*network.labels, *added),
         ids=network.ids and (*network.ids, *added),
         indptr=np.pad(network.indptr, (0, len(added)), mode="edge"),
+        contacts=network.contacts and replace(network.contacts, nodes=network.nodes + len(added)),
     )
 
 

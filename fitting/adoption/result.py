@@ -37,6 +37,7 @@ class Adoption(Result):
     Attributes:
         outside: The form of the outside rate that the single figures are from.
         lam: λ, the chance in a period that one adopted neighbour, or one unit of weight, wins somebody over.
+            With layers it is their mean, in which each counts as much as people were exposed in it.
         lam_interval: Its 90% interval.
         word_of_mouth_share: The share of adoptions that a contact caused. ``low`` and ``high`` are its 90% interval.
             It is NaN if the ties come from the adoptions themselves.
@@ -49,7 +50,11 @@ class Adoption(Result):
         background: That form's b without them, for each group.
         media: What the measured media did, whichever form gives the other figures; None without media. It has
             their ``share`` of the adoptions, ``low``, ``high``, ``supported``, ``coefficients`` and ``half_lives``.
-        network: The given one, with the isolated people and the groups that the table of times added.
+        layers: A row for each layer, by its name: its ``rate``, from ``low`` to ``high``, and its ``share`` of the
+            adoptions, from ``share_low`` to ``share_high``. The rate is NaN if nobody was exposed. It has no rows
+            if the network has no layers.
+        network: The given one, with the isolated people and the groups that the table of times added. Its layers have
+            the weights that turn ``lam`` into their rates, and its windows are the periods.
     """
 
     outside: str
@@ -69,6 +74,7 @@ class Adoption(Result):
     media: MediaShare | None
     by: str | None
     within: str | None
+    layers: pd.DataFrame
     network: Network
     seed: int
     notes: tuple[str, ...]
@@ -76,9 +82,11 @@ class Adoption(Result):
     records: Records
     _groups: Array
     rival_share: float | None  # the share with uneven activity, if that fits much better
+    in_company: bool  # whether people adopt more often when they meet anybody at all
     hazard: float  # −log(1 − λ)
-    _heard: Array  # by each adopter
+    _heard: Array  # [layer, adopter]
     _chances: Array
+    _fitted: tuple[str, ...]  # the layers of those rows
 
     def __repr__(self) -> str:
         if self.records.circular:
@@ -99,10 +107,15 @@ class Adoption(Result):
                 f"{summary(self)}\nTo simulate it: no flags can be given for the form media. In Python, "
                 "to_parameters() has the media as measured broadcasts."
             )
+        if self.records.recut and not self.records.circular:
+            return (
+                f"{summary(self)}\nTo simulate it: no flags can be given, since the periods are not the windows. In "
+                "Python, run to_parameters() on the fit's network."
+            )
         if not (settings := self._flags()):
             return summary(self)
         text = " ".join(flag(*each) for each in settings)
-        few = len(settings) <= 4 + _MOST_SHOWN and len(text) < 1000
+        few = len(settings) <= 4 + len(self.layers) + _MOST_SHOWN and len(text) < 1000
         text = text if few else f"the options are many; {flag('json')} has them."
         return f"{summary(self)}\nTo simulate it: {text}"
 
@@ -112,6 +125,7 @@ class Adoption(Result):
         found = self._attributes("outside lam log_likelihood word_of_mouth_share low high contagion")
         found |= self._attributes("shuffle_p by within periods seed notes warnings")
         found |= {} if self.media is None else {"media": self.media.to_dict()}
+        found |= {"layers": self.layers.reset_index().to_dict("records")} if len(self.layers) else {}
         return found | {
             "verdict": verdict(self),
             "lam_low": self.lam_interval[0],
@@ -128,7 +142,7 @@ class Adoption(Result):
 
     def _flags(self) -> list[tuple[str, str]]:
         """As the commands ``simulate``, ``scan`` and ``place`` take the fit."""
-        if math.isnan(self.word_of_mouth_share) or self.outside == "media":
+        if math.isnan(self.word_of_mouth_share) or self.outside == "media" or self.records.recut:
             return []
         parameters = self._parameters()
         initial = group_text(parameters.initial, always_quoted=False) or "0"
@@ -137,18 +151,29 @@ class Adoption(Result):
             settings.append(("contact", f"{inspect.getfile(rule)}:{rule.__name__}"))
         elif parameters.lam > 0.99:  # all that matters is how far it is from 1
             settings[0] = "lam", repr(parameters.lam)
+        settings += [("layer", f"{name}={weight:.6g}") for name, weight in self.network.layers.items()]
         broadcasts = [broadcast_text(each, digits=6) for each in parameters.broadcasts] or ["reach=0"]
         return [*settings, ("steps", str(self.periods)), *(("broadcast", each) for each in broadcasts)]
 
     def adopters(self) -> pd.DataFrame:
-        """Each one's ``node``, ``period``, ``adopted_neighbours``, and ``chance_of_contact`` as the cause."""
+        """Each one's ``node``, ``period``, ``adopted_neighbours``, and ``chance_of_contact`` as the cause.
+
+        With layers, ``chance_of_contact:NAME`` is the part of each.
+        """
         nodes, labels = self.records.adopters, self.records.ids or self.network.labels
         table = pd.DataFrame({"node": pd.Series([labels[node] for node in nodes.tolist()], dtype=object)})
         if self.by is not None:
             table["group"] = np.array(list(self.outside_rate), object)[self._groups[nodes]]
-        heard = self._heard if self.network.weighted else self._heard.astype(int)
+        heard, contacts = self._heard.sum(axis=0), self.network.contacts
+        weighted = self.network.weighted if contacts is None else contacts.weights is not None
         table = table.assign(
-            period=self.records.when[nodes], adopted_neighbours=heard, chance_of_contact=self._chances
+            period=self.records.when[nodes],
+            adopted_neighbours=heard if weighted else heard.astype(int),
+            chance_of_contact=self._chances.sum(axis=0),
+            **{
+                f"chance_of_contact:{name}": each
+                for name, each in zip(self._fitted, self._chances, strict=False)
+            },
         )
         return table.sort_values("period", kind="stable", ignore_index=True)
 
@@ -156,14 +181,17 @@ class Adoption(Result):
         """A row for each ``period``: its ``start``, those ``at_risk``, and those who ``adopted``, split by cause.
 
         ``simulated`` is the median in runs of :meth:`to_parameters`, and 90% of them are from ``low`` to ``high``.
+        With layers, ``by_contact:NAME`` is the part of each.
         """
         when, size = self.records.when, self.periods + 2
         adopted = np.bincount(when, minlength=size)
-        by_contact = np.bincount(when[self.records.adopters], self._chances, size)
+        by_layer = [np.bincount(when[self.records.adopters], each, size) for each in self._chances]
+        by_contact = np.sum(by_layer, axis=0)
         columns = {
             "at_risk": adopted[::-1].cumsum()[::-1],
             "adopted": adopted,
             "by_contact": by_contact,
+            **{f"by_contact:{name}": each for name, each in zip(self._fitted, by_layer, strict=False)},
             "by_outside": adopted - by_contact,
         }
         return pd.DataFrame(
@@ -177,12 +205,13 @@ class Adoption(Result):
         parameters, network = self._parameters(), self.network
         if len(parameters.broadcasts) * self.periods > _BAND_WORK:
             return np.full((3, self.periods), np.nan)
-        if not isinstance(parameters.contact, str):  # the same runs, by the compiled rule
+        if callable(parameters.contact) and network.contacts is None:  # the same runs, by the compiled rule
             network, unit = in_units(network)
             parameters = replace(parameters, lam=-math.expm1(-self.hazard * unit), contact="product")
         work = self.periods * (network.nodes + len(parameters.broadcasts) * self.outside_rate.shape[1]) + len(
             network.indices
         )
+        work += self.periods * network.arcs_in_a_step * (network.timing is not None)
         with collect_warnings():  # a sum of broadcasts above 1 is capped, as in the fit
             runs = simulate(
                 network,

@@ -9,7 +9,6 @@ import pandas as pd
 
 from abm.networks.attributes import Groups, attribute_name, groups_of
 from abm.networks.loading import NetworkLike, as_network
-from abm.networks.network import Network
 from abm.support import limits
 from abm.support.errors import InputError, choice, each_warning_once, listing, whole
 from abm.support.files.table import check_where
@@ -19,20 +18,28 @@ from abm.support.threads import Progress, resolve_jobs
 from abm.support.times.spelling import Spelling
 from fitting.adoption.broadcasts import Broadcasts, find_broadcasts, without_opening
 from fitting.adoption.columns import Layout
-from fitting.adoption.inference import Findings, examine, shuffled_contacts
+from fitting.adoption.exposure import Exposure
+from fitting.adoption.inference import Findings, examine, examine_all, shuffled_contacts
+from fitting.adoption.layers import layer_doubts, layer_notes, layer_table, with_rates
 from fitting.adoption.media import fit_media, media_effect
 from fitting.adoption.nodes import NUMBERINGS, Names
 from fitting.adoption.periods import Span
 from fitting.adoption.rates import Form, Steps, with_uneven_activity
 from fitting.adoption.records import Records, read_records
 from fitting.adoption.result import Adoption
+from fitting.adoption.rivals import (
+    DECISIVE,
+    adopted_on_meeting,
+    for_company,
+    for_other_clocks,
+    for_unknown_ties,
+)
 from fitting.adoption.summary import WIDE, doubts, media_doubts, study_doubts
-from fitting.adoption.tally import Tally, adopted_together, chances, count, exposures, hearsay, in_units
+from fitting.adoption.tally import adopted_together, chances, count
 from fitting.adoption.timeline import on_periods
 from fitting.series.media import load_media
 
 FORMS = ("constant", "broadcasts", "free", "media")
-_DECISIVE = 10  # a difference in AIC
 _GROUP = "group"  # the column within which times are shuffled, unless another is named
 
 
@@ -50,6 +57,7 @@ def fit_adoption(
     slot: Any = None,
     start: Any = None,
     end: Any = None,
+    in_steps: bool | None = None,
     never: Any = None,
     node_column: str | int | None = None,
     numbering: str | int | None = None,
@@ -67,11 +75,13 @@ def fit_adoption(
     """Measure the media against word of mouth, by maximum likelihood, from who adopted when.
 
     Someone with n neighbours who adopted before period t adopts in it with probability 1 − (1 − λ)^n·(1 − b_t).
+    Each layer of the network has a λ of its own. With timed contacts, n counts only those who are met in period t.
 
     Args:
         times: A file or DataFrame with a node and a period or date in each row; or a dict or Series from nodes to
             times. An empty time, or no row, means never. Of several rows, a node's first time counts.
-        network: Anything that :func:`load_network` takes; pass its result to keep direction and weights.
+        network: Anything that :func:`load_network` takes; pass its result to keep direction, weights, layers
+            and the times of contacts.
         outside: The form of b: ``free`` in each period, ``constant``, or a background plus fading ``broadcasts``.
             All three are fitted and compared; this one gives the single figures. By default that is the ``best`` by
             AIC, and its intervals start at 0 if those of ``free`` do.
@@ -84,8 +94,10 @@ def fit_adoption(
         population: How many could have adopted, where the files list only those who did.
         periods, end: The study's length, or its last time; by default that of the last adoption.
         slot: A period's length, such as ``"1w"``, or a number where the times are numbers. By default it
-            is the spacing of the times.
+            is the spacing of the times, or one window of timed contacts.
         start: Where the first period starts. Numbers count from 1 by default, and years and dates from the first.
+        in_steps: With timed contacts, whether times that are plain numbers count the steps of a run, from 1. If
+            not, they are on the contacts' clock. By default their range decides.
         never: The time that stands for never, such as 0 or 99.
         numbering: For a network without labels, such as a plain matrix: 0 or 1 is the id of its first node in
             ``times``, and ``"rows"`` says that ``times`` has a row for each node, in the same order.
@@ -117,8 +129,12 @@ def fit_adoption(
         never=never,
     )
     spelling = Spelling(day_first=day_first, timezone=timezone, day_zone=day_zone, encoding=encoding)
-    span = Span(slot=slot, start=start, end=end, periods=periods)
+    span = Span(slot=slot, start=start, end=end, periods=periods, in_steps=in_steps)
     given = as_network(network, seed)
+    if in_steps is not None and given.timing is None:
+        raise InputError(
+            f"{term('in_steps')} is for timed contacts, and {given.name} has none; leave it out."
+        )
     records = read_records(times, Names(given, numbering), layout, spelling, span, population)
     graph, when, last = records.network, records.when, records.last
     if not graph.edges:
@@ -139,11 +155,11 @@ def fit_adoption(
         )
     cure = f"Use fewer groups, or a longer {term('slot')}."
     limits.check_limit("groups × periods", len(groups.values) * last, limits.GROUP_PERIODS, cure)
-    notes = [*(() if given is network else given.notes), *records.notes]
+    notes = [*(() if given is network else given.notes), *records.notes, *layer_notes(graph)]
     timeline = None if media is None else on_periods(load_media(media), records.periods, notes)
 
-    scaled, unit = in_units(graph)
-    heard = hearsay(scaled, when, last)
+    exposure = Exposure(graph, last)
+    heard = exposure.heard(when)
     tally = count(when, last, groups.codes, heard)
     cut_off = records.only_adopters and population is None
     search = not (cut_off and records.circular)  # or all that it found would be false
@@ -152,27 +168,39 @@ def fit_adoption(
     forms: dict[str, Form] = {"constant": Steps(tally, True), "broadcasts": news, "free": Steps(tally, False)}
     measured = None if timeline is None else fit_media(news.tally, timeline)
     forms |= {} if measured is None else {"media": measured}
-    found = {name: examine(form, form.tally) for name, form in forms.items()}
-    table, cautious = _comparison(forms, found, unit), outside == "best" and not found["free"].shares[0]
-    outside = table["aic"].round(3).idxmin() if outside == "best" else outside
-    ours = found[outside]
-    if cautious:
-        ours = ours._replace(contacts=(0.0, ours.contacts[1]), shares=(0.0, ours.shares[1]))
-    rival = None
+    found = {name: examine(form) for name, form in forms.items()}
+    table, cautious = _comparison(forms, found), outside == "best" and not found["free"].shares[0]
+    chosen, outside = outside, table["aic"].round(3).idxmin() if outside == "best" else outside
+    parts = examine_all(forms[outside], total=found[outside])  # all layers together, and then each
+    if outside != chosen:
+        free = parts if outside == "free" else examine_all(forms["free"], total=found["free"])
+        parts = [each if other.shares[0] else _from_0(each) for each, other in zip(parts, free, strict=True)]
+    rival, best, of_contacts = None, parts[0].best, layer_doubts(exposure.layers, tally)
+    company: list[str] = []
+    together = 0.0 if graph.timing else adopted_together(graph, when, last, groups.codes)
     if records.circular:
-        ours, shuffles = ours._replace(share=math.nan, shares=(0.0, 1.0), contacts=(0.0, math.inf)), 0
+        unknown: dict[str, Any] = {"share": math.nan, "shares": (0.0, 1.0), "contacts": (0.0, math.inf)}
+        parts, shuffles = [each._replace(**unknown) for each in parts], 0
     else:
         if records.unknown_ties:
-            ours = _for_unknown_ties(ours, scaled, records, tally)
-        value, share = with_uneven_activity(news.tally, exposures(scaled, when, last, groups.codes))
+            parts = for_unknown_ties(parts, exposure, records, tally)
+        if graph.timing is not None:
+            parts, company = for_company(parts, forms[outside], exposure, when, groups.codes)
+            parts, clocks = for_other_clocks(parts, exposure, records, groups.codes)
+            of_contacts += company + clocks
+            together = adopted_on_meeting(exposure, when, groups.codes)
+            parts = [_up_by(each, together) for each in parts]
+        mix = best.contact / best.contact.max() if best.contact.any() else np.ones(len(best.contact))
+        value, share = with_uneven_activity(news.tally, mix, exposure.by_period(when, groups.codes, mix))
         better = table["aic"].min() - 2 * (forms["free"].unknowns - value)
-        rival = share if better > _DECISIVE and share > ours.shares[1] + 0.05 else None
-    if rival is not None and rival > ours.shares[1] + WIDE:
-        ours = ours._replace(shares=(ours.shares[0], 1.0))
+        rival = share if better > DECISIVE and share > parts[0].shares[1] + 0.05 else None
+    if rival is not None and rival > parts[0].shares[1] + WIDE:
+        parts = [_up_by(each, 1.0) for each in parts]
+    ours, layers = parts[0], parts[1:] or parts
+    layers = layers if ours.contacts[0] else [_from_0(each) for each in layers]
     real, shuffled = shuffled_contacts(
-        scaled,
+        exposure,
         when,
-        last,
         groups.codes,
         strata.codes,
         outside == "constant",
@@ -183,9 +211,12 @@ def fit_adoption(
     )
     p = float(1 + np.sum(shuffled >= real * (1 - 1e-6))) / (1 + shuffles) if shuffles else None
     adopters, shown = records.adopters, ours.shares[0] > 0 and (p is None or p <= 0.05)
-    warnings = study_doubts(records, cut_off, rival, adopted_together(graph, when, last, groups.codes))
+    warnings = study_doubts(records, cut_off, rival, together)
     if not records.circular:
-        warnings += doubts(table, outside, cautious, forms["free"].unknowns - 1, len(adopters))
+        warnings += doubts(
+            table, outside, cautious, forms["free"].unknowns - len(best.contact), len(adopters)
+        )
+        warnings += of_contacts
     rates = pd.DataFrame(
         -np.expm1(-ours.best.outside.T), range(1, last + 1), pd.Index(groups.values, dtype=object)
     )
@@ -197,17 +228,18 @@ def fit_adoption(
             [] if records.circular else media_doubts(effect, measured.timeline.has_past, len(adopters))
         )
     own_rates = ours.best.outside[groups.codes[adopters], when[adopters] - 1]
+    by_layer = best.contact[:, None] * heard.counts[:, adopters]
     return Adoption(
         outside=outside,
-        lam=_chance(ours.best.contact / unit),
-        lam_interval=(_chance(ours.contacts[0] / unit), _chance(ours.contacts[1] / unit)),
+        lam=_chance(ours.contact),
+        lam_interval=(_chance(ours.contacts[0]), _chance(ours.contacts[1])),
         word_of_mouth_share=ours.share,
         low=ours.shares[0],
         high=ours.shares[1],
         log_likelihood=ours.best.log_likelihood,
         contagion=None if records.circular or (rival is not None and not ours.shares[0]) else shown,
         shuffle_p=p,
-        shuffled=-np.expm1(-shuffled / unit),
+        shuffled=-np.expm1(-shuffled),
         forms=table,
         outside_rate=rates.rename_axis(index="period"),
         broadcasts=_broadcasts(news, records, groups),
@@ -215,16 +247,19 @@ def fit_adoption(
         media=effect,
         by=by,
         within=within,
-        network=graph,
+        layers=layer_table(graph, exposure.layers, layers, tally),
+        network=with_rates(graph, exposure.layers, best.contact / exposure.units, ours.contact),
         seed=seed,
         notes=tuple(notes),
         warnings=tuple(warnings),
         records=records,
         _groups=groups.codes,
         rival_share=rival,
-        hazard=ours.best.contact / unit,
-        _heard=heard[0][adopters] * unit,
-        _chances=chances(ours.best.contact * heard[0][adopters], own_rates),
+        in_company=bool(company),
+        hazard=ours.contact,
+        _heard=heard.counts[:, adopters] * exposure.units[:, None],
+        _chances=chances(by_layer, by_layer.sum(axis=0) - by_layer + own_rates),
+        _fitted=tuple(exposure.layers),
     )
 
 
@@ -232,19 +267,12 @@ def _chance(hazard: float) -> float:
     return -math.expm1(-hazard) + 0.0
 
 
-def _for_unknown_ties(ours: Findings, network: Network, records: Records, tally: Tally) -> Findings:
-    """The fit takes people whose ties are unknown to have none, which gives the highest share that is possible.
+def _from_0(found: Findings) -> Findings:
+    return found._replace(contacts=(0.0, found.contacts[1]), shares=(0.0, found.shares[1]))
 
-    The intervals reach down to the other extreme, that they had as many adopted neighbours as the others.
-    """
-    heard = network.influence @ (records.last - records.when).clip(min=0).astype(float)
-    more = heard * records.unknown_ties / (network.nodes - records.unknown_ties)
-    alike = tally._replace(exposure=tally.exposure + more)
-    other = examine(Steps(alike, False), alike)
-    return ours._replace(
-        contacts=(min(ours.contacts[0], other.contacts[0]), ours.contacts[1]),
-        shares=(min(ours.shares[0], other.shares[0]), ours.shares[1]),
-    )
+
+def _up_by(found: Findings, more: float) -> Findings:
+    return found._replace(shares=(found.shares[0], min(found.shares[1] + more, 1.0)))
 
 
 def _only_adopters_have(records: Records, attribute: Any) -> bool:
@@ -278,10 +306,10 @@ def _groups(records: Records, name: str | None, option: str) -> tuple[Any, Group
     return found, groups_of(network, name, term(option))
 
 
-def _comparison(forms: Mapping[str, Form], found: Mapping[str, Findings], unit: float) -> pd.DataFrame:
+def _comparison(forms: Mapping[str, Form], found: Mapping[str, Findings]) -> pd.DataFrame:
     rows = {
         name: {
-            "lam": _chance(each.best.contact / unit),
+            "lam": _chance(each.contact),
             "word_of_mouth_share": each.share,
             "low": each.shares[0],
             "high": each.shares[1],

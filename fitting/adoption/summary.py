@@ -57,9 +57,9 @@ def summary(fit: Any) -> str:
         title,
         f"  word of mouth  {_share(fit.word_of_mouth_share, fit.low, fit.high)} of the adoptions, with "
         "its 90% interval",
-        f"  λ              {fit.lam:.3g} ({lowest:.3g} to {highest:.3g}) a period, for each "
-        + ("unit of weight" if fit.network.weighted else "adopted neighbour"),
+        f"  λ              {fit.lam:.3g} ({lowest:.3g} to {highest:.3g}) {_unit(fit)}",
         *_usual_tie(fit),
+        *_layers(fit),
         f"  outside rate   {fit.outside}{groups}: {rate} a period",
         *_shuffles(fit),
         f"  verdict        {verdict(fit)}",
@@ -79,8 +79,36 @@ def _share(share: float, low: float, high: float) -> str:
     return f"{share:.{digits}%} ({low:.{digits}%} to {high:.{digits}%})"
 
 
+def _unit(fit: Any) -> str:
+    network = fit.records.network
+    weighted = network.weighted if network.contacts is None else network.contacts.weights is not None
+    text = f"for each {'unit of weight' if weighted else 'adopted neighbour'}"
+    text = f"a period, {text}" if network.timing is None else f"{text} met in a window"
+    return text + "; the mean of the layers" * (len(fit.layers) > 1)
+
+
+def _layers(fit: Any) -> list[str]:
+    lines: list[str] = []
+    width = max(map(len, fit.layers.index), default=0)
+    for name, row in fit.layers.iterrows():
+        found = "no rate: " + (
+            "nobody was exposed" if fit.records.network.layers[name] else "its weight is 0"
+        )
+        if not math.isnan(row["rate"]):
+            found = (
+                f"λ {row['rate']:.3g} ({row['low']:.3g} to {row['high']:.3g}), and "
+                f"{_share(row['share'], row['share_low'], row['share_high'])} of the adoptions"
+            )
+        lines.append(f"  {'' if lines else 'layers':15}{name:{width}}  {found}")
+    return lines
+
+
 def _usual_tie(fit: Any) -> list[str]:
     """With small weights, λ for a whole unit is near 1 and tells nothing."""
+    if (contacts := fit.records.network.contacts) is not None:
+        is_near_1 = contacts.weights is not None and max([fit.lam, *fit.layers["rate"].dropna()]) >= 0.9
+        advice = "a λ near 1 tells little; if the weights are small, multiply them all by one number"
+        return [f"{'':17}{advice}"] if is_near_1 else []
     if not fit.network.weighted or fit.lam < 0.9:
         return []
     weight = np.median(fit.network.weights)
@@ -93,10 +121,11 @@ def _shuffles(fit: Any) -> list[str]:
     if fit.shuffle_p is None:
         return []
     where = "among like degrees" + f" within each {fit.within}" * (fit.within is not None)
+    whose = "neighbours' " * (fit.network.timing is not None)
     return [
         f"  shuffled       λ is at most {np.quantile(fit.shuffled, 0.95):.3g} in 95% of "
         f"{len(fit.shuffled):,} shuffles of the "
-        f"times {where}: p = {fit.shuffle_p:.2g}, seed {fit.seed}"
+        f"{whose}times {where}: p = {fit.shuffle_p:.2g}, seed {fit.seed}"
     ]
 
 
@@ -161,6 +190,8 @@ def verdict(fit: Any) -> str:
         )
     if fit.rival_share is not None:
         parts.append("the share may be too low")
+    if fit.in_company:
+        parts.append("the share may be much too high")
     if fit.records.only_adopters and not fit.records.population:
         parts.append("all this holds only if the files leave out nobody who could have adopted")
     if fit.records.suspect and fit.contagion:
@@ -177,7 +208,7 @@ def _finding(fit: Any) -> str:
     unless = ", if the outside rate is free" * bool(fit.forms.loc[fit.outside, "low"] > 0)
     if fit.records.unknown_ties and fit.forms.loc["free", "low"] > 0:
         unless = ", if the people who never adopted have ties too"
-    return f"word of mouth is not shown: λ may be 0{unless}"
+    return "word of mouth is not shown: λ may be 0" + unless * (not fit.in_company)
 
 
 def _broadcasts(fit: Any) -> list[str]:

@@ -5,7 +5,8 @@ holds out for a period with probability exp(−h·n − o). So the log-likelihoo
 
     Σ over adopters of log(1 − exp(−h·n − o))  −  h·exposure  −  Σ over groups and periods of o·holdouts,
 
-where the exposure is the sum of n over all who held out, and all periods. It is concave in h and o.
+where the exposure is the sum of n over all who held out, and all periods. It is concave in h and o. With
+layers, h, n and the exposure have an entry for each, and h·n is the sum over them.
 """
 
 from dataclasses import replace
@@ -21,31 +22,54 @@ CERTAIN = 30.0  # the hazard that stands for a probability of 1
 _BINS = 128  # for each doubling of a sum of weights, where those are rounded
 
 
+class Heard(NamedTuple):
+    """Each has a row or an entry for each layer. A network without layers counts as one."""
+
+    counts: Array  # each node's n in its own period
+    exposure: Array
+    units: Array  # by which the weights were divided
+
+    def beside(self, other: "Heard") -> "Heard":
+        return Heard._make(map(np.concatenate, zip(self, other, strict=True)))
+
+
 class Tally(NamedTuple):
     """Adopters who are alike form a cell. Cells are in the order of their ``slots``, the places in ``holdouts``."""
 
     slots: Array
-    heard: Array  # n
+    heard: Array  # n, as [layer, cell]
     counts: Array
     holdouts: Array  # [group, period]
-    exposure: float
+    exposure: Array
+    units: Array
+
+    @property
+    def all_exposure(self) -> Array:
+        """With that of the adopters in their own periods."""
+        return np.asarray(self.exposure + self.heard @ self.counts)
 
     @property
     def adopters(self) -> Array:
         return np.bincount(self.slots, self.counts, self.holdouts.size).reshape(self.holdouts.shape)
 
-    def log_likelihood(self, contact: float, outside: Array) -> float:
-        hazards = (contact * self.heard + outside.ravel()[self.slots]).clip(min=1e-300)
+    def log_likelihood(self, contact: Array, outside: Array) -> float:
+        hazards = (contact @ self.heard + outside.ravel()[self.slots]).clip(min=1e-300)
         return float(
             self.counts @ np.log(-np.expm1(-hazards))
-            - contact * self.exposure
+            - contact @ self.exposure
             - (outside * self.holdouts).sum()
         )
 
-    def share(self, contact: float, outside: Array) -> float:
-        return float(
-            self.counts @ chances(contact * self.heard, outside.ravel()[self.slots]) / self.counts.sum()
-        )
+    def share(self, contact: Array, outside: Array, layers: Array | bool = True) -> float:
+        """Of the adoptions, those that the chosen ``layers`` caused."""
+        ours = contact * layers
+        others = (contact - ours) @ self.heard + outside.ravel()[self.slots]
+        return float(self.counts @ chances(ours @ self.heard, others) / self.counts.sum())
+
+    def mean(self, contact: Array, layers: Array | bool = True) -> float:
+        """The hazard in the network's own units. Each of the chosen ``layers`` counts as much as its exposure."""
+        weights = (self.all_exposure * self.units).clip(min=1e-300) * layers
+        return float(contact / self.units @ (weights / weights.sum()))
 
 
 def chances(by_contact: Array, outside: Array) -> Array:
@@ -53,16 +77,18 @@ def chances(by_contact: Array, outside: Array) -> Array:
     return np.asarray(by_contact / (by_contact + outside).clip(min=1e-300))
 
 
+def unit_of(weights: Array) -> float:
+    """The power of two near the usual weight, or 1 if that is near enough."""
+    usual = np.median(weights[:: len(weights) // 10_000 + 1]) if len(weights) else 1
+    unit = 2.0 ** np.round(np.log2(usual))
+    return 1.0 if 1 / 16 <= unit <= 1024 else float(unit)
+
+
 def in_units(network: Network) -> tuple[Network, float]:
-    """The network with its usual weight near 1, and the power of two by which its weights were divided."""
-    if network.weights is None:
+    """A network without contacts, with its usual weight near 1; and the number by which its weights were divided."""
+    if network.weights is None or (unit := unit_of(network.weights)) == 1:
         return network, 1.0
-    unit = 2.0 ** np.round(np.log2(np.median(network.weights[:: len(network.weights) // 10_000 + 1])))
-    return (
-        (network, 1.0)
-        if 1 / 16 <= unit <= 1024
-        else (replace(network, weights=network.weights / unit), float(unit))
-    )
+    return replace(network, weights=network.weights / unit), unit
 
 
 def hearsay(network: Network, when: Array, last: int) -> tuple[Array, float]:
@@ -136,21 +162,28 @@ def adopted_together(network: Network, when: Array, last: int, groups: Array) ->
     return float(excess / np.count_nonzero((when > 0) & (when <= last))) * bool(is_clear)
 
 
-def count(when: Array, last: int, groups: Array, heard: tuple[Array, float], rounded: bool = False) -> Tally:
+def count(when: Array, last: int, groups: Array, heard: Heard, rounded: bool = False) -> Tally:
     """``rounded`` puts sums of weights that are within half a percent in one cell, for a search or a shuffle."""
     size = int(groups.max()) + 1
     everyone = np.bincount(groups * (last + 2) + when, minlength=size * (last + 2)).reshape(size, -1)
     holdouts = (everyone.sum(axis=1, keepdims=True) - everyone.cumsum(axis=1))[:, 1:-1].astype(float)
     adopters = np.flatnonzero((when > 0) & (when <= last))
-    slots, values = groups[adopters].astype(np.int64) * last + when[adopters] - 1, heard[0][adopters]
+    slots, rows = groups[adopters].astype(np.int64) * last + when[adopters] - 1, heard.counts[:, adopters]
+    cells = slots
+    for values in rows:
+        codes = _codes(values, rounded)
+        cells = np.unique(cells * (int(codes.max()) + 1) + codes, return_inverse=True)[1]
+    counts = np.bincount(cells).astype(float)
+    places, means = np.empty(len(counts), np.int64), [np.bincount(cells, values) / counts for values in rows]
+    places[cells] = slots
+    return Tally(places, np.array(means), counts, holdouts, heard.exposure, heard.units)
+
+
+def _codes(values: Array, rounded: bool) -> Array:
     if not (values % 1).any() and values.max() < 2**31:
-        codes = values.astype(np.int64)
-    elif rounded:
-        codes = np.where(values > 0, np.log2(values.clip(min=1e-300)) * _BINS + 1000 * _BINS, 0).astype(
+        return values.astype(np.int64)
+    if rounded:
+        return np.where(values > 0, np.log2(values.clip(min=1e-300)) * _BINS + 1000 * _BINS, 0).astype(
             np.int64
         )
-    else:
-        codes = np.unique(values, return_inverse=True)[1]
-    width = int(codes.max()) + 1
-    keys, cells, counts = np.unique(slots * width + codes, return_inverse=True, return_counts=True)
-    return Tally(keys // width, np.bincount(cells, values) / counts, counts.astype(float), holdouts, heard[1])
+    return np.unique(values, return_inverse=True)[1]

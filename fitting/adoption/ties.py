@@ -138,6 +138,16 @@ class Ties:
         return None
 
 
+def layer_from_adoptions(network: Network, first: Array, rows: Array) -> str | None:
+    """The same as :meth:`Ties.from_adoptions` for each layer, since reposts may be one layer among others."""
+    used = [name for name, weight in network.layers.items() if weight]
+    for name in used if len(used) > 1 else ():
+        alone = network.with_layers({other: 0 for other in used if other != name})
+        if sign := Ties(alone, first).from_adoptions(rows, (), same_file=False):
+            return f"in the layer {name}, {sign}"
+    return None
+
+
 def _first_lead(when: Array, met: Array, last: int) -> bool:
     """Whether people follow the first adopters over twice as often as later ones, in the very next period.
 

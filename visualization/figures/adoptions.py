@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 
 _WHISKERED = 60  # periods, up to which each gets a line of its own for the band
+_LAYERS = (style.CONTACT, style.THEORY, "#CC79A7", style.UNAWARE, style.AWARE, style.FAINT)
 
 
 def plot_adoption(fit: "Adoption", axes: style.Place = None) -> Figure:
@@ -40,11 +41,22 @@ def plot_adoption(fit: "Adoption", axes: style.Place = None) -> Figure:
     def steps(column: str) -> Array:
         return np.column_stack((table[column], np.zeros(len(table)))).ravel()
 
-    for low, high, colour, cause in (
-        (0, steps("by_contact"), style.CONTACT, "by word of mouth"),
-        (steps("by_contact"), steps("adopted"), style.BROADCAST, "from outside"),
+    causes = [("by_contact", style.CONTACT, "by word of mouth")]
+    if (
+        1
+        < len(layers := [name for name in fit.layers.index if f"by_contact:{name}" in table])
+        <= len(_LAYERS)
     ):
-        axes.fill_between(edges, low, high, step="post", color=colour, linewidth=0, label=cause)
+        causes = [
+            (f"by_contact:{name}", colour, f"{style.plain(name)[:20]}: {fit.layers.loc[name, 'share']:.0%}")
+            for name, colour in zip(layers, _LAYERS, strict=False)
+        ]
+    below = np.zeros(len(edges))
+    for column, colour, cause in (*causes, ("by_outside", style.BROADCAST, "from outside")):
+        axes.fill_between(
+            edges, below, below + steps(column), step="post", color=colour, linewidth=0, label=cause
+        )
+        below = below + steps(column)
     if table["low"].notna().all():
         bars = {"color": style.DATA, "linewidth": 1.1, "label": "90% of runs simulated from the fit"}
         if len(table) <= _WHISKERED:
@@ -63,6 +75,7 @@ def plot_adoption(fit: "Adoption", axes: style.Place = None) -> Figure:
     title = f"{style.plain(fit.records.name[-28:])}: ".replace("the table: ", "") + share
     style.label(axes, "" if dated else "period", "adoptions in a period", title)
     axes.set(xlim=(edges[0], edges[-1]), ylim=(0, 1.25 * max(table["adopted"].max(), table["high"].max())))
+    axes.set_ylim(top=axes.get_ylim()[1] * (1 + 0.08 * ((len(causes) + 1) // 3)))  # for the legend's rows
     style.count_ticks(axes)
     if dated:
         style.date_ticks(axes)

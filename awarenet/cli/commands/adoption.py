@@ -28,6 +28,14 @@ class TimesOptions:
         str | None, option("Times", "Where the first period starts.", "--from", metavar="TIME")
     ] = None
     end: Annotated[str | None, option("Times", "The study's last time.", "--to", metavar="TIME")] = None
+    in_steps: Annotated[
+        bool | None,
+        option(
+            "Times",
+            "With timed contacts: whether plain numbers count steps, or are on the contacts' clock.",
+            "--in-steps/--no-in-steps",
+        ),
+    ] = None
     never: Annotated[
         str | None, option("Times", "The time that stands for never, such as 0.", metavar="VALUE")
     ] = None

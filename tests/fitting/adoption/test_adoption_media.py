@@ -11,7 +11,7 @@ from benchmarks.adoption_study import MEDIA_SETTINGS, media_fit, real_media
 from fitting import fit_adoption, load_series
 from fitting.adoption.media import _shift_test
 from fitting.adoption.rates import Steps
-from fitting.adoption.tally import count
+from fitting.adoption.tally import Heard, count
 from fitting.adoption.timeline import Timeline
 from visualization import plot_adoption
 
@@ -133,9 +133,9 @@ def test_unrelated_bursts_and_a_shared_rhythm_are_seldom_claimed(weekly):
 
     for _ in range(200):
         when = np.searchsorted(np.cumsum(0.004 * bursty()), rng.exponential(size=PEOPLE)) + 1
-        tally = count(when, 70, 0 * GROUP, (np.zeros(PEOPLE), 0.0))
+        tally = count(when, 70, 0 * GROUP, Heard(np.zeros((1, PEOPLE)), np.zeros(1), np.ones(1)))
         media = Timeline(("tv",), bursty()[None] * rng.lognormal(0, 0.2, 70), np.ones(1), np.arange(70), True)
-        claims += _shift_test(tally, Steps(tally, False).fit(0.0), media)[0] <= 0.05
+        claims += _shift_test(tally, Steps(tally, False).fit(np.zeros(1)), media)[0] <= 0.05
     assert claims <= 17  # 5%, and 2.3 standard errors
 
 
