@@ -33,6 +33,7 @@ class ContactColumns(NamedTuple):
     start: tuple[int, ...] = ()
     end: tuple[int, ...] = ()
     layer: tuple[int, ...] = ()
+    notes: tuple[str, ...] = ()
 
     @property
     def places(self) -> tuple[int, ...]:
@@ -75,7 +76,7 @@ def named_columns(keep: Keep) -> dict[str, object]:
     return {option: wanted for option, wanted in named.items() if wanted is not None}
 
 
-def find_contact_columns(sample: Sample, keep: Keep, notes: list[str]) -> ContactColumns:
+def find_contact_columns(sample: Sample, keep: Keep) -> ContactColumns:
     """Those that are to be read. The notes tell of times and layers that are not."""
     named = {option: sample.find(wanted) for option, wanted in named_columns(keep).items()}
     for option, place in named.items():
@@ -84,19 +85,25 @@ def find_contact_columns(sample: Sample, keep: Keep, notes: list[str]) -> Contac
                 f"{term(option)} names the column {sample.called(place)!r} of {sample.file}, which is already in "
                 "use for nodes, weights, times or layers; give another."
             )
-    free = [place for place in sample.cells if place not in named.values()]
+    free, notes = [place for place in sample.cells if place not in named.values()], []
     layer = (named["layer_column"],) if "layer_column" in named else ()
     for place in [] if layer else [each for each in free if _LAYER.fullmatch(sample.key(each))][:1]:
         if len(set(sample.cells[place])) > 1:
             notes.append(f"Merged the layers. {term('layer_column', sample.called(place))} keeps them apart.")
     times = [place for place in free if _holds_times(sample, place)]
     if keep.window is None:
-        if times:
+        likely = [place for place in free if _may_hold_times(sample, place) and not (keep.weighted and place)]
+        for place in (times or likely)[:1]:
+            found = (
+                "Ignored the times in column {!r}"
+                if times
+                else "Column {!r} may hold times. They were ignored"
+            )
             notes.append(
-                f"Ignored the times in column {sample.called(times[0])!r}, so every edge is there in every step. "
+                f"{found.format(sample.called(place))}, so every edge is there in every step. "
                 f"{term('window', ...)} keeps them."
             )
-        return ContactColumns(layer=layer)
+        return ContactColumns(layer=layer, notes=tuple(notes))
     start, end = named.get("contact_time_column"), named.get("contact_end_column")
     first = _with_parts(sample, _start(sample, times, free) if start is None else start, free)
     if end is None and keep.end_column is None:
@@ -112,7 +119,22 @@ def find_contact_columns(sample: Sample, keep: Keep, notes: list[str]) -> Contac
         notes.append(
             f"Read the times from column {starts}" + f", and their ends from {ends}" * bool(last) + "."
         )
-    return ContactColumns(first, last, layer)
+    return ContactColumns(first, last, layer, tuple(notes))
+
+
+def headed_times(names: Sequence[str]) -> list[int]:
+    """The columns whose headings tell of times. Beside such a heading, a bare start and end may well mean nodes."""
+    keys = list(map(word_key, names))
+    times = [place for place, key in enumerate(keys) if _TIME.fullmatch(key)]
+    return [place for place in times if keys[place] not in ("start", "end")] or times
+
+
+def _may_hold_times(sample: Sample, place: int) -> bool:
+    """A heading such as week, or with no headings, many numbers that never fall."""
+    if sample.names:
+        return _COUNTER.fullmatch(sample.key(place)) is not None
+    numbers = np.asarray(pd.to_numeric(np.array(sample.cells[place], object), errors="coerce"), float)
+    return bool((np.diff(numbers) >= 0).all() and len(set(numbers)) >= 8)
 
 
 def _mostly(cells: list[str], test: Callable[[str], object]) -> bool:
@@ -188,6 +210,7 @@ def with_contacts(
     links: Links, columns: ContactColumns, cells: Mapping[int, pd.Series], keep: Keep, place: Place
 ) -> Links:
     """``cells`` has those columns in full, each with its heading as its name."""
+    links.notes += columns.notes
     if columns.start:
         start, end = ([cells[each] for each in parts] for parts in columns[:2])
         links.timing = read_timing(start, end, keep, place, links.notes)
@@ -205,7 +228,7 @@ def with_record_contacts(
     names, rows = list(map(str, keys)), sampled_rows(len(records))
     some = {i: [cell(records[row].get(key)).strip() for row in rows] for i, key in enumerate(keys)}
     sample = Sample(links.name, names, some, lambda wanted: find_column(links.name, names, wanted))
-    columns = find_contact_columns(sample, keep, links.notes)
+    columns = find_contact_columns(sample, keep)
     cells = {
         i: pd.Series([cell(record.get(keys[i])) for record in records], dtype=object, name=names[i])
         for i in columns.places

@@ -96,8 +96,8 @@ def _united(name: str, networks: Sequence[Network], parts: list[Links]) -> Links
 
 def _common_labels(lists: list[Sequence[Hashable]]) -> tuple[Sequence[Hashable], list[Array]]:
     """All labels, and the positions of each list's among them. Sorted lists, as files give them, stay sorted."""
-    kinds = [{*map(type, each)} for each in lists]
-    if is_mixed := {int} in kinds and {str} in kinds:  # a file's 7 is a number only if all its labels are
+    distinct = set(chain(*lists))  # a file's 7 is a number only if all its labels are numbers
+    if is_mixed := any(type(label) is int and str(label) in distinct for label in distinct):
         lists = [list(map(str, each)) for each in lists]
     labels: list[Any] = list(dict.fromkeys(chain(*lists)))
     if {*map(type, labels)} in ({int}, {str}) and (

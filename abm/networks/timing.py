@@ -61,9 +61,9 @@ class Timing:
     def checked(self) -> "Timing":
         cure = (
             f"The contacts run from {self.text(self.first)} to {self.text(self.until)}. "
-            f"Use a longer {term('window')}, or mend a time that is far from the others."
+            f"Raise {term('window')}, or mend a time that is far from the others."
         )
-        limits.check_limit("windows", (self.until - self.first) // self.window + 1, limits.STEPS, cure)
+        limits.check_limit("windows", (self.until - self.first) / self.window + 1, limits.STEPS, cure)
         return self
 
     def _length(self, given: Any) -> float:

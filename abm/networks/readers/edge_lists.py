@@ -12,6 +12,7 @@ from abm.networks.contact_columns import (
     ContactColumns,
     Sample,
     find_contact_columns,
+    headed_times,
     named_columns,
     sampled_cells,
     with_contacts,
@@ -27,7 +28,7 @@ from abm.networks.readers.edge_rows import (
     with_absent_empty,
     without_at_signs,
 )
-from abm.networks.readers.endpoints import find_ends_beside, two_kinds_note
+from abm.networks.readers.endpoints import find_ends_beside, has_other_ends, two_kinds_note
 from abm.networks.readers.headers import drop_banner, has_header, with_row_names
 from abm.networks.readers.headings import AUTHOR, CITED, named_ends
 from abm.networks.readers.labels import is_integer, number_nodes
@@ -41,6 +42,7 @@ from abm.support.files.bulk import Coded, Layout, coded_columns
 from abm.support.files.layout import SPACES, looks_numeric
 from abm.support.files.table import Table, find_column, rows_where, word_key
 from abm.support.terms import term, terms
+from abm.support.times.parsing import is_date
 
 _NO_MORE = Coded([], np.empty((2, 0), int), np.empty(0, int), 0, np.empty(0))
 
@@ -157,7 +159,11 @@ def edge_rows(table: Table, options: FileOptions) -> Rows:
     columns = (options.source_column, weights, *options.where, *named_columns(options.keep).values())
     asked = [str(each).strip() for each in columns if each is not None]
     by_name = any(not each.isdecimal() for each in asked) and not table.commented_header()
-    header = options.header if options.header is not None else table.named or by_name or has_header(table)
+    has_no_time = options.keep.window is not None and not any(
+        looks_numeric(each) or is_date(each) for each in table.head
+    )
+    header = options.header
+    header = (table.named or by_name or has_no_time or has_header(table)) if header is None else header
     body = table.body
     if not header:
         plain = all(map(is_integer, table.head)) and body[0].dtype.kind == "i"
@@ -180,6 +186,8 @@ def edge_rows(table: Table, options: FileOptions) -> Rows:
     else:
         taken = [place_of(table, names, each) for each in named_columns(options.keep).values()]
         headings = names if header or named_ends(names or []) else None
+        if headings and options.keep.window is not None and options.keep.time_column is None:
+            taken += times if has_other_ends(times := headed_times(headings), headings, body) else []
         ends = find_ends_beside(
             taken, table.name, headings, body, options.is_edge_list or options.keep.contacts
         )
@@ -200,7 +208,7 @@ def edge_rows(table: Table, options: FileOptions) -> Rows:
     if (weights := place_of(table, names, wanted) if is_named else None) in ends:
         raise InputError(f"{term('weight_column')} is one of the two columns of nodes; give another.")
     sample = Sample(table.name, names, sampled_cells(body, (*ends, weights)), partial(place_of, table, names))
-    contacts = find_contact_columns(sample, options.keep, table.notes)
+    contacts = find_contact_columns(sample, options.keep)
     if options.keep.weighted and wanted is None:
         weights = find_weights(table, names, body.drop(columns=list(contacts.places)), ends)
     if weights is not None:

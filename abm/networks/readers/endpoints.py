@@ -86,6 +86,17 @@ def find_ends_beside(
     return find_ends(file, names, body, is_edge_list)
 
 
+def has_other_ends(taken: list[int], names: list[str], body: pd.DataFrame) -> bool:
+    """Whether two of the other columns are plainly nodes. If not, headings such as start and end may mean nodes."""
+    others = (
+        [each for each in sampled_columns(names, body[:1000]) if each.place not in taken] if taken else []
+    )
+    return any(
+        are_twins(a.heading, b.heading) or are_opposites(a.heading, b.heading) or Pair(a, b).overlap >= FEW
+        for a, b in combinations(others[:_MOST_COLUMNS], 2)
+    )
+
+
 def two_kinds_note(names: list[str] | None, body: pd.DataFrame, ends: tuple[int, int]) -> list[str]:
     """Users and films may both be numbered from 1. Then a row holds one number twice only by chance."""
     a, b = (names[i] if names else f"column {i + 1}" for i in ends)

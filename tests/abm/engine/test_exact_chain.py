@@ -167,12 +167,17 @@ def p_values(graph, rule, news, clock, engine, runs, lam=LAM):
     states = result.recorded[:, :, result.network.positions(range(4))]
     assert ((result.recorded == 1).sum(axis=2) == result.aware).all()
     for time, law in enumerate(exact_laws(graph, rule, news, clock), 1):
-        seen, expected = np.bincount(states[:, time] @ [8, 4, 2, 1], minlength=16), runs * law
-        assert not seen[law < 1e-13].any()
-        common = expected >= 5
-        seen, expected = (np.append(x[common], x[~common].sum()) for x in (seen, expected))
-        used = expected > 1e-6
-        yield stats.chi2.sf(((seen - expected)[used] ** 2 / expected[used]).sum(), max(used.sum() - 1, 1))
+        yield p_value(states[:, time], law)
+
+
+def p_value(states, law):
+    """``states`` has a row for each run."""
+    seen, expected = np.bincount(states @ [8, 4, 2, 1], minlength=16), len(states) * law
+    assert not seen[law < 1e-13].any()
+    common = expected >= 5
+    seen, expected = (np.append(x[common], x[~common].sum()) for x in (seen, expected))
+    used = expected > 1e-6
+    return stats.chi2.sf(((seen - expected)[used] ** 2 / expected[used]).sum(), max(used.sum() - 1, 1))
 
 
 @pytest.mark.filterwarnings("ignore:The contact strength can reach")

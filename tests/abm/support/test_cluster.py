@@ -14,6 +14,7 @@ import pytest
 from abm import AwarenetWarning, Broadcast, InputError, Parameters, load_network, scan, sensitivity
 from abm.support.code.loading import load_object
 from fitting import fit, load_series
+from tests.abm.experiments.test_contacts_in_studies import stored_scan
 
 distributed = pytest.importorskip("distributed")
 pytestmark = [pytest.mark.xdist_group("cluster"), pytest.mark.slow]
@@ -158,3 +159,7 @@ def test_a_lost_scheduler_is_named_and_the_scan_resumes(tmp_path):
             scan(**SCAN, scheduler=cluster.scheduler_address, progress=pull_the_plug, out=tmp_path)
     assert (tmp_path / "progress.json").exists()
     assert scan(**SCAN, out=tmp_path).table().equals(scan(**SCAN).table())
+
+
+def test_timed_contacts_and_layers_go_to_a_cluster(client):
+    assert stored_scan(scheduler=client).table().equals(stored_scan().table())
