@@ -26,7 +26,7 @@ toc_object_entries_show_parents = "hide"
 CONTENTS = {
     "Start": "tutorial app teaching",
     "From data": "fitting media adoption calibrating",
-    "From the model": "simulating networks sensitivity whatif placing extending theory",
+    "From the model": "simulating networks contacts sensitivity whatif placing extending theory",
     "Reference": "results model paper formats api accuracy performance architecture",
 }
 PACKAGES = {

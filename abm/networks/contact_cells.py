@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from typing import TypeAlias
+from unicodedata import normalize
 
 import numpy as np
 import pandas as pd
@@ -13,8 +14,8 @@ from abm.support.arrays import Array
 from abm.support.errors import InputError
 from abm.support.files.cells import cell
 from abm.support.terms import term
-from abm.support.times.parsing import NotATime, Times, parse_times
-from abm.support.times.seconds import DAY
+from abm.support.times.parsing import NotATime, Times, numbers_as_dates, parse_times
+from abm.support.times.seconds import DAY, iso
 from abm.support.times.spelling import Spelling
 
 Place: TypeAlias = Callable[[int], str]
@@ -66,6 +67,11 @@ def _times(cells: pd.Series, spelling: Spelling, notes: list[str]) -> Times:
     times = parse_times(
         cells if cells.dtype.kind in "iuf" and cells.notna().all() else _texts(cells), spelling, own
     )
+    if not times.dated and (times.local % 1).any() and (days := numbers_as_dates(times.local, "date")):
+        own.append(
+            f"Read {cells.iloc[0]} as a spreadsheet's date, {iso(days.local[0])}."
+        )  # whatever its heading
+        times = days
     # For a series, a zone has no effect on Unix times. Here it gives the clock on which dates are shown and given.
     notes += [
         note for note in own if not (times.dated and note.startswith(f"{term('timezone')} has no effect"))
@@ -100,7 +106,7 @@ def _texts(cells: pd.Series) -> pd.Series:
     return pd.Series(texts[codes], dtype=object, name=cells.name)
 
 
-def read_layers(cells: pd.Series, place: Place) -> tuple[Array, tuple[str, ...]]:
+def read_layers(cells: pd.Series, place: Place, notes: list[str]) -> tuple[Array, tuple[str, ...]]:
     """Each row's place among the names of the layers, and those names in order."""
     codes, texts = _coded(cells)
     if (blank := (texts == "")[codes]).any():
@@ -110,5 +116,9 @@ def read_layers(cells: pd.Series, place: Place) -> tuple[Array, tuple[str, ...]]
         )
     names = sorted(set(texts), key=lambda name: (len(name) * name.isdecimal(), name))
     limits.check_limit("layers", len(names), limits.LAYERS, f"Check {term('layer_column')}.")
+    spelled: dict[str, str] = {}
+    for name in names:
+        if (first := spelled.setdefault(normalize("NFKC", name).casefold().strip(" .,;"), name)) != name:
+            notes.append(f"Took {first!r} and {name!r} for two layers. If they are one, write them alike.")
     places = {name: i for i, name in enumerate(names)}
     return np.array([places[text] for text in texts], np.uint16)[codes], tuple(names)

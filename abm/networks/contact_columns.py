@@ -215,7 +215,7 @@ def with_contacts(
         start, end = ([cells[each] for each in parts] for parts in columns[:2])
         links.timing = read_timing(start, end, keep, place, links.notes)
     if columns.layer:
-        links.layers, links.layer_names = read_layers(cells[columns.layer[0]], place)
+        links.layers, links.layer_names = read_layers(cells[columns.layer[0]], place, links.notes)
     return links
 
 

@@ -1,4 +1,4 @@
-"""Writes the made-up files of docs/media.md, and prints the share of the searches that the articles truly caused."""
+"""Writes the made-up files of the manual, and prints the share of the searches that the articles truly caused."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -13,7 +13,23 @@ DAYS = pd.date_range("2024-01-01", "2024-09-30")
 SEARCHED = (DAYS >= "2024-02-01") & (DAYS <= "2024-08-31")
 
 
+def office() -> pd.DataFrame:
+    """Three days of 60 people in six teams. They meet their team at the desks, and anybody at lunch."""
+    rng, rows = np.random.default_rng(1), []
+    for day in pd.date_range("2024-03-04", periods=3):
+        for layer, count, first, last, circle in (("desk", 240, 9, 17, 10), ("lunch", 60, 12, 14, 60)):
+            people = rng.integers(60, size=count)
+            others = people // circle * circle + (people + rng.integers(1, circle, count)) % circle
+            minutes = rng.integers(60 * first, 60 * last, count)
+            minutes[0] = 60 * first
+            rows += zip(
+                day + pd.to_timedelta(minutes, "min"), people + 1, others + 1, [layer] * count, strict=True
+            )
+    return pd.DataFrame(sorted(rows), columns=["time", "i", "j", "place"])
+
+
 def main() -> None:
+    office().to_csv(HERE / "office.csv", index=False, lineterminator="\n", date_format="%Y-%m-%d %H:%M")
     rng = np.random.default_rng(1)
     stories = np.convolve(rng.gamma(0.15, 50, len(DAYS)), [1, 0.6, 0.3])[: len(DAYS)]
     articles = rng.poisson((3 + stories) * np.where(DAYS.day_of_week < 5, 1, 0.6))

@@ -52,6 +52,7 @@ def weights(network):
         {"seen": SECONDS + 0.25},
         {"when": TIMES.strftime("%Y%m%d%H%M")},
         {"date": TIMES.to_julian_date() - 2415018.5},
+        {"start": TIMES.to_julian_date() - 2415018.5},
         *(
             {"at": TIMES.strftime(form)}
             for form in (
@@ -202,8 +203,12 @@ def test_the_notes_say_what_was_dropped():
         and "layer_column='layer'" in notes
     )
     assert "Ignored" not in " ".join(load_network(file, window="1h", layer_column="layer").notes)
-    seconds = written("".join(f"{20 * i} {900 + i % 5} {905 - i % 3}\n" for i in range(30)), "tij.dat")
+    seconds = written(
+        "".join(f"{20 * (i // 2)} {900 + i % 7} {900 + (i + 1 + i % 3) % 7}\n" for i in range(60)), "tij.dat"
+    )
     assert "Column 1 may hold times" in " ".join(load_network(seconds).notes)
+    slips = load_network(TABLE.assign(layer=["work", "Work.", *"aaaa"]), layer_column="layer")
+    assert "'Work.' and 'work' for two layers" in " ".join(slips.notes)
     assert "times" not in " ".join(
         load_network(written(TABLE.assign(weight=range(6), post_id=SECONDS))).notes
     )
