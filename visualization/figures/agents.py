@@ -102,6 +102,8 @@ def draw_edges(lines: LineCollection, network: "Network", points: Array, edges: 
         if network.weighted and np.array_equal(edges, network.edge_array()):
             weights = network.edge_weights()[::every]
             lines.set_linewidth(list(0.4 + 2 * np.sqrt(weights / (weights.max(initial=0) or 1))))
+        elif network.weighted:  # the widths of the frame before belong to other edges
+            lines.set_linewidth(0.6)
         ends = points[edges[::every]]
         lines.set_segments(list(_arrows(ends) if network.directed and len(ends) <= _MOST_ARROWS else ends))
         lines.set_alpha(float(np.clip(8 / np.sqrt(len(ends) + 1), 0.05, 0.5)))

@@ -56,7 +56,10 @@ class Film:
         """A frame whose changes have no known cause."""
         before = self.codes(len(self.frames) - 1)
         cause = CAUSES.index("other") if self.frames else 0
-        self.frames.append(_frame(np.where(states == before & ABSENT, before, states | cause << CAUSE)))
+        edges = self._move_to(self.network.at(len(self.frames)).edge_array()) if self.network.windows else ()
+        self.frames.append(
+            _frame(np.where(states == before & ABSENT, before, states | cause << CAUSE), *edges)
+        )
 
     def record(self, model: Any, again: bool = False) -> None:
         """Add the model as it is now. With ``again`` it takes the place of the last frame, whose causes stand."""
@@ -113,11 +116,15 @@ class Film:
             self.points = np.vstack((self.points, beside(near, len(places) - self.network.nodes)))
             places[node] = len(self.labels)
             self.labels.append(node)
+        rows = np.array([(places[a], places[b]) for a, b in graph.edges()], np.int64).reshape(-1, 2)
+        return self._move_to(rows if graph.is_directed() else np.sort(rows, axis=1))
+
+    def _move_to(self, edges: Array) -> tuple[Array, ...]:
+        """The edges to add to those of the last frame, and those to remove, to get these."""
         if (before := self._edges) is None:
             *_, rows = self.network.edge_array(), *self.edges()
             before = _keys(rows)
-        rows = np.array([(places[a], places[b]) for a, b in graph.edges()], np.int64).reshape(-1, 2)
-        self._edges = now = _keys(rows if graph.is_directed() else np.sort(rows, axis=1))
+        self._edges = now = _keys(edges)
         return tuple(
             np.column_stack(divmod(np.setdiff1d(these, those), 2**32))
             for these, those in ((now, before), (before, now))

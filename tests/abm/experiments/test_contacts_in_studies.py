@@ -23,6 +23,7 @@ from abm import (
 )
 from analytics import broadcast_effect, place, prevalence, stationary
 from fitting import calibrate, fit, load_calibration, load_series, whatif
+from visualization.animation.saving import _repeat
 
 STORED = Path(__file__).parents[2] / "stored"
 ROWS = np.arange(900)
@@ -219,3 +220,11 @@ def test_the_commands_take_them(cli):
     assert "aware at 6" in cli(f"theory {flags}").out
     assert "of 12 steps" in cli(f"whatif {flags} --scenario", ["close the office: layer:work=0"]).out
     assert "over 12 steps" in cli(f"place {flags} --effort 0.02 --runs 10").out
+
+
+@pytest.mark.parametrize("clock", ["discrete", "continuous"])
+def test_an_animation_shows_each_window(clock):
+    runs = simulate(contacts(), replace(QUIET, clock=clock), seed=1)
+    for step, edges in enumerate(_repeat(runs, 0).film.edges()):
+        assert sorted(edges.tolist()) == runs.network.at(step).edge_array().tolist()
+    assert step == 12
