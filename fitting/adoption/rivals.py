@@ -63,14 +63,15 @@ def for_company(
     ]
 
 
-def adopted_on_meeting(exposure: Exposure, when: Array, groups: Array) -> float:
+def adopted_on_meeting(exposure: Exposure, when: Array, groups: Array, in_company: bool) -> float:
     """The share of the adopters, beyond chance, who met somebody who adopted in the very same period; or 0."""
     real, more = exposure.heard(when), exposure.heard(when, (when - 1).clip(min=0))
     same = Heard(
         (more.counts - real.counts).clip(min=0), (more.exposure - real.exposure).clip(min=0), real.units
     )
-    form = Steps(count(when, exposure.last, groups, real.beside(same), rounded=True), False)
-    best, theirs = form.fit(), np.repeat([False, True], len(real.units))
+    rows = same.beside(real).beside(exposure.company(when)) if in_company else same.beside(real)
+    form = Steps(count(when, exposure.last, groups, rows, rounded=True), False)
+    best, theirs = form.fit(), np.arange(len(rows.units)) < len(same.units)
     gain = 2 * (best.log_likelihood - form.fit(np.where(theirs, 0, np.nan)).log_likelihood)
     is_clear = gain > 2 * needed_gain(len(real.units), 0.005)  # they come in pairs, which doubles the gain
     return form.tally.share(best.contact, best.outside, theirs) * is_clear

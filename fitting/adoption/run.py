@@ -188,7 +188,7 @@ def fit_adoption(
             parts, company = for_company(parts, forms[outside], exposure, when, groups.codes)
             parts, clocks = for_other_clocks(parts, exposure, records, groups.codes)
             of_contacts += company + clocks
-            together = adopted_on_meeting(exposure, when, groups.codes)
+            together = adopted_on_meeting(exposure, when, groups.codes, bool(company))
             parts = [_up_by(each, together) for each in parts]
         mix = best.contact / best.contact.max() if best.contact.any() else np.ones(len(best.contact))
         value, share = with_uneven_activity(news.tally, mix, exposure.by_period(when, groups.codes, mix))
