@@ -1,9 +1,11 @@
 """One person in the network."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from abm.bookkeeping.agent import TrackedAgent, factor_of
+from abm.bookkeeping.sources import LastSource, Named, credit_for
 from abm.rules import AWARE, UNAWARE, ZEALOT, AnyState, contact_strength
+from abm.support.errors import InputError
 
 if TYPE_CHECKING:
     from abm.model import AwarenessModel
@@ -22,13 +24,15 @@ class AwarenessAgent(TrackedAgent):
         attributes: The attributes of its node in the graph.
         cause: What changed the state in the last step: ``"contact"``, ``"broadcast"`` or None.
         history: Every change so far, as (time, cause, new state).
-        contact_layer: On a network with layers, the one in which it was persuaded in the last step, or None.
+        source: The agent who caused its latest change, or None. It needs ``model.keeps_sources``.
         index: The agent's place among the nodes, which picks its random draws.
         pos: The label of its node.
     """
 
     model: "AwarenessModel"
-    contact_layer: str | None = None
+    source = LastSource()
+    latest_persuasion: Any = None
+    named_sources: tuple[Named, ...] = ()
 
     def __init__(self, model: "AwarenessModel", index: int, state: AnyState) -> None:
         super().__init__(model)
@@ -73,7 +77,16 @@ class AwarenessAgent(TrackedAgent):
             self.cause = None if self.cause else cause
             self.history.append((self.model.scheduler.time + 1, cause, state))
 
-    def become(self, state: AnyState, cause: str) -> None:
-        """Take on any state, and note why. Assigning to ``state`` does the same, without the note."""
+    def become(self, state: AnyState, cause: str, source: "AwarenessAgent | None" = None) -> None:
+        """Take on any state, and note why, and through whom. Assigning to ``state`` does the same, without the note."""
+        if source is not None:
+            if not isinstance(source, AwarenessAgent):
+                raise InputError(f"source is {source!r:.60}; give an agent, such as one of self.neighbours.")
+            self.named_sources += (Named(len(self.history), source),)
         self.state, self.cause = state, cause
         self.history.append((self.model.scheduler.time + 1, cause, state))
+
+    def source_of(self, entry: int) -> "AwarenessAgent | None":
+        """Of an entry in ``history``. Of the changes by contact, only the latest one keeps its source."""
+        source: AwarenessAgent | None = credit_for(self, entry)[0]
+        return source

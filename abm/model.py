@@ -41,7 +41,8 @@ class AwarenessModel(TrackedModel):
             A keyword with a number, such as ``tau_2``, then changes one of them.
         run_seed: The seed. Mesa's ``seed`` and ``rng`` mean the same; give one of the three.
         run: The model repeats this run of ``simulate(..., seed=run_seed)``.
-        record_agents: Collect each agent's state at each step, as well as the counts.
+        record_agents: Collect each agent's state at each step, as well as the counts. It also sets
+            ``keeps_sources``, which you can change at any time: whether ``agent.source`` is kept.
         scenario: Mesa 3.5's SolaraViz passes one on a reset. Only its seed counts.
 
     A subclass may set:
@@ -108,6 +109,7 @@ class AwarenessModel(TrackedModel):
         (seed, drawn), run = choose_seed(run_seed, rng, scenario, kwargs), whole("run", run)
         super().__init__(run_key(seed, run))
         self.run_seed, self.run, self._record_agents = seed, run, record_agents
+        self.keeps_sources = bool(record_agents)
 
         parameters = parameters_from(arguments, kwargs)
         with limits.for_agents():

@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING
 
 from abm.bookkeeping.agent import factor_of
-from abm.bookkeeping.windows import layer_of
+from abm.bookkeeping.sources import Persuasion
 from abm.engine.draws import Phase, phase_key, run_key, uniforms
 from abm.support.seeds import uniform
 
@@ -45,8 +45,8 @@ class BroadcastScheduler:
         for agent in list(self.model.agents):  # like agents.do, which would make a step half as long again
             if agent.is_in_census:  # and not removed meanwhile
                 agent.listen_to_neighbours()
-        if self.model.network.layers:
-            self._note_layers()
+        if self.model.keeps_sources:
+            self._note_sources()
         for agent in list(self.model.agents):
             if agent.is_in_census:
                 agent.act_on_contact()
@@ -91,11 +91,13 @@ class BroadcastScheduler:
             [each.strengths(self.time) for each in parameters.broadcasts] if self.is_personal else []
         )
 
-    def _note_layers(self) -> None:
+    def _note_sources(self) -> None:
         key = phase_key(run_key(self.model.run_seed, self.model.run), self.time, Phase.SOURCE)
         for agent in self.model.agents:
-            if agent.is_in_census:
-                agent.contact_layer = layer_of(agent, uniform(key, agent.index)) if agent.persuaded else None
+            if agent.is_in_census and agent.persuaded:
+                agent.latest_persuasion = Persuasion(agent, key)
+                if self.model.network.windows:
+                    agent.latest_persuasion.pick()
 
     def _begin(self, phase: Phase) -> None:
         self._key = phase_key(run_key(self.model.run_seed, self.model.run), self.time, phase)

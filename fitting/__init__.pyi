@@ -3,6 +3,8 @@ from .adoption.run import fit_adoption as fit_adoption
 from .calibration.result import Calibration as Calibration
 from .calibration.result import load_calibration as load_calibration
 from .calibration.run import calibrate as calibrate
+from .cascade_trees.result import Cascades as Cascades
+from .cascade_trees.run import cascades as cascades
 from .paper.tuning import Tuning as Tuning
 from .paper.tuning import tune as tune
 from .results.findings import MediaEffect as MediaEffect
@@ -16,6 +18,7 @@ from .scenarios.result import Scenarios as Scenarios
 from .scenarios.run import whatif as whatif
 from .series.activity import Activity as Activity
 from .series.counts import Counts as Counts
+from .series.interactions import interactions as interactions
 from .series.loading import load_columns as load_columns
 from .series.loading import load_series as load_series
 from .swarms.settings import Schedule as Schedule

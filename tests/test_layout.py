@@ -17,11 +17,12 @@ ORDER = {
         "page controls uploads network_view stage conversation reports session opening settings room run stories"
     ),
     "fitting": (
-        "scenarios calibration adoption run synthetic silences media forecasts triggers paper results swarms series"
+        "scenarios calibration adoption cascade_trees run synthetic silences media forecasts triggers paper "
+        "results swarms series"
     ),
     "analytics": "placement equations laws integration",
     "abm": "experiments model scheduler agents bookkeeping engine networks parameters rules support",
-    "abm.experiments": "sobol scans simulation runs agent_runs building breakdown",
+    "abm.experiments": "sobol scans simulation runs agent_runs building breakdown trees traces",
     "abm.networks": (
         "loading readers generators rewiring structure stacking building graphs contact_columns contact_cells links "
         "attributes tables dates network contacts timing weights marks"

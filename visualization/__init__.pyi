@@ -1,6 +1,7 @@
 from .animation.saving import save_animation as save_animation
 from .figures.adoptions import plot_adoption as plot_adoption
 from .figures.agents import plot_agents as plot_agents
+from .figures.cascade_trees import plot_cascades as plot_cascades
 from .figures.fits import plot_fit as plot_fit
 from .figures.fits import plot_repeats as plot_repeats
 from .figures.fits import plot_series as plot_series

@@ -1,4 +1,4 @@
-"""Timed contacts and layers on the Mesa model's grid."""
+"""Timed contacts on the Mesa model's grid."""
 
 from collections.abc import Hashable
 from typing import Any
@@ -25,19 +25,3 @@ class TimedEdges:
             (a, b, now[a, b]) for a, b in begun if a in graph and b in graph
         ]:  # a model may remove nodes
             graph.add_edges_from(edges)
-
-
-def layer_of(agent: Any, draw: float) -> str | None:
-    """The one that gets the credit for the agent's change by contact, as :mod:`abm.engine.sources` picks it."""
-    graph, weights = agent.model.grid.G, dict.fromkeys(agent.model.network.layers, 0.0)
-    for other in agent.neighbours:
-        if other.is_aware != agent.is_aware:
-            for name, weight in (
-                graph.get_edge_data(other.pos, agent.pos, default={}).get("layers", {}).items()
-            ):
-                weights[name] = weights.get(name, 0.0) + weight
-    left, picked = draw * sum(weights.values()), None
-    for name, weight in weights.items():
-        if weight and left >= 0:
-            picked, left = name, left - weight
-    return picked

@@ -116,11 +116,11 @@ def _events_on_edges(
                             kinds[i] = side  # an edge from a node to itself changes nothing
             for i in range(size if len(watch.changes) else 0):  # the loop below, while counting
                 a, b, cause = ends[i, 0], ends[i, 1], BY_BROADCAST if kinds[i] >= 2 else BY_CONTACT
+                before = states[a] + 4 * states[b]
                 outcome = _OUTCOMES[kinds[i], states[a], states[b]]
-                for end, state in ((a, np.uint8(outcome & 3)), (b, np.uint8(outcome >> 2))):
-                    if state != states[end]:
-                        note(watch, timeline.slots[piece], end, cause, states[end], 1)
-                        states[end] = state
+                states[a], states[b] = outcome & 3, outcome >> 2
+                mover = a if (before ^ outcome) & 3 else b  # an event changes one agent at most
+                note(watch, timeline.slots[piece], mover, cause, kinds[i] & 1, before != outcome)
             for i in range(0 if len(watch.changes) else size):
                 a, b = ends[i, 0], ends[i, 1]
                 outcome = _OUTCOMES[kinds[i], states[a], states[b]]

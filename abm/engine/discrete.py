@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from abm.engine.draws import Phase, stream
-from abm.engine.run import Run, Span
+from abm.engine.run import BY_BROADCAST, BY_CONTACT, Run, Span, Watch, note
 from abm.engine.tables import (
     CompleteStrengths,
     ContactTable,
@@ -64,17 +64,32 @@ class DiscreteEngine:
 
 @helper
 def _changes(aware: Any, persuaded: Any, news_draw: np.int64, up: np.int64, down: np.int64) -> Any:
-    """Whether a free agent ends the step on the other side. Two changes in one step cancel."""
-    return persuaded != (news_draw < (down if aware != persuaded else up))
+    """Of a free agent: 1 for a change by contact, plus 2 for one by a broadcast. Two changes in one step cancel."""
+    return np.uint8(persuaded + 2 * (news_draw < (down if aware != persuaded else up)))
+
+
+@helper
+def _note_changes(watch: Watch, time: int, start: int, sides: Array, changes: Array, listed: Array) -> None:
+    """Of the agents from ``start`` on. The lowest bit of ``sides`` is the side that each was on."""
+    count = np.uint64(0)
+    for i in range(len(sides)):
+        listed[count] = 2 * i
+        count += np.uint64(changes[i] & 1)
+        listed[count] = 2 * i + 1
+        count += np.uint64(changes[i] >> 1)
+    for entry in listed[:count]:
+        i, by_news = entry >> np.uint32(1), entry & 1
+        side = (sides[i] ^ (by_news & changes[i])) & 1
+        note(watch, time, start + i, BY_BROADCAST if by_news else BY_CONTACT, side, 1)
 
 
 @kernel
 def _advance(codes: Array, table: ContactTable, graph: Adjacency, news: Array, run: Run, span: Span) -> None:
-    (key, aware, record, _), (indptr, indices) = run, graph
+    (key, aware, record, watch), (indptr, indices) = run, graph
     thresholds, zealot_row = table.thresholds, table.zealot_row
     changed = np.empty(len(codes) + 1, np.uint32)
     limits = np.empty(_BLOCK, np.int64)
-    changes = np.empty(_BLOCK, np.uint8)
+    changes, listed = np.empty(_BLOCK, np.uint8), np.empty(2 * _BLOCK + 1, np.uint32)
     for step in range(span.first, span.last):
         contact, broadcast = stream(key, step, Phase.CONTACT.value), stream(key, step, Phase.BROADCAST.value)
         up, down = threshold(news[step, 0]), threshold(news[step, 1])
@@ -87,7 +102,11 @@ def _advance(codes: Array, table: ContactTable, graph: Adjacency, news: Array, r
             for i in range(len(block)):
                 persuaded = bits(contact, start + i) < limits[i]
                 moves = _changes(block[i] & 1 == 1, persuaded, bits(broadcast, start + i), up, down)
-                changes[i] = moves & (block[i] >= zealot_row)
+                changes[i] = moves * (block[i] >= zealot_row)
+            if len(watch.changes):
+                _note_changes(watch, step + 1, start, block, changes, listed)
+            for i in range(len(block)):
+                changes[i] = (changes[i] ^ changes[i] >> 1) & 1
             for i in range(len(block)):
                 changed[count] = start + i
                 count += changes[i]
@@ -101,19 +120,25 @@ def _advance(codes: Array, table: ContactTable, graph: Adjacency, news: Array, r
 
 @kernel
 def _advance_complete(states: Array, strengths: CompleteStrengths, news: Array, run: Run, span: Span) -> None:
-    key, aware, record, _ = run
+    key, aware, record, watch = run
+    changes, listed = np.empty(_BLOCK, np.uint8), np.empty(2 * _BLOCK + 1, np.uint32)
     for step in range(span.first, span.last):
         contact, broadcast = stream(key, step, Phase.CONTACT.value), stream(key, step, Phase.BROADCAST.value)
         up, down = threshold(news[step, 0]), threshold(news[step, 1])
         gain, loss = threshold(strengths.up[aware[step]]), threshold(strengths.down[aware[step]])
         total = 0
-        for node in range(len(states)):
-            was_aware = states[node] == State.AWARE.value
-            persuaded = bits(contact, node) < (loss if was_aware else gain)
-            moves = _changes(was_aware, persuaded, bits(broadcast, node), up, down)
-            state = states[node] ^ (moves & (states[node] != State.ZEALOT.value))
-            states[node] = state
-            total += state & 1
+        for start in range(0, len(states), _BLOCK):
+            block = states[start : start + _BLOCK]
+            for i in range(len(block)):
+                was_aware = block[i] == State.AWARE.value
+                persuaded = bits(contact, start + i) < (loss if was_aware else gain)
+                moves = _changes(was_aware, persuaded, bits(broadcast, start + i), up, down)
+                changes[i] = moves * (block[i] != State.ZEALOT.value)
+            if len(watch.changes):
+                _note_changes(watch, step + 1, start, block, changes, listed)
+            for i in range(len(block)):
+                block[i] ^= (changes[i] ^ changes[i] >> 1) & 1
+                total += block[i] & 1
         aware[step + 1] = total
         if len(record):
             record[step + 1] = states

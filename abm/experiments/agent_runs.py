@@ -9,6 +9,7 @@ from abm.bookkeeping.collector import STANDARD_REPORTERS, standard_count
 from abm.bookkeeping.model import release
 from abm.experiments.breakdown import AgentTally, Breakdown, stacked
 from abm.experiments.building import build
+from abm.experiments.traces import AgentTracer, Trace
 from abm.model import AwarenessModel
 from abm.parameters import Parameters
 from abm.rules import ExtraState, State
@@ -27,6 +28,7 @@ class Job(NamedTuple):
     steps: int
     record_states: bool
     breakdown: Breakdown | None
+    traced: bool = False
 
 
 class Outcome(NamedTuple):
@@ -37,6 +39,7 @@ class Outcome(NamedTuple):
     parameters: Parameters  # as the model had them at time 0
     extra_states: tuple[ExtraState, ...]
     parts: dict[str, Array]  # the breakdown's counts, by time and group
+    trace: Trace | None
 
 
 class Observer:
@@ -71,6 +74,8 @@ def run_agents(job: Job, number: int, on_step: Callable[[], None] | None = None)
     recorded: Array = np.full((times * job.record_states, model.network.nodes), ABSENT, np.uint8)
     codes = {id(state): code for code, state in enumerate((*State, *extra))}
     tally, rows = job.breakdown and AgentTally(job.breakdown, extra), []
+    tracer = AgentTracer(model.network.nodes) if job.traced else None
+    model.keeps_sources |= job.traced or bool(job.breakdown and job.breakdown.layers)
     try:
         for time in range(times):
             if time and not model.running:
@@ -85,6 +90,8 @@ def run_agents(job: Job, number: int, on_step: Callable[[], None] | None = None)
                     columns[name] = np.full(times, None, object)
                 columns[name][time] = value
             rows += [tally.read(model.agents)] if tally else []
+            if tracer is not None:
+                tracer.read(model.agents)
             for agent in model.agents if job.record_states else ():
                 if 0 <= getattr(agent, "index", -1) < model.network.nodes:
                     recorded[time, agent.index] = codes.get(id(agent.state), ABSENT)
@@ -99,4 +106,4 @@ def run_agents(job: Job, number: int, on_step: Callable[[], None] | None = None)
     finally:
         release(model)
     rows += rows[-1:] * (times - len(rows))
-    return Outcome(columns, recorded, parameters, extra, stacked(rows))
+    return Outcome(columns, recorded, parameters, extra, stacked(rows), tracer.trace() if tracer else None)

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from abm.bookkeeping.sources import credit_for
 from abm.engine.run import BY_BROADCAST, BY_CONTACT, logged
 from abm.networks.attributes import attribute_name, groups_of
 from abm.networks.network import Network
@@ -122,6 +123,10 @@ class AgentTally:
         for name in (f"{way}_by_{cause}" for way in ("won", "lost") for cause in causes):
             self._changes.setdefault(name, np.zeros(self._size, np.int64))
 
+    def _layer(self, agent: Any, entry: int) -> str | None:
+        layer = credit_for(agent, entry)[1] if self._breakdown.layers else None
+        return layer if layer in self._breakdown.layers else None
+
     def read(self, agents: Iterable[Any]) -> dict[str, Array]:
         counts = {name: [0] * self._size for name in ("aware", "unaware", "zealots", *map(str, self._extra))}
         for agent in agents:
@@ -136,12 +141,12 @@ class AgentTally:
             if state in self._extra:
                 counts[str(state)][group] += 1
             length, was_aware = self._seen.get(agent, (len(agent.history), False))
-            for _, cause, after in agent.history[length:]:
+            for entry, (_, cause, after) in enumerate(agent.history[length:], length):
                 if counts_as_aware(after) != was_aware:
                     if (name := f"{'lost' if was_aware else 'won'}_by_{cause}") not in self._changes:
                         self._add_cause(cause)
                     self._changes[name][group] += 1
-                    if name == WINS[0] and (layer := agent.contact_layer) in self._breakdown.layers:
+                    if name == WINS[0] and (layer := self._layer(agent, entry)):
                         self._changes[_in_layer(layer)][group] += 1
                 was_aware = counts_as_aware(after)
             self._seen[agent] = len(agent.history), bool(agent.is_aware)

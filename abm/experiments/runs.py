@@ -1,12 +1,13 @@
 """The result of a simulation."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from abm.experiments.breakdown import CAUSES, WINS, Breakdown, layer_in
+from abm.experiments.traces import Logged, Trace, as_objects, trace_table
 from abm.networks.attributes import place_of
 from abm.networks.links import counted
 from abm.networks.network import Network
@@ -53,6 +54,7 @@ class Runs(Result):
     extra_states: tuple[ExtraState, ...] = ()
     collected: Mapping[str, Array] = field(default_factory=dict)
     breakdown: Breakdown | None = None
+    traces: tuple[Logged | Trace, ...] = ()
 
     def __repr__(self) -> str:
         return (
@@ -179,6 +181,27 @@ class Runs(Result):
         if self.breakdown is None or not self.breakdown.causes:
             raise InputError("Causes were not counted; call simulate with causes=True.")
         return self._frame(self.breakdown.by_cause)
+
+    def trace(self) -> "pd.DataFrame":
+        """Every change, with the columns ``run, time, node, state, cause, source``.
+
+        ``time`` is the first at which the new ``state`` is seen. The agents who are aware at time 0 come first, with
+        the cause ``start``. A change by ``contact`` has a ``source``: one of the neighbours who were on the other side,
+        picked in proportion to the weight of its edge. For a model with extra states, ``aware`` gives their sides.
+        """
+        import pandas as pd
+
+        return pd.concat(self.trace_tables(), ignore_index=True)
+
+    def trace_tables(self) -> "Iterator[pd.DataFrame]":
+        """The same with a table for each run, which takes less memory."""
+        if not self.traces:
+            raise InputError("The changes were not traced; call simulate with trace=True.")
+        labels = as_objects(self.network.labels)
+        return (
+            trace_table(run, each.read(), labels, bool(self.extra_states))
+            for run, each in zip(self.numbers, self.traces, strict=True)
+        )
 
     def _frame(self, columns: Mapping[str, Array]) -> "pd.DataFrame":
         """From arrays [run, time, group]."""

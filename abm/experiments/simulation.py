@@ -22,6 +22,7 @@ from abm.engine.sources import Sources
 from abm.engine.traits import Traits
 from abm.experiments.breakdown import Breakdown, stacked
 from abm.experiments.runs import Runs
+from abm.experiments.traces import Logged
 from abm.networks.dates import on_steps
 from abm.networks.loading import NetworkLike, as_network
 from abm.networks.network import Network
@@ -59,6 +60,7 @@ def simulate(
     keywords: Mapping[str, Any] | None = None,
     by: str | None = None,
     causes: bool = False,
+    trace: bool = False,
 ) -> Runs:
     """Run the model ``runs`` times on one network.
 
@@ -78,8 +80,9 @@ def simulate(
         model: Your own subclass of :class:`AwarenessModel`. It runs as agents, whatever the ``engine``.
         keywords: Values for that class's own keywords.
         by: A node attribute, to count the agents for each of its values.
-        causes: Count the changes by their cause, and the wins by contact by layer. Neither this nor ``by``
-            changes a run.
+        causes: Count the changes by their cause, and the wins by contact by layer.
+        trace: Keep every change with its cause and its source, for :meth:`Runs.trace` and :func:`fitting.cascades`.
+            None of these last three changes a run.
 
     Example:
         >>> runs = simulate("karate", Parameters(lam=0.2, initial=0.1), steps=30, runs=5, seed=1)
@@ -110,10 +113,15 @@ def simulate(
     )
     counter = _Counter(runs * steps, progress)
     if engine == "fast" and model is None:
-        return _run_compiled(blank, resolve_jobs(jobs), counter)
+        return _run_compiled(blank, resolve_jobs(jobs), counter, bool(trace))
     with each_warning_once():
         return _run_agents(
-            blank, model, keywords or {}, agent_workers(jobs, graph.nodes * steps * runs), counter
+            blank,
+            model,
+            keywords or {},
+            agent_workers(jobs, graph.nodes * steps * runs),
+            counter,
+            bool(trace),
         )
 
 
@@ -143,53 +151,73 @@ def _batches(numbers: range, jobs: int) -> Iterator[range]:
     return (numbers[start : start + size] for start in range(0, len(numbers), size))
 
 
-def _run_compiled(blank: Runs, jobs: int, counter: "_Counter") -> Runs:
+def _run_compiled(blank: Runs, jobs: int, counter: "_Counter", traced: bool) -> Runs:
     """Fill in the arrays of the ``blank`` result."""
-    numbers, steps, aware, breakdown = blank.numbers, blank.steps, blank.aware, blank.breakdown
-    placement = placement_of(blank.network, blank.parameters)
-    engine = compiled_engine(blank.network, blank.parameters, steps, watched=breakdown is not None)
-    parts: dict[int, dict[str, Array]] = {}
-    recorded = (
-        np.empty((len(numbers), 0, blank.network.nodes), np.uint8)
-        if blank.recorded is None
-        else blank.recorded
+    network, numbers, steps, aware, breakdown = (
+        blank.network,
+        blank.numbers,
+        blank.steps,
+        blank.aware,
+        blank.breakdown,
     )
+    placement = placement_of(network, blank.parameters)
+    engine = compiled_engine(network, blank.parameters, steps)
+    sources = Sources(network, blank.parameters.clock) if traced or (breakdown and breakdown.layers) else None
+    counted = breakdown or (
+        Breakdown.of(network, None, True) if traced else None
+    )  # the log comes with the counts
+    recorded = (
+        np.empty((len(numbers), 0, network.nodes), np.uint8) if blank.recorded is None else blank.recorded
+    )
+    parts: dict[int, dict[str, Array]] = {}
+    traces: dict[int, Logged] = {}
+    kept = _Counter(0, _check_traced)
 
-    sources = Sources(blank.network, blank.parameters.clock) if breakdown and breakdown.layers else None
-
-    def make_run(row: int, key: np.uint64, log: Array, counted: bool = True) -> Watch:
+    def make_run(row: int, key: np.uint64, log: Array, again: bool = False) -> Watch:
         watch, before = UNWATCHED, 0
-        if breakdown is not None:
-            watch, log[:1] = Watch(breakdown.codes, breakdown.new_changes(steps), log), 0
+        if counted is not None:
+            watch, log[:1] = Watch(counted.codes, counted.new_changes(steps), log), 0
         run, states = Run(key, aware[row], recorded[row], watch), placement.draw(key)
         run.record[:1] = states
         for time in engine.advance(states, run):
             checkpoint()
-            counter.add((time - before) * counted)
+            counter.add(0 if again else time - before)
+            _check_traced(int(log[0]) if len(log) else 0)
             before = time
         return watch
 
     def run_batch(batch: range) -> None:
-        log = np.empty(0 if sources is None else min(_LOG, 2 * blank.network.nodes * steps + 1000), np.int64)
+        log = np.empty(0 if sources is None else min(_LOG, 2 * network.nodes * steps + 1000), np.int64)
         for number, key in zip(batch, run_keys(blank.seed, batch), strict=True):
             watch = make_run(row := number - numbers.start, key, log)
-            if breakdown is None:
+            if breakdown is not None:
+                parts[row] = breakdown.from_changes(placement.draw(key), watch.changes)
+            if sources is None:
                 continue
-            parts[row] = breakdown.from_changes(placement.draw(key), watch.changes)
-            if sources is not None:
-                if log[0] > len(log) - 2:  # it had no room for them all, so the run is made again
-                    make_run(row, key, log := np.empty(2 * log[0], np.int64), counted=False)
-                changes = log[1 : log[0] + 1]
+            if log[0] > len(log) - 2:  # it had no room for them all, so the run is made again
+                make_run(row, key, log := np.empty(2 * log[0], np.int64), again=True)
+            changes = log[1 : log[0] + 1]
+            if breakdown is not None and breakdown.layers:
                 parts[row] |= breakdown.by_layer(
-                    changes, sources.layers(placement.draw(key), changes, key), steps
+                    changes, sources.of(placement.draw(key), changes, key)[1], steps
                 )
+            if traced:
+                kept.add(len(changes))
+                traces[row] = Logged(placement, sources, key, changes.copy())
 
     aware[:, 0] = placement.aware
     list(map_threads(run_batch, _batches(numbers, jobs), min(jobs, len(numbers))))
     counts = stacked([parts[row] for row in sorted(parts)])
     return replace(
-        blank, zealots=placement.zealots, breakdown=breakdown and replace(breakdown, counts=counts)
+        blank,
+        zealots=placement.zealots,
+        breakdown=breakdown and replace(breakdown, counts=counts),
+        traces=tuple(traces[row] for row in sorted(traces)),
     )
+
+
+def _check_traced(changes: int, total: int = 0) -> None:
+    limits.check_limit("changes to trace", changes, limits.TRACED_CHANGES, "Use fewer runs or steps.")
 
 
 def _run_agents(
@@ -198,6 +226,7 @@ def _run_agents(
     own: Mapping[str, Any],
     workers: Workers,
     counter: "_Counter",
+    traced: bool,
 ) -> Runs:
     from abm.experiments.agent_runs import Job, run_agents, run_many
     from abm.experiments.building import model_keywords
@@ -205,7 +234,7 @@ def _run_agents(
 
     network, numbers, steps, breakdown = blank.network, blank.numbers, blank.steps, blank.breakdown
     keywords = model_keywords(model or AwarenessModel, network, blank.parameters, blank.seed, own)
-    job = Job(model or AwarenessModel, keywords, steps, blank.recorded is not None, breakdown)
+    job = Job(model or AwarenessModel, keywords, steps, blank.recorded is not None, breakdown, traced)
     limits.check_mesa_size(network.nodes, network.edges)
     outcomes = []
     if workers.jobs == 1 or len(numbers) == 1:
@@ -227,6 +256,7 @@ def _run_agents(
         zealots=int(columns["zealots"][0, 0]),
         recorded=np.array([each.recorded for each in outcomes]) if job.record_states else None,
         breakdown=breakdown and replace(breakdown, counts=stacked([each.parts for each in outcomes])),
+        traces=tuple(each.trace for each in outcomes if each.trace is not None),
     )
     if model is None:
         return runs
@@ -235,11 +265,11 @@ def _run_agents(
     )
 
 
-def compiled_engine(network: Network, parameters: Parameters, steps: int, watched: bool = False) -> Engine:
+def compiled_engine(network: Network, parameters: Parameters, steps: int) -> Engine:
     """The simplest that can do it. On the discrete clock, all give the same run."""
     general = is_general(network, parameters)
     if parameters.clock == "discrete":
-        return (StepEngine if general or watched else DiscreteEngine)(network, parameters, steps)
+        return (StepEngine if general else DiscreteEngine)(network, parameters, steps)
     is_linear = parameters.contact == "linear" and not network.windows
     if (general or network.directed) and is_linear and len(network.indices):
         return ArcEngine(network, Traits(network, parameters), parameters, steps)

@@ -28,6 +28,7 @@ COMMANDS = (
     "fit",
     "forecast",
     "adoption",
+    "cascades",
     "scan",
     "sensitivity",
     "calibrate",

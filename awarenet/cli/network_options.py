@@ -4,9 +4,10 @@ from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar
 
+import fitting
 from abm.support.errors import parse_value
 from abm.support.flags import network_flag
-from abm.support.terms import speaking
+from abm.support.terms import renaming, speaking
 from awarenet.cli import console
 from awarenet.cli.options import assignments, option, seed_for
 
@@ -19,6 +20,7 @@ _structure = partial(option, "Direction, weights and groups")
 _contacts = partial(option, "Timed contacts and layers")
 _DAY_FIRST = "How to read the contacts' dates, such as 01/02/2021."
 _ZONE = "The zone of the contacts' clock, such as Europe/Paris."
+_posts = partial(option, "A network from posts")
 _rewiring = partial(option, "Rewiring, which keeps all degrees")
 
 
@@ -105,6 +107,16 @@ class NetworkFileOptions:
         list[str] | None,
         _contacts("A layer's weight, which is 1 by default; repeatable.", metavar="NAME=WEIGHT"),
     ] = None
+    interactions: Annotated[
+        bool,
+        _posts(
+            "The file has posts. Whoever is reposted, answered or quoted influences the author.",
+            "--interactions",
+        ),
+    ] = False
+    before: Annotated[
+        str | None, _posts("The same, with only the posts from before this time.", metavar="TIME")
+    ] = None
     prefixed: ClassVar[tuple[str, ...]] = ("format", "header", "encoding")
 
     def load(self, source: str, seed: int | None, **changes: Any) -> "Network":
@@ -120,28 +132,42 @@ class NetworkFileOptions:
             is_drawn(source) or given["shuffle_times"] or any(given[name] is not None for name in REWIRING)
         )
         seed = seed_for(seed) if is_random else None
+        where = assignments(network_flag("where", None, self.prefixed), self.network_where, may_be_empty=True)
+        reading: dict[str, Any] = {
+            "encoding": self.network_encoding,
+            "sheet": self.network_sheet,
+            "where": where,
+            "day_first": self.network_day_first,
+            "timezone": self.network_timezone,
+        }
+        given["layers"] = {
+            name: parse_value(text) for name, text in assignments("--layer", self.layer).items()
+        }
         with speaking(partial(network_flag, prefixed=self.prefixed)):
-            network = load_network(
-                source,
-                seed,
-                format=self.network_format,
-                header=self.network_header,
-                encoding=self.network_encoding,
-                sheet=self.network_sheet,
-                source_column=self.source_column,
-                target_column=self.target_column,
-                where=assignments(
-                    network_flag("where", None, self.prefixed), self.network_where, may_be_empty=True
-                ),
-                day_first=self.network_day_first,
-                timezone=self.network_timezone,
-                layers={name: parse_value(text) for name, text in assignments("--layer", self.layer).items()},
-                **given,
-            )
+            if self.interactions or self.before is not None:
+                network = load_network(self._from_posts(source, reading, given), seed, **given)
+            else:
+                layout: dict[str, Any] = {"format": self.network_format, "header": self.network_header}
+                layout |= {"source_column": self.source_column, "target_column": self.target_column}
+                network = load_network(source, seed, **layout, **reading, **given)
         told = vars(self).setdefault("_told", set())  # a scan may load one file many times
         console.note(*(note for note in network.notes if (source, note) not in told))
         told.update((source, note) for note in network.notes)
         return network
+
+    def _from_posts(self, source: str, reading: dict[str, Any], given: dict[str, Any]) -> "Network":
+        """It takes out of ``given`` what it has used. An arc leads from the cited person to the author."""
+        with renaming(user_column="target_column", cited_column="source_column", roles="contact_time_column"):
+            return fitting.interactions(
+                source,
+                before=self.before,
+                weighted=self.weighted,
+                window=given.pop("window"),
+                user_column=self.target_column,
+                cited_column=self.source_column,
+                time_column=given.pop("contact_time_column"),
+                **reading,
+            )
 
 
 @dataclass

@@ -23,8 +23,9 @@ _INPUTS = (
     "points",
     "media",
     "calibration",
+    "against",
 )
-_TABLES, _FIGURES = ("out", "save", "by_period"), ("plot", "plot_repeats")
+_TABLES, _FIGURES = ("out", "save", "by_period", "trace", "graph"), ("plot", "plot_repeats")
 _FOLDERS = {  # the commands whose --out is a folder, and the names that they write in it
     "scan": r"(results|trajectories)\.csv(\.part)?|(scan|progress)\.json|network-\d+\.npz|\.lock",
     "demo": r"(simulation|fit)\.(csv|png)",

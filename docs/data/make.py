@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from abm import Broadcast, Parameters, simulate
+from abm import Broadcast, Parameters, load_network, simulate
 
 HERE = Path(__file__).parent
 DAYS = pd.date_range("2024-01-01", "2024-09-30")
@@ -28,7 +28,31 @@ def office() -> pd.DataFrame:
     return pd.DataFrame(sorted(rows), columns=["time", "i", "j", "place"])
 
 
+def posts() -> pd.DataFrame:
+    """400 people repost those whom they follow, about anything in February, and about a comet from March on."""
+    rng, followed = np.random.default_rng(2), load_network("ba:n=400,m=2", seed=2)
+    rows = [
+        (rng.uniform(-29, 0), b, a, "lunch") for pair in followed.edge_array() for a, b in (pair, pair[::-1])
+    ]
+    news = Broadcast(beta=0.004, gamma=0, reach=1, tau=0)
+    runs = simulate(
+        followed, Parameters(lam=0.04, mu=0, initial=0, broadcasts=[news]), steps=30, seed=2, trace=True
+    )
+    rows += [
+        (row.time - rng.random(), row.node, row.source, "the comet") for row in runs.trace().itertuples()
+    ]
+    return pd.DataFrame(
+        {
+            "time": pd.Timestamp("2024-03-01") + pd.Timedelta(days=day),
+            "user": f"u{user}",
+            "text": f"RT @u{cited}: " * (cited is not None) + text,
+        }
+        for day, user, cited, text in sorted(rows)
+    )
+
+
 def main() -> None:
+    posts().to_csv(HERE / "posts.csv", index=False, lineterminator="\n", date_format="%Y-%m-%d %H:%M")
     office().to_csv(HERE / "office.csv", index=False, lineterminator="\n", date_format="%Y-%m-%d %H:%M")
     rng = np.random.default_rng(1)
     stories = np.convolve(rng.gamma(0.15, 50, len(DAYS)), [1, 0.6, 0.3])[: len(DAYS)]

@@ -15,6 +15,7 @@ from abm.experiments.scans.planning import make_plan
 from abm.experiments.scans.points import Points
 from abm.experiments.scans.running import run_batches
 from abm.experiments.simulation import ENGINES
+from abm.experiments.trees import TREE_MEASURES
 from abm.networks.loading import NetworkLike, as_network
 from abm.parameters import Parameters
 from abm.parameters.times import USUAL_STEPS, run_length
@@ -101,8 +102,7 @@ def whatif(
         pairs = base.rows if runs is None else whole(term("runs"), runs, 2)
         plan = plan_pairs(base, named, pairs, calibrated)
         if measure not in plan.measures:  # counting the causes takes time, so it is done only if needed
-            plan = replace(plan, causes=True)
-            choice(term("measure"), measure, plan.measures)
+            plan = replace(plan, causes=measure not in TREE_MEASURES).measuring(measure)
         batches = run_batches(partial(run_pairs, measure), plan, Workers(jobs, scheduler), progress)
         values, curves = (plan.by_name(np.concatenate(each)) for each in zip(*batches, strict=True))
         groups = _group_sizes(plan)

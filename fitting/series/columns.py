@@ -12,8 +12,9 @@ import pandas as pd
 
 from abm.support.errors import InputError, choice, listing
 from abm.support.files.cells import FAILED
+from abm.support.files.documents import Documents
 from abm.support.files.reading import read_table
-from abm.support.files.sources import open_source
+from abm.support.files.sources import Source, open_source
 from abm.support.files.table import Loader, Table, find_column, rows_where, word_key
 from abm.support.terms import term
 from abm.support.times.parsing import is_clock, is_date
@@ -111,7 +112,11 @@ def dated_headings(names: Iterable[str]) -> dict[str, str]:
 
 
 def open_columns(
-    source: Any, encoding: str | None = None, sheet: str | int | None = None, column: str | None = None
+    source: Any,
+    encoding: str | None = None,
+    sheet: str | int | None = None,
+    column: str | None = None,
+    documents: Callable[[Source], Iterable[Any]] = Documents,
 ) -> Columns:
     """``column`` helps to choose among several tables in one file."""
     if isinstance(source, pd.Series | pd.DataFrame):
@@ -124,7 +129,7 @@ def open_columns(
         )
     path = EXAMPLE if source == "example" and not Path(source).exists() else Path(source)
     file = open_source(path, encoding, sheet, _IN_ARCHIVES)
-    return _from_table(read_table(file, cut=lambda text: one_table(file, text, column)))
+    return _from_table(read_table(file, cut=lambda text: one_table(file, text, column), documents=documents))
 
 
 def _from_frame(source: "pd.Series | pd.DataFrame") -> Columns:

@@ -17,6 +17,7 @@ from visualization.figures import (
     style,
 )
 from visualization.figures.calibrations import plot_calibration
+from visualization.figures.cascade_trees import plot_cascades
 from visualization.figures.scenarios import plot_scenarios
 from visualization.figures.sensitivity import plot_sensitivity
 from visualization.figures.together import kind_of, plot_together
@@ -31,6 +32,7 @@ _FIGURES: dict[str, Callable[..., Figure]] = {
     "Adoption": adoptions.plot_adoption,
     "AwarenessModel": agents.plot_agents,
     "Calibration": plot_calibration,
+    "Cascades": plot_cascades,
     "Comparison": prevalence.plot_comparison,
     "Counts": fits.plot_series,
     "Fit": fits.plot_fit,

@@ -12,6 +12,7 @@ from matplotlib.figure import Figure
 
 from abm.support.errors import InputError
 from visualization.figures import style
+from visualization.figures.cascade_trees import SIZES, VIRALITY, size_curve
 from visualization.figures.prevalence import PREVALENCE
 from visualization.figures.scans import is_numeric, option_name
 
@@ -89,6 +90,11 @@ def _curves(result: Any) -> Iterator[Curve]:
         yield Curve(
             ("period", "adoptions"), rows["period"], rows["by_contact"], look="--", part="by word of mouth"
         )
+    elif "Cascades" in kind:
+        rows = result.table()
+        yield Curve(SIZES, *size_curve(rows), look="o-")
+        rows = rows[rows["size"] > 1].drop_duplicates(["size", "virality"])
+        yield Curve(VIRALITY, rows["size"], rows["virality"], look="o")
     elif "Counts" in kind:
         yield Curve(
             ("date" if result.dated else "step", "count per slot"), result.times()[:-1], result.values
@@ -133,7 +139,9 @@ def plot_together(results: Mapping[Any, Any], place: style.Place) -> Figure:
             )
         if shared:
             _draw(axes, data[0], style.FAINT, "data")
-        if axes.dataLim.ymin >= 0 and axes is not place:
+        if axis_names in (SIZES, VIRALITY):
+            axes.set(xscale="log", yscale="log" if axis_names == SIZES else "linear")
+        elif axes.dataLim.ymin >= 0 and axes is not place:
             style.count_ticks(axes)
             axes.set_ylim(top=max(axes.get_ylim()[1], 1.04 * axes.dataLim.ymax))
         style.label(axes, *axis_names)

@@ -9,6 +9,7 @@ from abm.engine.tables import strengths_for
 from abm.experiments.runs import Runs
 from abm.experiments.scans.folder import RESULTS, TRAJECTORIES, Batch
 from abm.experiments.scans.plan import MEASURES, Plan
+from abm.experiments.trees import TREE_MEASURES, tree_measures
 from abm.rules import CLOSED_FORMS
 from abm.support.arrays import Array
 from abm.support.errors import InputError
@@ -77,7 +78,14 @@ def _further_measures(plan: Plan, runs: Runs) -> dict[str, list[Any]]:
         column: runs.collected[name][:, -1].tolist() if name in runs.collected else [None] * len(runs.numbers)
         for column, name in plan.columns.items()
     }
-    return reported | _broken_down(plan, runs)
+    of_trees = dict(
+        zip(
+            TREE_MEASURES,
+            zip(*(tree_measures(each.read()) for each in runs.traces), strict=True),
+            strict=False,
+        )
+    )
+    return reported | _broken_down(plan, runs) | {name: list(of_trees[name]) for name in plan.tree_measures}
 
 
 def _broken_down(plan: Plan, runs: Runs) -> dict[str, list[Any]]:

@@ -2,9 +2,9 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -13,12 +13,14 @@ from abm.experiments.breakdown import win_columns
 from abm.experiments.runs import Runs
 from abm.experiments.scans.networks import network_places
 from abm.experiments.simulation import simulate
+from abm.experiments.trees import TREE_MEASURES
 from abm.networks.dates import on_steps
 from abm.networks.network import Network
 from abm.parameters import EXTENSIONS, MODEL_OPTIONS, Hubs, Parameters, Where, split_name, with_options
 from abm.parameters.groups import group_text
 from abm.parameters.options import OFF
-from abm.support.errors import whole
+from abm.support.errors import choice, whole
+from abm.support.terms import term
 
 OPTIONS = ("lambda", *MODEL_OPTIONS, "steps", "network")
 LAYER = "layer:"  # and then a layer's name: its weight, as an option to vary
@@ -66,6 +68,7 @@ class Plan(Setup):
         objects: For a model's own keywords, and for rules that are functions, the values themselves.
         columns: For each column that the model adds to the table, its name in the table of a run.
         to_last_window: Whether a run on timed contacts has a step for each window, whatever ``steps`` is.
+        trees: Whether the runs are traced, for the measures of their cascade trees.
         missing: In a scan that was opened from its folder, the code that was not handed back.
     """
 
@@ -81,11 +84,23 @@ class Plan(Setup):
     shared_by: int = 0
     draws: int = 1
     to_last_window: bool = False
+    trees: bool = False
 
     @property
     def wins(self) -> tuple[str, ...]:
         """The columns that ``causes`` adds."""
         return win_columns(self.networks) if self.causes else ()
+
+    @property
+    def tree_measures(self) -> tuple[str, ...]:
+        """A column of a user's model, or a varied keyword, keeps its name."""
+        return tuple(name for name in TREE_MEASURES if self.trees and name not in {*self.columns, *self.vary})
+
+    def measuring(self, name: str) -> Self:
+        """With the trees, if that is what the measure needs. They take time, so they are not there otherwise."""
+        plan = self if name in self.measures else replace(self, trees=True)
+        choice(term("measure"), name, plan.measures)
+        return plan
 
     @property
     def most_steps(self) -> int:
@@ -97,7 +112,7 @@ class Plan(Setup):
 
     @property
     def measures(self) -> tuple[str, ...]:
-        return (*MEASURES, *self.shares, *self.wins, *self.columns)
+        return (*MEASURES, *self.shares, *self.wins, *self.columns, *self.tree_measures)
 
     @property
     def shape(self) -> list[int]:
@@ -177,6 +192,7 @@ class Plan(Setup):
             keywords=keywords,
             by=self.by,
             causes=self.causes,
+            trace=self.trees,
         )
 
     def pieces(self, rows: range) -> Iterator[tuple[int, range]]:

@@ -22,8 +22,7 @@ from abm.experiments.scans.settings import stored_columns
 from abm.experiments.simulation import agent_workers
 from abm.networks.loading import NetworkLike, as_network
 from abm.support.arrays import Array
-from abm.support.errors import choice, each_warning_once
-from abm.support.terms import term
+from abm.support.errors import each_warning_once
 from abm.support.threads import Progress, resolve_jobs
 from abm.support.workers import Scheduler, Workers, map_work
 
@@ -56,7 +55,8 @@ class Sweep(Setup):
         """A row of measures for each run; with ``out``, in a folder where it can resume."""
         with each_warning_once(but_for_numbers=bool(self.points.columns)):
             plan = make_plan(self, self.network, self.vary, self._as_begun(out), self.load, as_text=True)
-            choice(term("measure"), measure, plan.measures)
+            begun = None if out is None else stored_header(Path(out))
+            plan = replace(plan, trees=bool(begun and begun["settings"].get("trees"))).measuring(measure)
             resolve_jobs(self.jobs)
             if out is None:
                 parts = [batch.texts for batch in self._batches(run_rows, plan, _FEWEST_BATCHES)]

@@ -66,7 +66,9 @@ def scan(
             every combination of ``vary``.
         design: With ``sobol`` or ``lhs`` (a Latin hypercube), the points are a sample of ``samples``, by default 256.
             Then ``vary`` gives each option's range, as ``(low, high)`` or ``(low, high, "log")``.
-        measure: The column of the table that the summary and the figure show.
+        measure: The column of the table that the summary and the figure show. A measure of the cascade trees adds
+            them all: ``trees``, ``mean_tree_size``, ``largest_tree``, ``deepest_tree``, ``mean_virality`` and
+            ``outside_share``.
 
     Example:
         >>> result = scan("karate", Parameters(initial=0.1), {"lam": [0.05, 0.2]}, steps=20, runs=3, seed=1)

@@ -32,7 +32,7 @@ from abm.parameters.options import OFF
 
 _NUMBERED_SINCE = 6  # the version that holds options of one broadcast, such as tau_2
 _MEASURED_SINCE = 7  # the version that holds the values of a measured broadcast
-_CONTACTS_SINCE = 8  # the version that holds timed contacts and layers
+_CONTACTS_SINCE = 8  # the version that holds timed contacts, layers, and the measures of trees
 FORMAT_VERSIONS = range(1, 1 + max(_CONTACTS_SINCE, *(option.since for option in MODEL_OPTIONS.values())))
 _PLAIN = ("seed", "steps", "runs", "engine", "trajectories")  # stored just as the plan has them
 _GROUPS = ("parameters", "keywords", "objects", "tuple")  # their own names mean nothing to a user
@@ -64,7 +64,7 @@ def format_version(plan: Plan) -> int:
 
 
 def _version_without_options(plan: Plan) -> int:
-    if any(network.contacts for network in plan.networks):
+    if plan.trees or any(network.contacts for network in plan.networks):
         return _CONTACTS_SINCE
     if measured_broadcasts(plan.parameters):
         return _MEASURED_SINCE
@@ -149,6 +149,8 @@ def settings_of(plan: Plan) -> dict[str, Any]:
         settings |= {name: getattr(plan, name) for name in _OF_VERSION_5}
     if format_version(plan) >= _CONTACTS_SINCE:
         settings["to_last_window"] = plan.to_last_window
+    if plan.trees:
+        settings["trees"] = True
     return settings
 
 
@@ -181,7 +183,7 @@ def plan_from(settings: dict[str, Any], networks: tuple[Network, ...], decoder: 
         columns=dict(settings.get("columns", {})),
         **{
             name: settings[name]
-            for name in (*_OF_VERSION_3, *_OF_VERSION_5, "to_last_window")
+            for name in (*_OF_VERSION_3, *_OF_VERSION_5, "to_last_window", "trees")
             if name in settings
         },
         missing=tuple(dict.fromkeys(decoder.missing)),
@@ -196,6 +198,8 @@ def stored_columns(settings: dict[str, Any]) -> dict[str, list[Any]]:
 
 def changes(there: dict[str, Any], here: dict[str, Any]) -> list[str]:
     """How two scans' settings differ. Of a table, that is told in few words."""
+    if here.get("trees") and not there.get("trees"):
+        return ["its runs were not traced, so it has no measures of trees"]
     if not (there.get("table") or here.get("table")):
         return _causes_first(there, here)
     if not (there.get("table") and here.get("table")):

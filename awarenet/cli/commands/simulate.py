@@ -1,3 +1,4 @@
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Annotated
 
@@ -7,6 +8,7 @@ import abm
 import visualization
 from abm.parameters.times import run_length
 from abm.support import limits
+from abm.support.files.output import csv_pieces
 from awarenet.cli import console, options
 from awarenet.cli.delivery import Delivery
 from awarenet.cli.model_options import ModelOptions
@@ -32,6 +34,12 @@ def run(
     engine: options.Engine = "fast",
     by: options.By = None,
     causes: options.Causes = False,
+    trace: Annotated[
+        Path | None,
+        options.option(
+            "Output", "Write every change with its cause and source, for cascades.", metavar="FILE"
+        ),
+    ] = None,
     animate: Annotated[
         Path | None,
         options.option(
@@ -61,10 +69,17 @@ def run(
             keywords=own.keywords(),
             by=by,
             causes=causes,
+            trace=trace is not None,
         )
 
     def write_animation(path: Path) -> None:
         with console.progress("Animating") as progress:
             visualization.save_animation(result, path, progress=progress)
 
-    outputs.deliver(result, Delivery(animate, lambda: write_animation), brief=True)
+    def trace_pieces() -> Iterator[str]:
+        for number, table in enumerate(result.trace_tables()):
+            yield from csv_pieces(table, header=number == 0)
+
+    outputs.deliver(
+        result, Delivery(trace, trace_pieces), Delivery(animate, lambda: write_animation), brief=True
+    )

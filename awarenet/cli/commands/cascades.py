@@ -1,0 +1,100 @@
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+import fitting
+import visualization
+from abm.support.errors import InputError, whole
+from abm.support.files.output import csv_pieces
+from awarenet.cli import console
+from awarenet.cli.delivery import Delivery, deliver
+from awarenet.cli.options import Outputs, assignments, option
+
+
+@dataclass
+class PostsOptions:
+    user_column: Annotated[str | None, option("Posts", "Each post's author.", metavar="COLUMN")] = None
+    cited_column: Annotated[
+        str | None, option("Posts", "The person or the post that it cites.", metavar="COLUMN")
+    ] = None
+    time_column: Annotated[str | None, option("Posts", "Its time.", metavar="COLUMN")] = None
+    topic: Annotated[
+        str | None, option("Posts", "Keep the posts with this keyword or flag.", metavar="WORD")
+    ] = None
+    start: Annotated[str | None, option("Posts", "The first time to keep.", "--from", metavar="TIME")] = None
+    end: Annotated[str | None, option("Posts", "The last time to keep.", "--to", metavar="TIME")] = None
+    where: Annotated[
+        list[str] | None,
+        option("Posts", "Keep the rows with this value; repeatable.", metavar="COLUMN=VALUE"),
+    ] = None
+    sheet: Annotated[
+        str | None, option("Posts", "A workbook's sheet, or an archive's file.", metavar="NAME")
+    ] = None
+    day_first: Annotated[
+        bool | None, option("Posts", "How to read 01/02/2021.", "--day-first/--month-first")
+    ] = None
+    timezone: Annotated[str | None, option("Posts", "The zone of times that have none.", metavar="ZONE")] = (
+        None
+    )
+    encoding: Annotated[
+        str | None, option("Posts", "The file's encoding, such as cp1250.", metavar="NAME")
+    ] = None
+
+
+def run(
+    file: Annotated[str, typer.Argument(help="A trace from simulate --trace, or a file of posts.")],
+    posts: PostsOptions,
+    outputs: Outputs,
+    slot: Annotated[
+        str | None,
+        typer.Option(help="The time for each value of R: 6h, 1d, or a number of steps.", metavar="LENGTH"),
+    ] = None,
+    against: Annotated[
+        str | None,
+        typer.Option(help="A trace or posts to compare with, in the summary and the plot.", metavar="FILE"),
+    ] = None,
+    by_period: Annotated[
+        Path | None, option("Output", "Write R over time to this CSV file.", metavar="FILE")
+    ] = None,
+    graph: Annotated[
+        Path | None, option("Output", "Write the trees for Gephi, as .gexf or .graphml.", metavar="FILE")
+    ] = None,
+    largest: Annotated[
+        int | None, option("Output", "Write only so many trees to --graph.", metavar="N")
+    ] = None,
+) -> None:
+    """Who told whom? Measure the cascade trees in a simulation's trace, or in real posts."""
+    from fitting.cascade_trees.result import graph_format
+
+    if graph is not None:
+        graph_format(graph)
+    if largest is not None and whole("--largest", largest, 1) and graph is None:
+        raise InputError("--largest says how many trees --graph writes; give --graph too.")
+    given: dict[str, Any] = vars(posts) | {"where": assignments("--where", posts.where, may_be_empty=True)}
+    found, other = (
+        fitting.cascades(file, slot=slot, **given),
+        None if against is None else fitting.cascades(against),
+    )
+    console.note(*found.notes, *(f"{against}: {note}" for note in (other.notes if other else ())))
+
+    def summary() -> None:
+        if outputs.json:
+            console.print_json(found.to_dict() | ({"against": other.to_dict()} if other else {}))
+        else:
+            console.say("\n\n".join(each.summary() for each in (found, other) if each))
+
+    def figure() -> Any:
+        if other is None:
+            return visualization.plot_cascades(found)
+        names = (file, f"{against} ") if other.name == found.name else (found.name, other.name)
+        return visualization.plot_cascades(dict(zip(names, (found, other), strict=True)))
+
+    files = [
+        Delivery(outputs.out, lambda: csv_pieces(found.table())),
+        Delivery(by_period, lambda: csv_pieces(found.reproduction())),
+        Delivery(graph, lambda: lambda path: found.save_graph(path, largest)),
+        Delivery(outputs.plot, figure),
+    ]
+    deliver(summary, files)

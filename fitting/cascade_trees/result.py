@@ -1,0 +1,222 @@
+"""Cascade trees, with their measures."""
+
+import os
+import re
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from abm.experiments.traces import as_objects
+from abm.experiments.trees import Shapes
+from abm.networks.links import counted
+from abm.support.arrays import Array
+from abm.support.errors import InputError, whole
+from abm.support.files.output import whole_file
+from abm.support.results import Result, aligned
+from abm.support.times.seconds import DAY, iso
+from fitting.cascade_trees.spells import Spells
+from fitting.series.slots import slot_of
+
+_ENTRIES = {
+    "start": "aware at the start",
+    "broadcast": "won by a broadcast",
+    "post": "entered by a post that cites nobody",
+    "cited": "were cited before they posted",
+}
+_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Cascades(Result):
+    """Who told whom. A node of a tree is a spell of awareness in a simulation, and a person among posts.
+
+    The trees of several runs are taken together, and so are their people.
+    """
+
+    _spells: Spells
+    _shapes: Shapes
+    _edges: Array  # of the slots of time
+
+    def __repr__(self) -> str:
+        return f"Cascades({self.name!r}, people={self.people}, trees={self.trees})"
+
+    @property
+    def name(self) -> str:
+        return self._spells.name
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What was assumed or left out."""
+        return tuple(self._spells.notes)
+
+    @property
+    def people(self) -> int:
+        """All who were ever aware, or who posted or were cited."""
+        return int(self._spells.forest.is_first.sum())
+
+    @property
+    def trees(self) -> int:
+        return len(self._shapes.roots)
+
+    @property
+    def deepest(self) -> int:
+        """The most links from a root to one of its nodes."""
+        return int(self._shapes.depths.max())
+
+    @property
+    def outside_share(self) -> float:
+        """The share of the people who came in from outside: their first node is a root."""
+        return self._spells.forest.outside_share
+
+    @property
+    def largest(self) -> dict[str, Any]:
+        """The first row of :meth:`table`."""
+        return {
+            str(name): each for name, each in self._table(self._ranked()[:1]).to_dict("records")[0].items()
+        }
+
+    def _ranked(self) -> Array:
+        return np.argsort(-self._shapes.sizes, kind="stable")
+
+    def _times(self, times: Array) -> Array:
+        return times.round().astype("int64").astype("datetime64[s]") if self._spells.dated else times
+
+    def table(self) -> pd.DataFrame:
+        """A row for each tree, the largest first.
+
+        It has the ``root``, its ``cause`` and its ``time``; the ``size``; the ``depth``; the ``breadth``, which is the
+        most nodes at one depth; the ``duration`` until its last node began, in days or in steps; and the structural
+        ``virality``, which is the mean distance between two of its nodes. A trace has the ``run`` too.
+        """
+        return self._table(self._ranked())
+
+    def _table(self, trees: Array) -> pd.DataFrame:
+        spells, shapes = self._spells, self._shapes
+        roots, latest = shapes.roots[trees], spells.times[shapes.roots]
+        np.maximum.at(latest, shapes.tree, spells.times)
+        lasted = latest[trees] - spells.times[roots]
+        return pd.DataFrame(
+            ({} if spells.runs is None else {"run": spells.runs[roots]})
+            | {
+                "root": pd.Series(as_objects(spells.labels)[spells.forest.people[roots]], dtype=object),
+                "cause": pd.Series(np.asarray(spells.causes[roots], object), dtype=object),
+                "time": self._times(spells.times[roots]),
+                "size": shapes.sizes[trees],
+                "depth": shapes.depths[trees],
+                "breadth": shapes.breadths[trees],
+                "duration": lasted / DAY if spells.dated else lasted,
+                "virality": shapes.viralities[trees],
+            }
+        )
+
+    def reproduction(self) -> pd.DataFrame:
+        """A row for each slot of ``time``, with the nodes that ``began`` in it, and those of them ``from_outside``.
+
+        ``R`` is their mean number of children. It is too low near the end, where they had no time to pass the news on.
+        For a trace, ``unfinished`` is the share of them that outlast the run.
+        """
+        forest, size = self._spells.forest, len(self._edges) - 1
+        slots = slot_of(self._spells.times, self._edges).clip(0, size - 1)
+        began = np.bincount(slots, minlength=size)
+        counts = {"R": slots[forest.parents[forest.parents >= 0]], "unfinished": slots[forest.is_open]}
+        shares = {
+            name: np.bincount(each, minlength=size) / np.where(began, began, np.nan)
+            for name, each in counts.items()
+        }
+        starts = self._edges[:-1] if (self._edges % 1).any() else self._edges[:-1].astype(np.int64)
+        outside = np.bincount(slots[forest.parents < 0], minlength=size)
+        table = pd.DataFrame({"time": self._times(starts), "began": began, "from_outside": outside} | shares)
+        return table.drop(columns="unfinished") if self._spells.runs is None else table
+
+    def nodes(self, largest: int | None = None) -> pd.DataFrame:
+        """A row for each node of the trees, or of only so many of the ``largest``.
+
+        It has the ``person``, the ``time``, the ``cause``, the ``depth``, the index of the ``parent`` or −1, and the
+        ``tree``, which is a row of :meth:`table`.
+        """
+        spells, ranks = self._spells, np.argsort(self._ranked())[self._shapes.tree]
+        kept = np.flatnonzero(ranks < (self.trees if largest is None else whole("largest", largest, 1)))
+        columns = {
+            "person": pd.Series(as_objects(spells.labels)[spells.forest.people[kept]], kept, object),
+            "time": self._times(spells.times[kept]),
+            "cause": pd.Series(np.asarray(spells.causes[kept], object), kept, object),
+            "depth": self._shapes.generation[kept],
+            "parent": spells.forest.parents[kept],
+            "tree": ranks[kept],
+        }
+        return pd.DataFrame(({} if spells.runs is None else {"run": spells.runs[kept]}) | columns, kept)
+
+    def to_networkx(self, largest: int | None = None) -> Any:
+        """A directed graph with an arc from each parent to each child, and the columns of :meth:`nodes` as attributes.
+
+        Among posts, a node is the person's label. In a trace it is a number, since a person can be aware many times.
+        """
+        import networkx as nx
+
+        nodes, graph = self.nodes(largest), nx.DiGraph()
+        keys = nodes["person"] if self._spells.runs is None else nodes.index.to_series()
+        parents = nodes.pop("parent")
+        graph.add_nodes_from(zip(keys.tolist(), nodes.to_dict("records"), strict=True))
+        graph.add_edges_from(
+            zip(keys[parents[parents >= 0]].tolist(), keys[parents >= 0].tolist(), strict=True)
+        )
+        return graph
+
+    def save_graph(self, path: str | os.PathLike[str], largest: int | None = None) -> None:
+        """Write the trees for Gephi, as ``.gexf`` or ``.graphml``. Each node has its person as its label."""
+        import networkx as nx
+
+        write = getattr(nx, f"write_{graph_format(path)}")
+        graph = nx.convert_node_labels_to_integers(self.to_networkx(largest))
+        for _, data in graph.nodes(data=True):
+            data["label"], data["cause"] = (
+                _NOT_IN_XML.sub("?", str(data.pop(name))) for name in ("person", "cause")
+            )
+            data["time"] = data["time"].isoformat() if self._spells.dated else data["time"]
+        with whole_file(path) as draft, draft.open("wb") as file:
+            write(graph, file)
+
+    def summary(self) -> str:
+        """How many came in from outside, and how large and deep the trees are."""
+        spells, sizes, largest = self._spells, self._shapes.sizes, self.largest
+        runs = 1 if spells.runs is None else len(np.unique(spells.runs))
+        nodes = "people" if spells.runs is None else "spells"
+        rows = {
+            "from outside": f"{self.outside_share:.1%} of the people; the others heard from somebody",
+            "people": f"{self.people:,}" + f", added up over {runs:,} runs" * (runs > 1),
+        }
+        if len(spells.times) > self.people:
+            rows["spells"] = f"{len(spells.times):,}, since people can become aware again"
+        rows["trees"] = f"{self.trees:,}, of which {np.count_nonzero(sizes == 1):,} are a root alone"
+        for cause, count in pd.Series(spells.causes[self._shapes.roots]).value_counts().items():
+            rows |= {f"  {cause}": f"{count:,} {_ENTRIES.get(str(cause), 'with no source')}"} if count else {}
+        rows["mean size"] = f"{sizes.mean():,.2f} {nodes}"
+        rows["deepest"] = f"{counted(self.deepest, 'link')} from its root"
+        rows["largest"] = (
+            f"{largest['size']:,} {nodes} from the root {largest['root']}, with the depth {largest['depth']}"
+        )
+        if largest["size"] > 1:
+            rows["its virality"] = (
+                f"{largest['virality']:.3f}; a star has just under 2, and long chains give more"
+            )
+        slots = self.reproduction()
+        if len(busy := slots[slots["began"] >= min(20, slots["began"].max())]):
+            row = int(busy["R"].idxmax())
+            since = iso(self._edges[row], spells.dated)
+            rows["highest R"] = (
+                f"{slots['R'][row]:,.2f} children each, for the {slots['began'][row]:,} that began at {since}"
+            )
+        return aligned(f"Cascades in {self.name}", rows)
+
+    def _findings(self) -> dict[str, Any]:
+        found = self._attributes("name people trees deepest largest outside_share notes")
+        return found | {"spells": len(self._spells.times), "reproduction": self.reproduction()}
+
+
+def graph_format(path: str | os.PathLike[str]) -> str:
+    if (suffix := Path(path).suffix.lower().lstrip(".")) not in ("gexf", "graphml"):
+        raise InputError(f"Cannot write a graph to {path}: end the name in .gexf or .graphml.")
+    return suffix
