@@ -32,7 +32,7 @@ CHANGES = {"quiet": "reach=0", USERS_TEXT.replace(" ", ""): "tau+=2"}
 
 def make_results(network, counts):
     common, swarm = {"steps": 8, "seed": 1}, {"candidates": 2, "repeats": (1, 1), "seed": 1}
-    runs = awarenet.simulate(network, MODEL, runs=5, causes=True, **common)
+    runs = awarenet.simulate(network, MODEL, runs=5, causes=True, trace=True, **common)
     comparison = awarenet.compare(runs)
     return {
         "Runs": runs,
@@ -51,6 +51,7 @@ def make_results(network, counts):
         "Forecast": awarenet.forecast(counts, seed=1),
         "Tuning": awarenet.tune(counts, **swarm),
         "Adoption": awarenet.fit_adoption(TIMES, network, shuffles=19, seed=1),
+        "Cascades": awarenet.cascades(runs),
     }
 
 
@@ -62,7 +63,7 @@ def results():
 
 
 KINDS = """Runs Scan Sensitivity Scenarios Calibration Selection Comparison Solution ExactLaw Density Evolution
-    Counts Fit Forecast Tuning Adoption"""
+    Counts Fit Forecast Tuning Adoption Cascades"""
 
 
 def tags_of(page):
@@ -157,6 +158,7 @@ def figure_arguments(results):
     return {
         "plot_adoption": [results["Adoption"]],
         "plot_agents": [results["Runs"].replay(0)],
+        "plot_cascades": [results["Cascades"]],
         "plot_comparison": [results["Comparison"]],
         "plot_fit": [results["Fit"]],
         "plot_forecast": [results["Forecast"]],

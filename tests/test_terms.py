@@ -53,6 +53,10 @@ def test_a_readers_advice_can_be_followed_everywhere(modules):
         if name.startswith("media"):  # of a second series, which the app does not take
             assert f"fit {flag(name, value).split()[0]}" in known
             continue
+        if name in ("user_column", "cited_column", "before"):  # of who cites whom, which a series ignores
+            assert name in inspect.signature(awarenet.interactions).parameters
+            assert f"{'network' if name == 'before' else 'cascades'} {flag(name, value).split()[0]}" in known
+            continue
         assert name in inspect.signature(getattr(awarenet, function)).parameters
         assert f"{command} {words(name, value).split()[0]}" in known
         assert "Python" not in form.vocabulary(name, value)

@@ -9,7 +9,7 @@ from abm.experiments.runs import Runs
 from abm.experiments.trees import Shapes
 from abm.support.arrays import Array
 from abm.support.errors import InputError, warn
-from abm.support.terms import renaming, term
+from abm.support.terms import term
 from abm.support.times.parsing import parse_moment
 from abm.support.times.seconds import iso
 from fitting.cascade_trees import spells as spells_from
@@ -77,8 +77,7 @@ def cascades(
             table.keep_where(where or {})
         spells = spells_from.of_runs(source) if table is None else spells_from.of_trace_table(table)
     else:
-        with renaming(roles="time_column"):
-            spells = spells_from.of_posts(_chosen(read_posts(table, options), options, start, end))
+        spells = spells_from.of_posts(_chosen(read_posts(table, options), options, start, end))
     return Cascades(spells, Shapes.of(spells.forest.parents), _slot_edges(spells, slot))
 
 

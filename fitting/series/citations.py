@@ -16,7 +16,7 @@ from abm.support.errors import InputError
 from abm.support.files.cells import FAILED, cell
 from abm.support.files.output import as_written
 from abm.support.files.table import check_where
-from abm.support.terms import term
+from abm.support.terms import renaming, term
 from abm.support.times.parsing import Times, parse_times
 from abm.support.times.spelling import Spelling
 from fitting.series.citing_columns import (
@@ -27,6 +27,7 @@ from fitting.series.citing_columns import (
     POST_ID,
     Citing,
     author_columns,
+    best_of,
     citing,
     post_id_columns,
 )
@@ -38,6 +39,7 @@ from fitting.series.undated import drop_undated
 
 _NOBODY = {"", "[deleted]", "[removed]", "<NA>", *ABSENT, *FAILED}
 _RT = r"^\s*RT:? @([\w.-]*\w)"
+_ROUNDED = re.compile(r"\d([.,]\d{1,9})?E\+\d\d")
 _IN_TEXT = "RT @name in the text"
 
 
@@ -81,6 +83,7 @@ def open_posts(source: Any, options: PostOptions) -> Columns:
     return open_columns(source, options.encoding, options.sheet, documents=PostDocuments)
 
 
+@renaming(roles="time_column")
 def read_posts(source: Any, options: PostOptions) -> Posts:
     """``source`` is a file, a DataFrame, or what :func:`open_posts` has made of one."""
     table = source if isinstance(source, Columns) else open_posts(source, options)
@@ -106,12 +109,12 @@ def read_posts(source: Any, options: PostOptions) -> Posts:
     table.keep_where(where)
     drop_undated(table, time)
     time.install(table)
-    cells = {name: _texts(table.cells[name]) for name in authors}
+    cells = {name: _texts(table, name) for name in authors}
     if (nameless := np.all([each == "" for each in cells.values()], axis=0)).all():
         raise InputError(
             f"No row of {table.name} has an author under {table.choices(authors)}; check that column."
         )
-    people = _People(cells, authors, [_texts(table.cells[name]) for name in ids if name in table.cells])
+    people = _People(cells, authors, [_texts(table, name) for name in ids if name in table.cells])
     cited = _cited(table, people, _citing_columns(table, people, named, [*authors, *ids]), named is None)
     kept = ~nameless & ~_are_copies(table, ids, people.users, cited)
     if nameless.any():
@@ -125,19 +128,24 @@ def read_posts(source: Any, options: PostOptions) -> Posts:
 def _authors(table: Columns, options: PostOptions) -> dict[str, int]:
     """The one that labels the people comes first. The others let ids stand for them too."""
     found = author_columns(table)
-    if options.user_column is not None:
-        name = table.find(options.user_column)
-        found = {name: found[name]} | found if name in found else {name: NAME}
     if options.cited_column is not None:
         found.pop(table.find(options.cited_column), None)
+    if options.user_column is not None:
+        name, best = table.find(options.user_column), best_of(found)
+        if name not in found:
+            return {name: NAME}
+        kept = (
+            best
+            if found[name] == ACCOUNT_ID
+            else {each: ACCOUNT_ID for each in best if best[each] == ACCOUNT_ID}
+        )
+        return {name: found[name]} | kept
     if not found:
         raise InputError(
             f"Found no column with the authors in {table.name}. Name it with {term('user_column', ...)}, and the "
             f"column of those whom they cite with {term('cited_column', ...)}; the columns are {table.choices()}."
         )
-    first = next(iter(found))
-    # Beside a handle, a display name is no help, since many people may have the same.
-    return {name: form for name, form in found.items() if name == first or form != NAME}
+    return best_of(found)
 
 
 def _time_column(table: Columns, spelling: Spelling) -> TimeColumn:
@@ -153,11 +161,16 @@ def _time_column(table: Columns, spelling: Spelling) -> TimeColumn:
     return time
 
 
-def _texts(cells: pd.Series) -> Array:
-    """Empty where they name nobody."""
-    codes, found = pd.factorize(cells)
+def _texts(table: Columns, name: str) -> Array:
+    """A column's cells, empty where they name nobody."""
+    codes, found = pd.factorize(table.cells[name])
     texts = (each if type(each) is str else cell(each) for each in found.tolist())
     plain = ["" if each in _NOBODY else as_written(each) if each[0] == "'" else each for each in texts]
+    if rounded := {each for each in plain if "+" in each and _ROUNDED.fullmatch(each)}:
+        table.notes.append(
+            f"Ignored the ids in {name!r} that a spreadsheet has rounded, such as {min(rounded)}. Use the original file."
+        )
+        plain = ["" if each in rounded else each for each in plain]
     return np.asarray(np.array([*plain, ""], object)[codes])
 
 
@@ -168,6 +181,7 @@ class _People:
         self.labels: list[str] = []
         self.go_by_ids = all(form == ACCOUNT_ID for form in forms.values())
         self._known: dict[tuple[bool, str], int] = {}  # by whether it is an id, and its text
+        self._with_id: set[int] = set()
         self._ignores_case = HANDLE in forms.values()
         self.users = self.find(
             [(forms[name], each) for name, each in cells.items()], len(next(iter(cells.values())))
@@ -192,8 +206,13 @@ class _People:
         for texts in [(each,) for each in found] if len(columns) == 1 else found:
             keys = [self._key(form, text) for form, text in zip(forms, texts, strict=True) if text]
             place = next((known[key] for key in sorted(keys, reverse=True) if key in known), len(self.labels))
+            label, ids = next(filter(None, texts), "").removeprefix("@"), [key for key in keys if key[0]]
+            if forms[0] == NAME and ids and ids[0] not in known and place in self._with_id:
+                label, place = f"{label} ({ids[0][1]})", len(self.labels)  # another person with the same name
             if keys and place == len(self.labels):
-                self.labels.append(next(filter(None, texts)).removeprefix("@"))
+                self.labels.append(label)
+            if ids:
+                self._with_id.add(place)
             for key in keys:
                 known.setdefault(key, place)
             places.append(place if keys else -1)
@@ -236,7 +255,7 @@ def _citing_columns(table: Columns, people: _People, named: str | None, own: lis
         return [Citing("repost", found and found.form, named)]
     others = [name for name in table.cells if name not in (*own, *table.roles.values())]
     columns = [each for each in map(citing, others) if each and not _is_flag_or_count(table, each)]
-    if not columns and len(others) == 1 and people.knows(_texts(table.cells[others[0]])) > 0.2:
+    if not columns and len(others) == 1 and people.knows(_texts(table, others[0])) > 0.2:
         return [Citing("repost", None, others[0])]  # nothing else is there, and it holds the same names
     return columns
 
@@ -255,16 +274,15 @@ def _cited(table: Columns, people: _People, columns: list[Citing], reads_text: b
     count, cited, used = len(table.cells), np.full(len(table.cells), -1), list[str]()
     is_lost = np.zeros(count, bool)
     for kind in KINDS:
-        cells = {each: _texts(table.cells[each.column]) for each in columns if each.kind == kind}
-        forms = {each: people.form_of(cells[each]) if each.form is None else each.form for each in cells}
-        accounts = sorted((each for each in cells if forms[each] != POST_ID), key=forms.__getitem__)
-        if any(forms[each] == HANDLE for each in accounts):
-            accounts = [each for each in accounts if forms[each] != NAME]
-        ways = [(accounts[:1], people.find([(forms[each], cells[each]) for each in accounts], count))]
+        told = {each.column: each.form for each in columns if each.kind == kind}
+        cells = {name: _texts(table, name) for name in told}
+        forms = {name: people.form_of(cells[name]) if form is None else form for name, form in told.items()}
+        accounts = best_of({name: form for name, form in forms.items() if form != POST_ID})
+        ways = [([*accounts][:1], people.find([(forms[each], cells[each]) for each in accounts], count))]
         ways += [([each], people.of_posts(cells[each])) for each in cells if forms[each] == POST_ID]
         for through, found in ways:
             if (new := (cited < 0) & (found >= 0)).any():
-                cited[new], used = found[new], [*used, *(repr(each.column) for each in through)]
+                cited[new], used = found[new], [*used, *map(repr, through)]
         if kind == "repost" and reads_text and "text" in table.roles and _from_text(table, people, cited):
             used.append(_IN_TEXT)
         is_lost |= np.any([each != "" for each in cells.values()], axis=0)

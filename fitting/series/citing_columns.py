@@ -17,7 +17,7 @@ HANDLE, NAME, ACCOUNT_ID, POST_ID = range(4)
 _ACCOUNT = r"(user|author|account|actor|owner|poster|channel|from)"
 _FORMS = {
     HANDLE: re.compile(r"\w*(screenname|username|handle|acct)"),
-    ACCOUNT_ID: re.compile(rf"\w*({_ACCOUNT}(id|idstr|fullname)|did)"),
+    ACCOUNT_ID: re.compile(rf"\w*({_ACCOUNT}(id|idstr|fullname|did)|todid)|did"),
     NAME: re.compile(rf"\w*{_ACCOUNT}(name)?"),
     POST_ID: re.compile(r"\w*(id|idstr|uri)"),
 }
@@ -36,7 +36,7 @@ class Citing(NamedTuple):
 
 
 def author_columns(table: Columns) -> dict[str, int]:
-    """With what each holds, the best label first."""
+    """With what each holds."""
     found = {}
     for name, own in table.own_names().items():
         key = word_key(re.sub(r"^(post|data)\.", "", own))
@@ -49,8 +49,14 @@ def author_columns(table: Columns) -> dict[str, int]:
         )
         if is_author and not any(kind.search(key) for kind in KINDS.values()):
             found[name] = next((form for form in (HANDLE, ACCOUNT_ID) if _FORMS[form].fullmatch(key)), NAME)
-    # Two servers of Mastodon may each have an ann, and only acct tells them apart.
-    return dict(sorted(found.items(), key=lambda item: (item[1], not item[0].endswith(("acct", "_str")))))
+    return found
+
+
+def best_of(forms: dict[str, int]) -> dict[str, int]:
+    """Of columns about one person: the one with the best label, and then those with ids."""
+    # A user.name is only shown, and two servers of Mastodon may each have the username ann.
+    names = sorted(forms, key=lambda name: (forms[name], word_key(name).endswith("username")))
+    return {name: forms[name] for name in names if name == names[0] or forms[name] == ACCOUNT_ID}
 
 
 def post_id_columns(table: Columns) -> list[str]:
