@@ -2,31 +2,36 @@
 
 python -m benchmarks.adoption_study
 python -m benchmarks.adoption_study media [RUNS]
+python -m benchmarks.adoption_study rules [RUNS [SETTING ...]]
+python -m benchmarks.adoption_study contacts DATA [RUNS]
+
+DATA is a folder with layers/copenhagen.csv, timed/collegemsg.csv.gz, timed/highschool2013.csv.gz and
+timed/highschool2013_classes.csv.
 """
 
 import sys
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 from scipy.signal import lfilter
 
-from abm import Broadcast, Network, Parameters, State, load_network, simulate
+from abm import Broadcast, Network, Parameters, State, Where, load_network, simulate
 from fitting import Adoption, fit_adoption
 
 NETWORK, PERIODS, RUNS = "ba:n=2000,m=3", 40, 400
 
 
+def steady(lam: float, chance: float, *news: Broadcast, **more: Any) -> Parameters:
+    background = Broadcast(beta=chance, gamma=0, reach=1, tau=0)
+    return Parameters(lam=lam, mu=0, initial=0, broadcasts=[background, *news], **more)
+
+
 def setting(lam: float, background: float, height: float, fade: float) -> Parameters:
-    steady = Broadcast(beta=background, gamma=0, reach=1, tau=0)
-    return Parameters(
-        lam=lam,
-        mu=0,
-        initial=0,
-        broadcasts=[steady, Broadcast(beta=height, gamma=0, reach=1, tau=10, fade=fade)],
-    )
+    return steady(lam, background, Broadcast(beta=height, gamma=0, reach=1, tau=10, fade=fade))
 
 
 SETTINGS = {
@@ -161,8 +166,122 @@ def media_study(runs: int, first: int = 1000) -> None:
         print(f"| {' | '.join(cells)} |", flush=True)
 
 
+def takes_two(rate: float, opposed: float, degree: float) -> float:
+    return rate * (opposed >= 2)
+
+
+def product_from_three(rate: float, opposed: float, degree: float) -> float:
+    return (1 - (1 - rate) ** opposed) * (opposed >= 3)
+
+
+BURST = Broadcast(beta=0.1, gamma=0, reach=1, tau=10, fade=3)
+IN_TURN = [Broadcast(beta=0.1, gamma=0, reach=1, tau=7 * i, audience=Where("block", i)) for i in range(4)]
+RULE_SETTINGS = {  # the true rule, and the parameters
+    "two neighbours": ("threshold", steady(0.1, 0.005, contact=takes_two)),
+    "product": ("product", SETTINGS["even"]),
+    "two neighbours, for certain": ("threshold", steady(1, 0.002, contact=takes_two)),
+    "product from three on": ("threshold", steady(0.05, 0.008, contact=product_from_three)),
+    "fraction": ("fraction", steady(0.15, 0.004, contact="fraction")),
+    "no effect, a burst of news": ("product", steady(0, 0.005, BURST)),
+    "hubs hear more news": ("product", steady(0.003, 0.01, exposure="size")),
+    "hubs are more open": ("product", steady(0.01, 0.005, susceptibility="size")),
+    "people differ in openness": ("product", steady(0.02, 0.005, susceptibility="openness")),
+    "unnamed groups hear news in turn": ("product", steady(0, 0.001, *IN_TURN)),
+}
+
+
+def rule_fits(name: str, runs: int) -> Iterator[tuple[Adoption, float]]:
+    network = load_network("sbm:n=2000,blocks=4,k=8,mixing=0.05" if "groups" in name else NETWORK, 1)
+    traits = {"size": network.degrees / 6, "openness": np.random.default_rng(1).lognormal(-0.5, 1, 2000)}
+    traits = {key: dict(zip(network.labels, each.tolist(), strict=True)) for key, each in traits.items()}
+    planted = replace(network, attributes={**network.attributes, **traits})
+    for run in range(runs):
+        times, share = adoption_times(planted, RULE_SETTINGS[name][1], PERIODS, run)
+        yield fit_adoption(times, network, periods=PERIODS, shuffles=0, seed=run), share
+
+
+def rule_study(runs: int, names: list[str]) -> None:
+    print("| truth | runs | right rule | threshold named | true share | mean error | covered |")
+    print("| --- " * 7 + "|")
+    for name in names or RULE_SETTINGS:
+        found, truths = zip(*rule_fits(name, runs), strict=True)
+        rules = np.array([each.rule for each in found])
+        shares, lows, highs = np.array([(each.word_of_mouth_share, each.low, each.high) for each in found]).T
+        print(
+            f"| {name} | {runs} | {np.mean(rules == RULE_SETTINGS[name][0]):.0%} | {np.mean(rules == 'threshold'):.0%} "
+            f"| {np.mean(truths):.2f} | {np.mean(shares - truths):+.3f} "
+            f"| {np.mean((lows <= truths) & (highs >= truths)):.0%} |",
+            flush=True,
+        )
+
+
+def contact_settings(data: Path) -> Iterator[tuple[str, Network, dict[str, float], int, Parameters | None]]:
+    """A name, the network, each layer's rate, the periods, and the outside; None for news on one's active days."""
+    two = load_network({"work": "er:n=1000,p=0.008", "home": "ws:n=1000,k=4,p=0.1"}, 1)
+    yield "two layers", two, {"work": 0.005, "home": 0.03}, 30, steady(0, 0.004)
+    yield "one without effect", two, {"work": 0, "home": 0.03}, 30, steady(0, 0.004)
+    yield "both without effect", two, {"work": 0, "home": 0}, 30, steady(0, 0.005, BURST)
+    students = load_network(data / "layers/copenhagen.csv", layer_column="layer")
+    yield "students", students, {"calls": 0.03, "facebook": 0.003, "sms": 0}, 30, steady(0, 0.004)
+    messages = data / "timed/collegemsg.csv.gz"
+    yield "messages", load_network(messages, window="1d", directed=True), {"": 0.05}, 194, steady(0, 0.001)
+    rows = pd.read_csv(data / "timed/highschool2013.csv.gz")
+    classes = pd.read_csv(data / "timed/highschool2013_classes.csv", index_col=0).iloc[:, 0]
+    rows["layer"] = np.where(rows["i"].map(classes) == rows["j"].map(classes), "class", "other")
+    pupils, layered = (load_network(rows, window="1h", layer_column=each) for each in (None, "layer"))
+    yield "pupils", pupils, {"": 0.005}, 101, steady(0, 0.001)
+    yield "pupils in two layers", layered, {"class": 0.004, "other": 0.012}, 101, steady(0, 0.001)
+    hours = [float(pupils.at(each).edges > 0) for each in range(pupils.windows)]
+    yield (
+        "school hours",
+        pupils,
+        {"": 0},
+        101,
+        steady(0, 0, Broadcast.measured(hours, beta=0.01, gamma=0, reach=1)),
+    )
+    yield "active days", load_network(messages, window="1d"), {"": 0}, 194, None
+
+
+def contact_study(data: Path, runs: int) -> None:
+    print("| setting | true λ | mean estimate | λ covered | total share covered | claimed |")
+    print("| --- " * 6 + "|")
+    for name, network, rates, periods, outside in contact_settings(data):
+        truth, lam = np.array([rates[each] for each in network.layers or [""]]), max(rates.values())
+        weights = dict(zip(network.layers, np.log1p(-truth) / np.log1p(-(lam or 0.01)), strict=False))
+        planted, rows = network.with_layers(weights) if weights else network, []
+        active = np.array([network.at(each).degrees > 0 for each in range(periods * (outside is None))])
+        for run in range(runs):
+            if outside is None:
+                won = active & (np.random.default_rng(run).random(active.shape) < 0.03)
+                times, share = (
+                    pd.Series(won.argmax(axis=0) + 1, list(network.labels)).where(won.any(axis=0)),
+                    0.0,
+                )
+            else:
+                times, share = adoption_times(planted, replace(outside, lam=lam), periods, run)
+            fit = fit_adoption(times, network, periods=periods, shuffles=19, seed=run)
+            own = fit.layers[["rate", "low", "high"]] if weights else [[fit.lam, *fit.lam_interval]]
+            rate, low, high = np.array(own).T
+            rows.append(
+                (
+                    rate,
+                    (low <= truth) & (truth <= high),
+                    [fit.low <= share <= fit.high],
+                    [bool(fit.contagion)],
+                )
+            )
+        means = [truth, *(np.nanmean(np.array(each, float), axis=0) for each in zip(*rows, strict=True))]
+        forms = ("{:g}", "{:.4f}", "{:.0%}", "{:.0%}", "{:.1%}")
+        cells = (", ".join(map(form.format, each)) for form, each in zip(forms, means, strict=True))
+        print(f"| {name} | {' | '.join(cells)} |", flush=True)
+
+
 if __name__ == "__main__":
     if sys.argv[1:2] == ["media"]:
         media_study(int(sys.argv[2]) if sys.argv[2:] else 100)
+    elif sys.argv[1:2] == ["rules"]:
+        rule_study(int(sys.argv[2]) if sys.argv[2:] else 100, sys.argv[3:])
+    elif sys.argv[1:2] == ["contacts"] and sys.argv[2:]:
+        contact_study(Path(sys.argv[2]), int(sys.argv[3]) if sys.argv[3:] else 200)
     else:
         main()

@@ -9,6 +9,8 @@ from abm.support.arrays import Array
 from abm.support.compiled import helper, kernel
 from abm.support.errors import InputError
 from abm.support.terms import arguments_of, term
+from fitting.adoption.rules import PRODUCT, Rule
+from fitting.adoption.spells import spells_of
 from fitting.adoption.tally import Heard, exposures, hearsay, in_units, unit_of
 
 _MOST_LAYERS = 20
@@ -33,10 +35,11 @@ class Exposure:
     Attributes:
         layers: The names of those whose rates are fitted; none if the network has no layers.
         units: For each of them, or for the whole network, the power of two by which its weights were divided.
+        rule: Any other than ``product`` needs a network without contacts.
     """
 
-    def __init__(self, network: Network, last: int) -> None:
-        self.network, self.last, self.arcs = network, last, None
+    def __init__(self, network: Network, last: int, rule: Rule = PRODUCT) -> None:
+        self.network, self.last, self.rule, self.arcs = network, last, rule, None
         self.layers = [name for name, weight in network.layers.items() if weight]
         if (contacts := network.contacts) is None:
             self.network, unit = in_units(network)
@@ -60,6 +63,10 @@ class Exposure:
 
     def heard(self, when: Array, theirs: Array | None = None, late: int = 0) -> Heard:
         """With contacts, the neighbours may have other times, ``theirs``, and each contact may act ``late``."""
+        if self.rule != PRODUCT:
+            spells, degrees = spells_of(self.network, when, self.last, theirs), self.network.weighted_degrees
+            exposure = self.rule.dose(spells.heard, degrees[spells.nodes]) @ spells.lengths
+            return Heard(self.rule.dose(spells.own, degrees)[None], np.array([exposure]), np.ones(1))
         if self.arcs is None:
             heard, exposure = hearsay(self.network, when, self.last)
             return Heard(heard[None], np.array([exposure]), self.units)
@@ -87,12 +94,16 @@ class Exposure:
 
     def if_none_followed(self, when: Array) -> Array:
         """Each layer's exposure if all whom the adopters influence had held out."""
-        if self.arcs is None:
+        if self.arcs is None and self.rule == PRODUCT:
             return np.array([self.network.influence @ (self.last - when).clip(min=0).astype(float)])
         return self.heard(np.full_like(when, self.last + 1), when).exposure
 
     def by_period(self, when: Array, groups: Array, mix: Array) -> Array:
         """The exposure of each group in each period, with each layer's multiplied by its ``mix``."""
+        if self.rule != PRODUCT:
+            spells = spells_of(self.network, when, self.last)
+            doses = self.rule.dose(spells.heard, self.network.weighted_degrees[spells.nodes])
+            return spells.by_period(doses, groups, self.last)
         if self.arcs is None:
             return exposures(self.network, when, self.last, groups)
         changes = np.zeros((2, int(groups.max()) + 1, self.last + 1))

@@ -67,8 +67,15 @@ class Records:
 
 
 def read_records(
-    source: Any, names: Names, layout: Layout, spelling: Spelling, span: Span, population: int | None
+    source: Any,
+    names: Names,
+    layout: Layout,
+    spelling: Spelling,
+    span: Span,
+    population: int | None,
+    earlier_ties: bool = False,
 ) -> Records:
+    """``earlier_ties`` are known to be older than the adoptions."""
     network, (table, extras) = names.network, open_times(source, layout, spelling, names)
     labels = table.cells[table.roles["user"]].astype(str).fillna("")
     if (nameless := labels.isin(["", "nan", "<NA>", *failures(labels.unique())])).any():
@@ -134,13 +141,13 @@ def read_records(
     )
     ties, counts = Ties(network, first), np.bincount(nodes[timed], minlength=len(when))
     circular = ties.from_adoptions(counts, cited, table.name == network.name)
-    circular = circular or layer_from_adoptions(network, first, counts)
+    circular = None if earlier_ties else circular or layer_from_adoptions(network, first, counts)
     only_adopters = np.isfinite(first[nodes]).all()  # nobody has a row that says never
     if only_adopters and np.isfinite(first).mean() < 0.95:
         only_adopters = ties.of_adopters_only()
         if only_adopters and population is None:
             circular = circular or "only the adopters have ties of their own"
-    signs, untied = ties.weaker_signs(when, never - 1), ties.unknown(when, never - 1)
+    signs, untied = [] if earlier_ties else ties.weaker_signs(when, never - 1), ties.unknown(when, never - 1)
     if signs and untied >= len(when) / 5:
         signs.append("only the adopters have ties")
     circular = circular or (", and ".join(signs) if len(signs) > 1 else None)

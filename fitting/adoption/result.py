@@ -19,6 +19,7 @@ from abm.support.arrays import Array
 from abm.support.errors import collect_warnings, warn
 from abm.support.flags import flag
 from abm.support.results import Result
+from fitting.adoption.choosing import Choice
 from fitting.adoption.hazard_rule import by_hazard
 from fitting.adoption.media import MediaShare
 from fitting.adoption.records import Records
@@ -36,8 +37,12 @@ class Adoption(Result):
 
     Attributes:
         outside: The form of the outside rate that the single figures are from.
+        rule: The rule that they are from: ``product``, ``threshold`` or ``fraction``.
+        threshold: How many adopted neighbours it takes; None under the other rules.
+        rules: A row for each rule that was tried, with its figures under the form ``free``.
         lam: λ, the chance in a period that one adopted neighbour, or one unit of weight, wins somebody over.
             With layers it is their mean, in which each counts as much as people were exposed in it.
+            Under another rule than ``product``, it is that rule's rate.
         lam_interval: Its 90% interval.
         word_of_mouth_share: The share of adoptions that a contact caused. ``low`` and ``high`` are its 90% interval.
             It is NaN if the ties come from the adoptions themselves.
@@ -58,6 +63,9 @@ class Adoption(Result):
     """
 
     outside: str
+    rule: str
+    threshold: int | None
+    rules: pd.DataFrame
     lam: float
     lam_interval: tuple[float, float]
     word_of_mouth_share: float
@@ -84,6 +92,8 @@ class Adoption(Result):
     rival_share: float | None  # the share with uneven activity, if that fits much better
     in_company: bool  # whether people adopt more often when they meet anybody at all
     hazard: float  # −log(1 − λ)
+    rule_choice: Choice  # the rule in full, and why it was taken
+    _by_neighbours: pd.DataFrame
     _heard: Array  # [layer, adopter]
     _chances: Array
     _fitted: tuple[str, ...]  # the layers of those rows
@@ -93,7 +103,7 @@ class Adoption(Result):
             return "Adoption(no verdict: the ties come from the adoptions)"
         return (
             f"Adoption(word of mouth {self.word_of_mouth_share:.0%}, {self.low:.0%} to {self.high:.0%}; "
-            f"lam={self.lam:.3g})"
+            f"lam={self.lam:.3g}{f', rule={self.rule}' * (self.rule != 'product')})"
         )
 
     @property
@@ -123,7 +133,7 @@ class Adoption(Result):
         rates = {str(group): each.tolist() for group, each in self.outside_rate.items()}
         rates = {group: each[0] for group, each in rates.items()} if self.outside == "constant" else rates
         found = self._attributes("outside lam log_likelihood word_of_mouth_share low high contagion")
-        found |= self._attributes("shuffle_p by within periods seed notes warnings")
+        found |= self._attributes("rule threshold shuffle_p by within periods seed notes warnings")
         found |= {} if self.media is None else {"media": self.media.to_dict()}
         found |= {"layers": self.layers.reset_index().to_dict("records")} if len(self.layers) else {}
         return found | {
@@ -136,6 +146,8 @@ class Adoption(Result):
             "adopters": len(self.records.adopters),
             "shuffles": len(self.shuffled),
             "forms": self.forms.to_dict("index"),
+            "rules": self.rules.to_dict("index"),
+            "by_neighbours": self._by_neighbours.to_dict("records"),
             "broadcasts": self.broadcasts.to_dict("records"),
             "options": [word for name, value in self._flags() for word in (flag(name), value)],
         }
@@ -149,7 +161,9 @@ class Adoption(Result):
         settings = [("lam", f"{parameters.lam:.6g}"), ("mu", "0"), ("initial", str(initial))]
         if callable(rule := parameters.contact):
             settings.append(("contact", f"{inspect.getfile(rule)}:{rule.__name__}"))
-        elif parameters.lam > 0.99:  # all that matters is how far it is from 1
+        elif rule != "product":
+            settings.append(("contact", str(rule)))
+        if 0.99 < parameters.lam < 1:  # all that matters is how far it is from 1
             settings[0] = "lam", repr(parameters.lam)
         settings += [("layer", f"{name}={weight:.6g}") for name, weight in self.network.layers.items()]
         broadcasts = [broadcast_text(each, digits=6) for each in parameters.broadcasts] or ["reach=0"]
@@ -176,6 +190,16 @@ class Adoption(Result):
             },
         )
         return table.sort_values("period", kind="stable", ignore_index=True)
+
+    def by_neighbours(self) -> pd.DataFrame:
+        """The chance of adopting in a period, with from ``neighbours`` ``up_to`` so many adopted neighbours.
+
+        ``at_risk`` counts each person once in each period. Of those, so many ``adopted``, which is the ``observed``
+        chance, with its 90% interval from ``low`` to ``high``. The fit gives the ``expected`` chance, and
+        ``expected:RULE`` is that under each of :attr:`rules`. Sums of weights are rounded up. There are no rows
+        with layers, timed contacts or a complete graph.
+        """
+        return self._by_neighbours.copy()
 
     def table(self) -> pd.DataFrame:
         """A row for each ``period``: its ``start``, those ``at_risk``, and those who ``adopted``, split by cause.
@@ -205,13 +229,16 @@ class Adoption(Result):
         parameters, network = self._parameters(), self.network
         if len(parameters.broadcasts) * self.periods > _BAND_WORK:
             return np.full((3, self.periods), np.nan)
-        if callable(parameters.contact) and network.contacts is None:  # the same runs, by the compiled rule
+        if (
+            parameters.contact is by_hazard and network.contacts is None
+        ):  # the same runs, by the compiled rule
             network, unit = in_units(network)
             parameters = replace(parameters, lam=-math.expm1(-self.hazard * unit), contact="product")
         work = self.periods * (network.nodes + len(parameters.broadcasts) * self.outside_rate.shape[1]) + len(
             network.indices
         )
         work += self.periods * network.arcs_in_a_step * (network.timing is not None)
+        work *= 100 if callable(parameters.contact) and network.weighted else 1  # it is asked for each agent
         with collect_warnings():  # a sum of broadcasts above 1 is capped, as in the fit
             runs = simulate(
                 network,
@@ -256,8 +283,10 @@ class Adoption(Result):
                 ]
         early = [self.network.labels[node] for node in np.flatnonzero(self.records.when == 0).tolist()]
         heard = [each for each in broadcasts if each.beta > 1e-10] + measured
-        parameters = Parameters(lam=self.lam, mu=0, initial=early or 0.0, broadcasts=heard)
-        if self.network.weighted and self.hazard and not _PLAIN_HAZARDS[0] < self.hazard < _PLAIN_HAZARDS[1]:
+        contact = self.rule_choice.rule.contact
+        parameters = Parameters(lam=self.lam, mu=0, initial=early or 0.0, broadcasts=heard, contact=contact)
+        is_plain = not self.hazard or _PLAIN_HAZARDS[0] < self.hazard < _PLAIN_HAZARDS[1]
+        if self.network.weighted and self.rule == "product" and not is_plain:
             return replace(parameters, lam=self.hazard, contact=by_hazard)
         return parameters
 

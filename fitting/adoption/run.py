@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -17,13 +18,16 @@ from abm.support.terms import term
 from abm.support.threads import Progress, resolve_jobs
 from abm.support.times.spelling import Spelling
 from fitting.adoption.broadcasts import Broadcasts, find_broadcasts, without_opening
+from fitting.adoption.choosing import check_rule, choose_rule
 from fitting.adoption.columns import Layout
 from fitting.adoption.exposure import Exposure
 from fitting.adoption.inference import Findings, examine, examine_all, shuffled_contacts
 from fitting.adoption.layers import layer_doubts, layer_notes, layer_table, with_rates
 from fitting.adoption.media import fit_media, media_effect
+from fitting.adoption.neighbours import by_neighbours
 from fitting.adoption.nodes import NUMBERINGS, Names
 from fitting.adoption.periods import Span
+from fitting.adoption.posts import check_source, records_of_posts
 from fitting.adoption.rates import Form, Steps, with_uneven_activity
 from fitting.adoption.records import Records, read_records
 from fitting.adoption.result import Adoption
@@ -33,10 +37,13 @@ from fitting.adoption.rivals import (
     for_company,
     for_other_clocks,
     for_unknown_ties,
+    widened,
 )
-from fitting.adoption.summary import WIDE, doubts, media_doubts, study_doubts
+from fitting.adoption.rules import PRODUCT, Rule
+from fitting.adoption.summary import WIDE, doubts, media_doubts, rule_doubts, study_doubts
 from fitting.adoption.tally import adopted_together, chances, count
 from fitting.adoption.timeline import on_periods
+from fitting.series.citations import PostOptions
 from fitting.series.media import load_media
 
 FORMS = ("constant", "broadcasts", "free", "media")
@@ -45,10 +52,16 @@ _GROUP = "group"  # the column within which times are shuffled, unless another i
 
 def fit_adoption(
     times: Any,
-    network: NetworkLike,
+    network: NetworkLike | None = None,
     *,
     outside: str = "best",
+    rule: str = "best",
+    threshold: int | None = None,
     media: Any = None,
+    topic: str | None = None,
+    ties_before: Any = None,
+    user_column: str | int | None = None,
+    cited_column: str | int | None = None,
     by: str | None = None,
     within: str | None = None,
     shuffles: int | None = None,
@@ -76,6 +89,7 @@ def fit_adoption(
 
     Someone with n neighbours who adopted before period t adopts in it with probability 1 − (1 − λ)^n·(1 − b_t).
     Each layer of the network has a λ of its own. With timed contacts, n counts only those who are met in period t.
+    Without layers and times, this ``product`` rule is compared with a threshold and with ``fraction``.
 
     Args:
         times: A file or DataFrame with a node and a period or date in each row; or a dict or Series from nodes to
@@ -85,9 +99,15 @@ def fit_adoption(
         outside: The form of b: ``free`` in each period, ``constant``, or a background plus fading ``broadcasts``.
             All three are fitted and compared; this one gives the single figures. By default that is the ``best`` by
             AIC, and its intervals start at 0 if those of ``free`` do.
+        rule: ``product``, ``threshold`` or ``fraction``. The ``best`` is ``product``, unless another fits clearly
+            better, also when degrees, communities and uneven activity are allowed for.
+        threshold: How many adopted neighbours it takes, under the rule ``threshold``. By default it is estimated.
         media: Measured coverage or spending for the whole study: a ``Counts``, a pandas Series or a file, or several
             in a DataFrame, a list or a dict. It adds the form ``media``: a background plus a coefficient times
             each medium. The value at a date or a number acts on those who adopt at that same date or number.
+        topic, ties_before: In place of a ``network``, where ``times`` is a file of posts. Who cited whom before that
+            time gives the ties, and each person's first post on the topic is an adoption.
+        user_column, cited_column: The columns of those posts with the author, and with the one who is cited.
         by: A column of ``times`` or a node attribute. Each of its groups gets an outside rate of its own.
         within: The same, for the groups within which times are shuffled. By default ``by``, or a column ``group``.
         shuffles: By default 199, or 99 with over a million edges. 0 leaves the test out.
@@ -110,6 +130,7 @@ def fit_adoption(
         [0, 1, 2, 2, 1, 2]
     """
     choice(term("outside"), outside, ("best", *FORMS))
+    rule = check_rule(rule, threshold)
     if outside == "media" and media is None:
         raise InputError(
             f"{term('outside', 'media')} needs a measured series; give it with {term('media', ...)}."
@@ -130,12 +151,22 @@ def fit_adoption(
     )
     spelling = Spelling(day_first=day_first, timezone=timezone, day_zone=day_zone, encoding=encoding)
     span = Span(slot=slot, start=start, end=end, periods=periods, in_steps=in_steps)
-    given = as_network(network, seed)
-    if in_steps is not None and given.timing is None:
-        raise InputError(
-            f"{term('in_steps')} is for timed contacts, and {given.name} has none; leave it out."
-        )
-    records = read_records(times, Names(given, numbering), layout, spelling, span, population)
+    citing: dict[str, Any] = {"topic": topic, "user_column": user_column, "cited_column": cited_column}
+    of_times = {"node_column": node_column, "numbering": numbering, "never": never, "in_steps": in_steps}
+    check_source(network, citing | {"ties_before": ties_before}, of_times | {"by": by, "within": within})
+    if network is None:
+        citing |= {"day_first": day_first, "timezone": timezone, "encoding": encoding}
+        options = PostOptions(time_column=time_column, where=where, sheet=sheet, **citing)
+        records, warnings = records_of_posts(times, options, ties_before, spelling, span, population)
+        notes = []
+    else:
+        given = as_network(network, seed)
+        if in_steps is not None and given.timing is None:
+            raise InputError(
+                f"{term('in_steps')} is for timed contacts, and {given.name} has none; leave it out."
+            )
+        records = read_records(times, Names(given, numbering), layout, spelling, span, population)
+        notes, warnings = [] if given is network else list(given.notes), []
     graph, when, last = records.network, records.when, records.last
     if not graph.edges:
         raise InputError(f"{graph.name} has no edges, so there is no word of mouth to measure.")
@@ -155,11 +186,17 @@ def fit_adoption(
         )
     cure = f"Use fewer groups, or a longer {term('slot')}."
     limits.check_limit("groups × periods", len(groups.values) * last, limits.GROUP_PERIODS, cure)
-    notes = [*(() if given is network else given.notes), *records.notes, *layer_notes(graph)]
+    notes += [*records.notes, *layer_notes(graph)]
     timeline = None if media is None else on_periods(load_media(media), records.periods, notes)
 
     exposure = Exposure(graph, last)
-    heard = exposure.heard(when)
+    heard = neighbours = exposure.heard(when)
+    rules = choose_rule(records, exposure, groups.codes, strata.codes, rule, threshold)
+    if records.circular and rule == "best" and rules.rule != PRODUCT:  # the rule explains that sign too
+        records = replace(records, circular=None, suspect=records.circular)
+    if rules.rule != PRODUCT:
+        exposure = Exposure(graph, last, rules.rule)
+        heard = exposure.heard(when)
     tally = count(when, last, groups.codes, heard)
     cut_off = records.only_adopters and population is None
     search = not (cut_off and records.circular)  # or all that it found would be false
@@ -169,7 +206,7 @@ def fit_adoption(
     measured = None if timeline is None else fit_media(news.tally, timeline)
     forms |= {} if measured is None else {"media": measured}
     found = {name: examine(form) for name, form in forms.items()}
-    table, cautious = _comparison(forms, found), outside == "best" and not found["free"].shares[0]
+    table, cautious = _comparison(forms, found, rules.rule), outside == "best" and not found["free"].shares[0]
     chosen, outside = outside, table["aic"].round(3).idxmin() if outside == "best" else outside
     parts = examine_all(forms[outside], total=found[outside])  # all layers together, and then each
     if outside != chosen:
@@ -196,6 +233,8 @@ def fit_adoption(
         rival = share if better > DECISIVE and share > parts[0].shares[1] + 0.05 else None
     if rival is not None and rival > parts[0].shares[1] + WIDE:
         parts = [_up_by(each, 1.0) for each in parts]
+    if rules.other is not None:  # its λ has another meaning
+        parts = widened(parts, [rules.other._replace(contacts=parts[0].contacts)], up=True)
     ours, layers = parts[0], parts[1:] or parts
     layers = layers if ours.contacts[0] else [_from_0(each) for each in layers]
     real, shuffled = shuffled_contacts(
@@ -211,12 +250,12 @@ def fit_adoption(
     )
     p = float(1 + np.sum(shuffled >= real * (1 - 1e-6))) / (1 + shuffles) if shuffles else None
     adopters, shown = records.adopters, ours.shares[0] > 0 and (p is None or p <= 0.05)
-    warnings = study_doubts(records, cut_off, rival, together)
+    warnings += study_doubts(records, cut_off, rival, together)
     if not records.circular:
         warnings += doubts(
             table, outside, cautious, forms["free"].unknowns - len(best.contact), len(adopters)
         )
-        warnings += of_contacts
+        warnings += of_contacts + rule_doubts(rules)
     rates = pd.DataFrame(
         -np.expm1(-ours.best.outside.T), range(1, last + 1), pd.Index(groups.values, dtype=object)
     )
@@ -231,15 +270,18 @@ def fit_adoption(
     by_layer = best.contact[:, None] * heard.counts[:, adopters]
     return Adoption(
         outside=outside,
-        lam=_chance(ours.contact),
-        lam_interval=(_chance(ours.contacts[0]), _chance(ours.contacts[1])),
+        rule=rules.rule.name,
+        threshold=rules.rule.threshold,
+        rules=rules.table,
+        lam=rules.rule.rate(ours.contact),
+        lam_interval=(rules.rule.rate(ours.contacts[0]), rules.rule.rate(ours.contacts[1])),
         word_of_mouth_share=ours.share,
         low=ours.shares[0],
         high=ours.shares[1],
         log_likelihood=ours.best.log_likelihood,
         contagion=None if records.circular or (rival is not None and not ours.shares[0]) else shown,
         shuffle_p=p,
-        shuffled=-np.expm1(-shuffled),
+        shuffled=np.array([rules.rule.rate(each) for each in shuffled]),
         forms=table,
         outside_rate=rates.rename_axis(index="period"),
         broadcasts=_broadcasts(news, records, groups),
@@ -248,7 +290,7 @@ def fit_adoption(
         by=by,
         within=within,
         layers=layer_table(graph, exposure.layers, layers, tally),
-        network=with_rates(graph, exposure.layers, best.contact / exposure.units, ours.contact),
+        network=with_rates(graph, exposure.layers, best.contact / heard.units, ours.contact),
         seed=seed,
         notes=tuple(notes),
         warnings=tuple(warnings),
@@ -257,14 +299,12 @@ def fit_adoption(
         rival_share=rival,
         in_company=bool(company),
         hazard=ours.contact,
-        _heard=heard.counts[:, adopters] * exposure.units[:, None],
+        rule_choice=rules,
+        _by_neighbours=by_neighbours(rules, records, groups.codes, ours),
+        _heard=neighbours.counts[:, adopters] * neighbours.units[:, None],
         _chances=chances(by_layer, by_layer.sum(axis=0) - by_layer + own_rates),
         _fitted=tuple(exposure.layers),
     )
-
-
-def _chance(hazard: float) -> float:
-    return -math.expm1(-hazard) + 0.0
 
 
 def _from_0(found: Findings) -> Findings:
@@ -306,10 +346,10 @@ def _groups(records: Records, name: str | None, option: str) -> tuple[Any, Group
     return found, groups_of(network, name, term(option))
 
 
-def _comparison(forms: Mapping[str, Form], found: Mapping[str, Findings]) -> pd.DataFrame:
+def _comparison(forms: Mapping[str, Form], found: Mapping[str, Findings], rule: Rule) -> pd.DataFrame:
     rows = {
         name: {
-            "lam": _chance(each.contact),
+            "lam": rule.rate(each.contact),
             "word_of_mouth_share": each.share,
             "low": each.shares[0],
             "high": each.shares[1],

@@ -8,7 +8,9 @@ import numpy as np
 import pandas as pd
 
 from abm.support.terms import term
+from fitting.adoption.choosing import Choice
 from fitting.adoption.media import FEWEST_SHIFTS, MediaShare
+from fitting.adoption.neighbours import neighbour_labels
 from fitting.adoption.records import Records
 
 WIDE = 0.2  # a difference between two forms' shares that a reader must hear of
@@ -59,6 +61,8 @@ def summary(fit: Any) -> str:
         "its 90% interval",
         f"  λ              {fit.lam:.3g} ({lowest:.3g} to {highest:.3g}) {_unit(fit)}",
         *_usual_tie(fit),
+        f"  rule           {fit.rule_choice.rule.describe()}",
+        f"{'':17}{fit.rule_choice.reason}",
         *_layers(fit),
         f"  outside rate   {fit.outside}{groups}: {rate} a period",
         *_shuffles(fit),
@@ -67,6 +71,7 @@ def summary(fit: Any) -> str:
         "",
         *(f"  {line}" for line in forms.to_string(index=False).splitlines()),
         *(() if fit.outside == "media" else _broadcasts(fit)),
+        *_rules(fit),
         "",
         textwrap.fill(_ASSUMES.format(alike=f"all with the same {fit.by} are" if fit.by else "all are"), 110),
         *textwrap.wrap(_MEDIA_ASSUME * (fit.media is not None), 110),
@@ -79,7 +84,48 @@ def _share(share: float, low: float, high: float) -> str:
     return f"{share:.{digits}%} ({low:.{digits}%} to {high:.{digits}%})"
 
 
+def _rules(fit: Any) -> list[str]:
+    rows, rules = fit.by_neighbours(), fit.rules
+    if not len(rows):
+        return []
+    chances = {
+        "adopted neighbours": neighbour_labels(rows),
+        "at risk": rows["at_risk"].map("{:,}".format),
+        "adopted": rows["adopted"].map("{:,}".format),
+        "chance in a period": [
+            f"{a:.3g} ({b:.3g} to {c:.3g})" for a, b, c in rows[["observed", "low", "high"]].to_numpy()
+        ],
+        "expected": rows["expected"].map("{:.3g}".format),
+    }
+    tried = {
+        "rule": [
+            name if pd.isna(needed) else f"{name} of {needed:g}"
+            for name, needed in rules["threshold"].items()
+        ],
+        "word of mouth, if the outside rate is free": [
+            _share(*each) for each in rules[["word_of_mouth_share", "low", "high"]].to_numpy()
+        ],
+        "λ": rules["lam"].map("{:.3g}".format),
+        "AIC above best": (rules["aic"] - rules["aic"].min()).map("{:.1f}".format),
+    }
+    texts = (pd.DataFrame(each).to_string(index=False) for each in (chances, tried)[: 1 + (len(rules) > 1)])
+    return [f"  {line}".rstrip() for text in texts for line in f"\n{text}".splitlines()]
+
+
+def rule_doubts(choice: Choice) -> list[str]:
+    found, table, ours = list(choice.doubts), choice.table, choice.rule.name
+    if len(table) > 1 and table["aic"].min() < table.loc[ours, "aic"] - 4:
+        share = table.loc[best := table["aic"].idxmin(), "word_of_mouth_share"]
+        if choice.other is None and not table.loc[ours, "low"] <= share <= table.loc[ours, "high"]:
+            found.append(
+                f"The rule {best} fits better than {ours}, and gives a share of {share:.0%}; see {term('rule', best)}."
+            )
+    return found
+
+
 def _unit(fit: Any) -> str:
+    if fit.rule != "product":
+        return "a period, in the rule below"
     network = fit.records.network
     weighted = network.weighted if network.contacts is None else network.contacts.weights is not None
     text = f"for each {'unit of weight' if weighted else 'adopted neighbour'}"
@@ -109,7 +155,7 @@ def _usual_tie(fit: Any) -> list[str]:
         is_near_1 = contacts.weights is not None and max([fit.lam, *fit.layers["rate"].dropna()]) >= 0.9
         advice = "a λ near 1 tells little; if the weights are small, multiply them all by one number"
         return [f"{'':17}{advice}"] if is_near_1 else []
-    if not fit.network.weighted or fit.lam < 0.9:
+    if not fit.network.weighted or fit.lam < 0.9 or fit.rule != "product":
         return []
     weight = np.median(fit.network.weights)
     return [
@@ -190,6 +236,8 @@ def verdict(fit: Any) -> str:
         )
     if fit.rival_share is not None:
         parts.append("the share may be too low")
+    if fit.rule_choice.other is not None:
+        parts.append("the rule is in doubt")
     if fit.in_company:
         parts.append("the share may be much too high")
     if fit.records.only_adopters and not fit.records.population:

@@ -6,13 +6,15 @@ holds out for a period with probability exp(−h·n − o). So the log-likelihoo
     Σ over adopters of log(1 − exp(−h·n − o))  −  h·exposure  −  Σ over groups and periods of o·holdouts,
 
 where the exposure is the sum of n over all who held out, and all periods. It is concave in h and o. With
-layers, h, n and the exposure have an entry for each, and h·n is the sum over them.
+layers, h, n and the exposure have an entry for each, and h·n is the sum over them. Under another rule than
+``product``, its dose takes the place of n.
 """
 
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from abm.networks.network import Adjacency, Network
 from abm.support.arrays import Array
@@ -169,14 +171,19 @@ def count(when: Array, last: int, groups: Array, heard: Heard, rounded: bool = F
     holdouts = (everyone.sum(axis=1, keepdims=True) - everyone.cumsum(axis=1))[:, 1:-1].astype(float)
     adopters = np.flatnonzero((when > 0) & (when <= last))
     slots, rows = groups[adopters].astype(np.int64) * last + when[adopters] - 1, heard.counts[:, adopters]
+    return Tally(*in_cells(slots, rows, np.ones(len(slots)), rounded), holdouts, heard.exposure, heard.units)
+
+
+def in_cells(slots: Array, rows: Array, counts: Array, rounded: bool) -> tuple[Array, Array, Array]:
+    """The same three, with one entry for all that have the same slot and the same value in each row."""
     cells = slots
     for values in rows:
         codes = _codes(values, rounded)
-        cells = np.unique(cells * (int(codes.max()) + 1) + codes, return_inverse=True)[1]
-    counts = np.bincount(cells).astype(float)
-    places, means = np.empty(len(counts), np.int64), [np.bincount(cells, values) / counts for values in rows]
+        cells = pd.factorize(cells * (int(codes.max()) + 1) + codes, sort=True)[0]
+    sums = np.bincount(cells, counts)
+    places = np.empty(len(sums), np.int64)
     places[cells] = slots
-    return Tally(places, np.array(means), counts, holdouts, heard.exposure, heard.units)
+    return places, np.array([np.bincount(cells, counts * values) / sums for values in rows]), sums
 
 
 def _codes(values: Array, rounded: bool) -> Array:

@@ -7,6 +7,7 @@ import numpy as np
 from abm.networks.network import Network
 from abm.support.arrays import Array
 
+AS_LISTED = "ties of adopters, as they are listed,"
 _NEARLY_ALL = 0.9
 _FEWEST = 20  # ties or people, below which any pattern may be chance
 _FIRST = 0.1  # the share of the adopters who count as the first ones
@@ -109,7 +110,7 @@ class Ties:
         times = self.first[self.listed[:, 0]]
         if (times[1:] >= times[:-1]).all():
             return None  # half of a matrix whose people are sorted by their times
-        return self._one_way(self.listed, "ties of adopters, as they are listed,")
+        return self._one_way(self.listed, AS_LISTED)
 
     def _one_way(self, ends: Array, name: str) -> str | None:
         times = self.first[ends].T

@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
 from abm.support.arrays import Array
+from fitting.adoption.neighbours import neighbour_labels
 from visualization.figures import style
 
 if TYPE_CHECKING:
@@ -20,9 +21,15 @@ _LAYERS = (style.CONTACT, style.THEORY, "#CC79A7", style.UNAWARE, style.AWARE, s
 
 
 def plot_adoption(fit: "Adoption", axes: style.Place = None) -> Figure:
-    """Each period's adoptions by cause, beside runs simulated from the fit; and the share under each form."""
-    grid = {"width_ratios": (2.7 if fit.media is None else 2.3, 1), "wspace": 0.05}
-    figure, (axes, side) = style.new_figure(1, 2, (10.5, 4.6), axes, gridspec_kw=grid)
+    """Each period's adoptions by cause, beside runs simulated from the fit; the share under each form; and the
+    chance of adopting by the number of adopted neighbours."""
+    more = int(len(fit.by_neighbours()) > 0 and not fit.records.circular)
+    grid = {"width_ratios": (2.7 if fit.media is None else 2.3, 1, 1.4)[: 2 + more], "wspace": 0.05}
+    figure, (axes, side, *rest) = style.new_figure(
+        1, 2 + more, (10.5 + 4 * more, 4.6), axes, gridspec_kw=grid
+    )
+    if more:
+        _draw_rules(fit, rest[0])
     table = fit.table()
     starts, dated = table["start"].to_numpy(), table["start"].dtype.kind == "M"
     width = (
@@ -104,6 +111,21 @@ def plot_adoption(fit: "Adoption", axes: style.Place = None) -> Figure:
         "Under each form" + " (unreliable)" * (fit.contagion is None),
     )
     return figure
+
+
+def _draw_rules(fit: "Adoption", axes: Axes) -> None:
+    rows = fit.by_neighbours()
+    rows = rows[(rows["at_risk"] >= 10) | (rows.index < 3)]  # the others would only stretch the scale
+    places, seen = np.arange(len(rows)), rows["observed"]
+    errors = [seen - rows["low"], rows["high"] - seen]
+    axes.errorbar(places, seen, errors, fmt="o", color=style.DATA, markersize=4, label="seen (90% interval)")
+    axes.plot(places, rows["expected"], color=style.CONTACT, linewidth=2, label=f"{fit.rule} (at left)")
+    for rule, look in zip(fit.rules.index.drop(fit.rule), ("--", ":"), strict=False):
+        axes.plot(places, rows[f"expected:{rule}"], look, color=style.THEORY, linewidth=1.2, label=rule)
+    axes.set_xticks(places, neighbour_labels(rows), size=8, rotation=45 * (len(rows) > 8))
+    axes.set_ylim(0, 1.35 * axes.get_ylim()[1])
+    style.label(axes, "adopted neighbours", "chance of adopting in a period", "Under each rule")
+    style.legend(axes, loc="upper left")
 
 
 def _draw_media(fit: "Adoption", axes: Axes, edges: Array) -> None:

@@ -6,7 +6,9 @@ import typer
 
 import fitting
 import visualization
+from abm.support.errors import InputError
 from abm.support.files.output import csv_pieces
+from abm.support.flags import flag
 from awarenet.cli import console, options
 from awarenet.cli.delivery import Delivery, deliver
 from awarenet.cli.media_options import MediaOptions
@@ -69,14 +71,36 @@ class TimesOptions:
     ] = None
 
 
+@dataclass
+class PostsOptions:
+    """How one file of posts gives both the ties and the times."""
+
+    topic: Annotated[str | None, option("Posts", "A first post on this is an adoption.", metavar="TEXT")] = (
+        None
+    )
+    ties_before: Annotated[
+        str | None, option("Posts", "In place of --network: who cited whom before this time.", metavar="TIME")
+    ] = None
+    user_column: Annotated[str | None, option("Posts", "The authors' column.", metavar="COLUMN")] = None
+    cited_column: Annotated[
+        str | None, option("Posts", "The column of those whom they cite.", metavar="COLUMN")
+    ] = None
+
+
 def run(
     file: Annotated[
-        str, typer.Argument(help="A table with a node and a period or date in each row.", metavar="TIMES")
+        str,
+        typer.Argument(
+            help="A table with a node and a period or date in each row; or posts.", metavar="TIMES"
+        ),
     ],
-    network: options.Source,
     reading: SecondFileOptions,
     times: TimesOptions,
+    posts: PostsOptions,
     coverage: MediaOptions,
+    network: Annotated[
+        str | None, option("Network", options.NETWORK_HELP, "--network", metavar="NETWORK")
+    ] = None,
     outside: Annotated[
         str,
         typer.Option(
@@ -84,6 +108,16 @@ def run(
             metavar="FORM",
         ),
     ] = "best",
+    rule: Annotated[
+        str,
+        typer.Option(
+            help="How neighbours persuade: product, threshold, fraction, or the best.", metavar="NAME"
+        ),
+    ] = "best",
+    threshold: Annotated[
+        int | None,
+        typer.Option(help="How many adopted neighbours it takes; by default estimated.", metavar="N"),
+    ] = None,
     by: Annotated[
         str | None,
         typer.Option(help="A column or node attribute whose groups each get their own.", metavar="NAME"),
@@ -116,13 +150,23 @@ def run(
     """Media or word of mouth? Measure both from a network and the times at which people adopted."""
     seed = options.seed_for(seed)
     media = coverage.load(day_first=times.day_first)  # fit_adoption puts them on the study's clock
-    graph = reading.load(network, seed)
+    unused = [
+        name for name, value in vars(reading).items() if value and value != getattr(type(reading), name)
+    ]
+    if network is None and posts.ties_before is not None and unused:
+        raise InputError(
+            f"{flag(unused[0])} is for --network. Leave it out; or give the posts as --network with --interactions "
+            "and --before, and choose the topic's rows with --where."
+        )
+    graph = None if network is None else reading.load(network, seed)
     given: dict[str, Any] = vars(times) | {"where": assignments("--where", times.where, may_be_empty=True)}
     with console.progress("Shuffling") as progress:
         fit = fitting.fit_adoption(
             file,
             graph,
             outside=outside,
+            rule=rule,
+            threshold=threshold,
             media=media,
             by=by,
             within=within,
@@ -132,6 +176,7 @@ def run(
             jobs=jobs,
             progress=progress,
             **given,
+            **vars(posts),
         )
     console.note(*fit.notes)
     files = [

@@ -1,0 +1,188 @@
+"""Which rule the data support. The default gives way only to evidence that survives other explanations."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from abm.networks.structure import COMMUNITY, with_communities
+from abm.support import limits
+from abm.support.arrays import Array
+from abm.support.errors import InputError, choice, whole
+from abm.support.terms import term
+from fitting.adoption.contest import Contest, Dose
+from fitting.adoption.exposure import Exposure
+from fitting.adoption.inference import Findings, examine
+from fitting.adoption.rates import Estimate
+from fitting.adoption.records import Records
+from fitting.adoption.rivals import DECISIVE
+from fitting.adoption.rules import PRODUCT, RULES, Rule
+from fitting.adoption.spells import Spells, spells_of
+from fitting.adoption.ties import AS_LISTED
+
+_COLUMNS = ("threshold", "lam", "word_of_mouth_share", "low", "high", "log_likelihood", "aic")
+_SEARCHED_EDGES = 100_000  # up to which communities are looked for, which takes some seconds
+# The product rule among people who differ: hubs may be more open, and the most open adopt first, which bends it.
+_UNEQUAL: tuple[Dose, ...] = (
+    PRODUCT.dose,
+    lambda n, k: n * k,
+    lambda n, k: n**0.5,
+    lambda n, k: 1.0 * (n > 0),
+)
+
+
+class Choice(NamedTuple):
+    """``other`` is a fit that may hold in place of the ``rule``, and that the share's interval must reach."""
+
+    rule: Rule
+    reason: str
+    table: pd.DataFrame
+    fits: dict[Rule, Estimate]
+    spells: Spells | None = None
+    other: Findings | None = None
+    doubts: tuple[str, ...] = ()
+
+
+def check_rule(rule: str, threshold: int | None) -> str:
+    choice(term("rule"), rule, ("best", *RULES))
+    if threshold is None:
+        return rule
+    whole(term("threshold"), threshold, 1)
+    if rule not in ("best", "threshold"):
+        raise InputError(
+            f"{term('threshold')} is for {term('rule', 'threshold')}, not for {rule}; leave one out."
+        )
+    return "threshold"
+
+
+def choose_rule(
+    records: Records, exposure: Exposure, groups: Array, within: Array, asked: str, needed: int | None
+) -> Choice:
+    """All rules are compared under the form ``free``, so that no trend in time can pass for one of them."""
+    network = records.network
+    if network.contacts is not None or network.is_complete:
+        kind = "a complete graph" if network.contacts is None else "layers or timed contacts"
+        if asked not in ("best", "product"):
+            raise InputError(
+                f"Only the rule product can be fitted with {kind}; leave out {term('rule')} and {term('threshold')}, "
+                "or give another network."
+            )
+        return Choice(
+            PRODUCT, f"no other rule is tried with {kind}", pd.DataFrame(columns=list(_COLUMNS)), {}
+        )
+    contest = Contest(records, spells_of(network, records.when, records.last), groups)
+    counts = exposure.units[0] == 1  # or a unit of weight is nothing like one neighbour
+    if asked == "threshold" and not counts:
+        raise InputError(
+            f"A threshold counts units of weight, and the usual weight in {network.name} is far from 1. Multiply all "
+            "weights by one number, or leave them out."
+        )
+    unit = exposure.units[0]
+    rules = [
+        PRODUCT._replace(unit=unit),
+        *([contest.best_threshold(needed)] if counts else []),
+        contest.best_fraction(),
+    ]
+    found = {rule: examine(contest.form(rule.dose)) for rule in rules}
+    table = _table(found, contest.form(PRODUCT.dose).unknowns, needed is None)
+    best = rules[int(table["aic"].round(3).argmin())]
+    lead = table.loc["product", "aic"] - table["aic"].min()
+    chosen = Choice(
+        PRODUCT, "no other rule fits clearly better", table, {r: f.best for r, f in found.items()}
+    )
+    chosen = chosen._replace(spells=contest.spells)
+    if asked != "best":
+        return chosen._replace(
+            rule=rules[table.index.get_loc(asked)] if asked != "product" else PRODUCT, reason="as you asked"
+        )
+    # A repost needs only one source. A strong threshold spreads from the hubs, which files often list first.
+    if records.circular and not (AS_LISTED in records.circular and best.name == "threshold"):
+        return chosen
+    if lead > DECISIVE:
+        excuse = next(
+            (text for text, gain in _gains(contest, exposure, within, best) if gain <= DECISIVE), None
+        )
+        if excuse is not None:
+            reason = f"{best.name} fits better, but that may be because {excuse}"
+            doubt = (
+                f"The rule {reason}. Under it the share is {found[best].share:.0%}, and the interval reaches as far "
+                f"as that of its fit; see {term('rule', best.name)}."
+            )
+            return chosen._replace(reason=reason, other=found[best], doubts=(doubt,))
+        chosen = chosen._replace(
+            rule=best, reason=f"it fits clearly better than product: its AIC is {lead:,.0f} lower"
+        )
+        if network.edges > _SEARCHED_EDGES and not (groups.any() or within.any()):
+            doubt = (
+                f"Communities that hear the news at different times can look like the rule {best.name}. This network "
+                f"is too large to look for them here, so give their groups with {term('by', ...)}."
+            )
+            chosen = chosen._replace(doubts=(doubt,))
+    return (
+        _for_other_shapes(chosen, contest, found[best if chosen.rule == best else rules[0]])
+        if counts
+        else chosen
+    )
+
+
+def _table(found: dict[Rule, Findings], unknowns: int, searched: bool) -> pd.DataFrame:
+    rows = {
+        rule.name: (
+            rule.threshold or math.nan,
+            rule.rate(each.contact / rule.unit),
+            each.share,
+            *each.shares,
+            each.best.log_likelihood,
+            2 * (unknowns + (searched and rule.name == "threshold") - each.best.log_likelihood),
+        )
+        for rule, each in found.items()
+    }
+    return pd.DataFrame.from_dict(rows, orient="index", columns=list(_COLUMNS))
+
+
+def _gains(contest: Contest, exposure: Exposure, within: Array, rule: Rule) -> Iterator[tuple[str, float]]:
+    """Each other explanation; and twice the log-likelihood that the ``rule`` still gains, once it is allowed for."""
+
+    def gain(groups: Array, *rival: Dose) -> float:
+        split = contest.among(groups)
+        return 2 * (split.value(rule.dose) - split.value(*rival))
+
+    yield (
+        "people differ in their degree, or in how open they are",
+        gain(exposure.degree_classes() // 2, *_UNEQUAL),
+    )
+    yield (
+        "people are more active at some times",
+        2 * (contest.uneven_value(rule.dose) - contest.uneven_value(PRODUCT.dose)),
+    )
+    if within.any():
+        yield "groups hear different news", gain(within, PRODUCT.dose)
+    if (network := exposure.network).edges <= _SEARCHED_EDGES:
+        found = with_communities(replace(network, labels=range(network.nodes), attributes={})).attributes[
+            COMMUNITY
+        ]
+        numbers = np.array([found[node] for node in range(network.nodes)])  # by falling size
+        most = min((np.bincount(numbers) >= 10).sum(), limits.GROUP_PERIODS // contest.tally.holdouts.size)
+        yield "communities hear different news", gain(numbers.clip(max=most), PRODUCT.dose)
+
+
+def _for_other_shapes(chosen: Choice, contest: Contest, own: Findings) -> Choice:
+    """The best rule may still be wrong, as when one neighbour does a little, and two do much more."""
+    doses = [chosen.rule.dose, *(Rule("threshold", each).dose for each in (1, 2, 3))]
+    form = contest.form(*doses, *[PRODUCT.dose] * (chosen.rule != PRODUCT))
+    best = form.fit()
+    moved = form.tally.share(best.contact, best.outside)
+    if (
+        2 * (best.log_likelihood - own.best.log_likelihood) <= DECISIVE + len(doses)
+        or own.shares[0] <= moved <= own.shares[1]
+    ):
+        return chosen
+    doubt = (
+        "None of the rules fits how the chance of adopting grows with the adopted neighbours. People who differ in "
+        f"how open they are can cause that. With a freer curve the share is {moved:.0%}, and the interval reaches as "
+        "far as that of its fit."
+    )
+    return chosen._replace(other=examine(form), doubts=(*chosen.doubts, doubt))
