@@ -127,9 +127,10 @@ def warn_if_capped(parameters: Parameters, contact: float, traits: Traits | None
             cure = "Lower the rates"
             if name == "broadcast" and measured_broadcasts(parameters):
                 cure = _rates_that_fit(parameters, exposures, sides > _CAP)
+            if term("clock", "continuous"):  # a caller that has no other clock has no word for it
+                cure += ", or use the continuous clock"
             warn(
-                f"The {name} strength can reach {strength:.3g}, and the discrete clock caps it at 1. "
-                f"{cure}, or use the continuous clock."
+                f"The {name} strength can reach {strength:.3g}, and the discrete clock caps it at 1. {cure}."
             )
 
 
