@@ -214,19 +214,25 @@ def summarise(fit: Findings) -> str:
         parts.append(
             f"Evidence: the lowest score wins, and a gap above {STRONG} is strong.\n" + _aligned(evidence)
         )
-    remarks = [f"Warning: {warning}" for warning in fit.warnings] + list(fit.remarks)
-    if fit.undetermined:
-        names = textwrap.shorten(", ".join(fit.undetermined), 130, placeholder=" …")
-        remarks.append(f"The data cannot tell apart, or do not determine: {names}.")
-    if fit.model != "bursts":
-        remarks.append(
-            f"The spread over the {len(fit.repeats)} repetitions measures the optimizer, not statistical uncertainty. "
-            "A broadcast that never ends dates a passing burst too early: for dates, use the bursts model."
-        )
+    remarks = [*(f"Warning: {warning}" for warning in fit.warnings), *fit.remarks, *caveats(fit)]
     return "\n\n".join(filter(None, [*parts, "\n".join(map(wrap, remarks))]))
 
 
-def _about_the_media(fit: Findings, media: MediaEffect) -> list[str]:
+def caveats(fit: Findings) -> list[str]:
+    """What the fit leaves open, and the limits of the paper's models."""
+    lines = []
+    if fit.undetermined:
+        names = textwrap.shorten(", ".join(fit.undetermined), 130, placeholder=" …")
+        lines.append(f"The data cannot tell apart, or do not determine: {names}.")
+    if fit.model != "bursts":
+        lines.append(
+            f"The spread over the {len(fit.repeats)} repetitions measures the optimizer, not statistical uncertainty. "
+            "A broadcast that never ends dates a passing burst too early: for dates, use the bursts model."
+        )
+    return lines
+
+
+def media_sentences(fit: Findings, media: MediaEffect) -> list[str]:
     lines = []
     if not media.supported:
         lines.append(f"If there is one, its share of the attention is at most {media.high:.0%}.")
@@ -246,6 +252,10 @@ def _about_the_media(fit: Findings, media: MediaEffect) -> list[str]:
         "The share assumes that the media cause what follows them, but an event, or the public itself, may have "
         "moved the media."
     )
+    return lines
+
+
+def _about_the_media(fit: Findings, media: MediaEffect) -> list[str]:
     rows = [
         (
             each.name,
@@ -259,7 +269,7 @@ def _about_the_media(fit: Findings, media: MediaEffect) -> list[str]:
         rows, columns=["medium", "  share that would vanish without it", "  half-life", "  supported"]
     )
     return [
-        *map(wrap, lines),
+        *map(wrap, media_sentences(fit, media)),
         *["The brackets hold a 90% interval."] * bool(media.low or rows),
         *["", table.to_string(index=False)] * bool(rows),
     ]
