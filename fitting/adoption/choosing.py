@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import replace
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from scipy.sparse import csr_array
 
+from abm.networks.loading import as_network
 from abm.networks.structure import COMMUNITY, with_communities
 from abm.support import limits
 from abm.support.arrays import Array
@@ -24,7 +26,7 @@ from fitting.adoption.spells import Spells, spells_of
 from fitting.adoption.ties import AS_LISTED
 
 _COLUMNS = ("threshold", "lam", "word_of_mouth_share", "low", "high", "log_likelihood", "aic")
-_SEARCHED_EDGES = 100_000  # up to which communities are looked for, which takes some seconds
+_SEARCHED_EDGES = 50_000  # up to which communities are looked for, which takes some seconds
 # The product rule among people who differ: hubs may be more open, and the most open adopt first, which bends it.
 _UNEQUAL: tuple[Dose, ...] = (
     PRODUCT.dose,
@@ -161,12 +163,18 @@ def _gains(contest: Contest, exposure: Exposure, within: Array, rule: Rule) -> I
     if within.any():
         yield "groups hear different news", gain(within, PRODUCT.dose)
     if (network := exposure.network).edges <= _SEARCHED_EDGES:
-        found = with_communities(replace(network, labels=range(network.nodes), attributes={})).attributes[
-            COMMUNITY
-        ]
-        numbers = np.array([found[node] for node in range(network.nodes)])  # by falling size
+        numbers = _communities(network.nodes, network.edge_array().astype(np.int64).tobytes())
         most = min((np.bincount(numbers) >= 10).sum(), limits.GROUP_PERIODS // contest.tally.holdouts.size)
         yield "communities hear different news", gain(numbers.clip(max=most), PRODUCT.dose)
+
+
+@lru_cache(1)
+def _communities(nodes: int, ends: bytes) -> Array:
+    """Numbered by falling size. They take longer than all the rest, and many fits may share one network."""
+    edges = np.frombuffer(ends, np.int64).reshape(-1, 2).T
+    ties = csr_array((np.ones(edges.shape[1]), tuple(edges)), shape=(nodes, nodes))
+    found = with_communities(as_network((ties + ties.T).sign(), 0)).attributes[COMMUNITY]
+    return np.array([found[node] for node in range(nodes)])
 
 
 def _for_other_shapes(chosen: Choice, contest: Contest, own: Findings) -> Choice:

@@ -65,8 +65,8 @@ class Exposure:
         """With contacts, the neighbours may have other times, ``theirs``, and each contact may act ``late``."""
         if self.rule != PRODUCT:
             spells, degrees = spells_of(self.network, when, self.last, theirs), self.network.weighted_degrees
-            exposure = self.rule.dose(spells.heard, degrees[spells.nodes]) @ spells.lengths
-            return Heard(self.rule.dose(spells.own, degrees)[None], np.array([exposure]), np.ones(1))
+            total = self.rule.dose(spells.heard, degrees[spells.nodes]) @ spells.lengths
+            return Heard(self.rule.dose(spells.own, degrees)[None], np.array([total]), np.ones(1))
         if self.arcs is None:
             heard, exposure = hearsay(self.network, when, self.last)
             return Heard(heard[None], np.array([exposure]), self.units)

@@ -174,7 +174,7 @@ def test_the_smallest_studies_give_sane_figures(times, outside):
     fit = fit_adoption(times, "karate", outside=outside, shuffles=19, seed=1)
     assert (fit.forms["low"] >= 0).all() and (fit.forms["high"] <= 1).all()
     assert fit.forms["word_of_mouth_share"].between(fit.forms["low"], fit.forms["high"]).all()
-    assert len(plot_adoption(fit).axes) == 2
+    assert len(plot_adoption(fit).axes) == 3
 
 
 def test_the_well_connected_adopting_early_is_no_contagion():
