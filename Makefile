@@ -25,6 +25,7 @@ pictures: .venv/.test
 benchmark: .venv/.test .venv/.benchmark .venv-peers/.ready
 	$(BIN)/python -m benchmarks.engines --peers .venv-peers/bin/python
 	$(BIN)/python -m benchmarks.contacts --peers .venv-peers/bin/python $(CONTACTS)
+	$(BIN)/python -m benchmarks.traces $(POSTS)
 	$(BIN)/python -m benchmarks.own_models
 	$(BIN)/python -m benchmarks.waiting
 	$(BIN)/python -m benchmarks.reading

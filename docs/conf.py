@@ -25,7 +25,7 @@ toc_object_entries_show_parents = "hide"
 
 CONTENTS = {
     "Start": "tutorial app teaching",
-    "From data": "fitting media adoption calibrating",
+    "From data": "fitting media adoption cascades calibrating",
     "From the model": "simulating networks contacts sensitivity whatif placing extending theory",
     "Reference": "results model paper formats api accuracy performance architecture",
 }

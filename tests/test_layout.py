@@ -14,7 +14,8 @@ ORDER = {
     "visualization": "app animation figures",
     "visualization.app": "server main agents theory fit parts",
     "visualization.app.agents": (
-        "page controls uploads network_view stage conversation reports session opening settings room run stories"
+        "page controls uploads network_view stage conversation reports session building address opening settings "
+        "room run stories school"
     ),
     "fitting": (
         "scenarios calibration adoption cascade_trees run synthetic silences media forecasts triggers paper "

@@ -13,7 +13,8 @@ from awarenet.cli import COMMANDS
 from tests.release.record import flags
 from tests.test_layout import SOURCES
 from visualization.app.agents.uploads import NETWORK_FILE
-from visualization.app.fit.controls import SERIES
+from visualization.app.fit.work import Data
+from visualization.app.parts.series import SERIES
 
 READERS = {  # the modules, their function, their command and its words, and their controls
     ("abm.networks.readers", "abm.support.files"): ("load_network", "network", network_flag, NETWORK_FILE),
@@ -50,8 +51,9 @@ def test_a_readers_advice_can_be_followed_everywhere(modules):
     assert len(terms(modules)) > 8
     known = flags()
     for name, value in terms(modules):
-        if name.startswith("media"):  # of a second series, which the app does not take
+        if name.startswith("media"):  # of a second series
             assert f"fit {flag(name, value).split()[0]}" in known
+            assert "Python" not in Data(None, {}).vocabulary(name, value)
             continue
         if name in ("user_column", "cited_column", "before"):  # of who cites whom, which a series ignores
             assert name in inspect.signature(awarenet.interactions).parameters

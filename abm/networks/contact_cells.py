@@ -1,6 +1,7 @@
 """From the cells of a list of edges to its times and its layers."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import TypeAlias
 from unicodedata import normalize
 
@@ -13,11 +14,14 @@ from abm.support import limits
 from abm.support.arrays import Array
 from abm.support.errors import InputError
 from abm.support.files.cells import cell
+from abm.support.files.layout import looks_numeric
+from abm.support.files.table import word_key
 from abm.support.terms import term
-from abm.support.times.parsing import NotATime, Times, numbers_as_dates, parse_times
+from abm.support.times.parsing import NotATime, Times, is_clock, numbers_as_dates, parse_times
 from abm.support.times.seconds import DAY, iso
 from abm.support.times.spelling import Spelling
 
+HOURS = ("hour", "hr", "hourofday")  # as headings
 Place: TypeAlias = Callable[[int], str]
 """Says where the row at a position stands, as in "line 3 of a.csv"."""
 
@@ -36,9 +40,16 @@ def read_timing(
         column, row = columns[error.row // count], error.row % count
         shown = _texts(column[row : row + 1]).iloc[0][:60]
         fault = f"is {shown!r}, which {error.args[0].rpartition(', which ')[2]}" if shown else "is empty."
-        raise InputError(
-            f"The time in {place(row)} (column {column.name!r}) {fault} Mend that row, or remove it."
-        ) from None
+        cure = "Mend that row, or remove it."
+        if not row and is_clock(shown):
+            fault, cure = f"is {shown!r}, a clock time with no day.", "Add a column with the date."
+        elif not row and error.row and looks_numeric(shown):
+            cure = "Give the time at which each contact ends, and not how long it lasts."
+        raise InputError(f"The time in {place(row)} (column {column.name!r}) {fault} {cure}") from None
+    zone = keep.timezone if times.dated else None
+    if times.offset is not None and np.ptp(times.offset) and not np.ptp(times.local % DAY):
+        # Each time stands for a day, and the day on which the clocks change must count as a whole one too.
+        times, zone = replace(times, offset=np.full(len(cells), times.offset[times.local.argmin()])), None
     starts, ends = times.universal[:count], times.universal[count:] if end else None
     if ends is not None:
         if (backward := ends < starts).any():
@@ -50,7 +61,6 @@ def read_timing(
             notes.append("The times are whole days, so a contact lasts until the end of its last day.")
             ends = ends + DAY
     offset = None if times.offset is None else float(times.offset[starts.argmin()])
-    zone = keep.timezone if times.dated else None
     return Timing.of(starts, ends, dated=times.dated, unit=times.unit, zone=zone, offset=offset)
 
 
@@ -80,13 +90,22 @@ def _times(cells: pd.Series, spelling: Spelling, notes: list[str]) -> Times:
 
 
 def _joined(parts: list[pd.Series]) -> pd.Series:
-    """From a date and a clock, or from a year, a month, a day and perhaps a clock."""
+    """One time from a date and a clock, or from numbers under headings such as year, week and hour."""
     if len(parts) == 1:
         return parts[0]
-    first, *others = map(_texts, parts)
-    for glue, other in zip(" " if len(parts) == 2 else "-- ", others, strict=False):
-        first = first + glue + other
-    return first.rename(parts[0].name)
+    time, *others = map(_texts, parts)
+    for other in others:
+        if is_clock(other.iloc[0]):
+            time = time + " " + other
+        else:
+            key = word_key(str(other.name))
+            time = (
+                time
+                + {"month": "-", "day": "-", "week": "-W", "minute": ":"}.get(key, " ")
+                + other.str.zfill(2)
+            )
+            time = time + ":00" * (key in HOURS and other is others[-1])
+    return time.rename(parts[0].name)
 
 
 def _coded(cells: pd.Series) -> tuple[Array, Array]:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from abm.networks.contact_cells import Place, read_layers, read_timing
+from abm.networks.contact_cells import HOURS, Place, read_layers, read_timing
 from abm.networks.links import Keep, Links
 from abm.networks.timing import NoTimes
 from abm.networks.weights import WEIGHT, means_no_column
@@ -24,6 +24,8 @@ _TIME = re.compile(
     rf"({_START}|{_END}|utc|s|ms|sec)?|start|begin|onset|end|stop|terminus|until|when|(created|sent)(at|utc)?"
 )
 _COUNTER = re.compile(r"second|minute|hour|day|week|month|year|wave|round|snapshot|period|frame|slot")
+_DURATION = re.compile(r"duration\w*|length")
+_PARTS = ("year", "month", "week", "day", *HOURS, "minute")
 _LAYER = re.compile(r"layer(id|name)?")
 
 
@@ -119,14 +121,23 @@ def find_contact_columns(sample: Sample, keep: Keep) -> ContactColumns:
         notes.append(
             f"Read the times from column {starts}" + f", and their ends from {ends}" * bool(last) + "."
         )
+    for place in [] if last else [each for each in free if _DURATION.fullmatch(sample.key(each))][:1]:
+        notes.append(
+            f"Ignored the column {sample.called(place)!r}, so each contact is a moment. For contacts that last, add a "
+            "column with the times at which they end."
+        )
     return ContactColumns(first, last, layer, tuple(notes))
 
 
 def headed_times(names: Sequence[str]) -> list[int]:
     """The columns whose headings tell of times. Beside such a heading, a bare start and end may well mean nodes."""
     keys = list(map(word_key, names))
-    times = [place for place, key in enumerate(keys) if _TIME.fullmatch(key)]
+    times = [place for place, key in enumerate(keys) if _TIME.fullmatch(key) or key in _PARTS]
     return [place for place in times if keys[place] not in ("start", "end")] or times
+
+
+def dated_columns(body: pd.DataFrame) -> list[int]:
+    return [place for place, cells in sampled_cells(body[:20], ()).items() if _mostly(cells, is_date)]
 
 
 def _may_hold_times(sample: Sample, place: int) -> bool:
@@ -154,9 +165,8 @@ def _holds_times(sample: Sample, place: int) -> bool:
 
 
 def _start(sample: Sample, times: list[int], free: list[int]) -> int:
-    if (
-        not times
-    ):  # with no headings, or one such as "week", nothing tells a counter from a weight but the request
+    # With no headings, or one such as "week", only the request for a window tells a counter from a weight.
+    if not times:
         numeric = [place for place in free if _mostly(sample.cells[place], re.compile(r"-?\d").match)]
         times = [place for place in numeric if not sample.names or _COUNTER.fullmatch(sample.key(place))]
     years = [place for place in free if sample.key(place) == "year"]
@@ -171,9 +181,9 @@ def _start(sample: Sample, times: list[int], free: list[int]) -> int:
     if len(starts) == 1:
         return starts[0]
     if not starts:
-        others = listing(map(sample.called, free))
-        cure = f"Name their column with {term('contact_time_column', ...)}: one of {others}."
-        cure = cure if free else f"Add a column of times, or leave out {term('window')}."
+        others = [sample.called(place) for place in free if not WEIGHT.fullmatch(sample.key(place))]
+        cure = f"Name their column with {term('contact_time_column', ...)}: one of {listing(others)}."
+        cure = cure if others else f"Add a column of times, or leave out {term('window')}."
         raise NoTimes(f"Found no times in {sample.file}. {cure}")
     choices = [
         f"from {sample.cells[place][0]}: {term('contact_time_column', sample.called(place))}"
@@ -195,14 +205,18 @@ def _are_a_span(first: str, second: str) -> bool:
 
 
 def _with_parts(sample: Sample, place: int, free: list[int]) -> tuple[int, ...]:
-    """A year goes with a month and a day, and a day with the clock that stands in a column of its own."""
+    """A year goes with a week, or a month and a day. A day goes with a clock or an hour in a column of its own."""
     keys = {sample.key(each): each for each in free}
     parts: tuple[int, ...] = (place,)
     if sample.key(place) == "year" and {"month", "day"} <= keys.keys():
         parts += keys["month"], keys["day"]
+    elif sample.key(place) == "year" and (within := keys.get("week", keys.get("month"))) is not None:
+        return place, within
     elif not _mostly(sample.cells[place], is_date) or any(":" in each for each in sample.cells[place]):
         return parts
     clocks = [each for each in free if _mostly(sample.cells[each], is_clock)]
+    if not clocks and (hours := [keys[key] for key in HOURS if key in keys]):
+        return (*parts, hours[0], *([keys["minute"]] if "minute" in keys else []))
     return (*parts, *([each for each in clocks if each > place] or clocks)[:1])
 
 

@@ -126,6 +126,11 @@ class Contacts:
         weights = None if self.weights is None else self.weights[ties[order]]
         return Spells(ties[order], firsts[order], lasts[order], weights)
 
+    @property
+    def meetings(self) -> int:
+        """The ties of all windows, added up."""
+        return int((self.spells.lasts - self.spells.firsts).sum())
+
     @cached_property
     def empty_windows(self) -> int:
         _, firsts, lasts, _ = self.spells

@@ -1,5 +1,6 @@
 """Where the dates of broadcasts and of series meet those of timed contacts."""
 
+import math
 from dataclasses import replace
 from typing import Any
 
@@ -7,6 +8,7 @@ import numpy as np
 
 from abm.networks.network import Network
 from abm.parameters import Broadcast, MeasuredBroadcast, Parameters
+from abm.support import limits
 from abm.support.errors import InputError, warn
 from abm.support.terms import term
 from abm.support.times.seconds import iso, length_text
@@ -16,14 +18,14 @@ def on_steps(parameters: Parameters, network: Network) -> Parameters:
     """With every date turned into the model's time."""
     if network.timing is None and not any(each.dates for each in parameters.broadcasts):
         return parameters
-    broadcasts = [_on_steps(each, network) for each in parameters.broadcasts]
+    broadcasts = [_on_steps(each, network, parameters.clock) for each in parameters.broadcasts]
     for each in broadcasts if network.timing and network.timing.dated else ():
         if isinstance(each, MeasuredBroadcast):
             _check_media(each, network)
     return replace(parameters, broadcasts=broadcasts)
 
 
-def _on_steps(broadcast: Broadcast, network: Network) -> Broadcast:
+def _on_steps(broadcast: Broadcast, network: Network, clock: str) -> Broadcast:
     steps: dict[str, Any] = {}
     for name, date in broadcast.dates.items():
         steps[name], timing = network.step_of(date, term(name)), network.timing
@@ -33,7 +35,32 @@ def _on_steps(broadcast: Broadcast, network: Network) -> Broadcast:
             raise InputError(f"{term(name)} is {date}, but {span}. Give a later date, or 0 for their start.")
         if name == "tau" and steps[name] > network.windows and not timing.loop:
             warn(f"{term(name)} is {date}, but {span}. The broadcast starts when nobody meets any more.")
-    return replace(broadcast, **steps) if steps else broadcast
+    for name in {"tau", "stop"} - steps.keys():
+        _check_is_a_step(name, getattr(broadcast, name), network)
+    if not steps:
+        return broadcast
+    placed = replace(broadcast, **steps)
+    if clock == "discrete" and placed.stop is not None and math.ceil(placed.tau) >= placed.stop:
+        warn(
+            "No step begins while the broadcast is on, so it never acts. "
+            f"Use a shorter {term('window')}, or {term('clock', 'continuous')}."
+        )
+    return placed
+
+
+def _check_is_a_step(name: str, number: float | None, network: Network) -> None:
+    """Warn of a number that is written like the contacts' times, such as 1709640000 or 20240305."""
+    if (timing := network.timing) is None or number is None or number <= network.windows:
+        return
+    is_within = (timing.unit or not timing.dated) and timing.first <= number * (
+        timing.unit or 1
+    ) <= timing.until
+    if (is_within and not timing.loop) or limits.STEPS < number < math.inf:
+        step = (number * (timing.unit or 1) - timing.first) / timing.window
+        cure = f"That time is step {step:.10g}." if is_within else "Write a date as 2024-03-05T12:00."
+        warn(
+            f"{term(name)} is {number:.15g}, which counts steps, and the contacts have only {network.windows:,}. {cure}"
+        )
 
 
 def first_step(network: Network, time: float, zoned: bool) -> float:

@@ -11,6 +11,7 @@ import numpy as np
 import scipy.sparse
 
 from abm.networks.building import DIRECTION_LOST, build
+from abm.networks.contacts import Contacts
 from abm.networks.generators import GENERATORS, generate, numbers_in
 from abm.networks.graphs import graph_links, matrix_links
 from abm.networks.links import Keep, counted
@@ -128,7 +129,7 @@ def load_network(
             there in each window that it touches; ``"none"`` ignores the ends.
         day_first, timezone: Settle what the times leave ambiguous, as in :func:`fitting.load_series`.
         loop: After the last window the first comes again. By default nobody meets then.
-        shuffle_times: Keep who meets whom, and deal out the times anew at random, within each layer.
+        shuffle_times: Keep who meets whom, and give the times to the contacts at random, within each layer.
         layer_column: The column or attribute that names each edge's layer.
         layers: Weights for some layers, such as ``{"work": 0.5}``. They multiply those of the edges.
 
@@ -249,8 +250,7 @@ def _from_any(source: NetworkLike, seed: int | None, keep: Keep, options: dict[s
 
 def _stacked(source: Any, seed: int | None, keep: Keep, options: dict[str, Any]) -> Network:
     """A list of windows, or layers by name. Each spec among them is drawn from a seed of its own."""
-
-    sources = layer_sources(source)
+    sources, lacking = layer_sources(source), list[InputError]()
 
     def part(number: int, given: NetworkLike, wanted: Keep) -> Network:
         own_seed = None if seed is None else (seed + number) & MASK
@@ -263,8 +263,16 @@ def _stacked(source: Any, seed: int | None, keep: Keep, options: dict[str, Any])
             return from_adjacency("the graph", (), scipy.sparse.csr_array((0, 0), dtype=bool), directed=False)
         try:
             return _from_any(given, own_seed, wanted, options)
-        except NoTimes:
-            return _from_any(given, own_seed, replace(wanted, window=None), options)
+        except InputError as error:
+            from abm.support.files.table import NoColumn
+
+            if isinstance(error, NoTimes) or (isinstance(error, NoColumn) and wanted.time_column is not None):
+                timeless = replace(wanted, window=None, time_column=None, end_column=None)
+                lacking.append(error)
+                return _from_any(given, own_seed, timeless, options)
+            if sources and not (isinstance(given, str) and Path(given).name in str(error)):
+                error.args = (f"In the layer {list(sources)[number]!r}: {error}",)
+            raise
 
     if sources:
         if keep.layer_column is not None:
@@ -273,8 +281,8 @@ def _stacked(source: Any, seed: int | None, keep: Keep, options: dict[str, Any])
             )
         parts = [part(i, each, keep) for i, each in enumerate(sources.values())]
         links, window = as_layers(" + ".join(sources), dict(zip(sources, parts, strict=True))), None
-        if links.timing is None:
-            window = keep.window  # which is then refused
+        if links.timing is None and lacking:
+            raise lacking[0]
     else:
         parts = [part(i, each, replace(keep, window=None)) for i, each in enumerate(source)]
         links, window = as_windows("the list of networks", parts), 1 if keep.window is None else keep.window
@@ -303,7 +311,19 @@ def _with_times(network: Network, loop: bool | None, seed: int | None) -> Networ
     if seed is None and contacts is network.contacts and note in network.notes:
         return network
     notes = (*(each for each in network.notes if _ON_WINDOWS not in each), note)
-    return replace(network, contacts=contacts if seed is None else contacts.shuffled(seed), notes=notes)
+    return replace(network, contacts=contacts if seed is None else _shuffled(contacts, seed), notes=notes)
+
+
+def _shuffled(contacts: Contacts, seed: int) -> Contacts:
+    """Without weights, repeats within a window count once. Shuffling moves them apart, and then each counts."""
+    shuffled = contacts.shuffled(seed)
+    if contacts.amounts is None and (after := shuffled.meetings) > 1.2 * (before := contacts.meetings) + 10:
+        warn(
+            f"Shuffling changes how much people meet, and not only the order. A pair counts once in a window, which "
+            f"gives {before:,} meetings with the real times and {after:,} with the shuffled ones. "
+            f"With {term('weighted', True)}, every contact counts in both."
+        )
+    return shuffled
 
 
 def _convert(source: NetworkLike, seed: int | None, keep: Keep) -> Network:

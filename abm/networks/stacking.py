@@ -122,7 +122,8 @@ def _name_layers(links: Links, parts: list[Links]) -> None:
 
 
 def _common_timing(parts: list[Links]) -> Timing:
-    timed = [each.timing for each in parts if each.timing is not None]
+    by_layer = {each.layer_names[0]: each.timing for each in parts if each.timing is not None}
+    timed = list(by_layer.values())
     earliest = min(timed, key=lambda each: each.first)
     for what, found, cure in (
         ("dates, and others plain numbers", lambda each: each.dated, "Write them alike"),
@@ -133,8 +134,11 @@ def _common_timing(parts: list[Links]) -> Timing:
         ),
         ("other windows than the rest", lambda each: each.window, f"Give one {term('window')} for all"),
     ):
-        if len(set(map(found, timed))) > 1:
-            raise InputError(f"The times of some layers have {what}. {cure}.")
+        if odd := [layer for layer, each in by_layer.items() if found(each) != found(timed[0])]:
+            raise InputError(
+                f"The times of some layers have {what}; compare {listing([next(iter(by_layer)), odd[0]])}. {cure}. "
+                f"If one of them should have no times, name the others' column with {term('contact_time_column', ...)}."
+            )
     starts, ends = [], []
     for part in parts:
         if (own := part.timing) is None:

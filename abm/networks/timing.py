@@ -9,7 +9,7 @@ import numpy as np
 
 from abm.support import limits
 from abm.support.arrays import Array
-from abm.support.errors import InputError
+from abm.support.errors import InputError, warn
 from abm.support.terms import term
 from abm.support.times.seconds import iso, length_text, parse_length
 
@@ -56,7 +56,15 @@ class Timing:
         return replace(self, starts=self.starts[rows], ends=None if self.ends is None else self.ends[rows])
 
     def in_windows_of(self, length: Any) -> "Timing":
-        return replace(self, window=self._length(length)).checked()
+        timing = replace(self, window=self._length(length)).checked()
+        times = np.unique(self.starts[:: len(self.starts) // 100_000 + 1])
+        is_regular = len(times) > 2 and np.allclose(np.diff(times), timing.window, rtol=0.12, atol=0)
+        if is_regular and (np.diff(timing.touched(times, None, math.inf)[0]) != 1).any():
+            warn(
+                f"The times are nearly, but not exactly, {timing.window_text} apart. So some windows hold two of them, "
+                f"or none. For one step each, write the times as 1, 2, 3, … and use {term('window', 1)}."
+            )
+        return timing
 
     def checked(self) -> "Timing":
         cure = (
@@ -88,7 +96,10 @@ class Timing:
                 f"tells their unit. Give the window as a number in the same unit{example}."
             )
         if kind == "months":
-            raise InputError(f"{shown}, but months differ in length; give days, such as {30 * amount:g}d.")
+            raise InputError(
+                f"{shown}, but months differ in length; give days, such as {30 * amount:g}d. If the times are whole "
+                "months, write them as 1, 2, 3, … instead, and give the window as a number."
+            )
         return amount
 
     @property
@@ -110,15 +121,14 @@ class Timing:
         return length_text(self.window) if self.dated or self.unit else f"{self.window:.10g}"
 
     def text(self, time: float) -> str:
-        """A date on the contacts' clock, or else the number."""
+        """A date in ISO 8601, on the contacts' clock; or else the number."""
         if not self.dated or self.offset is None:
             return iso(time, self.dated)
-        if self.zone is None:
-            hours = self.offset / 3600
-            return f"{iso(time + self.offset)} UTC" + f"{hours:+g}" * bool(hours)
         from abm.support.times.zones import offsets_at
 
-        return f"{iso(time + offsets_at(np.array([time]), self.zone)[0])} in {self.zone}"
+        offset = self.offset if self.zone is None else offsets_at(np.array([time]), self.zone)[0]
+        hours, minutes = divmod(round(abs(offset) / 60), 60)
+        return f"{iso(time + offset)}{'-' if offset < 0 else '+'}{hours:02}:{minutes:02}"
 
     def step_of(self, date: Any, name: str) -> float:
         """``name`` is the option that gives the date. One with no zone is on the contacts' clock."""

@@ -49,7 +49,7 @@ def _with_flags(**defaults: str) -> Callable[[type], Any]:
             owner, panel = (Broadcast, "Broadcast") if name in BROADCAST_OPTIONS else (Parameters, "Model")
             default = defaults.get(name, getattr(owner, name))
             text = f"{declared.symbol}: {declared.meaning}. " * bool(declared.symbol) + declared.help
-            text += "For --media it is 0, unless you give it." * (name == "tau")
+            text += " For --media it is 0, unless you give it." * (name == "tau")
             shown = option(panel, text.strip(), flag(name), metavar=declared.kind)
             kind = float if declared.is_number else str
             if declared.check is as_time:  # or a date, which the broadcast checks

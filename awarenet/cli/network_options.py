@@ -98,7 +98,7 @@ class NetworkFileOptions:
     ] = None
     loop: Annotated[bool, _contacts("After the last window, start again with the first.", "--loop")] = False
     shuffle_times: Annotated[
-        bool, _contacts("Keep who meets whom, and deal out the times anew.", "--shuffle-times")
+        bool, _contacts("Keep who meets whom, and give them the times at random.", "--shuffle-times")
     ] = False
     layer_column: Annotated[
         str | None, _contacts("The column that names each edge's layer.", metavar="COLUMN")

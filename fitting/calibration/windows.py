@@ -48,6 +48,11 @@ def _moved(observed: Observed, network: Network) -> Observed:
         "values in the series", (shift + count) * observed.values.shape[1], limits.CALIBRATED_VALUES, cure
     )
     notes = []
+    if slots.zoned and timing.offset is None:
+        notes.append(
+            "The times of the series have a zone, and those of the contacts have none, so they were taken as UTC. "
+            "If they are not, give the contacts their zone."
+        )
     if shift:
         done = f"so it has no values for the first {counted(shift, 'step')}"
         done = done if shift > 0 else f"so its first {counted(-shift, 'slot')} had to be dropped"

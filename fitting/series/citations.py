@@ -168,7 +168,8 @@ def _texts(table: Columns, name: str) -> Array:
     plain = ["" if each in _NOBODY else as_written(each) if each[0] == "'" else each for each in texts]
     if rounded := {each for each in plain if "+" in each and _ROUNDED.fullmatch(each)}:
         table.notes.append(
-            f"Ignored the ids in {name!r} that a spreadsheet has rounded, such as {min(rounded)}. Use the original file."
+            f"Ignored the ids in {name!r} that a spreadsheet has rounded, such as {min(rounded)}. "
+            "Use the original file."
         )
         plain = ["" if each in rounded else each for each in plain]
     return np.asarray(np.array([*plain, ""], object)[codes])

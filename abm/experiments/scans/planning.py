@@ -129,7 +129,22 @@ def make_plan(
         to_last_window=isinstance(setup.steps, DefaultSteps) and any(each.windows for each in networks),
     )
     limits.check_limit("rows (points × runs)", plan.rows, limits.SCAN_ROWS, "Use fewer runs or points.")
+    if "window" in numbers and len(grid["window"]) > 1:
+        _warn_of_steps(plan)
     return checked_plan(plan) if as_text else plan
+
+
+def _warn_of_steps(plan: Plan) -> None:
+    """Where the window varies, the same number of steps is not the same time."""
+    counted = [] if plan.to_last_window else ["steps"]
+    for each in plan.parameters.broadcasts:
+        given = [name for name in ("tau", "stop", "fade") if each.reach and getattr(each, name)]
+        counted += [name for name in given if name not in each.dates]
+    if counted:
+        warn(
+            f"{term('window')} varies, and these options count steps: {', '.join(map(term, dict.fromkeys(counted)))}. "
+            "So they mean other times for each window. A broadcast's start and end can be dates instead."
+        )
 
 
 def checked_plan(plan: Plan) -> Plan:

@@ -11,6 +11,7 @@ import pandas as pd
 from abm.networks.contact_columns import (
     ContactColumns,
     Sample,
+    dated_columns,
     find_contact_columns,
     headed_times,
     named_columns,
@@ -160,7 +161,9 @@ def edge_rows(table: Table, options: FileOptions) -> Rows:
     asked = [str(each).strip() for each in columns if each is not None]
     by_name = any(not each.isdecimal() for each in asked) and not table.commented_header()
     has_no_time = options.keep.window is not None and not any(
-        looks_numeric(each) or is_date(each) for each in table.head
+        looks_numeric(each) or is_date(each) or (table.body[i][:2000] == each).any()
+        for i, each in enumerate(table.head)
+        if i in table.body
     )
     header = options.header
     header = (table.named or by_name or has_no_time or has_header(table)) if header is None else header
@@ -186,8 +189,11 @@ def edge_rows(table: Table, options: FileOptions) -> Rows:
     else:
         taken = [place_of(table, names, each) for each in named_columns(options.keep).values()]
         headings = names if header or named_ends(names or []) else None
-        if headings and options.keep.window is not None and options.keep.time_column is None:
-            taken += times if has_other_ends(times := headed_times(headings), headings, body) else []
+        if options.keep.window is not None and options.keep.time_column is None:
+            if headings:
+                taken += times if has_other_ends(times := headed_times(headings), headings, body) else []
+            else:
+                taken += dated_columns(body)
         ends = find_ends_beside(
             taken, table.name, headings, body, options.is_edge_list or options.keep.contacts
         )

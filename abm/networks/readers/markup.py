@@ -16,6 +16,7 @@ from abm.networks.weights import weight_key
 from abm.support.errors import InputError, as_input_error, listing
 from abm.support.files.sources import Source
 from abm.support.files.text import read_text
+from abm.support.terms import term
 
 _GEXF_DEFAULT = {"gexf": "undirected"}
 _TIMES = {"start", "end", "startopen", "endopen", "timestamp", "timestamps", "intervals"}
@@ -63,7 +64,15 @@ def read_xml(source: Source, text: str, options: FileOptions) -> Links:
         raise InputError(f"{name} must hold exactly one graph, without hyperedges; export it so.")
     nodes, edges = root.findall(".//{*}node"), root.findall(".//{*}edge")
     if any({*edge.attrib} & _TIMES or edge.find("{*}spells") is not None for edge in edges):
-        source.notes.append("Ignored the times of edges: every edge is present throughout.")
+        if options.keep.window is not None and options.keep.time_column is None:
+            raise InputError(
+                f"The times in {name} are Gephi's intervals, which {term('window')} does not read. Export the edges "
+                "as a table, with a column for the start and one for the end."
+            )
+        source.notes.append(
+            f"Ignored the times of edges: every edge is present throughout. {term('window', ...)} keeps the times of "
+            "an edge table."
+        )
     keys = [key for key in root.iterfind("{*}key") if key.get("for", "all") in ("node", "all")]
     names = [
         [_data(node, key.get("id")) for node in nodes]

@@ -80,6 +80,10 @@ def word_key(name: str) -> str:
     return re.sub(r"[\W_]+", "", name.lower())
 
 
+class NoColumn(InputError):
+    """The column that a user has named is not there."""
+
+
 def find_column(file: str, names: Iterable[str], wanted: object) -> int:
     """A column by its name in any case, by its number from 1, or by a part of its name."""
     listed, key = list(names), str(wanted).strip().casefold()
@@ -92,7 +96,7 @@ def find_column(file: str, names: Iterable[str], wanted: object) -> int:
         if len(matches) == 1:
             return matches[0]
     choices = listing(listed) if any(listed) else f"1 to {len(listed)}"
-    raise InputError(f"{file} has no single column {wanted!r}; choose one of: {choices}.")
+    raise NoColumn(f"{file} has no single column {wanted!r}; choose one of: {choices}.")
 
 
 def check_where(where: object) -> Mapping[Any, Any]:

@@ -77,7 +77,7 @@ def _scenarios(texts: list[str] | None) -> dict[str, str]:
     found: dict[str, str] = {}
     for text in texts:
         name, _, changes = (part.strip() for part in text.partition(":"))
-        if not name or "=" not in changes:
+        if not name or "=" not in changes or text.strip().startswith(f"layer:{changes}"):
             raise InputError(
                 f"--scenario has {text!r}; write 'NAME: CHANGE, CHANGE', such as 'no news: reach=0'."
             )

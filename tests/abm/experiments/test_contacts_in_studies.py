@@ -12,6 +12,7 @@ import pytest
 
 from abm import (
     AwarenessModel,
+    AwarenetWarning,
     Broadcast,
     InputError,
     Parameters,
@@ -60,7 +61,6 @@ def test_each_row_of_a_scan_is_the_run_on_its_own_network():
         assert result.rerun(row).table().equals(alone.table())
         assert cells["won_by_contact:work"] + cells["won_by_contact:e-mail"] == cells["won_by_contact"]
         assert cells["layer:work"] or not cells["won_by_contact:work"]
-    assert scan(contacts(), NEWS, {"window": ["1h", "2h"]}, steps=200, runs=1, seed=1).rerun(1).steps == 200
 
 
 def test_a_stored_scan_of_version_8_opens_and_resumes(tmp_path):
@@ -228,3 +228,10 @@ def test_an_animation_shows_each_window(clock):
     for step, edges in enumerate(_repeat(runs, 0).film.edges()):
         assert sorted(edges.tolist()) == runs.network.at(step).edge_array().tolist()
     assert step == 12
+
+
+def test_a_scan_of_the_window_warns_of_options_that_count_steps():
+    late = replace(NEWS, broadcasts=[Broadcast(tau=3, fade=2)])
+    with pytest.warns(AwarenetWarning, match="these options count steps: steps, tau, fade"):
+        found = scan(contacts(), late, {"window": ["1h", "2h"]}, steps=200, runs=1, seed=1)
+    assert found.rerun(1).steps == 200

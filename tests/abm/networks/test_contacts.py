@@ -68,6 +68,7 @@ def weights(network):
             "at": TIMES.tz_localize("UTC").tz_convert("America/New_York").astype(str)
         },  # its clocks change meanwhile
         {"date": TIMES.strftime("%d/%m/%Y"), "time": TIMES.strftime("%H:%M")},
+        {"date": TIMES.strftime("%Y-%m-%d"), "hour": TIMES.hour, "minute": TIMES.minute},
         {"year": TIMES.year, "month": TIMES.month, "day": TIMES.day, "time": TIMES.strftime("%H:%M")},
     ],
     ids=lambda columns: str(next(iter(columns.values()))[0]),
@@ -77,6 +78,63 @@ def test_every_spelling_of_the_times_gives_the_same_windows(columns):
     table.to_json("c.jsonl", orient="records", lines=True)
     for source in (written(table), written(table.iloc[::-1, ::-1], "d.tsv", sep="\t"), "c.jsonl", table):
         assert by_window(load_network(source, window="1h")) == HOURLY
+
+
+@pytest.mark.parametrize(
+    ("text", "options"),
+    [
+        ("date,hour,i,j\n2024-03-04,9,9,10\n2024-03-04,10,10,11\n2024-03-04,11,11,9\n", {"window": "1h"}),
+        ("year,week,i,j\n2020,52,9,10\n2020,53,10,11\n2021,1,11,9\n", {"window": "1w"}),
+        (
+            "t,i,j\n2024-03-30,9,10\n2024-03-31,10,11\n2024-04-01,11,9\n",
+            {"window": "1d", "timezone": "Europe/Rome"},
+        ),
+        (
+            "t,i,j\n2024-03-30T09:00+01,9,10\n2024-03-31T09:00+02,10,11\n2024-04-01T09:00+02,11,9\n",
+            {"window": "1d"},
+        ),
+    ],
+)
+def test_hours_weeks_and_days_get_a_window_each(text, options):
+    assert by_window(load_network(written(text), **options)) == {0: {"10 9"}, 1: {"10 11"}, 2: {"11 9"}}
+
+
+def test_months_in_windows_of_days_get_a_warning():
+    with pytest.warns(AwarenetWarning, match="some windows hold two"):
+        load_network(written("year,month,i,j\n2021,1,a,b\n2021,2,b,c\n2021,3,c,a\n"), window="30d")
+
+
+def test_a_shuffle_that_makes_more_meetings_gets_a_warning():
+    table = pd.DataFrame({"i": np.arange(200) // 20, "j": np.arange(200) // 20 + 1, "time": range(200)})
+    with pytest.warns(AwarenetWarning, match="gives 10 meetings with the real times"):
+        load_network(table, 1, window=20, shuffle_times=True)
+    load_network(table, 1, window=20, shuffle_times=True, weighted=True)
+
+
+def test_among_layers_a_file_without_the_named_column_has_no_times():
+    files = written("at,i,j\n1,a,b\n2,b,c\n") + "+" + written("i,j,since\na,c,2019-05-01\n", "home.csv")
+    with pytest.raises(InputError, match=r"In the layer 'home': .*window is 1, but the times are dates"):
+        load_network(files, window=1)
+    assert by_window(load_network(files, window=1, contact_time_column="at")) == {
+        0: {"a b", "a c"},
+        1: {"b c", "a c"},
+    }
+    with pytest.raises(InputError, match="no single column 'when'"):
+        load_network(files, window=1, contact_time_column="when")
+
+
+@pytest.mark.parametrize(
+    ("broadcast", "words"),
+    [
+        (Broadcast(tau=int(SECONDS[3])), "which counts steps.* That time is step 1[.]"),
+        (Broadcast(tau=20210314), "which counts steps.* Write a date as"),
+        (Broadcast(tau="2021-03-13 22:40", stop="2021-03-13 22:50"), "never acts"),
+    ],
+)
+def test_a_broadcast_that_misses_the_contacts_gets_a_warning(broadcast, words):
+    network = load_network(TABLE.assign(time=SECONDS), window="1h")
+    with pytest.warns(AwarenetWarning, match=words):
+        simulate(network, Parameters(initial=0.5, broadcasts=[broadcast]), seed=1)
 
 
 def test_typed_times_and_graphs_give_the_same_windows():
@@ -223,6 +281,17 @@ def test_the_notes_say_what_was_dropped():
         ("i,j,start,end\na,b,1,2\nb,c,3,x\n", {"window": 1}, r"line 3 of c.csv \(column 'end'\)"),
         ("i,j,start,end\na,b,1,2\nb,c,3,2\n", {"window": 1}, "line 3 of c.csv ends before it starts"),
         ("t,i,j\n01/02/2021,a,b\n03/02/2021,b,c\n", {"window": "1d"}, "day_first=True"),
+        ("time,i,j\n09:00,a,b\n10:00,b,c\n", {"window": "1h"}, "a clock time with no day"),
+        (
+            "soon a b\n" + "2021-02-27 b c\n2021-02-28 a b\n2021-02-28 c a\n" * 9,
+            {"window": "1d"},
+            "line 1 of c.csv.* is 'soon'",
+        ),
+        (
+            "t,i,j,d\n2021-02-27,a,b,60\n",
+            {"window": "1d", "contact_end_column": "d"},
+            "not how long it lasts",
+        ),
         ("t,i,j\n20,a,b\n40,b,c\n", {"window": "1h"}, "nothing tells their unit.*3600, if they are seconds"),
         ("t,i,j\n2021-02-27,a,b\n", {"window": 60}, "give it a unit"),
         ("t,i,j\n2021-02-27,a,b\n", {"window": "1mo"}, "months differ in length"),
@@ -259,7 +328,7 @@ def test_bad_input_is_refused_with_its_cause(text, options, words):
         (np.eye(3), {"layer_column": "x"}, "no column of layers"),
         ([(0, 1), (1, 2)], {}, r"networkx.Graph\(edges\)"),
         ("karate+karate", {}, "a name of its own"),
-        ({"a": "karate", "b": "davis"}, {"window": 1}, "has no times"),
+        ({"a": "karate", "b": "davis"}, {"window": 1}, "has no times|Found no times"),
         (TABLE.assign(time=[*TIMES[:5], pd.NaT]), {"window": "1h"}, "index 5 of the table.* is empty"),
         (pd.DataFrame(np.eye(3)), {}, "is a matrix"),
     ],
