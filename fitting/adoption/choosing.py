@@ -154,7 +154,7 @@ def _gains(contest: Contest, exposure: Exposure, within: Array, rule: Rule) -> I
 
     yield (
         "people differ in their degree, or in how open they are",
-        gain(exposure.degree_classes() // 2, *_UNEQUAL),
+        gain(exposure.degree_classes(), *_UNEQUAL),
     )
     yield (
         "people are more active at some times",

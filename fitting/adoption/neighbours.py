@@ -20,9 +20,12 @@ def by_neighbours(choice: Choice, records: Records, groups: Array, ours: Finding
         return pd.DataFrame(columns=list(_COLUMNS))
     when, last, adopters = records.when, records.last, records.adopters
     single = max(_SINGLE, choice.rule.threshold or 0)
-    most = np.ceil(spells.own.max() - 1e-9)
+    unit = next(iter(choice.fits)).unit  # the rows' step, where the weights are far from 1
+    most, kind = np.ceil(spells.own.max() / unit * (1 - 1e-12)), int if unit == 1 else float
     ends = np.append(np.arange(single), single * 2.0 ** np.arange(np.log2(1 + most) + 1))
-    rows, own = (np.searchsorted(ends, each * (1 - 1e-12)) for each in (spells.heard, spells.own[adopters]))
+    rows, own = (
+        np.searchsorted(ends, each / unit * (1 - 1e-12)) for each in (spells.heard, spells.own[adopters])
+    )
     adopts = (spells.heard == spells.own[spells.nodes]) & (
         when[spells.nodes] <= last
     )  # right after this spell
@@ -45,8 +48,8 @@ def by_neighbours(choice: Choice, records: Records, groups: Array, ours: Finding
     adopted = np.bincount(own, minlength=len(ends))
     low, high = (betaincinv(adopted + 0.5, at_risk - adopted + 0.5, each) for each in (0.05, 0.95))
     columns = (
-        np.append(0, ends[:-1] + 1).astype(int),
-        ends.clip(max=most).astype(int),
+        (np.append(0, ends[:-1] + 1) * unit).astype(kind),
+        (ends.clip(max=most) * unit).astype(kind),
         at_risk,
         adopted,
         adopted / at_risk.clip(min=1),
@@ -64,5 +67,6 @@ def by_neighbours(choice: Choice, records: Records, groups: Array, ours: Finding
 
 def neighbour_labels(table: pd.DataFrame) -> list[str]:
     return [
-        f"{low}–{high}" if high > low else str(low) for low, high in table[["neighbours", "up_to"]].to_numpy()
+        f"{low:g}–{high:g}" if high > low else f"{low:g}"
+        for low, high in table[["neighbours", "up_to"]].to_numpy()
     ]

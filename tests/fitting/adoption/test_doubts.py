@@ -138,6 +138,9 @@ def test_the_verdict_says_when_the_forms_disagree():
     assert (
         "disagree widely" in fitted(growing_news, network).summary().partition("verdict")[2].splitlines()[0]
     )
+    assert (
+        fitted(growing_news, network).rule == "product"
+    )  # though most who hold out have only three neighbours
     assert "disagree" not in fitted(SAMPLES / "town_periods.csv", SAMPLES / "town.csv").summary()
 
 
