@@ -16,7 +16,7 @@ from abm.support.arrays import Array
 from abm.support.errors import InputError, whole
 from abm.support.files.output import whole_file
 from abm.support.results import Result, aligned
-from abm.support.times.seconds import DAY, iso
+from abm.support.times.seconds import DAY
 from fitting.cascade_trees.spells import Spells
 from fitting.series.slots import slot_of
 
@@ -202,13 +202,11 @@ class Cascades(Result):
             rows["its virality"] = (
                 f"{largest['virality']:.3f}; a star has just under 2, and long chains give more"
             )
-        slots = self.reproduction()
-        if len(busy := slots[slots["began"] >= min(20, slots["began"].max())]):
-            row = int(busy["R"].idxmax())
-            since = iso(self._edges[row], spells.dated)
-            rows["highest R"] = (
-                f"{slots['R'][row]:,.2f} children each, for the {slots['began'][row]:,} that began at {since}"
-            )
+        early = spells.times <= np.quantile(spells.times, 0.1, method="higher")
+        children = np.count_nonzero(early[spells.forest.parents[spells.forest.parents >= 0]])
+        rows["early R"] = (
+            f"{children / early.sum():,.2f} children each, for the first {early.sum():,}; above 1, a topic grows"
+        )
         return aligned(f"Cascades in {self.name}", rows)
 
     def _findings(self) -> dict[str, Any]:

@@ -99,6 +99,7 @@ def test_r_is_that_of_a_branching_process():
     """On a tree with 3 branches, each spell lasts for ever and so wins all three."""
     runs = simulate(nx.balanced_tree(3, 4), Parameters(lam=1, mu=0, initial=[0]), steps=4, seed=1, trace=True)
     slots = cascades(runs).reproduction()
+    assert "3.00 children each, for the first 13;" in cascades(runs).summary()
     assert slots[["began", "R", "unfinished"]].to_numpy().tolist() == [
         [3**t, 3 * (t < 4), 1] for t in range(5)
     ]
@@ -178,10 +179,15 @@ def test_real_against_simulated(cli):
             "reposts, answers or quotes",
         ),
         (
-            pd.DataFrame([["x", 1, "aware", "start", ""]], columns="time node state cause source".split()),
+            pd.DataFrame(
+                [["x", 1, "aware", "start", ""]], columns=["time", "node", "state", "cause", "source"]
+            ),
             "'x'",
         ),
-        (pd.DataFrame([[0, 1, "ill", "start", ""]], columns="time node state cause source".split()), "ill"),
+        (
+            pd.DataFrame([[0, 1, "ill", "start", ""]], columns=["time", "node", "state", "cause", "source"]),
+            "ill",
+        ),
     ],
 )
 def test_what_holds_no_trees_is_refused(table, message):
