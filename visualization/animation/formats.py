@@ -48,7 +48,7 @@ def as_html(reel: Reel) -> bytes:
     content = {
         "scene": messages.scene(film),
         "frames": messages.frames(film, 0, film.network.nodes),
-        "chart": {"horizon": horizon, "media": messages.media(reel.parameters, horizon)},
+        "chart": {"horizon": horizon, "media": messages.media(film.network, reel.parameters, horizon)},
         "interventions": reel.interventions,
         "now": 0,
     }
@@ -112,9 +112,11 @@ def _draw_curves(figure: Any, reel: Reel) -> tuple[dict[Any, Any], Any]:
             [0], color=colour, linewidth=2, marker=marker, markevery=[-1], label=style.plain(name)
         )
         curves[line] = values / film.network.nodes
-    if (strengths := np.array(messages.media(reel.parameters, horizon))).any():
-        shades = [(*to_rgb(style.BROADCAST), 0.2 * each) for each in strengths / strengths.max()]
-        axes.imshow([shades], extent=(0, horizon, 0, 1.02), aspect="auto", interpolation="nearest")
+    for band in (bands := messages.media(film.network, reel.parameters, horizon)):
+        shades = [(*to_rgb(style.BROADCAST), each) for each in band["shades"]]
+        extent = (band["start"], band["start"] + len(shades), 0, max(1.02 * band["share"], 0.01))
+        axes.imshow([shades], extent=extent, aspect="auto", interpolation="nearest")
+    if bands:
         axes.fill_between([], [], color=style.BROADCAST, alpha=0.2, linewidth=0, label="broadcast")
     for i, time in enumerate(sorted({time for time, _ in reel.interventions})):
         axes.axvline(time, color=style.DATA, linestyle=":", label=None if i else "intervention")

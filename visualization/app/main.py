@@ -50,7 +50,9 @@ def _Header(names: list[str], shown: int, on_shown: Callable[[int], None]) -> No
 
 @solara.component
 def Page() -> None:
-    shown, set_shown = solara.use_state(0)
+    named = (solara.use_router().search or "").split("&")
+    first = next((i for i, name in enumerate(_PAGES) if f"page={name.lower()}" in named), 0)
+    shown, set_shown = solara.use_state(first)
     visited = solara.use_memo(set, [])
     visited.add(shown)
     OWNS_ADDRESS.provide(True)

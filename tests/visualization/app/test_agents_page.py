@@ -7,12 +7,28 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 from PIL import Image
 from playwright.sync_api import expect
 
-from abm import AwarenessModel, Broadcast, State
+from abm import Broadcast, State
+from abm.support.errors import collect_warnings
+from tests.visualization.app.pages import (
+    LAMBDA,
+    go_to_step,
+    is_in_view,
+    model_at,
+    open_panel,
+    play_past,
+    rewind,
+    settle,
+    shows,
+    states,
+    step,
+    type_in,
+)
 from tests.visualization.browser import (
     choose,
     colours_of,
@@ -24,51 +40,8 @@ from tests.visualization.browser import (
     spot,
     viewer,
 )
-from visualization.app.agents.stories import STORIES
 
 pytestmark = [pytest.mark.xdist_group("browser"), pytest.mark.slow]
-
-
-def model_at(time, story="The media amplify", **changes):
-    model = AwarenessModel(**STORIES[story].keywords | changes)
-    for _ in range(time):
-        model.step()
-    return model
-
-
-def shows(page, model):
-    sees(page, f"Step {model.scheduler.time}: {model.count(State.AWARE)} of {model.network.nodes} aware")
-    assert drawn_colours(page) == colours_of(model)
-
-
-def step(page, model, times=1):
-    for _ in range(times):
-        press(page, "Step")
-        model.step()
-    shows(page, model)
-
-
-def play_past(page, time):
-    """Returns the time at which it came to rest."""
-    choose(page, "Speed", "Fastest")
-    press(page, "Play")
-    page.wait_for_function(f"document.querySelector('.aw-mount').viewer.time > {time}")
-    press(page, "Pause")
-    return settle(page)
-
-
-def settle(page):
-    viewer(page, "viewer.ask('choose', viewer.map.network.chosen)")
-    page.wait_for_function("!document.querySelector('.aw-mount').viewer.pending.size")
-    return viewer(page, "viewer.time")
-
-
-def rewind(page, time):
-    page.get_by_label("Time", exact=True).fill(str(time))
-
-
-def open_panel(page, name):
-    page.get_by_role("tab", name=name, exact=True).click()
 
 
 def test_what_is_drawn_is_the_real_model_also_on_a_dense_screen(open_tab):
@@ -171,7 +144,7 @@ def test_rewind_replay_and_branch(page):
     step(page, model)
     assert viewer(page, "viewer.film.end") == end
     enter(page, "Share reached in each step, B", "0.5")
-    sees(page, "before the branch")
+    sees(page, "before the change")
     assert viewer(page, "[viewer.film.end, viewer.ghost.length]") == [33, end + 1]
     model.reach = 0.5
     step(page, model, 2)
@@ -323,3 +296,122 @@ def test_the_network_menu_names_what_was_chosen(open_tab):
         sees(page, f"of {nodes} aware")
         menu = page.get_by_label("Network", exact=True).locator("visible=true")
         expect(menu.locator("option:checked")).to_have_text(name)
+
+
+def test_no_click_loses_the_pinned_run_the_old_curve_or_itself(open_tab):
+    page = open_tab("tau=2")
+    go_to_step(page, 5)
+    press(page, "Broadcast now")
+    go_to_step(page, 6)
+    original = states(page)
+    open_panel(page, "Compare")
+    for _ in range(2):
+        press(page, "Same seed, no broadcast")
+        page.wait_for_function("!document.querySelector('.aw-mount').viewer.pending.size")
+        sees(page, "At step 6,")
+        expect(page.get_by_role("button", name="Play", exact=True)).to_be_visible()
+        sees(page, "Share reached in each step, B: 0 here, 0.1 pinned.")
+    silent = states(page)
+    press(page, "Go to the pinned run")
+    sees(page, "Share reached in each step, B: 0.1 here, 0 pinned.")
+    sees(page, "At step 5 of this run you broadcast to everyone")
+    assert states(page) == original != silent
+    press(page, "Unpin")
+
+    press(page, "Start again")
+    go_to_step(page, 3)
+    curve = viewer(page, "viewer.film.shares()")
+    rewind(page, 0)
+    for rate in ("0.2", "0.3"):
+        enter(page, LAMBDA, rate)
+        expect(page).to_have_url(re.compile(f"lambda={rate}"))
+        sees(page, "before the change")
+        assert viewer(page, "[viewer.film.end, viewer.ghost]") == [0, curve]
+    type_in(page, "Seed", "5")
+    press(page, "Play")
+    page.wait_for_function("document.querySelector('.aw-mount').viewer.time > 8")
+    press(page, "Pause")
+    shows(page, model_at(settle(page), tau=2, lam=0.3, run_seed=5))
+
+
+def test_past_the_pinned_runs_end_nobody_is_shown_as_different(page):
+    go_to_step(page, 1)
+    open_panel(page, "Compare")
+    press(page, "Pin this run")
+    choose(page, "Colour by", "Against the pinned run")
+    assert set(drawn_colours(page)) == {"#C4C4C4", "#555555"}  # in neither, and in both
+    go_to_step(page, 2)
+    sees(page, "The pinned run has ended")
+    expect(page.get_by_text("only in this run")).to_have_count(0)
+    shows(page, model_at(2))
+
+
+def test_a_broadcast_keeps_to_its_audience_and_the_words_agree_with_their_numbers(open_tab):
+    page = open_tab("network=karate&audience=hubs:0.25&reach=1&gamma=0&beta=0.3&initial=0.2&tau=50")
+    model = model_at(
+        0, network="karate", audience="hubs:0.25", reach=1, gamma=0, beta=0.3, initial=0.2, tau=50
+    )
+    is_shaded = """([0.1, 0.2, 0.3, 0.9].map((share) => {
+        const { backdrop, x, y } = viewer.curve;
+        return backdrop.getContext("2d").getImageData(x(100), y(share), 1, 1).data[2] < 250;
+    }))"""
+    assert viewer(page, is_shaded) == [True, True, False, False]
+    for _ in range(3):
+        press(page, "Broadcast now")
+        model.add_broadcast(Broadcast(beta=0.3, gamma=0, reach=1, tau=0, fade=10, audience="hubs:0.25"))
+    sees(page, "you broadcast to the audience hubs:0.25")
+    sees(page, "1 more broadcast adds to these.")
+    press(page, "Broadcast now")
+    sees(page, "caps it at 1. Lower the rates.")
+    with collect_warnings():
+        model.add_broadcast(model.broadcasts[-1])
+    step(page, model, 2)
+    enter(page, "Find an agent by name", "11")
+    sees(page, re.compile("Its one neighbour is (not )?aware"))
+
+
+def test_on_a_phone_one_screen_has_the_agents_and_the_curve_and_a_few_aware_stand_out(open_tab):
+    page = open_tab("network=er:n=1800,p=0.0025&initial=0.005", width=390, height=664, has_touch=True)
+    play = page.get_by_role("button", name="Play", exact=True)
+    play.evaluate("each => each.scrollIntoView()")
+    for each in (play, page.locator("canvas.aw-network"), page.locator(".aw-curve .aw-frame")):
+        assert is_in_view(page, each)
+    picture = np.array(Image.open(io.BytesIO(page.locator("canvas.aw-network").screenshot())).convert("RGB"))
+    assert (picture == (0xD5, 0x5E, 0)).all(axis=2).sum() >= 9 * 15  # pixels for each of nine agents
+
+
+def test_a_day_at_school_shows_its_contacts_its_layers_and_who_told_whom(open_tab):
+    page, story = open_tab("story=a-day-at-school"), "A day at school"
+    choose(page, "Speed", "Fastest")
+    press(page, "Play")
+    sees(page, "The contacts ended at step 40")
+    assert settle(page) == 40
+    for time in (26, 3, 12):
+        rewind(page, time)
+        shows(page, model := model_at(time, story))
+        ends, bits = viewer(page, f"['ends', 'layers'].map((name) => [...viewer.film.links({time})[name]])")
+        labels, layers = model.network.labels, list(model.network.layers)
+        drawn = {
+            frozenset((labels[a], labels[b])): bit
+            for a, b, bit in zip(ends[::2], ends[1::2], bits, strict=True)
+        }
+        assert drawn == {
+            frozenset(pair): sum(1 << layers.index(name) for name in parts)
+            for *pair, parts in model.grid.G.edges(data="layers")
+        }
+    expect(page.locator(".aw-map .aw-legend")).to_contain_text("canteenlessonyard")
+
+    rewind(page, 28)
+    agent = next(each for each in model_at(28, story).agents if each.is_aware and each.pos.startswith("D"))
+    enter(page, "Find an agent by name", agent.pos)
+    sources = []
+    while agent := agent.source:
+        sources.append(agent.pos)
+    expect(page.locator(".aw-source")).to_have_text(sources)
+    expect(page.locator(".aw-chain")).to_contain_text(re.compile(r"\(canteen\).*from the media at step 1\.$"))
+
+    points = viewer(page, "viewer.film.scene.points")
+    page.get_by_label("canteen").uncheck()
+    expect(page).to_have_url(re.compile("closed-layer=canteen"))
+    shows(page, model_at(28, story, network=model.network.with_layers({"canteen": 0})))
+    assert viewer(page, "[viewer.film.scene.points, viewer.ghost.length]") == [points, 41]

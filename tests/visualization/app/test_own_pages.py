@@ -15,7 +15,17 @@ from playwright.sync_api import expect
 
 from abm import AwarenessModel
 from examples.sentiment import Sentiment
-from tests.visualization.browser import colours_of, download, drawn_colours, enter, press, running_app, sees
+from tests.visualization.browser import (
+    choose,
+    colours_of,
+    download,
+    drawn_colours,
+    enter,
+    press,
+    running_app,
+    sees,
+    viewer,
+)
 from visualization.app.agents.stories import STORIES
 
 pytestmark = [pytest.mark.xdist_group("browser"), pytest.mark.slow]
@@ -45,6 +55,14 @@ def test_the_app_shows_a_users_class_with_its_states_and_keywords(new_page, tmp_
             str(next(each.pos for each in model.agents if str(each.state) == "positive")),
         )
         sees(page, "is positive.")
+        enter(page, "Tone", "abc")
+        sees(page, "“Tone” is 'abc'; give a finite number.")
+        enter(page, "Tone", "0.9")
+        press(page, "Zoom in")
+        choose(page, "Story", "The media amplify")
+        expect(page.get_by_label("Tone", exact=True)).to_have_value("0.3")
+        sees(page, "Word of mouth alone")
+        assert viewer(page, "viewer.map.network.zoom") == 1
     assert len((tmp_path / "server.log").read_text().splitlines()) == 1
 
 

@@ -32,13 +32,14 @@ from abm.support.errors import collect_warnings
 from analytics import prevalence
 from examples.sentiment import Sentiment
 from visualization.app.agents import conversation, room
+from visualization.app.agents.address import from_address, to_address
 from visualization.app.agents.opening import Upload, opening
 from visualization.app.agents.reports import about_chosen
 from visualization.app.agents.run import exports
 from visualization.app.agents.run.explanations import chance_of_changing, rules
 from visualization.app.agents.run.theory import expected_prevalence
+from visualization.app.agents.school import SCHOOL, school_contacts
 from visualization.app.agents.session import Session
-from visualization.app.agents.settings import from_address, to_address
 
 SMALL = "network=karate&tau=2&lambda=0.2&initial=0.3"
 
@@ -80,12 +81,15 @@ _ACTIONS = st.one_of(
     st.tuples(
         st.just("set"), st.sampled_from(["lam", "mu", "beta", "reach", "fade"]), st.sampled_from([0.1, 0.6])
     ),
-    st.tuples(st.just("set"), st.just("audience"), st.sampled_from([0.5, "where:club=Officer", None])),
+    st.tuples(
+        st.just("set"), st.just("audience"), st.sampled_from([0.5, "where:club=Officer", "nodes:1,2", None])
+    ),
+    st.sampled_from([("set", "contact", "fraction"), ("set", "communities", True)]),
 )
 
 
 @pytest.mark.parametrize("kind", [AwarenessModel, Sentiment])
-def test_after_any_history_the_script_gives_the_same_agents(kind, tmp_path, monkeypatch):
+def test_after_any_history_the_script_and_the_address_give_the_same_agents(kind, tmp_path, monkeypatch):
     @settings(max_examples=30)
     @given(st.lists(_ACTIONS, min_size=8, max_size=25))
     def check(actions):
@@ -95,7 +99,13 @@ def test_after_any_history_the_script_gives_the_same_agents(kind, tmp_path, monk
                 getattr(session, name)(*arguments)
                 about_chosen(session)
             model, film = repeated(session, tmp_path, monkeypatch), session.timeline.film
+            address, lacking = session.address()
+            linked = Session(kind, {})
+            linked.open(address, session.timeline.end)
         session.rest()
+        linked.rest()
+        assert not lacking and linked.address()[0] == address
+        assert [each.packed for each in linked.timeline.film.frames] == [each.packed for each in film.frames]
         assert not [each for each in warnings if "does not repeat" in each]
         assert [film.states[code & 31] for code in film.codes(session.timeline.end)] == model.agents.get(
             "state"
@@ -209,6 +219,16 @@ def test_the_theory_takes_the_interventions():
         ("story=none", "choose one of"),
         ("communities=perhaps", "choose one of"),
         ("zealots=nodes:nobody", "nobody"),
+        ("at-3=seed:4", "intervention at step 3 is 'seed'"),
+        ("at-3=contact:secret.py:rule", "choose one of"),
+        ("at-3=lambda:7", "lam"),
+        ("at-3=zealot:300", "no agent there"),
+        ("at-3=aware:-1", "whole number"),
+        ("at-3=aware", "whole number"),
+        ("at-3=luck:x", "whole number"),
+        ("at-99999=broadcast", "ends at step 10,000"),
+        ("at-0=broadcast&" * 201 + "reach=0.001", "Too many interventions"),
+        ("closed-layer=work", "no layer 'work'"),
         ("x=" + "x" * 5000, "characters"),
     ],
     ids=lambda text: text[:30],
@@ -232,13 +252,16 @@ def test_an_address_comes_back_as_it_was_but_for_a_class_s_own_text():
     wanted |= {
         "lam": 0.1 + 0.2,
         "stop": 80.0,
+        "audience": "where:version=2.0",
         "zealots": 'nodes:"a&b",c',
         "rounds": 5,
         "loud": True,
         "run_seed": 2**63,
     }
-    address = to_address(story, wanted | {"file": "other.csv"}, own, theory=True)
-    assert from_address(address + f"&file={quote('/etc/passwd')}", own) == (story, wanted, True, ["file"])
+    address, lacking = to_address(story, wanted | {"file": "other.csv"}, own, theory=True)
+    assert lacking == ["“File”"]
+    read = from_address(address + f"&file={quote('/etc/passwd')}", own)
+    assert read == (story, wanted, [], True, True, ["file"])
 
 
 def test_a_refusal_leaves_the_run_and_its_future():
@@ -389,3 +412,43 @@ def test_a_measured_broadcast_is_run_explained_and_repeated(tmp_path, monkeypatc
     assert exports.command(session.timeline, exports.Source("karate", {})) == ""
     session.without_media()
     assert session.timeline.first_parameters.broadcast_strengths(1) == (0, 0)
+
+
+@pytest.mark.parametrize("kind", [AwarenessModel, Sentiment])
+def test_each_chain_follows_the_sources_of_a_plain_model_also_after_a_rewind(kind):
+    session = opened("network=karate&tau=2&lambda=0.2&mu=0.1&initial=0.1", kind, steps=9)
+    session.seek(4)
+    session.paint("aware", [16])
+    for _ in range(6):
+        session.step()
+    model, chains = kind(**session.timeline.keywords), {}
+    for time in range(11):
+        if time:
+            model.step()
+        if time == 4:
+            session.timeline.interventions[0].apply(model)
+        before, chains = chains, {}
+        for agent in (each for each in model.agents if each.is_aware):
+            source = agent.source and before.get(agent.source.index)
+            first = (agent.index, time, agent.cause or "start", None)
+            chains[agent.index] = before.get(agent.index) or [first, *(source or [])]
+        session.seek(time)
+        for node in range(34):
+            session.choose(node)
+            assert about_chosen(session)["chain"] == chains.get(node, [])
+    assert max(map(len, chains.values())) > 3
+
+
+def test_the_script_and_the_address_repeat_a_school_day_with_a_closed_layer(tmp_path, monkeypatch):
+    session = opened("story=a-day-at-school", steps=20)
+    session.seek(13)
+    session.paint("aware", [70])
+    session.open_layer("yard", False)
+    for _ in range(15):
+        session.step()
+    school_contacts().to_csv(tmp_path / SCHOOL, index=False)
+    assert repeated(session, tmp_path, monkeypatch).network.layers["yard"] == 0
+    linked = opened(session.address()[0], steps=28)
+    assert exports.changes_table(linked.timeline) == exports.changes_table(session.timeline)
+    session.choose_network("karate")
+    assert session.timeline.network.nodes == 34

@@ -1,6 +1,7 @@
 """Each preset shows what its text says, with its own seed."""
 
 import time
+from itertools import pairwise
 
 import ipyvuetify
 import numpy as np
@@ -8,8 +9,11 @@ import reacton
 import solara
 
 from abm import AwarenessModel, simulate
+from fitting import load_series
+from visualization import plot
 from visualization.app import AgentsPage, FitPage, TheoryPage
 from visualization.app.agents.stories import STORIES
+from visualization.app.parts.widgets import drawn
 
 
 def shares(name):
@@ -35,6 +39,23 @@ def test_consensus_flips_until_there_is_a_zealot():
 def test_the_burst_fades():
     burst = shares("A fading burst")
     assert max(burst[20], burst[-1]) < burst.max() / 5
+
+
+def test_at_school_the_news_waits_for_the_yard_and_the_canteen():
+    day = 80 * shares("A day at school")
+    assert day[1] == 1 and 10 < day[12] <= 20 < day[24] <= 40 and day[40] > 70
+
+
+def test_no_labels_overprint_on_a_phone():
+    figure = plot(load_series("example", column="german", start="2021-02-09", end="2021-04-12", slot="1d"))
+    drawn(figure)
+    labels = figure.axes[-1].get_xticklabels()
+    boxes = [each.get_window_extent() for each in labels]
+    if labels[0].get_rotation():  # slanted lines lie side by side, so the height of a line counts
+        room = np.diff([box.x1 for box in boxes]) * np.sin(np.radians(labels[0].get_rotation()))
+        assert room.min() > labels[0].get_fontsize() * figure.dpi / 72
+    else:
+        assert all(left.x1 < right.x0 for left, right in pairwise(boxes))
 
 
 def test_the_pages_render_in_a_notebook_and_report_to_nobody(monkeypatch, tmp_path):

@@ -1,22 +1,27 @@
-"""A user's files, on the Agents page and on the Fit page."""
+"""A user's files on the Agents page."""
 
-import json
 import re
+import shlex
+from pathlib import Path
 
-import numpy as np
-import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
-from tests.visualization.browser import choose, download, enter, press, sees, spot
+from abm import AwarenessModel, Broadcast
+from tests.visualization.app.pages import (
+    DATA,
+    LAMBDA,
+    MARKUP,
+    go_to_step,
+    open_panel,
+    press_slowly,
+    step,
+    type_in,
+    upload,
+)
+from tests.visualization.browser import choose, download, enter, press, sees, spot, viewer
 
 pytestmark = [pytest.mark.xdist_group("browser"), pytest.mark.slow]
-MARKUP = "<img src=x onerror=alert(1)>"
-
-
-def upload(page, what, name, content):
-    file = {"name": name, "mimeType": "text/plain", "buffer": content.encode()}
-    page.get_by_label(f"Upload {what}").set_input_files(file)
 
 
 def test_a_network_with_its_choices_its_preview_and_labels_that_stay_text(page):
@@ -63,40 +68,84 @@ def test_files_that_are_no_network_say_so(page):
     ]:
         upload(page, "a network", name, content)
         sees(page, words)
-        expect(page.get_by_role("button", name="Use this network")).to_be_disabled()
+        press(page, "Use this network")
         press(page, "Cancel")
         expect(page.get_by_role("dialog")).to_be_hidden()
-    press(page, "Change how the file is read")
+    sees(page, "of 300 aware")
+    press(page, "Open pets.csv again")
     choose(page, "First row", "Data")
     sees(page, "5 nodes and 3 edges")
 
 
-def test_fit_an_uploaded_series(page):
-    days = np.arange(50)
-    counts = np.random.default_rng(0).poisson(200 + 3000 * (days >= 19) * np.exp(-abs(days - 19) / 3))
-    table = pd.DataFrame({"day": pd.date_range("2024-05-01", periods=50), MARKUP: counts, "other": days % 3})
-    page.get_by_role("tab", name="Fit").click()
-    sees(page, "Was there an outside trigger")
-    upload(page, "counts", "n.csv", "d,n\n01/02/2021,4\n02/02/2021,3\n03/02/2021,3\n")
-    sees(page, "use “Day first” under “Dates”")
-    choose(page, "Dates", "Day first")
-    sees(page, "Read 3 slots, from 2021-02-01 to 2021-02-03, with a total of 10.")
-    upload(page, "counts", "views.csv", table.to_csv(index=False))
-    sees(page, "Choose the column of counts")
-    choose(page, "Column", MARKUP)
-    press(page, "Fit")
-    sees(page, re.compile("One trigger, at 2024-05-(19|20)"))
-    expect(page.get_by_role("columnheader", name="90% interval")).to_be_visible()
-    (trigger,) = json.loads(download(page, "JSON"))["triggers"]
-    assert abs(pd.Timestamp(trigger["onset"]) - pd.Timestamp("2024-05-20")) < pd.Timedelta("12h")
-    assert download(page, "CSV").decode().startswith(f"time,count,fitted\n2024-05-01T00:00:00,{counts[0]},")
-    enter(page, "Slots ahead", "soon")
-    press(page, "Forecast")
-    sees(page, "“Slots ahead” is 'soon'")
-    enter(page, "Slots ahead", "6")
-    page.get_by_label("Backtest").check()
-    press(page, "Forecast")
-    sees(page, "the next 6 slots hold")
-    sees(page, "naive error")
-    assert download(page, "CSV").decode().splitlines()[0] == "time,median,low,high"
-    expect(page.locator("img[src=x]")).to_have_count(0)
+def test_the_dialog_takes_typed_text_and_always_describes_the_running_file(page):
+    upload(page, "a network", "first.csv", "source,target,calls\nAda,Bo,5\nBo,Cy,2\n")
+    sees(page, "3 nodes and 2 edges")
+    type_in(page, "Weight column", "cals")
+    press_slowly(page, "Use this network")
+    expect(page.get_by_role("dialog").get_by_role("alert")).to_contain_text("cals")
+    type_in(page, "Weight column", "calls")
+    press_slowly(page, "Use this network")
+    sees(page, "of 3 aware")
+    assert viewer(page, "[...viewer.film.firstLinks.weights]") == [5, 2]
+
+    upload(page, "a network", "second.csv", "source,target\nx,y\n")
+    sees(page, "2 nodes and 1 edge.")
+    press(page, "Cancel")
+    press(page, "Change how the file is read")
+    sees(page, "How to read first.csv")
+    sees(page, "3 nodes and 2 weighted edges")
+    expect(page.get_by_label("Weights", exact=True).locator("option:checked")).to_have_text("Kept")
+    choose(page, "Weights", "Ignored")
+    sees(page, "3 nodes and 2 edges")
+    press(page, "Cancel")
+    press(page, "Change how the file is read")
+    expect(page.get_by_label("Weight column")).to_have_value("calls")
+    press(page, "Cancel")
+    choose(page, "Network", "Karate club, 34 agents")
+    expect(page.get_by_role("button", name="Change how the file is read")).to_have_count(0)
+
+
+def test_timed_contacts_from_a_file_and_the_command_that_repeats_them(page, cli):
+    content = (DATA / "office.csv").read_text()
+    upload(page, "a network", "office.csv", content)
+    enter(page, "Window: 1h keeps the times", "1h")
+    page.get_by_text("More about the times").click()
+    choose(page, "After the last window", "The first comes again")
+    choose(page, "Dates", "Month first")
+    enter(page, "Layer column", "place")
+    sees(page, re.compile(r"60 nodes and \d+ edges, in \d layers"))
+    press(page, "Use this network")
+    sees(page, "This step has the contacts from 2024-03-04 09:00, for 1h.")
+    enter(page, LAMBDA, "0.5")
+    enter(page, "The broadcast starts at step τ", "2024-03-04 11:00")
+    sees(page, "From step 2, the media")
+    page.get_by_label("lunch").uncheck()
+    go_to_step(page, 5)
+    open_panel(page, "Share")
+    sees(page, "--steps 5")
+    sees(page, "does not repeat the run, because it cannot hold your uploaded network")
+    Path("office.csv").write_text(content)
+    cli(shlex.split(page.locator(".aw-command").inner_text())[1:])
+    assert download(page, "Counts (CSV)") == Path("run.csv").read_bytes()
+    page.reload()
+    sees(page, "this is not the run that was shared")
+    sees(page, "Step 0: 30 of 300")
+
+
+def test_a_measured_broadcast_follows_the_sliders(page):
+    upload(page, "measured coverage", "news.csv", "day,tv,radio\n0,0,1\n1,30,1\n2,4,2\n3,0,5\n")
+    choose(page, "Column", "tv")
+    press(page, "Use this series")
+    notice = page.locator(".aw-notice").filter(has_text="caps it at 1")
+    expect(notice).to_contain_text("at most “0.333” under “The news makes you aware, β”.")
+    type_in(page, "The news makes you aware, β", "0.3")
+    news = Broadcast.measured([0, 30, 4, 0], beta=0.3, gamma=0.2, reach=0.1)
+    model = AwarenessModel(
+        "ba:n=300,m=2", lam=0.03, mu=0.05, zealots=0.05, initial=0.1, broadcasts=[news], seed=1
+    )
+    step(page, model, 4)
+    sees(page, "The measured coverage ended at step 3")
+    open_panel(page, "Share")
+    sees(page, "cannot hold “Measured coverage”")
+    press(page, "Leave out the measured coverage")
+    sees(page, "This address repeats the run")

@@ -1,6 +1,6 @@
 // The ways to colour the agents. Each gives its looks, which of them a node has, and its legend.
 
-const PALE = "#C4C4C4", HAND = "#CC79A7";
+const PALE = "#C4C4C4", HAND = "#CC79A7", OTHERS = "#566573"; // the smallest groups must not be as pale as the edges
 const PALETTE = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#882255", "#999933", "#332288", "#8C510A", "#44AA99", "#222222"];
 const CAUSE_WORDS = { start: "from the start", contact: "by a neighbour", broadcast: "by the broadcast", hand: "by hand", other: "by another cause" };
 const causeWords = (cause) => (Object.hasOwn(CAUSE_WORDS, cause) ? CAUSE_WORDS[cause] : `by ${cause}`);
@@ -35,17 +35,17 @@ function byGroup(film, { values, codes }) {
   largest.forEach((code, place) => (places[code] = place));
   const states = film.states.map((state, i) => ({ ...state, hollow: !state.aware && i !== ZEALOT, scale: state.aware ? 1 : 0.75 }));
   return {
-    looks: [...PALETTE, PALE].flatMap((colour) => states.map((state) => ({ ...state, colour }))),
+    looks: [...PALETTE, OTHERS].flatMap((colour) => states.map((state) => ({ ...state, colour }))),
     of: (code, node) => (places[codes[node]] ?? PALETTE.length) * count + (code & ABSENT),
     legend: [
       ...states.map((state) => ({ ...state, colour: "#555555" })),
       ...largest.map((code, place) => ({ name: values[code], colour: PALETTE[place], marker: "h" })),
-      ...(values.length > largest.length ? [{ name: `${counted(values.length - largest.length)} others`, colour: PALE, marker: "h" }] : []),
+      ...(values.length > largest.length ? [{ name: several(values.length - largest.length, "other group"), colour: OTHERS, marker: "h" }] : []),
     ],
   };
 }
 
-// Against another run's frames on the same network. After that run's end nobody counts as aware in it.
+// Against another run's frames on the same network. It must have a frame for the time that is drawn.
 function byDifference(film, frames) {
   const looks = [
     { name: "aware in neither", colour: PALE, marker: "^" },
@@ -54,5 +54,5 @@ function byDifference(film, frames) {
     { name: "in both", colour: "#555555", marker: "D" },
   ];
   const aware = (code) => Number(film.states[(code ?? ABSENT) & ABSENT]?.aware ?? false);
-  return { looks, of: (code, node, time) => aware(code) + 2 * aware(frames[time]?.codes[node]), legend: looks };
+  return { looks, of: (code, node, time) => aware(code) + 2 * aware(frames[time].codes[node]), legend: looks };
 }

@@ -73,11 +73,13 @@ class Curve {
     context.scale(devicePixelRatio, devicePixelRatio);
     Object.assign(context, { font: `${type}px sans-serif`, textBaseline: "middle" });
     fill("white", 0, 0, this.box.width + 1, this.box.height + 1);
-    const strongest = chart.media.reduce((a, b) => Math.max(a, b), 0);
-    chart.media.forEach((strength, step) => {
-      context.globalAlpha = strength && (0.2 * strength) / strongest;
-      fill(BROADCAST, x(step), top, snap(x(step + 1)) - snap(x(step)), height);
-    });
+    for (const { share, start, shades } of chart.media) { // a band is as high as its audience's share of all agents
+      const high = Math.max(3, share * height);
+      shades.forEach((shade, i) => {
+        context.globalAlpha = shade;
+        fill(BROADCAST, x(start + i), y(0) - high, snap(x(start + i + 1)) - snap(x(start + i)), high);
+      });
+    }
     context.globalAlpha = 1;
     for (const share of [0, 0.25, 0.5, 0.75, 1]) {
       fill(share ? "#00000018" : "#555555", left, y(share), width, 1);
@@ -101,15 +103,9 @@ class Curve {
     const lines = [...this.others, ...(chart.theory ? [{ name: chart.theoryName, colour: THEORY, dashes: [7, 4], shares: chart.theory }] : [])];
     for (const line of lines) this.trace(context, line, line.shares, 0, line.shares.length - 1);
     this.looks = [...own, ...lines];
-    if (strongest) this.looks.push({ name: "broadcast", colour: "#F7DFAB", marker: "s" });
+    const isForAll = chart.media.every(({ share }) => share === 1);
+    if (chart.media.length) this.looks.push({ name: isForAll ? "broadcast" : "broadcast (height: its audience)", colour: "#F7DFAB", marker: "s" });
     if (this.interventions.length) this.looks.push(flag);
-    this.legend.replaceChildren(...this.looks.map((look) => h("span", {}, look.marker ? swatch(look) : lineSwatch(look), look.name)));
+    this.legend.replaceChildren(...this.looks.map(legendEntry));
   }
-}
-
-function lineSwatch({ colour, dashes }) {
-  const canvas = h("canvas.swatch.wide", { width: 56, height: 32, "aria-hidden": "true" }), context = canvas.getContext("2d");
-  Object.assign(context, { strokeStyle: colour, lineWidth: 4 }).setLineDash(dashes.map((each) => 2 * each));
-  context.stroke(new Path2D("M 4 16 H 52"));
-  return canvas;
 }

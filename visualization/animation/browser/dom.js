@@ -38,6 +38,7 @@ function refill(element, key, children) {
 }
 
 const counted = new Intl.NumberFormat("en").format;
+const several = (count, noun) => `${counted(count)} ${noun}${count === 1 ? "" : "s"}`;
 
 // Gives a canvas one pixel for each of the screen's. Returns whether that changed its size.
 function sharpen(canvas, box) {

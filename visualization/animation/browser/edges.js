@@ -2,6 +2,15 @@
 // view moves the last finished picture moves with it.
 
 const EDGES_A_FRAME = 2500, MOST_EDGES = 50000, MOST_ARROWS = 6000;
+// By a layer's place. The eighth is shared by all later ones.
+const LAYER_LOOKS = [
+  ["#7B3FB5", []], ["#8A8A8A", []], ["#8C510A", [5, 2]], ["#CC79A7", [2, 2]], ["#999933", [8, 3]], ["#332288", [5, 2]], ["#44AA99", [2, 2]], ["#882255", [8, 3]],
+].map(([colour, dashes]) => ({ colour, dashes }));
+
+function layerLegend({ layers }) {
+  const last = LAYER_LOOKS.length - 1, isShared = layers.length > LAYER_LOOKS.length;
+  return layers.slice(0, last + 1).map((name, i) => ({ ...LAYER_LOOKS[i], name: isShared && i === last ? "other layers" : name }));
+}
 
 // Adds an edge to the path, and with arcs a head short of its end to `heads`.
 function traceEdge(lines, heads, x0, y0, x1, y1, radius, size) {
@@ -58,7 +67,7 @@ class EdgeLayer {
   }
 
   *batches(canvas, film, links, { scale, x, y, radius }) {
-    const context = canvas.getContext("2d", { alpha: false }), { ends, weights } = links, { width, height } = canvas;
+    const context = canvas.getContext("2d", { alpha: false }), { ends, weights, layers } = links, { width, height } = canvas;
     const xs = film.x.map((each) => x + each * scale), ys = film.y.map((each) => y - each * scale);
     const inside = xs.map((each, node) => each > 0 && each < width && ys[node] > 0 && ys[node] < height);
     const seen = []; // an edge that only passes through says nothing of the agents in view
@@ -68,18 +77,25 @@ class EdgeLayer {
     const thin = count > EDGES_A_FRAME ? 1 : devicePixelRatio, widthOf = (heavy) => thin * (0.9 + heavy * (count > EDGES_A_FRAME ? 0.3 : 0.7));
     const inkOf = (i) => Math.min(width, Math.hypot(xs[ends[i]] - xs[ends[i + 1]], ys[ends[i]] - ys[ends[i + 1]])) * widthOf(classOf(weights?.[i / 2]));
     const cover = seen.reduce((sum, i) => sum + inkOf(i), 0) / stride / (width * height); // the more of it, the fainter
-    const faint = Math.min(0.85, Math.max(0.05, 0.24 / cover ** 0.6));
+    const faint = Math.min(0.85, Math.max(0.05, 0.24 / cover ** 0.6)) * Math.min(1, 0.35 + radius / devicePixelRatio / 5); // and behind tiny marks
     context.fillStyle = "white";
     context.fillRect(0, 0, width, height);
     context.fillStyle = "#777777";
-    context.strokeStyle = count > EDGES_A_FRAME ? "#BBBBBB" : "#A4A4A4"; // pale, so that a thicket never hides its agents
+    const plain = { colour: count > EDGES_A_FRAME ? "#BBBBBB" : "#A4A4A4", dashes: [] }; // pale, so that a thicket never hides its agents
+    let inUse = null;
     for (let k = 0, drawn = 1; k < seen.length; k += stride, drawn++) {
       const a = ends[seen[k]], b = ends[seen[k] + 1], heavy = classOf(weights?.[seen[k] / 2]), head = arrows && new Path2D();
-      context.beginPath();
-      traceEdge(context, head, xs[a], ys[a], xs[b], ys[b], radius, (6 + heavy) * devicePixelRatio);
+      const bits = layers?.[seen[k] / 2], looks = bits ? LAYER_LOOKS.filter((_, i) => bits & (1 << i)) : [plain];
       context.globalAlpha = Math.min(1, faint * (1 + heavy / 6));
-      context.lineWidth = widthOf(heavy);
-      context.stroke();
+      context.lineWidth = widthOf(heavy) * (layers && count <= EDGES_A_FRAME ? 1.5 : 1);
+      looks.forEach((look, i) => { // the layers of one pair lie side by side
+        const aside = i && (1.4 * i * context.lineWidth) / Math.hypot(xs[b] - xs[a], ys[b] - ys[a]);
+        const dx = (ys[b] - ys[a]) * aside, dy = (xs[a] - xs[b]) * aside;
+        if (look !== inUse) Object.assign(context, { strokeStyle: (inUse = look).colour }).setLineDash(look.dashes.map((each) => each * thin));
+        context.beginPath();
+        traceEdge(context, !i && head, xs[a] + dx, ys[a] + dy, xs[b] + dx, ys[b] + dy, radius, (6 + heavy) * devicePixelRatio);
+        context.stroke();
+      });
       if (head) {
         context.globalAlpha = Math.min(0.9, 1.5 * faint);
         context.fill(head);

@@ -1,6 +1,8 @@
 // The browser's copy of a run. visualization/animation/messages.py writes what it reads.
 
 const ABSENT = 31, CAUSE = 5, ZEALOT = 2;
+// The edges that a frame adds and removes. Timed contacts go on with the ends, weights and layers of those that are new.
+const REWIRING = [Uint32Array, Uint32Array, Uint32Array, Float32Array, Uint8Array];
 
 function unpacked(text, Kind = Uint8Array) {
   const letters = atob(text), bytes = new Uint8Array(letters.length);
@@ -18,7 +20,11 @@ class Film {
     this.x = scene.labels.map((_, node) => points[2 * node]);
     this.y = scene.labels.map((_, node) => points[2 * node + 1]);
     this.groups = scene.groups.map((group) => ({ ...group, codes: unpacked(group.codes, Uint32Array) }));
-    this.firstLinks = { ends: unpacked(scene.edges, Uint16Array), weights: scene.weights && unpacked(scene.weights, Float32Array) };
+    this.firstLinks = {
+      ends: unpacked(scene.edges, Uint16Array),
+      weights: scene.weights && unpacked(scene.weights, Float32Array),
+      layers: scene.layerBits && unpacked(scene.layerBits), // a bit for each layer that the edge is in
+    };
     this.frames = []; // each with the nodes' codes, the count of each state, the number aware, and any rewiring
     this.causes = [];
     this.linked = { time: -1, links: this.firstLinks };
@@ -37,7 +43,7 @@ class Film {
       const node = nodes - newcomers.length + i;
       [this.labels[node], this.x[node], this.y[node]] = [label, x, y];
     });
-    for (const [change, added, removed] of changes) {
+    for (const [change, ...edges] of changes) {
       const bytes = unpacked(change), codes = new Uint8Array(nodes).fill(ABSENT), counts = new Array(ABSENT + 1).fill(0);
       codes.set(this.frames.at(-1)?.codes ?? []);
       for (let node = 0, next = Math.ceil(nodes / 8); node < nodes; node++) {
@@ -45,7 +51,7 @@ class Film {
         counts[codes[node] & ABSENT]++;
       }
       const aware = this.states.reduce((sum, state, i) => sum + (state.aware ? counts[i] : 0), 0);
-      const rewiring = added === undefined ? null : [added, removed].map((each) => unpacked(each, Uint32Array));
+      const rewiring = edges.length ? edges.map((each, i) => unpacked(each, REWIRING[i])) : null;
       this.frames.push({ codes, counts, aware, rewiring, present: nodes - counts[ABSENT] });
     }
   }
@@ -71,7 +77,7 @@ class Film {
     return times;
   }
 
-  // The edges' ends and weights: the same object for as long as they stay the same.
+  // The edges' ends, weights and layers: the same object for as long as they stay the same.
   links(time) {
     const rewiredSince = this.frames.slice(time + 1, this.linked.time + 1).some((frame) => frame.rewiring);
     let { time: known, links } = rewiredSince ? { time: -1, links: this.firstLinks } : this.linked;
@@ -91,15 +97,17 @@ class Film {
   }
 }
 
-function rewired({ ends, weights }, steps) {
-  const SPAN = 2 ** 26, all = new Map();
-  for (let i = 0; i < ends.length; i += 2) all.set(ends[i] * SPAN + ends[i + 1], weights?.[i / 2]);
-  for (const [added, removed] of steps) {
-    for (let i = 0; i < removed.length; i += 2) all.delete(removed[i] * SPAN + removed[i + 1]);
-    for (let i = 0; i < added.length; i += 2) all.set(added[i] * SPAN + added[i + 1], NaN); // its weight is not sent
+function rewired({ ends, weights, layers }, steps) {
+  const SPAN = 2 ** 26, all = new Map(), keyOf = (pairs, i) => pairs[i] * SPAN + pairs[i + 1];
+  for (let i = 0; i < ends.length; i += 2) all.set(keyOf(ends, i), [weights?.[i / 2], layers?.[i / 2]]);
+  for (const [added, removed, met = [], newWeights, newLayers] of steps) {
+    for (let i = 0; i < removed.length; i += 2) all.delete(keyOf(removed, i));
+    for (let i = 0; i < added.length; i += 2) all.set(keyOf(added, i), [NaN, 0]); // a model's own edge has neither sent
+    for (let i = 0; i < met.length; i += 2) if (all.has(keyOf(met, i))) all.set(keyOf(met, i), [newWeights[i / 2], newLayers[i / 2]]);
   }
   return {
     ends: Uint32Array.from([...all.keys()].flatMap((key) => [Math.floor(key / SPAN), key % SPAN])),
-    weights: weights && Float32Array.from(all.values()),
+    weights: weights && Float32Array.from(all.values(), ([weight]) => weight),
+    layers: layers && Uint8Array.from(all.values(), ([, bits]) => bits),
   };
 }

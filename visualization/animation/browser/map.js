@@ -18,9 +18,10 @@ class AgentMap {
     });
     this.tip = h("div.tip", { role: "tooltip", hidden: "" });
     this.note = h("div.note", { role: "status" });
+    this.ended = h("div.note", { hidden: "" }, "The pinned run has ended, so the colours show states.");
     this.legend = h("div.legend");
     const zoom = (text, name, factor) => button(text, () => network.zoomBy(factor), { "aria-label": name, title: name });
-    this.frame = h("div.frame", {}, network.canvas, this.tip, this.note,
+    this.frame = h("div.frame", {}, network.canvas, this.tip, this.ended, this.note,
       h("div.zoom", {}, zoom("+", "Zoom in", 1.6), zoom("−", "Zoom out", 1 / 1.6), zoom("All", "All of the network", 0)));
     this.element = h("div.map", {}, h("div.bar", {}, colours, this.search, this.names), this.frame, this.legend);
     new ResizeObserver(([entry]) => {
@@ -82,7 +83,7 @@ class AgentMap {
     this.tip.toggleAttribute("hidden", !state);
     if (!state) return;
     const [x, y] = this.network.place(node), count = film.around(time, node).heard.length;
-    const lines = [`${state.name}, ${counted(count)} neighbour${count === 1 ? "" : "s"}`];
+    const lines = [`${state.name}, ${several(count, "neighbour")}`];
     if (node < film.size) lines.push(...film.groups.slice(0, 4).map(({ name, values, codes }) => `${name}: ${values[codes[node]]}`));
     refill(this.tip, [node, lines].join(), () => [h("b", {}, film.labels[node]), lines.map((line) => h("div", {}, line))]);
     const [right, below] = [x < box.width / 2, y < box.height / 2];
@@ -93,13 +94,16 @@ class AgentMap {
   }
 
   draw(time) {
-    const { network, mode } = this, { film } = network;
-    const wanted = [film, mode, film.causes.length, this.pinned, network.audience.length > 0];
+    const { network } = this, { film } = network;
+    const mode = this.mode === "pinned" && time >= this.pinned.frames.length ? "past the pinned run" : this.mode;
+    const wanted = [film, mode, film.causes.length, this.pinned, network.audience.length > 0, network.chain.length > 1];
     if (wanted.some((each, i) => each !== this.colouredFor[i])) {
       const group = film.groups.find(({ name }) => mode === `group ${name}`);
       const colouring = group ? byGroup(film, group) : mode === "pinned" ? byDifference(film, this.pinned.frames) : mode === "cause" ? byCause(film) : byState(film);
-      this.looks = [...colouring.legend, ...(network.audience.length ? [{ ...HALO, name: "aimed at" }] : [])];
-      this.legend.replaceChildren(...this.looks.map((look) => h("span", {}, swatch(look), look.name)));
+      this.looks = [...colouring.legend, ...(network.audience.length ? [{ ...HALO, name: "aimed at" }] : []), ...layerLegend(film.scene)];
+      if (network.chain.length > 1) this.looks.push({ ...CHAIN, name: "who told whom" });
+      this.legend.replaceChildren(...this.looks.map(legendEntry));
+      this.ended.hidden = mode !== "past the pinned run";
       [this.colouredFor, network.colouring] = [wanted, colouring];
     }
     network.time = time;

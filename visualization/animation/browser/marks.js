@@ -27,20 +27,22 @@ function drawMark(context, look, x, y, radius) {
   for (const [dx, dy] of SHAPES[look.marker]) context.lineTo(x + dx * size, y + dy * size);
   context.closePath();
   context.fillStyle = context.strokeStyle = look.colour;
-  context.lineWidth = Math.max(1, radius * 0.3);
+  context.lineWidth = Math.max(1, 0.8 * devicePixelRatio, radius * 0.3);
   if (look.hollow) context.stroke();
   else context.fill();
 }
 
 const stamps = new Map();
 
-function stamp(look, radius) {
-  const key = [look.marker, look.colour, look.hollow, look.scale, radius].join();
+function stamp(look, radius, hasRim = false) {
+  const key = [look.marker, look.colour, look.hollow, look.scale, radius, hasRim].join();
   if (!stamps.has(key)) {
     if (stamps.size > 600) stamps.clear();
-    const half = Math.ceil(radius * (look.scale ?? 1) * (look.marker === "o" ? 1 : 1.35) + (look.hollow ? radius * 0.3 : 0));
-    const canvas = h("canvas", { width: 2 * half + 1, height: 2 * half + 1 });
-    drawMark(canvas.getContext("2d"), look, half + 0.5, half + 0.5, radius);
+    const outer = radius * (hasRim ? 1.35 : 1);
+    const half = Math.ceil(outer * (look.scale ?? 1) * (look.marker === "o" ? 1 : 1.35) + (look.hollow ? radius * 0.3 + 1 : 0));
+    const canvas = h("canvas", { width: 2 * half + 1, height: 2 * half + 1 }), context = canvas.getContext("2d");
+    if (hasRim) drawMark(context, { ...look, colour: "white", hollow: false }, half + 0.5, half + 0.5, outer);
+    drawMark(context, look, half + 0.5, half + 0.5, radius);
     stamps.set(key, { canvas, half });
   }
   return stamps.get(key);
@@ -52,3 +54,13 @@ function swatch(look) {
   drawMark(canvas.getContext("2d"), { ...look, scale: 1 }, 16, 16, 11);
   return canvas;
 }
+
+function lineSwatch({ colour, dashes }) {
+  const canvas = h("canvas.swatch.wide", { width: 56, height: 32, "aria-hidden": "true" }), context = canvas.getContext("2d");
+  Object.assign(context, { strokeStyle: colour, lineWidth: 4 }).setLineDash(dashes.map((each) => 2 * each));
+  context.stroke(new Path2D("M 4 16 H 52"));
+  return canvas;
+}
+
+// A look with no marker is a line.
+const legendEntry = (look) => h("span", {}, look.marker ? swatch(look) : lineSwatch(look), look.name);

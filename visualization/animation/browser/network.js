@@ -1,12 +1,13 @@
 // The agents on a canvas. Methods take and give CSS pixels; only drawing works in the screen's own.
 
-const BRUSH = 14, MOST_ZOOM = 60;
+const BRUSH = 14, MOST_ZOOM = 60, LEAST_RARE = 3.5; // the last is the radius of an agent of a very small group
 const HALO = { colour: "#F9E0A8", marker: "o", scale: 2.3 }, PAINT = { colour: "#E6BCD3", marker: "o", scale: 2.3 };
+const CHAIN = { colour: CONTACT, dashes: [] };
 
 class NetworkCanvas {
   constructor({ onChoose, onHover, redraw }) {
     Object.assign(this, { onChoose, onHover, redraw, onStroke: null, stroke: null, chosen: null, hovered: null });
-    Object.assign(this, { film: null, time: 0, colouring: null, audience: [], zoom: 1, centre: [0, 0], movedAt: 0 });
+    Object.assign(this, { film: null, time: 0, colouring: null, audience: [], chain: [], zoom: 1, centre: [0, 0], movedAt: 0 });
     this.box = { width: 0, height: 0 };
     this.edges = new EdgeLayer();
     this.canvas = h("canvas.network", {
@@ -113,6 +114,7 @@ class NetworkCanvas {
       for (const node of nodes) put(picture, node);
     }
     if (this.chosen !== null) this.drawTies(context, view);
+    if (this.chain[0]?.[0] === this.chosen) this.drawChain(context, view);
     const { codes } = film.frames[time], before = film.frames[time - 1]?.codes;
     if (colouring.rings && before && view.radius > 1.8 * dense) {
       const rings = RINGS.map((look) => look && stamp(look, radius));
@@ -121,10 +123,13 @@ class NetworkCanvas {
     if (this.view.radius >= 7) this.drawNames(context, view);
     const looks = colouring.looks.map(() => []); // one picture after the other is quicker than taking turns
     codes.forEach((code, node) => (code & ABSENT) !== ABSENT && looks[colouring.of(code, node, time)].push(node));
-    looks.forEach((nodes, i) => {
-      const picture = nodes.length && stamp(colouring.looks[i], radius);
-      for (const node of nodes) put(picture, node);
-    });
+    for (const i of [...looks.keys()].sort((a, b) => looks[b].length - looks[a].length)) {
+      // Where marks are tiny, those of a small group are drawn last and larger, with a white rim.
+      const rarity = Math.min(1, Math.max(0, Math.log10((0.1 * codes.length) / looks[i].length)));
+      const growth = Math.round(2 * rarity * Math.max(0, LEAST_RARE * dense - radius)) / 2;
+      const picture = looks[i].length && stamp(colouring.looks[i], radius + growth, growth >= dense / 2);
+      for (const node of looks[i]) put(picture, node);
+    }
     if (this.chosen !== null) {
       drawMark(context, { colour: INK, marker: "o", hollow: true, scale: 2 }, ...this.place(this.chosen, view), Math.max(radius, 5 * dense));
     }
@@ -147,6 +152,17 @@ class NetworkCanvas {
       }
     }
     context.globalAlpha = 1;
+  }
+
+  // An arrow from each agent to the one that it told. The first has the media's ring if it heard from them.
+  drawChain(context, view) {
+    const dense = devicePixelRatio, radius = Math.max(view.radius, 4 * dense), heads = new Path2D();
+    const places = this.chain.map(([node]) => this.place(node, view));
+    context.beginPath();
+    places.slice(1).forEach((from, i) => traceEdge(context, heads, ...from, ...places[i], i ? radius : 1.8 * radius, 10 * dense));
+    Object.assign(context, { strokeStyle: CHAIN.colour, fillStyle: CHAIN.colour, lineWidth: 2.5 * dense }).stroke();
+    context.fill(heads);
+    if (this.chain.at(-1)[2] === "broadcast") drawMark(context, { ...RINGS[2], scale: 2.4 }, ...places.at(-1), radius);
   }
 
   // Where there are few enough in view, and as far as they do not cover each other.

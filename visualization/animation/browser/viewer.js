@@ -100,7 +100,7 @@ class Viewer {
         Object.assign(h("button.chip", { type: "button", onclick: () => this.map.choose(other) }), { other, weight }));
       return all.length > 0 && h("p", {}, `${title}: `, buttons, all.length > MOST && ` and ${counted(all.length - MOST)} more`);
     };
-    refill(element, JSON.stringify([film.labels[node], node, heard.slice(0, MOST + 1), told.length]), () => [
+    refill(element, JSON.stringify([film.labels[node], node, heard.slice(0, MOST), heard.length, told.slice(0, MOST), told.length]), () => [
       h("div.bar", {}, h("b.who", { role: "status" }), button("Deselect", () => this.map.choose(null))),
       above,
       h("details", {}, h("summary.history"), h("p.earlier")),
@@ -108,15 +108,17 @@ class Viewer {
       ties("Influences", told),
       below,
     ]);
-    for (const chip of element.querySelectorAll(".aw-chip")) {
+    for (const chip of element.querySelectorAll(".aw-chip:not(.aw-source)")) {
       const state = film.state(time, chip.other), weight = chip.weight >= 0 ? ` × ${Number(chip.weight.toPrecision(3))}` : "";
       chip.setAttribute("aria-label", `${film.labels[chip.other]}${weight}, ${nameOf(time, chip.other)}`);
       refill(chip, state, () => [state && swatch(state), film.labels[chip.other] + weight]);
     }
     const aware = heard.filter((each) => film.state(time, each.node)?.aware).length, state = nameOf(time, node);
+    const around = heard.length > 1 ? `${counted(aware)} of its ${counted(heard.length)} neighbours ${aware === 1 ? "is" : "are"} aware`
+      : heard.length ? `Its one neighbour is ${aware ? "" : "not "}aware` : "It has no neighbours now";
     const who = element.querySelector(".aw-who");
     who.setAttribute("aria-live", this.playing ? "off" : "polite");
-    setText(who, `Agent ${film.labels[node]} is ${state === "zealot" ? "a zealot" : state}. ${counted(aware)} of its ${counted(heard.length)} neighbours ${aware === 1 ? "is" : "are"} aware.`);
+    setText(who, `Agent ${film.labels[node]} is ${state === "zealot" ? "a zealot" : state}. ${around}.`);
     const story = film.changes(time, node).map((at) => `step ${at}: ${nameOf(at, node)}, ${causeWords(film.cause(at, node))}`);
     const earlier = element.querySelector(".aw-earlier");
     setText(element.querySelector(".aw-history"), `History: ${story.slice(0, 2).join("; ") || "no change yet"}.`);

@@ -8,15 +8,30 @@ from typing import Any
 from abm.parameters.broadcast import BROADCAST_OPTIONS
 from abm.rules import CONTACT_RULES
 from visualization.app.agents.conversation import Controls, Conversation
-from visualization.app.agents.settings import APP_OPTIONS, LABELS, UPLOAD, Sliders, typed
-from visualization.app.agents.stories import NETWORKS
-from visualization.app.agents.uploads import NetworkUpload
-from visualization.app.parts.widgets import Box, Choice, Dial, Field, Fold, Heading, Switch, Text, as_text
+from visualization.app.agents.settings import APP_OPTIONS, LABELS, UPLOAD, Sliders, label_of, typed
+from visualization.app.agents.stories import CLOSED, MEASURED, NETWORKS
+from visualization.app.agents.uploads import NETWORK_READER
+from visualization.app.parts.reading import UploadDialog
+from visualization.app.parts.series import MEDIA_READER
+from visualization.app.parts.widgets import (
+    Box,
+    Button,
+    Choice,
+    Dial,
+    Field,
+    Fold,
+    Heading,
+    Switch,
+    Text,
+    as_text,
+)
+
+_MOST_LAYERS = 24
 
 
 def _OwnControl(name: str, value: Any, first: Any, sliders: Sliders, change: Callable[[Any], None]) -> None:
     """It follows the type of the ``first`` value. A number with no stated range goes up to 1, or to four times that."""
-    label = name.replace("_", " ").capitalize()
+    label = label_of(name)
     if isinstance(first, bool):
         Switch(label, value, change)
     elif isinstance(first, str):
@@ -27,11 +42,7 @@ def _OwnControl(name: str, value: Any, first: Any, sliders: Sliders, change: Cal
         )
         _, low, high = sliders.get(name, (first, -reach if first < 0 else 0, reach))
         whole = isinstance(first, int) and name not in sliders
-
-        def set_to(number: Any) -> None:
-            change(int(number) if whole and isinstance(number, float) and number.is_integer() else number)
-
-        Dial(label, value, low, high, 1 if whole else (high - low) / 100, set_to)
+        Dial(label, value, low, high, 1 if whole else (high - low) / 100, change)
 
 
 def StoryChoice(controls: Controls, conversation: Conversation) -> None:
@@ -59,13 +70,28 @@ def SidePanel(controls: Controls, conversation: Conversation, sliders: Sliders) 
 
     with Box("group"):
         networks = NETWORKS | {settings["network"]: NETWORKS.get(settings["network"], settings["network"])}
-        networks |= {UPLOAD: controls.uploaded} if controls.uploaded else {}
+        networks |= {UPLOAD: controls.upload.network.name} if controls.upload else {}
         with Box("row network"):
             Choice(LABELS["network"], settings["network"], networks, choose_network)
             Field(LABELS["run_seed"], str(settings["run_seed"]), partial(change, "run_seed"))
-        NetworkUpload(partial(conversation.do, session.take))
+        running = controls.upload if settings["network"] == UPLOAD else None
+        UploadDialog(NETWORK_READER, running and running.draft, partial(conversation.do, session.take))
         if controls.notes and settings["network"] != UPLOAD:
             Text("small", " ".join(controls.notes))
+        if controls.layers:
+            Heading("Layers that are open")
+            with Box("row"):
+                for layer in controls.layers[:_MOST_LAYERS]:
+                    Switch(
+                        layer,
+                        layer not in settings[CLOSED],
+                        partial(conversation.do, session.open_layer, layer),
+                    )
+            if len(controls.layers) > _MOST_LAYERS:
+                Text(
+                    "small",
+                    f"Only the first {_MOST_LAYERS} of {len(controls.layers):,} layers can be closed here.",
+                )
     if session.own:
         with Box("group"):
             Heading("Your model")
@@ -77,6 +103,14 @@ def SidePanel(controls: Controls, conversation: Conversation, sliders: Sliders) 
     with Box("group"):
         Heading("The media")
         dials(*(name for name, option in BROADCAST_OPTIONS.items() if option.symbol))
+        take_media = partial(conversation.do, session.take_media)
+        UploadDialog(MEDIA_READER, settings[MEASURED] and settings[MEASURED].draft, take_media)
+        if settings[MEASURED]:
+            Text(
+                "small",
+                f"The broadcast follows {settings[MEASURED].counts.name}, one slot a step. Each value multiplies B.",
+            )
+            Button("Leave out the measured coverage", lambda: take_media(None))
     with Box("group"):
         Heading("At the start")
         dials("zealots", "initial")

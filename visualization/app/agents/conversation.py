@@ -22,10 +22,11 @@ from abm.support.errors import InputError, choice, collect_warnings, number, who
 from abm.support.terms import speaking
 from abm.support.threads import work_until
 from visualization.animation.formats import Reel, as_gif, as_html
-from visualization.app.agents.opening import Opening
+from visualization.app.agents.opening import Opening, Upload
 from visualization.app.agents.reports import Reporter, about_chosen
 from visualization.app.agents.run import exports
 from visualization.app.agents.run.timeline import Timeline
+from visualization.app.agents.school import SCHOOL, school_contacts
 from visualization.app.agents.session import Session
 from visualization.app.agents.settings import vocabulary
 from visualization.app.parts.background import run_apart
@@ -35,8 +36,18 @@ _PLAY_SECONDS = 1.0  # for one request
 _FASTEST = 60  # steps a second
 _REQUESTS = (
     "step", "seek", "branch", "paint", "broadcast", "start_again", "without_media", "choose", "show_theory",
+    "pin", "swap", "visit",
 )  # fmt: skip
-_QUIET = ("step", "seek", "choose", "show_theory", "hide", "save", "play")  # these leave the warnings on show
+_QUIET = (
+    "step",
+    "seek",
+    "choose",
+    "show_theory",
+    "hide",
+    "save",
+    "play",
+    "pin",
+)  # these leave warnings on show
 
 
 class Controls(NamedTuple):
@@ -44,9 +55,10 @@ class Controls(NamedTuple):
 
     story: str
     settings: dict[str, Any]
-    uploaded: str | None = None
+    upload: Upload | None = None
     attributes: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
+    layers: tuple[str, ...] = ()
 
 
 class _Play(NamedTuple):
@@ -79,8 +91,8 @@ class Conversation:
         return Controls(
             session.story,
             session.settings | session.refused,
-            session.upload.network.name if session.upload else None,
-            *((tuple(map(str, network.attributes)), network.notes) if network else ()),
+            session.upload,
+            *((tuple(map(str, network.attributes)), network.notes, tuple(network.layers)) if network else ()),
         )
 
     def hear(self, request: Mapping[str, Any]) -> None:
@@ -118,11 +130,7 @@ class Conversation:
             self.session.rest()
         if play is None or now < self._step_due:
             return
-        if (
-            now > play.expires
-            or play.timeline is not self.session.timeline
-            or play.timeline.now == play.last_step
-        ):
+        if now > play.expires or play.timeline.now == play.last_step:
             self._playing, self._step_due = None, math.inf
         else:
             self._step_due = max(self._step_due, now - play.pause / 2) + play.pause
@@ -160,6 +168,9 @@ class Conversation:
                     reply["error"] = reply["error"] or _explain(error)
         if name == "play" and not reply["error"]:
             return
+        if self._playing and self._playing.timeline is not self.session.timeline:
+            reply["pause"] = True  # the run that was playing has given way to another
+            self._play(0)
         if warnings or name not in (*_QUIET, "open"):
             reply["warnings"] = warnings
         if not reply["error"] and (name in ("choose", "hide") or (self.session.refused and name in _QUIET)):
@@ -181,10 +192,10 @@ class Conversation:
             raise CancelledError
         self.send({"busy": doing})
 
-    def _open(self, address: str) -> None:
+    def _open(self, address: str, *place: int) -> None:
         """Also when the page is drawn anew, or has missed something."""
-        self._reporter = Reporter()
-        self.session.open(str(address))
+        self._reporter = Reporter(self.session.pinned)
+        self.session.open(str(address), *place)
 
     def _hide(self, hidden: bool) -> None:
         if hidden:
@@ -203,6 +214,7 @@ class Conversation:
             "run.csv": partial(exports.counts_table, timeline),
             "changes.csv": partial(exports.changes_table, timeline),
             "repeat_run.py": partial(exports.script, timeline, source),
+            SCHOOL: lambda: school_contacts().to_csv(index=False).encode(),
             "run.html": partial(as_html, reel),
             "run.gif": partial(run_apart, partial(as_gif, reel), "Drawing the GIF", self._say_busy),
         }

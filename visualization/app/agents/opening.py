@@ -12,6 +12,7 @@ from visualization.app.agents.room import check_size
 from visualization.app.agents.run.exports import Source
 from visualization.app.agents.settings import UPLOAD
 from visualization.app.agents.stories import FIRST_STORY, STORIES, Story
+from visualization.app.parts.reading import Draft
 
 OWN_STORY = "Your own setting"
 
@@ -19,6 +20,7 @@ OWN_STORY = "Your own setting"
 class Upload(NamedTuple):
     network: Network
     source: Source
+    draft: Draft | None = None  # the files and the choices from which it was read
 
 
 class Opening(NamedTuple):

@@ -5,30 +5,35 @@ from typing import Any
 from abm.agents import AwarenessAgent
 from visualization.animation import messages
 from visualization.app.agents.run import explanations, exports
+from visualization.app.agents.run.telling import chain
 from visualization.app.agents.run.theory import expected_prevalence
 from visualization.app.agents.run.timeline import Timeline
+from visualization.app.agents.school import SCHOOL
 from visualization.app.agents.session import Session
-from visualization.app.agents.settings import described, to_address
+from visualization.app.agents.settings import described
 
 _HEARD = 0.02  # the intensity down to which an aimed broadcast's audience is marked
 
 
 class Reporter:
-    def __init__(self) -> None:
+    def __init__(self, pinned: object = None) -> None:
         self._timeline: Timeline | None = None
         self._frames: list[object] = []
         self._nodes = 0
         self._charted: object = None
         self._sent: dict[str, Any] = {}
+        self._pinned = pinned
 
     def news(self, session: Session) -> dict[str, Any]:
         if (timeline := session.timeline) is None:
             return {}
         film = timeline.film
         news: dict[str, Any] = {}
+        if session.pinned is not self._pinned:  # what is pinned is the run as the browser has it
+            self._pinned, news["pin"] = session.pinned, session.pinned is not None
         if timeline is not (before := self._timeline):
             same = before and before.network is film.network and before.film.states == film.states
-            news = {"restart": True} if same else {"scene": messages.scene(film)}
+            news |= {"restart": True} if same else {"scene": messages.scene(film)}
             self._timeline, self._frames, self._nodes, self._sent = timeline, [], film.network.nodes, {}
         start = min(len(self._frames), len(film.frames))
         while start and self._frames[start - 1] is not film.frames[start - 1]:
@@ -40,14 +45,15 @@ class Reporter:
         if (wanted := (timeline, horizon, session.theory, list(timeline.interventions))) != self._charted:
             self._charted, news["chart"] = wanted, _chart(session, timeline, horizon)
             news["interventions"] = [(each.time, str(each)) for each in timeline.interventions]
-        settings = session.settings
+            news["address"], news["unshared"] = session.address()
+            news["settings"] = described(session.first_settings | {"network": timeline.network.name})
+            news["command"] = exports.command(timeline, session.source)
+            news["hasContacts"] = session.first_settings["network"] == SCHOOL
         state = {
             "rules": explanations.rules(timeline),
             "audience": _audience(timeline),
-            "address": to_address(session.story, settings, session.own, session.theory, session.stories),
-            "settings": described(session.first_settings | {"network": timeline.network.name}),
+            "story": session.stories_begun,
             "lead": _lead(session, timeline),
-            "command": exports.command(timeline, session.source),
         }
         news |= {name: value for name, value in state.items() if self._sent.get(name) != value}
         self._sent = state
@@ -55,7 +61,7 @@ class Reporter:
 
 
 def _horizon(session: Session, timeline: Timeline) -> int:
-    horizon = session.stories[session.story].horizon
+    horizon = timeline.network.windows or session.stories[session.story].horizon
     onset = next((each.tau for each in timeline.moments[-1].parameters.broadcasts), 0)
     while horizon < max(timeline.end, min(onset * 1.3, 1000)):
         horizon *= 2
@@ -67,7 +73,10 @@ def _chart(session: Session, timeline: Timeline, horizon: int) -> dict[str, Any]
     theory = expected_prevalence(timeline, horizon) if session.theory else None
     return {
         "horizon": horizon,
-        "media": messages.media([each.parameters for each in timeline.moments], horizon),
+        "media": messages.media(timeline.network, [each.parameters for each in timeline.moments], horizon),
+        "lastWindow": None
+        if (timing := timeline.network.timing) is None or timing.loop
+        else timeline.network.windows,
         "theory": theory and [round(share, 4) for share in theory],
         "theoryName": "theory" if timeline.is_standard else "theory of the standard agents",
         "theoryWanted": session.theory,
@@ -91,6 +100,8 @@ def _lead(session: Session, timeline: Timeline) -> str:
     story = session.stories[session.story]
     if session.first_settings == story.settings | session.own and not timeline.interventions:
         return story.text
+    if timeline.now < max((each.time for each in timeline.interventions), default=0):
+        return "This run has interventions ahead, which are marked on the curve. Play repeats them."
     return "Your own experiment. Rates can be moved in mid-run; “Start again” begins with them as they stand."
 
 
@@ -103,7 +114,9 @@ def about_chosen(session: Session) -> dict[str, Any] | None:
     residents = grid.get_cell_list_contents([label]) if label in grid.G else []
     if not (agents := [each for each in residents if isinstance(each, AwarenessAgent)]):
         return None
+    rows = [each.newly_aware for each in timeline.moments[: timeline.now + 1]]
     return explanations.chance_of_changing(agents[-1])._asdict() | {
         "node": session.chosen,
         "time": timeline.now,
+        "chain": chain(timeline.film, rows, session.chosen),
     }

@@ -11,6 +11,7 @@ from abm.networks.rewiring import REWIRING
 from abm.networks.structure import with_communities
 from abm.support import limits
 from abm.support.errors import InputError, number
+from visualization.app.agents.school import SCHOOL, school_day
 
 _CURE = "Use a smaller network here, or awarenet simulate for this one."
 _MOST_SWAPS = 20
@@ -29,7 +30,7 @@ def shared_network(name: str, seed: int, communities: bool) -> Network:
     number("rewire", numbers.get("rewire", 0), high=_MOST_SWAPS)
     check = partial(check_size, rewired=not numbers.keys().isdisjoint(REWIRING))
     with limits.planning(check):
-        network = built_in_network(name, seed)
+        network = school_day() if name == SCHOOL else built_in_network(name, seed)
     check(network.nodes, network.edges)
     return with_communities(network) if communities else network
 

@@ -1,28 +1,38 @@
 """One tab's run, and everything that its user can ask of it."""
 
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any
+from functools import partial
+from typing import Any, NamedTuple
 
 from abm.model import AwarenessModel
-from abm.networks.loading import is_spec
-from abm.networks.network import Network
-from abm.networks.structure import with_communities
-from abm.parameters import DIFFERENCES, Broadcast
-from abm.parameters.broadcast import BROADCAST_OPTIONS
-from abm.rules import State
+from abm.parameters import DIFFERENCES
+from abm.parameters.broadcast import BROADCAST_OPTIONS, FORMULA_OPTIONS
 from abm.support.errors import InputError, choice, warn, whole
 from abm.support.seeds import resolve_seed
+from visualization.app.agents.address import acts_of, from_address, perform, to_address
+from visualization.app.agents.building import Builder
 from visualization.app.agents.opening import OWN_STORY, Opening, Upload
-from visualization.app.agents.room import ROOM, check_size, shared_network
+from visualization.app.agents.room import ROOM
+from visualization.app.agents.run import acting
 from visualization.app.agents.run.exports import Source
-from visualization.app.agents.run.interventions import Announce, Change, Convert, Intervention, Redraw
+from visualization.app.agents.run.interventions import Announce, Change, Intervention, Redraw
 from visualization.app.agents.run.timeline import Timeline
-from visualization.app.agents.settings import LABELS, MID_RUN, UPLOAD, from_address
-from visualization.app.agents.stories import FIRST_STORY, OPTIONAL, STORIES
+from visualization.app.agents.settings import MID_RUN, UPLOAD
+from visualization.app.agents.stories import CLOSED, FIRST_STORY, MEASURED, STORIES
+from visualization.app.parts.series import UploadedSeries
 
-_TOOLS = {"aware": State.AWARE, "unaware": State.UNAWARE, "zealot": State.ZEALOT, "broadcast": None}
-_FADE = 10.0  # of a broadcast by hand, unless one is set
-_AIMED_REACH = 0.5  # at least, since B is meant for everyone
+_MOST_LEFT = 10  # runs that the browser's Back can lead to, even if their addresses cannot hold them
+
+
+class Recipe(NamedTuple):
+    """All that is needed to make a run again."""
+
+    story: str
+    settings: dict[str, Any]
+    upload: Upload | None
+    interventions: Sequence[Intervention] = ()
+    end: int = 0
+    now: int = 0
 
 
 class Session:
@@ -45,44 +55,50 @@ class Session:
         self.source = Source("", {})
         self.theory = False
         self.chosen: int | None = None
-        self._grouped: tuple[Network, Network] | None = None
-        self._redraws = 0
+        self.pinned: Recipe | None = None
+        self.stories_begun = 0
+        self._builder, self._redraws = Builder(model_class, own), 0
+        self._left: dict[str, Recipe] = {}
 
     @property
     def settings(self) -> dict[str, Any]:
         """Those in force now."""
         return self.first_settings | (self.timeline.changes() if self.timeline else {})
 
-    def open(self, address: str = "") -> None:
-        """An address that cannot be used gives the first story, and says why."""
+    def address(self) -> tuple[str, list[str]]:
+        """That of the whole run, wherever its time stands; and what the address cannot hold."""
+        acts = acts_of(self.timeline) if self.timeline else []
+        is_given = self.story == OWN_STORY and self.upload is self._first_upload
+        has_upload = self.first_settings["network"] == UPLOAD and not is_given
+        return to_address(
+            self.story, self.first_settings, self.own, self.theory, self.stories, acts, has_upload
+        )
+
+    def open(self, address: str = "", end: int = 0, now: int = 0) -> None:
+        """An address that cannot be used gives the first story, and says why. A reload gives the steps too."""
         if self.timeline is not None:
             return
         ROOM.enter(self, 0)
         try:
-            story, settings, theory, unknown = from_address(address, self.own, self.stories)
-            if settings["network"] == UPLOAD != self.stories[story].settings["network"]:
-                warn(
-                    "The address was made with an uploaded network. For the same run, upload the same file with the "
-                    "same choices, such as direction and weights."
-                )
-                settings["network"] = self.stories[story].settings["network"]
-                settings |= dict.fromkeys(set(DIFFERENCES) - self.own.keys())
-            self._start(settings)
+            self._follow(address, whole("The last step", end), whole("The step", now))
         except InputError as refusal:
             self._start(self.first_settings)
             raise InputError(f"The address cannot be used, so this is the first story. {refusal}") from None
-        self.story, self.theory = story, theory
-        if unknown:
-            warn(f"The address has {', '.join(unknown):.200}, which this page does not take.")
+
+    def visit(self, address: str) -> None:
+        """After the browser's Back or Forward."""
+        before = self._remembered()
+        if address in self._left:
+            self._make(self._left[address])
+        else:
+            self._follow(address)
+        self._leave(before)
 
     def tell(self, story: str) -> None:
-        if story == OWN_STORY:
-            self.upload = self._first_upload or self.upload
-        kept = {
-            name: value for name, value in self.settings.items() if name != "run"
-        }  # a story has its own luck
-        self._start(kept | self.stories[choice("story", story, self.stories)].settings)
-        self.story = story
+        before, settings = self._remembered(), self.stories[choice("story", story, self.stories)].settings
+        upload = (self._first_upload if story == OWN_STORY else None) or self.upload
+        self._make(Recipe(story, settings | self.own, upload))
+        self._leave(before)
 
     def start_again(self) -> None:
         self._start(self.settings)
@@ -90,8 +106,8 @@ class Session:
     def set(self, name: str, value: Any) -> None:
         """A rate changes the run from now on. Anything that says how it begins starts it again."""
         timeline, settings = self.awake(), self.settings
-        if name == "communities":
-            self._find_communities(timeline, bool(value))
+        if name in ("communities", CLOSED):
+            self._run_again_with(name, value)
             return
         wanted = {key: each for key, each in (self.refused | {name: value}).items() if each != settings[key]}
         self.refused = wanted
@@ -100,23 +116,26 @@ class Session:
         if wanted.keys() - (MID_RUN - self.own.keys()) or not (timeline.now or timeline.interventions):
             self._start(settings | wanted)
             return
-        for key in sorted(
-            wanted, key=lambda key: key != name
-        ):  # the latest may be what makes the others possible
-            self._check_is_ours(key)
-            timeline.intervene(Change(timeline.now, key, wanted[key]))
+        for key in sorted(wanted, key=lambda key: key != name):  # the latest may make the others possible
+            acting.change(timeline, key, wanted[key])
             self.refused = {other: each for other, each in self.refused.items() if other != key}
 
+    def open_layer(self, layer: str, is_open: bool) -> None:
+        closed = {*self.first_settings[CLOSED]} - {layer} | {*[layer] * (not is_open)}
+        self.set(CLOSED, tuple(sorted(closed)))
+
     def take(self, upload: Upload) -> None:
-        before, self.upload = self.upload, upload
-        try:
-            self._start(self._on_network(UPLOAD))
-        except InputError:
-            self.upload = before
-            raise
+        self._make(Recipe(self.story, self._on_network(UPLOAD, self.settings), upload))
 
     def choose_network(self, name: str) -> None:
-        self._start(self._on_network(name))
+        self._start(self._on_network(name, self.settings))
+
+    def take_media(self, series: UploadedSeries | None) -> None:
+        """Its values take the place of the broadcast's formula. As on the command line, they begin at step 0."""
+        changes: dict[str, Any] = {MEASURED: series}
+        if series is not None and self.settings[MEASURED] is None:
+            changes |= {"tau": 0.0, "stop": None} | dict.fromkeys(FORMULA_OPTIONS)
+        self._start(self.settings | {name: each for name, each in changes.items() if name not in self.own})
 
     def step(self) -> None:
         self.awake().step()
@@ -128,50 +147,47 @@ class Session:
     def branch(self, other_luck: bool = False) -> None:
         timeline = self.awake()
         if other_luck:
-            timeline.intervene(Redraw(timeline.now, self._redraws + 1))
-            self._redraws += 1
+            self._redraws = 1 + max(self._redraws, *(each.run for each in timeline.moments))
+            timeline.intervene(Redraw(timeline.now, self._redraws))
         timeline.branch()
 
     def paint(self, tool: str, nodes: Sequence[int]) -> None:
-        timeline, state = self.awake(), _TOOLS[choice("The tool", tool, _TOOLS)]
-        graph = timeline.model().grid.G
-        labels = tuple(timeline.film.labels[place] for place in sorted({*map(self._place, nodes)}))
-        if not (labels := tuple(label for label in labels if label in graph)):
-            raise InputError("There is no agent there.")
-        if state is None:
-            self.broadcast(labels)
-        else:
-            timeline.intervene(Convert(timeline.now, labels, state))
+        acting.paint(self.awake(), tool, nodes)
 
-    def broadcast(self, audience: tuple[Any, ...] | None = None) -> None:
-        """Like the one that the controls describe, but from now on, and fading."""
-        timeline = self.awake()
-        news = next(iter(timeline.moments[timeline.now].parameters.broadcasts), Broadcast())
-        reach = news.reach if audience is None else max(news.reach, _AIMED_REACH)
-        own: dict[str, Any] = {name: getattr(news, name) for name in BROADCAST_OPTIONS}
-        own |= {"tau": timeline.now, "stop": None, "lead": None, "fade": news.fade or _FADE}
-        own |= {"reach": reach, "audience": audience}
-        news = Broadcast(**own)
-        if not news.full_strength:
-            raise InputError(
-                f"Such a broadcast would change nobody; raise “{LABELS['beta' if reach else 'reach']}”."
-            )
-        timeline.intervene(Announce(timeline.now, news))
+    def broadcast(self) -> None:
+        acting.broadcast(self.awake())
+
+    def pin(self, wanted: bool = True) -> None:
+        self.pinned = self._recipe() if wanted else None
+
+    def swap(self) -> None:
+        """Go back to the pinned run, and pin this one."""
+        if self.pinned is None:
+            raise InputError("No run is pinned.")
+        present = self._recipe()
+        self._make(self.pinned)
+        self.pinned = present
 
     def without_media(self) -> None:
-        """The same start, the same luck, and the interventions that are not the media's."""
-        kept = [
-            each
-            for each in self.awake().interventions
-            if not (
-                isinstance(each, Announce) or (isinstance(each, Change) and each.name in BROADCAST_OPTIONS)
-            )
-        ]
-        self._start(self.first_settings | {"reach": 0.0, "broadcasts": ()}, kept)
+        """Pin the run. Start it again with the same luck, and with the interventions that are not the media's."""
+        present, moments = self._recipe(), self.awake().moments
+        has_media = any(news.full_strength for each in moments for news in each.parameters.broadcasts)
+        if has_media or self.pinned is None:  # a second press must not pin the silent run over the first
+            kept = [
+                each
+                for each in present.interventions
+                if not (
+                    isinstance(each, Announce)
+                    or (isinstance(each, Change) and each.name in BROADCAST_OPTIONS)
+                )
+            ]
+            silent = self.first_settings | {"reach": 0.0, "broadcasts": (), MEASURED: None}
+            self._make(Recipe(self.story, silent, self.upload, kept))
+            self.pinned = present
         self.seek(0)
 
     def choose(self, node: int | None) -> None:
-        self.chosen = None if node is None else self._place(node)
+        self.chosen = None if node is None else acting.place_of(self.awake(), node)
 
     def show_theory(self, shown: bool) -> None:
         self.theory = bool(shown)
@@ -188,78 +204,77 @@ class Session:
         ROOM.enter(self, self.timeline.network.nodes + self.timeline.network.edges)
         return self.timeline
 
-    def _find_communities(self, timeline: Timeline, wanted: bool) -> None:
-        """They are an attribute of the network, so the run so far is made again on the one that has them."""
-        refused = self.refused
-        try:
-            self._start(self.first_settings | {"communities": wanted}, timeline.interventions, timeline.end)
-        except InputError:
-            self.refused = refused | {"communities": wanted}
-            raise
-        self.refused = {name: value for name, value in refused.items() if name != "communities"}
-        self.seek(timeline.now)
-
-    def _place(self, node: object) -> int:
-        if (place := whole("The agent's place", node)) >= len(self.awake().film.labels):
-            raise InputError("There is no agent there.")
-        return place
-
-    def _check_is_ours(self, name: str) -> None:
+    def _recipe(self) -> Recipe:
         timeline = self.awake()
-        if name in vars(timeline.model()) or (name in BROADCAST_OPTIONS and not timeline.model().broadcasts):
-            raise InputError(
-                f"{self.model_class.__name__} has its own {name}, so it cannot be moved in mid-run."
+        done = tuple(timeline.interventions)
+        return Recipe(self.story, self.first_settings, self.upload, done, timeline.end, timeline.now)
+
+    def _remembered(self) -> dict[str, Recipe]:
+        return {self.address()[0]: self._recipe()} if self.timeline else {}
+
+    def _leave(self, run: Mapping[str, Recipe]) -> None:
+        others = [each for each in self._left.items() if each[0] not in run]
+        self._left = dict([*others, *run.items()][-_MOST_LEFT:])
+        self.stories_begun += 1
+
+    def _follow(self, text: str, end: int = 0, now: int = 0) -> None:
+        story, settings, acts, theory, is_incomplete, unknown = from_address(text, self.own, self.stories)
+        if settings["network"] == UPLOAD != (usual := self.stories[story].settings["network"]):
+            warn(
+                "The address was made with an uploaded network, so this is not the run that was shared. For that, "
+                "upload the same file with the same choices, and repeat any interventions."
             )
+            settings, acts, end = self._on_network(usual, settings), [], 0
+        elif is_incomplete:
+            warn("The address could not hold all of its run, so this is not the run that was shared.")
+            end = 0
+        upload = self._first_upload if settings["network"] == UPLOAD else self.upload
+        self._make(Recipe(story, settings, upload, (), end, now), partial(perform, acts, self.own))
+        self.theory = theory
+        if unknown:
+            warn(f"The address has {', '.join(unknown):.200}, which this page does not take.")
 
-    def _on_network(self, name: str) -> dict[str, Any]:
-        """The settings, less those that name the nodes or the attributes of the network before."""
-        usual = STORIES.get(self.story, STORIES[FIRST_STORY]).settings
-        of_nodes = ("zealots", "initial", *DIFFERENCES)
-        kept = {
-            key: usual[key] if key in of_nodes and isinstance(value, str) and "hubs:" not in value else value
-            for key, value in self.settings.items()
-        }
+    def _run_again_with(self, name: str, value: Any) -> None:
+        """For a change of the network that keeps its nodes, and so allows the same interventions."""
+        refused, present = self.refused, self._recipe()
+        try:
+            self._make(present._replace(settings=present.settings | {name: value}))
+        except InputError:
+            self.refused = refused | {name: value}
+            raise
+        self.refused = {other: each for other, each in refused.items() if other != name}
+
+    def _on_network(self, name: str, settings: Mapping[str, Any]) -> dict[str, Any]:
+        """The settings, less those that name the nodes, attributes, layers or dates of the network before."""
+        usual, kept = STORIES[FIRST_STORY].settings, dict(settings)
+        for key in {"zealots", "initial", "tau", "stop", *DIFFERENCES} - self.own.keys():
+            if isinstance(kept[key], str) and "hubs:" not in kept[key]:
+                kept[key] = usual[key]
         kept["broadcasts"] = tuple(each for each in kept["broadcasts"] if each.audience is None)
-        return kept | {key: self.own[key] for key in of_nodes if key in self.own} | {"network": name}
+        return kept | {"network": name, CLOSED: ()}
 
-    def _start(
-        self, settings: dict[str, Any], interventions: Sequence[Intervention] = (), end: int = 0
-    ) -> None:
+    def _start(self, settings: dict[str, Any]) -> None:
+        self._make(Recipe(self.story, settings, self.upload))
+
+    def _make(self, recipe: Recipe, act: Callable[[Timeline], None] = lambda _: None) -> None:
         self.busy("Building the network and its agents")
-        settings = settings | {"run_seed": resolve_seed(settings["run_seed"])}
-        network, source = self._network(settings)
+        settings = recipe.settings | {"run_seed": resolve_seed(recipe.settings["run_seed"])}
+        network, source = self._builder.network(settings, recipe.upload)
         ROOM.enter(self, network.nodes + network.edges)
-        keywords: dict[str, Any] = {  # an option that is off is left out, since a subclass may not take it
-            name: value
-            for name, value in (settings | {"network": network}).items()
-            if name in self.own or not (name == "communities" or (name in OPTIONAL and value is None))
-        }
-        if others := keywords.pop("broadcasts"):  # the controls' own comes first
-            flat = {
-                name: keywords.pop(name)
-                for name in BROADCAST_OPTIONS
-                if name in keywords and name not in self.own
-            }
-            keywords["broadcasts"] = [Broadcast(**flat), *others]
-        timeline = Timeline(self.model_class, keywords)
-        check_size(timeline.network.nodes, timeline.network.edges)
-        timeline.repeat(interventions, max([end, *(each.time for each in interventions)]))
-        if idle := [name for name in timeline.fixed if name in settings]:
-            warn(f"{self.model_class.__name__} sets {', '.join(idle)} itself, whatever the controls say.")
+        timeline = self._builder.timeline(settings, network)
+        try:
+            act(timeline)
+            end = max(
+                [min(recipe.end, timeline.last_possible), *(each.time for each in recipe.interventions)]
+            )
+            timeline.repeat(recipe.interventions, end)
+        except Exception:
+            timeline.rest()
+            raise
+        timeline.now = min(recipe.now, timeline.end)
         if self.timeline is not None:
             self.timeline.rest()
             self.chosen = self.chosen if self.timeline.network is timeline.network else None
         self.timeline, self.source, self.first_settings, self.refused = timeline, source, settings, {}
-
-    def _network(self, settings: Mapping[str, Any]) -> tuple[Network, Source]:
-        name, communities = settings["network"], settings["communities"]
-        options = {"communities": True} if communities else {}
-        if name != UPLOAD or self.upload is None:
-            seed = settings["run_seed"] if is_spec(name) else 0
-            return shared_network(name, seed, communities), Source(name, options)
-        network, source = self.upload
-        if communities:
-            if self._grouped is None or self._grouped[0] is not network:
-                self._grouped = network, with_communities(network)
-            network = self._grouped[1]
-        return network, source._replace(options={**source.options, **options})
+        self.story = recipe.story
+        self.upload = recipe.upload if settings["network"] == UPLOAD else self.upload

@@ -23,7 +23,7 @@ def template(*names: str) -> str:
 class _Stage(ipyvue.VueTemplate):
     """Frames go as messages and not as state, so that a step renders nothing on the server."""
 
-    template = traitlets.Unicode(template("panels.js", "stage.js")).tag(sync=True)
+    template = traitlets.Unicode(template("address.js", "panels.js", "stage.js")).tag(sync=True)
     owns_address = traitlets.Bool(False).tag(sync=True)
     listener = traitlets.Any()
 

@@ -4,7 +4,11 @@ from dataclasses import dataclass
 from typing import Any
 
 from abm.parameters import MODEL_OPTIONS
+from visualization.app.agents.school import SCHOOL, school_day
 
+# These two settings have a space in their names, so that no keyword of a subclass can have the same name.
+CLOSED, MEASURED = "closed layers", "measured coverage"
+PAGE_ONLY = ("communities", "broadcasts", CLOSED, MEASURED)  # the model does not take them as they are
 NETWORKS = {
     "ba:n=300,m=2": "With hubs, 300 agents",
     "ws:n=200,k=4,p=0.05": "Small world, 200 agents",
@@ -15,6 +19,7 @@ NETWORKS = {
     "sbm:n=10000,blocks=12,k=8,mixing=0.1": "Twelve communities, 10,000 agents",
     "karate": "Karate club, 34 agents",
     "les-miserables": "Les Misérables, 77 agents",
+    SCHOOL: "A school day, 80 agents",
 }
 
 
@@ -27,15 +32,15 @@ class Story:
     @property
     def keywords(self) -> dict[str, Any]:
         """As the model takes them."""
-        return {
-            name: value for name, value in self.settings.items() if name not in ("communities", "broadcasts")
-        }
+        keywords = {name: value for name, value in self.settings.items() if name not in PAGE_ONLY}
+        return keywords | ({"network": school_day()} if keywords["network"] == SCHOOL else {})
 
 
 OPTIONAL = [name for name, option in MODEL_OPTIONS.items() if option.off is not None]
 _A1 = {
     "network": "ba:n=300,m=2", "lam": 0.07, "mu": 0.03, "zealots": 0.05, "initial": 0.1, "contact": "product",
     "beta": 0.55, "gamma": 0.9, "reach": 0.1, "tau": 50, "run_seed": 1, "communities": False, "broadcasts": (),
+    CLOSED: (), MEASURED: None,
 } | dict.fromkeys(OPTIONAL)  # fmt: skip
 _VOTERS = _A1 | {  # flips are rare, so the seed is one whose run shows two within the horizon
     "network": "complete:n=40", "lam": 0.8, "mu": 0.8, "zealots": 0, "initial": 0.5, "contact": "fraction",
@@ -65,6 +70,14 @@ STORIES = {
         "News breaks at step 20 and fades. Attention spikes, then word of mouth lets it ebb away.",
         _A1 | {"lam": 0.03, "mu": 0.08, "beta": 0.9, "gamma": 0, "reach": 0.3, "tau": 20, "fade": 6},
         100,
+    ),
+    "A day at school": Story(
+        "A made-up day, in steps of ten minutes. One pupil of class A hears the news at 8:00. It can reach another "
+        "class only in the yard or the canteen. Click a pupil to see who told whom.",
+        _A1
+        | {"network": SCHOOL, "lam": 0.6, "mu": 0, "zealots": 0, "initial": 0}
+        | {"beta": 1, "gamma": 0, "reach": 1, "tau": 0, "stop": 1, "audience": "nodes:A1"},
+        40,
     ),
 }
 FIRST_STORY = next(iter(STORIES))

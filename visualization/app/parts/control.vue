@@ -29,6 +29,12 @@ module.exports = {
   created() {
     this.draft = this.value;
   },
+  mounted() {
+    for (const name of ["mousedown", "click"]) document.addEventListener(name, this.beforeClick, true);
+  },
+  beforeDestroy() {
+    for (const name of ["mousedown", "click"]) document.removeEventListener(name, this.beforeClick, true);
+  },
   // Vue does not see that the user has moved the list, so it may leave it on the wrong line.
   updated() {
     const list = this.$el.querySelector("select");
@@ -42,6 +48,15 @@ module.exports = {
   methods: {
     edit(event) {
       [this.draft, this.edited] = [event.target.value, true];
+    },
+    // Typed text is sent with a click on a button, just ahead of it. Sent when the mouse goes down, its answer could
+    // move the button away before the mouse is up. And on an iPhone, a tap on a button would not leave the box at all.
+    beforeClick(event) {
+      if (!this.edited || !event.target.closest?.("button, summary, .aw-switch, .aw-upload")) return;
+      if (event.type === "mousedown") return event.preventDefault();
+      const box = this.$el.querySelector("input");
+      this.send({ target: box });
+      box.blur();
     },
     // On Enter and on leaving, since in JupyterLab a box reports no "change".
     send(event) {

@@ -1,14 +1,12 @@
 """Controls for a reader's options. The same table words its messages, so that they name a control on the page."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from solara import Reactive
-
 from abm.support.terms import in_python
-from visualization.app.parts.widgets import Box, Choice, Field, set_entry
+from visualization.app.parts.widgets import Box, Choice, Field
 
 AUTOMATIC = "Automatic"
 
@@ -67,12 +65,25 @@ class Form:
         return f"{in_python(name, value)} in Python"
 
 
-def show_row(controls: tuple[Control, ...], values: Reactive[dict[str, str]], columns: list[str]) -> None:
+DATES = Control("Dates", choices={"Day first": {"day_first": True}, "Month first": {"day_first": False}})
+
+
+def show_row(
+    controls: tuple[Control, ...],
+    values: Mapping[str, str],
+    enter: Callable[[dict[str, str]], None],
+    columns: Sequence[str] = (),
+) -> None:
+    """``enter`` gets the one value that has changed, by its label."""
+
+    def change(label: str, text: str) -> None:
+        enter({label: text})
+
     with Box("row"):
         for control in controls:
-            value, change = values.value.get(control.label, ""), partial(set_entry, values, control.label)
+            value, on_value = values.get(control.label, ""), partial(change, control.label)
             if control.columns or control.choices:
                 listed = {"": control.unset} | {each: each for each in control.choices or columns}
-                Choice(control.label, value, listed, change)
+                Choice(control.label, value, listed, on_value)
             else:
-                Field(control.label, value, change)
+                Field(control.label, value, on_value)

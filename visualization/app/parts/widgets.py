@@ -6,6 +6,7 @@ Text from users reaches the page only as text nodes, never as markup.
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import cache
+from itertools import pairwise
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -72,15 +73,20 @@ def Heading(text: str) -> Any:
     return _Tag("h2", "heading", [text])
 
 
+@solara.component_vue("message.vue")
+def _Message(classes: str, role: str, text: str, cause: str) -> None: ...
+
+
 def Notices(error: str = "", warnings: Sequence[str] = ()) -> None:
+    """An error scrolls into view."""
     if error:
-        _Tag("p", "notice error", [error], role="alert")
+        _Message(classes="aw-notice aw-error", role="alert", text=error, cause=error)
     for warning in warnings:
-        _Tag("p", "notice", [warning], role="status")
+        _Message(classes="aw-notice", role="status", text=warning, cause="")
 
 
-def Busy(doing: str) -> Any:
-    return _Tag("p", "busy", [doing], role="status")
+def Busy(doing: str, reveal: bool = False) -> Any:
+    return _Message(classes="aw-busy", role="status", text=doing, cause="work" * reveal)
 
 
 @contextmanager
@@ -91,18 +97,41 @@ def Fold(summary: str, unfolded: bool = False) -> Iterator[None]:
             yield
 
 
+@solara.component_vue("table.vue")
+def _Table(header: list[str], rows: list[list[str]]) -> None: ...
+
+
 def Table(header: Iterable[object], rows: Iterable[Iterable[object]]) -> None:
-    with _Tag("div", "table", tabindex="0"), v.Html(tag="table"):
-        for tag, cells in [("th", header), *(("td", row) for row in rows)]:
-            v.Html(tag="tr", children=[v.Html(tag=tag, children=[str(cell)]) for cell in cells])
+    _Table(header=list(map(str, header)), rows=[list(map(str, row)) for row in rows])
 
 
 def drawn(figure: Figure) -> Drawn:
-    sources = []
-    for size in ((8.5, 4.7), (4.8, 4.2)):
-        figure.set_size_inches(size)
-        sources.append(style.data_url(figure))
-    return Drawn(*sources)
+    figure.set_size_inches(8.5, 4.7)
+    wide = style.data_url(figure)
+    _narrow(figure)
+    return Drawn(wide, style.data_url(figure))
+
+
+def _narrow(figure: Figure) -> None:
+    """For a phone: taller, with a long legend below, and with slanted labels where they would overprint.
+
+    The names of the onsets go, since the page lists them too.
+    """
+    figure.set_size_inches(4.8, 3.1 + 1.2 * len(figure.axes))
+    for axes in figure.axes:
+        for text in list(axes.texts):
+            text.remove()
+        if (legend := axes.get_legend()) and len(
+            names := [each.get_text() for each in legend.get_texts()]
+        ) > 3:
+            figure.legend(legend.legend_handles, names, loc="outside lower center", ncols=2, frameon=False)
+            legend.remove()
+    figure.draw_without_rendering()
+    for axes in figure.axes:
+        boxes = [each.get_window_extent().padded(4) for each in axes.get_xticklabels() if each.get_text()]
+        if any(left.overlaps(right) for left, right in pairwise(boxes)):
+            for label in axes.get_xticklabels():
+                label.set(rotation=45, horizontalalignment="right", rotation_mode="anchor")
 
 
 def Picture(picture: Drawn, description: str) -> None:
@@ -113,9 +142,11 @@ def Picture(picture: Drawn, description: str) -> None:
 
 @solara.component
 def Button(
-    label: str, on_click: Callable[[], Any] | None = None, primary: bool = False, disabled: bool = False
+    label: str, on_click: Callable[[], Any] | None = None, primary: bool = False, pressed: bool | None = None
 ) -> Any:
-    button = _Tag("button", "button" + " primary" * primary, [label], type="button", disabled=disabled)
+    """None is ever disabled: the text that would enable it may have been typed, and arrive only with the click."""
+    state = {} if pressed is None else {"aria-pressed": str(pressed).lower()}
+    button = _Tag("button", "button" + " primary" * primary, [label], type="button", **state)
     v.use_event(button, "click", lambda *_: on_click and on_click())
     return button
 

@@ -16,6 +16,8 @@ DIALS = {  # the label, the lowest and the highest value, and the step
     "media": ("The media favour unaware, γ/β", 0.2, 5, 0.1),
 }
 _NEAR = 0.1  # to a peak
+_VISIBLE = 0.02  # the share of the picture's height by which a peak must stand out
+_LEAST_MASS = 0.001  # near a peak
 
 
 class Setting(NamedTuple):
@@ -43,8 +45,20 @@ class Setting(NamedTuple):
             return stationary(self.n, self.parameters())
 
 
+def visible_peaks(law: Any) -> Any:
+    """The law's modes, without those that hold too little or are too shallow to be seen. The highest always counts."""
+    if len(modes := law.modes()) < 2:
+        return modes
+    places, heights = np.searchsorted(law.u, modes), law.probability
+    inner = heights[(law.u >= 0.01) & (law.u <= 0.99)]  # the picture cuts off a spike at a consensus
+    dip = min(heights[places[0] : places[-1]])
+    stands_out = heights[places] - dip >= _VISIBLE * min(1.25 * heights.max(), 2 * inner.max())
+    holds_mass = np.array([heights[np.abs(law.u - each) <= _NEAR].sum() >= _LEAST_MASS for each in modes])
+    return modes[(stands_out & holds_mass) | (heights[places] >= heights.max() * (1 - 1e-9))]
+
+
 def _shape(law: Any) -> str:
-    places = [f"{u:.2g}" for u in law.modes()]
+    places = [f"{u:.2g}" for u in visible_peaks(law)]
     if len(places) < 2:
         return f"one peak, at u = {places[0]}" if places else "no peak"
     return f"{'two' if len(places) == 2 else len(places)} peaks, at u = {', '.join(places[:-1])} and {places[-1]}"
@@ -56,8 +70,10 @@ def _time(share: float) -> str:
 
 def verdict(setting: Setting) -> str:
     law, phi = setting.law(), 10**setting.log_phi
-    opening = f"{law.regime().capitalize()}: φ = {phi:.3g}, α = Nφ − 1 = {round(setting.n * phi - 1, 9):.3g}."
-    if not len(modes := law.modes()):
+    modes = visible_peaks(law)
+    regime = ("Flat", "Unimodal", "Bimodal", "Multimodal")[min(len(modes), 3)]
+    opening = f"{regime}: φ = {phi:.3g}, α = Nφ − 1 = {round(setting.n * phi - 1, 9):.3g}."
+    if not len(modes):
         return f"{opening} Every share is equally likely."
     near = law.probability[(np.abs(law.u[:, None] - modes) <= _NEAR + 1e-9).any(axis=1)].sum()
     return (
@@ -72,7 +88,7 @@ def suggestions(setting: Setting) -> list[str]:
     lines = ["No value of φ on the slider changes the number of peaks."]
     grid = np.round(np.arange(low, high + step / 2, step), 1).tolist()
     for value in sorted(grid, key=lambda each: abs(each - setting.log_phi)):
-        if (other := setting._replace(log_phi=value).law()).regime() != law.regime():
+        if len(visible_peaks(other := setting._replace(log_phi=value).law())) != len(visible_peaks(law)):
             move = "Raise" if value > setting.log_phi else "Lower"
             lines = [f"{move} log₁₀ φ to {value:g}, and the law has {_shape(other)}."]
             break

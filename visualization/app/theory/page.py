@@ -7,7 +7,7 @@ import solara
 import solara.lab
 
 from abm.experiments.simulation import simulate
-from abm.support.errors import InputError, collect_warnings, number
+from abm.support.errors import InputError, collect_warnings, number, whole
 from analytics.laws.population import Population, graph_parameters
 from analytics.laws.steady import stationary
 from visualization.app.parts.widgets import (
@@ -36,6 +36,9 @@ def _solve(setting: Setting) -> tuple[Drawn, str, list[str], list[str]]:
     n, parameters = setting.n, setting.parameters()
     with collect_warnings() as warnings:
         exact, smooth = stationary(n, parameters), stationary(n, parameters, "fokker-planck")
+    warnings = [
+        each.replace("Use the exact method.", "Trust the solid line, which is exact.") for each in warnings
+    ]
     rate = (
         n
         * exact.probability
@@ -60,6 +63,7 @@ def TheoryPage() -> None:
             values = {
                 name: number(label, wanted[name], low, high) for name, (label, low, high, _) in DIALS.items()
             }
+            values["zealots"] = whole(DIALS["zealots"][0], values["zealots"])
             return _solve(Setting(int(wanted["n"]), **values))
         except InputError as refusal:
             return str(refusal)

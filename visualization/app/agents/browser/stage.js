@@ -1,14 +1,15 @@
 // The viewer of a live run. It tells conversation.py what the user does, and hears what came of it.
 
 const TOOLS = [["look", "Look"], ["aware", "Make aware"], ["unaware", "Make unaware"], ["zealot", "Make zealot"], ["broadcast", "Aim a broadcast"]];
+const TOLD = ["lead", "rules", "agent", "settings", "command", "address", "unshared", "hasContacts", "story", "error", "warnings"];
 const PATIENCE = 15000; // milliseconds of silence, after which a request counts as lost
 
 class Stage extends Viewer {
   constructor(root, send, ownsAddress) {
     super(root);
-    Object.assign(this, { send, ownsAddress, told: {}, pending: new Map(), tickets: 0, sought: null, ghost: null });
+    Object.assign(this, { send, told: {}, pending: new Map(), tickets: 0, sought: null, ghost: null });
     this.name = Math.random().toString(36).slice(2); // a notebook can show one page twice
-    this.firstAddress = ownsAddress ? window.location.search : "";
+    this.bar = ownsAddress ? new AddressBar((address) => this.ask("visit", address)) : null;
     this.lead = h("p.lead");
     this.notices = h("div.notices");
     this.busy = h("p.busy", { role: "status", hidden: "" });
@@ -40,11 +41,12 @@ class Stage extends Viewer {
   }
 
   open() {
-    this.ask("open", this.firstAddress);
+    this.ask("open", this.bar?.run ?? "", ...(this.bar?.keptPlace() ?? []));
   }
 
   close() {
     this.play(false);
+    this.bar?.close();
     document.removeEventListener("visibilitychange", this.onVisibility);
     this.ask("hide", true);
   }
@@ -80,19 +82,22 @@ class Stage extends Viewer {
     if ((!this.film && !scene && "now" in message) || frames?.start > known || message.now >= known + (frames?.changes.length ?? 0)) {
       return this.isWaitingFor("open") || this.open(); // something was missed while the connection was down
     }
-    if (begins) this.ghost = null;
-    else if (frames && frames.start + frames.changes.length < known) this.ghost = this.shares(this.film);
-    if (begins || message.error) this.play(false);
+    const before = this.film && (begins || frames?.start < known) ? this.film.shares() : null;
+    const newStory = "story" in message && message.story !== this.told.story;
+    if ("pin" in message) this.pin(message.pin);
+    if (message.pause || message.error || newStory) this.play(false);
     if (this.sought !== null) this.sendSeek();
     this.take(this.isWaitingFor("seek") ? { ...message, now: undefined } : message);
-    for (const name of ["lead", "rules", "agent", "settings", "command", "address", "error", "warnings"]) {
-      if (name in message) this.told[name] = message[name];
-    }
+    for (const name of TOLD) if (name in message) this.told[name] = message[name];
     if (message.audience) this.map.network.audience = message.audience;
+    if ("agent" in message) this.map.network.chain = message.agent?.chain ?? [];
     if (message.chart) this.theory.checked = message.chart.theoryWanted;
-    if (begins || frames?.start < known) this.showOthers();
+    if (newStory) this.map.network.zoomBy(0);
+    if (newStory || (begins && message.pin)) this.ghost = null;
+    else if (before && (begins || before.length > this.film.frames.length)) this.keepAsGhost(before);
+    if (before || "pin" in message) this.showOthers();
     if (begins) this.ask("choose", this.map.network.chosen);
-    if (this.ownsAddress && message.address) window.history.replaceState(window.history.state, "", (this.firstAddress = `?${message.address}`));
+    if (this.told.address && !this.isWaitingFor("visit")) this.bar?.write(this.told.address);
     if (file && asked) saveFile(file.name, new Blob([unpacked(file.content)]));
     if (asked === "without_media" && !message.error) this.play(true);
     if (this.time === this.lastStep) this.play(false);
@@ -122,10 +127,10 @@ class Stage extends Viewer {
     if (this.playing) this.timer = setTimeout(() => this.beat(), 500);
   }
 
-  // Beside a pinned run, play pauses where that one ends.
+  // Play pauses where a pinned run ends, and where timed contacts do.
   play(playing) {
-    const end = this.map.pinned?.frames.length - 1;
-    if (playing) this.lastStep = this.time < end ? end : null;
+    const ends = [this.map.pinned?.frames.length - 1, this.curve.chart.lastWindow].filter((end) => this.time < end);
+    if (playing) this.lastStep = ends.length ? Math.min(...ends) : null;
     super.play(playing);
   }
 
@@ -161,20 +166,21 @@ class Stage extends Viewer {
   pin(wanted) {
     const { film } = this;
     this.map.pinned = wanted && film
-      ? { frames: [...film.frames], shares: this.shares(film), points: film.scene.points, settings: this.told.settings, interventions: this.curve.interventions }
+      ? { frames: [...film.frames], shares: film.shares(), points: film.scene.points, settings: this.told.settings, interventions: this.curve.interventions }
       : null;
-    this.map.offerModes();
-    this.showOthers();
+    if (film) this.map.offerModes();
   }
 
-  shares(film) {
-    return film.shares();
+  // The curve that a branch or a new start has dropped stays in grey, unless it had no steps or is the same again.
+  keepAsGhost(shares) {
+    const present = this.film.shares();
+    if (shares.length > 1 && shares.some((share, time) => share !== present[time])) this.ghost = shares;
   }
 
   showOthers() {
     const { pinned } = this.map;
     this.curve.others = [
-      this.ghost && { name: "before the branch", colour: "#999999", dashes: [2, 3], shares: this.ghost },
+      this.ghost && { name: "before the change", colour: "#999999", dashes: [2, 3], shares: this.ghost },
       pinned && { name: "pinned run", colour: "#444444", dashes: [], shares: pinned.shares },
     ].filter((line) => line);
     this.redraw();
@@ -189,7 +195,11 @@ class Stage extends Viewer {
 module.exports = {
   mounted() {
     let gone = false; // Solara hangs up when the page goes, which is before it is hidden
-    window.addEventListener("pagehide", () => (gone = true));
+    window.addEventListener("pagehide", () => {
+      gone = true;
+      const { bar, film, time } = this.stage;
+      if (film) bar?.keepPlace(film.end, time);
+    });
     this.stage = new Stage(this.$el, (request) => gone || this.ask(request), this.owns_address);
   },
   beforeDestroy() {

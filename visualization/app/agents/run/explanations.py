@@ -2,14 +2,17 @@
 
 import copy
 import math
+import re
 from typing import Any, NamedTuple
 
 from abm.agents import AwarenessAgent
 from abm.bookkeeping.agent import factor_of
 from abm.networks.links import counted
+from abm.networks.network import Network
 from abm.parameters import Broadcast, MeasuredBroadcast, Parameters
 from abm.parameters.groups import group_text
 from abm.rules import State, rule_for, rule_name
+from visualization.animation.messages import has_weights
 from visualization.app.agents.run.timeline import Timeline
 
 _PROBABILITIES = ("contact_probability", "broadcast_probability")
@@ -25,13 +28,15 @@ def _percent(chance: float) -> str:
 
 def rules(timeline: Timeline) -> list[str]:
     """As they stand for the step from now."""
-    row, parameters, _ = timeline.moments[timeline.now]
+    row, parameters, *_ = timeline.moments[timeline.now]
     network = timeline.network
-    lines = [_contact_rule(parameters)]
+    lines = [*_window(network, timeline.now), _contact_rule(parameters)]
     if network.directed:
         lines.append("An arrow points from an agent to one that it influences.")
-    if network.weighted:
+    if has_weights(network):
         lines.append("A link of weight 2 counts as two neighbours.")
+    if network.layers:
+        lines.append("Somebody whom you meet in two layers counts twice.")
     if parameters.susceptibility is not None:
         lines.append(f"Each agent's “{parameters.susceptibility}” multiplies the pull of its neighbours.")
     told = [
@@ -41,8 +46,8 @@ def rules(timeline: Timeline) -> list[str]:
     ]
     told = told[1:] if told[1:] and not told[0].reach else told
     lines += [_broadcast_rule(each, timeline.now) for each in told[:_MOST_BROADCASTS]]
-    if len(told) > _MOST_BROADCASTS:
-        lines.append(f"{len(told) - _MOST_BROADCASTS} more broadcasts add to these.")
+    if (more := len(told) - _MOST_BROADCASTS) > 0:
+        lines.append(f"{counted(more, 'more broadcast')} {'adds' if more == 1 else 'add'} to these.")
     if parameters.exposure is not None:
         lines.append(f"Each agent's “{parameters.exposure}” multiplies the effect of the media.")
     if zealots := row["zealots"]:
@@ -57,6 +62,18 @@ def rules(timeline: Timeline) -> list[str]:
             f"Those are the standard rules. {timeline.model_class.__name__} may change them, or add to them."
         )
     return lines
+
+
+def _window(network: Network, time: int) -> list[str]:
+    if (timing := network.timing) is None:
+        return []
+    if time >= network.windows and not timing.loop:
+        return [f"The contacts ended at step {network.windows:,}, so nobody meets any more."]
+    start = timing.text(timing.first + time % network.windows * timing.window)
+    start = re.sub(r"T(\d\d:\d\d)(:00)?", r" \1", start)
+    return [
+        f"Only those who meet are neighbours. This step has the contacts from {start}, for {timing.window_text}."
+    ]
 
 
 def _contact_rule(parameters: Parameters) -> str:
@@ -188,7 +205,7 @@ def _contact_formula(agent: Any) -> str:
     )
     rule = rule_for(parameters.contact, bool(agent.is_aware))
     if not circle.size:
-        return "it has no neighbours, so the chance"
+        return f"it has no neighbours{' now' * bool(agent.model.network.windows)}, so the chance"
     power = str(opposed).translate(_SUPERSCRIPTS) if isinstance(opposed, int) else f"^{opposed:g}"
     formulas: dict[Any, str] = {
         "product": f"1 − (1 − {rate:g}){power}",
@@ -198,10 +215,12 @@ def _contact_formula(agent: Any) -> str:
     formula = formulas.get(rule, f"{rule_name(rule)}({rate:g}, {opposed:g}, {circle.size:g})")
     if parameters.susceptibility is not None:
         formula = f"susceptibility {factor_of(agent, 'susceptibility'):g} × ({formula})"
-    if agent.model.network.weighted:
+    if has_weights(agent.model.network) or (
+        agent.model.network.layers and circle.size != len(agent.neighbours)
+    ):
         return f"a weight of {opposed:g} out of {circle.size:g} is {side}, and {formula}"
     neighbours = counted(int(circle.size), "neighbour")
-    return f"{opposed} of {neighbours} {'is' if 1 in (opposed, circle.size) else 'are'} {side}, and {formula}"
+    return f"{opposed:,.0f} of {neighbours} {'is' if 1 in (opposed, circle.size) else 'are'} {side}, and {formula}"
 
 
 def _news_formula(agent: Any) -> str:

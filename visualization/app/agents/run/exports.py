@@ -120,7 +120,7 @@ def script(timeline: Timeline, source: Source) -> bytes:
         for time, group in groupby(timeline.interventions, lambda each: each.time)
     ]
     origin, beside = ("", "") if timeline.is_standard else _origin(kind)
-    beside = " and ".join(filter(None, [beside, "the files that you uploaded" * source.is_file]))
+    beside = " and ".join(filter(None, [beside, "the files of the network" * source.is_file]))
     return _SCRIPT.format(
         version=VERSION,
         needs=f"\n\nRun it in a folder that has {beside}.\n" * bool(beside),

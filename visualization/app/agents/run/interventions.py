@@ -7,6 +7,7 @@ from typing import Any, TypeAlias
 from abm.model import AwarenessModel
 from abm.parameters import MODEL_OPTIONS, Broadcast
 from abm.parameters.broadcast import BROADCAST_OPTIONS
+from abm.parameters.groups import group_text
 from abm.rules import CONTACT_RULES, State
 
 
@@ -72,6 +73,7 @@ class Change:
 class Announce:
     time: int
     broadcast: Broadcast
+    is_aimed: bool  # with the tool, and not by the control for the audience
 
     def apply(self, model: AwarenessModel) -> None:
         model.add_broadcast(self.broadcast)
@@ -82,7 +84,10 @@ class Announce:
 
     def __str__(self) -> str:
         news = self.broadcast
-        audience = _agents(news.audience) if isinstance(news.audience, tuple) else "everyone"
+        if isinstance(news.audience, tuple):
+            audience = _agents(news.audience)
+        else:
+            audience = "everyone" if news.audience is None else f"the audience {group_text(news.audience)}"
         return f"broadcast to {audience}, with B = {shown(news.reach)} and a fade time of {shown(news.fade)}"
 
 

@@ -10,10 +10,12 @@ from abm.experiments.building import construct
 from abm.model import AwarenessModel
 from abm.parameters import Parameters
 from abm.support import limits
+from abm.support.arrays import Array
 from abm.support.code.origin import blame
 from abm.support.errors import InputError, warn
 from abm.support.threads import checkpoint
 from visualization.app.agents.run.interventions import Change, Intervention
+from visualization.app.agents.run.telling import newly_aware
 from visualization.figures.film import ABSENT, Film
 
 
@@ -23,6 +25,7 @@ class Moment(NamedTuple):
     row: dict[str, Any]
     parameters: Parameters
     run: int
+    newly_aware: Array  # as telling.py has them
 
 
 class Timeline:
@@ -35,6 +38,7 @@ class Timeline:
     def __init__(self, model_class: type[AwarenessModel], keywords: Mapping[str, Any]) -> None:
         self.model_class, self.now = model_class, 0
         model, self.fixed = construct(model_class, {**keywords, "record_agents": False})
+        model.keeps_sources = True
         self.keywords = {name: value for name, value in keywords.items() if name not in self.fixed}
         self.network, self.first_parameters = model.network, model.parameters
         self.film = Film(model.network, model.extra_states)
@@ -99,7 +103,10 @@ class Timeline:
         self.interventions = [*earlier, intervention]
         self.film.record(model, again=True)
         counts = {name: value for name, value in self._observer.read(model).items() if value is not None}
-        self.moments[-1] = Moment(self.moments[-1].row | counts, model.parameters, model.run)
+        row, *_, earlier_rows = self.moments[-1]
+        self.moments[-1] = Moment(
+            row | counts, model.parameters, model.run, newly_aware(self.film, model, earlier_rows)
+        )
 
     def repeat(self, interventions: Sequence[Intervention], end: int) -> None:
         """Run on to a step, with another run's interventions on the way, unless the model stops itself first."""
@@ -117,6 +124,7 @@ class Timeline:
         if self._model is None or (self._model_time > self.now and not self.is_standard):
             self.rest()
             self._model, _ = construct(self.model_class, {**self.keywords, "record_agents": False})
+            self._model.keeps_sources = True
             self._model_time, self._observer = -1, Observer()
         model = self._model
         if self._model_time != self.now:
@@ -135,13 +143,14 @@ class Timeline:
     def _record(self, model: AwarenessModel) -> None:
         row = self._observer.read(model)
         self.film.record(model)
-        self.moments.append(Moment(row, model.parameters, model.run))
+        self.moments.append(Moment(row, model.parameters, model.run, newly_aware(self.film, model)))
 
     def _restore(self, model: AwarenessModel) -> None:
-        _, parameters, model.run = self.moments[self.now]
+        _, parameters, model.run, _ = self.moments[self.now]
         if parameters is not model.parameters:
             model.adopt_parameters(parameters)
         model.scheduler.time = self.now
+        model.show_window(self.now)
         for agent, number in zip(model.agents, (self.film.codes(self.now) & ABSENT).tolist(), strict=True):
             agent.state, agent.history = self.film.states[number], []
 
