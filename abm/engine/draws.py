@@ -1,7 +1,7 @@
-"""The model's random numbers: each is a pure function of (seed, run, step, phase, agent).
+"""The model's random numbers. Those of a run depend on the seed and on the run's number alone.
 
-Nothing is consumed, so the order in which agents, runs or threads are served cannot matter. That is how
-the Mesa model and the compiled engine make the same run.
+On the discrete clock, each is a pure function of (seed, run, step, phase, agent). So the order in which the agents are
+served cannot matter, and the Mesa model and the compiled engine make the same run.
 """
 
 from enum import IntEnum

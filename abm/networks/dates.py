@@ -50,7 +50,7 @@ def _on_steps(broadcast: Broadcast, network: Network, clock: str) -> Broadcast:
 
 def _check_is_a_step(name: str, number: float | None, network: Network) -> None:
     """Warn of a number that is written like the contacts' times, such as 1709640000 or 20240305."""
-    if (timing := network.timing) is None or number is None or number <= network.windows:
+    if (timing := network.timing) is None or number is None or number <= network.windows + 10:
         return
     is_within = (timing.unit or not timing.dated) and timing.first <= number * (
         timing.unit or 1

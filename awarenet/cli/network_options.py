@@ -157,7 +157,9 @@ class NetworkFileOptions:
 
     def _from_posts(self, source: str, reading: dict[str, Any], given: dict[str, Any]) -> "Network":
         """It takes out of ``given`` what it has used. An arc leads from the cited person to the author."""
-        with renaming(user_column="target_column", cited_column="source_column", roles="contact_time_column"):
+        with renaming(
+            user_column="target_column", cited_column="source_column", time_column="contact_time_column"
+        ):
             return fitting.interactions(
                 source,
                 before=self.before,

@@ -118,7 +118,8 @@ def rule_doubts(choice: Choice) -> list[str]:
         share = table.loc[best := table["aic"].idxmin(), "word_of_mouth_share"]
         if choice.other is None and not table.loc[ours, "low"] <= share <= table.loc[ours, "high"]:
             found.append(
-                f"The rule {best} fits better than {ours}, and gives a share of {share:.0%}; see {term('rule', best)}."
+                f"The rule {best} fits better than {ours}. With a free outside rate, it gives a share of {share:.0%}; "
+                f"see {term('rule', best)}."
             )
     return found
 

@@ -67,6 +67,10 @@ def cascades(
         encoding=encoding,
     )
     table = None if isinstance(source, Runs) else open_posts(source, options)
+    if table is not None and table.load is None and {*TRACE_COLUMNS} <= {*map(str.lower, table.cells)}:
+        table.cells = table.cells.rename(
+            columns=lambda name: name if name.lower() in table.cells else name.lower()
+        )
     if table is None or (user_column is None and {*TRACE_COLUMNS} <= {*table.cells}):
         given = {"topic": topic, "start": start, "end": end, "cited_column": cited_column}
         for name in (
@@ -90,7 +94,7 @@ def _chosen(posts: Posts, options: PostOptions, start: Any, end: Any) -> Posts:
         kept &= times <= moment(posts, options, term("end"), end) + max(lasts - 1e-3, 0)
     if not kept.any():
         first, last = (iso(each, posts.times.dated) for each in (times[0], times[-1]))
-        lack = "in that stretch of time" if posts.on_topic.any() else f"on the topic {options.topic!r}"
+        lack = "in that stretch of time" if options.topic is None else "on the topic in that stretch of time"
         raise InputError(
             f"{posts.name} has no post {lack}; its {len(times):,} posts run from {first} to {last}."
         )

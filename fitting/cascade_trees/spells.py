@@ -54,7 +54,7 @@ def of_runs(runs: Runs) -> Spells:
 
 
 def _of_traces(name: str, labels: Sequence[Hashable], traces: dict[int, Trace], notes: list[str]) -> Spells:
-    forests, times, causes, count = [], [], [], 0
+    forests, times, causes, count, lost = [], [], [], 0, 0
     names = list(dict.fromkeys(each for trace in traces.values() for each in trace.cause_names))
     for trace in traces.values():
         forest = Forest.of(trace)
@@ -62,6 +62,12 @@ def _of_traces(name: str, labels: Sequence[Hashable], traces: dict[int, Trace], 
         times.append(trace.times[forest.rows])
         causes.append(np.array(list(map(names.index, trace.cause_names)))[trace.causes[forest.rows]])
         count += len(forest.rows)
+        lost += int(((trace.sources[forest.rows] >= 0) & (forest.parents < 0)).sum())
+    if lost:
+        notes.append(
+            f"In {counted(lost, 'change')}, the source had never been aware, so a new tree begins there. If the trace "
+            "is from a file, check that it is whole, with its rows of time 0."
+        )
     if not count:
         raise InputError(
             f"Nobody is ever aware in {name}, so there are no trees. Give first aware agents, or a broadcast."
@@ -114,14 +120,7 @@ def of_trace_table(table: Columns) -> Spells:
         )
         for rows in np.split(order, np.flatnonzero(np.diff(runs[order])) + 1)
     }
-    spells = _of_traces(table.name, typed(labels), traces, table.notes)
-    told = sum(int((trace.aware & (trace.sources >= 0)).sum()) for trace in traces.values())
-    if "aware" not in cells and (lost := told - int((spells.forest.parents >= 0).sum())):
-        table.notes.append(
-            f"In {counted(lost, 'row')}, the source had not been aware before, or the node was aware already. "
-            "Check that the trace is whole, with its rows of time 0."
-        )
-    return spells
+    return _of_traces(table.name, typed(labels), traces, table.notes)
 
 
 def _numbers(table: Columns, name: str) -> Array:
@@ -156,6 +155,11 @@ def of_posts(posts: Posts) -> Spells:
     causes = np.where(parents >= 0, 2, posts.users[rows] != people)
     forest = Forest(rows, people, parents, np.ones(len(people), bool), np.zeros(len(people), bool))
     times, notes = posts.times.universal[rows], [*posts.notes, *_oddities(posts)]
+    if tied := _cited_too_early(posts, people[causes == 1], times[causes == 1]):
+        notes.append(
+            f"{counted(tied, 'root')} would have a parent if posts with equal times came in another order. They count "
+            "in the order of the file. If it has the newest post first, reverse it, or the trees are too small."
+        )
     return Spells(
         posts.name,
         posts.labels,
@@ -166,6 +170,14 @@ def of_posts(posts: Posts) -> Spells:
         notes,
         posts.times.dated,
     )
+
+
+def _cited_too_early(posts: Posts, roots: Array, entered: Array) -> int:
+    """How many of the roots, who entered by being cited, cite somebody else themselves at that same time."""
+    when = np.full(len(posts.labels), np.nan)
+    when[roots] = entered
+    rows = (posts.cited >= 0) & (posts.cited != posts.users) & (posts.times.universal == when[posts.users])
+    return len(np.unique(posts.users[rows]))
 
 
 def _oddities(posts: Posts) -> list[str]:
@@ -181,9 +193,8 @@ def _oddities(posts: Posts) -> list[str]:
         notes.append(
             f"{circling:,} people cite each other in a circle. Only the post by which somebody enters counts."
         )
-    if unknown := len(np.setdiff1d(posts.cited[links], posts.users)):
-        notes.append(
-            f"{counted(unknown, 'cited account')} never posted in this file. Each is a root, from the time at which it "
-            "is first cited."
-        )
+    notes += [
+        f"{each} Each is a root, from the time at which it is first cited."
+        for each in posts.on_silent_accounts()
+    ]
     return notes

@@ -9,7 +9,7 @@ from fitting.series.columns import Columns
 
 KINDS = {  # in the order in which they count, where a post does several of these
     "repost": re.compile(r"retweet|repost|reblog|boost|forward|^rt|^cited|^original"),
-    "reply": re.compile(r"repl(y|ie)|parent|^to(?=user)"),
+    "reply": re.compile(r"repl(y|ie)|inresponseto|parent|^to(?=user)"),
     "quote": re.compile(r"quot|embedrecord"),
 }
 # What a cell may hold, from the best label for a person to the worst.
@@ -27,6 +27,8 @@ _BARE = re.compile(r"(in)?(retweeted|retweetof|reposted|repostof|replyto|replied
 _ASIDE = re.compile(
     r"mention|entities|root|conversation|media|place|count|^(is|has|num)|viewer|labels|card|poll"
 )
+_TEXT = re.compile(r"(full|tweet|post|self|raw)?(text|content)|body|message|title|tweet|caption")
+_NOT_ITS_OWN = re.compile(rf"{_ACCOUNT}|repl|parent|quot|embed|card|poll|media|entities")
 
 
 class Citing(NamedTuple):
@@ -62,6 +64,12 @@ def best_of(forms: dict[str, int]) -> dict[str, int]:
 def post_id_columns(table: Columns) -> list[str]:
     names = table.own_names().items()
     return [name for name, own in names if _OWN_POST.fullmatch(word_key(re.sub(r"^(post|data)\.", "", own)))]
+
+
+def is_text(name: str) -> bool:
+    """Whether a column has words of the post itself, or of the post that it reposts."""
+    above, _, last = name.rpartition(".")
+    return bool(_TEXT.fullmatch(word_key(last))) and not _NOT_ITS_OWN.search(word_key(above))
 
 
 def citing(name: str) -> Citing | None:

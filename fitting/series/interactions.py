@@ -59,6 +59,7 @@ def interactions(
         encoding=encoding,
     )
     read = read_posts(posts, options)
+    read.notes.extend(read.on_silent_accounts())
     return network_of(
         read, None if before is None else moment(read, options, term("before"), before), weighted, window
     )

@@ -28,6 +28,10 @@ def _opened(value: Any, included: dict[str, dict[Any, Any]] | None = None) -> An
             for kind, found in lists.items()
             if isinstance(found, list)
         }
+    if value.keys() == {"tweet"} and isinstance(tweet := value["tweet"], dict) and "user" not in tweet:
+        return {"tweet": {"username": "the archive's owner"} | tweet}
+    if isinstance(messages := value.get("messages"), list):  # Telegram
+        return value | {"messages": [_message(each) for each in messages if not _is_service(each)]}
     if "author_id" in value:
         return _tweet(value, included or {})
     if (
@@ -51,6 +55,20 @@ def _opened(value: Any, included: dict[str, dict[Any, Any]] | None = None) -> An
     return value | {key: _opened(value[key], included) for key in pages} if pages else value
 
 
+def _is_service(message: Any) -> bool:
+    """Such as the news that somebody has joined."""
+    return isinstance(message, dict) and message.get("type") == "service"
+
+
+def _message(message: Any) -> Any:
+    """A text with links or bold words comes in pieces."""
+    if not (isinstance(message, dict) and isinstance(pieces := message.get("text"), list)):
+        return message
+    return message | {
+        "text": "".join(str(each.get("text", "") if isinstance(each, dict) else each) for each in pieces)
+    }
+
+
 def _tweet(tweet: dict[str, Any], included: dict[str, dict[Any, Any]]) -> dict[str, Any]:
     def author(post: dict[str, Any]) -> dict[str, Any]:
         user = post.get("author") or included.get("users", {}).get(post.get("author_id"), {})
@@ -63,5 +81,5 @@ def _tweet(tweet: dict[str, Any], included: dict[str, dict[Any, Any]]) -> dict[s
     for each in references if isinstance(references := tweet.get("referenced_tweets"), list) else ():
         if isinstance(each, dict):
             cited = each | included.get("tweets", {}).get(each.get("id"), {})
-            more[str(each.get("type"))] = {"id": each.get("id"), **author(cited)}
+            more[str(each.get("type"))] = {"id": each.get("id"), "text": cited.get("text"), **author(cited)}
     return tweet | more

@@ -60,7 +60,10 @@ def test_flags_seeded_runs_and_json_keys_remain(part):
     now = part()
     for path in RELEASES:  # an early release lacks the later parts
         then = json.loads(path.read_text("utf-8")).get(part.__name__, {})
-        assert {name: now.get(name) for name in then} == then, path.stem
+        found = {name: now.get(name) for name in then}
+        if part is record.flags:  # one that was required may become optional
+            found = {name: each and [each[0] or then[name][0], *each[1:]] for name, each in found.items()}
+        assert found == then, path.stem
     assert then
 
 

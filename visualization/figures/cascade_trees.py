@@ -67,7 +67,7 @@ def plot_cascades(cascades: "Cascades | Mapping[Any, Cascades]", axes: style.Pla
         style.label(panel, *names, title)
         style.legend(panel)
     sizes.set_yscale("log")
-    virality.set_ylim(bottom=0)
+    virality.set_ylim(0, 1.15 * virality.get_ylim()[1])
     if len(found) == 1:
         (only,) = found.values()
         style.heading(

@@ -75,7 +75,7 @@ class TimesOptions:
 class PostsOptions:
     """How one file of posts gives both the ties and the times."""
 
-    topic: Annotated[str | None, option("Posts", "A first post on this is an adoption.", metavar="TEXT")] = (
+    topic: Annotated[str | None, option("Posts", "A first post on this is an adoption.", metavar="WORD")] = (
         None
     )
     ties_before: Annotated[

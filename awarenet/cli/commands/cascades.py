@@ -73,10 +73,9 @@ def run(
     if largest is not None and whole("--largest", largest, 1) and graph is None:
         raise InputError("--largest says how many trees --graph writes; give --graph too.")
     given: dict[str, Any] = vars(posts) | {"where": assignments("--where", posts.where, may_be_empty=True)}
-    found, other = (
-        fitting.cascades(file, slot=slot, **given),
-        None if against is None else fitting.cascades(against),
-    )
+    own, its = ({}, given) if against is not None and _is_trace(file) else (given, {})
+    found = fitting.cascades(file, slot=slot, **own)
+    other = None if against is None else fitting.cascades(against, **its)
     console.note(*found.notes, *(f"{against}: {note}" for note in (other.notes if other else ())))
 
     def summary() -> None:
@@ -98,3 +97,12 @@ def run(
         Delivery(outputs.plot, figure),
     ]
     deliver(summary, files)
+
+
+def _is_trace(file: str) -> bool:
+    """The options for posts go to the first file that has posts."""
+    from abm.support.files.sources import open_source
+    from fitting.cascade_trees.spells import TRACE_COLUMNS
+
+    heading = open_source(Path(file)).head.partition(b"\n")[0].lower()
+    return all(name.encode() in heading for name in TRACE_COLUMNS)

@@ -168,6 +168,9 @@ def test_real_against_simulated(cli):
     cli("simulate --network karate --initial 0.1 --steps 5 --seed 1 --trace trace.csv")
     found = json.loads(cli("cascades posts.csv --against trace.csv --json --plot both.png").out)
     assert (found["largest"]["size"], found["against"]["trees"]) == (31, cascades("trace.csv").trees)
+    assert (
+        json.loads(cli("cascades trace.csv --against posts.csv --to 6 --json").out)["against"]["people"] == 7
+    )
 
 
 @pytest.mark.parametrize(

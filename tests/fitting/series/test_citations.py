@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from awarenet import InputError, cascades, interactions
-from tests.fitting.series.test_exports import TWITTER, lines
+from tests.fitting.series.test_exports import TWITTER, archive, lines
 
 TIMES = pd.date_range("2021-03-01 10:00", periods=4, freq="D")
 ISO, UNIX = [f"{t.isoformat()}.000Z" for t in TIMES], [int(t.timestamp()) for t in TIMES]
@@ -152,3 +152,96 @@ def test_the_commands_take_posts_as_a_network(cli, tmp_path):
     printed = cli("network posts.jsonl --interactions --before 2021-03-03 --json")
     assert printed.err.count("2 of 4 posts") == 1
     assert [json.loads(printed.out)[name] for name in ("nodes", "edges")] == [2, 1]
+
+
+CHAIN = [("ann", "bo"), ("bo", "cy")]
+
+
+def edges(source, **options):
+    return list(cascades(source, **options).to_networkx().edges)
+
+
+def replies(*cited, **more):
+    return pd.DataFrame({"time": range(4), "user": USERS, "reply_to": cited} | more)
+
+
+@pytest.mark.parametrize("nobody", ["-", "N/A", "none", "0", "-1", "False", "[]"])
+def test_a_sign_for_nobody_is_no_account(nobody):
+    assert edges(replies(nobody, "ann", "bo", nobody)) == CHAIN
+
+
+@pytest.mark.parametrize(
+    "form", ["@{}", "https://twitter.com/{}", "[{{'screen_name': '{}', 'name': 'N', 'id': '1'}}]"]
+)
+def test_other_ways_to_write_a_cited_name(form):
+    assert edges(replies("", form.format("ANN"), form.format("Bo"), "")) == CHAIN
+
+
+def test_authors_who_differ_in_case_stay_apart():
+    assert edges(replies("", "", "Ann", "ann", user=["ann", "Ann", "cy", "di"])) == [
+        ("ann", "di"),
+        ("Ann", "cy"),
+    ]
+
+
+def test_numbers_that_could_be_people_or_posts_are_refused():
+    table = replies(None, 1, 2, None, user=[4, 3, 2, 1], id=[1, 2, 3, 4])
+    with pytest.raises(InputError, match="could be people, or the ids of posts"):
+        cascades(table)
+    assert edges(table.rename(columns={"reply_to": "parent_id"})) == [(4, 3), (3, 2)]
+    assert edges(table, cited_column="reply_to") == [(1, 3)]
+    with pytest.raises(InputError, match="id 1 is cited, but posts of several authors have it"):
+        cascades(table.assign(id=[1, 2, 1, 2]).rename(columns={"reply_to": "parent_id"}))
+
+
+def test_reposts_that_name_nobody_among_the_authors_are_refused():
+    table = pd.DataFrame({"time": [1, 2], "user": ["Ann A", "Bo B"], "text": ["hi", "RT @ann: hi"]})
+    with pytest.raises(InputError, match="only display names"):
+        cascades(table)
+
+
+def test_the_newest_post_first_with_equal_times_gets_a_note():
+    table = replies("", "ann", "bo", "", time="2021-03-01")
+    assert "another order" in " ".join(cascades(table[::-1]).notes)
+    assert "another order" not in " ".join(cascades(table).notes)
+
+
+@pytest.mark.parametrize(
+    ("name", "old", "new"),
+    [
+        ("mastodon.json", b'"content": "hi", "reblog": {', b'"content": "", "reblog": {'),
+        ("reddit.jsonl", b'"body": "hi", "link_id": "t3_x", "parent_id": "t3_x"', b'"title": "hi"'),
+        ("telegram.json", b'"text": "hi"', b'"text": [{"type": "bold", "text": "h"}, "i"]'),
+        (
+            "telegram.json",
+            b'"messages": [',
+            b'"messages": [{"type": "service", "date": "2021-01-01", "actor": "ed"}, ',
+        ),
+    ],
+)
+def test_a_topic_is_found_in_every_text_of_a_post(name, old, new, tmp_path):
+    assert old in EXPORTS[name]()
+    (path := tmp_path / name).write_bytes(EXPORTS[name]().replace(old, new))
+    assert (edges(path, topic="hi"), cascades(path, topic="hi").people) == (CHAIN, 4)
+    with pytest.raises(InputError, match="is on the topic 'comet'"):
+        cascades(path, topic="comet")
+
+
+def test_a_twitter_archive_has_one_author(tmp_path):
+    (path := tmp_path / "archive.zip").write_bytes(archive(pd.date_range("2021-03-01", periods=12)))
+    with pytest.raises(InputError, match="reposts, answers or quotes"):
+        interactions(path)
+    tweets = [{"tweet": {"created_at": ISO[i], "full_text": f"RT @{USERS[i]}: hi"}} for i in range(2)]
+    (path := tmp_path / "tweets.js").write_text(f"window.YTD.tweets.part0 = {json.dumps(tweets)}")
+    assert dict(interactions(path).to_networkx().in_degree)["the archive's owner"] == 2
+
+
+def test_the_advice_on_the_column_of_times_can_be_followed(cli, tmp_path):
+    (tmp_path / "posts.jsonl").write_bytes(twitter_1())
+    assert "--time-column chooses another" in cli("cascades posts.jsonl").err
+    assert "--contact-time-column chooses another" in cli("network posts.jsonl --interactions").err
+
+
+def test_na_is_a_name_only_where_missing_values_are_left_empty():
+    assert edges(replies("", "NA", "", "", user=["NA", "bo", "cy", "di"])) == [("NA", "bo")]
+    assert cascades(replies("NA", "NA", "bo", "NA", user=["NA", "bo", "cy", "NA"])).people == 2
