@@ -96,7 +96,7 @@ def test_a_chosen_agent_shows_its_chance_and_its_history(page):
         page,
         f"History: step {time}: aware, by {'a neighbour' if agent.cause == 'contact' else 'the broadcast'}",
     )
-    expect(page.locator(".aw-chip")).to_have_count(min(30, len(agent.neighbours)))
+    expect(page.locator(".aw-chip:not(.aw-source)")).to_have_count(min(30, len(agent.neighbours)))
     page.mouse.click(*spot(page, agent.index))
     sees(page, "Click an agent")
 

@@ -65,7 +65,8 @@ module.exports = {
     },
     // A list reports only a change. So one that can be chosen from again rests on a hidden copy of its choice.
     choose(event) {
-      this.draft = Number(event.target.value); // the next key may come before the server's answer
+      const place = Number(event.target.value); // Safari lets one choose the hidden copy too
+      this.draft = place < 0 ? this.value : place; // the next key may come before the server's answer
       this.report(this.draft);
       this.rest(event);
     },
