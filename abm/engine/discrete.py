@@ -73,14 +73,12 @@ def _note_changes(watch: Watch, time: int, start: int, sides: Array, changes: Ar
     """Of the agents from ``start`` on. The lowest bit of ``sides`` is the side that each was on."""
     count = np.uint64(0)
     for i in range(len(sides)):
-        listed[count] = 2 * i
-        count += np.uint64(changes[i] & 1)
-        listed[count] = 2 * i + 1
-        count += np.uint64(changes[i] >> 1)
-    for entry in listed[:count]:
-        i, by_news = entry >> np.uint32(1), entry & 1
-        side = (sides[i] ^ (by_news & changes[i])) & 1
-        note(watch, time, start + i, BY_BROADCAST if by_news else BY_CONTACT, side, 1)
+        listed[count] = i
+        count += np.uint64(changes[i] != 0)
+    for i in listed[:count]:
+        note(watch, time, start + i, BY_CONTACT if changes[i] & 1 else BY_BROADCAST, sides[i] & 1, 1)
+        if changes[i] == 3:
+            note(watch, time, start + i, BY_BROADCAST, 1 - (sides[i] & 1), 1)
 
 
 @kernel
@@ -89,7 +87,7 @@ def _advance(codes: Array, table: ContactTable, graph: Adjacency, news: Array, r
     thresholds, zealot_row = table.thresholds, table.zealot_row
     changed = np.empty(len(codes) + 1, np.uint32)
     limits = np.empty(_BLOCK, np.int64)
-    changes, listed = np.empty(_BLOCK, np.uint8), np.empty(2 * _BLOCK + 1, np.uint32)
+    changes, listed = np.empty(_BLOCK, np.uint8), np.empty(_BLOCK + 1, np.uint32)
     for step in range(span.first, span.last):
         contact, broadcast = stream(key, step, Phase.CONTACT.value), stream(key, step, Phase.BROADCAST.value)
         up, down = threshold(news[step, 0]), threshold(news[step, 1])
@@ -121,7 +119,7 @@ def _advance(codes: Array, table: ContactTable, graph: Adjacency, news: Array, r
 @kernel
 def _advance_complete(states: Array, strengths: CompleteStrengths, news: Array, run: Run, span: Span) -> None:
     key, aware, record, watch = run
-    changes, listed = np.empty(_BLOCK, np.uint8), np.empty(2 * _BLOCK + 1, np.uint32)
+    changes, listed = np.empty(_BLOCK, np.uint8), np.empty(_BLOCK + 1, np.uint32)
     for step in range(span.first, span.last):
         contact, broadcast = stream(key, step, Phase.CONTACT.value), stream(key, step, Phase.BROADCAST.value)
         up, down = threshold(news[step, 0]), threshold(news[step, 1])

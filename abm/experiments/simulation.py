@@ -163,9 +163,8 @@ def _run_compiled(blank: Runs, jobs: int, counter: "_Counter", traced: bool) -> 
     placement = placement_of(network, blank.parameters)
     engine = compiled_engine(network, blank.parameters, steps)
     sources = Sources(network, blank.parameters.clock) if traced or (breakdown and breakdown.layers) else None
-    counted = breakdown or (
-        Breakdown.of(network, None, True) if traced else None
-    )  # the log comes with the counts
+    # The log comes with the counts.
+    counted = breakdown or (Breakdown.of(network, None, True) if traced else None)
     recorded = (
         np.empty((len(numbers), 0, network.nodes), np.uint8) if blank.recorded is None else blank.recorded
     )

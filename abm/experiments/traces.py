@@ -10,6 +10,7 @@ from abm.engine.run import logged
 from abm.engine.sources import Sources
 from abm.rules import State, counts_as_aware
 from abm.support.arrays import Array
+from abm.support.compiled import kernel
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -51,28 +52,48 @@ class Logged(NamedTuple):
     log: Array
 
     def read(self) -> Trace:
-        log, first = self.log, np.flatnonzero((states := self.placement.draw(self.key)) == State.AWARE)
-        sources, _ = self.sources.of(states, log, self.key)
-        if self.sources.together:  # the wins by contact, the losses by contact, and then the broadcast
-            times, _, causes, sides = logged(log)
-            order = np.argsort(4 * times + 2 * causes + (sides > causes), kind="stable")
-            log, sources = log[order], sources[order]
-        times, nodes, causes, sides = logged(log)
+        states = self.placement.draw(self.key)
+        first, sources = np.flatnonzero(states == State.AWARE), self.sources.of(states, self.log, self.key)[0]
+        kinds = (np.int32, np.int32, np.uint8, np.uint8, np.int32)
+        columns = tuple(np.empty(len(first) + len(self.log), kind) for kind in kinds)
+        for column, at_start in zip(columns, (0, first, State.AWARE.value, START, -1), strict=True):
+            column[: len(first)] = at_start
+        _unpack(self.log, sources, self.sources.together, *(each[len(first) :] for each in columns))
+        return Trace(*columns[:2], columns[2].view(bool), *columns[2:])
 
-        def column(at_start: Any, later: Array, kind: type) -> Array:
-            return np.concatenate(
-                (np.broadcast_to(at_start, len(first)), later), dtype=kind, casting="unsafe"
+
+@kernel
+def _unpack(
+    log: Array,
+    picked: Array,
+    together: bool,
+    times: Array,
+    nodes: Array,
+    states: Array,
+    causes: Array,
+    sources: Array,
+) -> None:
+    """If the agents decide ``together``, a step has its wins by contact, then its losses, and then the broadcast."""
+    start, places, counts = 0, np.zeros(3, np.int64), np.zeros(3, np.int64)
+    while start < len(log):
+        end, counts[:] = start, 0
+        while end < len(log) and logged(log[end])[0] == logged(log[start])[0]:
+            _, _, cause, side = logged(log[end])
+            counts[(2 if cause else side) * together] += 1
+            end += 1
+        places[0], places[1], places[2] = start, start + counts[0], start + counts[0] + counts[1]
+        for i in range(start, end):
+            time, node, cause, side = logged(log[i])
+            row = places[(2 if cause else side) * together]
+            places[(2 if cause else side) * together] += 1
+            times[row], nodes[row], states[row], causes[row], sources[row] = (
+                time,
+                node,
+                1 - side,
+                cause,
+                picked[i],
             )
-
-        states = column(State.AWARE.value, 1 - sides, np.uint8)
-        return Trace(
-            column(0, times, np.int32),
-            column(first, nodes, np.int32),
-            states.view(bool),
-            states,
-            column(START, causes, np.uint8),
-            column(-1, sources, np.int32),
-        )
+        start = end
 
 
 class AgentTracer:

@@ -24,7 +24,7 @@ _ENTRIES = {
     "start": "aware at the start",
     "broadcast": "won by a broadcast",
     "post": "entered by a post that cites nobody",
-    "cited": "were cited before they posted",
+    "cited": "entered by being cited",
 }
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
@@ -196,7 +196,7 @@ class Cascades(Result):
         rows["mean size"] = f"{sizes.mean():,.2f} {nodes}"
         rows["deepest"] = f"{counted(self.deepest, 'link')} from its root"
         rows["largest"] = (
-            f"{largest['size']:,} {nodes} from the root {largest['root']}, with the depth {largest['depth']}"
+            f"{largest['size']:,} {nodes} from the root {largest['root']}, with the depth {largest['depth']:,}"
         )
         if largest["size"] > 1:
             rows["its virality"] = (

@@ -73,8 +73,8 @@ class Posts(NamedTuple):
         counts[self.users] = 0
         if not counts.any():
             return []
-        most = f"{str(self.labels[counts.argmax()])[:40]!r} is cited most, in {counted(int(counts.max()), 'post')}"
-        return [f"{counted(np.count_nonzero(counts), 'cited account')} never posted here; {most}."]
+        most = f"{str(self.labels[int(counts.argmax())])[:40]!r} is cited most, in {counted(int(counts.max()), 'post')}"
+        return [f"{counted(int(np.count_nonzero(counts)), 'cited account')} never posted here; {most}."]
 
 
 def open_posts(source: Any, options: PostOptions) -> Columns:

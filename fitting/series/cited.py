@@ -10,7 +10,7 @@ from fitting.series.citing_columns import ACCOUNT_ID, HANDLE, KINDS, NAME, POST_
 from fitting.series.columns import Columns
 from fitting.series.people import People, names_in
 
-_RT = r"^\s*RT:? @([\w.-]*\w)"
+_RT = r"(?i)^\s*RT:? @([\w.-]*\w)"
 _FLAGS = {"0", "1", "true", "false"}
 
 

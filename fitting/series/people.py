@@ -1,6 +1,8 @@
 """The people in a table of posts, who may go by a user name in one place and by an id in another."""
 
 import re
+from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -63,6 +65,8 @@ class People:
         authors = [(forms[name], each) for name, each in cells.items()]
         self.users = self.find(authors, len(authors[0][1]))
         for place, label in enumerate(self.labels):
+            if self.go_by_handles or label.isdecimal():
+                continue
             if self._in_any_case.setdefault(label.casefold(), place) != place:
                 self._in_any_case[label.casefold()] = _SEVERAL
 
@@ -74,7 +78,8 @@ class People:
 
     def _place(self, key: tuple[bool, str]) -> int:
         """Negative if nobody is known by it. A cited name may differ in case from that of one author."""
-        return self._known.get(key, -1 if key[0] else self._in_any_case.get(key[1].casefold(), -1))
+        place = self._known.get(key, -1)
+        return place if place >= 0 or key[0] else self._in_any_case.get(key[1].casefold(), -1)
 
     def find(self, columns: list[tuple[int, Array]], rows: int) -> Array:
         """The person in each row, or −1. The ``columns``, each with its form, all speak of the same person."""
@@ -85,8 +90,18 @@ class People:
         )
         codes, found = pd.factorize(pd.Series(joined, dtype=object))
         forms = [form for form, _ in columns]
-        places = [self._enter(forms, (each,) if len(columns) == 1 else each) for each in found]
+        enter: Any = partial(self._enter_one, forms[0]) if len(forms) == 1 else partial(self._enter, forms)
+        places = list(map(enter, found.tolist()))
         return np.asarray(np.array(places, np.int64)[codes])
+
+    def _enter_one(self, form: int, text: str) -> int:
+        """As ``_enter`` does for one column, but faster."""
+        if not text:
+            return -1
+        if (place := self._place(key := self._key(form, text))) < 0:
+            self._known[key] = place = len(self.labels)
+            self.labels.append(text.removeprefix("@"))
+        return place
 
     def _enter(self, forms: list[int], texts: tuple[str, ...]) -> int:
         keys = [self._key(form, text) for form, text in zip(forms, texts, strict=True) if text]
