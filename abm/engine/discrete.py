@@ -64,8 +64,12 @@ class DiscreteEngine:
 
 @helper
 def _changes(aware: Any, persuaded: Any, news_draw: np.int64, up: np.int64, down: np.int64) -> Any:
-    """Of a free agent: 1 for a change by contact, plus 2 for one by a broadcast. Two changes in one step cancel."""
-    return np.uint8(persuaded + 2 * (news_draw < (down if aware != persuaded else up)))
+    """Of a free agent: 1 if it ends the step on the other side, plus 2 if a broadcast changed it.
+
+    So 2 alone means that the broadcast undid a change by contact.
+    """
+    by_news = news_draw < (down if aware != persuaded else up)
+    return np.uint8((persuaded != by_news) + 2 * by_news)
 
 
 @helper
@@ -76,8 +80,8 @@ def _note_changes(watch: Watch, time: int, start: int, sides: Array, changes: Ar
         listed[count] = i
         count += np.uint64(changes[i] != 0)
     for i in listed[:count]:
-        note(watch, time, start + i, BY_CONTACT if changes[i] & 1 else BY_BROADCAST, sides[i] & 1, 1)
-        if changes[i] == 3:
+        note(watch, time, start + i, BY_BROADCAST if changes[i] == 3 else BY_CONTACT, sides[i] & 1, 1)
+        if changes[i] == 2:
             note(watch, time, start + i, BY_BROADCAST, 1 - (sides[i] & 1), 1)
 
 
@@ -104,10 +108,8 @@ def _advance(codes: Array, table: ContactTable, graph: Adjacency, news: Array, r
             if len(watch.changes):
                 _note_changes(watch, step + 1, start, block, changes, listed)
             for i in range(len(block)):
-                changes[i] = (changes[i] ^ changes[i] >> 1) & 1
-            for i in range(len(block)):
                 changed[count] = start + i
-                count += changes[i]
+                count += np.uint64(changes[i] & 1)
         total = aware[step]
         for node in changed[:count]:
             total += flip(node, codes, indptr, indices)
@@ -135,7 +137,7 @@ def _advance_complete(states: Array, strengths: CompleteStrengths, news: Array, 
             if len(watch.changes):
                 _note_changes(watch, step + 1, start, block, changes, listed)
             for i in range(len(block)):
-                block[i] ^= (changes[i] ^ changes[i] >> 1) & 1
+                block[i] ^= changes[i] & 1
                 total += block[i] & 1
         aware[step + 1] = total
         if len(record):
