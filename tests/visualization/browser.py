@@ -92,7 +92,7 @@ def spot(page, node):
     return box["x"] + x, box["y"] + y
 
 
-_PIXELS = """async () => {
+PIXELS = """async () => {
     await new Promise(requestAnimationFrame);
     await new Promise(requestAnimationFrame);
     const { viewer } = document.querySelector(".aw-mount"), { network } = viewer.map;
@@ -111,7 +111,7 @@ _PIXELS = """async () => {
 
 def drawn_colours(page):
     """That of the canvas's pixel at the middle of each node."""
-    return page.evaluate(_PIXELS)
+    return page.evaluate(PIXELS)
 
 
 def colours_of(model):

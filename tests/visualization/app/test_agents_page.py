@@ -415,3 +415,5 @@ def test_a_day_at_school_shows_its_contacts_its_layers_and_who_told_whom(open_ta
     expect(page).to_have_url(re.compile("closed-layer=canteen"))
     shows(page, model_at(28, story, network=model.network.with_layers({"canteen": 0})))
     assert viewer(page, "[viewer.film.scene.points, viewer.ghost.length]") == [points, 41]
+    open_panel(page, "Share")
+    assert download(page, "pupils.csv").decode().splitlines()[:2] == ["pupil,class", "A1,A"]

@@ -38,7 +38,7 @@ from visualization.app.agents.reports import about_chosen
 from visualization.app.agents.run import exports
 from visualization.app.agents.run.explanations import chance_of_changing, rules
 from visualization.app.agents.run.theory import expected_prevalence
-from visualization.app.agents.school import SCHOOL, school_contacts
+from visualization.app.agents.school import SCHOOL_FILES
 from visualization.app.agents.session import Session
 
 SMALL = "network=karate&tau=2&lambda=0.2&initial=0.3"
@@ -440,13 +440,14 @@ def test_each_chain_follows_the_sources_of_a_plain_model_also_after_a_rewind(kin
 
 
 def test_the_script_and_the_address_repeat_a_school_day_with_a_closed_layer(tmp_path, monkeypatch):
-    session = opened("story=a-day-at-school", steps=20)
+    session = opened("story=a-day-at-school&zealots=where:class=C", steps=20)
     session.seek(13)
     session.paint("aware", [70])
     session.open_layer("yard", False)
     for _ in range(15):
         session.step()
-    school_contacts().to_csv(tmp_path / SCHOOL, index=False)
+    for name, table in SCHOOL_FILES.items():
+        table().to_csv(tmp_path / name, index=False)
     assert repeated(session, tmp_path, monkeypatch).network.layers["yard"] == 0
     linked = opened(session.address()[0], steps=28)
     assert exports.changes_table(linked.timeline) == exports.changes_table(session.timeline)

@@ -133,8 +133,11 @@ def test_timed_contacts_from_a_file_and_the_command_that_repeats_them(page, cli)
 
 
 def test_a_measured_broadcast_follows_the_sliders(page):
-    upload(page, "measured coverage", "news.csv", "day,tv,radio\n0,0,1\n1,30,1\n2,4,2\n3,0,5\n")
+    upload(page, "measured coverage", "news.csv", "day,tv,radio\n0,0,1\n1,30,1\n2,4,2\n4,0,5\n")
     choose(page, "Column", "tv")
+    sees(page, "read it with “Zero” under “Slots with no row”")
+    page.get_by_text("If the file is ambiguous").click()
+    choose(page, "Slots with no row", "Zero")
     press(page, "Use this series")
     notice = page.locator(".aw-notice").filter(has_text="caps it at 1")
     expect(notice).to_contain_text("at most “0.333” under “The news makes you aware, β”.")

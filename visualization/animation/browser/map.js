@@ -34,6 +34,7 @@ class AgentMap {
     const { network } = this, before = network.film;
     if (String(before?.scene.points) !== film.scene.points) Object.assign(network, { zoom: 1, centre: [0, 0], chosen: null, hovered: null });
     if (network.chosen >= film.size) network.chosen = null;
+    if (network.chosen === null) this.search.value = "";
     network.film = film;
     this.offerModes();
   }

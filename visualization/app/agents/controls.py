@@ -10,9 +10,8 @@ from abm.rules import CONTACT_RULES
 from visualization.app.agents.conversation import Controls, Conversation
 from visualization.app.agents.settings import APP_OPTIONS, LABELS, UPLOAD, Sliders, label_of, typed
 from visualization.app.agents.stories import CLOSED, MEASURED, NETWORKS
-from visualization.app.agents.uploads import NETWORK_READER
+from visualization.app.agents.uploads import COVERAGE_READER, NETWORK_READER
 from visualization.app.parts.reading import UploadDialog
-from visualization.app.parts.series import MEDIA_READER
 from visualization.app.parts.widgets import (
     Box,
     Button,
@@ -104,7 +103,7 @@ def SidePanel(controls: Controls, conversation: Conversation, sliders: Sliders) 
         Heading("The media")
         dials(*(name for name, option in BROADCAST_OPTIONS.items() if option.symbol))
         take_media = partial(conversation.do, session.take_media)
-        UploadDialog(MEDIA_READER, settings[MEASURED] and settings[MEASURED].draft, take_media)
+        UploadDialog(COVERAGE_READER, settings[MEASURED] and settings[MEASURED].draft, take_media)
         if settings[MEASURED]:
             Text(
                 "small",

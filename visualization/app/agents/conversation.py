@@ -26,7 +26,7 @@ from visualization.app.agents.opening import Opening, Upload
 from visualization.app.agents.reports import Reporter, about_chosen
 from visualization.app.agents.run import exports
 from visualization.app.agents.run.timeline import Timeline
-from visualization.app.agents.school import SCHOOL, school_contacts
+from visualization.app.agents.school import SCHOOL_FILES
 from visualization.app.agents.session import Session
 from visualization.app.agents.settings import vocabulary
 from visualization.app.parts.background import run_apart
@@ -214,7 +214,7 @@ class Conversation:
             "run.csv": partial(exports.counts_table, timeline),
             "changes.csv": partial(exports.changes_table, timeline),
             "repeat_run.py": partial(exports.script, timeline, source),
-            SCHOOL: lambda: school_contacts().to_csv(index=False).encode(),
+            **{file: lambda: SCHOOL_FILES[name]().to_csv(index=False).encode() for file in SCHOOL_FILES},
             "run.html": partial(as_html, reel),
             "run.gif": partial(run_apart, partial(as_gif, reel), "Drawing the GIF", self._say_busy),
         }

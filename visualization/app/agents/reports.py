@@ -8,7 +8,7 @@ from visualization.app.agents.run import explanations, exports
 from visualization.app.agents.run.telling import chain
 from visualization.app.agents.run.theory import expected_prevalence
 from visualization.app.agents.run.timeline import Timeline
-from visualization.app.agents.school import SCHOOL
+from visualization.app.agents.school import SCHOOL, SCHOOL_FILES
 from visualization.app.agents.session import Session
 from visualization.app.agents.settings import described
 
@@ -48,7 +48,7 @@ class Reporter:
             news["address"], news["unshared"] = session.address()
             news["settings"] = described(session.first_settings | {"network": timeline.network.name})
             news["command"] = exports.command(timeline, session.source)
-            news["hasContacts"] = session.first_settings["network"] == SCHOOL
+            news["dataFiles"] = list(SCHOOL_FILES) * (session.first_settings["network"] == SCHOOL)
         state = {
             "rules": explanations.rules(timeline),
             "audience": _audience(timeline),

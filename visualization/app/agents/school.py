@@ -11,17 +11,22 @@ from abm.networks.loading import load_network
 from abm.networks.network import Network
 from abm.support.seeds import uniform
 
-SCHOOL = "school-day.csv"  # the name of the network, and of the file that Share offers
-SCHOOL_OPTIONS: dict[str, Any] = {"window": "10min", "layer_column": "place"}
+SCHOOL = "school-day.csv"  # the name of the network, and of its file under Share
+SCHOOL_OPTIONS: dict[str, Any] = {"window": "10min", "layer_column": "place", "nodes": "pupils.csv"}
 _CLASSES, _PUPILS = "ABCD", 20
 _PERIODS = [  # the place, the number of ten-minute windows, and how many pupils are together
     ("lesson", 12, 2), ("yard", 2, 2), ("lesson", 10, 2), ("canteen", 5, 3), ("lesson", 9, 2), ("yard", 2, 2),
 ]  # fmt: skip
 
 
-def school_contacts() -> pd.DataFrame:
+def _pupils() -> pd.DataFrame:
+    rows = [(f"{name}{number}", name) for name in _CLASSES for number in range(1, _PUPILS + 1)]
+    return pd.DataFrame(rows, columns=["pupil", "class"])
+
+
+def _contacts() -> pd.DataFrame:
     """In lessons, pupils talk within their class. The yard mixes two classes, and the canteen mixes all four."""
-    pupils = [f"{name}{number}" for name in _CLASSES for number in range(1, _PUPILS + 1)]
+    pupils = _pupils()["pupil"].tolist()
     mixed = {"lesson": _PUPILS, "yard": 2 * _PUPILS, "canteen": len(pupils)}
     windows = [
         (period, place, size) for period, (place, length, size) in enumerate(_PERIODS) for _ in range(length)
@@ -41,8 +46,15 @@ def school_contacts() -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["time", "source", "target", "place"])
 
 
+SCHOOL_FILES = {
+    SCHOOL: _contacts,
+    SCHOOL_OPTIONS["nodes"]: _pupils,
+}  # the script of a run needs these beside it
+
+
 @cache
 def school_day() -> Network:
     """Of the reader's notes, only the one on the windows concerns a visitor."""
-    network = load_network(school_contacts(), **SCHOOL_OPTIONS)
-    return replace(network, name=SCHOOL, notes=network.notes[-1:])
+    options = SCHOOL_OPTIONS | {"nodes": _pupils()}
+    network = load_network(_contacts(), **options)
+    return replace(network, name=SCHOOL, notes=tuple(each for each in network.notes if "windows" in each))

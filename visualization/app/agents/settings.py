@@ -32,6 +32,8 @@ _OTHER_LABELS = {"broadcasts": "Given broadcasts", CLOSED: "Closed layers", MEAS
 def vocabulary(name: str, value: Any) -> str:
     if name == "clock":  # the page offers no other
         return ""
+    if name in ("window", "layer_column"):
+        return f"“{label_of(name)}” in the dialog of an uploaded network"
     if name not in LABELS:
         return in_python(name, value)
     if value is None or value is ...:

@@ -73,10 +73,10 @@ STORIES = {
     ),
     "A day at school": Story(
         "A made-up day, in steps of ten minutes. One pupil of class A hears the news at 8:00. It can reach another "
-        "class only in the yard or the canteen. Click a pupil to see who told whom.",
+        "class only in the yard or the canteen. Colour by class, or click a pupil to see who told whom.",
         _A1
         | {"network": SCHOOL, "lam": 0.6, "mu": 0, "zealots": 0, "initial": 0}
-        | {"beta": 1, "gamma": 0, "reach": 1, "tau": 0, "stop": 1, "audience": "nodes:A1"},
+        | {"beta": 1, "gamma": 0, "reach": 1, "tau": 0, "audience": "nodes:A1"},
         40,
     ),
 }

@@ -1,4 +1,4 @@
-"""A user's own network and its table of nodes, with a preview of how they were read."""
+"""A user's own network and its table of nodes, with a preview of how they were read; and measured coverage."""
 
 from collections.abc import Callable
 from typing import Any
@@ -6,6 +6,7 @@ from typing import Any
 from abm.networks.links import counted
 from abm.networks.loading import load_network
 from abm.networks.readers.formats import FORMATS
+from abm.parameters.measurements import as_measurements
 from visualization.animation.messages import has_weights
 from visualization.app.agents.opening import Upload
 from visualization.app.agents.room import check_size
@@ -13,6 +14,7 @@ from visualization.app.agents.run.exports import Source
 from visualization.app.parts.files import FileBox
 from visualization.app.parts.options import DATES, Control, Form, show_row
 from visualization.app.parts.reading import Draft, Reader
+from visualization.app.parts.series import MEDIA_READER, UploadedSeries
 from visualization.app.parts.widgets import Button, Fold, Heading, Table, Text
 
 _ROWS, _COLUMNS = 4, 5  # of a preview
@@ -102,3 +104,13 @@ def _preview(upload: Upload) -> None:
 NETWORK_READER = Reader(
     "a network", "Use this network", "Change how the file is read", NETWORK_FILE, _read, _controls, _preview
 )
+
+
+def _read_coverage(draft: Draft) -> UploadedSeries:
+    """A broadcast allows no gap. It is refused in the dialog, which has the control that fills it."""
+    series: UploadedSeries = MEDIA_READER.read(draft)
+    as_measurements(series.counts)
+    return series
+
+
+COVERAGE_READER = MEDIA_READER._replace(read=_read_coverage)

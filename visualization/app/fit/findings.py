@@ -68,7 +68,8 @@ def _forecast(result: Forecast, warnings: list[str]) -> list[str]:
 
 
 def about_data(counts: Counts, data: Data) -> str:
-    """The reader's notes name the zone if the file has one."""
+    """It ends with the zone, unless the reader's notes name one."""
     names_zone = not counts.dated or any(note.startswith("Times are given") for note in counts.notes)
-    zone = "Times are as the file writes them, in its own time zone." if data.file else "Times are in UTC."
+    is_utc = counts.zoned or data.file is None
+    zone = "Times are in UTC." if is_utc else "Times are as the file writes them, with no change of zone."
     return " ".join([as_read(counts), *counts.notes, *[zone] * (not names_zone)])

@@ -48,7 +48,7 @@ def use_job(work: Callable[..., Outcome], doing: str) -> Job:
         except CancelledError:
             pass
         finally:
-            if running.current is asked:
+            if running.current is asked or running.current is None:  # a last report may have come after Stop
                 stop()
 
     task = solara.lab.use_task(run, dependencies=None)

@@ -1,5 +1,5 @@
 <template>
-  <dialog class="aw-dialog" :aria-label="title" @close="shown && dismiss()">
+  <dialog class="aw-dialog" :aria-label="title" @close="shown && !$el.open && dismiss()">
     <h2 class="aw-status">{{ title }}</h2>
     <jupyter-widget v-for="child in children" :key="child" :widget="child"></jupyter-widget>
   </dialog>

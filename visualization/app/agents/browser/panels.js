@@ -33,10 +33,11 @@ class Panels {
     }, { onblur: () => setText(this.copy, "Copy") });
     this.command = h("p.command");
     this.promise = h("p");
-    this.contacts = button("Contacts (CSV)", () => stage.ask("save", "school-day.csv"));
+    this.data = h("div.bar");
     this.pages.Share.append(
       h("div.bar", {}, FILES.map(([name, label]) => button(label, () => stage.ask("save", name))),
-        button("Picture (PNG)", () => stage.picture().toBlob((blob) => saveFile("run.png", blob))), this.contacts),
+        button("Picture (PNG)", () => stage.picture().toBlob((blob) => saveFile("run.png", blob)))),
+      this.data,
       ...(stage.bar ? [this.promise, h("div.bar.address", {}, this.address, this.copy)] : []),
       this.command,
     );
@@ -109,8 +110,9 @@ class Panels {
     refill(this.comparison, lines.join(), () => lines.map((line) => h("p", {}, line)));
   }
 
-  drawShare({ film }, { command, settings, unshared, hasContacts }) {
-    this.contacts.hidden = !hasContacts;
+  drawShare({ film }, { command, settings, unshared, dataFiles }) {
+    this.data.hidden = !dataFiles.length;
+    refill(this.data, dataFiles.join(), () => ["The script needs:", dataFiles.map((name) => button(name, () => this.stage.ask("save", name)))]);
     this.promise.className = unshared.length ? "aw-notice" : "";
     setText(this.promise, unshared.length
       ? `This address does not repeat the run, because it cannot hold ${unshared.join(" or ")}. The Python script does.`

@@ -1,7 +1,7 @@
 // The viewer of a live run. It tells conversation.py what the user does, and hears what came of it.
 
 const TOOLS = [["look", "Look"], ["aware", "Make aware"], ["unaware", "Make unaware"], ["zealot", "Make zealot"], ["broadcast", "Aim a broadcast"]];
-const TOLD = ["lead", "rules", "agent", "settings", "command", "address", "unshared", "hasContacts", "story", "error", "warnings"];
+const TOLD = ["lead", "rules", "agent", "settings", "command", "address", "unshared", "dataFiles", "story", "error", "warnings"];
 const PATIENCE = 15000; // milliseconds of silence, after which a request counts as lost
 
 class Stage extends Viewer {
@@ -84,6 +84,7 @@ class Stage extends Viewer {
     }
     const before = this.film && (begins || frames?.start < known) ? this.film.shares() : null;
     const newStory = "story" in message && message.story !== this.told.story;
+    const unpinned = this.map.pinned?.shares;
     if ("pin" in message) this.pin(message.pin);
     if (message.pause || message.error || newStory) this.play(false);
     if (this.sought !== null) this.sendSeek();
@@ -94,7 +95,8 @@ class Stage extends Viewer {
     if (message.chart) this.theory.checked = message.chart.theoryWanted;
     if (newStory) this.map.network.zoomBy(0);
     if (newStory || (begins && message.pin)) this.ghost = null;
-    else if (before && (begins || before.length > this.film.frames.length)) this.keepAsGhost(before);
+    if (begins && message.pin) this.keepAsGhost(unpinned ?? []); // the run before is pinned, and takes the place of another
+    else if (!newStory && before && (begins || before.length > this.film.frames.length)) this.keepAsGhost(before);
     if (before || "pin" in message) this.showOthers();
     if (begins) this.ask("choose", this.map.network.chosen);
     if (this.told.address && !this.isWaitingFor("visit")) this.bar?.write(this.told.address);
