@@ -24,7 +24,7 @@ napoleon_custom_sections = [("Fields", "params_style"), ("A subclass may set", "
 toc_object_entries_show_parents = "hide"
 
 CONTENTS = {
-    "Start": "tutorial app teaching",
+    "Start": "tutorial app teaching comparison",
     "From data": "fitting media adoption cascades calibrating",
     "From the model": "simulating networks contacts sensitivity whatif placing extending theory",
     "Reference": "results model paper formats api accuracy performance architecture",
