@@ -124,7 +124,8 @@ def _narrow(figure: Figure) -> None:
         if (legend := axes.get_legend()) and len(
             names := [each.get_text() for each in legend.get_texts()]
         ) > 3:
-            figure.legend(legend.legend_handles, names, loc="outside lower center", ncols=2, frameon=False)
+            handles: Any = legend.legend_handles
+            figure.legend(handles, names, loc="outside lower center", ncols=2, frameon=False)
             legend.remove()
     figure.draw_without_rendering()
     for axes in figure.axes:

@@ -33,8 +33,8 @@ def newly_aware(film: Film, model: AwarenessModel, earlier: Array | None = None)
     began = np.flatnonzero(is_aware[codes & ABSENT] & ~is_aware[film.codes(time - 1) & ABSENT])
     rows = np.full((len(began), 3), _NONE, np.int32)
     rows[:, 0] = began
-    causes = np.array(film.causes)[codes[began] >> CAUSE]
-    told = np.flatnonzero(~np.isin(causes, ("start", "broadcast", "hand")))
+    may_have_source = np.array([cause not in ("start", "broadcast", "hand") for cause in film.causes])
+    told = np.flatnonzero(may_have_source[codes[began] >> CAUSE])
     if earlier is not None:
         _, here, there = np.intersect1d(began[told], earlier[:, 0], return_indices=True)
         rows[told[here]] = earlier[there]
@@ -55,7 +55,7 @@ def _credit(model: AwarenessModel, label: Any, time: int) -> tuple[Any, Any]:
 
 
 def _aware_states(film: Film) -> Array:
-    return np.isin(np.arange(ABSENT + 1), [i for i, each in enumerate(film.states) if counts_as_aware(each)])
+    return np.array([*map(counts_as_aware, film.states), *[False] * (ABSENT + 1 - len(film.states))])
 
 
 def chain(film: Film, rows_by_time: list[Array], node: int) -> list[Link]:
