@@ -9,6 +9,7 @@ On the discrete clock the contact terms and the broadcast terms are applied one 
 methods differ only in how they estimate what the neighbours are.
 """
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
@@ -69,7 +70,7 @@ class MeanField:
             band=0,
             jacobian=self._diagonal,
             news=lambda time: (*self.news(time), int(time)),
-            cuts=range(max(times, default=0) * self.is_timed),
+            cuts=range(math.ceil(max(times, default=0)) if self.is_timed else 0),
         )
         return (state.clip(0, 1 - self.types.zealots) for state in solution)
 

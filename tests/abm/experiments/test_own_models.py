@@ -146,6 +146,7 @@ def test_a_scan_keeps_the_last_of_each_state_and_reporter():
         result.means("mood")
 
 
+@pytest.mark.slow
 def test_processes_give_the_same_results_and_hand_back_warnings():
     class Local(Fatigue):
         extra_reporters: ClassVar = {"process": lambda model: os.getpid()}

@@ -43,6 +43,7 @@ def fitted(when=WHEN, media=STEPS, labels=None, **options):
     return fit_adoption(times, NETWORK, media=media, shuffles=0, seed=1, **options)
 
 
+@pytest.mark.slow
 def test_the_fit_is_the_maximum_of_the_plain_likelihood():
     radio = np.random.default_rng(2).lognormal(0, 1, PERIODS)
     truth = np.array([[0.004, 0.0008, 0.001], [0.002, 0.0002, 0.004]])
@@ -145,6 +146,7 @@ def test_a_short_study_cannot_support_an_effect():
     assert "needs at least 20 periods" in fit.summary()
 
 
+@pytest.mark.slow
 def test_real_media_on_the_engine(shared):
     series = real_media()
     found = [media_fit(MEDIA_SETTINGS["strong"], series, run) for run in range(5)]

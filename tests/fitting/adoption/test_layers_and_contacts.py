@@ -134,6 +134,7 @@ def test_planted_rates_are_covered_in_200_runs(timed):
         assert (own["high"] - own["low"]).mean() < 1.2 * 2 * 1.645 * own["rate"].std()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("outside", ["constant", "broadcasts", "free", "media"])
 def test_every_form_finds_the_layer_that_matters_and_replays_it(outside):
     network = load_network(two_layers(), nodes={"side": {i: i % 2 for i in range(1000)}})
@@ -185,6 +186,7 @@ def test_a_layer_of_reposts_gives_no_verdict():
     assert found.layers["rate"].isna().all()
 
 
+@pytest.mark.slow
 def test_the_command_reports_layers_and_its_options_replay_them(cli):
     contact_list().to_csv("contacts.csv", index=False)
     times = planted(load_network("contacts.csv", window=1, layer_column="layer"), RATES)
@@ -302,6 +304,7 @@ def test_a_clock_that_is_hours_off_is_noticed(meetings):
     assert found.lam < 0.1 and found.lam_interval[1] > 0.14
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("present", ["everyone by day", "whoever meets anybody"])
 def test_adopting_while_in_company_is_not_word_of_mouth(present):
     rows = contact_list(12_000, 72)[["i", "j", "time"]]

@@ -133,6 +133,7 @@ def posts_of(parameters):
     return np.random.default_rng(7).poisson(40 + 900 * (shares[1:] + shares[:-1]) / 2)
 
 
+@pytest.mark.slow
 def test_posts_give_the_truth_their_scale_and_a_band_for_no_broadcast():
     found = calibrate(posts_of(BURST), "complete:n=400", BURST, OF_BURST, observe="posts", **SOME)
     rows = found.intervals.set_index("name")

@@ -74,6 +74,7 @@ def noisy_sum(rng):
     ).astype("f4")
 
 
+@pytest.mark.slow
 def test_the_posterior_of_a_linear_model_is_the_exact_one():
     rng = np.random.default_rng(4)
     found = run_rounds(noisy_sum(rng), np.full(4, 1.5, "f4"), 3, Budget(1000, 10, 3000, 1000), rng, 1)
@@ -90,6 +91,7 @@ def test_the_posterior_of_a_linear_model_is_the_exact_one():
     assert found.covered.mean(axis=0) == pytest.approx(0.9, abs=4 * 0.3 / 400**0.5)
 
 
+@pytest.mark.slow
 def test_both_modes_are_found():
     rng = np.random.default_rng(5)
 
@@ -105,6 +107,7 @@ def test_both_modes_are_found():
     )
 
 
+@pytest.mark.slow
 def test_the_test_of_the_intervals_notices_narrow_ones(monkeypatch):
     given, rng = posterior.Posterior.given, np.random.default_rng(6)
     monkeypatch.setattr(posterior.Posterior, "given", lambda *arguments: given(*arguments).widened(0.6))

@@ -95,6 +95,7 @@ def test_months_go_on_as_months_and_gaps_are_allowed():
     assert table["median"].between(40, 70).all()
 
 
+@pytest.mark.slow
 def test_a_backtest_is_the_forecast_from_each_cut_and_stops_at_the_next_trigger():
     excess, rhythm = burst(380)
     series = hourly((500 + excess) * rhythm)

@@ -122,6 +122,7 @@ def test_days_that_were_left_out_for_having_no_posts():
     assert sample("zero_days_left_out", gaps="zero").total.median == 5
 
 
+@pytest.mark.slow
 @settings(max_examples=15)
 @given(
     kind=st.sampled_from(
@@ -205,6 +206,7 @@ def test_the_first_slots_do_not_depend_on_the_horizon():
     assert forecast(series, 3, seed=1).table().equals(forecast(series, 40, seed=1).table()[:3])
 
 
+@pytest.mark.slow
 @settings(max_examples=40)
 @given(
     pieces=st.lists(

@@ -91,6 +91,7 @@ def test_ten_seeds_of_ten_reach_the_known_optimum(shared):
         assert str(result.triggers[0].onset).startswith("2021-03-02")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", MODELS)
 def test_real_posts_go_through_the_activity_pipeline(shared, model):
     counts = load_series(shared / "data/posts/vaccine_posts.csv", topic="moderna", slot="1d")

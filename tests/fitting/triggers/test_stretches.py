@@ -9,6 +9,7 @@ from fitting import fit
 from fitting.triggers.stretches import best_allocations
 
 
+@pytest.mark.slow
 def test_a_long_series_has_no_cap_of_ten_and_leads_with_the_largest():
     series, onsets = long_series(800, 13, seed=2)
     result = fit(series, seed=1, repeats=1)
