@@ -56,10 +56,12 @@ class Logged(NamedTuple):
         first, sources = np.flatnonzero(states == State.AWARE), self.sources.of(states, self.log, self.key)[0]
         kinds = (np.int32, np.int32, np.uint8, np.uint8, np.int32)
         columns = tuple(np.empty(len(first) + len(self.log), kind) for kind in kinds)
-        for column, at_start in zip(columns, (0, first, State.AWARE.value, START, -1), strict=True):
-            column[: len(first)] = at_start
+        at_start: tuple[Any, ...] = (0, first, State.AWARE.value, START, -1)
+        for column, value in zip(columns, at_start, strict=True):
+            column[: len(first)] = value
         _unpack(self.log, sources, self.sources.together, *(each[len(first) :] for each in columns))
-        return Trace(*columns[:2], columns[2].view(bool), *columns[2:])
+        times, nodes, states, causes, sources = columns
+        return Trace(times, nodes, states.view(bool), states, causes, sources)
 
 
 @kernel
