@@ -1,6 +1,7 @@
 """Each likely mistake is rejected, with a hint that names it."""
 
 from dataclasses import replace
+from functools import partial
 from math import ceil
 from random import random
 
@@ -9,7 +10,16 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from awarenet import AwarenessAgent, AwarenessModel, Broadcast, ExtraState, State, Trigger
+from awarenet import (
+    AwarenessAgent,
+    AwarenessModel,
+    Broadcast,
+    ExtraState,
+    Parameters,
+    State,
+    Trigger,
+    calibrate,
+)
 from tests.course.test_lessons import COURSE, NAMES, exercises
 
 
@@ -122,6 +132,22 @@ def first(shares):
     return (shares >= 0.5).idxmax()
 
 
+def keeping(distance, result=lambda values, rows: values[rows]):
+    return lambda values, curves, data, keep: result(values, distance(curves - data).argsort()[:keep])
+
+
+def calibrated(unknowns=("lam", "beta"), mu=0.04, tau=12, sample_size=200, data=lambda shares: shares):
+    from checks.lesson_10 import surveys
+
+    town, shares = surveys()
+    known = Parameters(mu=mu, initial=0.05, broadcasts=[Broadcast(gamma=0, reach=1, tau=tau, fade=5)])
+    ranges = {"lam": (0.005, 0.08), "mu": (0.005, 0.1), "beta": (0, 0.3)}
+    vary = {name: ranges[name] for name in unknowns}
+    options = {"observe": "prevalence", "sample_size": sample_size, "max_runs": 1000, "seed": 1, "jobs": 1}
+    return calibrate(data(shares), town, known, vary, **options)
+
+
+SLOW = {"10.2"}  # its answers take seconds to make, so each is a partial that the test calls
 BORED = ExtraState("bored", "grey", False)
 CONTACT, NEWS = "contact_probability", "broadcast_probability"
 MISTAKES = {
@@ -309,16 +335,59 @@ MISTAKES = {
         "a count": lambda low, high, actual: np.sum((low <= actual) & (actual <= high)),
     },
     "9.4": {"own news": 0.38, "That is λ": 0.004},
+    "10.1": {
+        "the farthest": keeping(lambda gaps: -(gaps**2).mean(axis=1)),
+        "cancel out": keeping(lambda gaps: gaps.mean(axis=1) ** 2),
+        "lowest curves": keeping(lambda gaps: gaps.mean(axis=1)),
+        "absolute values": keeping(lambda gaps: abs(gaps).mean(axis=1)),
+        "axis=1": keeping(lambda gaps: (gaps**2).mean(axis=0)),
+        "numbers of the rows": keeping(lambda gaps: (gaps**2).mean(axis=1), lambda values, rows: rows),
+        "no curves": lambda values, curves, data, keep: curves[:keep],
+    },
+    "10.2": {
+        "whole result": (0.027, 0.035),
+        "out of the ranges": partial(calibrated, unknowns=("lam", "mu", "beta")),
+        "for lam and beta": partial(calibrated, unknowns=("lam",)),
+        "measured value": partial(calibrated, mu=Parameters().mu),
+        "campaign of the lesson": partial(calibrated, tau=0),
+        "sample_size": partial(calibrated, sample_size=None),
+        "the lesson's data": partial(calibrated, data=lambda shares: shares[:10]),
+    },
+    "10.3": {
+        "starts later": "beta*=0.5, tau+=5",
+        "on day 5": "beta*=0.5, tau=5",
+        "Change tau too": "beta*=0.5",
+        "Change beta too": "tau-=5",
+        "its own β": "beta=0.05, tau-=5",
+        "change nothing else": "beta*=0.5, tau-=5, lam*=2",
+        "strength": "strength*=0.5",
+        "one text": {"beta": 0.05, "tau": 7},
+    },
+    "10.4": {
+        "is lower": lambda base, scenario: np.mean(scenario < base),
+        "two equal runs": lambda base, scenario: np.mean(scenario >= base),
+        "a count": lambda base, scenario: np.sum(scenario > base),
+        "its own twin": lambda base, scenario: np.mean(scenario > base.mean()),
+        "the two means": lambda base, scenario: scenario.mean() > base.mean(),
+        "mean difference": lambda base, scenario: np.mean(scenario - base),
+    },
 }
 
 
-@pytest.mark.parametrize("exercise", [each for name in NAMES for each in exercises(name)])
+@pytest.mark.parametrize(
+    "exercise",
+    [
+        pytest.param(each, marks=[pytest.mark.slow] * (each in SLOW))
+        for name in NAMES
+        for each in exercises(name)
+    ],
+)
 def test_mistakes_are_named(exercise, capsys, monkeypatch):
     monkeypatch.syspath_prepend(COURSE)
     from checks import check
 
     assert len(MISTAKES[exercise]) >= 2
     for words, answer in MISTAKES[exercise].items():
-        check(exercise, answer)
+        check(exercise, answer() if isinstance(answer, partial) else answer)
         verdict, _, hint = capsys.readouterr().out.partition("not right yet. ")
         assert verdict == f"Exercise {exercise}: " and words in hint

@@ -32,7 +32,7 @@ def read(path):
 
 def exercises(name):
     code = "\n".join(cell.source for cell in read(COURSE / f"{name}.ipynb")[1])
-    return re.findall(r'check\("(\d\.\d)"', code)
+    return re.findall(r'check\("(\d+\.\d)"', code)
 
 
 @pytest.mark.slow
@@ -88,5 +88,5 @@ def test_the_command_keeps_solutions_back_and_overwrites_nothing(cli):
     assert "1_agents.ipynb, which differs" in cli("course class/week1 --solutions").err
     assert (folder / "1_agents.ipynb").read_text() == "my answers"
     assert (folder / "2_broadcast.ipynb").read_bytes() == (COURSE / "2_broadcast.ipynb").read_bytes()
-    assert len(list(folder.glob("solutions/*.ipynb"))) == len(NAMES) == 9
+    assert len(list(folder.glob("solutions/*.ipynb"))) == len(NAMES) == 10
     assert "is a file" in cli("course class/week1/README.md", status=2).err
