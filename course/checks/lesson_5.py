@@ -3,6 +3,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from awarenet import Broadcast, Parameters, simulate
 from checks.hints import expect, expect_close, is_number
 
 
@@ -58,3 +59,37 @@ def exercise_4(twin: Any) -> None:
     expect_close(
         2 * beta + lam * zealots, 0.4, "2β + λũ", "That is how fast the curve settles. Keep it at 0.4.", 3e-3
     )
+
+
+def searches_and_articles() -> tuple[pd.Series, pd.Series]:
+    """Made-up data for lesson 5: a steady 200 searches a day, and more while people are aware of the articles."""
+    rng, days = np.random.default_rng(2), pd.date_range("2024-01-01", periods=150)
+    articles = rng.poisson(20, 150) * (rng.random(150) < 0.2)
+    news = Broadcast.measured(articles, beta=0.002, gamma=0, reach=1)
+    truth = Parameters(lam=0.05, mu=0.3, initial=0, contact="fraction", broadcasts=[news])
+    shares = simulate("complete:n=5000", truth, steps=150, seed=2).prevalence()[0].to_numpy()
+    searches = rng.poisson(200 + 4000 * shares[1:])
+    return pd.Series(searches, days, name="searches"), pd.Series(articles, days, name="articles")
+
+
+def exercise_5(shift_test: Any) -> None:
+    for seed in (1, 2):
+        attention, media = np.random.default_rng(seed).random((2, 20))
+        attention += 0.3 * media
+        matches = np.array([np.corrcoef(attention, np.roll(media, k))[0, 1] for k in range(20)])
+        as_good = matches >= matches[0]
+        mistakes = {
+            "The shift k = 0 counts too. Start from 0, and use >=.": (as_good.sum() - 1) / 20,
+            "The shift k = 0 counts too, so there are n shifts in all.": as_good[1:].mean(),
+            "Count the shifts that match at least as well, and not those that match worse.": 1
+            - as_good.mean(),
+            "Count the shifts whose correlation is at least as high: use >=.": np.mean(matches <= matches[0]),
+            "A negative correlation is no match. Do not take absolute values.": np.mean(
+                abs(matches) >= abs(matches[0])
+            ),
+            "That is a count. Return the share.": as_good.sum(),
+            "That is the correlation on the true dates. Compare the shifts with it.": matches[0],
+        }
+        hint = "Shift only the media, compute one correlation for each k, and compare each with the first."
+        got = shift_test(attention.copy(), media.copy())
+        expect_close(got, as_good.mean(), "Twenty slots", hint, mistakes=mistakes)

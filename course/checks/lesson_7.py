@@ -88,3 +88,25 @@ def exercise_4(mixing: Any) -> None:
         share < 0.3,
         f"Already {share:.0%} of block 1 are aware. Fewer bridges are enough: try smaller values.",
     )
+
+
+def exercise_5(reached: Any) -> None:
+    for meetings, first, wanted, hint in (
+        ([(0, 0, 1)], 0, {0, 1}, "The set holds the first person, and all who hear the news."),
+        ([(0, 0, 1)], 1, {0, 1}, "Either person in a meeting can tell the other."),
+        ([(0, 0, 1), (1, 2, 3)], 3, {2, 3}, "A meeting tells nobody unless one of the two has the news."),
+        ([(0, 0, 1), (1, 1, 2), (2, 3, 2)], 0, {0, 1, 2, 3}, "Whoever has heard the news passes it on."),
+        (
+            [(0, 1, 2), (1, 0, 1)],
+            0,
+            {0, 1},
+            "1 met 2 before hearing the news. Go through the meetings once, in order.",
+        ),
+        ([(0, 1, 2), (1, 0, 1), (2, 1, 2)], 0, {0, 1, 2}, "A pair can meet again, and every meeting counts."),
+    ):
+        got = reached(list(meetings), first)
+        expect(got is not None, "That gave None. Is a return missing?")
+        expect(
+            isinstance(got, set | frozenset | list | tuple), "Return the set of people, and not their number."
+        )
+        expect(set(got) == wanted, f"meetings={meetings}, first={first} gave {got}. {hint}")

@@ -5,7 +5,7 @@ import numpy as np
 import pandas as pd
 
 from awarenet import Broadcast, Network, Parameters, State, Where, fit_adoption, load_network, simulate
-from checks.hints import expect, expect_close, is_number
+from checks.hints import NotYet, expect, expect_close, is_number
 
 
 def exercise_1(hold_back: Any) -> None:
@@ -82,3 +82,27 @@ def exercise_4(share: Any) -> None:
         grouped.low <= share <= grouped.high,
         "Fit with an outside rate for each block, which may change over time.",
     )
+
+
+def exercise_5(deepest: Any) -> None:
+    star = {10: None} | dict.fromkeys(range(11, 17), 10)
+    chain = {1: None, 2: 1, 3: 2, 4: 3}
+    mistakes = {
+        "Count the links, and not the people. A root alone has the depth 0.": 4,
+        "That is the size of the largest tree. Count the links from a person up to the root.": 7,
+        "That is how many people one person told. Count the links from a person up to the root.": 6,
+        "That is the number of trees.": 2,
+        "Follow each chain all the way up, and look at every tree.": 1,
+    }
+    hint = "Count the links from each person up to their root, and return the largest count."
+    expect_close(deepest(star | chain), 3, "A star of 7 people and a chain of 4", hint, mistakes=mistakes)
+    for source, wanted, hint in (
+        ({4: 3, 3: 2, 2: 1, 1: None, 5: 1}, 3, "A person may come before their source in the dict."),
+        ({0: None, 1: 0, 2: 1}, 2, "The person 0 is a source too. Test for a root with `is None`."),
+        ({1: None, 2: None}, 0, "A root alone has the depth 0."),
+    ):
+        try:
+            got = deepest(dict(source))
+        except KeyError:
+            raise NotYet(f"source={source} gave a KeyError. {hint}") from None
+        expect_close(got, wanted, f"source={source}", hint)

@@ -132,6 +132,37 @@ def first(shares):
     return (shares >= 0.5).idxmax()
 
 
+def shifting(result):
+    return lambda attention, media: result(
+        np.array([np.corrcoef(attention, np.roll(media, k))[0, 1] for k in range(len(media))])
+    )
+
+
+def telling(tells=lambda a, b, aware, first: {a, b} & aware, passes=1):
+    def reached(meetings, first):
+        aware = {first}
+        for _, a, b in meetings * passes:
+            if tells(a, b, aware, first):
+                aware |= {a, b}
+        return aware
+
+    return reached
+
+
+def climbing(start=0, is_root=lambda parent: parent is None):
+    def depth(source, person):
+        return start if is_root(source[person]) else 1 + depth(source, source[person])
+
+    return lambda source: max(depth(source, person) for person in source)
+
+
+def in_dict_order(source):
+    depths = {}
+    for person, parent in source.items():
+        depths[person] = 0 if parent is None else depths[parent] + 1
+    return max(depths.values())
+
+
 def keeping(distance, result=lambda values, rows: values[rows]):
     return lambda values, curves, data, keep: result(values, distance(curves - data).argsort()[:keep])
 
@@ -250,6 +281,15 @@ MISTAKES = {
         "curve settles": (0.5, 0.075, 0.2),
         "away from 0.4": (0.5, 0.1, 0.4),
     },
+    "5.5": {
+        "use >=": shifting(lambda matches: np.mean(matches > matches[0])),
+        "n shifts in all": shifting(lambda matches: np.mean(matches[1:] >= matches[0])),
+        "match worse": shifting(lambda matches: np.mean(matches < matches[0])),
+        "at least as high": shifting(lambda matches: np.mean(matches <= matches[0])),
+        "absolute values": shifting(lambda matches: np.mean(abs(matches) >= abs(matches[0]))),
+        "a count": shifting(lambda matches: np.sum(matches >= matches[0])),
+        "on the true dates": shifting(lambda matches: matches[0]),
+    },
     "6.1": {
         "must not be enough": AwarenessAgent,
         "Losing interest": agent(CONTACT, lambda self: aware_friends(self) < 2),
@@ -303,6 +343,14 @@ MISTAKES = {
         "is highest": lambda runs, group: runs.prevalence(group).mean(axis=1).idxmax(),
     },
     "7.4": {"smaller values": 0.1, "more bridges": 0.002, "share of the edges": 2},
+    "7.5": {
+        "holds the first person": lambda meetings, first: telling()(meetings, first) - {first},
+        "Either person": telling(lambda a, b, aware, first: a in aware),
+        "tells nobody unless": telling(lambda a, b, aware, first: True),
+        "passes it on": telling(lambda a, b, aware, first: first in (a, b)),
+        "once, in order": telling(passes=5),
+        "not their number": lambda meetings, first: len(telling()(meetings, first)),
+    },
     "8.1": {
         "other parameter": lambda table: table.mean(axis=0).var() / table.var(),
         "within the rows": lambda table: table.var(axis=1).mean() / table.var(),
@@ -335,6 +383,13 @@ MISTAKES = {
         "a count": lambda low, high, actual: np.sum((low <= actual) & (actual <= high)),
     },
     "9.4": {"own news": 0.38, "That is λ": 0.004},
+    "9.5": {
+        "not the people": climbing(start=1),
+        "one person told": lambda source: pd.Series(source).value_counts().max(),
+        "number of trees": lambda source: list(source.values()).count(None),
+        "before their source": in_dict_order,
+        "is None": climbing(is_root=lambda parent: not parent),
+    },
     "10.1": {
         "the farthest": keeping(lambda gaps: -(gaps**2).mean(axis=1)),
         "cancel out": keeping(lambda gaps: gaps.mean(axis=1) ** 2),
