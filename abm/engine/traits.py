@@ -161,4 +161,6 @@ def _rates_that_fit(parameters: Parameters, exposures: Array, capped: Array) -> 
         whom, lowered, room = "every broadcast", np.ones_like(lowered), np.ones_like(room)
     highest = room / (heard @ lowered).max() * (1 + 1e-13)  # so that 0.25 is not rounded down to 0.249
     rates = [float(Context(3, ROUND_DOWN).create_decimal(each)) for each in highest.tolist()]
-    return f"Measured values are not rescaled, so give {whom} at most {terms(**dict(zip(names, rates, strict=True)))}"
+    effect = "Where both β and γ are capped, the aware and the unaware only swap sides. " * (len(names) > 1)
+    cure = terms(**dict(zip(names, rates, strict=True)))
+    return f"{effect}Measured values are not rescaled, so give {whom} at most {cure}"

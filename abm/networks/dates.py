@@ -82,7 +82,7 @@ def _check_media(broadcast: MeasuredBroadcast, network: Network) -> None:
     if len(starts) > 1 and not np.isclose(length := float(np.median(np.diff(starts))), timing.window):
         warn(
             f"A slot of the media series lasts {length_text(length)}, but it is taken as one step, which for the "
-            f"contacts lasts {timing.window_text}. Make {term('window')} and the slots equally long."
+            f"contacts lasts {timing.window_text}. Give the series such slots, or change {term('window')}."
         )
     elif abs((step := first_step(network, starts[0], zoned)) - broadcast.tau) >= 1:
         cure = f"use {term('tau', round(step))}" if step > 0 else "cut off the slots before the first contact"

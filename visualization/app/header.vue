@@ -30,7 +30,7 @@ module.exports = {
     go(place) {
       if (place === this.shown) return;
       const others = this.parts().filter((each) => !this.names.some((_, page) => each === this.part(page)));
-      window.history.pushState(null, "", `?${[...(place ? [this.part(place)] : []), ...others].join("&")}`);
+      window.history.pushState(window.history.state, "", `?${[...(place ? [this.part(place)] : []), ...others].join("&")}`);
       this.shown = place;
     },
     follow() {

@@ -14,6 +14,7 @@ from tests.visualization.app.pages import (
     settle,
     shows,
     states,
+    type_in,
 )
 from tests.visualization.browser import choose, enter, press, sees, spot, viewer
 
@@ -90,3 +91,31 @@ def test_reload_and_back_keep_the_page_and_the_run(page):
     assert (settle(page), states(page)) == (3, run)
     page.go_forward()
     shows(page, model_at(1, "One zealot"))
+
+
+def test_copy_has_a_value_that_was_typed_just_before(page):
+    page.evaluate("addEventListener('copy', () => (window.copied = document.activeElement.value))")
+    open_panel(page, "Share")
+    type_in(page, LAMBDA, "0.2")
+    press(page, "Copy")
+    expect(page.get_by_label("The address of this run")).to_have_value(re.compile("lambda=0.2"))
+    # The browser allows a second copy only soon after the click. If that is over, the button must not claim one.
+    has_copied = page.get_by_role("button", name="Copied").is_visible()
+    assert has_copied == (page.evaluate("window.copied") == page.url)
+
+
+def test_back_leads_to_the_run_whose_interventions_were_dropped(open_tab):
+    page = open_tab("story=the-media-amplify&seed=1&at-3=lambda:0.2&at-5=zealot:1,2")
+    sees(page, "interventions ahead")
+    shared = page.url
+    enter(page, LAMBDA, "0.06")
+    expect(page).not_to_have_url(re.compile("at-5"))
+    changed = page.url
+    open_panel(page, "Theory")
+    for _ in range(2):
+        page.go_back()
+    sees(page, "interventions ahead")
+    expect(page).to_have_url(shared)
+    page.go_forward()
+    expect(page.get_by_label(LAMBDA, exact=True)).to_have_value("0.06")
+    expect(page).to_have_url(changed)

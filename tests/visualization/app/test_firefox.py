@@ -127,7 +127,7 @@ def test_the_agents_page(firefox, site):
     last_row = f"0,{model.scheduler.time},{model.count(State.AWARE)},"
     page.until(lambda: (file := downloads / "run.csv").exists() and last_row in file.read_text())
     page.upload("a network", DATA / "office.csv")
-    page.type_in("Window: 1h keeps the times", "1h")
+    page.type_in("Window, such as 1h", "1h")
     page.press("Use this network")
     page.sees("of 60 aware")
     page.press("Rules")

@@ -108,7 +108,7 @@ def test_the_dialog_takes_typed_text_and_always_describes_the_running_file(page)
 def test_timed_contacts_from_a_file_and_the_command_that_repeats_them(page, cli):
     content = (DATA / "office.csv").read_text()
     upload(page, "a network", "office.csv", content)
-    enter(page, "Window: 1h keeps the times", "1h")
+    enter(page, "Window, such as 1h", "1h")
     page.get_by_text("More about the times").click()
     choose(page, "After the last window", "The first comes again")
     choose(page, "Dates", "Month first")

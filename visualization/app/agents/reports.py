@@ -101,7 +101,10 @@ def _lead(session: Session, timeline: Timeline) -> str:
     if session.first_settings == story.settings | session.own and not timeline.interventions:
         return story.text
     if timeline.now < max((each.time for each in timeline.interventions), default=0):
-        return "This run has interventions ahead, which are marked on the curve. Play repeats them."
+        return (
+            "This run has interventions ahead, which are marked on the curve. Play repeats them. If you change "
+            "something before them, they are dropped."
+        )
     return "Your own experiment. Rates can be moved in mid-run; “Start again” begins with them as they stand."
 
 

@@ -33,7 +33,7 @@ _LAYOUT: list[tuple[Control, ...]] = [
         Control("Format", choices={name: {"format": name} for name in FORMATS}),
         Control("First row", choices={"Header": {"header": True}, "Data": {"header": False}}),
     ),
-    (Control("Window: 1h keeps the times", "window"), Control("Layer column", "layer_column")),
+    (Control("Window, such as 1h", "window"), Control("Layer column", "layer_column")),
     (Control("Sheet", "sheet"), Control("Encoding", "encoding")),
 ]
 _TIMES: list[tuple[Control, ...]] = [

@@ -79,7 +79,7 @@ def FitPage() -> None:
                     Choice("Model", request("fit")[1], models, model.set)
                     job_button("fit")
                 with Box("row"):
-                    Field(HORIZON, horizon.value, horizon.set, "a week, or 14")
+                    Field(HORIZON, horizon.value, horizon.set, "Automatic")
                     Switch("Backtest", backtest.value, backtest.set)
                     job_button("forecast")
             shown = jobs.get(view.value)

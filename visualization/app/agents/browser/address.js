@@ -2,16 +2,20 @@
 
 const PAGE = /^page=(agents|theory|fit)$/, PLACE = "awarenet place";
 const storyIn = (address) => address.match(/(?:^|&)story=([^&]*)/)?.[1];
+const actsIn = (address) => address.match(/\bat-\d+=\w+/g) ?? [];
+const versionOfEntry = () => window.history.state?.version ?? 0;
 
 class AddressBar {
-  // `onVisit` hears of an address of another story, to which Back or Forward has led.
+  // `onVisit` hears of the address of another run, to which Back or Forward has led.
   constructor(onVisit) {
     this.run = this.parts(false).join("&");
-    this.isWritten = false;
+    Object.assign(this, { isWritten: false, version: versionOfEntry() });
     this.onPop = () => {
       const run = this.parts(false).join("&");
-      if (storyIn(run) === storyIn(this.run)) return this.write(this.run); // only the page has changed
+      const isSame = storyIn(run) === storyIn(this.run) && versionOfEntry() === this.version;
+      if (isSame) return this.write(this.run); // only the page has changed
       if (storyIn(run) === undefined) return this.write(this.run); // this entry is from before the run began
+      this.version = versionOfEntry();
       onVisit((this.run = run));
     };
     window.addEventListener("popstate", this.onPop);
@@ -25,10 +29,14 @@ class AddressBar {
     return window.location.search.slice(1).split("&").filter((each) => each && PAGE.test(each) === ofThePage);
   }
 
-  // Another story gets an entry of its own in the browser's history.
+  // Another story gets an entry of its own in the browser's history. So does a run that has lost an intervention.
   write(run) {
-    const search = `?${[...this.parts(true), run].join("&")}`, isNew = this.isWritten && storyIn(run) !== storyIn(this.run);
-    if (search !== window.location.search) window.history[isNew ? "pushState" : "replaceState"](null, "", search);
+    const search = `?${[...this.parts(true), run].join("&")}`, acts = new Set(actsIn(run));
+    const isNew = this.isWritten && (storyIn(run) !== storyIn(this.run) || actsIn(this.run).some((each) => !acts.has(each)));
+    if (isNew) this.version = Date.now();
+    if (search !== window.location.search || versionOfEntry() !== this.version) {
+      window.history[isNew ? "pushState" : "replaceState"]({ version: this.version }, "", search);
+    }
     Object.assign(this, { run, isWritten: true });
   }
 

@@ -28,9 +28,9 @@ class Panels {
 
     this.address = h("input", { type: "text", readonly: "", "aria-label": "The address of this run", onfocus: () => this.address.select() });
     this.copy = button("Copy", () => {
-      this.address.select();
-      setText(this.copy, document.execCommand("copy") ? "Copied" : "Copy"); // navigator.clipboard needs HTTPS
-    }, { onblur: () => setText(this.copy, "Copy") });
+      this.copiedAt = performance.now();
+      this.copyAddress();
+    });
     this.command = h("p.command");
     this.promise = h("p");
     this.data = h("div.bar");
@@ -42,6 +42,11 @@ class Panels {
       this.command,
     );
     this.open("Rules");
+  }
+
+  copyAddress() {
+    this.address.select();
+    setText(this.copy, document.execCommand("copy") ? "Copied" : "Copy"); // navigator.clipboard needs HTTPS
   }
 
   open(name) {
@@ -103,9 +108,10 @@ class Panels {
       const differences = Object.keys(settings).filter((name) => settings[name] !== pinned.settings[name]);
       lines.push(...differences.map((name) => `${name}: ${settings[name]} here, ${pinned.settings[name]} pinned.`));
       if (!differences.length) lines.push("Both began with the same settings.");
-      for (const [run, { interventions }] of [["this run", curve], ["the pinned run", pinned]]) {
-        lines.push(...interventions.map(([at, words]) => `At step ${counted(at)} of ${run} you ${words}.`));
-      }
+      const [here, there] = [curve, pinned].map(({ interventions }) => new Set(interventions.map(String)));
+      const told = (run, { interventions }, others, isShared) => interventions
+        .filter((each) => others.has(String(each)) === isShared).map(([at, words]) => `At step ${counted(at)} of ${run} you ${words}.`);
+      lines.push(...told("this run", curve, there, false), ...told("the pinned run", pinned, here, false), ...told("both runs", curve, there, true));
     }
     refill(this.comparison, lines.join(), () => lines.map((line) => h("p", {}, line)));
   }
@@ -117,7 +123,12 @@ class Panels {
     setText(this.promise, unshared.length
       ? `This address does not repeat the run, because it cannot hold ${unshared.join(" or ")}. The Python script does.`
       : "This address repeats the run, with all its interventions.");
-    if (this.address.value !== window.location.href) this.address.value = window.location.href;
+    if (this.address.value !== window.location.href) {
+      this.address.value = window.location.href;
+      // A value that was typed just before the click on Copy reaches the address a moment after it.
+      if (performance.now() - this.copiedAt < 4000 && document.activeElement === this.address) this.copyAddress();
+      else setText(this.copy, "Copy");
+    }
     setText(this.command, command && `${command} --steps ${film.end} --seed ${settings.Seed} --out run.csv`);
   }
 }
