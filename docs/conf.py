@@ -2,12 +2,14 @@
 
 import inspect
 import re
+import runpy
 from importlib import import_module
 from pathlib import Path
 from typing import Any
 
 from docutils import nodes
 from latex2mathml.converter import convert
+from pygments.lexers import TextLexer
 
 import awarenet
 from abm.support.results import Result
@@ -23,12 +25,7 @@ autodoc_inherit_docstrings, napoleon_use_param = False, False
 napoleon_custom_sections = [("Fields", "params_style"), ("A subclass may set", "params_style")]
 toc_object_entries_show_parents = "hide"
 
-CONTENTS = {
-    "Start": "tutorial app teaching comparison",
-    "From data": "fitting media adoption cascades calibrating",
-    "From the model": "simulating networks contacts sensitivity whatif placing extending theory",
-    "Reference": "results model paper formats api accuracy performance architecture",
-}
+CONTENTS = runpy.run_path(str(Path(__file__).with_name("contents.py")))["CONTENTS"]
 PACKAGES = {
     "abm": "The model and its experiments",
     "analytics": "Theory",
@@ -104,6 +101,7 @@ def mathml(translator: Any, node: Any) -> None:
 
 
 def setup(app: Any) -> None:
+    app.add_lexer("output", TextLexer)  # what an example prints
     app.connect("source-read", fill)
     app.connect("autodoc-process-docstring", as_fields, priority=400)
     app.connect("autodoc-skip-member", skip_fields)

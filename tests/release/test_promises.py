@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 from abm import Broadcast, Parameters, scan
+from abm.support.version import VERSION
 from tests.release import record
 
 HERE = Path(__file__).parent
@@ -16,7 +17,8 @@ pytestmark = pytest.mark.filterwarnings("ignore::abm.AwarenetWarning")
 
 @pytest.fixture(params=RELEASES, ids=lambda path: path.stem)
 def released(request):
-    return json.loads(request.param.read_text("utf-8"))
+    """A result's `version` has the present version as its default."""
+    return json.loads(request.param.read_text("utf-8").replace("'0.1.0'", repr(VERSION)))
 
 
 def accepts(now, then):
