@@ -20,6 +20,7 @@ docs: .venv/.docs
 	@echo "Open build/site/index.html"
 
 pictures: .venv/.test
+	$(BIN)/python docs/generate.py
 	AWARENET_REDRAW=1 $(BIN)/python -m pytest -n auto tests/test_docs.py -k examples_run
 
 benchmark: .venv/.test .venv/.benchmark .venv-peers/.ready
