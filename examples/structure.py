@@ -1,11 +1,13 @@
 """What does a network's structure change, when everyone keeps the same number of neighbours?
 
-A short broadcast starts the story, and word of mouth carries it on. All networks are rewirings of one.
+A short broadcast starts the story, and word of mouth carries it on. All networks are made by rewiring one network.
 
-- Triangles slow it from the start, since friends of friends have often heard it already.
-- Where hubs link to hubs it starts a little faster, and is then slow to reach the fringe.
-- Communities hardly matter to news that reaches them all. News for one of them reaches the others the later,
-  the fewer links run between them. docs/networks.md has the figures.
+- Triangles slow the story down from the start, because friends of friends have often heard it already.
+- If hubs link to hubs, the story starts a little faster. It is then slow to reach people with few neighbours.
+- Communities hardly matter if the broadcast reaches all of them. If it reaches only one, the others hear the story
+  later. With fewer links between the communities, that delay is longer.
+
+docs/reference/networks.md has the numbers.
 
     python structure.py
 """
@@ -19,7 +21,7 @@ from awarenet import Broadcast, Network, Parameters, load_network, save_figure, 
 
 NEWS = Broadcast(beta=0.05, gamma=0, reach=0.1, tau=0, stop=4)
 EVERYONE = Parameters(lam=0.07, mu=0.03, initial=0, broadcasts=[NEWS])
-AIMED = replace(EVERYONE, broadcasts=[replace(NEWS, reach=0.4, audience="where:block=0")])  # as many hear it
+AIMED = replace(EVERYONE, broadcasts=[replace(NEWS, reach=0.4, audience="where:block=0")])  # same total reach
 VILLAGES = load_network("sbm:n=4000,blocks=4,k=6,mixing=0.001", seed=1)
 REWIRINGS = {
     "four communities": {},
@@ -36,7 +38,7 @@ def mixing(network: Network) -> float:
 
 
 def lead_over_random(network: Network) -> tuple[pd.Series, pd.Series]:
-    """The mean prevalence less that on a random network with the same degrees, and its standard error."""
+    """The mean prevalence minus the one on a random network with the same degrees, and the standard error."""
     own, random = (
         simulate(each, EVERYONE, steps=80, runs=200, seed=1).prevalence()
         for each in (network, load_network(network, seed=1, rewire=10))
@@ -75,10 +77,12 @@ if __name__ == "__main__":
     right.semilogx(list(delays), list(delays.values()), "o-", color="black")
 
     left.set(
-        title="News for everyone", xlabel="time (steps)", ylabel="prevalence, less that on a random network"
+        title="News for everyone",
+        xlabel="time (steps)",
+        ylabel="difference in prevalence from a random network",
     )
     middle.set(title="News for one community", xlabel="time (steps)", xlim=(0, 110))
-    middle.set_ylabel("prevalence in it (dotted) and in the others")
+    middle.set_ylabel("prevalence there (dotted) and elsewhere (solid)")
     right.set(
         title="How late the others hear it",
         xlabel="links between communities (%)",

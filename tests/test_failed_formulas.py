@@ -48,7 +48,9 @@ def test_an_error_far_down_a_long_list_is_noted(tmp_path):
     (path := tmp_path / "long.csv").write_text("source,target\n" + "\n".join(rows) + "\n")
     network = load_network(path)
     assert (network.nodes, network.edges) == (150_001, 150_000)
-    assert network.notes == ("Skipped 2 rows with a spreadsheet's error for a node, such as line 100002.",)
+    assert network.notes == (
+        "Skipped 2 rows with a spreadsheet's error in place of a node, such as line 100002.",
+    )
 
 
 def test_among_hashtags_nevada_stays(write):

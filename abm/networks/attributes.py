@@ -76,7 +76,7 @@ def attribute_name(network: Network, wanted: object, option: str) -> Any:
     cure = (
         f"choose one of: {listing(known)}"
         if known
-        else "its nodes have none, so add them from a table of nodes"
+        else "its nodes have no attributes, so add them from a table of nodes"
     )
     raise InputError(f"{option} names the attribute {wanted!r}, which {network.name} lacks; {cure}.")
 
@@ -143,7 +143,7 @@ def nodes_where(network: Network, wanted: object, value: object, option: str) ->
 
 
 def as_number(value: Any) -> float:
-    """NaN if it is none."""
+    """NaN if the value is not a number."""
     return float_or_nan(value) if isinstance(value, Real | str | np.bool_) else math.nan
 
 

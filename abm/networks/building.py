@@ -152,16 +152,16 @@ def _are_mirrored(links: Links, ties: Array, layers: Array, amounts: Array) -> A
 
 def _on_weights(links: Links, keep: Keep) -> list[str]:
     if keep.weighted and links.weights is None and not keep.counts_repeats:
-        return ["Found no weights, so each edge weighs as much as the number of times that it is listed."]
+        return ["Found no weights, so the weight of an edge is the number of times that it is listed."]
     return [f"Ignored edge weights. {term('weighted', True)} keeps them."] * (
         links.has_weights > keep.weighted
     )
 
 
 def _on_direction(links: Links, keep: Keep, directed: bool, both_ways: int) -> list[str]:
-    cure = f"{term('directed', True)} keeps it."
+    cure = f"{term('directed', True)} keeps the direction."
     if keep.directed:
-        return [] if directed else ["The edges have no direction, so each acts both ways."]
+        return [] if directed else ["The edges have no direction, so each edge acts both ways."]
     if both_ways:
         merged = f"merged {counted(both_ways, 'edge')} listed both ways."
         return [merged.capitalize() if links.one_way is False else f"Ignored direction: {merged} {cure}"]

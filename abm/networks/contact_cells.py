@@ -40,7 +40,7 @@ def read_timing(
         column, row = columns[error.row // count], error.row % count
         shown = _texts(column[row : row + 1]).iloc[0][:60]
         fault = f"is {shown!r}, which {error.args[0].rpartition(', which ')[2]}" if shown else "is empty."
-        cure = "Mend that row, or remove it."
+        cure = "Correct that row, or remove it."
         if not row and is_clock(shown):
             fault, cure = f"is {shown!r}, a clock time with no day.", "Add a column with the date."
         elif not row and error.row and looks_numeric(shown):
@@ -54,8 +54,8 @@ def read_timing(
     if ends is not None:
         if (backward := ends < starts).any():
             raise InputError(
-                f"The contact in {place(int(backward.argmax()))} ends before it starts. Mend it; or, if "
-                f"{columns[1].name!r} holds no ends, use {term('contact_end_column', 'none')}."
+                f"The contact in {place(int(backward.argmax()))} ends before it starts. Correct that row. If the "
+                f"column {columns[1].name!r} does not hold end times, use {term('contact_end_column', 'none')}."
             )
         if times.dated and times.unit in (None, DAY) and not (times.local % DAY).any():
             notes.append("The times are whole days, so a contact lasts until the end of its last day.")
@@ -138,6 +138,8 @@ def read_layers(cells: pd.Series, place: Place, notes: list[str]) -> tuple[Array
     spelled: dict[str, str] = {}
     for name in names:
         if (first := spelled.setdefault(normalize("NFKC", name).casefold().strip(" .,;"), name)) != name:
-            notes.append(f"Took {first!r} and {name!r} for two layers. If they are one, write them alike.")
+            notes.append(
+                f"Read {first!r} and {name!r} as two layers. If they are one layer, spell them in the same way."
+            )
     places = {name: i for i, name in enumerate(names)}
     return np.array([places[text] for text in texts], np.uint16)[codes], tuple(names)

@@ -85,7 +85,7 @@ def find_contact_columns(sample: Sample, keep: Keep) -> ContactColumns:
         if place not in sample.cells or [*named.values()].count(place) > 1:
             raise InputError(
                 f"{term(option)} names the column {sample.called(place)!r} of {sample.file}, which is already in "
-                "use for nodes, weights, times or layers; give another."
+                "use for nodes, weights, times or layers. Name another column."
             )
     free, notes = [place for place in sample.cells if place not in named.values()], []
     layer = (named["layer_column"],) if "layer_column" in named else ()
@@ -103,7 +103,7 @@ def find_contact_columns(sample: Sample, keep: Keep) -> ContactColumns:
             )
             notes.append(
                 f"{found.format(sample.called(place))}, so every edge is there in every step. "
-                f"{term('window', ...)} keeps them."
+                f"{term('window', ...)} keeps the times."
             )
         return ContactColumns(layer=layer, notes=tuple(notes))
     start, end = named.get("contact_time_column"), named.get("contact_end_column")
@@ -119,12 +119,12 @@ def find_contact_columns(sample: Sample, keep: Keep) -> ContactColumns:
     if start is None or (last and "contact_end_column" not in named):
         starts, ends = (" and ".join(repr(sample.called(place)) for place in each) for each in (first, last))
         notes.append(
-            f"Read the times from column {starts}" + f", and their ends from {ends}" * bool(last) + "."
+            f"Read the times from column {starts}" + f", and the end times from {ends}" * bool(last) + "."
         )
     for place in [] if last else [each for each in free if _DURATION.fullmatch(sample.key(each))][:1]:
         notes.append(
-            f"Ignored the column {sample.called(place)!r}, so each contact is a moment. For contacts that last, add a "
-            "column with the times at which they end."
+            f"Ignored the column {sample.called(place)!r}, so each contact lasts only a moment. To make contacts "
+            "last longer, add a column with the times at which they end."
         )
     return ContactColumns(first, last, layer, tuple(notes))
 

@@ -32,7 +32,9 @@ def _on_steps(broadcast: Broadcast, network: Network, clock: str) -> Broadcast:
         assert timing is not None
         span = f"the contacts run from {timing.text(timing.first)} to {timing.text(timing.until)}"
         if steps[name] < 0:
-            raise InputError(f"{term(name)} is {date}, but {span}. Give a later date, or 0 for their start.")
+            raise InputError(
+                f"{term(name)} is {date}, but {span}. Give a later date, or 0 to start with the first contact."
+            )
         if name == "tau" and steps[name] > network.windows and not timing.loop:
             warn(f"{term(name)} is {date}, but {span}. The broadcast starts when nobody meets any more.")
     for name in {"tau", "stop"} - steps.keys():
@@ -59,7 +61,8 @@ def _check_is_a_step(name: str, number: float | None, network: Network) -> None:
         step = (number * (timing.unit or 1) - timing.first) / timing.window
         cure = f"That time is step {step:.10g}." if is_within else "Write a date as 2024-03-05T12:00."
         warn(
-            f"{term(name)} is {number:.15g}, which counts steps, and the contacts have only {network.windows:,}. {cure}"
+            f"{term(name)} is {number:.15g}. A plain number counts steps, and the contacts have only "
+            f"{network.windows:,} steps. {cure}"
         )
 
 
@@ -81,12 +84,13 @@ def _check_media(broadcast: MeasuredBroadcast, network: Network) -> None:
         return
     if len(starts) > 1 and not np.isclose(length := float(np.median(np.diff(starts))), timing.window):
         warn(
-            f"A slot of the media series lasts {length_text(length)}, but it is taken as one step, which for the "
-            f"contacts lasts {timing.window_text}. Give the series such slots, or change {term('window')}."
+            f"A slot of the media series lasts {length_text(length)}, but a window of the contacts lasts "
+            f"{timing.window_text}. Each slot is still used as one step. Give the series slots of "
+            f"{timing.window_text}, or change {term('window')}."
         )
     elif abs((step := first_step(network, starts[0], zoned)) - broadcast.tau) >= 1:
         cure = f"use {term('tau', round(step))}" if step > 0 else "cut off the slots before the first contact"
         warn(
-            f"The media series starts at {iso(starts[0])}, which for the contacts is step {step:.1f}, but it is "
-            f"taken to start at step {broadcast.tau:g}. To go by the dates, {cure}."
+            f"The media series starts at {iso(starts[0])}, which for the contacts is step {step:.1f}. But the "
+            f"simulation starts the series at step {broadcast.tau:g}. To match the dates, {cure}."
         )

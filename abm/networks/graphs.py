@@ -25,7 +25,7 @@ def matrix_links(name: str, matrix: Any, keep: Keep, place: Callable[[int, int],
         return place(row, column) if place else f"row {row + 1}, column {column + 1} of {name}"
 
     if keep.weighted and entries.dtype.kind == "c":
-        raise InputError(f"{name} holds complex numbers, which are no weights; give real ones.")
+        raise InputError(f"{name} holds complex numbers, which cannot be weights; give real numbers.")
     weights = keep.own_weights(name, entries.data, where)
     if not np.isfinite(entries.data).all():
         raise InputError(f"{name} holds NaN or infinite entries; write 0 where there is no edge.")

@@ -1,4 +1,4 @@
-"""One door for everything that can name a network."""
+"""Loads a network from anything that can stand for one: a file, a spec, a graph, a matrix or a table."""
 
 import os
 import re
@@ -108,30 +108,37 @@ def load_network(
             graph (``karate``, ``les-miserables``, ``florentine``, ``davis``), or a spec:
             ``er:n=1800,p=0.0025``, ``sf:n=1800,exponent=2.2``, ``ba:n=1200,m=2``, ``ws:n=1000,k=6,p=0.1``,
             ``sbm:n=1000,blocks=4,k=8,mixing=0.1`` or ``complete:n=1000``. A DataFrame has a row for each edge.
-            A list of networks gives one for each step. A dict of them, or ``"work.csv+home.csv"``, gives layers.
+            A list of networks gives one network for each step. A dict of networks, or ``"work.csv+home.csv"``,
+            gives layers.
         seed: Fixes the network that a spec generates, and any rewiring or shuffling.
-        format, header, encoding: Settle what a file leaves ambiguous; see docs/formats.md.
-        sheet: A workbook's sheet, an archive's file, or one of several networks in a file.
-        source_column, target_column: The two ends in an edge list, each by name or by position from 1.
+        format, header, encoding: The file's format, whether its first row holds the names of the columns, and its
+            text encoding. By default, awarenet detects them. See docs/reference/networks.md.
+        sheet: The part of the file to read: a sheet of a workbook, a file in an archive, or one of several networks.
+        source_column, target_column: The two columns of an edge list that hold the nodes. Give each column's name,
+            or its number (the first column is 1).
         where: Keeps the rows of an edge list that have these values, such as ``{"layer": "work"}``.
-        directed: Keep direction: an arc from a to b means that a influences b.
-        reverse: Keep it and turn it round, for lists of who follows or names whom.
-        weighted: Keep weights. Repeated edges add up, and count 1 each where there are no weights.
-        weight_column: The column or attribute that has them, if it is not the usual one; or ``"none"``.
-        nodes: Node attributes: a file or DataFrame whose first column holds the labels, or a dict of dicts by
-            name and then by label. ``nodes_sheet`` picks a workbook's sheet.
-        communities: Detect them, as the attribute ``community``. That comes before any rewiring.
-        rewire: Attempt so many random swaps for each edge, which keep all degrees. 10 leaves no other structure.
-        assortativity, clustering: Then make the swaps that lead toward these values.
-        window: Keep the times of the contacts. One step then lasts this long: ``"1h"``, a ``timedelta``, or a number
-            in the units of the times.
-        contact_time_column, contact_end_column: Where the times are, if that is not plain. A contact with an end is
-            there in each window that it touches; ``"none"`` ignores the ends.
-        day_first, timezone: Settle what the times leave ambiguous, as in :func:`fitting.load_series`.
-        loop: After the last window the first comes again. By default nobody meets then.
-        shuffle_times: Keep who meets whom, and give the times to the contacts at random, within each layer.
+        directed: Keep the direction of the edges. An arc from a to b means that a influences b.
+        reverse: Keep the direction, but reverse it. Use this for lists of who follows whom, or who names whom.
+        weighted: Keep the weights of the edges. If an edge is repeated, its weights are added up. If the source
+            has no weights, each row has the weight 1.
+        weight_column: Take the weights from this column or edge attribute. With ``"none"``, each row has the weight 1.
+        nodes: The attributes of the nodes. Give a file or DataFrame whose first column holds the labels, or a dict
+            such as ``{"age": {"ann": 31}}``. If the file is a workbook, ``nodes_sheet`` picks its sheet.
+        communities: Detect communities, and store them in the attribute ``community``. This is done before rewiring.
+        rewire: Swap the ends of edges at random, with this many attempts per edge. Every node keeps its degree.
+            10 makes the network fully random in all other respects.
+        assortativity, clustering: Rewire the network toward these values, after any random swaps.
+        window: Use the times of the contacts, and let one step last this long. Give a length such as ``"1h"``, a
+            ``timedelta``, or a number in the same unit as the times.
+        contact_time_column, contact_end_column: The columns with the times at which each contact starts and ends.
+            By default, awarenet detects them. A contact counts in every window that it overlaps. With
+            ``contact_end_column="none"``, end times are ignored.
+        day_first, timezone: Whether the day comes first in a date such as 01/02/2021, and the time zone in which the
+            contacts were recorded.
+        loop: After the last window, start again with the first. By default, nobody meets after the last window.
+        shuffle_times: Keep who meets whom, but shuffle the times among the contacts of each layer.
         layer_column: The column or attribute that names each edge's layer.
-        layers: Weights for some layers, such as ``{"work": 0.5}``. They multiply those of the edges.
+        layers: Weights for some layers, such as ``{"work": 0.5}``. They multiply the weights of the edges.
 
     Example:
         >>> load_network("karate")
@@ -153,7 +160,7 @@ def load_network(
     for name, value in (of_times | {"day_first": day_first, "timezone": timezone}).items():
         if value is not None and window is None:
             raise InputError(
-                f"{term(name)} is for timed contacts; keep the times with {term('window', ...)}."
+                f"{term(name)} is for timed contacts. Add {term('window', ...)}, so that the times are used."
             )
     options = {
         "sheet": sheet,
@@ -205,7 +212,7 @@ def built_in_network(name: str, seed: int) -> Network:
 
 
 def describe_network(network: NetworkLike, seed: int | None = None) -> dict[str, Any]:
-    """A network's size, components, clustering, assortativity, reciprocity and attributes, by name.
+    """Return a dict with a network's size, components, clustering, assortativity, reciprocity and attributes.
 
     Example:
         >>> round(describe_network("karate")["clustering"], 4)
@@ -256,8 +263,8 @@ def _stacked(source: Any, seed: int | None, keep: Keep, options: dict[str, Any])
         own_seed = None if seed is None else (seed + number) & MASK
         if isinstance(given, list | tuple) and not sources:
             raise InputError(
-                "A list gives one network for each step, and this one holds lists. For a list of edges, give "
-                "networkx.Graph(edges); for a matrix, numpy.array(rows)."
+                "A list gives one network for each step, but your list holds lists. For a list of edges, give "
+                "networkx.Graph(edges). For a matrix, give numpy.array(rows)."
             )
         if hasattr(given, "is_directed") and not len(given):  # nobody meets
             return from_adjacency("the graph", (), scipy.sparse.csr_array((0, 0), dtype=bool), directed=False)
@@ -297,8 +304,8 @@ def _with_times(network: Network, loop: bool | None, seed: int | None) -> Networ
     if contacts is None or contacts.timing is None:
         if _is_on("loop", loop) or seed is not None:
             raise InputError(
-                f"{term('loop' if loop else 'shuffle_times')} is for timed contacts; "
-                f"keep the times of {network.name} with {term('window', ...)}."
+                f"{term('loop' if loop else 'shuffle_times')} is for timed contacts. "
+                f"Add {term('window', ...)}, so that the times of {network.name} are used."
             )
         return network
     timing = contacts.timing
@@ -321,7 +328,7 @@ def _shuffled(contacts: Contacts, seed: int) -> Contacts:
         warn(
             f"Shuffling changes how much people meet, and not only the order. A pair counts once in a window, which "
             f"gives {before:,} meetings with the real times and {after:,} with the shuffled ones. "
-            f"With {term('weighted', True)}, every contact counts in both."
+            f"With {term('weighted', True)}, every contact counts, so the comparison is fair."
         )
     return shuffled
 
@@ -333,7 +340,7 @@ def _convert(source: NetworkLike, seed: int | None, keep: Keep) -> Network:
         if lacking := [
             name for name in ("directed", "weighted") if getattr(keep, name) > getattr(source, name)
         ]:
-            warn(f"{source.name} is not {' or '.join(lacking)}, so asking for that has no effect.")
+            warn(f"{source.name} is not {' or '.join(lacking)}, so that option has no effect.")
         return _changed(source, keep)
     with arguments_of("load_network"):
         if isinstance(source, str):
@@ -346,12 +353,12 @@ def _convert(source: NetworkLike, seed: int | None, keep: Keep) -> Network:
         if hasattr(source, "is_directed") and hasattr(source, "edges"):
             return build(graph_links(source.name or "the graph", source, keep), keep)
     raise InputError(
-        f"A {type(source).__name__} is no network; give a networkx graph, a sparse matrix, a spec or a file."
+        f"A {type(source).__name__} is not a network; give a networkx graph, a sparse matrix, a spec or a file."
     )
 
 
 def _changed(network: Network, keep: Keep) -> Network:
-    """One that is already made can be turned round, and get other windows."""
+    """A Network that is already loaded can only have its arcs reversed, or get windows of another length."""
     contacts = network.contacts
     if keep.layer_column is not None and not network.layers:
         raise InputError(f"{network.name} has no column of layers; leave out {term('layer_column')}.")

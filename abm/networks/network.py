@@ -22,19 +22,20 @@ from abm.support.terms import term
 class Network:
     """A graph with no loops or repeated edges. Get one from :func:`abm.load_network`.
 
-    With timed contacts, its edges are those of all windows together, and :meth:`at` gives those of one step.
+    With timed contacts, it holds the edges of all windows together. :meth:`at` gives the network of one step.
 
     Attributes:
         name: The spec or file that it came from.
         labels: The user's label of each node, in the order that results use.
-        notes: What was dropped or ignored on the way to a simple graph.
-        indptr, indices: Whom each node influences, in compressed sparse rows; both empty for a complete graph.
-        attributes: The nodes' attributes, by name and then by label.
-        ids: Where the labels are names from a GraphML or GML file, the file's ids. They too address the nodes.
+        notes: Messages that say how the source was read, and what was dropped or ignored.
+        indptr, indices: Whom each node influences, in compressed sparse rows. Both are empty for a complete graph.
+        attributes: The attributes of the nodes, as in ``attributes["age"]["ann"]``.
+        ids: The ids in a GraphML or GML file, if the labels are the nodes' names. You can refer to a node by either.
         directed: Whether its edges are arcs. With an arc from a to b, a influences b, and is b's neighbour.
-        weights: If it has any, the weight of each entry of ``indices``.
-        seed: The one with which it was drawn, rewired or shuffled, if it was.
-        listed: If direction was dropped, a sample of the edges as they were listed: rows of two node positions.
+        weights: The weight of each entry of ``indices``, or None if the network has no weights.
+        seed: The seed with which the network was generated, rewired or shuffled. None if nothing was random.
+        listed: If the direction was dropped, a sample of the edges as the source listed them. Each row holds the
+            positions of two nodes.
         layers: The weight of each layer, by its name.
         contacts: With layers or times, the list from which the edges are made.
     """
@@ -90,12 +91,12 @@ class Network:
 
     @property
     def arcs_in_a_step(self) -> int:
-        """About how many arcs an engine has to handle in one step, to reckon the work of a run."""
+        """About how many arcs an engine has to handle in one step, to estimate the work of a run."""
         return len(self.indices) if self.timing is None else 8 * len(self.timing.starts) // self.windows
 
     @property
     def layer_weights(self) -> Array:
-        """In the order of ``layers``. Without layers, all edges count as one of the weight 1."""
+        """The weights in the order of ``layers``. A network without layers counts as one layer with the weight 1."""
         return np.array(list(self.layers.values()) or [1.0])
 
     def by_window(self) -> Windows:
@@ -103,14 +104,14 @@ class Network:
         return Windows(self.contacts, self.layer_weights)
 
     def at(self, step: int) -> "Network":
-        """The network from time ``step`` to ``step + 1``, as one that never changes."""
+        """The contacts from time ``step`` to ``step + 1``, as an ordinary network without times."""
         if self.contacts is None or self.timing is None:
             return self
         edges = self.by_window().edges(whole("step", step))
         return replace(self.with_edges(self.contacts.matrix(edges)), layers={}, contacts=None)
 
     def step_of(self, date: Any, name: str = "date") -> float:
-        """The model's time at a date, for timed contacts with dates. ``name`` is the option that gives the date."""
+        """Turn a date into the model's time, for contacts that have dates. Errors call the date by ``name``."""
         if self.timing is None or not self.timing.dated:
             lack = "has no timed contacts" if self.timing is None else "has plain numbers for its times"
             cure = f", or read its contacts with {term('window')}" * (self.timing is None)
@@ -120,7 +121,7 @@ class Network:
         return self.timing.step_of(date, name)
 
     def layer_named(self, wanted: object) -> str:
-        """As the network spells it."""
+        """The name of a layer as the network spells it. ``wanted`` may differ in upper and lower case."""
         text = str(wanted).strip()
         alike = [text] if text in self.layers else [n for n in self.layers if n.casefold() == text.casefold()]
         if len(alike) == 1:
@@ -133,7 +134,7 @@ class Network:
         raise InputError(f"{self.name} has no layer {text!r}; {cure}.")
 
     def with_layers(self, weights: Mapping[Any, Any]) -> "Network":
-        """The same network with other weights for some layers. A layer of the weight 0 has no edges."""
+        """The same network with other weights for some layers. A layer with the weight 0 has no edges."""
         if not isinstance(weights, Mapping):
             raise InputError(f"layers is {weights!r:.60}; give a dict of weights, such as {{'work': 0.5}}.")
         layers = dict(self.layers)
@@ -142,12 +143,16 @@ class Network:
         return self if layers == self.layers else replace(self, layers=layers).merged()
 
     def merged(self) -> "Network":
-        """With the edges that its ``contacts`` and ``layers`` give."""
+        """The same network, with its edges built anew from ``contacts`` and ``layers``."""
         assert self.contacts is not None
         return self.with_edges(self.contacts.matrix(self.contacts.edges(self.layer_weights)))
 
     def with_edges(self, matrix: Any) -> "Network":
-        """The same nodes. ``matrix`` has no loops, is symmetric unless directed, and is of floats if it has weights."""
+        """The same nodes, with the edges of a sparse ``matrix``.
+
+        The matrix must have no self-loops, and must be symmetric unless the network is directed. It holds floats
+        for a network with weights, and otherwise booleans.
+        """
         matrix, weighted = matrix.tocsr(), matrix.dtype != bool
         if weighted and matrix.nnz and not matrix.data.max() <= 1e290:
             raise InputError(
@@ -169,12 +174,12 @@ class Network:
 
     @cached_property
     def weighted_degrees(self) -> Array:
-        """The k of the contact rules: the summed weights of each node's neighbours, or else their number."""
+        """For each node, its degree. With weights, the total weight of the edges from its neighbours."""
         return self.in_fixed_point.totals / self.in_fixed_point.scales if self.weighted else self.degrees
 
     @cached_property
     def influence(self) -> Array:
-        """Each node's summed weights toward the nodes that it influences, or else their number."""
+        """For each node, how many nodes it influences. With weights, the total weight of its edges to them."""
         if self.weights is not None:
             _, scales, totals = fixed_point(self.arc_sources(), self.weights, self.nodes)
             return np.asarray(totals / scales)
@@ -190,7 +195,7 @@ class Network:
         return np.repeat(np.arange(self.nodes, dtype=np.int32), np.diff(self.indptr))
 
     def places(self) -> dict[Hashable, int]:
-        """Each node's position, by its label or id, and by the text of either."""
+        """A dict from each node's label or id to its position. The keys also come as text, so "7" finds node 7."""
         known: dict[Hashable, int] = {}
         for names in (self.ids or (), self.labels):
             known.update((str(name), i) for i, name in enumerate(names))
@@ -236,7 +241,7 @@ class Network:
     def to_networkx(self, edges: bool = True) -> Any:
         """A new networkx graph with the user's labels, and its own copy of the nodes' attributes.
 
-        With layers, each edge has the attribute ``layers``: what each of them adds to its ``weight``.
+        With layers, each edge has the attribute ``layers``. It says how much each layer adds to the edge's ``weight``.
         """
         import networkx as nx
 

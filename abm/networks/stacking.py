@@ -54,7 +54,7 @@ def as_layers(name: str, networks: Mapping[str, Network]) -> Links:
             )
     if len(parts) > 1 and len(links.labels) == sum(each.nodes for each in networks.values()):
         links.notes.append(
-            "No node is in more than one layer. Check that the layers label their nodes alike."
+            "No node is in more than one layer. Check that a node has the same label in every layer."
         )
     return links
 
@@ -126,18 +126,19 @@ def _common_timing(parts: list[Links]) -> Timing:
     timed = list(by_layer.values())
     earliest = min(timed, key=lambda each: each.first)
     for what, found, cure in (
-        ("dates, and others plain numbers", lambda each: each.dated, "Write them alike"),
+        ("dates, and others have plain numbers", lambda each: each.dated, "Write them in the same way"),
         (
-            "a zone, and others none",
+            "a time zone, and others have none",
             lambda each: each.offset is None,
-            f"Name it with {term('timezone', ...)}",
+            f"Name the zone with {term('timezone', ...)}",
         ),
         ("other windows than the rest", lambda each: each.window, f"Give one {term('window')} for all"),
     ):
         if odd := [layer for layer, each in by_layer.items() if found(each) != found(timed[0])]:
             raise InputError(
-                f"The times of some layers have {what}; compare {listing([next(iter(by_layer)), odd[0]])}. {cure}. "
-                f"If one of them should have no times, name the others' column with {term('contact_time_column', ...)}."
+                f"The times of some layers have {what}. Compare {listing([next(iter(by_layer)), odd[0]])}. {cure}. "
+                "If one layer should have no times, name the time column of the other layers with "
+                f"{term('contact_time_column', ...)}."
             )
     starts, ends = [], []
     for part in parts:

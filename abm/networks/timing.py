@@ -61,15 +61,15 @@ class Timing:
         is_regular = len(times) > 2 and np.allclose(np.diff(times), timing.window, rtol=0.12, atol=0)
         if is_regular and (np.diff(timing.touched(times, None, math.inf)[0]) != 1).any():
             warn(
-                f"The times are nearly, but not exactly, {timing.window_text} apart. So some windows hold two of them, "
-                f"or none. For one step each, write the times as 1, 2, 3, … and use {term('window', 1)}."
+                f"The times are nearly, but not exactly, {timing.window_text} apart. So some windows hold two times, "
+                f"or none. To give each time its own step, write the times as 1, 2, 3, … and use {term('window', 1)}."
             )
         return timing
 
     def checked(self) -> "Timing":
         cure = (
             f"The contacts run from {self.text(self.first)} to {self.text(self.until)}. "
-            f"Raise {term('window')}, or mend a time that is far from the others."
+            f"Raise {term('window')}, or correct a time that is far from the others."
         )
         limits.check_limit("windows", (self.until - self.first) / self.window + 1, limits.STEPS, cure)
         return self
@@ -92,8 +92,8 @@ class Timing:
         if not in_seconds:
             example = f": {amount:.10g}, if they are seconds" * (kind == "seconds")
             raise InputError(
-                f"{shown}, but the times are plain numbers from {self.first:.10g} to {self.until:.10g}, and nothing "
-                f"tells their unit. Give the window as a number in the same unit{example}."
+                f"{shown}, but the times are plain numbers from {self.first:.10g} to {self.until:.10g}, and their "
+                f"unit is unknown. Give the window as a number in the same unit{example}."
             )
         if kind == "months":
             raise InputError(
@@ -139,7 +139,7 @@ class Timing:
         if given.offset is not None and self.offset is None:
             raise InputError(
                 f"{name} is {date}, with a zone, but the times of the contacts have none. "
-                "Leave out the zone, or give the contacts theirs."
+                "Leave out the zone, or say which time zone the contacts are in."
             )
         time = float(given.universal[0])
         if given.offset is None:

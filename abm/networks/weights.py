@@ -72,7 +72,7 @@ def weight_key(name: str, keys: Iterable[Any], wanted: object) -> Any:
         key for key in known if str(key).casefold() == str(wanted).casefold()
     ]
     if not found and not means_no_column(wanted):
-        listed = f"theirs are {', '.join(map(repr, known[:30]))}" if known else "they have none"
+        listed = f"their attributes are {', '.join(map(repr, known[:30]))}" if known else "they have none"
         raise InputError(f"The edges of {name} have no attribute {wanted!r}; {listed}.")
     return next(iter(found), None)
 

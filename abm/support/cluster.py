@@ -53,8 +53,8 @@ class _WatchedClient:
             if self._client.status == "running":
                 raise
         raise InputError(
-            f"The Dask scheduler at {self._address} was lost. Start it and run this again: a scan with a "
-            "folder resumes there."
+            f"The Dask scheduler at {self._address} was lost. Start it, and run this again. A scan that is "
+            "stored in a folder resumes where it stopped."
         )
 
     def result(self, future: Any) -> Any:
@@ -81,7 +81,7 @@ class _WatchedClient:
             return future.result()
         except KilledWorker:
             raise InputError(
-                "The same task killed several workers, which may have run out of memory; give them more."
+                "The same task killed several workers, which may have run out of memory. Give the workers more memory."
             ) from None
 
 

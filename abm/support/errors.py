@@ -16,7 +16,7 @@ class InputError(ValueError):
 
 
 class AwarenetWarning(UserWarning):
-    """The result stands, but may not be what was meant."""
+    """awarenet gives a result, but it may not be what you meant. The message says why."""
 
 
 class _Given(NamedTuple):

@@ -1,4 +1,4 @@
-"""What all results have in common. Each says its own summary, table and findings, and gets the rest from here."""
+"""What all results have in common. Each result defines its summary, table and findings, and inherits the rest."""
 
 import html
 import math
@@ -12,13 +12,13 @@ _SHOWN_LINES = 40  # in a notebook
 
 
 class Result(ABC):
-    """It has ``summary()``, ``table()`` and ``to_dict()``, shows itself in a notebook, and ``plot`` can draw it."""
+    """Every result has ``summary()``, ``table()`` and ``to_dict()``. A notebook shows it, and ``plot`` can draw it."""
 
     table: Callable[..., Any]
 
     @abstractmethod
     def summary(self) -> str:
-        """The text that its command prints."""
+        """The findings as text, as the command line prints them."""
 
     @abstractmethod
     def _findings(self) -> Mapping[str, Any]:

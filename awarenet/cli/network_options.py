@@ -14,12 +14,14 @@ from awarenet.cli.options import assignments, option, seed_for
 if TYPE_CHECKING:
     from abm import Network
 
-_SHEET = "A workbook's sheet, an archive's file, or one of several networks in a file."
-_WHERE = "Keep the edges with this value; repeatable."
+_SHEET = (
+    "Which part of the file to read: a sheet of a workbook, a file in an archive, or one of several networks."
+)
+_WHERE = "Keep only the edges that have this value in this column. You can repeat this option."
 _structure = partial(option, "Direction, weights and groups")
 _contacts = partial(option, "Timed contacts and layers")
-_DAY_FIRST = "How to read the contacts' dates, such as 01/02/2021."
-_ZONE = "The zone of the contacts' clock, such as Europe/Paris."
+_DAY_FIRST = "Whether the day or the month comes first in a contact's date, such as 01/02/2021."
+_ZONE = "The time zone in which the contacts were recorded, such as Europe/Paris."
 _posts = partial(option, "A network from posts")
 _rewiring = partial(option, "Rewiring, which keeps all degrees")
 
@@ -30,64 +32,119 @@ class NetworkFileOptions:
         str | None,
         option(
             "Network",
-            "edges, matrix, adjlist, mtx, pajek, xml, gml, json, dot, dl, lgl, dimacs, metis or sif.",
+            "The format of the network's file: edges, matrix, adjlist, mtx, pajek, xml, gml, json, dot, dl, lgl, "
+            "dimacs, metis or sif. By default, awarenet detects it.",
             metavar="FORMAT",
         ),
     ] = None
     network_header: Annotated[
         bool | None,
-        option("Network", "Whether the first row is a header.", "--network-header/--no-network-header"),
+        option(
+            "Network",
+            "Whether the first row of the network's file holds the names of the columns.",
+            "--network-header/--no-network-header",
+        ),
     ] = None
     network_encoding: Annotated[
-        str | None, option("Network", "The file's encoding, such as cp1250.", metavar="NAME")
+        str | None,
+        option("Network", "The text encoding of the network's file, such as cp1250.", metavar="NAME"),
     ] = None
     source_column: Annotated[
         str | None,
-        option("Network", "The edges' first ends: a name, or a position from 1.", metavar="COLUMN"),
+        option(
+            "Network",
+            "The column with the first node of each edge. Give its name, or its number (the first column is 1).",
+            metavar="COLUMN",
+        ),
     ] = None
-    target_column: Annotated[str | None, option("Network", "Their other ends.", metavar="COLUMN")] = None
+    target_column: Annotated[
+        str | None, option("Network", "The column with the second node of each edge.", metavar="COLUMN")
+    ] = None
     network_sheet: Annotated[
         str | None, option("Network", _SHEET, "--sheet", "--network-sheet", metavar="NAME")
     ] = None
     network_where: Annotated[
         list[str] | None, option("Network", _WHERE, "--where", "--network-where", metavar="COLUMN=VALUE")
     ] = None
-    directed: Annotated[bool, _structure("Keep direction: a b means that a influences b.", "--directed")] = (
-        False
-    )
-    reverse: Annotated[
-        bool, _structure("Keep it, turned round: a b means that a follows b.", "--reverse")
+    directed: Annotated[
+        bool,
+        _structure(
+            "Keep the direction of the edges. The row 'a b' then means that a influences b.", "--directed"
+        ),
     ] = False
-    weighted: Annotated[bool, _structure("Keep weights. Repeated edges add up.", "--weighted")] = False
+    reverse: Annotated[
+        bool,
+        _structure(
+            "Keep the direction, but reverse it. The row 'a b' then means that a follows b, so b influences a.",
+            "--reverse",
+        ),
+    ] = False
+    weighted: Annotated[
+        bool,
+        _structure(
+            "Keep the weights of the edges. If an edge is repeated, its weights are added up.", "--weighted"
+        ),
+    ] = False
     weight_column: Annotated[
         str | None,
-        _structure("The column or attribute with the weights; none counts rows.", metavar="COLUMN"),
+        _structure(
+            "Take the weights from this column or edge attribute. With 'none', each row has the weight 1.",
+            metavar="COLUMN",
+        ),
     ] = None
     nodes: Annotated[
-        str | None, _structure("A table of node attributes, with the labels first.", metavar="FILE")
+        str | None,
+        _structure(
+            "A table of node attributes, such as age or class. Its first column holds the labels of the nodes.",
+            metavar="FILE",
+        ),
     ] = None
-    nodes_sheet: Annotated[str | None, _structure("That table's sheet.", metavar="NAME")] = None
-    communities: Annotated[bool, _structure("Detect them, as the attribute community.", "--communities")] = (
-        False
-    )
+    nodes_sheet: Annotated[
+        str | None, _structure("The sheet to read, if the file of --nodes is a workbook.", metavar="NAME")
+    ] = None
+    communities: Annotated[
+        bool,
+        _structure("Detect communities, and store them in the node attribute 'community'.", "--communities"),
+    ] = False
     rewire: Annotated[
-        float | None, _rewiring("Random swaps for each edge; 10 leaves no other structure.", metavar="SWAPS")
+        float | None,
+        _rewiring(
+            "Swap the ends of edges at random, with this many attempts per edge. 10 makes the network fully random.",
+            metavar="SWAPS",
+        ),
     ] = None
     assortativity: Annotated[
-        float | None, _rewiring("Swap toward this correlation of degrees.", metavar="TARGET")
+        float | None,
+        _rewiring(
+            "Rewire toward this assortativity, from -1 to 1. Above 0, hubs tend to link to other hubs.",
+            metavar="TARGET",
+        ),
     ] = None
-    clustering: Annotated[float | None, _rewiring("Swap toward this clustering.", metavar="TARGET")] = None
+    clustering: Annotated[
+        float | None,
+        _rewiring(
+            "Rewire toward this clustering, from 0 to 1. It says how often two neighbours of a node are linked.",
+            metavar="TARGET",
+        ),
+    ] = None
     window: Annotated[
         str | None,
         _contacts(
-            "Keep the times. One step lasts so long: 1h, or a number in the file's units.", metavar="LENGTH"
+            "Use the times of the contacts, and let one step last this long. "
+            "Give a length such as 1h, or a number in the same unit as the file's times.",
+            metavar="LENGTH",
         ),
     ] = None
     contact_time_column: Annotated[
-        str | None, _contacts("The column with each contact's time, or its start.", metavar="COLUMN")
+        str | None,
+        _contacts("The column with the time at which each contact happens or starts.", metavar="COLUMN"),
     ] = None
     contact_end_column: Annotated[
-        str | None, _contacts("The column with each contact's end; none ignores the ends.", metavar="COLUMN")
+        str | None,
+        _contacts(
+            "The column with the time at which each contact ends. With 'none', end times are ignored.",
+            metavar="COLUMN",
+        ),
     ] = None
     network_day_first: Annotated[
         bool | None,
@@ -96,26 +153,38 @@ class NetworkFileOptions:
     network_timezone: Annotated[
         str | None, _contacts(_ZONE, "--timezone", "--network-timezone", metavar="ZONE")
     ] = None
-    loop: Annotated[bool, _contacts("After the last window, start again with the first.", "--loop")] = False
+    loop: Annotated[
+        bool, _contacts("After the last window of contacts, start again with the first window.", "--loop")
+    ] = False
     shuffle_times: Annotated[
-        bool, _contacts("Keep who meets whom, and give them the times at random.", "--shuffle-times")
+        bool,
+        _contacts(
+            "Keep who meets whom, but shuffle the times among the contacts. This tests whether the timing matters.",
+            "--shuffle-times",
+        ),
     ] = False
     layer_column: Annotated[
-        str | None, _contacts("The column that names each edge's layer.", metavar="COLUMN")
+        str | None,
+        _contacts("The column that names the layer of each edge, such as work or home.", metavar="COLUMN"),
     ] = None
     layer: Annotated[
         list[str] | None,
-        _contacts("A layer's weight, which is 1 by default; repeatable.", metavar="NAME=WEIGHT"),
+        _contacts(
+            "Set the weight of a layer, as in work=0.5. The default is 1. You can repeat this option.",
+            metavar="NAME=WEIGHT",
+        ),
     ] = None
     interactions: Annotated[
         bool,
         _posts(
-            "The file has posts. Whoever is reposted, answered or quoted influences the author.",
+            "Build the network from a file of posts. "
+            "A person who is reposted, answered or quoted influences the author of the post.",
             "--interactions",
         ),
     ] = False
     before: Annotated[
-        str | None, _posts("The same, with only the posts from before this time.", metavar="TIME")
+        str | None,
+        _posts("Like --interactions, but use only the posts from before this time.", metavar="TIME"),
     ] = None
     prefixed: ClassVar[tuple[str, ...]] = ("format", "header", "encoding")
 
@@ -156,7 +225,7 @@ class NetworkFileOptions:
         return network
 
     def _from_posts(self, source: str, reading: dict[str, Any], given: dict[str, Any]) -> "Network":
-        """It takes out of ``given`` what it has used. An arc leads from the cited person to the author."""
+        """An arc leads from the cited person to the author. The options that are used here leave ``given``."""
         with renaming(
             user_column="target_column", cited_column="source_column", time_column="contact_time_column"
         ):
@@ -174,7 +243,7 @@ class NetworkFileOptions:
 
 @dataclass
 class SecondFileOptions(NetworkFileOptions):
-    """For a command that reads a series too, whose flags have the plain names."""
+    """For a command that also reads a series. There ``--sheet`` is for the series, and ``--network-sheet`` is ours."""
 
     network_sheet: Annotated[str | None, option("Network", _SHEET, metavar="NAME")] = None
     network_where: Annotated[list[str] | None, option("Network", _WHERE, metavar="COLUMN=VALUE")] = None

@@ -76,7 +76,7 @@ def read_matrix(table: Table, options: FileOptions) -> Links:
     if cells.shape[0] != cells.shape[1] or last_row_short:
         raise InputError(
             f"{table.name} looks like an adjacency matrix, but its {height} rows of {width} cells are not a full "
-            f"square, so it may be truncated. Copy it again, or use {term('format', 'edges')} for an edge list."
+            f"square, so it may be truncated. Copy it again. If it is an edge list, use {term('format', 'edges')}."
         )
     values, lines = _numbers(cells), [table.head_line, *table.body.index][-len(cells) :]
     if options.keep.weighted:

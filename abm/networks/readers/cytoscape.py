@@ -41,7 +41,7 @@ def with_ends_apart(table: Table, place: int) -> Table:
                 f"Line {line} of {table.name} names its edge {str(cell)[:60]!r}; write it as 'A (kind) B'."
             )
         ends.append(pair)
-    table.notes.append(f"Split the column {table.head[place]!r} into two new ones, source and target.")
+    table.notes.append(f"Split the column {table.head[place]!r} into two new columns, source and target.")
     added = pd.DataFrame(ends, body.index, [len(keys), len(keys) + 1], dtype=object)
     return replace(
         table, head=[*table.head, "source", "target"], body=body.join(added), load=None, named=True

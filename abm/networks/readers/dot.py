@@ -129,7 +129,7 @@ class _Parser:
                 else f"has an unexpected {self.word[:40]!r}"
             )
             raise InputError(
-                f"{self.name} is a DOT file that {found}, in line {line}. Mend it, or copy it again."
+                f"{self.name} is a DOT file that {found}, in line {line}. Correct that line, or copy the file again."
             )
         return word
 

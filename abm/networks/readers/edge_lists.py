@@ -182,7 +182,7 @@ def edge_rows(table: Table, options: FileOptions) -> Rows:
         ends = place_of(table, names, options.source_column), place_of(table, names, options.target_column)
         if ends[0] == ends[1]:
             raise InputError(
-                f"{term('source_column')} and {term('target_column')} are the same column; give two."
+                f"{term('source_column')} and {term('target_column')} are the same column; give two different columns."
             )
     elif re.search(r"(?m)^% *(a?sym|bip)\b|Nodes: *\d+\s+Edges:", "\n".join(table.comments)):
         ends = 0, 1  # KONECT and SNAP
@@ -207,12 +207,13 @@ def edge_rows(table: Table, options: FileOptions) -> Rows:
     ):
         raise InputError(
             f"{table.name} looks like an adjacency matrix with an extra row or column, or with labels out of "
-            f"place. Keep a square, with any labels on top and on the left, or use {term('format', 'edges')}."
+            f"place. Make the matrix square, with any labels in the first row and the first column. "
+            f"If the file is an edge list, use {term('format', 'edges')}."
         )
     wanted = options.keep.weight_column
     is_named = wanted is not None and not (options.keep.counts_repeats and wanted not in (names or ()))
     if (weights := place_of(table, names, wanted) if is_named else None) in ends:
-        raise InputError(f"{term('weight_column')} is one of the two columns of nodes; give another.")
+        raise InputError(f"{term('weight_column')} is one of the two columns of nodes. Name another column.")
     sample = Sample(table.name, names, sampled_cells(body, (*ends, weights)), partial(place_of, table, names))
     contacts = find_contact_columns(sample, options.keep)
     if options.keep.weighted and wanted is None:
@@ -242,7 +243,7 @@ def _without_size_line(table: Table, body: pd.DataFrame) -> pd.DataFrame:
     if edges in labels or not len(labels) <= int(nodes[0]) < int(edges):
         return body
     table.notes.append(
-        f"Took the first line for the numbers of nodes and edges; {term('header', False)} makes it an edge."
+        f"Read the first line as the numbers of nodes and edges. If it is an edge, use {term('header', False)}."
     )
     table.comments.append(f"Nodes: {nodes[0]} Edges: {edges}")
     return body[1:]
@@ -301,7 +302,8 @@ def _links(table: Table, rows: Rows, coded: Coded, options: FileOptions) -> Link
     if options.keep.directed and _are_followers(rows.names, ends[options.keep.reverse]):
         other = term("directed" if options.keep.reverse else "reverse", True)
         table.notes.append(
-            f"Read this way, followers influence those whom they follow; use {other} instead to turn that round."
+            f"With this direction, followers influence the people whom they follow. "
+            f"For the opposite, use {other} instead."
         )
     directions = one_way(rows, preamble, edges.shape[1])
     links = Links(table.name, labels, edges[0], edges[1], directions, weighted, notes=table.notes)
@@ -358,11 +360,12 @@ def _check_rows(table: Table, rows: Rows, options: FileOptions, coded: Coded) ->
     if broken.any():
         raise InputError(
             f"Line {body.index[broken.argmax()]} of {table.name} is incomplete: it lacks a node or a cell, so the file "
-            "may be truncated. Mend it"
+            "may be truncated. Correct that line."
             + (
-                f"; or {terms(source_column=ends[0] + 1, target_column=ends[1] + 1)} skips the rows that lack a node."
+                " To skip the rows that lack a node, use "
+                f"{terms(source_column=ends[0] + 1, target_column=ends[1] + 1)}."
                 if rows.header
-                else f"; if each line lists a node and its neighbours, use {term('format', 'adjlist')}."
+                else f" If each line lists a node and its neighbours, use {term('format', 'adjlist')}."
             )
         )
     if options.is_edge_list or table.named or body.shape[1] == 2 or widths.min() == widths.max():
@@ -376,9 +379,10 @@ def _check_rows(table: Table, rows: Rows, options: FileOptions, coded: Coded) ->
     third = [str(cell) for cell in body[2][:10_000] if str(cell) and not str(cell).startswith(("{", "#"))]
     if table.delimiter == SPACES and not all(map(looks_numeric, third)):
         raise InputError(
-            f"The lines of {table.name} have {widths.min()} to {widths.max()} words. Put labels with spaces in "
-            f"quotes, or use {terms(source_column=ends[0] + 1, target_column=ends[1] + 1)} to read just those "
-            f"words, or {term('format', 'adjlist')} for neighbour lists."
+            f"The lines of {table.name} have {widths.min()} to {widths.max()} words. If some labels contain spaces, "
+            "put them in quotes. To read only two words of each line, use "
+            f"{terms(source_column=ends[0] + 1, target_column=ends[1] + 1)}. "
+            f"If each line lists a node and its neighbours, use {term('format', 'adjlist')}."
         )
     if (
         third
@@ -387,8 +391,8 @@ def _check_rows(table: Table, rows: Rows, options: FileOptions, coded: Coded) ->
     ):
         raise InputError(
             f"The lines of {table.name} have {widths.min()} to {widths.max()} cells. Use "
-            f"{term('format', 'adjlist')} if each lists a node's neighbours, or {term('format', 'edges')} if "
-            "only two cells of each count."
+            f"{term('format', 'adjlist')} if each line lists a node and its neighbours. "
+            f"Use {term('format', 'edges')} if each line is one edge."
         )
 
 
@@ -407,7 +411,7 @@ def _check_against_preamble(links: Links, preamble: str, cut_short: bool) -> Non
     if rows < edges and not (snap and 2 * rows == edges):
         raise InputError(
             f"{links.name} declares {edges:,} edges and holds {rows:,}, so it is truncated. "
-            "Copy it again, or remove that comment if the cut is meant."
+            "Copy it again. If you shortened it on purpose, remove the comment that declares the number of edges."
         )
     if nodes is not None and nodes > len(links.labels):
         limits.check_graph_size(nodes, 0)

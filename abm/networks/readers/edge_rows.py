@@ -54,7 +54,7 @@ def whole_edges(
         elif (count := int(absent.to_numpy().sum())) >= max(5, len(body) / 10):
             word = cells.to_numpy()[absent.to_numpy()][0]
             table.notes.append(
-                f"Took {word} for a node, with {count:,} edges. If it means nobody, empty those cells."
+                f"Read {word} as a node, with {count:,} edges. If {word} means nobody, make those cells empty."
             )
     gaps = lacking.any(axis=1)
     usual = certain or (header and table.delimiter != SPACES and gaps.sum() > 1)
@@ -75,12 +75,12 @@ def _without_failures(table: Table, body: pd.DataFrame, ends: tuple[int, int]) -
     failed = cells.isin(failures(pd.unique(cells.to_numpy().ravel()))).any(axis=1)
     if failed.all():
         raise InputError(
-            f"Every row of {table.name} has a spreadsheet's error for a node; mend its formulas."
+            f"Every row of {table.name} has a spreadsheet's error in place of a node. Correct the formulas."
         )
     if not failed.any():
         return body
     table.notes.append(
-        f"Skipped {counted(int(failed.sum()), 'row')} with a spreadsheet's error for a node, "
+        f"Skipped {counted(int(failed.sum()), 'row')} with a spreadsheet's error in place of a node, "
         f"such as line {failed.idxmax()}."
     )
     table.cut_short &= not failed.iloc[-1]
@@ -124,11 +124,11 @@ def without_at_signs(
     fewer, more = sorted(marked[edges].mean(axis=1))
     if fewer > 0 or more < 0.9:  # among the words of posts, @home and home are two things
         notes.append(
-            f"Took @{twins[0]} and {twins[0]} for two nodes. If they are one, remove the @ in the file."
+            f"Read @{twins[0]} and {twins[0]} as two nodes. If they are the same node, remove the @ in the file."
         )
         return labels, edges
     notes.append(
-        f"Only one column has @ before its names, so @{twins[0]} and {twins[0]} were taken for one node."
+        f"Only one column has @ before its names, so @{twins[0]} and {twins[0]} were read as one node."
     )
     labels, positions = number_nodes(plain)
     return labels, positions[edges]
@@ -147,7 +147,9 @@ def rows_with_edges(table: Table, weights: pd.Series, nodes: int) -> Array:
     """A matrix in long form has a row for every pair, and there a 0 is no edge."""
     zero = weights.isin([0, "0", "0.0", "0,0", "0.00"]).to_numpy()
     if zero.any() and not zero.all() and len(zero) >= nodes * (nodes - 1) / 2 > 3:
-        table.notes.append(f"Every pair is listed, so the {zero.sum():,} with the weight 0 are no edges.")
+        table.notes.append(
+            f"Every pair of nodes is listed, so the {zero.sum():,} pairs with the weight 0 do not count as edges."
+        )
         return np.asarray(~zero)
     table.notes += [f"Kept {zero.sum():,} edges whose weight is 0."] * bool(zero.any())
     return np.ones(len(zero), bool)

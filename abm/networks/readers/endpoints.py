@@ -111,7 +111,7 @@ def two_kinds_note(names: list[str] | None, body: pd.DataFrame, ends: tuple[int,
     if pair.a.numbers is None or pair.shared.empty or not (ids or by_chance):
         return []
     return [
-        f"The list may be bipartite: equal numbers in {a} and {b}, such as {pair.shared[0]}, were taken for one node. "
+        f"The list may be bipartite: equal numbers in {a} and {b}, such as {pair.shared[0]}, were read as one node. "
         "If they are two kinds of nodes, put a letter before the numbers of one column."
     ]
 
@@ -288,9 +288,9 @@ def _are_a_span(a: Column, b: Column) -> bool:
 
 def _no_ends(finding: str, names: list[str] | None) -> InputError:
     return InputError(
-        f"{finding}, so it may be no list of edges. If it is, name the two ends with "
+        f"{finding}, so the file may not be a list of edges. If it is one, name the two columns of nodes with "
         f"{terms(source_column=..., target_column=...)}"
-        + (f"; its columns are {listing(names)}." if names else ", by their positions from 1.")
+        + (f". Its columns are {listing(names)}." if names else ". The first column has the number 1.")
     )
 
 
@@ -306,7 +306,7 @@ def _ambiguous_ends(file: str, names: list[str] | None, readings: list[Pair]) ->
         a, b = (" ".join(each.cells.iloc[row].split())[:40] for each in (pair.a, pair.b))
         more = "+" * (len(pair.a.cells) == SAMPLED_ROWS)
         options = terms(source_column=called(pair.a), target_column=called(pair.b))
-        return f"\n  {pair.labels:,}{more} nodes, starting {a} – {b}: {options}"
+        return f"\n  {pair.labels:,}{more} nodes, starting with {a} – {b}: {options}"
 
     shown: dict[frozenset[int], str] = {}
     for each in readings:

@@ -77,7 +77,7 @@ def read_network(path: Path, options: FileOptions) -> Network:
         before = read_text(source).partition(label)[0]
         raise InputError(
             f"In {source.name}, line {before.count(chr(10)) + 1} has a NUL or another stray byte in the label "
-            f"{label.replace(STRAY, '?')!r}. Mend it, or name the file's encoding with {term('encoding', ...)}."
+            f"{label.replace(STRAY, '?')!r}. Correct it, or name the file's encoding with {term('encoding', ...)}."
         )
     return network
 

@@ -29,7 +29,7 @@ def read_frame(frame: pd.DataFrame, options: FileOptions) -> Links:
         raise InputError(f"{NAME.capitalize()} has no rows; give a DataFrame with a row for each edge.")
     if frame.shape[1] > 2 and frame.index.equals(frame.columns) and options.source_column is None:
         raise InputError(
-            "This DataFrame has the same labels on its rows and columns, so it is a matrix, and no list of edges. "
+            "This DataFrame has the same labels on its rows and columns, so it is a matrix and not a list of edges. "
             "Give networkx.from_pandas_adjacency(frame)."
         )
     names, lines = [str(name) for name in frame.columns], frame.index

@@ -71,7 +71,7 @@ def _numbers_the_columns(table: Table) -> bool:
     if (labels < 10).any():
         return False
     table.notes.append(
-        f"Took the first line for the columns' numbers; {term('header', False)} makes it an edge."
+        f"Read the first line as a header that numbers the columns. If it is an edge, use {term('header', False)}."
     )
     return True
 

@@ -61,7 +61,9 @@ def read_xml(source: Source, text: str, options: FileOptions) -> Links:
         raise InputError(f"{name} is XML, but not GraphML, GEXF or XGMML; export it as one of them.")
     graphs = [root] if kind == "graph" else root.findall("{*}graph")
     if len(graphs) != 1 or root.find(".//{*}hyperedge") is not None:
-        raise InputError(f"{name} must hold exactly one graph, without hyperedges; export it so.")
+        raise InputError(
+            f"{name} must hold exactly one graph, without hyperedges. Export it again in that form."
+        )
     nodes, edges = root.findall(".//{*}node"), root.findall(".//{*}edge")
     if any({*edge.attrib} & _TIMES or edge.find("{*}spells") is not None for edge in edges):
         if options.keep.window is not None and options.keep.time_column is None:
@@ -70,8 +72,8 @@ def read_xml(source: Source, text: str, options: FileOptions) -> Links:
                 "as a table, with a column for the start and one for the end."
             )
         source.notes.append(
-            f"Ignored the times of edges: every edge is present throughout. {term('window', ...)} keeps the times of "
-            "an edge table."
+            f"Ignored the times of edges: every edge is present throughout. To keep the times, export the edges as a "
+            f"table, and use {term('window', ...)}."
         )
     keys = [key for key in root.iterfind("{*}key") if key.get("for", "all") in ("node", "all")]
     names = [
@@ -133,7 +135,7 @@ def _xml_values(root: Any, kind: str, items: list[Any], notes: list[str]) -> lis
         found.append(defaults | {titles.get(key, key): value for key, value in pairs if key} | own)
     if changing:
         notes.append(
-            f"The {kind}s' values of {listing(sorted(changing))} change over time; took the last of each."
+            f"The {kind}s' values of {listing(sorted(changing))} change over time. The last value of each is used."
         )
     return found
 
@@ -256,7 +258,9 @@ def read_node_link(source: Source, document: Any, keep: Keep) -> Links:
             [end.get("id", end.get("index")) if isinstance(end, dict) else end for end in ends], ids, names
         )
     except (ValueError, KeyError, TypeError, AttributeError, RecursionError) as error:
-        raise InputError(f"{source.name} is not whole node-link JSON ({error!r}); export it again.") from None
+        raise InputError(
+            f"{source.name} is not complete node-link JSON ({error!r}); export it again."
+        ) from None
     of_nodes = [_without(node | _nested(node), "id") for node in nodes]
     of_edges = [_without(link | _nested(link), "source", "target", "from", "to", "key") for link in links]
     one_way = bool(data["directed"]) if "directed" in data else None
@@ -321,7 +325,7 @@ def _linked(source: Source, graph: _Graph, keep: Keep) -> Links:
     if not (labels or names) and any(
         value is not None for values in (graph.labels, *graph.names) for value in values
     ):
-        source.notes.append("Some nodes lack a name of their own, so all go by their ids.")
+        source.notes.append("Some nodes have no unique name, so all nodes are labelled by their ids.")
     links = Links(name, typed(labels or names or ids), ends[0], ends[1], graph.one_way, notes=source.notes)
     links.ids = typed(ids) if names and names != ids else None
     used = labels or names

@@ -71,8 +71,8 @@ def _edges(name: str, text: str) -> tuple[int, np.ndarray, np.ndarray, list[str]
     ):
         listed = len("\n".join(lines).rstrip().split("\n"))
         raise InputError(
-            f"{name} declares {nodes:,} nodes and {edges:,} edges, as a METIS file, and lists {listed:,} and "
-            f"{found / 2:,g}. It may be truncated; copy it again."
+            f"{name} declares {nodes:,} nodes and {edges:,} edges, as a METIS file, but it lists {listed:,} nodes and "
+            f"{found / 2:,g} edges. It may be truncated; copy it again."
         )
     sources = np.repeat(np.arange(nodes), list(map(len, rows)))
     try:
@@ -84,6 +84,7 @@ def _edges(name: str, text: str) -> tuple[int, np.ndarray, np.ndarray, list[str]
         np.sort(sources * nodes + targets), np.sort(targets * nodes + sources)
     ):
         raise InputError(
-            f"{name} is a damaged METIS file: each edge must stand at both its ends, by numbers from 1 to {nodes}."
+            f"{name} is a damaged METIS file. Each edge must be listed in the lines of both its nodes, and the "
+            f"nodes must be numbered from 1 to {nodes}."
         )
     return nodes, sources, targets, cells

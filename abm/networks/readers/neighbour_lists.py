@@ -91,7 +91,7 @@ def _from_blocks(source: Source, lines: dict[int, str], keep: Keep, heads: str, 
                 rows.append([re.fullmatch(heads, line.strip())[1]])  # type: ignore[index]
         except (TypeError, ValueError, SyntaxError, RecursionError):
             raise InputError(
-                f"Line {number} of {source.name} is neither a node nor a neighbour; mend it."
+                f"Line {number} of {source.name} is neither a node nor a neighbour. Correct that line."
             ) from None
     links = from_lists(source.name, rows, source.notes)
     return with_records(links, records, keep, lambda i: f"line {numbers[i]} of {source.name}")
@@ -122,7 +122,9 @@ def read_nominations(table: Table, keep: Keep) -> Links:
         for row in table.rows()[1:].to_numpy().tolist()
         if row[0]
     ]
-    table.notes.append(f"Linked each row's {table.head[0] or 'first cell'} to all who are named beside it.")
+    table.notes.append(
+        f"Linked each row's {table.head[0] or 'first cell'} to everyone who is named in that row."
+    )
     return _from_cells(table.name, rows, table.notes)
 
 
@@ -167,8 +169,8 @@ def read_dimacs(source: Source, text: str, options: FileOptions) -> Links:
     ends = np.array([each.group(2, 3) for each in found], np.int64).reshape(-1, 2) - 1
     if declared not in (len(ends), 2 * len(ends), len(ends) / 2) or not ((ends >= 0) & (ends < nodes)).all():
         raise InputError(
-            f"{source.name} declares {declared:,} edges among the nodes 1 to {nodes:,}, and its {len(ends):,} do not "
-            "fit that. It may be truncated; copy it again."
+            f"{source.name} declares {declared:,} edges among the nodes 1 to {nodes:,}, but the {len(ends):,} "
+            "edges that it lists do not match that. It may be truncated; copy it again."
         )
     links = Links(
         source.name,

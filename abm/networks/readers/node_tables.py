@@ -71,7 +71,7 @@ def with_nodes(network: Network, nodes: Any, encoding: str | None, sheet: str | 
             lacking = [label for label in network.labels if label not in values]
             notes.append(f"{name} has no {title} for {counted(len(lacking), 'node')}: {listing(lacking, 3)}.")
         if title in attributes:
-            notes.append(f"Replaced the attribute {title} by that in {name}.")
+            notes.append(f"Replaced the attribute {title} by the values in {name}.")
         attributes[title] = values
     return replace(network, attributes=attributes, notes=tuple(notes))
 
@@ -136,8 +136,8 @@ def _by_label(table: pd.DataFrame, find: Any, name: str) -> pd.DataFrame:
         return table.iloc[:, 1:].set_axis(pd.Index(first, tupleize_cols=False))
     if rival > 0.8 * found and all(looks_numeric(str(each)) for each in table.index):
         raise InputError(
-            f"In {name}, both the rows' numbers and the column {heading!r} could be the labels. Call the right one "
-            "'node': by its heading in a file, or by rename or rename_axis in a DataFrame."
+            f"In {name}, both the rows' numbers and the column {heading!r} could be the labels. Give the right "
+            "one the name 'node'. In a file, change its heading. In a DataFrame, use rename or rename_axis."
         )
     return table
 

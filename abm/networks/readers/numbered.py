@@ -117,16 +117,16 @@ def read_pajek(source: Source, text: str, options: FileOptions) -> Links:
         except (ValueError, IndexError):
             raise InputError(
                 f"Line {number} of {name} ({line.strip()[:40]!r}) is incomplete or names a vertex outside "
-                f"1 to {len(labels)}. Mend it, or copy the file again if it is truncated."
+                f"1 to {len(labels)}. Correct that line, or copy the file again if it is truncated."
             ) from None
     no_links = not seen & {"edges:", "arcs:", "edgeslist:", "arcslist:", "matrix:"}
     if no_links or (section == "matrix" and row < (first_mode or len(labels))):
-        raise InputError(f"{name} ends before its edges do, so it is truncated; copy it again.")
+        raise InputError(f"{name} is truncated: it ends before its list of edges is complete. Copy it again.")
     if len(set(labels)) < len(labels):
         labels = [str(i + 1) for i in range(len(labels))]
         notes.append("Vertex names repeat, so nodes are labelled by their numbers.")
     if len(set(re.findall(r"(?im)^\s*\*(?:edges|arcs|matrix)\w*\s*:(\d+)", text))) > 1:
-        notes.append("Merged the file's several relations.")
+        notes.append("The file has several relations. They were merged into one network.")
     if re.search(r"(?m)^\s*\d+\s.*\s\[[-\d,*]+\]\s*$", text):
         notes.append("Ignored the times at which nodes and edges are present.")
     sources, targets, weights, one_way, lines = zip(*edges, strict=True) if edges else ((),) * 5

@@ -1,7 +1,7 @@
 """A second look at two ends that share few labels.
 
-Stars, trees and bipartite networks share few labels, and are right. So does a layer's number with a node, or a
-post's text with its author. The pair stays unless there is evidence for another.
+In a star, a tree or a bipartite network, the true ends share few labels. But wrong pairs share few labels too, such
+as a layer's number and a node, or a post's text and its author. The pair stays unless there is evidence for another.
 """
 
 import re

@@ -80,7 +80,9 @@ def read_sectioned(source: Source, text: str, options: FileOptions) -> Links:
         )
         nodes, delimiter, start = re.sub(r"(?m)^(\S+) ", r"\1\t", nodes), "\t", len(listed)
     if not edges.strip().count("\n"):
-        raise InputError(f"{source.name} ends before its edges do, so it is truncated; copy it again.")
+        raise InputError(
+            f"{source.name} is truncated: it ends before its list of edges is complete. Copy it again."
+        )
     table = parse_table(source.name, f"sep={delimiter}\n{edges}", source.notes)
     table.named, table.body.index = True, table.body.index + text.count("\n", 0, start)
     if options.source_column is None:

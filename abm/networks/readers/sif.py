@@ -46,7 +46,7 @@ def read_sif(source: Source, text: str, options: FileOptions) -> Links:
     if short := [number for number, row in rows.items() if len(row) == 2]:
         raise InputError(
             f"Line {short[0]} of {source.name} has two words, but a SIF line has a node alone, or a node, a kind of "
-            "link and other nodes. Mend it, or copy the file again if it is truncated."
+            "link and other nodes. Correct that line, or copy the file again if it is truncated."
         )
     lists = list(rows.values())
     kinds = [row[1] for row in lists if row[1:]]

@@ -26,7 +26,7 @@ def check_not_a_series(file: str, names: list[str] | None, body: pd.DataFrame, e
         counts = [columns[i].cells for i in ends if i != times.place]
         if all(map(_are_counts, counts)) and _is_evenly_timed(times.heading, times.cells):
             finding = f"{file} looks like a time series, and not like a network: column {times.place + 1} has evenly "
-            finding += f"spaced times, from {times.cells.iloc[0]} on. A series can be fitted."
+            finding += f"spaced times, from {times.cells.iloc[0]} on. To analyse a series, use fit."
             cure = f"If its rows are edges, say so with {term('format', 'edges')}."
             if times.place in ends:
                 raise InputError(f"{finding} {cure}")

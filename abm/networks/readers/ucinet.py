@@ -47,7 +47,7 @@ class _Side:
 
     def names(self) -> list[str]:
         if len(self.labels) > self.size or len(self.places) < len(self.labels):
-            raise ValueError(f"its labels are not {self.size} different ones")
+            raise ValueError(f"it does not have {self.size} different labels")
         unused = (str(i) for i in range(len(self.labels) + 1, 3 * self.size) if str(i) not in self.places)
         return self.labels + [
             next(unused) if self.labels else str(i + 1) for i in range(self.size - len(self.labels))

@@ -56,6 +56,6 @@ def _run(path: Path) -> ModuleType:
             place = "" if isinstance(error, SyntaxError) else f" ({place_of(error)})"
             del sys.modules[name]
             raise InputError(
-                f"{path} cannot be run: {type(error).__name__}: {error}{place}. Mend it."
+                f"{path} cannot be run: {type(error).__name__}: {error}{place}. Correct the file."
             ) from None
     return sys.modules[name]

@@ -41,7 +41,7 @@ def pack(content: Any, cure: str) -> bytes:
         except Exception as error:  # pickling raises whatever an object's own methods raise
             raise InputError(
                 f"Your code uses something that cannot be sent to another process ({error}). "
-                f"Make that within a function or method, or {cure}."
+                f"Create that object inside a function or method, or {cure}."
             ) from error
         finally:
             for module in packer.added:

@@ -43,7 +43,8 @@ def parse_table(name: str, text: str, notes: list[str], *, integers: bool = Fals
     start = layout.first_row(rows, delimiter)
     if titles := [sample[i].strip(delimiter + " ") for i in range(start) if rows[i]]:
         notes.append(
-            f"Skipped the title {titles[0][:60]!r}" + (" and what follows it." if titles[1:] else ".")
+            f"Skipped the title {titles[0][:60]!r}"
+            + (" and the lines between it and the table." if titles[1:] else ".")
         )
     rest = text[sum(len(line) + 1 for line in sample[: start + 1]) :]
     if ("#" in rest or "%" in rest) and '"' not in rest:
@@ -126,10 +127,10 @@ def _text_body(name: str, text: str, delimiter: str, width: int) -> pd.DataFrame
             width = max(line.count(delimiter) + line.count("\t") + 1 for line in text.split("\n"))
             if width * text.count("\n") > 20 * len(text):
                 raise InputError(
-                    f"One row of {name} has {width:,} cells, far more than the rest; mend it."
+                    f"One row of {name} has {width:,} cells, far more than the other rows. Correct that row."
                 ) from None
     raise InputError(
-        f"{name} has a quote that is never closed, so it may be truncated; mend or copy it again."
+        f"{name} has a quote that is never closed, so it may be truncated. Close the quote, or copy the file again."
     )
 
 

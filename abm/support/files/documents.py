@@ -103,4 +103,6 @@ def _consecutive_documents(name: str, text: str) -> Iterator[Any]:
 def _refusal(name: str, line: int, error: Exception) -> InputError:
     if isinstance(error, RecursionError):
         return InputError(f"Line {line} of {name} is nested too deeply to be read; flatten it.")
-    return InputError(f"Line {line} of {name} is truncated or is not JSON; mend it, or copy the file again.")
+    return InputError(
+        f"Line {line} of {name} is truncated or is not JSON. Correct it, or copy the file again."
+    )

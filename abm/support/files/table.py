@@ -96,7 +96,7 @@ def find_column(file: str, names: Iterable[str], wanted: object) -> int:
         if len(matches) == 1:
             return matches[0]
     choices = listing(listed) if any(listed) else f"1 to {len(listed)}"
-    raise NoColumn(f"{file} has no single column {wanted!r}; choose one of: {choices}.")
+    raise NoColumn(f"{file} has no single column that matches {wanted!r}; choose one of: {choices}.")
 
 
 def check_where(where: object) -> Mapping[Any, Any]:

@@ -50,7 +50,7 @@ def read_text(source: Source) -> str:
     few = max(3, text.count("\n") // 50) if STRAY in text or "\0" in text else 0
     if not encoding and STRAY in text and not is_mostly_utf8(text) and (guess := _code_page(data)):
         source.notes.append(
-            f"Read {name} as {guess}, since it is not UTF-8; {term('encoding', ...)} overrides that."
+            f"Read {name} as {guess}, since it is not UTF-8. If that is wrong, use {term('encoding', ...)}."
         )
         text = data.decode(guess, errors="replace")
     if few and text.count("\0") > few:
@@ -65,7 +65,8 @@ def read_text(source: Source) -> str:
     if few and STRAY in (text := text.replace("\0", STRAY)):
         line = text.count("\n", 0, text.index(STRAY)) + 1
         source.notes.append(
-            f"{name} has stray bytes: {text.count(STRAY):,}, the first in line {line}. No label or count has one."
+            f"{name} has stray bytes: {text.count(STRAY):,}, the first in line {line}. "
+            "These bytes are not text, but none of them is in a label or a count."
         )
     if "\r" in text:
         text = text.replace("\r\n", "\n").replace("\r", "\n")
@@ -85,8 +86,8 @@ def _marked_encoding(data: bytes, source: Source) -> str | None:
     saved_anew = not data.isascii() and STRAY not in data.decode("utf-8", "awarenet-stray")
     if saved_anew:
         source.notes.append(
-            f"Read {source.name} as UTF-8, which it is, though it declares {declared[1].decode()}; "
-            f"{term('encoding', ...)} overrides that."
+            f"Read {source.name} as UTF-8. It declares {declared[1].decode()}, but its content is valid UTF-8. "
+            f"If that is wrong, use {term('encoding', ...)}."
         )
         return None
     return declared[1].decode()

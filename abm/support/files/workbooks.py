@@ -23,7 +23,7 @@ def read_sheets(source: Source) -> dict[str, str]:
 
     data = source.read()
     with as_input_error(
-        lambda error: f"{source.name} is no readable .xlsx workbook ({error}); save it again, or as CSV.",
+        lambda error: f"{source.name} is not a readable .xlsx workbook ({error}); save it again, or as CSV.",
         Exception,  # openpyxl has no error class of its own for a damaged file
     ):
         with zipfile.ZipFile(io.BytesIO(data)) as archive:

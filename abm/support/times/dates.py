@@ -65,7 +65,7 @@ def _year_first(texts: list[str], readings: list[Array], notes: list[str]) -> Ar
     if all(text[:2] in ("01", "30", "31") for text in texts):
         return None  # the first or the last day of a month in each year
     notes.append(
-        f"Read dates such as {texts[0]} with the year first; {term('day_first', True)} overrides that."
+        f"Read dates such as {texts[0]} with the year first. If the day comes first, use {term('day_first', True)}."
     )
     return days
 

@@ -53,7 +53,7 @@ class NotATime(InputError):
     row = 0
 
     def __str__(self) -> str:
-        return f"{self.args[0]} Mend or remove it; 2021-03-15 or 2021-03-15 14:30 always works."
+        return f"{self.args[0]} Correct or remove it. The forms 2021-03-15 and 2021-03-15 14:30 always work."
 
 
 @dataclass(frozen=True)
@@ -152,14 +152,17 @@ def _of_numbers(
     _refuse(column, ~(np.abs(values) < 9e18)[codes], _OUT_OF_RANGE)
     times = numbers_as_dates(values, str(column.name))
     if times is None:
-        _refuse(column, _strays(values, str(column.name))[codes], "is far from the other times, or no date")
+        _refuse(
+            column, _strays(values, str(column.name))[codes], "is far from the other times, or is not a date"
+        )
         if _OF_DATES.search(str(column.name)):
             _refuse(column, ((values > LATEST) | (values < EARLIEST))[codes], _OUT_OF_RANGE)
     if spelling.timezone is not None and (times is None or times.offset is not None):
         kind = (
             "steps"
             if times is None
-            else f"Unix times, which are in UTC ({term('day_zone', spelling.timezone)} cuts local days)"
+            else f"Unix times, which are in UTC. To start each day at local midnight, use "
+            f"{term('day_zone', spelling.timezone)}"
         )
         notes.append(f"{term('timezone')} has no effect, since the times are {kind}.")
     if times is None:
@@ -169,7 +172,7 @@ def _of_numbers(
     if values.max() < 60_000:
         notes.append(
             f"Read {column.iloc[0]} as a spreadsheet's date, {iso(times.local[0])}. "
-            "Name the column step if it counts steps."
+            "If these numbers count steps, rename the column to 'step'."
         )
     unknown = Times(times.local[codes], np.full(len(codes), np.nan))
     zoned = _zoned(str(column.name), unknown, np.full(len(codes), "", object), spelling, notes)
@@ -239,20 +242,21 @@ def _zoned(column: str, times: Times, names: Array, spelling: Spelling, notes: l
         if (skipped := unknown & (local % DAY > 0) & (offsets_at(local - found, zone) != found)).any():
             notes.append(f"The clocks of {zone} never showed {iso(local[skipped][0])}; check the zone.")
         return Times(local, np.where(unknown, found, offset), doubt=doubt * unknown)
-    cure = f"{term('timezone', ...)}, with a name such as Europe/Rome,"
+    cure = f"{term('timezone', ...)} with a name such as Europe/Rome"
     if strange and (len(strange) > 1 or not unknown.all()):
         raise InputError(
-            f"The times in {column!r} name the zone {strange[0]}, which is ambiguous or unknown; {cure} settles it."
+            f"The times in {column!r} name the zone {strange[0]}, which is ambiguous or unknown. Use {cure}."
         )
     if strange:
         notes.append(
-            f"The zone {strange[0]} is ambiguous or unknown, so the times stay as written; {cure} turns them into UTC."
+            f"The zone {strange[0]} is ambiguous or unknown, so the times stay as written. "
+            f"To convert them to UTC, use {cure}."
         )
     if unknown.all():
         return Times(local)
     if np.nanmax(np.abs(offset)) > 0:
         raise InputError(
-            f"Some times in {column!r} have a zone and some do not; use {term('timezone', ...)} for the rest."
+            f"Some times in {column!r} have a zone and some do not. Give the missing zone with {term('timezone', ...)}."
         )
     return Times(local, np.nan_to_num(offset))
 

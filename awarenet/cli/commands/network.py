@@ -15,6 +15,13 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _OF_TIMES = ("contacts", "span", "windows", "empty_windows")
+_MEANINGS = {
+    "mean_degree": "A node's degree is its number of neighbours.",
+    "components": "A component is a part of the network that has no edge to the other parts.",
+    "clustering": "Clustering and transitivity say how often two neighbours of a node are linked to each other.",
+    "assortativity": "Assortativity is positive if nodes tend to link to nodes with a similar degree.",
+    "reciprocity": "Reciprocity is the share of arcs for which the opposite arc exists too.",
+}
 
 
 def run(
@@ -24,10 +31,14 @@ def run(
     json: Json = False,
     out: Annotated[
         Path | None,
-        option("Output", "Write the nodes' attributes to this CSV file, for --nodes.", metavar="FILE"),
+        option(
+            "Output",
+            "Write the node attributes to this CSV file. Other commands can read it with --nodes.",
+            metavar="FILE",
+        ),
     ] = None,
 ) -> None:
-    """Describe a network, and say what was dropped in reading it."""
+    """Describe a network, and show how its file was read and what was left out."""
     network = file.load(source, seed)
     facts = abm.describe_network(network)
 
@@ -35,7 +46,8 @@ def run(
         if json:
             console.print_json(facts | {"notes": network.notes})
         else:
-            console.say(aligned(network.name, _rows(facts)))
+            meanings = [text for name, text in _MEANINGS.items() if facts[name] is not None]
+            console.say("\n".join([aligned(network.name, _rows(facts)), *meanings]))
 
     deliver(summary, [Delivery(out, lambda: csv_pieces(_node_table(network)))])
 

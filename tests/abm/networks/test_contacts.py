@@ -126,8 +126,8 @@ def test_among_layers_a_file_without_the_named_column_has_no_times():
 @pytest.mark.parametrize(
     ("broadcast", "words"),
     [
-        (Broadcast(tau=int(SECONDS[3])), "which counts steps.* That time is step 1[.]"),
-        (Broadcast(tau=20210314), "which counts steps.* Write a date as"),
+        (Broadcast(tau=int(SECONDS[3])), "plain number counts steps.* That time is step 1[.]"),
+        (Broadcast(tau=20210314), "plain number counts steps.* Write a date as"),
         (Broadcast(tau="2021-03-13 22:40", stop="2021-03-13 22:50"), "never acts"),
     ],
 )
@@ -266,7 +266,7 @@ def test_the_notes_say_what_was_dropped():
     )
     assert "Column 1 may hold times" in " ".join(load_network(seconds).notes)
     slips = load_network(TABLE.assign(layer=["work", "Work.", *"aaaa"]), layer_column="layer")
-    assert "'Work.' and 'work' for two layers" in " ".join(slips.notes)
+    assert "'Work.' and 'work' as two layers" in " ".join(slips.notes)
     assert "times" not in " ".join(
         load_network(written(TABLE.assign(weight=range(6), post_id=SECONDS))).notes
     )
@@ -292,7 +292,7 @@ def test_the_notes_say_what_was_dropped():
             {"window": "1d", "contact_end_column": "d"},
             "not how long it lasts",
         ),
-        ("t,i,j\n20,a,b\n40,b,c\n", {"window": "1h"}, "nothing tells their unit.*3600, if they are seconds"),
+        ("t,i,j\n20,a,b\n40,b,c\n", {"window": "1h"}, "their unit is unknown.*3600, if they are seconds"),
         ("t,i,j\n2021-02-27,a,b\n", {"window": 60}, "give it a unit"),
         ("t,i,j\n2021-02-27,a,b\n", {"window": "1mo"}, "months differ in length"),
         *(("t,i,j\n1,a,b\n", {"window": each}, "number above 0") for each in (0, -1, "x", "", np.nan, True)),
@@ -300,7 +300,7 @@ def test_the_notes_say_what_was_dropped():
         ("start,end,weight,type\n1,2,7,x\n2,3,9,y\n", {"window": 1}, "Found no times"),
         ("source,target,age\na,b,3\n", {"window": 1}, "Found no times.*contact_time_column.*'age'"),
         ("i,j,sent,read\na,b,2021-02-27,2021-02-28\n", {"window": "1d"}, "More than one column"),
-        ("t,i,j\n1,a,b\n", {"contact_time_column": "t"}, "keep the times with window"),
+        ("t,i,j\n1,a,b\n", {"contact_time_column": "t"}, "Add window.*so that the times are used"),
         ("t,i,j\n1,a,b\n", {"loop": True}, "loop is for timed contacts"),
         ("t,i,j\n1,a,b\n", {"shuffle_times": True}, "shuffle_times is for timed contacts"),
         ("t,i,j\n1,a,b\n", {"window": 1, "rewire": 1}, "Rewiring cannot take timed contacts"),

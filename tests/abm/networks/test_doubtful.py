@@ -144,4 +144,4 @@ def test_thousands_marks_in_a_table_of_nodes(read, tmp_path):
 def test_na_among_names_is_a_node_and_is_noted_if_it_has_many_edges(read):
     assert read("source,target\nNA,EU\nEU,AS\n").labels == ("AS", "EU", "NA")
     many = read("source,target\n" + "".join(f"u{i},NA\n" for i in range(6)))
-    assert "Took NA for a node, with 6 edges" in " ".join(many.notes)
+    assert "Read NA as a node, with 6 edges" in " ".join(many.notes)

@@ -43,7 +43,7 @@ def test_nodes_go_by_their_names_and_still_answer_to_their_ids(read, content, ol
 @pytest.mark.parametrize("names", [["ann", "ann", "cy"], ["ann", "", "cy"], ["n1", "n0", "cy"]])
 def test_names_that_could_be_confused_give_way_to_the_ids(read, names):
     network = read(graphml(names))
-    assert network.labels == ("n0", "n1", "n2") and "go by their ids" in network.notes[0]
+    assert network.labels == ("n0", "n1", "n2") and "labelled by their ids" in network.notes[0]
 
 
 def test_a_scan_that_began_with_the_ids_resumes_with_the_names(read, tmp_path):

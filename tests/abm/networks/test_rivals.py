@@ -120,12 +120,12 @@ def test_an_at_sign_in_one_column_makes_no_second_node(read, lead):
     rows = "".join(f"{lead}p{i},@p{j}\n" for i, j in TIES)
     network = read("lang," * bool(lead) + "who,whom\n" + rows)
     assert edges_of(network) == {frozenset((f"p{i}", f"p{j}")) for i, j in TIES}
-    assert "taken for one node" in network.notes[0]
+    assert "read as one node" in network.notes[0]
 
 
 def test_at_signs_in_both_columns_stay_with_a_note(read):
     network = read("source,target\n@home,work\nhome,@work\nhome,work\n")
-    assert network.nodes == 4 and "Took @home and home for two nodes" in network.notes[0]
+    assert network.nodes == 4 and "Read @home and home as two nodes" in network.notes[0]
 
 
 def test_na_among_a_few_whole_numbers_is_missing(read):

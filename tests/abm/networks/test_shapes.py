@@ -114,7 +114,10 @@ def test_a_neighbour_list_can_have_a_header(read):
     [
         ("post,fan,star\n" + lines("t{0}x{1},f{0},s{1}"), "source_column='fan'"),
         ("lang,user,tag\n" + lines("en,f{0},s{1}\nit,f{1},s{0}"), "source_column='user'"),
-        ("Id,Label,class,Degree\n" + lines("{0},n{0},1,1{0}\n10{0},m{0},2,5", NODES), "no list of edges"),
+        (
+            "Id,Label,class,Degree\n" + lines("{0},n{0},1,1{0}\n10{0},m{0},2,5", NODES),
+            "not be a list of edges",
+        ),
         ("source,target\n" + lines("1.{:05}E+18,1.{:05}E+18"), "rounded the ids"),
     ],
     ids=["row ids", "a language", "a table of nodes", "rounded ids"],
