@@ -20,12 +20,13 @@ class AwarenessAgent(TrackedAgent):
     Attributes:
         state: The agent's :class:`State`, or an :class:`ExtraState`.
         is_aware: Whether that state counts as aware.
-        neighbours: The agents on the neighbouring nodes, in a new list. With arcs, those who influence it.
+        neighbours: A new list of the agents on the neighbouring nodes. In a directed network, these are the agents
+            who influence this one.
         attributes: The attributes of its node in the graph.
         cause: What changed the state in the last step: ``"contact"``, ``"broadcast"`` or None.
         history: Every change so far, as (time, cause, new state).
         source: The agent who caused its latest change, or None. It needs ``model.keeps_sources``.
-        index: The agent's place among the nodes, which picks its random draws.
+        index: The agent's position among the nodes, from 0. It decides which random numbers the agent gets.
         pos: The label of its node.
     """
 
@@ -71,14 +72,17 @@ class AwarenessAgent(TrackedAgent):
             self.change_side("broadcast")
 
     def change_side(self, cause: str) -> None:
-        """Zealots never do. A second change in one step undoes the first, and leaves no cause."""
+        """Change from unaware to aware, or back. A zealot never changes.
+
+        A second change in one step undoes the first, and ``cause`` is then None.
+        """
         if self.state is not ZEALOT:
             self.state = state = UNAWARE if self.is_aware else AWARE
             self.cause = None if self.cause else cause
             self.history.append((self.model.scheduler.time + 1, cause, state))
 
     def become(self, state: AnyState, cause: str, source: "AwarenessAgent | None" = None) -> None:
-        """Take on any state, and note why, and through whom. Assigning to ``state`` does the same, without the note."""
+        """Change to any state, and record the cause and the source. Assigning to ``state`` records neither."""
         if source is not None:
             if not isinstance(source, AwarenessAgent):
                 raise InputError(f"source is {source!r:.60}; give an agent, such as one of self.neighbours.")
@@ -87,6 +91,6 @@ class AwarenessAgent(TrackedAgent):
         self.history.append((self.model.scheduler.time + 1, cause, state))
 
     def source_of(self, entry: int) -> "AwarenessAgent | None":
-        """Of an entry in ``history``. Of the changes by contact, only the latest one keeps its source."""
+        """The agent who caused an entry in ``history``. Only the latest change by contact keeps its source."""
         source: AwarenessAgent | None = credit_for(self, entry)[0]
         return source

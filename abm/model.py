@@ -31,24 +31,26 @@ from abm.support.seeds import resolve_seed
 class AwarenessModel(TrackedModel):
     """Word of mouth and a broadcast compete for the attention of agents on a network.
 
-    The keywords are flat, so that ``mesa.batch_run`` and SolaraViz can set each one. :class:`Parameters` and
-    :class:`Broadcast` explain them. Each is an attribute too, and the rates and broadcasts can be set mid-run.
+    Each option is a keyword of its own, so that ``mesa.batch_run`` and SolaraViz can set it. :class:`Parameters` and
+    :class:`Broadcast` explain the options. Each is an attribute too. You can change the rates and the broadcasts
+    during a run.
 
     Args:
         network: Anything that :func:`load_network` takes. A spec is drawn from the seed. With timed contacts,
-            ``grid.G`` has those of the present window.
-        broadcasts: Replaces the one broadcast that ``beta`` to ``audience`` describe; ``[]`` means none.
-            A keyword with a number, such as ``tau_2``, then changes one of them.
+            ``grid.G`` has the contacts of the present window.
+        broadcasts: A list of broadcasts, or ``[]`` for none. Without it, the model has one broadcast, which the
+            keywords from ``beta`` to ``audience`` describe. A keyword such as ``tau_2`` changes one item of the list.
         run_seed: The seed. Mesa's ``seed`` and ``rng`` mean the same; give one of the three.
         run: The model repeats this run of ``simulate(..., seed=run_seed)``.
-        record_agents: Collect each agent's state at each step, as well as the counts. It also sets
-            ``keeps_sources``, which you can change at any time: whether ``agent.source`` is kept.
-        scenario: Mesa 3.5's SolaraViz passes one on a reset. Only its seed counts.
+        record_agents: Collect each agent's state at each step, as well as the counts. It also sets the attribute
+            ``keeps_sources``, which says whether ``agent.source`` is kept. You can change that attribute at any time.
+        scenario: SolaraViz in Mesa 3.5 passes a scenario when it resets the model. Only its seed is used.
 
     A subclass may set:
-        agent_class: Its own agents.
+        agent_class: The class of its agents.
         extra_states: Its own :class:`ExtraState` objects.
-        extra_reporters: More to collect: by name, a function of the model or the name of an attribute.
+        extra_reporters: More columns to collect. It maps each column's name to a function of the model, or to the
+            name of an attribute.
         steps_agents: True if the scheduler is to call ``agent.step()``, and False if your own code calls it.
 
     Example:
@@ -75,7 +77,7 @@ class AwarenessModel(TrackedModel):
     network = Stored[Network]("Edit model.grid.G instead.")
     record_agents = AtStart[bool]("Build a new model.", "_record_agents")
     run_seed, run = Stored[int](check=resolve_seed), Stored[int](check=partial(whole, "run"))
-    seed = AtStart[int]("To go on with other draws, set run_seed or run.", "run_seed")
+    seed = AtStart[int]("To go on with other random numbers, set run_seed or run.", "run_seed")
 
     def __init__(
         self,
@@ -149,11 +151,11 @@ class AwarenessModel(TrackedModel):
         return standard_count(self, "aware") / self.network.nodes
 
     def add_broadcast(self, broadcast: Broadcast) -> None:
-        """Put one more broadcast on air in a running model."""
+        """Add one more broadcast to a running model."""
         self.adopt_parameters(replace(self.parameters, broadcasts=[*self.parameters.broadcasts, broadcast]))
 
     def show_window(self, time: int) -> None:
-        """With timed contacts, put those from ``time`` to ``time + 1`` on the grid. The scheduler calls this."""
+        """Put any timed contacts from ``time`` to ``time + 1`` on the grid. The scheduler calls this."""
         if self._timed_edges is not None:
             self._timed_edges.show(time, self.grid.G)
 

@@ -47,7 +47,7 @@ class ExtraState:
 
     Attributes:
         colour: Any colour that matplotlib knows.
-        aware: Whether it counts as aware: for the neighbours, and in the prevalence.
+        aware: Whether an agent in this state counts as aware, both for its neighbours and in the prevalence.
 
     Example:
         >>> BORED = ExtraState("bored", colour="grey", aware=False)
@@ -159,7 +159,7 @@ def as_contact_rule(name: str, given: Any) -> ContactRule:
             shown = f"{rule_name(rule)}{inspect.signature(rule)}" if callable(rule) else repr(rule)
             raise InputError(
                 f"{name} is {shown}; give one of "
-                f"{', '.join(CONTACT_RULES)}, a function of (rate, opposed, degree), or a pair of those."
+                f"{', '.join(CONTACT_RULES)}, a function of (rate, opposed, degree), or a pair of such rules."
             )
     rules: Any = tuple(given) if pair else (given, given)
     return cast(ContactRule, rules[0] if rules[0] == rules[1] else rules)
@@ -179,7 +179,7 @@ def check_repeatable(rule: RuleFunction, rate: float, opposed: float, degree: fl
     if (again := _checked(rule, rate, opposed, degree)) != before:
         raise InputError(
             f"The contact rule {rule_name(rule)} returns {before:g} and then {again:g} for rate={rate!r}, "
-            f"opposed={opposed}, degree={degree}. Return the chance itself, and leave the drawing to the model."
+            f"opposed={opposed}, degree={degree}. Return the chance itself, and use no random numbers in the rule."
         )
 
 

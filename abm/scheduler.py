@@ -1,4 +1,4 @@
-"""Who acts when."""
+"""The order in which the agents act within one step."""
 
 from typing import TYPE_CHECKING
 
@@ -40,9 +40,9 @@ class BroadcastScheduler:
         self.model.show_window(self.time)
 
     def contact_phase(self) -> None:
-        """Everyone decides from the same picture, and only then does anyone change."""
+        """First all agents decide, while the states are still the old ones. Only then do they change."""
         self._begin(Phase.CONTACT)
-        for agent in list(self.model.agents):  # like agents.do, which would make a step half as long again
+        for agent in list(self.model.agents):  # agents.do would make a step 50% slower
             if agent.is_in_census:  # and not removed meanwhile
                 agent.listen_to_neighbours()
         if self.model.keeps_sources:
@@ -59,7 +59,7 @@ class BroadcastScheduler:
                 agent.hear_broadcast()
 
     def news_for(self, agent: "AwarenessAgent") -> tuple[float, float]:
-        """From the broadcasts whose audience the agent is in, times its exposure."""
+        """The summed strengths of the broadcasts that can reach this agent, multiplied by its exposure."""
         up = down = 0.0
         for (toward_aware, toward_unaware), audience in zip(
             self._on_air, self.model.audience_indices, strict=False
@@ -73,7 +73,7 @@ class BroadcastScheduler:
         """The agent's random number from [0, 1) for the current phase.
 
         It is fixed by the seed, run, time, phase and agent, so the compiled engine draws the same one.
-        Asking twice gives it twice: for further chances of your own, use ``agent.random``.
+        A second call returns the same number. For random choices of your own, use ``agent.random``.
         """
         try:
             return self._draws[agent.index]
@@ -81,7 +81,7 @@ class BroadcastScheduler:
             return uniform(self._key, agent.index)
 
     def prepare_probabilities(self) -> None:
-        """Make the agents' probabilities those of the step from t to t + 1."""
+        """Update what the agents' probabilities depend on, for the step from t to t + 1."""
         self.model.show_window(self.time)
         self.model.agent_census.refresh()
         parameters = self.model.parameters

@@ -1,6 +1,6 @@
 """Bounded confidence: people listen only to neighbours whose outlook is close to their own.
 
-With little confidence the network of trust falls into islands, and word of mouth cannot cross between them.
+If `confidence` is low, people trust few neighbours. The network then splits into groups that do not hear each other.
 
     python bounded_confidence.py
     awarenet app --model-class bounded_confidence.py:BoundedConfidence

@@ -1,6 +1,6 @@
 """Sentiment as two new states: those who know of the topic think well or badly of it.
 
-A hostile rumour spreads first. People take on the view of whoever told them, until the media set their own tone.
+A hostile rumour spreads first. People take the view of whoever told them. Later, the media spread their own view.
 
     python sentiment.py
     awarenet scan --model-class sentiment.py:Sentiment --vary tone=0:1:5 --measure positive

@@ -1,6 +1,7 @@
 """A threshold rule: it takes two neighbours to change your mind.
 
-Shortcuts speed up ordinary word of mouth. This kind needs friends who know each other, so too many stop it.
+Links between distant nodes (shortcuts) speed up ordinary word of mouth. But this rule needs friends who know each
+other, so too many shortcuts stop the spread.
 
     python threshold.py
     awarenet simulate --contact threshold.py:two_voices --initial 0.3 --lambda 0.5

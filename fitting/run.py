@@ -58,24 +58,30 @@ def fit(
     progress: Progress | None = None,
     media: Any = None,
 ) -> Fit:
-    """Fit a model to a series with particle swarms. The result depends on the seed, not on ``jobs``.
+    """Fit a model to a series, to find out when attention jumped and how much each jump caused.
+
+    The result depends on the seed, and not on ``jobs``.
 
     Args:
-        series: From :func:`load_series`, or anything that it reads without options.
-        model: ``bursts`` dates triggers, with intervals. The paper's are ``symmetric`` (E.3), ``asymmetric``
-            (E.5), ``heterogeneous`` (E.4, corrected) and ``network`` (2.10).
-        triggers: For ``bursts``, their number; by default the data choose it.
-        repeats: Independent swarms: by default 2 for ``network``, 2 for ``bursts`` or 1 beyond 1,000 slots, and 10
-            for the others.
-        bounds, fixed: By parameter name, a lowest and a highest value, or the one value to use.
-        network: Supplies the degrees, and for ``network`` the edges. By default a scale-free graph with
-            exponent 2.2 and a node for each user, or the paper's 1,874.
-        initialisation: ``uniform`` or ``hub`` (E.1). By default ``hub`` for ``heterogeneous`` only.
-        activity: Use 3.1–3.3 where the series has users and followers. Otherwise, and always for ``bursts``,
-            posts = background + scale × prevalence.
-        scheduler: A Dask scheduler's address, or a client, to run the repetitions on.
-        media: Measured coverage or spending, as a series of the same time; or several, as a DataFrame, a list or a
-            dict. The result's ``media`` then says how much of the attention followed them. No swarm is used.
+        series: The result of :func:`load_series`. A file or a table works too, if it can be read without options.
+        model: ``bursts`` dates triggers, with intervals. The other models are the paper's: ``symmetric`` (its
+            equation E.3), ``asymmetric`` (E.5), ``heterogeneous`` (E.4, corrected) and ``network`` (2.10).
+        triggers: For ``bursts``, the number of triggers. By default the data decide it.
+        repeats: How often the search is repeated, each time with a new particle swarm. For ``bursts`` the default is
+            2, or 1 if the series has more than 1,000 slots. It is 2 for ``network``, and 10 for the other models.
+        swarm: The settings of the search.
+        bounds: The lowest and the highest value of some parameters, such as ``{"fade": (1, 5)}``.
+        fixed: The values of parameters that are not to be fitted, such as ``{"lead": 0}``.
+        network: For the paper's models, the network of the agents. Only the ``network`` model uses its edges, and
+            the others use its degrees. The default is a scale-free network with the exponent 2.2. It has a node for
+            each user, or the paper's 1,874 nodes if the users are not known.
+        initialisation: For the paper's models, which agent is aware at the start: anyone (``uniform``), or a ``hub``.
+            The default is ``hub`` for the ``heterogeneous`` model, and ``uniform`` for the others.
+        activity: Whether the paper's models use how often each user posts (equations 3.1–3.3). That needs posts with
+            users and follower counts. Otherwise, and always for ``bursts``, posts = background + scale × prevalence.
+        scheduler: The address of a Dask scheduler, or a Dask client. The repetitions then run on that cluster.
+        media: A series of media coverage or spending for the same period. Give several media as a DataFrame, a list
+            or a dict. The result's ``media`` then says how much of the attention followed them. No swarm is used.
     """
     choice("model", model, MODELS)
     counts = _fittable(series)
@@ -126,15 +132,15 @@ def forecast(
     seed: int | None = None,
     media: Any = None,
 ) -> Forecast:
-    """What follows the end of a series if no new trigger comes.
+    """Forecast the counts after the end of a series, on the assumption that no new trigger comes.
 
     Args:
-        series: From :func:`load_series`, or anything that it reads without options.
-        horizon: The number of slots: by default a week's or 14, whichever is more, but no more than the series has.
-            With media, by default as many as they go on for.
-        backtest: Also forecast from earlier cuts of the series, and compare with what followed.
-        media: As for :func:`fit`, and going on past the series, as a plan does. They are used only if they have
-            helped on the series' own past.
+        series: The result of :func:`load_series`. A file or a table works too, if it can be read without options.
+        horizon: The number of slots to forecast. The default is one week or 14 slots, whichever is longer. With
+            media, the default reaches to the end of the media series. It is never longer than the series itself.
+        backtest: Also test the forecast on the past: hide the end of the series, forecast it, and compare.
+        media: Media series, as for :func:`fit`. They must go on after the end of ``series``, as a plan of coverage
+            does. The forecast uses them only if they have helped to predict the past of the series.
 
     Example:
         >>> tweets = load_series("example", column="german", start="2021-02-09", end="2021-03-17", slot="1d")
@@ -174,12 +180,14 @@ def check_fittable(counts: Counts, which: str = "with data") -> None:
     seen = counts.values[counts.observed]
     if len(seen) < FEWEST_SLOTS:
         raise InputError(
-            f"Too few slots: {len(seen)} {which}, and {FEWEST_SLOTS} are needed. Widen the window."
+            f"Too few slots: {len(seen)} {which}, and {FEWEST_SLOTS} are needed. Use a longer time window, or "
+            "shorter slots."
         )
     limits.check_limit(
         "slots for a fit", len(counts), limits.FIT_SLOTS, "Use a longer slot, or a shorter window."
     )
     if not np.any(seen[1:]):
         raise InputError(
-            "The cumulative count is constant, so there is nothing to fit; choose another window."
+            "Every count after the first is 0, so the cumulative count is constant and there is nothing to fit. "
+            "Choose another time window."
         )

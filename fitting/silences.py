@@ -26,9 +26,9 @@ def fit_around_silences(counts: Counts, fit: Callable[[Counts], Fit]) -> Fit:
     found = fit(replace(counts, values=np.where(silent, np.nan, counts.values)))
     curves = {name: getattr(found, name) for name in ("fitted", "baseline", "curves", "without_media")}
     warning = (
-        f"An outage was left out: {outage.sum():,} of the slots hold next to nothing, first at "
-        f"{slot_name(counts, int(outage.argmax()))}, with busy slots on both sides. If attention really stopped "
-        "then, fit the times before and after it apart."
+        f"An outage was left out: {outage.sum():,} of the slots are almost empty, with busy slots on both sides. "
+        f"The first is at {slot_name(counts, int(outage.argmax()))}. If attention really stopped then, make one fit "
+        "for the time before, and another for the time after."
     )
     remark = (
         f"The count is always 0 at some times of the day or week. Those {closed.sum():,} slots were left out."

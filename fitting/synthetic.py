@@ -25,15 +25,17 @@ def synthetic_posts(
     abroad: float = 0.2,
     seed: int | None = None,
 ) -> pd.DataFrame:
-    """Simulate agents at one unit of time a day, and let them post. Every row says that it is synthetic.
+    """Make up a table of posts by simulated agents. One step is one day. Every row says that it is synthetic.
 
-    Agents post at random times, more often the more followers (neighbours) they have, and a post is on the
-    ``topic`` if its author is aware at the nearest midnight. They are in the country ``IT``. Bots, and people
-    in ``DE``, post on the topic half of the time whatever happens: the noise that filters must remove.
+    Agents post at random times. An agent with more followers (neighbours) posts more often. A post is on the
+    ``topic`` if its author is aware at the nearest midnight. The agents are in the country ``IT``.
+
+    The table also has noise for a filter to remove: bots, and people in the country ``DE``. Half of their posts are
+    on the topic, whatever happens.
 
     Args:
-        posts_per_day: The mean for one agent.
-        bots, abroad: Their numbers, as shares of the number of agents.
+        posts_per_day: How many posts an agent writes in a day, on average.
+        bots, abroad: The number of bots, and of people in ``DE``, as shares of the number of agents.
     """
     seed, days = resolve_seed(seed), whole("days", days, 1)
     runs = simulate(network, parameters, steps=days, seed=seed, record_states=True)

@@ -75,7 +75,8 @@ class Keyword(Generic[Value]):
         elif same is False and not declared:
             warn(
                 f"{type(model).__name__} sets self.{self.name} while it is being built, so that is an attribute "
-                f"of its own, and changes no rule. To change the rule, pass {self.name}= to super().__init__."
+                f"of its own, and changes no rule. To change the model's {self.name}, pass {self.name}= to "
+                "super().__init__."
             )
 
 
@@ -147,7 +148,7 @@ def settle_keywords(model: Any) -> None:
         ):
             warn(
                 f"{kind.__name__}.{name} is an attribute of the class, and changes no rule. "
-                f"To change the rule, pass {name}= to super().__init__."
+                f"To change the model's {name}, pass {name}= to super().__init__."
             )
 
 
@@ -167,8 +168,8 @@ def parameters_from(arguments: dict[str, Any], others: dict[str, Any]) -> Parame
         broadcasts = [Broadcast(**flat)]
     elif ignored := [name for name, value in flat.items() if value != getattr(Broadcast, name)]:
         warn(
-            f"The model ignores {', '.join(ignored)}, since it is given broadcasts={broadcasts!r}. In simulate "
-            "and scan those are the parameters' broadcasts: put the values in a Broadcast there."
+            f"The model ignores {', '.join(ignored)}, since it is given broadcasts={broadcasts!r}. With simulate "
+            "or scan, put these values in a Broadcast, and list it in Parameters(broadcasts=...)."
         )
     own = {name: arguments[name] for name in OWN_OPTIONS if name in arguments}
     return with_options(Parameters(broadcasts=broadcasts, **own), numbered)

@@ -101,8 +101,8 @@ def choose_seed(run_seed: Any, rng: Any, scenario: Any, others: Mapping[str, Any
     if len(given) > 1:
         used, ignored, *_ = given
         warn(
-            f"Both {used} and {ignored} are given, and {used} alone fixes the run: replicates that differ only "
-            f"in {ignored} are identical. Give one of them; to vary runs under one seed, use run."
+            f"Both {used} and {ignored} are given, and {used} alone fixes the run. So runs that differ only "
+            f"in {ignored} are identical. Give only one of the two. For several runs with one seed, vary run."
         )
     seed = next(iter(given.values()), getattr(scenario, "rng", None))
     if isinstance(seed, np.random.Generator | np.random.BitGenerator | np.random.SeedSequence):

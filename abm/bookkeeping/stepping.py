@@ -58,8 +58,8 @@ class AgentSteps:
             self._warned = True
             warn(
                 f"{type(self._model).__name__}.step seems to call the agents' step() itself, so the scheduler "
-                "does not, but a whole step has passed without a call. Set steps_agents = True on the model to "
-                "have the scheduler call it, or steps_agents = False if that is as you meant it."
+                "does not call it. But a whole step has passed without a call. Set steps_agents = True on the model "
+                "to have the scheduler call it. If your own code is meant to call it, set steps_agents = False."
             )
 
     def _are_ours(self) -> bool:

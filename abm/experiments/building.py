@@ -32,12 +32,12 @@ _REFUSAL = re.compile(r"got (multiple values for|an unexpected) (?:keyword )?arg
 def check_model(model: Any, keywords: Mapping[str, Any]) -> None:
     if not (isinstance(model, type) and issubclass(model, AwarenessModel)):
         shown = getattr(model, "__name__", f"a {type(model).__name__} object")
-        raise InputError(f"{term('model')} is {shown}; give a subclass of AwarenessModel: the class itself.")
+        raise InputError(f"{term('model')} is {shown}; give a subclass of AwarenessModel (the class itself).")
     if standard := [
         name for name in keywords if name in (*_STANDARD, *EXTENSIONS) and name not in own_arguments(model)
     ]:
         raise InputError(
-            f"{standard[0]} is an option of every model, so give it as such, not in {term('keywords')}."
+            f"{standard[0]} is an option of every model. Give it as an ordinary option, and not in {term('keywords')}."
         )
 
 
@@ -77,7 +77,7 @@ def construct(model: type[AwarenessModel], keywords: Mapping[str, Any]) -> tuple
         elif found[2] in (*_STANDARD, *EXTENSIONS):
             raise InputError(_must_pass_on(model))
         else:
-            known = f"its own are {', '.join(own)}" if own else "it has none of its own"
+            known = f"its own keywords are {', '.join(own)}" if own else "it has none of its own"
             raise InputError(
                 f"{model.__name__} has no keyword {found[2]!r}; {known}. "
                 f"The standard ones are {', '.join(MODEL_OPTIONS)}."

@@ -28,14 +28,14 @@ _MOST_GROUPS = 12  # in the summary
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Runs(Result):
-    """An ensemble of runs, with all that is needed to make it again.
+    """The runs of one simulation, with all that is needed to repeat them.
 
     Attributes:
         aware: The number of aware agents, with a row per run and a column per time, from time 0.
         zealots: The number of zealots at time 0.
-        numbers: The number of each run, which together with ``seed`` fixes it.
+        numbers: The number of each run. The number and ``seed`` together fix the run.
         recorded: Every agent's :class:`State` by run, time and node, if that was asked for.
-            Extra states follow in their order from 3 on, and 255 is a removed agent.
+            Extra states have the codes 3, 4 and so on, in their order. The code 255 marks a removed agent.
         model, keywords: The user's class, if any, and all that it was called with apart from ``run``.
         extra_states: That class's own states.
         collected: For that class, the other columns of :meth:`table`, each in the shape of ``aware``.
@@ -78,7 +78,7 @@ class Runs(Result):
         return dict(zip(self.breakdown.groups, self.breakdown.sizes.tolist(), strict=True))
 
     def summary(self) -> str:
-        """The prevalence at the start, at each onset, at the end and at the peak."""
+        """The final prevalence, and then the prevalence at the start, at each onset, at the end and at the peak."""
         network, parameters = self.network, self.parameters
         mean = self.aware.mean(axis=0) / network.nodes
         ties = "weighted " * network.weighted + ("arcs" if network.directed else "edges")
@@ -105,9 +105,9 @@ class Runs(Result):
         won = sum(changes[name] for name in self.breakdown.wins) if self.breakdown else 0
         for name, each in sorted(changes.items(), key=lambda item: not item[0].startswith(WINS[0])):
             if (layer := layer_in(name)) or name in WINS or (each and name not in CAUSES):
-                share = f", {each / (won or 1):.1%} of those to aware" * name.startswith("won_by_")
+                share = f", {each / (won or 1):.1%} of all changes to aware" * name.startswith("won_by_")
                 rows[f"  in {layer}" if layer else name.replace("_", " ", 2)] = (
-                    f"{each:,.1f} changes a run{share}"
+                    f"{each:,.1f} changes per run{share}"
                 )
         largest = sorted(self.groups, key=lambda group: -self.groups[group])[:_MOST_GROUPS]
         for group in (group for group in self.groups if group in largest):
@@ -127,9 +127,9 @@ class Runs(Result):
             elif all(isinstance(each, int | float) for each in last):
                 rows[f"{name} at {self.steps}"] = f"{np.mean(last):.4g}"
         count, of = len(self.numbers), "" if self.model is None else f" of {self.model.__name__}"
-        return aligned(
-            f"{count:,} run{'s' * (count > 1)} of {self.steps:,} steps{of} on {network.name}", rows
-        )
+        answer = f"At the end, {mean[-1]:.1%} of the agents are aware{', on average' * (count > 1)}."
+        title = f"{count:,} run{'s' * (count > 1)} of {self.steps:,} steps{of} on {network.name}"
+        return f"{answer}\n{aligned(title, rows)}"
 
     def _mean_changes(self) -> dict[str, float]:
         """In a whole run, by cause."""
@@ -153,8 +153,8 @@ class Runs(Result):
         """A row per run and time, with the columns ``run, time, aware, unaware, zealots``.
 
         With ``by``, there is a row for each ``group`` too. ``causes`` adds ``won_by_contact`` and ``won_by_broadcast``,
-        the changes to aware so far. A user's model adds a column for each extra state and reporter; a reporter
-        tells of all groups together. ``aware`` and ``unaware`` include the extra states on their side.
+        which count the changes to aware so far. Your own model adds a column for each extra state and reporter. A
+        reporter's value is for all groups together. An agent in an extra state also counts as ``aware`` or ``unaware``.
         """
         unaware, zealots = self.network.nodes - self.zealots - self.aware, np.int32(self.zealots)
         columns = {
@@ -174,7 +174,8 @@ class Runs(Result):
     def causes(self) -> "pd.DataFrame":
         """The changes so far: ``won_by_contact``, ``won_by_broadcast``, ``lost_by_contact`` and ``lost_by_broadcast``.
 
-        With layers, ``won_by_contact:NAME`` has the part of each.
+        *Won* means a change to aware, and *lost* a change to unaware. With layers, ``won_by_contact:NAME`` counts the
+        changes that came through the layer NAME.
         A cause that your own agents name, as in ``become(state, "boredom")``, adds two such columns.
         The rows are those of :meth:`table`. Every change counts, also one that a broadcast undoes in the same step.
         """
@@ -185,16 +186,17 @@ class Runs(Result):
     def trace(self) -> "pd.DataFrame":
         """Every change, with the columns ``run, time, node, state, cause, source``.
 
-        ``time`` is the first at which the new ``state`` is seen. The agents who are aware at time 0 come first, with
+        ``time`` is the first time at which the new ``state`` is seen. The agents who are aware at 0 come first, with
         the cause ``start``. A change by ``contact`` has a ``source``: one of the neighbours who were on the other side,
-        picked in proportion to the weight of its edge. For a model with extra states, ``aware`` gives their sides.
+        picked in proportion to the weight of its edge. For a model with extra states, the column ``aware`` says
+        whether the new state counts as aware.
         """
         import pandas as pd
 
         return pd.concat(self.trace_tables(), ignore_index=True)
 
     def trace_tables(self) -> "Iterator[pd.DataFrame]":
-        """The same with a table for each run, which takes less memory."""
+        """The rows of :meth:`trace`, as one table for each run. This takes less memory."""
         if not self.traces:
             raise InputError("The changes were not traced; call simulate with trace=True.")
         labels = as_objects(self.network.labels)
@@ -251,7 +253,7 @@ class Runs(Result):
         return by_time_and_node(self.network, states)
 
     def replay(self, run: int, record_agents: bool = True) -> "AwarenessModel":
-        """A Mesa model at time 0 which, as it is stepped, repeats one run agent for agent."""
+        """A Mesa model at time 0. When you step it, every agent does exactly what it did in this run."""
         from abm.experiments.building import build
         from abm.model import AwarenessModel
 

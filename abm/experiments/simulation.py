@@ -64,25 +64,25 @@ def simulate(
 ) -> Runs:
     """Run the model ``runs`` times on one network.
 
-    A run depends on the seed and its own number, and on nothing else: not on ``jobs``, on the other runs,
-    or on the engine.
+    The random choices of a run depend only on the seed and on the run's number. They do not depend on ``jobs``,
+    on the other runs, or on the engine.
 
     Args:
         network: Anything that :func:`load_network` takes. A spec is drawn once, from the seed.
-        steps: The last time. States are read at 0, 1, …, ``steps``. Unless it is given, timed contacts run until
-            their last window ends.
-        seed: Drawn, and kept in the result, if not given.
-        first_run: The number of the first run, to extend an ensemble or to repeat one of its runs.
+        steps: The length of a run. States are read at the times 0, 1, …, ``steps``. If you do not give it, a run on
+            timed contacts lasts until their last window ends.
+        seed: Fixes all random choices. If you give none, one is drawn and kept in the result.
+        first_run: The number of the first run. Use it to add runs to earlier ones, or to repeat one of them.
         jobs: Threads for the compiled engine, or processes for agents; all cores by default.
         engine: ``fast`` (compiled) or ``mesa`` (agents, on the discrete clock only).
         record_states: Keep every agent's state at every time, at one byte each.
-        progress: Called with the steps done and the steps in all.
-        model: Your own subclass of :class:`AwarenessModel`. It runs as agents, whatever the ``engine``.
+        progress: A function that is called with the number of finished steps and the total number of steps.
+        model: Your own subclass of :class:`AwarenessModel`. It always runs on the Mesa engine.
         keywords: Values for that class's own keywords.
         by: A node attribute, to count the agents for each of its values.
-        causes: Count the changes by their cause, and the wins by contact by layer.
+        causes: Count the changes by their cause. With layers, also count how many agents each layer made aware.
         trace: Keep every change with its cause and its source, for :meth:`Runs.trace` and :func:`fitting.cascades`.
-            None of these last three changes a run.
+            ``by``, ``causes`` and ``trace`` only observe a run, and never change it.
 
     Example:
         >>> runs = simulate("karate", Parameters(lam=0.2, initial=0.1), steps=30, runs=5, seed=1)
@@ -105,7 +105,12 @@ def simulate(
     limits.check_limit("recorded states", states, limits.RECORDED_STATES, "Record fewer runs or steps.")
     if (breakdown := Breakdown.of(graph, by, causes)) is not None:
         cells = runs * (steps + 1) * len(breakdown.groups) * (1 + len(breakdown.layers) / 7)
-        limits.check_limit("runs × steps × groups", cells, limits.GROUP_STEPS, "Use fewer, or use a scan.")
+        limits.check_limit(
+            "runs × steps × groups",
+            cells,
+            limits.GROUP_STEPS,
+            "Use fewer runs, steps or groups, or use a scan.",
+        )
     aware = np.zeros((runs, steps + 1), np.int32)
     recorded = np.empty((runs, steps + 1, graph.nodes), np.uint8) if record_states else None
     blank = Runs(
@@ -127,7 +132,9 @@ def simulate(
 
 def _check_steps(steps: int, runs: int) -> None:
     limits.check_limit("steps", steps, limits.STEPS, "Use fewer steps, with higher rates.")
-    limits.check_limit("runs × steps", runs * (steps + 1), limits.RUN_STEPS, "Use fewer, or use a scan.")
+    limits.check_limit(
+        "runs × steps", runs * (steps + 1), limits.RUN_STEPS, "Use fewer runs or steps, or use a scan."
+    )
 
 
 def check_own_model(model: Any, keywords: Mapping[str, Any]) -> None:
@@ -142,7 +149,7 @@ def check_own_model(model: Any, keywords: Mapping[str, Any]) -> None:
 
 
 def agent_workers(jobs: int | None, work: float) -> Workers:
-    """Left to choose, a short job stays in this process."""
+    """If ``jobs`` is not given, a short job stays in this process."""
     return Workers(1 if jobs is None and work < _WORTH_PROCESSES else resolve_jobs(jobs), processes=True)
 
 

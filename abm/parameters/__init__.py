@@ -24,7 +24,7 @@ if TYPE_CHECKING:  # NumPy is loaded only where it is used, so that the command 
 
 def _attribute(name: str, value: Any) -> str:
     if not isinstance(value, str):
-        raise InputError(f"{name} is {value!r:.60}; give the name of a node attribute that has it.")
+        raise InputError(f"{name} is {value!r:.60}; give the name of a node attribute.")
     return value
 
 
@@ -33,33 +33,41 @@ class Parameters:
     """Everything that defines the dynamics, apart from the network.
 
     Attributes:
-        lam: λ, the contact rate from unaware to aware.
-        mu: μ, the contact rate from aware to unaware.
-        zealots: A share of all agents, :class:`Hubs`, :class:`Where`, or a list of node labels. The command
-            line's texts ``"hubs:0.05"``, ``"where:club=Officer"`` and ``"nodes:a,b"`` work too.
-        initial: The agents who are aware at time 0, given in the same ways.
-        broadcasts: Any number of :class:`Broadcast`. Their strengths add.
-        contact: ``product``, ``linear`` or ``fraction``; see :func:`abm.rules.contact_strength`. Or your own
-            function ``(rate, opposed, degree) → strength``, or a pair of rules: toward aware, toward unaware.
-        clock: On the ``discrete`` clock strengths are probabilities per step; on the ``continuous``
-            clock they are the rates of a Markov jump process.
-        susceptibility, exposure: Names of node attributes, which multiply an agent's contact strength and its
-            broadcast strength.
+        lam: λ, the rate at which aware neighbours make an agent aware.
+        mu: μ, the rate at which unaware neighbours make an agent unaware.
+        zealots: The agents who stay unaware for ever. Give a share of all agents, :class:`Hubs`, :class:`Where`,
+            or a list of node labels. Texts such as ``"hubs:0.05"``, ``"where:club=Officer"`` and ``"nodes:a,b"``
+            work too, as on the command line.
+        initial: The agents who are aware at time 0. It takes the same values as ``zealots``.
+        broadcasts: A list of :class:`Broadcast` objects. Their strengths are added up. By default there is none.
+        contact: The contact rule: ``product``, ``linear`` or ``fraction`` (see :func:`abm.rules.contact_strength`).
+            You can also give your own function ``(rate, opposed, degree) → strength``. In a pair of rules, the
+            first makes agents aware, and the second makes them unaware.
+        clock: On the ``discrete`` clock, strengths are probabilities per step. On the ``continuous``
+            clock, they are the rates of a Markov jump process.
+        susceptibility: The name of a node attribute. Its value multiplies the effect of an agent's neighbours.
+        exposure: The name of a node attribute. Its value multiplies the effect of the broadcasts on an agent.
     """
 
     lam: float = Option(
-        kind="RATE", label="A neighbour makes you aware, λ", meaning="contact rate toward aware", symbol="λ"
+        kind="RATE",
+        label="A neighbour makes you aware, λ",
+        help="How strongly aware neighbours make an agent aware.",
+        meaning="contact rate toward aware",
+        symbol="λ",
     ).field(0.07)
     mu: float = Option(
         kind="RATE",
         label="A neighbour makes you unaware, μ",
+        help="How strongly unaware neighbours make an agent lose interest.",
         meaning="contact rate toward unaware",
         symbol="μ",
     ).field(0.03)
     zealots: Group = Option(
         kind="GROUP",
         label="Zealots, who never care, ũ",
-        help="A share such as 0.1, hubs:0.1, where:ATTRIBUTE=VALUE, or nodes:LABEL,LABEL.",
+        help="These agents stay unaware for ever. Give 0.1 for a random 10%, hubs:0.1 for the 10% with the most "
+        "neighbours, where:ATTRIBUTE=VALUE for the nodes with that value, or nodes:LABEL,LABEL for named nodes.",
         check=as_group,
         meaning="zealots",
         symbol="ũ",
@@ -68,7 +76,7 @@ class Parameters:
     initial: Group = Option(
         kind="GROUP",
         label="Aware at the start, ρ₀",
-        help="In the same forms.",
+        help="The agents who are aware at the start. It takes the same values as --zealots.",
         check=as_group,
         meaning="aware at time 0",
         symbol="ρ₀",
@@ -77,16 +85,21 @@ class Parameters:
     contact: ContactRule = Option(
         kind="RULE",
         label="Contact rule",
-        help=f"The contact rule: {', '.join(CONTACT_RULES)}, or your own function as FILE.py:NAME.",
+        help=f"The contact rule, which says how several neighbours act together: {', '.join(CONTACT_RULES)}, "
+        "or your own function as FILE.py:NAME.",
         check=as_contact_rule,
     ).field("product")
     clock: str = Option(
-        kind="CLOCK", label="Clock", help="discrete or continuous.", check=partial(choice, choices=CLOCKS)
+        kind="CLOCK",
+        label="Clock",
+        help="With discrete, all agents decide together once in each step. With continuous, they change one at a "
+        "time, at random moments.",
+        check=partial(choice, choices=CLOCKS),
     ).field("discrete")
     susceptibility: str | None = Option(
         kind="ATTRIBUTE",
         label="Susceptibility",
-        help="The node attribute that multiplies contact.",
+        help="A node attribute. Its value multiplies the effect that neighbours have on that agent.",
         check=_attribute,
         off=OFF,
         since=3,
@@ -94,7 +107,7 @@ class Parameters:
     exposure: str | None = Option(
         kind="ATTRIBUTE",
         label="Exposure",
-        help="The node attribute that multiplies the broadcasts.",
+        help="A node attribute. Its value multiplies the effect that broadcasts have on that agent.",
         check=_attribute,
         off=OFF,
         since=3,
@@ -152,17 +165,17 @@ def in_use(settings: Parameters | Broadcast) -> dict[str, Any]:
 
 
 def extensions_of(parameters: Parameters) -> set[str]:
-    """Those in use."""
+    """The names of the extensions that are in use."""
     return set(in_use(parameters)).union(*map(in_use, parameters.broadcasts)).intersection(EXTENSIONS)
 
 
 def as_keywords(parameters: Parameters) -> dict[str, Any]:
-    """As the Mesa model takes them."""
+    """The parameters as keywords for the Mesa model."""
     keywords = in_use(parameters)
     if keywords.pop("clock") != "discrete":
         raise InputError(
             f"Mesa agents run on the discrete clock; use {term('clock', 'discrete')}. "
-            "The continuous clock is the fast engine's, which runs the standard agents only."
+            "Only the fast engine has the continuous clock, and that engine cannot run a model of your own."
         )
     return keywords
 
@@ -189,7 +202,7 @@ def broadcast_changes(options: dict[str, Any], count: int) -> list[dict[str, Any
             if not 1 <= number <= count:
                 numbers = f"{option}_1 to {option}_{count}" if count > 1 else f"{option}, or add broadcasts"
                 raise InputError(
-                    f"{name} is for broadcast {number}, and there is no such one; use {numbers}."
+                    f"{name} is for broadcast {number}, but there is no such broadcast; use {numbers}."
                 )
             changes[number - 1][option] = value
     return changes
@@ -212,7 +225,7 @@ def measured_broadcasts(parameters: Parameters) -> list[MeasuredBroadcast]:
 
 
 def switch_times(parameters: Parameters, until: float) -> list[float]:
-    """Those of all broadcasts, in order."""
+    """The times at which any broadcast jumps or turns, in order."""
     return sorted({time for each in parameters.broadcasts for time in each.switches(until)})
 
 

@@ -30,27 +30,32 @@ def _above_zero(cure: str, name: str, value: Any) -> float:
 
 @dataclass(frozen=True, kw_only=True)
 class Broadcast:
-    """News that reaches agents wherever they sit in the network. Defaults are Figure A.1's.
+    """News that reaches agents wherever they sit in the network. The defaults come from the paper's Figure A.1.
 
     From time ``tau`` until ``stop`` it makes unaware agents aware with strength ``reach·beta·f(t)``, and
     aware agents unaware with ``reach·gamma·f(t)``, where f(t) = exp(−(t − tau) / fade). With no ``stop``
-    it never ends, and with no ``fade`` f is 1. With an ``audience``, given like :class:`Parameters`' ``zealots``,
-    it reaches only those agents.
+    it never ends, and with no ``fade`` f is 1. With an ``audience`` it reaches only those agents. The audience takes
+    the same values as ``zealots`` in :class:`Parameters`.
 
     With a ``tail`` a it fades by a power law, f(t) = (1 + (t − tau) / (a·fade))^(−a). With a ``lead`` it builds up
-    before ``tau``, as f(t) = exp((t − tau) / lead); ``stop`` may then equal ``tau``, which leaves the build-up alone.
+    before ``tau``, as f(t) = exp((t − tau) / lead). If ``stop`` equals ``tau``, the broadcast has only this build-up.
 
     On timed contacts with dates, ``tau`` and ``stop`` may be dates too, such as ``"2013-12-03 08:00"``.
 
-    :meth:`measured` makes one whose f(t) is a series of values, such as the number of articles on each day.
+    :meth:`measured` makes a broadcast whose f(t) follows your data, such as the number of articles on each day.
     """
 
     beta: float = Option(
-        kind="RATE", label="The news makes you aware, β", meaning="broadcast rate toward aware", symbol="β"
+        kind="RATE",
+        label="The news makes you aware, β",
+        help="How strongly the broadcast makes the agents that it reaches aware.",
+        meaning="broadcast rate toward aware",
+        symbol="β",
     ).field(_BETA)
     gamma: float = Option(
         kind="RATE",
         label="The news makes you unaware, γ",
+        help="How strongly the broadcast makes the agents that it reaches lose interest.",
         meaning="broadcast rate toward unaware",
         symbol="γ",
     ).field(_GAMMA)
@@ -58,7 +63,7 @@ class Broadcast:
         kind="SHARE",
         label="Share reached in each step, B",
         meaning="reach",
-        help="The share of agents reached; 0 for no broadcast.",
+        help="The share of agents that the broadcast reaches in one step. Give 0 for no broadcast.",
         check=partial(number, high=1),
         symbol="B",
     ).field(_REACH)
@@ -66,7 +71,7 @@ class Broadcast:
         kind="TIME",
         label="The broadcast starts at step τ",
         meaning="onset",
-        help="With timed contacts it may be a date.",
+        help="The time at which the broadcast starts. With timed contacts, it may be a date.",
         check=as_time,
         symbol="τ",
         slider=(200, 1),
@@ -74,7 +79,7 @@ class Broadcast:
     stop: float | None = Option(
         kind="TIME",
         label="Stops at step",
-        help="The time at which it ends.",
+        help="The time at which the broadcast ends. By default it never ends.",
         check=as_time,
         off=math.inf,
         hint="never",
@@ -82,14 +87,14 @@ class Broadcast:
     fade: float | None = Option(
         kind="TIME",
         label="Fade time",
-        help="The time in which it falls by a factor e.",
+        help="Let the broadcast fade. In this time, it falls to 37% of its strength (by the factor e).",
         check=partial(_above_zero, "give a time above 0, or leave it out for a steady broadcast"),
         off=math.inf,
     ).field()
     audience: Group | None = Option(
         kind="GROUP",
         label="Audience",
-        help="Whom it reaches, given like the zealots.",
+        help="The agents whom the broadcast can reach; everyone by default. It takes the same values as --zealots.",
         check=as_group,
         off=OFF,
         since=3,
@@ -98,7 +103,7 @@ class Broadcast:
     tail: float | None = Option(
         kind="NUMBER",
         label="Tail exponent",
-        help="Fade by a power law with this exponent.",
+        help="Let the broadcast fade slowly, by a power law with this exponent. It needs --fade.",
         check=partial(_above_zero, "give an exponent above 0, or leave it out to fade exponentially"),
         off=math.inf,
         since=4,
@@ -106,7 +111,7 @@ class Broadcast:
     lead: float | None = Option(
         kind="TIME",
         label="Build-up time",
-        help="Build up before τ, by a factor e in this time.",
+        help="Let the broadcast build up before its onset. In this time, it grows by the factor e (about 2.7).",
         off=0.0,
         since=4,
     ).field()
@@ -123,7 +128,7 @@ class Broadcast:
 
     @property
     def dates(self) -> dict[str, Date]:
-        """Those of its times that are dates, by name."""
+        """``tau`` and ``stop`` by name, if they were given as dates."""
         return {name: value for name in ("tau", "stop") if isinstance(value := getattr(self, name), Date)}
 
     @staticmethod
@@ -138,7 +143,7 @@ class Broadcast:
         audience: Group | None = None,
         **refused: Any,
     ) -> "MeasuredBroadcast":
-        """A broadcast that follows measured coverage: f(t) = values[⌊t − tau⌋] while they last, and else 0.
+        """A broadcast that follows measured coverage: f(t) = values[⌊t − tau⌋], and 0 before and after the values.
 
         Args:
             values: One number, 0 or more, for each unit of time: a list, an array, a pandas Series, or the
@@ -182,12 +187,12 @@ class Broadcast:
         return np.array([self.intensity(time) for time in times.tolist()], float)
 
     def strengths(self, time: float) -> tuple[float, float]:
-        """Toward aware, and toward unaware."""
+        """The strength with which it makes agents aware at this time, and the strength that makes them unaware."""
         reached = self.reach * self.intensity(time)
         return reached * self.beta, reached * self.gamma
 
     def strengths_at(self, times: "Array") -> "Array":
-        """[time, (toward aware, toward unaware)]"""
+        """:meth:`strengths` at many times, as an array with a row for each time and two columns."""
         import numpy as np
 
         return np.fromiter(chain.from_iterable(map(self.strengths, times.tolist())), float).reshape(-1, 2)
@@ -213,7 +218,8 @@ class Broadcast:
     def settles_at(self) -> float:
         """The time after which f no longer jumps, and has done nearly all its fading.
 
-        It is finite, and f then tends to ``intensity(math.inf)``. So a shape that repeats must demand a ``stop``.
+        This time is always finite, and after it f tends to ``intensity(math.inf)``. A subclass whose f repeats
+        must therefore require a ``stop``.
         """
         return max(self.stop or 0, self.tau + _SETTLING * (self.fade or 0))
 
@@ -235,7 +241,7 @@ class Broadcast:
 
     @property
     def full_strength(self) -> float:
-        """In both directions together, while f is at its peak. With 0, the broadcast does nothing."""
+        """The sum of both strengths while f is at its peak. If it is 0, the broadcast does nothing."""
         return self.reach * (self.beta + self.gamma) * self.peak
 
 

@@ -12,7 +12,7 @@ from abm.support.errors import InputError, number
 
 @dataclass(frozen=True)
 class Hubs:
-    """A ``share`` of all agents, put on the nodes that influence most. Ties go to the earlier node."""
+    """The ``share`` of all agents who influence the most neighbours. Among equal nodes, the earlier one is taken."""
 
     share: float
 
@@ -22,7 +22,7 @@ class Hubs:
 
 @dataclass(frozen=True)
 class Where:
-    """The nodes at which an ``attribute`` has a ``value``. They are compared as text, so 4 and "4" are alike."""
+    """The nodes at which an ``attribute`` has a ``value``. Values are compared as text, so 4 equals "4"."""
 
     attribute: str
     value: str | float

@@ -12,7 +12,7 @@ from abm.support.terms import term
 if TYPE_CHECKING:  # NumPy is loaded only where it is used, so that the command starts quickly
     from abm.support.arrays import Array
 
-# Times the shortest step of an index. Months, and days with a change of clock, differ less.
+# A step of an index is a gap if it is this many times the shortest step. The lengths of months differ by less.
 _LONGEST_STEP = 1.5
 
 

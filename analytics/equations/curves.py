@@ -50,12 +50,13 @@ def prevalence(
     Its ``attrs`` say whether it is ``exact``, and give its ``accuracy`` in words.
 
     Args:
-        method: ``node`` (2.10), ``degree`` (E.4, corrected), ``degree-weighted`` (the same, with neighbours
-            weighted by degree), ``mixed`` (E.3 and E.5), or ``ame`` (the approximate master equation; the most
-            accurate, for the continuous clock only). All follow the built-in contact rules, and ``ame``
-            also a function of your own. Only ``node`` takes timed contacts.
+        method: The equation to solve. ``node`` has one equation for each node (the paper's 2.10). ``degree`` has one
+            for each degree (the paper's E.4, corrected), and ``degree-weighted`` also weights the neighbours by their
+            degree. ``mixed`` follows one average agent (E.3 and E.5). ``ame`` is the approximate master equation,
+            which is the most accurate on random networks, and needs the continuous clock. All methods take the
+            built-in contact rules. Only ``ame`` takes a rule of your own, and only ``node`` takes timed contacts.
         seed: Fixes the network that a spec generates, as in :func:`abm.simulate`.
-        by: A node attribute, to get a row for each time and ``group``. For the ``node`` method.
+        by: A node attribute, to get a row for each time and ``group``. It needs the ``node`` method.
 
     Example:
         >>> curve = prevalence("complete:n=100", Parameters(contact="fraction", initial=0.5), steps=1)
@@ -116,10 +117,10 @@ def node_probabilities(
     initial: Mapping[Hashable, float] | Array | None = None,
     reach: Mapping[Hashable, float] | Array | None = None,
 ) -> pd.DataFrame:
-    """Each node's chance of being aware by 2.10, with a row per time and a column per node label.
+    """Each node's chance of being aware, by the paper's equation 2.10. Rows are times, and columns are nodes.
 
-    ``zealots``, ``initial`` and ``reach`` replace the values in ``parameters`` by a probability for each node:
-    an array in the order of the labels, or a mapping from labels in which those left out get 0.
+    ``zealots``, ``initial`` and ``reach`` replace the values in ``parameters`` by a probability for each node.
+    Give an array in the order of the node labels, or a dict by label. Nodes that the dict leaves out get 0.
     """
     graph = as_network(network, seed)
     times, parameters = _times(steps, graph), on_steps(parameters, graph)
@@ -149,7 +150,7 @@ def node_probabilities(
 
 @dataclass(frozen=True)
 class BroadcastEffect:
-    """The long-run prevalence with and without the broadcasts, and their difference R (Appendix A)."""
+    """The long-run prevalence with and without the broadcasts. The paper's Appendix A calls their difference R."""
 
     with_broadcast: float
     without_broadcast: float
@@ -162,7 +163,7 @@ class BroadcastEffect:
 def broadcast_effect(
     network: NetworkLike, parameters: Parameters, *, method: str = "node", seed: int | None = None
 ) -> BroadcastEffect:
-    """Whether the media amplify (R > 0) or dampen (R < 0) attention in the long run."""
+    """How the broadcasts change the prevalence in the long run. They raise it if the ``effect`` is above 0."""
     graph = as_network(network, seed)
     if graph.windows:
         raise InputError(
@@ -195,12 +196,14 @@ def long_run(network: Network, parameters: Parameters, method: str) -> float:
 def compare(runs: "Runs", method: str = "node", *, by_group: bool = False) -> Comparison:
     """Solve a theory for the runs' own network, parameters and clock, and measure how far off it is.
 
-    ``by_group`` does so for each of the groups by which the runs were counted.
+    With ``by_group``, it compares each group separately. The runs must then have been made with ``by``.
     """
     if by_group and runs.by is None:
         raise InputError("The runs were not counted by group; call simulate with by=...")
     if runs.model is not None:
-        warn(f"The theory knows the standard agents only, and none of the changes in {runs.model.__name__}.")
+        warn(
+            f"The theory knows the standard agents only, so it ignores the changes in {runs.model.__name__}."
+        )
     by, groups = (runs.by, list(runs.groups)) if by_group else (None, [None])
     theory = prevalence(runs.network, runs.parameters, method=method, steps=runs.steps, by=by)
     shares = [runs.prevalence(group) for group in groups]

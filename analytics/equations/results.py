@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import pandas as pd
 
 from abm.networks.network import Network
@@ -45,7 +46,16 @@ class Solution(Result):
                 rows[f"{self.by} = {group}"] = (
                     f"{part.iloc[-1]:.2%} at {steps}; peak {part.max():.2%} at time {part.round(6).argmax()}"
                 )
-        return aligned(self.title, rows)
+        lines = [f"By this equation, {self._final_share():.2%} of all agents are aware at the end."]
+        lines.append(aligned(self.title, rows))
+        if gap:
+            lines.append("The gap is the difference in prevalence between the equation and the runs.")
+        return "\n".join(lines)
+
+    def _final_share(self) -> float:
+        last = self.curve[self.curve["time"] == self.curve["time"].max()]
+        sizes = None if self.by is None else [self.curve.attrs["sizes"][group] for group in last["group"]]
+        return float(np.average(last["prevalence"], weights=sizes))
 
     def _findings(self) -> dict[str, Any]:
         return self._attributes("method by curve") | {"network": self.network.name, **self.curve.attrs}
@@ -56,9 +66,9 @@ class Comparison(Result):
     """Simulated runs beside a theory.
 
     Attributes:
-        table: ``time``, the ``simulated`` mean prevalence, its ``standard_error``, and the ``theory``; perhaps
-            for each ``group``.
-        distance: The largest gap between the two at any time.
+        table: ``time``, the ``simulated`` mean prevalence, its ``standard_error``, and the ``theory``. A comparison
+            by group also has the column ``group``.
+        distance: The largest gap between the simulated mean and the theory, at any time.
     """
 
     runs: "Runs"
@@ -71,7 +81,7 @@ class Comparison(Result):
 
     @property
     def solution(self) -> Solution:
-        """The theory's side, with the simulated mean as one more column."""
+        """The solved equation, with the simulated mean as one more column."""
         curve = self.table.filter(["time", "group", "theory", "simulated"]).rename(
             columns={"theory": "prevalence"}
         )

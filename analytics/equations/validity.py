@@ -30,11 +30,11 @@ def is_exact(network: Network, parameters: Parameters, method: str) -> bool:
 
 
 def verdict(network: Network, parameters: Parameters, method: str) -> str:
-    """In a few words."""
+    """How accurate the method is here, in a few words."""
     if is_exact(network, parameters, method):
         return "exact for the mean over runs, since λ = μ"
     if method != "ame" and (network.windows or network.degrees.mean() < _SPARSE):
-        return "rough on so sparse a network; check it against simulated runs"
+        return "rough, because the network is sparse; check it against simulated runs"
     return "an approximation"
 
 

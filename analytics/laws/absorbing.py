@@ -18,8 +18,9 @@ class Absorption:
     """How a population ends, and when.
 
     Attributes:
-        fixation: The probability that it ends with every agent who can change aware.
-        mean_time: Infinite where it is past the range of floats; ``log10_mean_time`` still holds it.
+        fixation: The probability that all agents end up aware, apart from the zealots.
+        mean_time: The mean time until a consensus. It is infinite if it is too large for a float.
+        log10_mean_time: The logarithm of that time, to base 10. It stays finite for very long times.
     """
 
     fixation: float
@@ -28,7 +29,10 @@ class Absorption:
 
 
 def absorption(n: int, parameters: Parameters) -> Absorption:
-    """Exact in O(N), from the chain's scale function and speed measure, starting at ``parameters.initial``.
+    """Which consensus a well-mixed population of ``n`` agents reaches, and how long that takes.
+
+    The population starts at ``parameters.initial``. The result is exact, and costs O(N). It comes from the scale
+    function and the speed measure of the birth–death chain.
 
     Example:
         >>> voter = Parameters(lam=0.1, mu=0.1, initial=0.3, contact="fraction", clock="continuous")
@@ -81,11 +85,11 @@ def quasi_stationary(population: Population) -> ExactLaw:
 
 @dataclass(frozen=True)
 class NoBroadcastLaw:
-    """Where u settles without a broadcast, in a large population with λ > μ (B.3 and Table B.1).
+    """Where u settles without a broadcast, in a large population with λ > μ (the paper's B.3 and Table B.1).
 
     Attributes:
-        slope: λ/(λ − μ), the rise of the mode with the zealots' share.
-        cutoff: 1 − μ/λ, the zealots' share from which awareness dies out.
+        slope: λ/(λ − μ). The most likely u is this slope times the share of zealots, but at most 1.
+        cutoff: 1 − μ/λ. With this share of zealots or more, awareness dies out.
     """
 
     slope: float
@@ -96,7 +100,7 @@ class NoBroadcastLaw:
 
 
 def no_broadcast_law(lam: float, mu: float) -> NoBroadcastLaw:
-    """The slope and the cutoff of Table B.1, in closed form."""
+    """How the unaware share depends on the zealots if there is no broadcast, as in the paper's Table B.1."""
     if number("lambda", lam) <= number("mu", mu):
         raise InputError(f"With lambda = {lam:g} and mu = {mu:g}, awareness dies out; give lambda above mu.")
     return NoBroadcastLaw(lam / (lam - mu), 1 - mu / lam)
@@ -108,7 +112,8 @@ def _chain(population: Population) -> tuple[Array, Array, slice]:
     inside = slice(int(rises[0] == 0), len(rises) - int(falls[-1] == 0))
     if inside == slice(0, len(rises)):
         raise InputError(
-            "The broadcast undoes every consensus, so nothing is absorbed; use the exact method."
+            "The broadcast breaks every consensus, so no state is final and nothing is absorbed. "
+            "Use the exact method, which gives the stationary law."
         )
     if not (rises[1:-1].all() and falls[1:-1].all()) or inside.start >= inside.stop:
         raise InputError("Agents can change one way only, or not at all; give lambda and mu above 0.")

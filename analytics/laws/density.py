@@ -82,13 +82,13 @@ class Density(Law):
         return np.asarray(self._turns[rises[:-1] & ~rises[1:]])
 
     def peak(self) -> tuple[float, float]:
-        """The position and height of the highest maximum. Of two equal ones, that with more unaware."""
+        """The position and height of the highest maximum. If two are equal, it is the one with the larger u."""
         modes = self.modes()[::-1] if len(self.modes()) else np.array([(self._low + 1) / 2])
         position = modes[np.argmax(self.logpdf(modes).round(8))]
         return float(position), float(self.pdf(position))
 
     def table(self) -> pd.DataFrame:
-        """The columns ``u`` and ``density``, on points that crowd wherever the density changes fast."""
+        """The columns ``u`` and ``density``, with more points where the density changes fast."""
         mesh = self._mesh[
             (np.minimum(self._mesh - self._low, 1 - self._mesh) > 1e-9) | np.isin(self._mesh, self._turns)
         ]

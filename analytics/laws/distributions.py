@@ -3,6 +3,7 @@
 from abc import abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,8 @@ from numpy.typing import ArrayLike
 from abm.support.arrays import Array
 from abm.support.results import Result, aligned
 
+_LEAST_MASS = 0.001  # the summary says so if a peak holds less of the probability than this
+
 
 class Law(Result):
     """What exact laws and Fokker–Planck densities have in common."""
@@ -19,6 +22,7 @@ class Law(Result):
     # Whoever makes a law may say what it is, and how to get further facts for its summary.
     subject = "The law of u"
     facts: Callable[[], dict[str, str]] | None = None
+    _legend: tuple[str, ...] = ()  # lines that explain those facts
 
     @abstractmethod
     def _masses(self) -> tuple[Array, Array]:
@@ -48,7 +52,30 @@ class Law(Result):
             "standard deviation": f"{self.std():.6g}",
             "modes": ", ".join(f"{mode:.6g}" for mode in self.modes()) or "none",
         }
-        return aligned(self.title, rows if self.facts is None else rows | self.facts())
+        modes, is_empty = self.modes(), self._peak_masses() < _LEAST_MASS
+        return "\n".join(
+            [
+                f"On average, {self.mean():.2%} of the agents are not aware. This share is called u.",
+                _about_peaks(modes[~is_empty]),
+                *(
+                    f"A further peak at u = {mode:.6g} holds almost no probability (under {_LEAST_MASS:.1%})."
+                    for mode in modes[is_empty]
+                ),
+                aligned(self.title, rows if self.facts is None else rows | self.facts()),
+                "A mode is a peak of the law, however small it is.",
+                *self._legend,
+            ]
+        )
+
+    def _peak_masses(self) -> Array:
+        """The probability that each mode holds. The lowest point between two modes is their border."""
+        if len(modes := self.modes()) < 2:
+            return np.ones(len(modes))
+        u, heights = self.table().to_numpy().T
+        places = np.searchsorted(u, modes).clip(max=len(u) - 1)
+        borders = [u[left + heights[left : right + 1].argmin()] for left, right in pairwise(places)]
+        points, masses = self._masses()
+        return np.bincount(np.searchsorted(borders, points), masses, len(modes))
 
     def _findings(self) -> dict[str, Any]:
         return {name: getattr(self, name)() for name in ("regime", "mean", "std", "modes")}
@@ -84,9 +111,19 @@ class Law(Result):
         return ("flat", "unimodal", "bimodal", "multimodal")[min(len(self.modes()), 3)]
 
 
+def _about_peaks(modes: Array) -> str:
+    if not len(modes):
+        return "Every value of u is equally likely."
+    return (
+        f"The law has {'a peak' if len(modes) == 1 else 'peaks'} "
+        + " and ".join(f"at u = {mode:.6g}" for mode in modes)
+        + "."
+    )
+
+
 @dataclass(frozen=True, eq=False)
 class ExactLaw(Law):
-    """The law of u in a population of ``n``, on the points Z/N, (Z + 1)/N, …, 1."""
+    """The exact law of u among ``n`` agents. With Z zealots, u takes the values Z/n, (Z + 1)/n, …, 1."""
 
     n: int
     u: Array

@@ -28,7 +28,8 @@ class Evolution(Result):
     """The law of u at several times.
 
     Attributes:
-        probability: A row per time, and a column per value of u: for Fokker–Planck, per cell centre.
+        probability: A row for each time, and a column for each value of u. Fokker–Planck divides the range of u into
+            cells, and its columns are the centres of those cells.
         edges: The borders of the cells around those values.
     """
 
@@ -52,9 +53,11 @@ class Evolution(Result):
 
     def summary(self) -> str:
         means = self.mean().iloc[[0, len(self.probability) // 2, -1]]
-        return aligned(
-            "The law of u over time", {f"mean at {time:g}": f"{u:.6g}" for time, u in means.items()}
+        answer = (
+            f"At the last time, on average {means.iloc[-1]:.2%} of the agents are not aware. This share is u."
         )
+        rows = {f"mean at {time:g}": f"{u:.6g}" for time, u in means.items()}
+        return f"{answer}\n{aligned('The law of u over time', rows)}"
 
     def _findings(self) -> dict[str, Any]:
         return {"time": self.probability.index, "mean": self.mean()}
@@ -69,16 +72,17 @@ def evolve(
     start: Start = None,
     cells: int = 2000,
 ) -> Evolution:
-    """Follow the law of u from time 0, across every onset, stop and fade.
+    """Follow the law of the unaware share u over time, also while broadcasts start, stop or fade.
 
     Fokker–Planck uses finite volumes with Scharfetter–Gummel fluxes and no flux through the ends. That makes
     it a birth–death chain between cells, so it conserves mass and keeps it non-negative.
 
     Args:
-        times: Ascending, from 0 on.
+        times: The times at which you want the law. They must be 0 or more, in ascending order.
         method: ``exact`` or ``fokker-planck``.
         start: A value of u, a law, or a function proportional to the density. By default ``initial`` decides.
-        cells: For Fokker–Planck. A strong drift widens a moving peak unless there are about N or more.
+        cells: The number of cells into which Fokker–Planck divides the range of u. With fewer than about ``n``
+            cells, a peak that moves fast comes out too wide.
     """
     choice("method", method, ("exact", "fokker-planck"))
     population, wanted = Population.of(n, parameters), [number("A time", time) for time in times]

@@ -48,11 +48,11 @@ def general_density(population: Population) -> Density:
 
 
 def symmetric_density(n: int, phi: float, zealots: float = 0.0) -> Density:
-    """The closed form 2.15 for λ = μ and β = γ, which is 2.14 where there are no zealots.
+    """The stationary density of u for λ = μ and β = γ, by the paper's formula 2.15 (2.14 if there are no zealots).
 
     Args:
         phi: φ = B·β/λ, the broadcast's strength relative to contact.
-        zealots: Their share ũ, which need not be a multiple of 1/N here.
+        zealots: The share ũ of zealots, which need not be a multiple of 1/N here.
 
     Example:
         >>> [symmetric_density(1000, phi).regime() for phi in (1e-4, 1e-3, 1e-2)]
@@ -71,7 +71,10 @@ def symmetric_density(n: int, phi: float, zealots: float = 0.0) -> Density:
 
 
 def peaks(n: int, phis: Iterable[float], zealots: Iterable[float]) -> pd.DataFrame:
-    """Figure 3: α = N·φ − 1, the regime, and the maximum's position and height, for each φ and ũ."""
+    """The table behind the paper's Figure 3, with a row for each φ and each share of zealots.
+
+    A row has α = N·φ − 1, the regime, and the position and the height of the density's maximum.
+    """
     shares, rows = list(zealots), []
     for phi in phis:
         for share in shares:
@@ -91,7 +94,10 @@ def phi_and_alpha(n: int, parameters: Parameters) -> tuple[float, float]:
 def mixed_parameters(
     *, lam: float, mu: float, beta: float, gamma: float, zealots: float = 0.0, initial: float = 0.0
 ) -> Parameters:
-    """The setting of Section 2.2: the fraction rule, the continuous clock, and B = 1 from time 0."""
+    """Parameters for the paper's well-mixed population (its Section 2.2).
+
+    They have the fraction rule, the continuous clock, and a broadcast that reaches everyone from time 0.
+    """
     news = [Broadcast(beta=beta, gamma=gamma, reach=1, tau=0)]
     return Parameters(
         lam=lam,

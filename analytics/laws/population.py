@@ -30,8 +30,9 @@ class Population:
         limits.check_graph_size(n, 0)
         if parameters.clock != "continuous":
             raise InputError(
-                f"These laws describe the continuous clock; use {term('clock', 'continuous')}, and for the paper's "
-                f"equations {term('contact', 'fraction')}. For the discrete clock, simulate the network complete:n={n}."
+                f"These laws describe the continuous clock, so use {term('clock', 'continuous')}. "
+                f"To get the paper's equations, also use {term('contact', 'fraction')}. "
+                f"For the discrete clock, simulate the network complete:n={n}."
             )
         closed_form(
             parameters.contact,
@@ -89,8 +90,8 @@ class Population:
             cause = "the lasting broadcast acts one way only" if any(self.lasting) else "no broadcast lasts"
             raise InputError(
                 f"There is no stationary density: {cause}, so the population ends in a consensus that it never "
-                "leaves. Give beta, gamma and reach above 0 with no stop or fade, or use "
-                f"{term('method', 'quasi-stationary')} for the law before that end."
+                "leaves. Give a broadcast that never stops or fades, with beta, gamma and reach above 0. Or use "
+                f"{term('method', 'quasi-stationary')} for the law before the consensus."
             )
 
 

@@ -26,13 +26,15 @@ def stationary(n: int, parameters: Parameters, method: Literal["fokker-planck"])
 @overload
 def stationary(n: int, parameters: Parameters, method: str) -> Law: ...
 def stationary(n: int, parameters: Parameters, method: str = "exact") -> Law:
-    """The law of u = (unaware + zealots) / N among ``n`` agents who all meet, on the continuous clock.
+    """The long-run probability distribution of u, the share of agents who are not aware. Zealots count in u.
 
-    Only broadcasts that never stop or fade count. Each method costs O(N).
+    It holds for ``n`` agents who all meet each other, on the continuous clock. A broadcast counts only if it never
+    stops or fades. Each method costs O(N).
 
     Args:
-        method: ``exact`` (the birth–death chain), ``fokker-planck`` (2.11; warns where it is unreliable), or
-            ``quasi-stationary`` (with no broadcast: the law given that no consensus has been reached yet).
+        method: ``exact`` solves the birth–death chain. ``fokker-planck`` is the paper's approximation 2.11, and warns
+            where it is unreliable. ``quasi-stationary`` is for a model with no lasting broadcast. It gives the law
+            among the runs that have not yet reached a consensus.
 
     Example:
         >>> from analytics import mixed_parameters
@@ -43,9 +45,25 @@ def stationary(n: int, parameters: Parameters, method: str = "exact") -> Law:
     choice("method", method, METHODS)
     law = METHODS[method](Population.of(n, parameters))
     vars(law).update(
-        subject=f"The {method} law of u for {n:,} agents", facts=partial(_facts, n, parameters, method)
+        subject=f"The {method} law of u for {n:,} agents",
+        facts=partial(_facts, n, parameters, method),
+        _legend=_legend(parameters, method),
     )
     return law
+
+
+def _legend(parameters: Parameters, method: str) -> tuple[str, ...]:
+    """Explain the rows of :func:`_facts`."""
+    if method == "quasi-stationary":
+        return (
+            "Every run ends in a consensus. This law describes the runs that have not yet reached that end.",
+        )
+    if parameters.contact == "product":
+        return ()
+    return (
+        "φ is the strength of the broadcast, compared with word of mouth.",
+        "If λ = μ, β = γ and there are no zealots, the law has two peaks where α is below 0.",
+    )
 
 
 def _facts(n: int, parameters: Parameters, method: str) -> dict[str, str]:

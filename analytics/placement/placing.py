@@ -43,17 +43,21 @@ def place(
 ) -> Selection:
     """Choose the ``count`` nodes that change a measure most, and compare them with hubs, PageRank and chance.
 
-    Where the linear equation is exact, it decides. Elsewhere the per-node theory makes a shortlist, and runs with
-    common random numbers decide. The search is greedy, with swaps, so the best choice is likely but not certain.
+    An equation for each node makes a shortlist, and simulated runs choose from that list. Where the equation is
+    exact, it chooses alone. The search adds one node at a time, and then tries swaps. It can miss the best choice.
 
     Args:
-        role: ``zealots``, ``initial`` (the first aware agents) or ``audience`` (of every broadcast). Nodes that have
-            it by name keep it, and the chosen ones join them. A random share gives way to them.
-        measure: A column of a scan's table. ``final_prevalence:VALUE`` is that of one group of the attribute ``by``.
-        aim: ``lower`` or ``raise``. By default zealots lower the measure, and the others raise it.
+        role: ``zealots``, ``initial`` (the first aware agents) or ``audience`` (of every broadcast). If
+            ``parameters`` already gives this role to certain nodes, they keep it, and the chosen nodes join them.
+            If it gives the role as a share, such as ``zealots=0.1``, the chosen nodes replace that random group.
+        measure: A column of a scan's table. ``final_prevalence:VALUE`` is the final prevalence among the nodes whose
+            attribute ``by`` has that value.
+        aim: Whether to ``lower`` or to ``raise`` the measure. The default is to lower it with zealots, and otherwise
+            to raise it.
         candidates: Choose only among these: :class:`Hubs`, :class:`Where` or labels.
-        runs: The fresh runs that score each choice; by default from 30 to 10,000, as the network's size allows.
-        effort: Scales the work of the search, which by default is about half a minute's at most.
+        runs: The number of new runs that test each choice after the search. The default is from 30 to 10,000, with
+            fewer on a larger network.
+        effort: A factor for the work of the search. With 1, the search takes at most about half a minute.
 
     Example:
         >>> from abm import Broadcast
@@ -76,8 +80,9 @@ def place(
         task = make_task(graph, parameters, role, aim, measure, steps, by, candidates)
         if count > len(task.candidates):
             raise InputError(
-                f"{term('count')} is {count:,}, but only {len(task.candidates):,} can be chosen, since "
-                "nodes that are zealots or first aware by name, or have the role already, cannot. Lower it."
+                f"{term('count')} is {count:,}, but only {len(task.candidates):,} can be chosen. Lower it. "
+                "A node cannot be chosen if it is not among the candidates, or if your options already give it "
+                "this role or a conflicting one."
             )
         trials, orders = Trials(task, seed, jobs), rankings(task)
         trials.outcomes([tuple(orders["hubs"][:count])], range(1))  # meets the model's errors first

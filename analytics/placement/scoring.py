@@ -106,15 +106,16 @@ def doubts(task: Task, chosen: Nodes, baselines: pd.DataFrame) -> list[str]:
             found.append("The choice is no better than a random one, as far as these runs can tell.")
     elif not is_better(baselines.loc["nobody"]):
         forgotten = (
-            f"The start may be forgotten: try {term('measure', 'mean_prevalence')}, or fewer {term('steps')}."
+            "By the last step, it may no longer matter who was aware first. "
+            f"Try {term('measure', 'mean_prevalence')}, or fewer {term('steps')}."
         )
         cure = (
             forgotten if task.role == "initial" and task.measure.startswith("final") else "Check the rates."
         )
-        found.append(f"These nodes do not clearly {task.aim} {task.measure} at all. {cure}")
+        found.append(f"These nodes do not clearly {task.aim} {task.measure}. {cure}")
     if set(hubs["nodes"]) == set(task.labels(chosen)):
         found.append("The choice is no better than the hubs: it is the hubs.")
     elif not is_better(hubs):
-        more = f", as far as these runs can tell. More {term('runs')} would tell smaller differences"
+        more = f", as far as these runs can tell. More {term('runs')} could show a smaller difference"
         found.append(f"The choice is no better than the hubs{more * bool(hubs['advantage_error'])}.")
     return found

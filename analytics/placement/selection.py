@@ -16,22 +16,25 @@ from analytics.placement.task import holders
 
 ROLE_NAMES = {"zealots": "zealot", "initial": "first aware agent", "audience": "listener"}
 BASELINE_NAMES = {"hubs": "hubs", "pagerank": "PageRank", "random": "random", "nobody": "nobody added"}
+_MOST_NAMES = 10  # in the first line of the summary
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Selection(Result):
     """The chosen nodes, and what they achieve.
 
-    Every ``simulated`` figure is the mean of the same ``runs``, which the search has not seen, and comes with its
-    ``standard_error``. A ``value`` is that mean, or where the result is ``exact``, the linear equation's.
+    After the search, every choice is tested in the same number of new ``runs``. ``simulated`` is the mean of the
+    measure in those runs, and has a ``standard_error``. ``value`` is the same mean, unless the result is ``exact``.
+    Then ``value`` comes from the exact equation.
 
     Attributes:
-        nodes: Their labels, in order of choice. They can be given to :class:`Parameters` or :class:`Broadcast`.
-        parameters: The given ones, with these nodes in their role.
+        nodes: The labels of the chosen nodes, in order of choice. :class:`Parameters` and :class:`Broadcast` take them.
+        parameters: The parameters that you gave, with the chosen nodes in their role.
         gains: A row for each ``node``, with the ``value`` once it is added, and its ``gain`` toward the aim.
         baselines: A row each for ``hubs``, ``pagerank``, ``random`` and ``nobody``, with their ``nodes``, their
             ``value``, and the chosen nodes' ``advantage`` over them.
-        beats_hubs: Whether that advantage is sure: exact, or above two of its standard errors.
+        beats_hubs: Whether the advantage over the hubs is sure. It must be positive, and either exact or above two
+            standard errors.
     """
 
     network: Network
@@ -79,21 +82,35 @@ class Selection(Result):
             ]
 
         others = self.baselines.assign(instead=[BASELINE_NAMES[name] for name in self.baselines.index])
-        method = "by the exact linear equation" if self.exact else "by theory and runs"
+        method = "by the exact linear equation" if self.exact else "by an equation and by runs"
         return "\n".join(
             [
+                *self._answer(),
                 f"{self.title} over {self.steps:,} steps on {self.network.name}",
                 *table(self.gains, "node", "gain"),
                 "",
                 *table(others, "instead", "advantage"),
-                f"Chosen {method}, and scored on {self.runs:,} fresh runs, seed {self.seed}; ± is a standard error.",
-                *["Nodes with no value were added together with the next, and share its gain."]
+                "A gain is what one more node adds. An advantage is how much better the chosen nodes do.",
+                f"The nodes were chosen {method}, and then tested in {self.runs:,} fresh runs, seed {self.seed}.",
+                "The number after ± is a standard error.",
+                *[
+                    "Nodes with no value were added in one batch with the next node. A batch shares its gain evenly."
+                ]
                 * self.gains["value"].hasnans,
-                *["The choice is better than the hubs."] * self.beats_hubs,
                 *(f"Warning: {warning}" for warning in self.warnings),
                 self._advice(),
             ]
         )
+
+    def _answer(self) -> list[str]:
+        names = ", ".join(map(str, self.nodes[:_MOST_NAMES]))
+        rest = f", and {more:,} more" if (more := len(self.nodes) - _MOST_NAMES) > 0 else ""
+        hubs = self.baselines["value"]["hubs"]
+        return [
+            f"The best choice that the search found is: {names}{rest}.",
+            f"With this choice, {self.measure} is {self.value:.4g}. With the hubs instead, it is {hubs:.4g}.",
+            *["The choice is better than the hubs."] * self.beats_hubs,
+        ]
 
     def _advice(self) -> str:
         groups = holders(self.parameters, self.role).values()
@@ -101,10 +118,10 @@ class Selection(Result):
         seed = "" if self.network.seed is None else f" {flag('seed', self.network.seed)}"
         if len(set(texts)) > 1:
             return (
-                "To use them, give the broadcasts in turn "
+                "To use them, give each broadcast its own audience, in this order: "
                 f"{' and '.join(f'audience={text}' for text in texts)}{seed and ', with'}{seed}"
             )
-        replaced = f"; take any audience= out of {flag('broadcast')}" * (len(texts) > 1)
+        replaced = f", remove any audience= from {flag('broadcast')}, and add" * (len(texts) > 1)
         return f"To use them{replaced}: {flag(self.role, texts[0])}{seed}"
 
     def _findings(self) -> dict[str, Any]:

@@ -100,7 +100,10 @@ def make_task(
 
 
 def _cleared(network: Network, parameters: Parameters, role: str) -> tuple[Parameters, Array]:
-    """Those who have the role by name keep it; a random share gives way. Returns too who cannot be chosen."""
+    """The parameters without a random group in this role, and the nodes that cannot be chosen.
+
+    Nodes that were given the role by label, by attribute or as hubs keep it.
+    """
 
     def named(group: Group | None, nodes: Array) -> tuple[Any, ...]:
         if isinstance(group, float) and group not in (0, getattr(Parameters, role, None)):
@@ -109,7 +112,9 @@ def _cleared(network: Network, parameters: Parameters, role: str) -> tuple[Param
 
     if role == "audience":
         if not any(each.full_strength for each in parameters.broadcasts):
-            raise InputError(f"There is no broadcast to aim; give one, with {term('reach')} above 0.")
+            raise InputError(
+                f"There is no broadcast to aim at an audience. Give one, with {term('reach')} above 0."
+            )
         groups = [each.audience for each in parameters.broadcasts]
         inside = [members(network, () if isinstance(each, float | None) else each, role) for each in groups]
         broadcasts = [
@@ -123,7 +128,7 @@ def _cleared(network: Network, parameters: Parameters, role: str) -> tuple[Param
     cleared: Any = {role: () if isinstance(own, float) else own}
     fixed = placement_of(network, replace(parameters, **cleared)).fixed
     there = np.flatnonzero(fixed == (State.ZEALOT if role == "zealots" else State.AWARE))
-    # Zealots push the first aware agents from hubs to the next ones, but nobody else gives way.
+    # A hub that would be aware first may become a zealot, since the next hub then takes its place.
     yielding = role == "zealots" and not isinstance(parameters.initial, tuple | Where)
     cleared = {role: named(own, there)}
     return replace(parameters, **cleared), there if yielding else np.flatnonzero(fixed)

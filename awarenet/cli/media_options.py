@@ -20,20 +20,38 @@ _FOR_BOTH_FILES = ("day_first", "timezone", "day_zone", "gaps")
 @dataclass
 class MediaOptions:
     media: Annotated[
-        list[str] | None, option("Media", "A series of measured coverage or spending.", metavar="FILE")
+        list[str] | None,
+        option("Media", "A file with the media's coverage or spending over time.", metavar="FILE"),
     ] = None
     media_column: Annotated[
-        list[str] | None, option("Media", "Its column. Repeat either flag for several media.", metavar="NAME")
+        list[str] | None,
+        option(
+            "Media",
+            "The column with the coverage. For several media, repeat --media or --media-column.",
+            metavar="NAME",
+        ),
     ] = None
     media_where: Annotated[
         list[str] | None,
-        option("Media", "Keep its rows with this value; repeatable.", metavar="COLUMN=VALUE"),
+        option(
+            "Media",
+            "Keep only the rows of the media's file that have this value. You can repeat it.",
+            metavar="COLUMN=VALUE",
+        ),
     ] = None
     media_slot: Annotated[
-        str | None, option("Media", "Count its rows in slots such as 1d or 1w.", metavar="LENGTH")
+        str | None,
+        option(
+            "Media", "Add up the media's rows in slots of this length, such as 1d or 1w.", metavar="LENGTH"
+        ),
     ] = None
     media_gaps: Annotated[
-        str | None, option("Media", "zero, if a slot with no row had no coverage.", metavar="zero|missing")
+        str | None,
+        option(
+            "Media",
+            "What it means if the media's file has no row for a slot: zero coverage, or a missing value.",
+            metavar="zero|missing",
+        ),
     ] = None
 
     def load(self, beside: str | None = None, **reading: Any) -> "list[Counts] | None":

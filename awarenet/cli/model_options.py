@@ -26,8 +26,14 @@ from awarenet.cli.options import option
 if TYPE_CHECKING:
     from fitting import Counts
 
-_BY_SERIES = "Give such flags to awarenet series FILE --out NEW.csv, and then use --media NEW.csv."
-_SEVERAL = "beta=…,tau=…; repeat for several. The flags below fill in what is left out."
+_BY_SERIES = (
+    "This command lacks that option. "
+    "Give it to awarenet series FILE --out NEW.csv, and then use --media NEW.csv."
+)
+_SEVERAL = (
+    "One broadcast, such as tau=20,fade=5. Repeat it for several broadcasts. "
+    "A setting that you leave out comes from its own option, such as --beta."
+)
 
 
 def contact_rule(text: Any) -> Any:
@@ -49,7 +55,7 @@ def _with_flags(**defaults: str) -> Callable[[type], Any]:
             owner, panel = (Broadcast, "Broadcast") if name in BROADCAST_OPTIONS else (Parameters, "Model")
             default = defaults.get(name, getattr(owner, name))
             text = f"{declared.symbol}: {declared.meaning}. " * bool(declared.symbol) + declared.help
-            text += " For --media it is 0, unless you give it." * (name == "tau")
+            text += " With --media, the default is 0." * (name == "tau")
             shown = option(panel, text.strip(), flag(name), metavar=declared.kind)
             kind = float if declared.is_number else str
             if declared.check is as_time:  # or a date, which the broadcast checks
@@ -123,7 +129,7 @@ class ModelOptions(MediaOptions):
             if (each.edges[:shared] != media[0].edges[:shared]).any():
                 raise InputError(
                     "The media series differ in their start or in the length of their slots, but a step must be the "
-                    "same time in all. Make them alike with "
+                    "same time in all. Give them the same start and slots with "
                     "awarenet series FILE --from TIME --slot LENGTH --out NEW.csv."
                 )
         return media

@@ -20,9 +20,10 @@ def option(panel: str, text: str, *names: str, **settings: Any) -> Any:
 
 
 NETWORK_HELP = (
-    "A file, karate, les-miserables, florentine, davis, or a spec: "
-    "er:n=,p=  sf:n=,exponent=  ba:n=,m=  ws:n=,k=,p=  sbm:n=,blocks=,k=,mixing=  complete:n=  "
-    "Layers are joined by +, as in work.csv+home.csv."
+    "A file, a built-in network (karate, les-miserables, florentine or davis), or a spec of a random network, "
+    "such as ba:n=1000,m=2. The specs are er:n=,p= (random edges), sf:n=,exponent= (scale-free), "
+    "ba:n=,m= (with hubs), ws:n=,k=,p= (small world), sbm:n=,blocks=,k=,mixing= (communities) and "
+    "complete:n= (everyone is linked). Join layers with +, as in work.csv+home.csv."
 )
 DEFAULT_NETWORK = "er:n=1800,p=0.0025"
 
@@ -30,28 +31,45 @@ Source = Annotated[str, option("Network", NETWORK_HELP, "--network", metavar="NE
 Steps = Annotated[
     int,
     option(
-        "Model", "The last time. Timed contacts run to their last window, unless you give it.", metavar="N"
+        "Model",
+        "The number of steps in a run. With timed contacts, the default is one step for each window.",
+        metavar="N",
     ),
 ]
 Seed = Annotated[
-    int | None, option("Model", "Fixes everything random. Drawn and reported if not given.", metavar="N")
+    int | None,
+    option(
+        "Model",
+        "A number that fixes all random choices. If you give none, one is drawn and printed.",
+        metavar="N",
+    ),
 ]
 Jobs = Annotated[
     int | None,
-    typer.Option(help="The cores to use; all by default. Results do not depend on it.", metavar="N"),
+    typer.Option(
+        help="How many processor cores to use; all by default. The results do not depend on it.", metavar="N"
+    ),
 ]
 Engine = Annotated[
-    str, typer.Option(help="fast (compiled) or mesa (agents). Both give the same runs.", metavar="ENGINE")
+    str,
+    typer.Option(
+        help="The code that makes the runs: fast (compiled) or mesa (Mesa agents). Both give the same runs.",
+        metavar="ENGINE",
+    ),
 ]
 Scheduler = Annotated[
-    str | None, typer.Option(help="A Dask scheduler's address, to run on a cluster.", metavar="ADDRESS")
+    str | None,
+    typer.Option(help="Run on a cluster, through the Dask scheduler at this address.", metavar="ADDRESS"),
 ]
 Json = Annotated[bool, option("Output", "Print the result as JSON.", "--json")]
 By = Annotated[
     str | None, option("Output", "Give results for each value of this node attribute.", metavar="ATTRIBUTE")
 ]
 Causes = Annotated[
-    bool, option("Output", "Count the changes to aware by contact and by broadcast.", "--causes")
+    bool,
+    option(
+        "Output", "Count how often contact made an agent aware, and how often a broadcast did.", "--causes"
+    ),
 ]
 
 
@@ -77,7 +95,7 @@ def assignments(flag: str, texts: list[str] | None, may_be_empty: bool = False) 
 class Outputs:
     out: Annotated[
         Path | None,
-        option("Output", "Write the table to this CSV file; - is standard output.", metavar="FILE"),
+        option("Output", "Write the table to this CSV file. Give - to print it instead.", metavar="FILE"),
     ] = None
     plot: Annotated[
         Path | None, option("Output", "Draw the result to this PNG, PDF or SVG file.", metavar="FILE")

@@ -13,11 +13,19 @@ from awarenet.cli.options import assignments, option
 class OwnModelOptions:
     model_class: Annotated[
         str | None,
-        option("Your own model", "A subclass of AwarenessModel. The file is run.", metavar="FILE.py:NAME"),
+        option(
+            "Your own model",
+            "Use your own subclass of AwarenessModel. awarenet runs the file to load it.",
+            metavar="FILE.py:NAME",
+        ),
     ] = None
     keyword: Annotated[
         list[str] | None,
-        option("Your own model", "Set one of its own keywords; repeatable.", metavar="NAME=VALUE"),
+        option(
+            "Your own model",
+            "Set a keyword that your subclass adds. You can repeat it.",
+            metavar="NAME=VALUE",
+        ),
     ] = None
 
     @cached_property

@@ -45,7 +45,9 @@ def check_paths(command: str, values: Mapping[str, Any]) -> None:
             values["out"].suffix.lower() in (".json", ".txt", ".tsv", ".xlsx", ".png")
             and not values["out"].is_dir()
         ):
-            raise InputError("--out takes a folder or a .csv file; --json prints JSON, and --plot draws.")
+            raise InputError(
+                "--out takes a folder or a .csv file. For JSON, use --json. For a figure, use --plot."
+            )
     outputs = {
         f"--{name.replace('_', '-')}": values[name]
         for name in (*_TABLES, *_FIGURES, "animate")

@@ -29,10 +29,21 @@ class ScanOptions:
     jobs: options.Jobs = None
     scheduler: options.Scheduler = None
     trajectories: Annotated[
-        bool, option("Output", "Keep every time, in trajectories.csv.", "--trajectories")
+        bool,
+        option(
+            "Output",
+            "Also save the counts at every step, in trajectories.csv in the --out folder.",
+            "--trajectories",
+        ),
     ] = False
     measure: Annotated[
-        str, option("Output", "The column of the runs' table to draw and summarise.", metavar="COLUMN")
+        str,
+        option(
+            "Output",
+            "The number that describes each run, such as peak_prevalence, peak_time or mean_prevalence. "
+            "It can be any measured column of results.csv.",
+            metavar="COLUMN",
+        ),
     ] = "final_prevalence"
     by: options.By = None
     causes: options.Causes = False
@@ -67,7 +78,8 @@ class ScanOptions:
         )
         if self.trajectories and not kept:
             console.note(
-                "Warning: --trajectories keeps them in the folder that --out names. With no folder, none are kept."
+                "Warning: --trajectories saves the counts at every step in the folder that --out names. "
+                "With no folder, none are kept."
             )
         if kept and (kept / f"{RESULTS}.part").exists():
             console.note(f"Found an unfinished scan in {kept}.")
@@ -105,7 +117,7 @@ class ScanOptions:
 def parameters_to_vary(
     model: ModelOptions, own: OwnModelOptions, firsts: Mapping[str, Any], ranged: Collection[str]
 ) -> Parameters:
-    """The flag of a varied option is never used, so a first value replaces it, and it cannot clash with the others."""
+    """Replace each varied option's flag by its first value, so that the unused flag cannot cause an error."""
     from abm.experiments.scans.plan import option_of
 
     varied = {

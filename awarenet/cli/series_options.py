@@ -16,7 +16,8 @@ if TYPE_CHECKING:
 SeriesFile = Annotated[
     str,
     typer.Argument(
-        help="Counts or posts: CSV, .xlsx, JSON or Parquet, packed or not. Or example, the built-in tweets."
+        help="A file of counts or posts: CSV, .xlsx, JSON or Parquet. It may be compressed. The word example stands "
+        "for the built-in tweets."
     ),
 ]
 
@@ -26,34 +27,54 @@ class SeriesOptions:
     column: Annotated[
         str | None,
         option(
-            "Series", "The column of counts; among posts, one to add up, or a topic's flag.", metavar="COLUMN"
+            "Series",
+            "The column of counts. In a file of posts, a column to add up, or a column of 1 and 0 that marks "
+            "the topic.",
+            metavar="COLUMN",
         ),
     ] = None
     start: Annotated[str | None, option("Series", "The first time to keep.", "--from", metavar="TIME")] = None
     end: Annotated[
         str | None,
-        option("Series", "The last time to keep; a date means that whole day.", "--to", metavar="TIME"),
+        option("Series", "The last time to keep. A date includes that whole day.", "--to", metavar="TIME"),
     ] = None
     slot: Annotated[
-        str | None, option("Series", "Re-bin to slots such as 6h, 1d, 1w or 1mo.", metavar="LENGTH")
+        str | None,
+        option(
+            "Series",
+            "Add up the counts in slots of this length, such as 6h, 1d, 1w or 1mo.",
+            metavar="LENGTH",
+        ),
     ] = None
     sheet: Annotated[
         str | None,
-        option("Series", "A workbook's sheet, an archive's file, or a report's table.", metavar="NAME"),
+        option(
+            "Series",
+            "Which sheet of a workbook, file of an archive, or table of a report to read.",
+            metavar="NAME",
+        ),
     ] = None
     where: Annotated[
         list[str] | None,
-        option("Series", "Keep the rows with this value; repeatable.", metavar="COLUMN=VALUE"),
+        option(
+            "Series",
+            "Keep only the rows with this value. You can give it several times.",
+            metavar="COLUMN=VALUE",
+        ),
     ] = None
     day_zone: Annotated[
         str | None,
-        option("Series", "The zone whose midnight begins a day: Asia/Tokyo. UTC by default.", metavar="ZONE"),
+        option(
+            "Series",
+            "Days begin at midnight in this time zone, such as Asia/Tokyo. The default is UTC.",
+            metavar="ZONE",
+        ),
     ] = None
     gaps: Annotated[
         str | None,
         option(
             "Series",
-            "What a slot with no row means. By default it is missing among counts, and zero among posts.",
+            "What a slot with no row means. The default is missing in a table of counts, and zero in a file of posts.",
             metavar="zero|missing",
         ),
     ] = None
@@ -62,28 +83,53 @@ class SeriesOptions:
         None
     )
     topic: Annotated[
-        str | None, option("Posts", "A flag column, or a keyword to find in the text.", metavar="WORD")
+        str | None,
+        option(
+            "Posts",
+            "Count only the posts on this topic. Give a keyword, or the name of a column of 1 and 0.",
+            metavar="WORD",
+        ),
     ] = None
-    country: Annotated[str | None, option("Posts", "Keep this country's rows.", metavar="CODE")] = None
-    keep_bots: Annotated[bool, option("Posts", "Keep the rows flagged as bots.", "--keep-bots")] = False
+    country: Annotated[
+        str | None, option("Posts", "Keep only the rows from this country.", metavar="CODE")
+    ] = None
+    keep_bots: Annotated[
+        bool,
+        option("Posts", "Keep the rows that are marked as bots. By default they are dropped.", "--keep-bots"),
+    ] = False
     role: Annotated[
         list[str] | None,
-        option("Posts", "Names the id, user, followers, bot, country or text column.", metavar="ROLE=COLUMN"),
+        option(
+            "Posts",
+            "Say which column has a role: id, user, followers, bot, country or text. Example: user=author.",
+            metavar="ROLE=COLUMN",
+        ),
     ] = None
     time_column: Annotated[
         str | None, option("Ambiguous files", "The column of times.", metavar="COLUMN")
     ] = None
     day_first: Annotated[
-        bool | None, option("Ambiguous files", "How to read 01/02/2021.", "--day-first/--month-first")
+        bool | None,
+        option(
+            "Ambiguous files",
+            "Whether 01/02/2021 means 1 February (day first) or 2 January (month first).",
+            "--day-first/--month-first",
+        ),
     ] = None
     timezone: Annotated[
         str | None,
-        option("Ambiguous files", "The zone of times that have none: Europe/Rome.", metavar="ZONE"),
+        option(
+            "Ambiguous files",
+            "The time zone of times that are written without one, such as Europe/Rome.",
+            metavar="ZONE",
+        ),
     ] = None
     add_repeats: Annotated[
         bool,
         option(
-            "Ambiguous files", "Add up rows with the same time, or posts with the same id.", "--add-repeats"
+            "Ambiguous files",
+            "Add up rows that have the same time. In a file of posts, count every row, even if its id repeats.",
+            "--add-repeats",
         ),
     ] = False
     decimal: Annotated[

@@ -1,6 +1,7 @@
 """Writes the made-up files of the manual, and prints the share of the searches that the articles truly caused."""
 
 from dataclasses import replace
+from itertools import combinations
 from pathlib import Path
 
 import numpy as np
@@ -28,6 +29,17 @@ def office() -> pd.DataFrame:
     return pd.DataFrame(sorted(rows), columns=["time", "i", "j", "place"])
 
 
+def school() -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The friendships and the classes of 90 pupils. Class A has many friends in class B, and few in class C."""
+    rng, classes = np.random.default_rng(1), {f"p{i + 1}": "ABC"[i // 30] for i in range(90)}
+    chances = {"AA": 0.18, "BB": 0.18, "CC": 0.18, "AB": 0.025, "AC": 0.003, "BC": 0.003}
+    pairs = [(a, b) for a, b in combinations(classes, 2) if rng.random() < chances[classes[a] + classes[b]]]
+    return (
+        pd.DataFrame(pairs, columns=["source", "target"]),
+        pd.DataFrame(classes.items(), columns=["pupil", "class"]),
+    )
+
+
 def posts() -> pd.DataFrame:
     """400 people repost those whom they follow, about anything in February, and about a comet from March on."""
     rng, followed = np.random.default_rng(2), load_network("ba:n=400,m=2", seed=2)
@@ -51,7 +63,20 @@ def posts() -> pd.DataFrame:
     )
 
 
+def campaign() -> pd.DataFrame:
+    """The posts of 1,000 people on 60 days. A campaign starts on day 20, and fades."""
+    news = Broadcast(beta=0.12, gamma=0, reach=1, tau=20, fade=5)
+    parameters = Parameters(lam=0.02, mu=0.04, initial=0.02, broadcasts=[news])
+    run = simulate(load_network("ba:n=1000,m=5", seed=1), parameters, steps=60, seed=5)
+    shares = run.prevalence()[0].to_numpy()
+    counts = np.random.default_rng(0).poisson(30 + 1500 * (shares[:-1] + shares[1:]) / 2)
+    return pd.DataFrame({"date": pd.date_range("2024-03-01", periods=60), "posts": counts})
+
+
 def main() -> None:
+    campaign().to_csv(HERE / "campaign.csv", index=False, lineterminator="\n")
+    for name, table in zip(("friends.csv", "pupils.csv"), school(), strict=True):
+        table.to_csv(HERE / name, index=False, lineterminator="\n")
     posts().to_csv(HERE / "posts.csv", index=False, lineterminator="\n", date_format="%Y-%m-%d %H:%M")
     office().to_csv(HERE / "office.csv", index=False, lineterminator="\n", date_format="%Y-%m-%d %H:%M")
     rng = np.random.default_rng(1)

@@ -1,4 +1,4 @@
-"""Which rule the data support. The default gives way only to evidence that survives other explanations."""
+"""Which rule the data support. Another rule replaces the default only if nothing else explains its better fit."""
 
 import math
 from collections.abc import Iterator
@@ -27,7 +27,8 @@ from fitting.adoption.ties import AS_LISTED
 
 _COLUMNS = ("threshold", "lam", "word_of_mouth_share", "low", "high", "log_likelihood", "aic")
 _SEARCHED_EDGES = 50_000  # up to which communities are looked for, which takes some seconds
-# The product rule among people who differ: hubs may be more open, and the most open adopt first, which bends it.
+# How the product rule looks if people differ. Hubs may be easier to persuade, and those who are easiest to persuade
+# adopt first. Both change how the chance grows with the number of adopted neighbours.
 _UNEQUAL: tuple[Dose, ...] = (
     PRODUCT.dose,
     lambda n, k: n * k,
@@ -37,7 +38,7 @@ _UNEQUAL: tuple[Dose, ...] = (
 
 
 class Choice(NamedTuple):
-    """``other`` is a fit that may hold in place of the ``rule``, and that the share's interval must reach."""
+    """The chosen ``rule``. ``other`` is another fit that may be right, and the share's interval must include it."""
 
     rule: Rule
     reason: str
@@ -55,7 +56,8 @@ def check_rule(rule: str, threshold: int | None) -> str:
     whole(term("threshold"), threshold, 1)
     if rule not in ("best", "threshold"):
         raise InputError(
-            f"{term('threshold')} is for {term('rule', 'threshold')}, not for {rule}; leave one out."
+            f"{term('threshold')} only works with {term('rule', 'threshold')}, and not with the rule {rule}. Leave "
+            "one of them out."
         )
     return "threshold"
 
@@ -63,7 +65,7 @@ def check_rule(rule: str, threshold: int | None) -> str:
 def choose_rule(
     records: Records, exposure: Exposure, groups: Array, within: Array, asked: str, needed: int | None
 ) -> Choice:
-    """All rules are compared under the form ``free``, so that no trend in time can pass for one of them."""
+    """All rules are compared under the form ``free``, so that a trend in time is not mistaken for a rule."""
     network = records.network
     if network.contacts is not None or network.is_complete:
         kind = "a complete graph" if network.contacts is None else "layers or timed contacts"
@@ -80,7 +82,7 @@ def choose_rule(
     if asked == "threshold" and not counts:
         raise InputError(
             f"A threshold counts units of weight, and the usual weight in {network.name} is far from 1. Multiply all "
-            "weights by one number, or leave them out."
+            "weights by the same number to bring them near 1, or leave the weights out."
         )
     unit = exposure.units[0]
     rules = [
@@ -98,7 +100,8 @@ def choose_rule(
     chosen = chosen._replace(spells=contest.spells)
     if asked != "best":
         return chosen._replace(
-            rule=rules[table.index.get_loc(asked)] if asked != "product" else PRODUCT, reason="as you asked"
+            rule=rules[table.index.get_loc(asked)] if asked != "product" else PRODUCT,
+            reason="you chose this rule",
         )
     # A repost needs only one source. A strong threshold spreads from the hubs, which files often list first.
     if records.circular and not (AS_LISTED in records.circular and best.name == "threshold"):
@@ -110,8 +113,8 @@ def choose_rule(
         if excuse is not None:
             reason = f"{best.name} fits better, but that may be because {excuse}"
             doubt = (
-                f"The rule {reason}. Under it the share is {found[best].share:.0%}, and the interval reaches as far "
-                f"as that of its fit; see {term('rule', best.name)}."
+                f"The rule {reason}. With that rule the share is {found[best].share:.0%}. The interval was widened to "
+                f"include that result. To see that fit, use {term('rule', best.name)}."
             )
             return chosen._replace(reason=reason, other=found[best], doubts=(doubt,))
         chosen = chosen._replace(
@@ -120,7 +123,7 @@ def choose_rule(
         if network.edges > _SEARCHED_EDGES and not (groups.any() or within.any()):
             doubt = (
                 f"Communities that hear the news at different times can look like the rule {best.name}. This network "
-                f"is too large to look for them here, so give their groups with {term('by', ...)}."
+                f"is too large for an automatic search for communities, so name the groups with {term('by', ...)}."
             )
             chosen = chosen._replace(doubts=(doubt,))
     return (
@@ -153,7 +156,7 @@ def _gains(contest: Contest, exposure: Exposure, within: Array, rule: Rule) -> I
         return 2 * (split.value(rule.dose) - split.value(*rival))
 
     yield (
-        "people differ in their degree, or in how open they are",
+        "people differ in their degree, or in how easy they are to persuade",
         gain(exposure.degree_classes(), *_UNEQUAL),
     )
     yield (
@@ -189,8 +192,8 @@ def _for_other_shapes(chosen: Choice, contest: Contest, own: Findings) -> Choice
     ):
         return chosen
     doubt = (
-        "None of the rules fits how the chance of adopting grows with the adopted neighbours. People who differ in "
-        f"how open they are can cause that. With a freer curve the share is {moved:.0%}, and the interval reaches as "
-        "far as that of its fit."
+        "None of the rules fits how the chance of adopting grows with the number of adopted neighbours. That can "
+        "happen if some people are easier to persuade than others. With a more flexible curve the share is "
+        f"{moved:.0%}. The interval was widened to include that result."
     )
     return chosen._replace(other=examine(form), doubts=(*chosen.doubts, doubt))

@@ -94,7 +94,7 @@ def _number_rows(table: Columns, layout: Layout, nodes: int) -> None:
     if len(table.cells) != nodes:
         raise InputError(
             f"{table.name} has {len(table.cells):,} rows for {nodes:,} nodes, so they cannot be matched by their "
-            "order. Give everyone a row, with the time never for those who did not adopt."
+            "order. Give everyone a row, and write 'never' as the time of those who did not adopt."
         )
     table.cells[_ROW], table.roles["user"] = np.arange(nodes), _ROW
 
@@ -151,7 +151,7 @@ def _time_column(table: Columns, layout: Layout, spelling: Spelling) -> TimeColu
             table.notes.append(f"Took the times from {table.choices(found.columns)} alone.")
         return found
     raise InputError(
-        f"Cannot tell the times in {table.name}; choose their column with {term('time_column', ...)} "
+        f"Cannot tell which column of {table.name} has the times. Choose it with {term('time_column', ...)} "
         f"among: {table.choices(named or others)}."
     )
 

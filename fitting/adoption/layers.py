@@ -46,7 +46,8 @@ def layer_notes(network: Network) -> list[str]:
         notes.append(f"A layer of the weight 0 is left out, and gets no rate: {listing(closed)}.")
     if set(network.layers.values()) - {0, 1}:
         notes.append(
-            "Each layer's rate is estimated, so of the weights given to the layers only 0 has an effect."
+            "The fit estimates each layer's rate, so it ignores the weights that you gave to the layers. Only a "
+            "weight of 0 has an effect: it leaves the layer out."
         )
     return notes
 
@@ -67,7 +68,7 @@ def layer_doubts(names: Sequence[str], tally: Tally) -> list[str]:
     unexplained = 1 / np.diag(np.linalg.inv(rows @ rows.T + 1e-9 * np.eye(len(rows))))
     if len(alike := np.array(names)[exposed][unexplained < _ALIKE].tolist()) > 1:
         found.append(
-            f"The layers {listing(alike)} expose the same people at the same times, or nearly, so their rates cannot "
-            "be told apart. Trust only their intervals and their joint share, or join them into one layer."
+            f"The layers {listing(alike)} expose the same people, or nearly the same, at the same times. So their "
+            "rates cannot be told apart. Trust only their intervals and their joint share, or join them into one layer."
         )
     return found

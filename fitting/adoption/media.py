@@ -24,16 +24,17 @@ class MediaShare:
     """What the measured media did, under the form ``media``.
 
     Attributes:
-        share: Of all adoptions, those that the media caused directly. ``low`` and ``high`` are its 90% interval.
-        supported: Whether that interval starts above 0. For that, ``shift_p`` must be at most 0.05.
-        shift_p: How often the media match the outside rate as well, among so many circular ``shifts`` in time.
-        coefficients: What one unit of each medium (a row) adds to the chance b of each group (a column).
-        background: That chance without the media, for each group.
-        half_lives: Of each medium's effect, in periods; 0 if it does not linger.
+        share: The share of the adoptions that the media caused directly. ``low`` and ``high`` are its 90% interval.
+        supported: Whether the data show an effect: ``low`` is above 0, and ``shift_p`` is at most 0.05.
+        shift_p: How often the media match the outside rate at least as well when they are shifted in time.
+            ``shifts`` is the number of shifts that were tried.
+        coefficients: What one unit of each medium (a row) adds to the outside rate of each group (a column).
+        background: Each group's outside rate without the media.
+        half_lives: The half-life of each medium's effect, in periods. It is 0 if the effect does not linger.
         delay: 1 if the effect comes a period late, and otherwise 0.
         values: Each medium's mean value in each period.
-        felt: The same after the delay and with what lingers; the coefficients multiply these.
-        misfit: By how many times the share's variance grew, because the outside rate has other causes too.
+        felt: Those values after the delay, plus what lingers from earlier periods. The coefficients multiply these.
+        misfit: The factor by which the share's variance was raised, because the outside rate has other causes too.
         rhythm: The length in periods of a cycle that the media have, or 0.
     """
 

@@ -67,18 +67,18 @@ class Names:
             self._check_numbers(table, [str(each) for each in all_rows.dropna().unique()], self._numbers)
         if (places < 0).all():
             raise InputError(
-                f"No node in {table}, such as {(labels or [''])[0]!r}, is in {self.network.name}, which has "
-                f"{self.network.labels[0]!r}. Name people alike in both, or choose another {term('node_column')}."
-                + self.by_rows(len(labels))
+                f"No node in {table} is in {self.network.name}. The table has names such as {(labels or [''])[0]!r}, "
+                f"and the network has names such as {self.network.labels[0]!r}. Use the same names in both, or choose "
+                f"another {term('node_column')}." + self.by_rows(len(labels))
             )
         if self.numbering is not None and (places < 0).any():
             raise InputError(
-                f"{table} has the id {labels[places.argmin()]!r}, which is no place among {self.network.nodes:,} "
-                f"nodes that count from {self.numbering}; mend it, or change {term('numbering')}."
+                f"{table} has the id {labels[places.argmin()]!r}, but the network has only {self.network.nodes:,} "
+                f"nodes, which count from {self.numbering}. Correct that id, or change {term('numbering')}."
             )
         for text, place in islice(self._respelled.items(), 1):
             notes.append(
-                f"Matched {counted(len(self._respelled), 'label')} spelled otherwise, such as {text!r} to "
+                f"Matched {counted(len(self._respelled), 'label')} with a different spelling, such as {text!r} to "
                 f"{self.network.labels[place]!r}."
             )
         return places
@@ -118,7 +118,8 @@ class Names:
             cure = (
                 f"Say which id the first node has, with {term('numbering', 0)} or {term('numbering', 1)}."
                 if self._in_order
-                else f"Number people alike in both. If they are, give node {last * first} a row with the time never."
+                else "Number people alike in both files. If the numbers already agree, add a row for node "
+                f"{last * first} with the time 'never'."
             )
             raise InputError(
                 f"The nodes of {self.network.name} count from {first} to {last}, but the ids in {table} "
@@ -152,7 +153,7 @@ def node_column(table: Columns, names: Names, time: str | None) -> str:
         doubt = f" The numbers in {table.choices(others)} may match by chance." * bool(others)
         raise InputError(
             f"No column of {table.name} clearly holds the network's labels, such as "
-            f"{names.network.labels[0]!r}.{doubt} Check that both files name people alike, or choose with "
+            f"{names.network.labels[0]!r}.{doubt} Check that both files use the same names, or choose with "
             f"{term('node_column', ...)} among: {table.choices()}.{names.by_rows(len(table.cells))}"
         )
     if len(columns) > 2 and columns[0] != held[0]:

@@ -75,7 +75,9 @@ def panel_status(table: Columns, extras: Extras, timed: Array, nodes: Array, tim
     cells = table.cells.iloc[rows]
     chosen = _chosen_late(extras.all_rows, pd.Series(times, cells.index)) if table.spent else 0.0
     if chosen >= 0.5:
-        table.notes.append(f"Took the rows that {term('where')} keeps for those of people who have adopted.")
+        table.notes.append(
+            f"Assumed that each row that {term('where')} keeps shows a person who has adopted."
+        )
         return None
     changing, lasting, possible = False, [], {}
     for name in extras.others:
@@ -98,7 +100,7 @@ def panel_status(table: Columns, extras: Extras, timed: Array, nodes: Array, tim
             f"Keep the rows of those who have adopted, with {term('where', {'COLUMN': ...})}."
         ]
         raise InputError(
-            f"{table.name} has a row for each person and period, so a person's first row is no adoption. "
+            f"{table.name} has a row for each person and period, so a person's first row is not an adoption. "
             + " ".join(cures)
             + " Or add a column called 'adopted', with 1 for those who have adopted and 0 for the others."
         )
@@ -125,7 +127,7 @@ def censoring_column(table: Columns, extras: Extras, times: Array) -> str | None
         if at_end[marked].all() and code.lower() in NO and is_among(cells[~marked], YES).all():
             found.append(name)
         asked.append(
-            f"In {table.name}, {at_end[marked].mean():.0%} of the rows with {code!r} under {name!r} stand at the last "
+            f"In {table.name}, {at_end[marked].mean():.0%} of the rows with {code!r} under {name!r} have the last "
             f"time. If those people never adopted, use {term('where', {name: cells[~marked].mode()[0]})}. If they "
             "did, remove that column."
         )

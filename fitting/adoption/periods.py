@@ -1,4 +1,4 @@
-"""Times, cut into the periods 1, 2, …. Period 0 is all that came before."""
+"""Cuts times into the periods 1, 2 and so on. Period 0 holds everything before the study."""
 
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
@@ -63,7 +63,9 @@ def cut(times: Times, span: Span, spelling: Spelling, notes: list[str]) -> tuple
         shift, own = 0.0, spacing_of(values, dated)
         spacing = own if span.slot is None else spacing
     elif shift:
-        notes.append(f"A day begins at {shift % DAY / HOUR:02.0f}:00, since midnight would part its rows.")
+        notes.append(
+            f"A day begins at {shift % DAY / HOUR:02.0f}:00 here, since midnight falls in the middle of the busy hours."
+        )
     if dated and seconds_in(slot) <= HOUR and spacing.waves is None:  # these stay even when the clocks change
         offsets = np.full(len(offsets), offsets[values.argmin()])
     values = times.universal + offsets - shift
@@ -81,9 +83,9 @@ def cut(times: Times, span: Span, spelling: Spelling, notes: list[str]) -> tuple
         : None if span.periods is None else int(span.periods) + 1
     ]
     cure = (
-        f"The times run from {iso(origin, dated)} to {iso(last, dated)}: mend a stray one, use "
-        f"{term('never', ...)} for one that means never, cut with "
-        f"{term('start')} and {term('end')}, or use a longer {term('slot')}."
+        f"The times run from {iso(origin, dated)} to {iso(last, dated)}. If one of them is a mistake, correct it. "
+        f"If one means never, use {term('never', ...)}. Otherwise shorten the study with {term('start')} and "
+        f"{term('end')}, or use a longer {term('slot')}."
     )
     limits.check_limit("periods", len(edges) - 1, limits.PERIODS, cure)
     periods = np.where(values > last + 1e-9, len(edges), slot_of(values, edges) + 1)
@@ -96,23 +98,23 @@ def cut(times: Times, span: Span, spelling: Spelling, notes: list[str]) -> tuple
         and Slot.of(values, dated) != slot
     ):
         notes.append(
-            f"The last period counts in full, though the times end at {iso(last)}; "
-            f"{term('periods', len(edges) - 2)} drops it."
+            f"The last period counts as a whole period, although the times end at {iso(last)}. To drop it, use "
+            f"{term('periods', len(edges) - 2)}."
         )
     if not dated and span.slot is None and not own.strict and (values % 1).any():
         notes.append(f"Times are rounded up to whole periods; {term('slot', ...)} chooses another length.")
     counts = np.bincount(periods, minlength=len(edges) + 1)[1:-1]
     if len(empty := counts[len(np.trim_zeros(counts, "b")) :]) > 1 and counts[: -len(empty)][-3:].sum() >= 24:
         notes.append(
-            f"The adoptions stop at once, and the last {len(empty):,} periods are empty, which lowers the share. "
+            f"The adoptions stop suddenly, and the last {len(empty):,} periods are empty, which lowers the share. "
             f"If nobody was recorded then, lower {term('periods')} or {term('end')}."
         )
     kept = _recorded(counts, edges, values, dated, spacing, own)
     if not kept.all():
         notes.append(
-            f"Nobody, or far fewer than usual, was recorded in {counted(int((~kept).sum()), 'period')} of "
+            f"There are no adoptions, or far fewer than usual, in {counted(int((~kept).sum()), 'period')} of "
             f"{len(kept):,}, such as {iso(edges[kept.argmin()] + shift, dated).removesuffix('T00:00:00')}. That "
-            "looks like a pause in the recording, so each is joined to the period before it."
+            "looks like a pause in the recording, so each such period is joined to the period before it."
         )
     numbers = np.concatenate(([0], kept.cumsum().clip(min=1), [kept.sum() + 1]))
     starts = edges[:-1][kept] + shift
@@ -126,7 +128,7 @@ def cut(times: Times, span: Span, spelling: Spelling, notes: list[str]) -> tuple
 
 
 def check_earliest(times: Times, cells: pd.Series) -> None:
-    """Programs write an empty date as 1970-01-01 or 1900-01-01. Taken for a time, it squeezes the real study."""
+    """Programs write an empty date as 1970-01-01 or 1900-01-01. As a time, it would make the study far too long."""
     moments, rows, counts = np.unique(times.universal, return_index=True, return_counts=True)
     if len(moments) < 4 or not (times.dated or moments[1] >= _YEAR):
         return
@@ -186,7 +188,7 @@ def _ends(
         origin = _first_number(values, slot, notes)
     if span.periods is not None:
         periods = whole(term("periods"), span.periods, 1)
-        limits.check_limit("periods", periods, limits.PERIODS, "Use fewer, longer ones.")
+        limits.check_limit("periods", periods, limits.PERIODS, "Use fewer and longer periods.")
         return origin, origin + periods * slot.length * (31 * DAY if slot.monthly else 1)
     if span.end is None:
         return origin, max(values.max(), origin)
@@ -254,7 +256,7 @@ def _first_number(values: Array, slot: Slot, notes: list[str]) -> float:
 
 
 def _question_gaps(periods: Array, values: Array, last: int, dated: bool, notes: list[str]) -> None:
-    """An empty stretch of over half the study is more often a code or a slip than a fact, and distorts every form."""
+    """An empty stretch of over half the study usually comes from a code or a typing error, and distorts the fit."""
     used = np.unique(np.concatenate(([0], periods[periods <= last], [last + 1])))
     if (gaps := np.diff(used) - 1).max() <= max(15, last / 2):
         return

@@ -25,12 +25,13 @@ def check_source(network: Any, for_posts: dict[str, Any], for_times: dict[str, A
     if for_posts["ties_before"] is None:
         if given := [name for name, value in for_posts.items() if value is not None]:
             raise InputError(
-                f"{term(given[0])} is for a file of posts that gives the ties too. Add {date} and no "
-                f"{term('network')}; or choose the rows of a table of times with {term('where')}."
+                f"{term(given[0])} is for a file of posts that also gives the ties. Add {date}, and leave out "
+                f"{term('network')}. If your file is a table of times, choose its rows with {term('where')} instead."
             )
         if network is None:
             raise InputError(
-                f"Give the ties with {term('network', ...)}; or a file of posts with {topic} and {date}."
+                f"Give the ties with {term('network', ...)}. Or, to take them from a file of posts, give {topic} and "
+                f"{date}."
             )
     elif network is not None:
         raise InputError(f"{term('network')} and {term('ties_before')} both give the ties; keep one.")
@@ -38,7 +39,7 @@ def check_source(network: Any, for_posts: dict[str, Any], for_times: dict[str, A
         raise InputError(f"Say which posts are adoptions, with {topic}.")
     elif given := [name for name, value in for_times.items() if value is not None]:
         raise InputError(
-            f"{term(given[0])} is for a table of times, and {term('ties_before')} reads posts; leave it out. "
+            f"{term(given[0])} is only for a table of times, so leave it out when you use {term('ties_before')}. "
             f"{term('user_column')} names the column of the authors."
         )
 
@@ -46,7 +47,10 @@ def check_source(network: Any, for_posts: dict[str, Any], for_times: dict[str, A
 def records_of_posts(
     source: Any, options: PostOptions, before: Any, spelling: Spelling, span: Span, population: int | None
 ) -> tuple[Records, list[str]]:
-    """And warnings. The study is of those who were seen before the date: later ones may be seen only by adopting."""
+    """The records, and warnings about them.
+
+    The study includes only people who were seen before the date. Others may be in the file only because they adopted.
+    """
     posts = read_posts(source, options)
     times, date = posts.times, moment(posts, options, term("ties_before"), before)
     network, shown = network_of(posts, date), iso(date, times.dated).removesuffix("T00:00:00")
@@ -57,8 +61,8 @@ def records_of_posts(
     rows, newcomers = rows[known[posts.users[rows]]], int((~known[posts.users[rows]]).sum())
     if (early := int((times.universal[rows] < date).sum())) == len(rows):
         raise InputError(
-            f"Nobody who was seen before {shown} first posts on {options.topic!r} after that. Give as "
-            f"{term('ties_before')} a time just before the topic began."
+            f"Of the people who were seen before {shown}, nobody starts to post on {options.topic!r} after that time. "
+            f"Set {term('ties_before')} to a time just before the topic began."
         )
     if span.start is None and (early or not times.dated):
         span = replace(span, start=before)
@@ -81,8 +85,9 @@ def records_of_posts(
     silent = int(known.sum()) - len(np.unique(posts.users[known[posts.users]]))
     cases = {
         f"The topic is older than {shown}: {counted(early, 'author')} had posted on it. They influence others, but "
-        f"their own cause is not asked. If it had shaped the ties, give an earlier {term('ties_before')}.": early,
-        f"{left_out} The share is that among the others, and may not hold for the whole topic.": newcomers
+        "the fit does not explain their own adoption. If the topic may have created some of the ties, give an earlier "
+        f"{term('ties_before')}.": early,
+        f"{left_out} The share describes only the other adopters, and may not hold for the whole topic.": newcomers
         > len(rows) / 4,
         f"{silent:,} of {network.nodes:,} people are cited but never post, and count as not adopting. If the file "
         "does not record their posts, the share is too high.": silent > network.nodes / 10,

@@ -90,7 +90,7 @@ def read_records(
     nodes, column = places[codes], table.cells[table.roles["time"]]
     if span.periods is None and {*column.unique()[:5]} - {""} in ({"0", "1"}, {"0.0", "1.0"}):
         raise InputError(
-            f"{column.name!r} has only 0 and 1, and so tells who adopted but not when; choose another "
+            f"{column.name!r} has only 0 and 1, so it tells who adopted but not when. Choose another "
             f"{term('time_column')}."
         )
     if not (timed := (column != "").to_numpy()).any():
@@ -118,7 +118,7 @@ def read_records(
         adopted = is_among(table.cells[status], YES)
         rows, moments, timed = rows[adopted[timed]], moments[adopted[timed]], timed & adopted
         table.notes.append(
-            f"Went by the column {status!r} for which rows are adoptions. All are followed to the last period."
+            f"The column {status!r} says which rows are adoptions. Everyone counts as observed until the last period."
         )
     never = len(periods.starts) + 1
     when = np.full(network.nodes + len(strays), never, np.int16)
@@ -130,7 +130,7 @@ def read_records(
         )
     if never == 2 and not (when == 0).any():
         raise InputError(
-            f"All adoptions fall in one period, so none follows another; use a shorter {term('slot')}."
+            f"All adoptions fall in one period, so nobody adopts after a neighbour. Use a shorter {term('slot')}."
         )
     first = np.full(len(when), np.inf)
     np.minimum.at(first, nodes[timed], moments)
@@ -188,9 +188,9 @@ def _unlisted(population: int | None, listed: int) -> int:
     if (missing := whole(term("population"), population, 1) - listed) < 0:
         raise InputError(
             f"{term('population')} is {population:,}, but the files already list {listed:,} people. Give the "
-            "number of all who could have adopted, those who did included."
+            "number of all people who could have adopted, including those who did."
         )
-    cure = f"Give as {term('population')} only those who could have heard of it."
+    cure = f"In {term('population')}, count only the people who could have heard of the topic."
     limits.check_limit("people who are not listed", missing, limits.UNLISTED_PEOPLE, cure)
     return missing
 
@@ -200,8 +200,8 @@ def _notes(when: Array, never: int, timed: Array, network: Network, strays: list
     if strays:
         adopters = counted(int((when[network.nodes :] < never).sum()), "adopter")
         notes.append(
-            f"Counted {len(strays):,} who are not in the network as isolated, such as {strays[0]!r}; "
-            f"among them {adopters}."
+            f"The table names {len(strays):,} who are not in the network, such as {strays[0]!r}. They count as "
+            f"isolated people, who have no ties. They include {adopters}."
         )
     if len(timed) > len(people):
         notes.append(
@@ -209,15 +209,16 @@ def _notes(when: Array, never: int, timed: Array, network: Network, strays: list
         )
     if early := int((when == 0).sum()):
         notes.append(
-            f"{early:,} adopted before the first period. They influence others, but their own cause is not asked; "
-            f"{term('start', ...)} moves that period. If their time means never, use {term('never', ...)}."
+            f"{early:,} adopted before the first period. They influence others, but the fit does not explain their "
+            f"own adoption. To start the study earlier, use {term('start', ...)}. If their time means never, use "
+            f"{term('never', ...)}."
         )
     if (when < never).all() and (last := int((when == never - 1).sum())) > max(5, len(when) / 10):
         notes.append(
             f"Everyone adopts, {last:,} of them in the last period. If that time means never, use {term('never', ...)}."
         )
     if late := int((when[people] == never).sum()):
-        notes.append(f"{late:,} adopted after the last period, and count as not yet.")
+        notes.append(f"{late:,} adopted after the last period, so they count as people who did not adopt.")
     return notes
 
 

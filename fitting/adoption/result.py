@@ -33,33 +33,36 @@ _PLAIN_HAZARDS = (1e-9, 20)  # between which a float holds both λ and 1 − λ 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Adoption(Result):
-    """The media against word of mouth, in one study.
+    """How much of an adoption was word of mouth. :func:`fit_adoption` returns this.
 
     Attributes:
-        outside: The form of the outside rate that the single figures are from.
-        rule: The rule that they are from: ``product``, ``threshold`` or ``fraction``.
-        threshold: How many adopted neighbours it takes; None under the other rules.
-        rules: A row for each rule that was tried, with its figures under the form ``free``.
-        lam: λ, the chance in a period that one adopted neighbour, or one unit of weight, wins somebody over.
-            With layers it is their mean, in which each counts as much as people were exposed in it.
-            Under another rule than ``product``, it is that rule's rate.
-        lam_interval: Its 90% interval.
-        word_of_mouth_share: The share of adoptions that a contact caused. ``low`` and ``high`` are its 90% interval.
-            It is NaN if the ties come from the adoptions themselves.
-        contagion: Whether word of mouth is shown: that interval starts above 0, and ``shuffle_p`` is at most 0.05.
-            None if these data allow no verdict; ``warnings`` says why.
-        shuffle_p: How often λ was as high with the times shuffled ``within`` groups. ``shuffled`` has those λ.
-        forms: A row for each form, with its figures and its evidence; the lowest ``aic`` is best.
+        outside: The form of the outside rate from which the main results come.
+        rule: The rule from which the main results come: ``product``, ``threshold`` or ``fraction``.
+        threshold: How many adopted neighbours a person needs. It is None unless the rule is ``threshold``.
+        rules: A row for each rule that was tried, with its results under the form ``free``.
+        lam: λ, the chance that one adopted neighbour persuades a person in one period. With weights, it is the chance
+            for one unit of weight. With layers it is their mean, weighted by how much people were exposed in each.
+            If the rule is not ``product``, it is the λ in that rule's formula.
+        lam_interval: The 90% interval of λ.
+        word_of_mouth_share: The share of the adoptions that neighbours caused. ``low`` and ``high`` are its 90%
+            interval. It is NaN if the ties come from the adoptions themselves.
+        contagion: Whether the data show word of mouth. For that, ``low`` must be above 0, and ``shuffle_p`` must be
+            at most 0.05. It is None if the data allow no verdict, and ``warnings`` then says why.
+        shuffle_p: The share of the shuffles in which λ was at least as high as with the real times. ``shuffled`` has
+            the λ of each shuffle, and ``within`` names the groups within which the times were shuffled.
+        forms: A row for each form of the outside rate, with its results. The form with the lowest ``aic`` fits best.
         outside_rate: The chance b of adopting from outside, with a row for each period and a column for each group.
-        broadcasts: Those that the form ``broadcasts`` found, with a row for each and each group.
-        background: That form's b without them, for each group.
-        media: What the measured media did, whichever form gives the other figures; None without media. It has
-            their ``share`` of the adoptions, ``low``, ``high``, ``supported``, ``coefficients`` and ``half_lives``.
-        layers: A row for each layer, by its name: its ``rate``, from ``low`` to ``high``, and its ``share`` of the
-            adoptions, from ``share_low`` to ``share_high``. The rate is NaN if nobody was exposed. It has no rows
-            if the network has no layers.
-        network: The given one, with the isolated people and the groups that the table of times added. Its layers have
-            the weights that turn ``lam`` into their rates, and its windows are the periods.
+        broadcasts: The broadcasts that the form ``broadcasts`` found, with a row for each broadcast and group.
+        background: Each group's outside rate under the form ``broadcasts``, without the broadcasts.
+        media: The effect of the measured media, or None if you gave none. It has their ``share`` of the adoptions,
+            ``low``, ``high``, ``supported``, ``coefficients`` and ``half_lives``. It always comes from the form
+            ``media``, even if the main results do not.
+        layers: A row for each layer, with the layer's name as the index. The interval of its ``rate`` runs from ``low``
+            to ``high``. The interval of its ``share`` of the adoptions runs from ``share_low`` to ``share_high``.
+            The rate is NaN if nobody had an adopted neighbour in that layer. Without layers there are no rows.
+        network: The network on which to simulate the fit. It is your network, plus the isolated people and the groups
+            from the table of times. Each layer has the weight that gives it its fitted rate. Timed contacts have one
+            window for each period.
     """
 
     outside: str
@@ -114,19 +117,19 @@ class Adoption(Result):
         """The findings and what they assume, as text."""
         if self.outside == "media" and not self.records.circular:
             return (
-                f"{summary(self)}\nTo simulate it: no flags can be given for the form media. In Python, "
-                "to_parameters() has the media as measured broadcasts."
+                f"{summary(self)}\nTo simulate it: use to_parameters() in Python, which has the media as measured "
+                "broadcasts. For the form media, no flags can be given on the command line."
             )
         if self.records.recut and not self.records.circular:
             return (
-                f"{summary(self)}\nTo simulate it: no flags can be given, since the periods are not the windows. In "
-                "Python, run to_parameters() on the fit's network."
+                f"{summary(self)}\nTo simulate it: in Python, run to_parameters() on the fit's network. On the "
+                "command line no flags can be given, since the periods are not the windows of the contacts."
             )
         if not (settings := self._flags()):
             return summary(self)
         text = " ".join(flag(*each) for each in settings)
         few = len(settings) <= 4 + len(self.layers) + _MOST_SHOWN and len(text) < 1000
-        text = text if few else f"the options are many; {flag('json')} has them."
+        text = text if few else f"the options are too many to show here, but {flag('json')} prints them."
         return f"{summary(self)}\nTo simulate it: {text}"
 
     def _findings(self) -> dict[str, Any]:
@@ -170,9 +173,10 @@ class Adoption(Result):
         return [*settings, ("steps", str(self.periods)), *(("broadcast", each) for each in broadcasts)]
 
     def adopters(self) -> pd.DataFrame:
-        """Each one's ``node``, ``period``, ``adopted_neighbours``, and ``chance_of_contact`` as the cause.
+        """A row for each adopter, with the ``node``, the ``period`` and the number of ``adopted_neighbours``.
 
-        With layers, ``chance_of_contact:NAME`` is the part of each.
+        ``chance_of_contact`` is the probability that word of mouth caused this adoption. With layers,
+        ``chance_of_contact:NAME`` is the part of that probability which belongs to the layer NAME.
         """
         nodes, labels = self.records.adopters, self.records.ids or self.network.labels
         table = pd.DataFrame({"node": pd.Series([labels[node] for node in nodes.tolist()], dtype=object)})
@@ -192,20 +196,22 @@ class Adoption(Result):
         return table.sort_values("period", kind="stable", ignore_index=True)
 
     def by_neighbours(self) -> pd.DataFrame:
-        """The chance of adopting in a period, with from ``neighbours`` ``up_to`` so many adopted neighbours.
+        """The chance of adopting in a period, by the number of adopted neighbours.
 
-        ``at_risk`` counts each person once in each period. Of those, so many ``adopted``, which is the ``observed``
-        chance, with its 90% interval from ``low`` to ``high``. The fit gives the ``expected`` chance, and
-        ``expected:RULE`` is that under each of :attr:`rules`. Sums of weights are rounded up. There are no rows
-        with layers, timed contacts or a complete graph.
+        In each row, that number runs from ``neighbours`` to ``up_to``. Sums of weights are rounded up.
+        ``at_risk`` counts the people who had not adopted yet, once in each period. ``adopted`` counts the adoptions
+        among them. Their ratio is the ``observed`` chance, whose 90% interval runs from ``low`` to ``high``.
+        ``expected`` is the chance according to the fit, and ``expected:RULE`` is the chance under each of
+        :attr:`rules`. There are no rows with layers, timed contacts or a complete graph.
         """
         return self._by_neighbours.copy()
 
     def table(self) -> pd.DataFrame:
-        """A row for each ``period``: its ``start``, those ``at_risk``, and those who ``adopted``, split by cause.
+        """A row for each ``period``, with its ``start``, and how many people were ``at_risk`` and ``adopted``.
 
-        ``simulated`` is the median in runs of :meth:`to_parameters`, and 90% of them are from ``low`` to ``high``.
-        With layers, ``by_contact:NAME`` is the part of each.
+        ``by_contact`` and ``by_outside`` split the adoptions by cause. With layers, ``by_contact:NAME`` is the part of
+        the layer NAME. ``simulated`` is the median number of adoptions in runs of :meth:`to_parameters`, and 90% of
+        those runs lie between ``low`` and ``high``.
         """
         when, size = self.records.when, self.periods + 2
         adopted = np.bincount(when, minlength=size)
@@ -250,10 +256,10 @@ class Adoption(Result):
         return np.asarray(np.quantile(np.diff(runs.aware), [0.5, 0.05, 0.95], axis=0))
 
     def to_parameters(self) -> Parameters:
-        """For :attr:`network`, with a step for each period. Those who adopted before the study are aware at time 0.
+        """The parameters with which to simulate the fit on :attr:`network`. One step stands for one period.
 
-        With weights so small or so large that a float cannot hold λ, ``lam`` is the hazard −log(1 − λ), and
-        ``contact`` is the product rule written for that hazard.
+        People who adopted before the study are aware at time 0. With very small or very large weights, a float cannot
+        hold λ precisely. ``lam`` is then the hazard −log(1 − λ), and ``contact`` is a rule that takes this hazard.
         """
         if self.records.circular:
             warn("The ties come from the adoptions themselves, so these parameters describe no real spread.")

@@ -1,4 +1,4 @@
-"""Other readings of the same data. Where one of them may hold, the intervals reach as far as its own."""
+"""Other explanations of the same data. If one of them may be right, the intervals are widened to include it."""
 
 from collections.abc import Sequence
 
@@ -18,7 +18,7 @@ _ZONES = 14  # hours by which a clock may be off
 
 
 def widened(ours: Sequence[Findings], others: Sequence[Findings], up: bool = False) -> list[Findings]:
-    """Down to the lower ends of the ``others``, and perhaps ``up`` to their upper ends."""
+    """Our intervals, extended down to the lower ends of the ``others``. With ``up``, also up to their upper ends."""
 
     def both(own: tuple[float, float], other: tuple[float, float]) -> tuple[float, float]:
         return min(own[0], other[0]), max(own[1], other[1]) if up else own[1]
@@ -57,9 +57,10 @@ def for_company(
         return ours, []
     found = examine_all(Steps(tally, False), layers)
     return widened(ours, found, up=True), [
-        "People adopt more often when they meet others, also others who have not adopted. A rhythm of the day does "
-        "that, and so does news that reaches only those who are present. The share and λ are then too high. With "
-        f"that allowed for, the share is {found[0].share:.0%}, and the intervals reach as far as those of that fit."
+        "People adopt more often when they meet others, even others who have not adopted. This happens if people "
+        "both meet and adopt by day, or if news reaches only those who are present. The share and λ are then too "
+        f"high. A fit that allows for this gives a share of {found[0].share:.0%}. The intervals were widened to "
+        "include that result."
     ]
 
 
@@ -96,8 +97,8 @@ def for_other_clocks(
     option = term("timezone" if dated else "in_steps")
     return widened(ours, found, up=True), [
         f"The adoptions fit much better with the contacts of {abs(late):,} period{'s' * (abs(late) > 1)} "
-        f"{'earlier' if late > 0 else 'later'}. The share is then {found[0].share:.0%}, and the intervals reach as far "
-        f"as those of that fit. Check that both files use one clock, and see {option}."
+        f"{'earlier' if late > 0 else 'later'}. The share is then {found[0].share:.0%}. The intervals were widened "
+        f"to include that result. Check that both files use the same clock, and see the option {option}."
         + f" If people adopt some time after they meet, use a longer {term('slot')}."
         * (late > 0)
     ]

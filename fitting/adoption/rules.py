@@ -47,7 +47,7 @@ class Rule(NamedTuple):
         if self.name == "fraction":
             return "fraction: the chance is λ times the share of one's neighbours who have adopted"
         if self.threshold is None:
-            return "product: each adopted neighbour may persuade alone"
+            return "product: each adopted neighbour has a separate chance to persuade"
         power = "n" if self.shape == "product" else f"(n − {self.threshold - 1})"
         chance = "λ" if self.shape == "flat" else f"1 − (1 − λ)^{power}"
         return f"threshold: it takes n = {self.threshold} or more adopted neighbours, and the chance is then {chance}"

@@ -85,44 +85,56 @@ def fit_adoption(
     jobs: int | None = None,
     progress: Progress | None = None,
 ) -> Adoption:
-    """Measure the media against word of mouth, by maximum likelihood, from who adopted when.
+    """Estimate how much of an adoption was word of mouth, from a network and the time at which each person adopted.
 
-    Someone with n neighbours who adopted before period t adopts in it with probability 1 − (1 − λ)^n·(1 − b_t).
-    Each layer of the network has a λ of its own. With timed contacts, n counts only those who are met in period t.
-    Without layers and times, this ``product`` rule is compared with a threshold and with ``fraction``.
+    Suppose that n of a person's neighbours adopted before period t. The person then adopts in period t with the
+    probability 1 − (1 − λ)^n·(1 − b_t). Here λ is the chance that one neighbour persuades, and b_t is the outside
+    rate: the chance to adopt for any other reason. Both are fitted by maximum likelihood.
+
+    Each layer of the network has its own λ. With timed contacts, n counts only the neighbours whom the person meets
+    in period t. The formula above is the rule ``product``. On a network without layers or timed contacts, it is
+    compared with the rules ``threshold`` and ``fraction``.
 
     Args:
-        times: A file or DataFrame with a node and a period or date in each row; or a dict or Series from nodes to
-            times. An empty time, or no row, means never. Of several rows, a node's first time counts.
-        network: Anything that :func:`load_network` takes; pass its result to keep direction, weights, layers
-            and the times of contacts.
-        outside: The form of b: ``free`` in each period, ``constant``, or a background plus fading ``broadcasts``.
-            All three are fitted and compared; this one gives the single figures. By default that is the ``best`` by
-            AIC, and its intervals start at 0 if those of ``free`` do.
-        rule: ``product``, ``threshold`` or ``fraction``. The ``best`` is ``product``, unless another fits clearly
-            better, also when degrees, communities and uneven activity are allowed for.
-        threshold: How many adopted neighbours it takes, under the rule ``threshold``. By default it is estimated.
-        media: Measured coverage or spending for the whole study: a ``Counts``, a pandas Series or a file, or several
-            in a DataFrame, a list or a dict. It adds the form ``media``: a background plus a coefficient times
-            each medium. The value at a date or a number acts on those who adopt at that same date or number.
-        topic, ties_before: In place of a ``network``, where ``times`` is a file of posts. Who cited whom before that
-            time gives the ties, and each person's first post on the topic is an adoption.
-        user_column, cited_column: The columns of those posts with the author, and with the one who is cited.
-        by: A column of ``times`` or a node attribute. Each of its groups gets an outside rate of its own.
-        within: The same, for the groups within which times are shuffled. By default ``by``, or a column ``group``.
-        shuffles: By default 199, or 99 with over a million edges. 0 leaves the test out.
-        population: How many could have adopted, where the files list only those who did.
-        periods, end: The study's length, or its last time; by default that of the last adoption.
-        slot: A period's length, such as ``"1w"``, or a number where the times are numbers. By default it
+        times: A file or a DataFrame with a node and a period or date in each row. A dict or a Series from nodes to
+            times also works. A node with an empty time, or with no row, never adopted. If a node has several rows,
+            its first time counts.
+        network: Anything that :func:`load_network` takes. To keep direction, weights, layers or the times of
+            contacts, call :func:`load_network` yourself and pass its result.
+        outside: The form of the outside rate. It is ``constant``, or ``free`` to differ in each period, or a
+            background plus fading ``broadcasts``. All forms are fitted and compared, and the main results come from
+            the form that you name. The default, ``best``, takes the form with the lowest AIC. With ``best``, the
+            intervals start at 0 if they do so under ``free``.
+        rule: ``product``, ``threshold`` or ``fraction``. The default, ``best``, keeps ``product`` unless another
+            rule fits clearly better. Degrees, communities or uneven activity must not explain that better fit.
+        threshold: How many adopted neighbours a person needs under the rule ``threshold``. By default it is estimated.
+        media: Measured coverage or spending for the whole study. Give a ``Counts``, a pandas Series or a file. For
+            several media, give a DataFrame, a list or a dict. This adds the form ``media``, in which the outside rate
+            is a background plus a coefficient times each medium. A medium's value at a time acts on the people who
+            adopt at that same time.
+        topic, ties_before: Use these in place of ``network`` if ``times`` is a file of posts. The ties are who cited
+            whom before ``ties_before``. A person adopts with their first post that has the word ``topic``.
+        user_column, cited_column: For posts, the column with the author, and the column with the cited person.
+        by: A column of ``times``, or a node attribute. Each of its groups gets its own outside rate.
+        within: A column or a node attribute. The shuffles mix times only within its groups. The default is ``by``,
+            or else a column called ``group``.
+        shuffles: How often to shuffle the times, to test λ against chance. The default is 199, or 99 with over a
+            million edges. 0 leaves the test out.
+        population: How many people could have adopted. Give it if the files list only those who did.
+        periods, end: The number of periods in the study, or its last time. By default it ends with the last adoption.
+        slot: The length of a period, such as ``"1w"``, or a number if the times are numbers. By default it
             is the spacing of the times, or one window of timed contacts.
-        start: Where the first period starts. Numbers count from 1 by default, and years and dates from the first.
-        in_steps: With timed contacts, whether times that are plain numbers count the steps of a run, from 1. If
-            not, they are on the contacts' clock. By default their range decides.
-        never: The time that stands for never, such as 0 or 99.
-        numbering: For a network without labels, such as a plain matrix: 0 or 1 is the id of its first node in
-            ``times``, and ``"rows"`` says that ``times`` has a row for each node, in the same order.
-        day_zone: The zone whose midnight begins a day. By default that is the clock on which the times are written.
-        node_column, time_column, where, sheet, day_first, timezone, encoding: Settle what a table leaves ambiguous.
+        start: The time at which the first period starts. By default that is 1 for plain numbers, and the earliest
+            time for years and dates.
+        in_steps: For timed contacts, and adoption times that are plain numbers. True means that the numbers count
+            the steps of a run, from 1. False means that they are times like those of the contacts. By default the
+            range of the numbers decides.
+        never: The value of the time that means "never adopted", such as 0 or 99.
+        numbering: For a network without labels, such as a plain matrix. Give 0 or 1, which is the id of its first
+            node in ``times``. Or give ``"rows"`` if ``times`` has a row for each node, in the order of the matrix.
+        day_zone: The time zone in which a day begins at midnight. By default it is the zone of the times themselves.
+        node_column, time_column, where, sheet, day_first, timezone, encoding: How to read the table, if that is not
+            clear from its content.
 
     Example:
         >>> fit = fit_adoption({33: 1, 32: 2, 8: 3, 30: 3, 23: 4, 0: 4}, "karate", outside="constant", seed=1)
@@ -328,20 +340,21 @@ def _groups(records: Records, name: str | None, option: str) -> tuple[Any, Group
         return None, Groups(("all",), np.zeros(network.nodes, np.int32))
     if records.unlisted and option == "by":
         raise InputError(
-            f"The people whom {term('population')} adds have no {name}. In its place, give each of them a row "
-            "with a group and an empty time."
+            f"The people whom {term('population')} adds have no {name}. Leave out {term('population')}, and give each "
+            "of these people a row with a group and an empty time."
         )
     try:
         found = attribute_name(network, name, term(option))
     except InputError:
         choices = listing([*records.columns, *map(str, network.attributes)])
         raise InputError(
-            f"{term(option)} is {name!r}, which is no column of {records.name} or node attribute; they have {choices}."
+            f"{term(option)} is {name!r}, but there is no column of {records.name} and no node attribute with that "
+            f"name. Choose among: {choices}."
         ) from None
     if _only_adopters_have(records, found):
         raise InputError(
-            f"Only the adopters have a {found}, so it would give the outcome away. Add everyone else's, "
-            "with an empty time."
+            f"Only the adopters have a {found}, so the groups would give the outcome away: they show who adopted. "
+            f"Add a row for each other person, with their {found} and an empty time."
         )
     return found, groups_of(network, name, term(option))
 

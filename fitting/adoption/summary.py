@@ -9,22 +9,32 @@ import pandas as pd
 
 from abm.support.terms import term
 from fitting.adoption.choosing import Choice
+from fitting.adoption.inference import needed_gain
 from fitting.adoption.media import FEWEST_SHIFTS, MediaShare
 from fitting.adoption.neighbours import neighbour_labels
 from fitting.adoption.records import Records
 
-WIDE = 0.2  # a difference between two forms' shares that a reader must hear of
-_TOGETHER = 0.01  # of the adopters; fewer who adopt with their first neighbour get no warning
+WIDE = 0.2  # the verdict mentions it if the shares under two forms differ by this much
+_TOGETHER = 0.01  # warn if this share of the adopters adopt in the same period as their first neighbour
 _ASSUMES = (
-    "This assumes that the network has the ties that matter, that each adopted neighbour acts alike and for good, "
-    "and that {alike} equally open to outside news. But linked people are often similar, and hear the same news. "
-    "That looks like word of mouth, and no test here can rule it out: the share counts adopting after one's "
-    "neighbours, which need not be because of them."
+    "The fit assumes that the network has all the ties that matter, that every adopted neighbour persuades equally "
+    "well and never stops, and that {alike} equally open to outside news. But linked people are often similar, and "
+    "hear the same news. That looks like word of mouth, and no test here can rule it out. The share counts "
+    "adoptions that came after those of neighbours, and these need not be because of them."
 )
 _MEDIA_ASSUME = (
-    "The media's share assumes that the media move the people, but an event may move both, and then the share "
-    "counts the event's effect too."
+    "The media's share assumes that the media move the people. But an event may move both the media and the "
+    "people. The share then includes the effect of that event."
 )
+_FORMS = (
+    "The outside rate was fitted in several forms. The form with the lowest AIC fits best. The gain says how much "
+    "worse the fit is without word of mouth, and a gain above {gain:.1f} is significant."
+)
+_CHANCES = (
+    'The next table shows how the chance to adopt grows with the number of adopted neighbours. "At risk" counts '
+    'the people who had not adopted yet, once in each period. "Expected" is the chance according to the fit.'
+)
+_RULES = "The rules say how several adopted neighbours act together. The rule with the lowest AIC fits best."
 
 
 def summary(fit: Any) -> str:
@@ -47,28 +57,35 @@ def summary(fit: Any) -> str:
             "gain over λ = 0": fit.forms["gain"].map("{:.1f}".format),
         }
     )
-    title = (
-        f"{len(records.adopters):,} of {fit.network.nodes:,} people adopted in {fit.periods:,} "
-        f"periods{length}, in {records.name}"
-    )
+    layers = np.count_nonzero(list(records.network.layers.values()))
+    answer = [
+        f"{len(records.adopters):,} of {fit.network.nodes:,} people adopted, {_answer(fit)}.",
+        f"  verdict        {verdict(fit)}",
+    ]
+    data = f"  data           {records.name}, in {fit.periods:,} periods{length}"
     warnings = [f"Warning: {warning}" for warning in fit.warnings]
     if records.circular:
         news = [] if records.only_adopters and not records.population else _broadcasts(fit)
-        return "\n".join([title, f"  verdict        {verdict(fit)}", *news, *warnings])
+        return "\n".join([*answer, data, *news, *warnings])
     lines = [
-        title,
+        *answer,
         f"  word of mouth  {_share(fit.word_of_mouth_share, fit.low, fit.high)} of the adoptions, with "
         "its 90% interval",
-        f"  λ              {fit.lam:.3g} ({lowest:.3g} to {highest:.3g}) {_unit(fit)}",
+        *_layers(fit),
+        *_media(fit),
+        data,
+        "",
+        "The fitted model:",
+        f"  λ              {fit.lam:.3g} ({lowest:.3g} to {highest:.3g})",
+        *(f"{'':17}{line}" for line in _meaning_of_lam(fit)),
         *_usual_tie(fit),
         f"  rule           {fit.rule_choice.rule.describe()}",
         f"{'':17}{fit.rule_choice.reason}",
-        *_layers(fit),
         f"  outside rate   {fit.outside}{groups}: {rate} a period",
+        f"{'':17}this is a person's chance to adopt for any reason other than word of mouth",
         *_shuffles(fit),
-        f"  verdict        {verdict(fit)}",
-        *_media(fit),
         "",
+        *textwrap.wrap(_FORMS.format(gain=needed_gain(layers or 1)), 110),
         *(f"  {line}" for line in forms.to_string(index=False).splitlines()),
         *(() if fit.outside == "media" else _broadcasts(fit)),
         *_rules(fit),
@@ -77,6 +94,14 @@ def summary(fit: Any) -> str:
         *textwrap.wrap(_MEDIA_ASSUME * (fit.media is not None), 110),
     ]
     return "\n".join([*lines, *warnings])
+
+
+def _answer(fit: Any) -> str:
+    if fit.contagion is None:
+        return "but these data cannot tell how much of that was word of mouth"
+    if not fit.contagion:
+        return "but these data do not show that word of mouth played a part"
+    return f"and word of mouth explains about {fit.word_of_mouth_share:.0%} of these adoptions"
 
 
 def _share(share: float, low: float, high: float) -> str:
@@ -108,8 +133,11 @@ def _rules(fit: Any) -> list[str]:
         "λ": rules["lam"].map("{:.3g}".format),
         "AIC above best": (rules["aic"] - rules["aic"].min()).map("{:.1f}".format),
     }
-    texts = (pd.DataFrame(each).to_string(index=False) for each in (chances, tried)[: 1 + (len(rules) > 1)])
-    return [f"  {line}".rstrip() for text in texts for line in f"\n{text}".splitlines()]
+    lines = []
+    for meaning, columns in ((_CHANCES, chances), (_RULES, tried))[: 1 + (len(rules) > 1)]:
+        table = pd.DataFrame(columns).to_string(index=False)
+        lines += ["", *textwrap.wrap(meaning, 110), *(f"  {line}".rstrip() for line in table.splitlines())]
+    return lines
 
 
 def rule_doubts(choice: Choice) -> list[str]:
@@ -118,20 +146,23 @@ def rule_doubts(choice: Choice) -> list[str]:
         share = table.loc[best := table["aic"].idxmin(), "word_of_mouth_share"]
         if choice.other is None and not table.loc[ours, "low"] <= share <= table.loc[ours, "high"]:
             found.append(
-                f"The rule {best} fits better than {ours}. With a free outside rate, it gives a share of {share:.0%}; "
-                f"see {term('rule', best)}."
+                f"The rule {best} fits better than the rule {ours}. With a free outside rate, it gives a share of "
+                f"{share:.0%}. To see that fit, use {term('rule', best)}."
             )
     return found
 
 
-def _unit(fit: Any) -> str:
+def _meaning_of_lam(fit: Any) -> list[str]:
     if fit.rule != "product":
-        return "a period, in the rule below"
+        return ["this is a chance in one period, and the rule below says how it is used"]
     network = fit.records.network
     weighted = network.weighted if network.contacts is None else network.contacts.weights is not None
-    text = f"for each {'unit of weight' if weighted else 'adopted neighbour'}"
-    text = f"a period, {text}" if network.timing is None else f"{text} met in a window"
-    return text + "; the mean of the layers" * (len(fit.layers) > 1)
+    tie = ", for each unit of weight" * weighted
+    when = "in one period" if network.timing is None else "whom they meet in a window"
+    return [
+        f"this is the chance that one adopted neighbour persuades a person {when}{tie}",
+        *["it is the mean of the layers"] * (len(fit.layers) > 1),
+    ]
 
 
 def _layers(fit: Any) -> list[str]:
@@ -154,7 +185,7 @@ def _usual_tie(fit: Any) -> list[str]:
     """With small weights, λ for a whole unit is near 1 and tells nothing."""
     if (contacts := fit.records.network.contacts) is not None:
         is_near_1 = contacts.weights is not None and max([fit.lam, *fit.layers["rate"].dropna()]) >= 0.9
-        advice = "a λ near 1 tells little; if the weights are small, multiply them all by one number"
+        advice = "a λ near 1 is hard to read; if your weights are small, multiply them all by the same number"
         return [f"{'':17}{advice}"] if is_near_1 else []
     if not fit.network.weighted or fit.lam < 0.9 or fit.rule != "product":
         return []
@@ -167,12 +198,12 @@ def _usual_tie(fit: Any) -> list[str]:
 def _shuffles(fit: Any) -> list[str]:
     if fit.shuffle_p is None:
         return []
-    where = "among like degrees" + f" within each {fit.within}" * (fit.within is not None)
+    where = f", within each {fit.within}" * (fit.within is not None)
     whose = "neighbours' " * (fit.network.timing is not None)
     return [
-        f"  shuffled       λ is at most {np.quantile(fit.shuffled, 0.95):.3g} in 95% of "
-        f"{len(fit.shuffled):,} shuffles of the "
-        f"{whose}times {where}: p = {fit.shuffle_p:.2g}, seed {fit.seed}"
+        f"  shuffled       p = {fit.shuffle_p:.2g}: λ is at most {np.quantile(fit.shuffled, 0.95):.3g} in 95% of "
+        f"{len(fit.shuffled):,} shuffles, seed {fit.seed}",
+        f"{'':17}a shuffle mixes the {whose}times among people of about the same degree{where}",
     ]
 
 
@@ -186,7 +217,7 @@ def _media(fit: Any) -> list[str]:
     elif media.shift_p <= 0.05 and not media.supported:
         finding += ", but the share may be 0"
     lines = [
-        f"  media          {media.headline} of the adoptions, not counting those whom these people then told",
+        f"  media          {media.headline} of the adoptions were caused directly by the media",
         finding,
     ]
     for name, row in media.coefficients.iterrows():
@@ -204,19 +235,19 @@ def media_doubts(media: MediaShare, has_past: bool, adopters: int) -> list[str]:
     pair = " and ".join(media.values.columns[list(divmod(alike.argmax(), len(alike)))])
     cases = {
         "The outside rate has changes that the media do not explain. The interval of the media's share was "
-        "widened for that, but the share may still be wrong, above all if other news came with the media's "
-        "peaks.": media.misfit > 2,
-        f"The media have a rhythm of {media.rhythm} periods. The test by shifts leaves it out, but the share does "
-        f"not, and is too high if people have that rhythm anyway. Use a {term('slot')} that holds a whole "
-        "cycle.": media.rhythm,
+        "widened for that reason. The share may still be wrong, especially if other news came at the same time as "
+        "the media's peaks.": media.misfit > 2,
+        f"The media have a rhythm of {media.rhythm} periods. If people follow the same rhythm for other reasons, the "
+        "media's share is too high. The test by shifts is not affected. To avoid the problem, use a "
+        f"{term('slot')} that holds a whole cycle.": media.rhythm,
         f"The media {pair} rise and fall together, so their coefficients cannot be told apart. Trust only their "
         "joint share.": alike.max() > 0.9,
-        "The media's effect lingers or comes late, but their values before the study are unknown, and count as 0. "
-        "If there was coverage then, give a series that starts earlier.": not has_past
-        and (media.delay or media.half_lives.any()),
-        f"There are {media.coefficients.size:,} coefficients of the media for {adopters:,} adopters. None can fall "
-        "below 0, which makes the media's share too high. Use fewer groups or fewer media.": media.coefficients.size
-        > max(1, adopters / 100),
+        "The media's effect lingers or comes late, so their values before the study matter. Those values are "
+        "unknown, and count as 0. If the media reported before the study, give a series that starts "
+        "earlier.": not has_past and (media.delay or media.half_lives.any()),
+        f"There are {media.coefficients.size:,} coefficients of the media for only {adopters:,} adopters. A "
+        "coefficient cannot fall below 0, so chance errors make the media's share too high. Use fewer groups or "
+        "fewer media.": media.coefficients.size > max(1, adopters / 100),
     }
     return [text for text, applies in cases.items() if applies]
 
@@ -229,7 +260,7 @@ def verdict(fit: Any) -> str:
     forms = fit.forms.sort_values("word_of_mouth_share")
     least, most = forms.iloc[0], forms.iloc[-1]
     shares = least["word_of_mouth_share"], most["word_of_mouth_share"]
-    parts = [_finding(fit)]
+    parts = []
     if shares[1] - shares[0] >= WIDE and least["high"] < most["low"]:
         parts.append(
             f"the forms of the outside rate disagree widely, from {shares[0]:.0%} ({least.name}) to "
@@ -242,10 +273,12 @@ def verdict(fit: Any) -> str:
     if fit.in_company:
         parts.append("the share may be much too high")
     if fit.records.only_adopters and not fit.records.population:
-        parts.append("all this holds only if the files leave out nobody who could have adopted")
+        parts.append("this holds only if the files list everyone who could have adopted")
     if fit.records.suspect and fit.contagion:
         parts.append("this holds only if the ties were there before the adoptions")
-    return "; ".join(parts)
+    return _finding(fit) + "".join(
+        f". {'Also,' if i else 'Note that'} {part}" for i, part in enumerate(parts)
+    )
 
 
 def _finding(fit: Any) -> str:
@@ -269,79 +302,88 @@ def _broadcasts(fit: Any) -> list[str]:
         fade = "lasts one period" if first["fade"] < 0.3 else f"fades in {first['fade']:.3g} periods"
         fade = "does not fade" if first["fade"] > 5 * fit.periods else fade
         lines.append(
-            f"  A broadcast in period {period}{start} adds {height}, and {fade}; gain {first['gain']:.1f}."
+            f"  A broadcast in period {period}{start} adds {height} to the outside rate, and {fade}. Its gain is "
+            f"{first['gain']:.1f}."
         )
     return lines or ["  No broadcast stands out from the background."]
 
 
 def study_doubts(records: Records, cut_off: bool, rival: float | None, together: float) -> list[str]:
-    """``cut_off`` says that those who never adopted seem to be missing. ``rival`` is a likelier share.
+    """Warnings about the data.
 
-    ``together`` is the share of the adopters, beyond chance, who adopted in the same period as their first neighbour.
+    ``cut_off`` says that the people who never adopted seem to be missing. ``rival`` is the share under a model that
+    fits better. ``together`` is the share of the adopters, beyond chance, who adopted in the same period as their
+    first neighbour.
     """
     found = []
     if records.circular:
         found.append(
-            f"The ties seem to come from the adoptions, as reposts do: {records.circular}. Such ties exist only "
-            "where somebody adopted, so they show contagion even where there is none. Use ties that were there "
-            "before, and that include people who never adopted: who follows whom, or reposts on earlier topics."
+            f"The ties seem to come from the adoptions, as reposts do. The sign is that {records.circular}. Such ties "
+            "exist only where somebody adopted, so they show word of mouth even where there is none. Use ties that "
+            "existed before the adoptions, and that include people who never adopted. Examples are who follows whom, "
+            "and reposts on earlier topics."
         )
     if records.suspect:
         found.append(
-            f"In these data, {records.suspect}. Real word of mouth can do that. But so do ties that come from the "
-            "adoptions, such as reposts, and they give a high share even where there is no word of mouth. Trust the "
-            "share and its interval only if the ties were there before the adoptions."
+            f"In these data, {records.suspect}. Real word of mouth can cause this pattern. But it also appears if the "
+            "ties come from the adoptions, as reposts do. Such ties give a high share even where there is no word of "
+            "mouth. Trust the share and its interval only if the ties were there before the adoptions."
         )
     if cut_off:
         found.append(
-            "These files seem to describe only those who adopted. If so, the outside rate seems to rise "
-            "as the list runs out, which invents broadcasts and distorts the share. Add those who never adopted, "
-            f"with their ties, or say how many could have adopted with {term('population', ...)}."
+            "These files seem to list only the people who adopted. If so, the outside rate seems to rise towards the "
+            "end, when few people are left. The fit then finds false broadcasts and a wrong share. Add the people who "
+            f"never adopted, with their ties, or say how many could have adopted with {term('population', ...)}."
         )
     elif records.unknown_ties and not records.circular:
         found.append(
-            f"The ties of {records.unknown_ties:,} people who never adopted are unknown. The share takes them to "
-            "have none, and so is the highest possible. Its interval reaches down to the case that they have as "
-            "many as the others. Their real ties would narrow it."
+            f"The ties of {records.unknown_ties:,} people who never adopted are unknown. The estimate assumes that "
+            "they have no ties, which gives the highest possible share. The lower end of the interval assumes that "
+            "they have as many ties as the other people. Give their real ties to get a narrower interval."
         )
     if rival is not None:
         found.append(
-            "The share may be too low. The model needs word of mouth to be "
-            "equally strong in all periods. These data fit better if both causes rise and fall together, and the "
-            f"share is then {rival:.0%}. If the activity has a rhythm, use a {term('slot')} that holds a whole "
-            f"cycle. If it died out, end the study earlier with {term('end', ...)}."
+            "The share may be too low. The model assumes that word of mouth is equally strong in all periods. These "
+            "data fit better if word of mouth and the outside rate rise and fall together, and the share is then "
+            f"{rival:.0%}. If people's activity has a rhythm, use a {term('slot')} that holds a whole cycle. If the "
+            f"activity died out, end the study earlier with {term('end', ...)}."
         )
     if together >= _TOGETHER and not records.circular:
         found.append(
-            "Neighbours adopt in the same period more often than chance would explain. The model counts that as the "
-            "outside. If word spreads within a period, the share is too low, perhaps by much, and a shorter "
-            f"{term('slot')} would show it. If neighbours hear the same news, try {term('by', ...)}."
+            "Neighbours adopt in the same period more often than chance would explain. The model counts such "
+            "adoptions as coming from outside. If word spreads within a period, the share is too low, perhaps much "
+            f"too low. Try a shorter {term('slot')} to find out. If neighbours hear the same news, name their groups "
+            f"with {term('by', ...)}."
         )
     return found
 
 
 def doubts(forms: pd.DataFrame, outside: str, cautious: bool, cells: float, adopters: int) -> list[str]:
-    """``cells`` is the number of outside rates under the free form, at which ``cautious`` intervals start."""
+    """Warnings about the form of the outside rate.
+
+    ``cells`` is the number of outside rates under the form ``free``. ``cautious`` says that the interval starts at 0
+    because the interval under ``free`` does.
+    """
     found, ours, best = [], forms.loc[outside], forms["aic"].idxmin()
     share = forms.loc[best, "word_of_mouth_share"]
     if ours["aic"] > forms.loc[best, "aic"] + 4 and not ours["low"] <= share <= ours["high"]:
         found.append(
-            f"The form {best} fits better than {outside}, and gives a share of {share:.0%}; see "
-            f"{term('outside', best)}."
+            f"The outside rate fits better in the form {best} than in the form {outside}, and the share is then "
+            f"{share:.0%}. To see that fit, use {term('outside', best)}."
         )
     if ours["high"] - ours["low"] > 0.6:
         found.append(
-            "These data can hardly tell the causes apart. That takes people who differ in their adopted "
-            "neighbours at one time."
+            "These data can hardly tell the causes apart, so the interval is very wide. The fit needs people who, in "
+            "the same period, have different numbers of adopted neighbours."
         )
     if outside == "free" and cells > adopters / 3:
         found.append(
-            f"There are {cells:,.0f} outside rates for {adopters:,} adopters, which makes the share too low. "
+            f"There are {cells:,.0f} outside rates for only {adopters:,} adopters, which makes the share too low. "
             f"Use a longer {term('slot')}, fewer groups, or {term('outside', 'broadcasts')}."
         )
     elif cautious and ours["low"] > 0 and cells > adopters / 3:
         found.append(
-            f"The interval starts at 0 because the form free has {cells:,.0f} outside rates for {adopters:,} "
-            f"adopters. A longer {term('slot')}, or fewer groups, may show more."
+            f"The interval starts at 0 because the form free has {cells:,.0f} outside rates for only "
+            f"{adopters:,} adopters. A longer {term('slot')}, or fewer groups, may give a narrower interval."
         )
     return found

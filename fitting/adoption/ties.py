@@ -46,7 +46,7 @@ class Ties:
         if (same_file or near_adopters) and any(self._are_named(each, same_file) for each in cited):
             return "the rows that give the times also give the ties"
         if near_adopters and self._match(rows):
-            return "most people have exactly one tie for each of their rows"
+            return "most people have exactly one tie for each of their rows in the table of times"
         if self.directed:
             return self._one_way(self.ends, "arcs from adopters")
         return self._one_source() or self._listed_one_way()
@@ -72,7 +72,7 @@ class Ties:
         signs = {
             "nearly every later adopter has a neighbour who adopted earlier": usual >= _FEWEST
             and alone <= 0.02 * usual,
-            "the first adopters are followed much faster than the later ones": _first_lead(when, met, last),
+            "people copy the first adopters much faster than later ones": _first_lead(when, met, last),
         }
         return [text for text, applies in signs.items() if applies]
 

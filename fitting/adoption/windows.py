@@ -49,7 +49,7 @@ def cut_by_windows(
         raise InputError(
             f"Nobody in the study adopts while the contacts last. They run from {timing.text(timing.first)} to "
             f"{timing.text(timing.until)}, and the adoptions from {'step ' * in_steps}{iso(values.min(), dated)} to "
-            f"{iso(values.max(), dated)}. Give both on one clock{moved}."
+            f"{iso(values.max(), dated)}. Write the times of both files in the same way{moved}."
         )
     last = int(min(rows.max(), np.ceil(covered)))
     if span.periods is not None:
@@ -70,8 +70,9 @@ def cut_by_windows(
     notes += _notes(timing, in_steps, skipped, size, slot.describe(dated))
     if idle := max(last - np.ceil(covered), 0) + max(-skipped // size, 0):
         notes.append(
-            f"The contacts do not reach {idle:,.0f} of the {last:,} periods, so nobody meets in those. If people did "
-            f"meet then, the share is too low; cut the study with {term('start')} and {term('end')}."
+            f"The contacts do not cover {idle:,.0f} of the {last:,} periods, so nobody meets in those periods. If "
+            f"people did meet then, the share is too low. In that case, shorten the study with {term('start')} and "
+            f"{term('end')}."
         )
     return rows.clip(0, last + 1).astype(int), periods, _on_periods(network, skipped, size, last)
 
@@ -84,7 +85,7 @@ def _are_steps(times: Times, timing: Timing, said: bool | None) -> bool:
             f"The adoptions have dates, so leave out {term('in_steps')}."
             if timing.dated
             else "The adoptions have dates, but the contacts have plain numbers. Give the contacts dates too, or "
-            "write each adoption's time in the numbers of the contacts."
+            "write the adoption times as numbers on the same scale as the contacts."
         )
     if times.dated:
         return False
@@ -110,9 +111,10 @@ def _are_steps(times: Times, timing: Timing, said: bool | None) -> bool:
     if most > 1.5 * windows and not timing.loop:
         return False
     raise InputError(
-        f"The adoptions' times, from {values.min():.10g} to {most:.10g}, may count the {windows:,} windows, or be on "
-        f"the clock of the contacts, which run from {timing.first:.10g} to {timing.until:.10g}. Say which, with "
-        f"{term('in_steps', True)} or {term('in_steps', False)}."
+        f"The adoptions' times run from {values.min():.10g} to {most:.10g}, and can be read in two ways. They may "
+        f"count the {windows:,} windows, as the steps of a run do. Or they may be times like those of the contacts, "
+        f"which run from {timing.first:.10g} to {timing.until:.10g}. Say which, with {term('in_steps', True)} or "
+        f"{term('in_steps', False)}."
     )
 
 
@@ -125,14 +127,14 @@ def _on_one_clock(times: Times, timing: Timing, spelling: Spelling, notes: list[
         with arguments_of("load_network"):
             cure = term(name, ...)
         raise InputError(
-            f"The adoptions' times have a zone, but the contacts' have none. Give it with {cure}."
+            f"The adoptions' times have a zone, but the contacts' times have none. Give their zone with {cure}."
         )
     offsets = times.offset
     if offsets is None:
         zone = timing.zone or f"UTC{timing.offset / HOUR:+g}".removesuffix("+0")
         notes.append(
-            f"The adoptions' times have no zone, so they are read in that of the contacts, {zone}; "
-            f"{term('timezone', ...)} gives them another."
+            f"The adoptions' times have no zone, so they are read in the zone of the contacts, {zone}. "
+            f"To choose another zone, use {term('timezone', ...)}."
         )
         offsets = offsets_of(times.local, zone) if timing.zone else np.full(len(times.local), timing.offset)
     ahead = float(offsets[times.local.argmin()])
@@ -174,8 +176,9 @@ def _notes(timing: Timing, in_steps: bool, skipped: float, size: int, length: st
     if in_steps:
         other = "give them as dates" if timing.dated else f"use {term('in_steps', False)}"
         notes = [
-            f"The times count steps of {timing.window_text}, as in a run: time 1 has the contacts of the first window, "
-            f"from {timing.text(timing.first)}, and time 0 is before it. If they are on the contacts' clock, {other}."
+            f"The times count steps of {timing.window_text}, as in a run. So time 1 has the contacts of the first "
+            f"window, which begins at {timing.text(timing.first)}, and time 0 is before the study. If your times are "
+            f"on the same scale as the contacts' times, {other}."
         ]
     else:
         notes = [
@@ -199,8 +202,8 @@ def _on_periods(network: Network, skipped: float, size: int, last: int) -> Netwo
         with arguments_of("load_network"):
             loop, window = term("loop", True), term("window")
         raise InputError(
-            f"With {loop}, the periods must be the windows, from the first one on. Count the times in those, leave "
-            f"out {term('start')} and {term('slot')}, and choose their length with {window}."
+            f"With {loop}, the periods must be the windows, from the first one on. Count the adoption times in "
+            f"windows, and leave out {term('start')} and {term('slot')}. Choose the length of a window with {window}."
         )
     origin, ahead = timing.first + skipped * timing.window, max(math.ceil(skipped), 0)
     contacts = replace(contacts, timing=replace(timing, first=origin - ahead * timing.window))

@@ -36,25 +36,27 @@ def doubts(found: Evidence) -> Iterator[str]:
     if found.posts_are_flat:
         yield (
             "The posts show no clear sign of the agents: a steady background with noise explains them. "
-            "So they cannot tell how many were aware."
+            "So the posts cannot tell how many agents were aware."
         )
     elif len(found.not_narrowed) == len(found.ranges):
         yield "The data narrowed no unknown, so the intervals only repeat the ranges that you gave."
     if found.misfit.rhythm:
         yield (
             f"The data have a rhythm of about {found.misfit.rhythm:g} slots, and the model has none. "
-            "It counts as noise, and can distort the result. Use slots that hold whole cycles, such as weeks."
+            "The rhythm is treated as noise, which can distort the result. "
+            "Use slots that hold whole cycles, such as weeks."
         )
     if found.split:
         yield (
-            f"There are separate answers for {in_words(found.split)}, with little in between, so one interval says "
-            "little. Look at the figure, and give ranges that hold one answer. Two broadcasts may swap places."
+            f"There are separate answers for {in_words(found.split)}: the likely values form several groups, which "
+            "one interval cannot describe. This can happen when two broadcasts can swap places. "
+            "Look at the figure, and give ranges that hold only one of the groups."
         )
     for row in found.intervals[found.intervals["presses"] != ""].to_dict("records"):
         if not is_natural_end(found, row):
             yield (
                 f"The best values of {row['name']} press against the {row['presses']} end of its range, "
-                f"{pressed_end(row):g}. Better ones may lie beyond it; widen the range."
+                f"{pressed_end(row):g}. Better values may lie outside the range, so widen it."
             )
     if not found.intervals_hold:
         short = [name for name, share in found.coverage.items() if share < found.least_coverage]
@@ -64,7 +66,7 @@ def doubts(found: Evidence) -> Iterator[str]:
         )
     if not found.settled and found.can_produce_data:
         yield (
-            f"The {found.runs:,} runs were not enough near the best values, so the intervals are less precise than "
+            f"Too few of the {found.runs:,} runs were near the best values, so the intervals are less precise than "
             f"they could be. Raise {term('max_runs')}, or narrow the ranges."
         )
     yield from _about_the_steps(found.observed)
@@ -75,17 +77,20 @@ def _about_the_steps(observed: Observed) -> Iterator[str]:
     if slots.dated:
         if observed.kind == "prevalence" and not observed.step.startswith("1 "):
             yield (
-                f"One step is {observed.step}, since the times are that far apart, and all rates are per step. "
+                f"One step is {observed.step}, because the rows of the series are that far apart. "
+                "All rates are per step. "
                 "For shorter steps, give a row for each step, with an empty value where it is unknown."
             )
         return
     if not np.isclose(width, 1):
-        yield f"The rows of the series are {width:g} apart, and each was taken as one step, so all rates are per row."
+        yield (
+            f"The times in the series are {width:g} apart. Each row was taken as one step, so all rates are per row."
+        )
     # Changes and posts are often numbered from 1, for the first step.
     if int(observed.kind != "prevalence") < slots.edges[0] < FIRST_YEAR:
         yield (
-            f"The series starts at {slots.edges[0]:g}, and that was taken as step 0. If those numbers are steps of "
-            "the model, add a row with an empty value for each step before it."
+            f"The series starts at {slots.edges[0]:g}, and that row was taken as step 0. If the times in the series "
+            "are steps of the model, add a row with an empty value for each earlier step."
         )
 
 
@@ -95,9 +100,10 @@ def _why_not(found: Evidence) -> str:
     where = f"at {last}" if misfit.first == misfit.last else f"from {first} to {last}"
     sentences = [
         "The model cannot produce these data, so do not trust the intervals.",
-        f"Only {misfit.p_value:.1%} of its best runs are as unusual as the data.",
+        f"Only {misfit.p_value:.1%} of its best runs differ from a typical run as much as the data do.",
         *["The data jump more from slot to slot than the runs do."] * misfit.rough,
-        f"The largest difference is {where}, where the data are {'higher' if misfit.higher else 'lower'}.",
+        f"The largest difference is {where}, where the data are {'higher' if misfit.higher else 'lower'} "
+        "than the runs.",
         "Widen the ranges, vary more options, or add what the model lacks, such as another broadcast.",
     ]
     if observed.kind == "prevalence" and not observed.sample_size:

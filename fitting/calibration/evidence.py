@@ -12,27 +12,30 @@ from abm.experiments.scans.plan import Plan
 from abm.experiments.scans.points import Range
 from abm.support.arrays import Array
 from abm.support.results import Result
+from abm.support.version import VERSION
 from fitting.calibration.misfit import RARE, Misfit
 from fitting.calibration.observed import Observed
 from fitting.calibration.rounds import LEVEL
 
 NARROWED = {"yes": 0.5, "a little": 0.8, "no": np.inf}  # by the interval's width, as a share of the prior's
-_TOUCHING = (
-    0.06  # of an interval's width. So near is its end to the range's, if a normal peak is 1 deviation inside.
-)
-_TRADING = 0.7  # a correlation
-_VALLEY = 0.3  # of an interval's width. If so long a stretch has under 3% of the draws, it parts two answers.
+# An interval presses against its range if their ends are nearer than this share of the interval's width.
+# That is the case for a normal posterior whose peak is one standard deviation inside the range.
+_TOUCHING = 0.06
+_TRADING = 0.7  # two unknowns trade off if their correlation is stronger than this
+# A stretch separates two answers if it is this share of the interval's width, and has under 3% of the draws.
+_VALLEY = 0.3
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Evidence(Result):
-    """:class:`Calibration` explains most of it.
+    """The data behind a :class:`Calibration`, whose docstring explains most attributes.
 
     Attributes:
         plan: A point for each draw, with one run.
-        ranges: Those that the user gave.
+        ranges: The ranges that the user gave.
         quantiles: [(5%, 50%, 95%), slot, group] of the draws' runs, as an observer would have recorded them.
         coverage: For each unknown, in how many of the ``tests`` on simulated data its interval held the true value.
+        version: The release of awarenet that made the calibration.
     """
 
     plan: Plan
@@ -45,6 +48,7 @@ class Evidence(Result):
     tests: int
     runs: int
     settled: bool
+    version: str = VERSION
 
     @property
     def seed(self) -> int:
@@ -56,7 +60,7 @@ class Evidence(Result):
 
     @property
     def least_coverage(self) -> float:
-        """That chance alone can explain: three standard errors below 90%."""
+        """The lowest coverage that chance alone can explain. It is three standard errors below 90%."""
         return float(LEVEL - 3 * np.sqrt(LEVEL * (1 - LEVEL) / self.tests))
 
     @property
@@ -91,7 +95,7 @@ class Evidence(Result):
 
     @cached_property
     def trade_offs(self) -> list[tuple[str, str, float]]:
-        """By the correlation of their values or of their ranks, whichever is stronger."""
+        """Pairs of unknowns whose draws are strongly correlated, in their values or in their ranks."""
         plain, ranks = self.draws.corr(), self.draws.corr("spearman")
         found = plain.where(plain.abs() > ranks.abs(), ranks)
         pairs = [(one, other, float(found[one][other])) for one, other in combinations(self.draws, 2)]

@@ -1,7 +1,7 @@
 """The runs of an unfinished calibration, in a file beside the one that it will be saved to.
 
-docs/formats.md describes it. Every round follows from the seed and from the runs before it. So to resume, the
-calibration starts again, and takes each run from this file as long as the file has it.
+docs/reference/stored.md describes it. Every round follows from the seed and from the runs before it. So to resume,
+the calibration starts again, and takes each run from this file as long as the file has it.
 """
 
 import json
@@ -23,7 +23,7 @@ def journal_path(saved: Path) -> Path:
 
 
 def seed_to_resume(saved: Path | None) -> int | None:
-    """That of an unfinished calibration, if there is one."""
+    """The seed of an unfinished calibration, if there is one."""
     begun = None if saved is None else _begun_with(journal_path(saved))
     return None if begun is None else int(begun["seed"])
 
@@ -41,8 +41,8 @@ def _begun_with(path: Path) -> dict[str, Any] | None:
         except (ValueError, KeyError, TypeError, AttributeError):
             pass
     raise InputError(
-        f"{path} is not the file of an unfinished calibration that this awarenet can read, and would be lost. "
-        "Move it, or save under another name."
+        f"{path} already exists, and this awarenet cannot read it as an unfinished calibration. "
+        "It would be lost if the calibration started. Move it, or save under another name."
     )
 
 

@@ -31,7 +31,7 @@ def with_media_on(slots: Counts, parameters: Parameters) -> tuple[Parameters, li
             edges = slots.extended(min(max(later, 0), limits.SLOTS)).edges
             coverage = on_slots({name: medium}, edges, dated=True, needed=len(slots))
             notes.extend(
-                [f"The media series {name} was put on the slots of the data by its dates.", *coverage.notes]
+                [f"The media series {name} was lined up with the data by its dates.", *coverage.notes]
             )
             known = coverage.is_known
             news = replace(news, values=as_measurements(np.nan_to_num(coverage.values[0])))
@@ -39,11 +39,11 @@ def with_media_on(slots: Counts, parameters: Parameters) -> tuple[Parameters, li
             known = np.arange(len(slots)) < len(medium)
             if medium.dated != slots.dated or medium.edges[0] != slots.edges[0]:
                 notes.append(
-                    f"The first slot of the media series {name} is taken as step 0, like that of the data."
+                    f"The first slot of the media series {name} and the first slot of the data are both step 0."
                 )
         if unknown := int((~known[: len(slots)]).sum()):
             notes.append(
-                f"The media series {name} does not reach {counted(unknown, 'slot')} of the data, and counts as 0 there."
+                f"The media series {name} does not cover {counted(unknown, 'slot')} of the data, and counts as 0 there."
             )
         return news
 

@@ -69,7 +69,7 @@ class Observed:
         return counted(round(width / _UNITS[unit]), unit)
 
     def place(self, slot: int, column: int | None = None) -> str:
-        """In the file's own words."""
+        """A slot's time and group, as the file names them."""
         time = iso(self.slots.edges[slot], self.slots.dated).removesuffix("T00:00:00")
         time = time if self.slots.dated else f"time {time}"
         return time + (f" in group {self.groups[column]}" if self.groups and column is not None else "")
@@ -92,7 +92,8 @@ def read_observed(
     if kind is None and not (len(seen) and seen.max() <= 1 and (seen % 1).any()):
         raise InputError(
             f"Say what the series holds: {term('observe', 'prevalence')} for the share who are aware, "
-            f"{term('observe', 'new')} for the number who became aware, or {term('observe', 'posts')}."
+            f"{term('observe', 'new')} for the number who became aware, "
+            f"or {term('observe', 'posts')} for counts of posts."
         )
     kind = choice(term("observe"), "prevalence" if kind is None else kind, KINDS)
     if sample_size is not None:
@@ -146,7 +147,7 @@ def _check_values(observed: Observed) -> None:
 
 
 def refuse_first(observed: Observed, wrong: Array, cure: str) -> None:
-    """If any of the values is ``wrong``."""
+    """Raise an error that names the first ``wrong`` value, if there is one."""
     if wrong.any():
         slot, column = np.argwhere(wrong)[0]
         raise InputError(

@@ -25,17 +25,19 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Calibration(Evidence):
-    """Draws from the posterior, and what the checks found. Each draw has one run, which can be replayed.
+    """The result of :func:`calibrate`: draws from the posterior, and what the checks found.
+
+    A draw is one likely set of values for the unknowns. Each draw has one run, which can be replayed.
 
     Attributes:
         intervals: A row for each unknown: its ``name``, its ``median``, its 90% interval from ``low`` to ``high``,
             and what the checks found about it.
         can_produce_data: Whether the runs look like the data. If not, the intervals mean little.
         intervals_hold: Whether the intervals held the true values of simulated data often enough.
-        not_narrowed: The unknowns about which the data say next to nothing.
+        not_narrowed: The unknowns about which the data say almost nothing.
         trade_offs: Pairs of unknowns that can make up for each other, with their correlation.
-        runs: How many runs it took.
-        settled: Whether enough of them were near the best values.
+        runs: How many runs the calibration made.
+        settled: Whether enough of those runs were near the best values.
     """
 
     def __repr__(self) -> str:
@@ -77,7 +79,7 @@ class Calibration(Evidence):
         }
 
     def number_of(self, draw: int | None) -> int:
-        """With None, that of the draw whose run is most like the data."""
+        """Check a draw's number, and return it. None stands for the draw whose run is most like the data."""
         if draw is not None and whole("draw", draw) >= len(self.draws):
             raise InputError(f"There is no draw {draw}; the draws are 0 to {len(self.draws) - 1}.")
         if self.plan.missing:
@@ -92,16 +94,16 @@ class Calibration(Evidence):
         return with_numbered_options(self.plan.setting(self.number_of(draw)), self.plan.model)
 
     def to_parameters(self, draw: int | None = None) -> Parameters:
-        """Those of one draw; by default, of the draw whose run is most like the data."""
+        """The parameters of one draw. The default is the draw whose run is most like the data."""
         return self.setting(draw).parameters
 
     def rerun(self, draw: int | None = None, record_states: bool = False) -> Runs:
-        """Make that draw's run again."""
+        """Make the run of one draw again."""
         number = self.number_of(draw)
         return self.plan.run(number, self.plan.numbers(number), record_states, engine="fast")
 
     def replay(self, draw: int | None = None) -> "AwarenessModel":
-        """A Mesa model at time 0 which, as it is stepped, repeats that draw's run agent for agent."""
+        """A Mesa model at time 0. When you step it, every agent does what it did in the run of this draw."""
         runs = self.rerun(draw)
         return runs.replay(runs.numbers.start)
 
@@ -118,7 +120,7 @@ def load_calibration(
 ) -> Calibration:
     """Open a saved calibration.
 
-    The file holds no code, and opening it runs none. To make runs of your own ``model`` or ``contact`` rule, give
-    that again.
+    The file holds no code, so opening it runs no code. If you calibrated your own ``model`` or ``contact`` rule, give
+    it again here. You need it to make new runs.
     """
     return Calibration(**read_calibration(path, offered_code(model, contact)))

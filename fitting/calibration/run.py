@@ -65,7 +65,7 @@ def calibrate(
 ) -> Calibration:
     """Find which values of some options make the agents produce an observed series, and check the answer.
 
-    Slot k of the series is step k of the model. The other arguments are those of :func:`abm.scan`.
+    Slot k of the series is step k of the model. Arguments that are not listed here work as in :func:`abm.scan`.
 
     Args:
         series: A list of numbers, with NaN for a gap, or anything that :func:`load_series` gives or reads. With
@@ -74,11 +74,13 @@ def calibrate(
         vary: For each unknown, its range as ``(low, high)`` or ``(low, high, "log")``. Before the data are seen,
             all values in it count as equally likely. An unknown is a numeric option, a number of the network, or a
             keyword of the ``model``.
-        observe: ``"prevalence"``, the share who are aware at time k; ``"new"``, the number of changes to aware from
-            k to k + 1; or ``"posts"``, a noisy count around background + scale × the mean prevalence at k and k + 1.
+        observe: What slot k of the series holds. ``"prevalence"`` is the share who are aware at time k. ``"new"`` is
+            the number of changes to aware from k to k + 1. ``"posts"`` is a noisy count around
+            background + scale × prevalence, with the mean of the prevalence at k and at k + 1.
         sample_size: For a prevalence from surveys, how many people were asked each time, in each group.
-        save: A file for the result. Until that is written, the runs are kept beside it, and the same call resumes.
-        max_runs: It stops earlier, as soon as enough runs lie near the best values.
+        save: A file for the result. While the calibration works, its runs are kept in a second file, whose name ends
+            in ``.part``. After an interruption, the same call continues from there.
+        max_runs: The most runs to make. The calibration stops earlier once enough runs lie near the best values.
 
     Example:
         >>> shares = [0.12, 0.21, 0.35, 0.5, 0.62, 0.71]

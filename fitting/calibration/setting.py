@@ -1,4 +1,4 @@
-"""From what a user asks for to the trials that answer it, with every mistake met before the first run."""
+"""Turn a user's request into trials. Every mistake in the request is found before the first run."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -35,7 +35,7 @@ def set_up(
     """The trials, and the plan of the corners of the ranges. The ``sweep`` has yet to get its steps and its points."""
     if isinstance(sweep.network, list | tuple):
         raise InputError(
-            "A calibration is for one network or spec; give one, and vary its numbers if you like."
+            "A calibration takes one network or spec, and not a list. Give one; you can still vary a spec's numbers."
         )
     if not isinstance(sweep.parameters, Parameters):
         raise InputError(f"parameters is {sweep.parameters!r:.60}; give a Parameters object.")
@@ -67,7 +67,10 @@ def set_up(
                 "broadcast would never act. Times count in slots, from 0; give an earlier range."
             )
     if sweep.by is not None and any(list(_groups(each, sweep.by)) != list(groups) for each in plan.networks):
-        raise InputError(f"The groups of {term('by')} change with the unknowns of the network; fix those.")
+        raise InputError(
+            f"The groups of {term('by')} depend on a number of the network that is an unknown. "
+            "Give that number one value, and no range."
+        )
     if observed.kind == "new" and sweep.model is None and sweep.parameters.clock == "discrete":
         most = np.max([list(_groups(each, sweep.by).values()) for each in plan.networks], axis=0)[columns]
         cure = f"That is more than there are agents. For counts of posts, use {term('observe', 'posts')}."
@@ -78,7 +81,7 @@ def set_up(
 def _unknowns(
     sweep: Sweep, vary: Mapping[str, Any], kind: str | None
 ) -> tuple[dict[str, Range], dict[str, Range]]:
-    """The ranges of the model's, and of those of posts."""
+    """The ranges of the model's unknowns, and the ranges of the unknowns of posts."""
     of_posts = {name_of(name, sweep): name for name in OF_POSTS}
     ranges = ranges_of(vary, sweep.network, sweep.model)
     given = {of_posts[name]: ranges.pop(name) for name in of_posts if name in ranges}
@@ -90,11 +93,11 @@ def _unknowns(
         raise InputError(f"The range of {negative[0]} starts below 0; start it at 0 or above.")
     if "steps" in ranges:
         raise InputError(
-            "The number of steps is that of the series, so it cannot be an unknown; leave it out."
+            "The length of the series sets the number of steps, so steps cannot be an unknown; leave it out."
         )
     if not ranges:
         raise InputError(f"No option of the model is unknown; give {term('vary')} a range for at least one.")
-    limits.check_limit("unknowns", len(ranges), limits.UNKNOWNS, "Fix some of them.")
+    limits.check_limit("unknowns", len(ranges), limits.UNKNOWNS, "Give some of them one value, and no range.")
     return ranges, given
 
 
@@ -111,12 +114,12 @@ def _with_network(sweep: Sweep, ranges: Mapping[str, Range]) -> tuple[Sweep, Net
 
 
 def name_of(unknown: str, sweep: Sweep) -> str:
-    """Of an unknown of posts. A keyword of the user's own model keeps its name."""
+    """The name of an unknown of posts. It gets a prefix if the user's own model has a keyword of that name."""
     return f"posts_{unknown}" if unknown in {*own_defaults(sweep.model), *sweep.keywords} else unknown
 
 
 def _groups(network: Network, by: str | None) -> dict[Any, int]:
-    """With their sizes."""
+    """The size of each group."""
     breakdown = Breakdown.of(network, by, causes=True)
     assert breakdown is not None
     return dict(zip(breakdown.groups, breakdown.sizes.tolist(), strict=True))

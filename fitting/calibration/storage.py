@@ -1,4 +1,4 @@
-"""Calibrations as JSON. docs/formats.md describes the format; a change to it needs a new version and a migration."""
+"""Calibrations as JSON, as in docs/reference/stored.md. A change to the format needs a new version and a migration."""
 
 import base64
 import io
@@ -23,7 +23,6 @@ from abm.support.errors import InputError, as_input_error
 from abm.support.files.sources import open_source
 from abm.support.files.text import read_text
 from abm.support.results import plain
-from abm.support.version import VERSION
 from fitting.calibration.evidence import Evidence
 from fitting.calibration.journal import journal_path
 from fitting.calibration.misfit import Misfit
@@ -44,10 +43,11 @@ def stored_data(observed: Observed) -> dict[str, Any]:
 def calibration_json(found: Evidence) -> str:
     if found.plan.missing:
         raise InputError(
-            f"This calibration was opened without {', '.join(found.plan.missing)}; copy its file instead."
+            f"This calibration was opened without {', '.join(found.plan.missing)}, so it cannot be saved again. "
+            "Copy its file instead."
         )
     needed = FORMAT_VERSION if any(each.contacts for each in found.plan.networks) else 1
-    content = {"format": FORMAT, "format_version": needed, "version": VERSION, "python": PYTHON}
+    content = {"format": FORMAT, "format_version": needed, "version": found.version, "python": PYTHON}
     content |= found.to_dict() | {
         name: plain(getattr(found, name)) for name in (*_PLAIN, "draws", "ranges", "quantiles", "misfit")
     }
@@ -92,7 +92,8 @@ def read_calibration(path: str | os.PathLike[str], code: Iterable[Any]) -> dict[
             raise InputError(f"{path} is not a saved calibration; give the file that calibrate saved.")
         if (version := saved["format_version"]) not in range(1, FORMAT_VERSION + 1):
             raise InputError(
-                f"{path} has format version {version}, and this awarenet reads up to {FORMAT_VERSION}; upgrade it."
+                f"{path} has format version {version}, and this awarenet reads up to {FORMAT_VERSION}; "
+                "upgrade awarenet."
             )
         decoder = Decoder(code, saved["python"], "calibration")
         fields = _restored(saved, decoder)
@@ -122,4 +123,5 @@ def _restored(saved: dict[str, Any], decoder: Decoder) -> dict[str, Any]:
         "draws": pd.DataFrame(saved["draws"]),
         "quantiles": np.array(saved["quantiles"], float).reshape(3, *values.shape),
         "misfit": Misfit(**saved["misfit"]),
+        "version": saved["version"],
     }

@@ -15,12 +15,12 @@ from fitting.calibration.evidence import Evidence
 _MEANINGS = {
     "background": "posts in a slot if nobody is aware",
     "scale": "further posts if everybody is aware",
-    "overdispersion": "noise beyond that of counting, as a share",
+    "overdispersion": "extra noise, as a share of the count",
 }
 _NARROWED = {
     "yes": "The data narrowed {}.",
     "a little": "The data narrowed {} only a little.",
-    "no": "The data did not narrow {}: there the interval mostly repeats the range that you gave.",
+    "no": "The data did not narrow {}. Such an interval mostly repeats the range that you gave.",
 }
 _WRAPPER = textwrap.TextWrapper(110, "  ", "    ", break_on_hyphens=False, break_long_words=False)
 _MOST_TRADE_OFFS = 4
@@ -30,8 +30,10 @@ def summarise(found: Evidence) -> str:
     observed, plan, warnings = found.observed, found.plan, list(doubts(found))
     network = "networks like " * (len(plan.networks) > 1) + plan.networks[0].name
     title = f"Calibration of the agents on {network} to {observed.slots.name}"
-    lines = [title]
-    if not found.can_produce_data:
+    if found.can_produce_data:
+        caution = " Read the warnings below before you use them." * bool(warnings)
+        lines = [f"The model can produce these data. The table shows the likely values.{caution}", title]
+    else:
         headline, _, reasons = warnings.pop(0).partition(". ")
         lines = [f"{headline}.", _WRAPPER.fill(reasons), title]
     rows = [("unknown", "median", "90% interval", "range that you gave")]
@@ -57,7 +59,8 @@ def summarise(found: Evidence) -> str:
         ),
         *observed.slots.notes,
         f"Fixed: {', '.join(_fixed(found))}.",
-        f"Work: {found.runs:,} runs with the seed {found.seed} gave {len(found.draws):,} draws from the posterior.",
+        f"Work: {found.runs:,} runs with the seed {found.seed} gave {len(found.draws):,} draws from the posterior. "
+        "Each draw is one likely set of values for the unknowns.",
     ]
     lines += ["Checks", *map(_WRAPPER.fill, _checks(found)), "Setting", *map(_WRAPPER.fill, setting)]
     return "\n".join([*lines, *(f"Warning: {each}" for each in warnings)])
@@ -76,7 +79,10 @@ def _rounded(value: float, digits: int) -> str:
 def _checks(found: Evidence) -> Iterator[str]:
     rows, shares = found.intervals, [f"{share:.0%}" for share in sorted(found.coverage.values())]
     if found.can_produce_data:
-        yield f"The model can produce such data: {found.misfit.p_value:.0%} of its best runs are at least as unusual."
+        yield (
+            f"The model can produce such data: {found.misfit.p_value:.0%} of its best runs differ from a typical run "
+            "at least as much as the data do."
+        )
     rates = shares[0] if shares[0] == shares[-1] else f"{shares[0]} to {shares[-1]}"
     yield (
         f"The intervals {'hold' if found.intervals_hold else 'do not hold'} on simulated data: they held the true "

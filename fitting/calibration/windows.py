@@ -22,8 +22,8 @@ def on_windows(observed: Observed, network: Network) -> Observed:
         observed = _moved(observed, network)
     if observed.steps > network.windows and not timing.loop:
         warn(
-            f"The series has {observed.steps:,} steps, but the contacts end after {network.windows:,}, and then nobody "
-            f"meets. {term('loop', True)} repeats them."
+            f"The series has {observed.steps:,} steps, but the contacts end after {network.windows:,} steps. "
+            f"After that, nobody meets. To repeat the contacts, use {term('loop', True)}."
         )
     return observed
 
@@ -33,8 +33,9 @@ def _moved(observed: Observed, network: Network) -> Observed:
     assert timing is not None
     if not np.isclose(length := float(np.median(np.diff(slots.edges))), timing.window):
         raise InputError(
-            f"A slot of the series lasts {length_text(length)}, and a window of the contacts {timing.window_text}. "
-            f"Each is one step, so make them equal, with {term('window')} or {term('slot')}."
+            f"A slot of the series lasts {length_text(length)}, and a window of the contacts lasts "
+            f"{timing.window_text}. Both stand for one step, so make them equal, "
+            f"with {term('window')} or {term('slot')}."
         )
     exact = first_step(network, slots.edges[0], slots.zoned)
     shift, count = round(exact), len(slots)
@@ -50,8 +51,8 @@ def _moved(observed: Observed, network: Network) -> Observed:
     notes = []
     if slots.zoned and timing.offset is None:
         notes.append(
-            "The times of the series have a zone, and those of the contacts have none, so they were taken as UTC. "
-            "If they are not, give the contacts their zone."
+            "The series has a time zone and the contacts have none, so the contacts' times were taken as UTC. "
+            "If they are not in UTC, add their time zone to the file."
         )
     if shift:
         done = f"so it has no values for the first {counted(shift, 'step')}"

@@ -21,19 +21,20 @@ from fitting.cascade_trees.spells import Spells
 from fitting.series.slots import slot_of
 
 _ENTRIES = {
-    "start": "aware at the start",
-    "broadcast": "won by a broadcast",
-    "post": "entered by a post that cites nobody",
-    "cited": "entered by being cited",
+    "start": "with a root who was aware at the start",
+    "broadcast": "with a root who heard a broadcast",
+    "post": "with a root whose first post cites nobody",
+    "cited": "with a root who first appears because somebody cites them",
 }
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Cascades(Result):
-    """Who told whom. A node of a tree is a spell of awareness in a simulation, and a person among posts.
+    """The cascade trees that show who told whom. :func:`cascades` returns this.
 
-    The trees of several runs are taken together, and so are their people.
+    For posts, each node of a tree is a person. For a simulation, each node is a spell: one unbroken period in which
+    a person is aware. With several runs, the trees and the people of all runs are counted together.
     """
 
     _spells: Spells
@@ -54,7 +55,7 @@ class Cascades(Result):
 
     @property
     def people(self) -> int:
-        """All who were ever aware, or who posted or were cited."""
+        """How many people were ever aware. For posts, how many posted or were cited."""
         return int(self._spells.forest.is_first.sum())
 
     @property
@@ -63,17 +64,17 @@ class Cascades(Result):
 
     @property
     def deepest(self) -> int:
-        """The most links from a root to one of its nodes."""
+        """The depth of the deepest tree, which is the number of links in its longest chain from the root."""
         return int(self._shapes.depths.max())
 
     @property
     def outside_share(self) -> float:
-        """The share of the people who came in from outside: their first node is a root."""
+        """The share of the people who first heard from outside, and not from another person."""
         return self._spells.forest.outside_share
 
     @property
     def largest(self) -> dict[str, Any]:
-        """The first row of :meth:`table`."""
+        """The measures of the largest tree, which is the first row of :meth:`table`."""
         return {
             str(name): each for name, each in self._table(self._ranked()[:1]).to_dict("records")[0].items()
         }
@@ -87,9 +88,10 @@ class Cascades(Result):
     def table(self) -> pd.DataFrame:
         """A row for each tree, the largest first.
 
-        It has the ``root``, its ``cause`` and its ``time``; the ``size``; the ``depth``; the ``breadth``, which is the
-        most nodes at one depth; the ``duration`` until its last node began, in days or in steps; and the structural
-        ``virality``, which is the mean distance between two of its nodes. A trace has the ``run`` too.
+        The first columns are the ``root``, with its ``cause`` and its ``time``. The ``size`` is the number of nodes,
+        and the ``depth`` is the number of links in the longest chain from the root. The ``breadth`` is the largest
+        number of nodes at one depth. The ``duration`` is the time from the root to the last node, in days or in steps.
+        The structural ``virality`` is the mean distance between two nodes. For a trace, there is also the ``run``.
         """
         return self._table(self._ranked())
 
@@ -113,10 +115,12 @@ class Cascades(Result):
         )
 
     def reproduction(self) -> pd.DataFrame:
-        """A row for each slot of ``time``, with the nodes that ``began`` in it, and those of them ``from_outside``.
+        """The reproduction number R over time, with a row for each slot of ``time``.
 
-        ``R`` is their mean number of children. It is too low near the end, where they had no time to pass the news on.
-        For a trace, ``unfinished`` is the share of them that outlast the run.
+        ``began`` counts the nodes that began in the slot, and ``from_outside`` counts the roots among them. ``R`` is
+        the mean number of children of the nodes that began. It is too low near the end of the data, because those
+        nodes had no time to pass the news on. For a trace, ``unfinished`` is the share of the nodes that are still
+        aware when the run ends.
         """
         forest, size = self._spells.forest, len(self._edges) - 1
         slots = slot_of(self._spells.times, self._edges).clip(0, size - 1)
@@ -132,10 +136,10 @@ class Cascades(Result):
         return table.drop(columns="unfinished") if self._spells.runs is None else table
 
     def nodes(self, largest: int | None = None) -> pd.DataFrame:
-        """A row for each node of the trees, or of only so many of the ``largest``.
+        """A row for each node of the trees. With ``largest=3``, only the three largest trees are included.
 
-        It has the ``person``, the ``time``, the ``cause``, the ``depth``, the index of the ``parent`` or −1, and the
-        ``tree``, which is a row of :meth:`table`.
+        The columns are the ``person``, the ``time``, the ``cause`` and the ``depth``. ``parent`` is the index of the
+        parent's row, or −1 for a root. ``tree`` is the number of the tree's row in :meth:`table`.
         """
         spells, ranks = self._spells, np.argsort(self._ranked())[self._shapes.tree]
         kept = np.flatnonzero(ranks < (self.trees if largest is None else whole("largest", largest, 1)))
@@ -183,31 +187,42 @@ class Cascades(Result):
         """How many came in from outside, and how large and deep the trees are."""
         spells, sizes, largest = self._spells, self._shapes.sizes, self.largest
         runs = 1 if spells.runs is None else len(np.unique(spells.runs))
-        nodes = "people" if spells.runs is None else "spells"
+        nodes = "spells" if len(spells.times) > self.people else "people"
         rows = {
-            "from outside": f"{self.outside_share:.1%} of the people; the others heard from somebody",
+            "from outside": f"{self.outside_share:.1%} of the people, who first appear as the root of a tree",
             "people": f"{self.people:,}" + f", added up over {runs:,} runs" * (runs > 1),
         }
         if len(spells.times) > self.people:
-            rows["spells"] = f"{len(spells.times):,}, since people can become aware again"
-        rows["trees"] = f"{self.trees:,}, of which {np.count_nonzero(sizes == 1):,} are a root alone"
+            rows["spells"] = (
+                f"{len(spells.times):,} periods of awareness, since people can become aware again"
+            )
+        rows["trees"] = f"{self.trees:,}, of which {np.count_nonzero(sizes == 1):,} have only a root"
         for cause, count in pd.Series(spells.causes[self._shapes.roots]).value_counts().items():
-            rows |= {f"  {cause}": f"{count:,} {_ENTRIES.get(str(cause), 'with no source')}"} if count else {}
+            rows |= (
+                {f"  {cause}": f"{count:,} {_ENTRIES.get(str(cause), 'with a root who has no source')}"}
+                if count
+                else {}
+            )
         rows["mean size"] = f"{sizes.mean():,.2f} {nodes}"
-        rows["deepest"] = f"{counted(self.deepest, 'link')} from its root"
+        rows["deepest"] = f"{counted(self.deepest, 'link')} in the longest chain from a root"
         rows["largest"] = (
             f"{largest['size']:,} {nodes} from the root {largest['root']}, with the depth {largest['depth']:,}"
         )
         if largest["size"] > 1:
             rows["its virality"] = (
-                f"{largest['virality']:.3f}; a star has just under 2, and long chains give more"
+                f"{largest['virality']:.3f}, the mean distance between two of its nodes "
+                "(below 2 if one person told everyone)"
             )
         early = spells.times <= np.quantile(spells.times, 0.1, method="higher")
         children = np.count_nonzero(early[spells.forest.parents[spells.forest.parents >= 0]])
         rows["early R"] = (
-            f"{children / early.sum():,.2f} children each, for the first {early.sum():,}; above 1, a topic grows"
+            f"{children / early.sum():,.2f} others were told by each of the first {early.sum():,}, on average "
+            "(above 1, a topic grows)"
         )
-        return aligned(f"Cascades in {self.name}", rows)
+        answer = (
+            f"{1 - self.outside_share:.1%} of the people heard from another person, and not from outside."
+        )
+        return aligned(f"Cascades in {self.name}: {answer}", rows)
 
     def _findings(self) -> dict[str, Any]:
         found = self._attributes("name people trees deepest largest outside_share notes")

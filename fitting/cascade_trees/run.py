@@ -38,16 +38,17 @@ def cascades(
 ) -> Cascades:
     """Find who told whom, and measure the trees that this makes.
 
-    In a simulation, each spell of awareness is a node, and its parent is the spell of its source. Among posts, each
-    person is a node, and the child of whoever their first post cites. The other arguments are those of
-    :func:`load_series`.
+    For posts, each person is a node, and their parent is the person whom their first post cites. For a simulation,
+    each node is a spell: one unbroken period in which an agent is aware. Its parent is the spell of the neighbour who
+    made the agent aware. Arguments that are not listed here work as in :func:`load_series`.
 
     Args:
-        source: Runs with ``trace=True``, or a file or a DataFrame with a trace or with posts.
-        user_column, cited_column: Each post's author, and the person or the post that it cites. By default they are
-            found by their headings, and by ``RT @name`` in the text.
-        topic, start, end: Keep only the posts with this keyword or flag, and those from this stretch of time.
-        slot: The length of time for which each value of R is given.
+        source: Runs that were made with ``trace=True``, or a file or a DataFrame with a trace or with posts.
+        user_column, cited_column: The column with each post's author, and the column with the person or the post that
+            it cites. By default they are found by their headings, and by ``RT @name`` in the text.
+        topic: Keep only the posts with this word in their text, or with true in a column of this name.
+        start, end: Keep only the posts between these times.
+        slot: The length of time that each value of the reproduction number R covers, such as ``"1d"``.
 
     Example:
         >>> from abm import Parameters, simulate

@@ -70,7 +70,7 @@ def _of_traces(name: str, labels: Sequence[Hashable], traces: dict[int, Trace], 
         )
     if not count:
         raise InputError(
-            f"Nobody is ever aware in {name}, so there are no trees. Give first aware agents, or a broadcast."
+            f"Nobody is ever aware in {name}, so there are no trees. Start with some aware agents, or add a broadcast."
         )
     return Spells(
         name,
@@ -93,7 +93,7 @@ def of_trace_table(table: Columns) -> Spells:
     times, runs = (_numbers(table, name) if name in cells else np.zeros(count) for name in ("time", "run"))
     ends, labels = _coded(pd.concat([cells["node"].astype(object), cells["source"].astype(object)]))
     if (nameless := ends[:count] < 0).any():
-        raise InputError(f"Row {cells.index[nameless.argmax()]} of {table.name} has no node; mend it.")
+        raise InputError(f"Row {cells.index[nameless.argmax()]} of {table.name} has no node. Fill it in.")
     (states, state_names), (causes, cause_names) = (_coded(cells[name]) for name in ("state", "cause"))
     if "aware" in cells:
         aware = cells["aware"].astype(str).str.lower().isin(("true", "1")).to_numpy()
@@ -101,8 +101,8 @@ def of_trace_table(table: Columns) -> Spells:
         name for name in state_names if name.lower() not in ("aware", "unaware", "zealot", "removed")
     ]:
         raise InputError(
-            f"{table.name} has the states {listing(strange, 5)}. Write aware or unaware, or add a column 'aware' that "
-            "says with true or false on which side each new state is."
+            f"{table.name} has the states {listing(strange, 5)}. Write aware or unaware, or add a column 'aware' with "
+            "true for each state that counts as aware, and false for the others."
         )
     else:
         aware = np.array([name.lower() == "aware" for name in (*state_names, "")])[states]
@@ -130,7 +130,7 @@ def _numbers(table: Columns, name: str) -> Array:
         row = int(bad.argmax())
         shown = f"{str(table.cells[name].iloc[row])[:40]!r} for its {name}"
         raise InputError(
-            f"Row {table.cells.index[row]} of {table.name} has {shown}; a trace has a number there."
+            f"Row {table.cells.index[row]} of {table.name} has {shown}, but a trace needs a number there."
         )
     return np.asarray(numbers)
 
@@ -157,8 +157,9 @@ def of_posts(posts: Posts) -> Spells:
     times, notes = posts.times.universal[rows], [*posts.notes, *_oddities(posts)]
     if tied := _cited_too_early(posts, people[causes == 1], times[causes == 1]):
         notes.append(
-            f"{counted(tied, 'root')} would have a parent if posts with equal times came in another order. They count "
-            "in the order of the file. If it has the newest post first, reverse it, or the trees are too small."
+            f"{counted(tied, 'root')} would have a parent if posts with equal times came in another order. Such "
+            "posts count in the order of the file. If your file has the newest post first, reverse its rows. "
+            "Otherwise the trees will be too small."
         )
     return Spells(
         posts.name,
@@ -183,7 +184,9 @@ def _cited_too_early(posts: Posts, roots: Array, entered: Array) -> int:
 def _oddities(posts: Posts) -> list[str]:
     notes, size = [], len(posts.labels)
     if own := int((posts.cited == posts.users).sum()):
-        notes.append(f"In {counted(own, 'post')}, the author cites themself. That makes nobody a child.")
+        notes.append(
+            f"In {counted(own, 'post')}, the author cites themself. Such a post adds no link to a tree."
+        )
     links = (posts.cited >= 0) & (posts.cited != posts.users)
     graph = scipy.sparse.csr_array(
         (links[links], (posts.cited[links], posts.users[links])), shape=(size, size)
@@ -191,10 +194,10 @@ def _oddities(posts: Posts) -> list[str]:
     sizes = np.bincount(connected_components(graph, connection="strong")[1])
     if circling := int(sizes[sizes > 1].sum()):
         notes.append(
-            f"{circling:,} people cite each other in a circle. Only the post by which somebody enters counts."
+            f"{circling:,} people cite each other in a circle. For each person, only the first appearance counts."
         )
     notes += [
-        f"{each} Each is a root, from the time at which it is first cited."
+        f"{each} Such an account becomes a root at the time when it is first cited."
         for each in posts.on_silent_accounts()
     ]
     return notes

@@ -62,6 +62,7 @@ def look_back(
         )
     if not rows:
         raise InputError(
-            f"A backtest needs {fewest} slots with data before a cut, and posts after it; widen the window."
+            f"A backtest needs {fewest} slots with data to forecast from, and later posts to compare with. Use a "
+            "longer time window."
         )
     return pd.DataFrame(rows)

@@ -32,14 +32,15 @@ def about_the_data(history: History, ahead: Counts, wanted: Array) -> Iterator[s
     if not wanted.all():
         first = slot_name(ahead, len(ahead) - len(wanted) + int(wanted.argmin()))
         yield (
-            f"The series has no data for the time of day or week of {np.count_nonzero(~wanted):,} of the coming slots. "
-            f"The first is {first}. They get no number, and are not in the total. "
+            f"There is no forecast for {np.count_nonzero(~wanted):,} of the coming slots, because the series never has "
+            f"data at their time of day or week. The first is {first}. These slots are not in the total. "
             f"If a missing slot means that there were no posts, use {term('gaps', 'zero')}."
         )
     if cycle := not_reached(ahead, len(ahead) - len(wanted)):
         yield (
             f"The series is shorter than a {cycle}, so its background is a guess for the rest of the {cycle}. "
-            "The forecast treats those times like the others. Start the window earlier if you can."
+            "The forecast treats the unseen times like the times that it has seen. Start the time window earlier if "
+            "you can."
         )
     if history.outages:
         last, slots = history.outages[-1], sum(each.stop - each.start for each in history.outages)
@@ -47,11 +48,11 @@ def about_the_data(history: History, ahead: Counts, wanted: Array) -> Iterator[s
             "The series ends in an outage, and the forecast" if not history.usable[last.stop :].any() else ""
         )
         yield (
-            f"An outage was left out: {slots:,} of the slots hold next to nothing, most recently from "
+            f"An outage was left out: {slots:,} of the slots are almost empty. The latest outage began at "
             f"{slot_name(history.counts, last.start)}." + f" {ends} assumes that it is now over." * bool(ends)
         )
     if len(wanted) > past:
-        yield "The forecast reaches further ahead than the series reaches back. Its far end is a guess."
+        yield "The forecast reaches further ahead than the series reaches back. Its last part is a guess."
 
 
 def about_the_method(history: History, found: Blend, fading: bool) -> Iterator[str]:
@@ -59,26 +60,26 @@ def about_the_method(history: History, found: Blend, fading: bool) -> Iterator[s
     burst, usable, tried = found.burst, history.usable, check(found)
     if burst and fading and usable[burst.aftermath.peak + 1 :].sum() < 2:
         yield (
-            "The series ends at a peak, so attention may still be rising. The forecast assumes that it now falls as "
-            "after a typical event."
+            "The series ends at a peak, so attention may still be rising. The forecast assumes that attention now "
+            "falls, as it does after a typical event."
         )
     if burst and fading and burst.stays:
         yield (
-            "Attention has risen, and has not begun to fade. The forecast assumes that it will. "
+            "Attention has risen, and has not begun to fade. The forecast assumes that it will fade. "
             "If the rise is a lasting change, the forecast is too low."
         )
     if not fading and np.abs(found.climb).max() > np.log(_FAR):
         factor = np.exp(found.climb[np.abs(found.climb).argmax()])
         yield (
-            f"The forecast carries a trend far on, to {amount(factor)} times the present level. "
+            f"The forecast continues a trend until it reaches {amount(factor)} times the present level. "
             "Trends end, and this one may be part of a season that the series is too short to show."
         )
     if burst and burst.aftermath.guessed and burst.shares.mean() > 0.1:
-        yield "The series begins in a burst, so its background is a guess. Start the window earlier if you can."
+        yield "The series begins in a burst, so its background is a guess. Start the time window earlier if you can."
     if not fading and (change := _sudden_change(history, found.expected)):
         yield (
             f"The last slots are far {change} the level that the forecast returns to. "
-            "If that change lasts, the forecast is wrong. Forecast again when more slots are in."
+            "If that change lasts, the forecast is wrong. Forecast again when you have more data."
         )
     if tried is None:
         yield "The series has too little data to check the forecast on its own past. The band may be too narrow."
@@ -88,7 +89,7 @@ def about_the_method(history: History, found: Blend, fading: bool) -> Iterator[s
     chance = 0.8 * np.sqrt(found.errors.counting * found.trials.guesses[0][known]).sum()
     if not fading and tried.error - chance / found.trials.actual[known].sum() > _POOR:
         yield (
-            "No method did well on the series' own recent past. "
+            "No method did well in a test on the recent past of this series. "
             f"The error there was {amount(100 * tried.error)}% of the counts, so use the band and not the median."
         )
 

@@ -39,17 +39,23 @@ def foresee_with_media(counts: Counts, horizon: int, seed: int, media: Mapping[s
         return replace(found, media=use, coverage=values, warnings=(warning, *found.warnings))
 
     if not coverage.is_known[past]:
-        return without("Their series does not go on past the attention. Add the coming values to it.")
+        return without(
+            "The media series does not go on after the attention ends. Add the planned values to it."
+        )
     if shared.observed.sum() < FEWEST_SLOTS or not np.nansum(shared.values[1:]):
-        return without(f"To show an effect, they must share {FEWEST_SLOTS} slots with the attention.")
+        return without(f"To show an effect, the media must share {FEWEST_SLOTS} slots with the attention.")
     if reason := coverage.part(0, past).why_constant():
         return without(reason)
     test, lifted = shift_tests(shared, coverage.values[:, :past])[0], MediaLift(shared, coverage.values)
     p_value, error = test.quick_p_value, lifted.recent_error()
     if not any(p_value <= level and error <= most for level, most in _HELPED):
-        shifted = f"When they are shifted in time, {p_value:.0%} of the shifts match the attention at least as well."
-        why = shifted if p_value > LEVEL else "In its last third, the attention did not follow them."
-        return without(f"They have not helped on the series' own past. {why}", p_value)
+        shifted = f"When they are shifted to other dates, {p_value:.0%} of the shifts match the attention at least as well."
+        why = (
+            shifted
+            if p_value > LEVEL
+            else "In the last third of the series, the attention did not follow them."
+        )
+        return without(f"The media have not helped to predict the past of this series. {why}", p_value)
 
     lift = lifted.lift()
     found = foresee(shared, horizon, seed, lift)
@@ -74,12 +80,12 @@ def _doubts(coverage: Coverage, past: int, test: Shifts) -> Iterator[str]:
     for name, values in zip(coverage.names, coverage.values, strict=True):
         if (times := np.nanmax(values[past:]) / values[:past].max()) > _BEYOND:
             yield (
-                f"The plan for {name} reaches {times:.3g} times its highest past value. The effect of so much "
-                "coverage was never seen, so it is a guess, and may be too high."
+                f"The plan for {name} reaches {times:.3g} times its highest past value. There has never been so much "
+                "coverage, so its effect is a guess, and may be too high."
             )
     yield from alike_warning(coverage.names, np.diff(coverage.values[:, :past]))
     if test.attention_leads:
         yield (
-            "Attention leads the media: they rise after it does. So the media follow the public here, and coverage "
-            "that is planned may do less than the forecast says."
+            "Attention leads the media: the media rise after the attention does. So they react to the public, and "
+            "planned coverage may have less effect than the forecast says."
         )

@@ -48,7 +48,7 @@ _POOR_FIT = 0.1  # the largest gap between the running totals of data and fit, a
 def fit_media(counts: Counts, coverage: Coverage, wanted: int | None, seed: int) -> Fit:
     most = min(MOST_TRIGGERS, int(counts.observed.sum()) // 8)
     if wanted is not None and (wanted := whole(term("triggers"), wanted)) > most:
-        raise InputError(f"{wanted} triggers are too many beside the media; ask for at most {most}.")
+        raise InputError(f"{wanted} triggers are too many for this fit with media; ask for at most {most}.")
     unit = float(np.nanquantile(counts.values, 0.95) or np.nanmax(counts.values))
     weekdays = calendar.weekday(counts)[:, : 6 * (counts.elapsed[-1] >= 28)]
     means = coverage.values.mean(axis=1, keepdims=True)
@@ -217,7 +217,7 @@ def _about_the_timing(search: Search, media: MediaEffect, shift: int) -> Iterato
         )
     if not media.supported and (length := own_length(np.sqrt(search.curve.media.sum(axis=0)))) and length > 7:
         yield (
-            f"The media repeat every {length} slots, so their effect cannot be told from a rhythm of the attention. "
+            f"The media repeat every {length} slots, so their effect looks the same as a rhythm of the attention. "
             "A campaign can show its effect if it is switched on and off at uneven times."
         )
 
@@ -226,16 +226,19 @@ def _doubts(
     search: Search, media: MediaEffect, wanted: int | None, one_event: bool, misfit: float
 ) -> Iterator[str]:
     if search.size < FEWEST_SLOTS:
-        yield f"With fewer than {FEWEST_SLOTS} slots, there are too few shifts in time to support any effect."
+        yield (
+            f"With fewer than {FEWEST_SLOTS} slots, no effect can be supported. There are too few other dates to "
+            "shift the media to."
+        )
     for each in (each for each in media.each or [media] if each.attention_leads):
         yield (
-            f"Attention leads the media: {each.name} rises after the attention does. So the media follow the public "
-            "here" + (" too, and the share may be too high." if each.supported else ".")
+            f"Attention leads the media: {each.name} rises after the attention does. So the media react to the public"
+            + (", at least in part, and their share may be too high." if each.supported else ".")
         )
     if media.supported and one_event:
         yield (
-            "The effect rests on one event. That event may have moved both the media and the public, so the share's "
-            "interval starts at 0."
+            "The effect rests on one event. That event may have caused both the coverage and the attention, so the "
+            "share's interval starts at 0."
         )
     if misfit > _POOR_FIT:
         yield (
@@ -248,4 +251,4 @@ def _doubts(
 
 def _remarks(x: Array, media: MediaEffect) -> Iterator[str]:
     if media.supported and x[POWER] < 1:
-        yield f"Returns diminish: twice the coverage pulls {2 ** x[POWER]:.2f} times as strongly."
+        yield f"Returns diminish: twice the coverage has only {2 ** x[POWER]:.2f} times the strength."

@@ -90,7 +90,7 @@ def alike_warning(names: tuple[str, ...], effects: Array) -> Iterator[str]:
         if np.ptp(effects[a]) and np.ptp(effects[b]) and np.corrcoef(effects[a], effects[b])[0, 1] > _ALIKE:
             yield (
                 f"{names[a]} and {names[b]} rise and fall together, so their effects cannot be told apart. "
-                "Trust only what they do together."
+                "Report only their joint effect."
             )
 
 

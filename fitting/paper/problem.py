@@ -66,7 +66,9 @@ class Problem:
                 f"The paper's models take no {' or '.join(kinds)} network; leave out {term(kinds[0])}."
             )
         if graph.is_complete and model == "network":
-            raise InputError("On a complete graph the network model is the asymmetric one; use that.")
+            raise InputError(
+                "On a complete graph, the network model equals the asymmetric model. Use the asymmetric model."
+            )
         self.network_name, self.nodes = graph.name, graph.nodes
 
         rng = np.random.default_rng([seed, 0])

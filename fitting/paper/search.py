@@ -53,20 +53,20 @@ def fit_paper_model(problem: Problem, work: Repetitions) -> Fit:
     counts, warnings = problem.counts, []
     if flights[best].cost > _POOR_COST:
         warnings.append(
-            f"The cost is {flights[best].cost:.2g}, so this model does not describe the data; try bursts."
+            f"The cost is {flights[best].cost:.2g}, so this model does not describe the data. Try the bursts model."
         )
     if (
         counts.activity is not None
         and counts.values[len(counts) // 2 :].sum() > problem.weights[len(counts) // 2 :].sum()
     ):
         warnings.append(
-            "The topic has more posts than the sampled activity gives even if everyone is aware. "
-            "Choose a narrower topic, or fit the counts alone."
+            "The topic has more posts than the model's users would write even if everyone were aware. "
+            "Choose a narrower topic, or fit the counts alone, without the users' activity."
         )
     remarks = []
     if curves[best][-1] < 0.5 * curves[best].max() and parameters.get("gamma", 0) > parameters["beta"]:
         remarks.append(
-            "In this fit contact builds attention up and the broadcast lowers it, so τ marks a decline."
+            "In this fit, word of mouth raises attention and the broadcast lowers it. So the onset τ marks a decline."
         )
     settings: dict[str, Any] = {
         "bounds": {name: list(pair) for name, pair in problem.ranges.items()},

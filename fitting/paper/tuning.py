@@ -21,7 +21,12 @@ from fitting.swarms.settings import DECAYS, Schedule, Swarm
 
 @dataclass(frozen=True, eq=False)
 class Tuning(Result):
-    """The chosen swarm, and each candidate's mean cost and convergence in each ``step`` that it took part in."""
+    """The result of :func:`tune`.
+
+    Attributes:
+        best: The chosen settings of the swarm.
+        table: The mean cost and convergence of each candidate, in each ``step`` of the search that it took part in.
+    """
 
     best: Swarm
     table: pd.DataFrame
@@ -55,10 +60,11 @@ def tune(
     progress: Progress | None = None,
     **options: Any,
 ) -> Tuning:
-    """Try random settings a few times each, and then the best three many times.
+    """Search for good settings of the particle swarm, as the paper does in its Appendix D.
 
-    Candidates are ranked by mean cost, with mean convergence counting half as much. No polish hides their
-    differences.
+    The first step tries random settings a few times each. The second step tries the best three many times.
+    Candidates are ranked by their mean cost and their mean convergence, and the cost counts twice as much. The swarms
+    end with no local search, because that would hide their differences.
 
     Args:
         repeats: The repetitions of each candidate in the first and in the second step.

@@ -19,19 +19,20 @@ Moment: TypeAlias = Any
 
 @dataclass(frozen=True)
 class Trigger:
-    """The onset of attention, which may lag the event behind it. None stands for what is left undetermined.
+    """A jump in attention that a fit has found. A value is None if the data leave it undetermined.
 
     Attributes:
+        onset: The time at which attention began to rise. It may be later than the event behind the rise.
         low, high: The 90% interval of the onset.
-        share: The share of all posts that would vanish without it.
-        share_low, share_high: The 90% interval of ``share``. Where they are None, the share is undetermined:
-            ``share`` then describes the fitted curve, and says little about the world.
-        fade: The time in which its strength first falls by a factor e, in the series' unit.
-        tail: The exponent of the power law by which it fades; None for an exponential.
-        lead: The time in which it builds up by a factor e before the onset; None if it does not.
-        share_before, share_after: The parts of ``share`` that come before the onset, and from then on.
-        anticipated: Whether a twentieth of its share, or more, comes before.
-        evidence: How much worse the score is without it. Above 10 is strong.
+        share: The share of all posts that would vanish without this trigger.
+        share_low, share_high: The 90% interval of ``share``. If they are None, the share is undetermined, and you
+            should not report it.
+        fade: The days, or steps, in which the trigger's strength falls to 37% of its first value.
+        tail: The exponent of the power law by which the trigger fades. None if it fades exponentially.
+        lead: The days, or steps, in which the build-up before the onset grows by a factor e. None with no build-up.
+        share_before, share_after: The parts of ``share`` that come before the onset, and after it.
+        anticipated: Whether more than 5% of the trigger's share comes before the onset.
+        evidence: How much worse the fit scores without this trigger. Above 10 is strong.
     """
 
     onset: Moment
@@ -51,19 +52,20 @@ class Trigger:
 
 @dataclass(frozen=True, kw_only=True)
 class MediaEffect:
-    """How much of the attention followed measured media. Following does not prove a cause: an event may move both.
+    """How much of the attention followed measured media. That proves no cause, since an event may cause both.
 
     Attributes:
-        share: The share of all attention that would vanish without them. ``low`` and ``high`` are its 90% interval,
-            which starts at 0 unless the effect is ``supported`` and rests on more than one event.
-        half_life: The time in which their effect falls by half, in the series' unit. None if there is no effect.
-            ``half_life_low`` and ``half_life_high`` are its 90% interval.
-        supported: Whether attention follows them more closely than it follows the same media shifted in time.
-        p_value: The share of those shifts that do as well.
-        attention_leads: Whether the media follow the attention of the slots before.
-        delay: The time from the coverage to the start of its effect, in the series' unit.
-        each: With several media, the effect of each one while the others go on. The joint half-life and delay are
-            then means, weighted by the media's gains.
+        share: The share of all attention that would vanish without the media.
+        low, high: The 90% interval of ``share``. It starts at 0 if the effect is not ``supported``, or if a single
+            event holds nearly all the evidence.
+        half_life: The days, or steps, in which the effect falls by half. None if there is no effect.
+        half_life_low, half_life_high: The 90% interval of ``half_life``.
+        supported: Whether the media match the attention better on their true dates than on 95% of other dates.
+        p_value: The share of the other dates on which the media match the attention at least as well.
+        attention_leads: Whether the media rise after the attention has risen.
+        delay: The days, or steps, from the coverage to the start of its effect.
+        each: With several media, the effect of each medium while the other media stay as they were. The joint
+            half-life and delay are then means over the media, in which a stronger medium counts more.
     """
 
     name: str
@@ -122,7 +124,10 @@ class Findings(Result):
         return self.counts.table().assign(fitted=self.fitted, **more)
 
     def lowest_and_median(self) -> pd.DataFrame:
-        """Table 1. Medians are taken one parameter at a time, so their row has no cost."""
+        """The parameters of the best repetition, and their medians over all repetitions, as in the paper's Table 1.
+
+        Each parameter has its own median, so the row of medians has no cost.
+        """
         median = self.repeats.reindex(columns=list(self.parameters)).median()
         table = pd.DataFrame(
             [self.parameters | {"cost": self.cost}, median.to_dict()], index=["lowest cost", "median"]
@@ -130,10 +135,10 @@ class Findings(Result):
         return table.assign(onset=table["tau"].map(self.counts.moment)) if "tau" in table else table
 
     def to_parameters(self) -> Parameters:
-        """The fitted dynamics, for :func:`abm.simulate` and :func:`analytics.prevalence`.
+        """The fitted model, as parameters for :func:`abm.simulate` and :func:`analytics.prevalence`.
 
-        One unit of time is a day, or a step. Time 0 is the start of the window, less any ``padding``.
-        With media, one unit is a slot, and the first broadcasts are the measured ones.
+        One unit of time is a day, or a step. Time 0 is the start of the series. In the paper's models, time 0 is
+        earlier than that by ``padding``. With media, one unit is a slot, and the measured broadcasts come first.
         """
         values = self.parameters
         if self.model == "bursts":

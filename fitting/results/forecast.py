@@ -10,7 +10,7 @@ from abm.support.arrays import Array
 from abm.support.results import Result
 from abm.support.times.seconds import DAY, LATEST
 from fitting.results.findings import Moment
-from fitting.results.summary import duration, exactly, slot_name, when, wrap
+from fitting.results.summary import DETAILS, duration, exactly, paragraphs, slot_name, when, wrap
 from fitting.series.counts import Counts
 
 NEAR = 0.25  # attention is back near its background once it is less than this share above it
@@ -26,14 +26,14 @@ class Estimate(NamedTuple):
 
 
 class Check(NamedTuple):
-    """Σ|forecast − actual| / Σ actual on the series' own recent past, and the same for the naive forecast."""
+    """The errors of this forecast and of the naive one on the recent past, as Σ|forecast − actual| / Σ actual."""
 
     error: float
     naive_error: float
 
 
 class MediaUse(NamedTuple):
-    """What a forecast made of measured media."""
+    """How a forecast used measured media."""
 
     names: tuple[str, ...]
     used: bool  # if not, the forecast is the one without them, and a warning says why
@@ -44,25 +44,28 @@ class MediaUse(NamedTuple):
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Forecast(Result):
-    """What follows the end of ``counts`` if no new trigger comes.
+    """The expected counts after the end of a series, if no new trigger comes. Get one from :func:`forecast`.
 
     Attributes:
-        median, low, high: For each coming slot; the last two are a 90% band. They are NaN at a time of day or
+        counts: The series that the forecast continues.
+        median, low, high: The forecast for each coming slot, and its 90% band. They are NaN at a time of day or
             week for which the series has no data.
-        total: Of all those slots. Like the next two, it has a ``median``, a ``low`` and a ``high``.
-        to_come: The posts above the background from now on, also beyond the last of those slots.
-        calm_in: The time, in ``counts.unit``, until attention is less than a quarter above its background.
-            Like ``to_come``, it is 0 if no burst is under way.
-        background: The posts in a slot by then, or now if no burst is under way.
-        peak: The start of the slot in which the latest burst peaked, or None if there was none of late.
-        check: The ``error`` of the forecast's methods on the series' own recent past, and the ``naive_error`` of
-            repeating the last cycle or slot. None if there is too little data.
-        backtest: If asked for, a row for each earlier ``cut``: the number of ``slots`` after it, the ``error``
-            Σ|median − actual| / Σ actual, the ``naive_error`` of repeating the last day, week or slot, and the
-            share ``covered`` by the band.
-        media: With measured media, whether they were ``used``, their ``p_value`` against shifts in time, and
-            ``total_without``: the total if they were 0 from now on.
-        coverage: Each of those media, in the past and the coming slots.
+        total: The sum over the coming slots. It has a ``median``, a ``low`` and a ``high``.
+        to_come: The posts that the current burst will still add to the background, also after the last coming slot.
+            It has the same three parts as ``total``, and is 0 if no burst is under way.
+        calm_in: The days, or steps, until attention is less than 25% above its background. It has the same three
+            parts as ``total``, and is 0 if no burst is under way.
+        background: The usual count in one slot, once the burst is over. With no burst, the usual count now.
+        peak: The start of the slot in which the latest burst peaked. None if there was no recent burst.
+        check: How well the forecast's methods did on the recent past of the series. It has their ``error``, and the
+            ``naive_error`` of simply repeating the last cycle or slot. None if there is too little data.
+        backtest: If you asked for it, a table with a row for each earlier time at which the series was ``cut``.
+            ``slots`` is the number of slots that were forecast from there. ``error`` is Σ|median − actual| /
+            Σ actual. ``naive_error`` is the error of repeating the last day, week or slot. ``covered`` is the share
+            of the slots that lay in the band.
+        media: With measured media, it says whether they were ``used``. Its ``p_value`` comes from shifting the media
+            to other dates. Its ``total_without`` is the total if the media were 0 from now on.
+        coverage: The values of each medium, in the past and in the coming slots.
     """
 
     counts: Counts
@@ -99,7 +102,7 @@ class Forecast(Result):
         return found | {"time_unit": self.counts.unit, "slots": self.table()}
 
     def summary(self) -> str:
-        """The findings in words."""
+        """The findings in words, with the expected total first."""
         ahead, now = self.counts.extended(len(self.median)), len(self.counts)
         steps = range(min(len(self.median), _MOST_ROWS))
         slots = pd.DataFrame(
@@ -115,13 +118,19 @@ class Forecast(Result):
         some = f"\nThose are the first {len(steps)} of the {len(self.median):,} slots." * (
             len(steps) < len(self.median)
         )
-        parts = ["\n".join(map(wrap, sentences(self))), slots.to_string(index=False) + some]
+        parts = [
+            paragraphs([*sentences(self), "The brackets, and the columns low and high, are 90% bands."]),
+            paragraphs(f"Warning: {each}" for each in self.warnings),
+            slots.to_string(index=False) + some,
+        ]
         if self.backtest is not None:
             parts += [wrap(verdict(self.backtest)), backtest_table(self).to_string(index=False)]
-        notes = [f"Warning: {each}" for each in self.warnings]
-        notes += self.media.notes if self.media else ()
-        notes.append(f"{self.counts.name}, {now:,} slots. Ranges are 90% bands. Seed {self.seed}.")
-        return "\n\n".join([*parts, "\n".join(map(wrap, notes))])
+        details = [
+            DETAILS,
+            f"Data: {self.counts.name}, with {now:,} slots. The forecast used seed {self.seed}.",
+        ]
+        details += self.media.notes if self.media else ()
+        return "\n\n".join(filter(None, [*parts, paragraphs(details)]))
 
 
 def amount(value: float, digits: int = 2) -> str:
@@ -152,22 +161,23 @@ def sentences(forecast: Forecast) -> list[str]:
     if media and media.total_without is not None and known:
         lines.append(
             f"If the media were 0 from now on, the total would be about {amount(media.total_without)}. "
-            "That assumes that the media cause what has followed them, and that no other trigger comes."
+            "This assumes that the media cause the attention that follows them, and that no new trigger comes."
         )
     lines += _about_the_burst(forecast)
     if forecast.check and not forecast.calm_in.median:
         lines.append(
-            f"On the series' own recent past, the error was {forecast.check.error:.1%} of the counts. The naive "
-            f"forecast{', given the same media,' * bool(media)} had {forecast.check.naive_error:.1%}."
+            f"In a test on the recent past of this series, the error was {forecast.check.error:.1%} of the counts. "
+            f"A naive forecast, which repeats the last values{' and knows the same media' * bool(media)}, had an "
+            f"error of {forecast.check.naive_error:.1%}."
         )
     return lines
 
 
 def _about_the_burst(forecast: Forecast) -> list[str]:
     counts, calm = forecast.counts, forecast.calm_in
-    level = f"its background of about {amount(forecast.background)} a slot"
+    level = f"about {amount(forecast.background)} per slot"
     if not calm.median or forecast.peak is None:
-        return [f"No burst is under way. The usual level is now about {amount(forecast.background)} a slot."]
+        return [f"No burst is under way. The usual level is now {level}."]
     room = min(3e4, (LATEST - counts.edges[-1]) / DAY - 1) if counts.dated else np.inf
     end = counts.moment(counts.elapsed[-1] + min(calm.median, room))
     date = (
@@ -179,19 +189,21 @@ def _about_the_burst(forecast: Forecast) -> list[str]:
         duration(each, counts) if each else "now" for each in (calm.low, calm.median, calm.high)
     )
     return [
-        f"The burst that peaked at {exactly(forecast.peak)} has {_range(forecast.to_come)} still to come, "
-        "beyond the background.",
-        f"Attention should be within a quarter of {level} in {middle} ({low} to {high}), around {date}.",
+        f"A burst peaked at {exactly(forecast.peak)}. It has {_range(forecast.to_come)} still to come, on top of "
+        f"the background. The background is the usual level, {level}.",
+        f"Attention should be calm again in {middle} ({low} to {high}), around {date}. Calm means less than "
+        f"{NEAR:.0%} above the background.",
     ]
 
 
 def verdict(backtest: pd.DataFrame) -> str:
     ours, naive = backtest["error"], backtest["naive_error"]
     return (
-        f"Backtest: the median error is {ours.median():.2f}, against {naive.median():.2f} for repeating the last day, "
-        f"week or slot; the forecast does better at {(ours < naive).sum()} of {len(ours)} cuts. The band held "
+        f"Backtest: the forecast did better than a naive forecast at {(ours < naive).sum()} of {len(ours)} cuts. "
+        f"Its median error was {ours.median():.2f}, and the naive error was {naive.median():.2f}. The 90% band held "
         f"{np.average(backtest['covered'], weights=backtest['slots']):.0%} of the slots. "
-        "Each cut is followed up to the next trigger."
+        "A cut is an earlier time from which the series was forecast, at most up to the next trigger. The naive "
+        "forecast repeats the last day, week or slot. An error of 0.10 means 10% of the real counts."
     )
 
 

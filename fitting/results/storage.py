@@ -1,4 +1,4 @@
-"""Fits as JSON. docs/formats.md describes the format; a change to it needs a new version and a migration."""
+"""Fits as JSON. docs/reference/stored.md describes the format. A change to it needs a new version and a migration."""
 
 import json
 import os
@@ -44,7 +44,7 @@ def read_fit(path: str | os.PathLike[str]) -> dict[str, Any]:
             f"{path} is damaged, or is not a saved fit ({error!r}); save the fit again."
         ) from None
     raise InputError(
-        f"{path} has format version {version}, and this awarenet reads up to {FORMAT_VERSION}; upgrade it."
+        f"{path} has format version {version}, and this awarenet reads up to {FORMAT_VERSION}; upgrade awarenet."
     )
 
 

@@ -2,7 +2,7 @@
 
 import math
 import textwrap
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 import numpy as np
 import pandas as pd
@@ -12,7 +12,8 @@ from fitting.results.findings import Findings, MediaEffect, Moment, Trigger
 from fitting.series.counts import Counts
 
 _MOST_ROWS = 15  # of triggers in the summary
-STRONG = 10  # a gap in the score
+STRONG = 10  # a difference in the score that counts as strong evidence
+DETAILS = "Details for experts:"
 _HOUR = 1 / 24
 
 
@@ -43,7 +44,7 @@ def slot_name(counts: Counts, slot: int) -> str:
 
 
 def _width(trigger: Trigger, counts: Counts) -> float:
-    """Of its interval, or of a slot if that is open."""
+    """The width of its interval, or of one slot if the interval is undetermined."""
     if trigger.low is None or trigger.high is None:
         return float(counts.elapsed[-1] / len(counts))
     width = trigger.high - trigger.low
@@ -153,14 +154,19 @@ def table_notes(fit: Findings) -> list[str]:
     """The sentences that explain the table of triggers."""
     if fit.model != "bursts" or not fit.triggers:
         return []
-    notes = ["An onset is that of attention, which may lag the event."]
-    if any(each.share_low is not None for each in fit.triggers):
-        notes.append("The brackets hold a share's 90% interval.")
+    notes = [
+        "A trigger is a jump in attention. Its onset, or start, may be later than the event behind it.",
+        "Its share is the part of all posts that would vanish without it."
+        + " The brackets hold a 90% interval." * any(each.share_low is not None for each in fit.triggers),
+        "Its fade time is the time in which its strength falls to 37%.",
+    ]
+    if any(each.anticipated for each in fit.triggers):
+        notes.append("It is anticipated if a part of its share came in a build-up before the onset.")
     if any(is_share_undetermined(fit, each) for each in fit.triggers):
-        other = "from the media" if fit.media else "from attention that grows by itself"
+        other = "the media" if fit.media else "attention that grows by itself"
         notes.append(
-            f"A share is undetermined if the same posts could have come without the trigger: {other}, or from a "
-            "trigger close by."
+            "A share is undetermined if the same posts could have come without the trigger. They could have come "
+            f"from {other}, or from a trigger close by."
         )
     return notes
 
@@ -179,55 +185,70 @@ def headline(fit: Findings) -> str:
     if not fit.triggers:
         return f"No outside trigger found in {fit.counts.name}."
     if fit.model != "bursts":
-        return f"The broadcast starts at {when(fit.triggers[0].onset)}, by the {fit.model} model."
-    main = by_importance(fit)[0]
-    which = (
-        "largest"
-        if all((each.share or 0) <= (main.share or 0) for each in fit.triggers)
-        else "largest sure one"
+        return f"According to the {fit.model} model, the broadcast starts at {when(fit.triggers[0].onset)}."
+    main, count = by_importance(fit)[0], len(fit.triggers)
+    is_largest = all((each.share or 0) <= (main.share or 0) for each in fit.triggers)
+    which = "largest" if is_largest else "largest clear one"
+    lead = (
+        "The fit found one trigger, at"
+        if count == 1
+        else f"The fit found {count} triggers. The {which} is at"
     )
-    lead = "One trigger, at" if len(fit.triggers) == 1 else f"{len(fit.triggers)} triggers; the {which} is at"
     if is_in_gap(main, fit.counts):
         return f"{lead} some time from {interval_text(fit, main)}, where slots are missing."
     return f"{lead} {onset_text(fit, main)}."
 
 
 def summarise(fit: Findings) -> str:
-    counts = fit.counts
-    span = f"{slot_name(counts, 0)} to {slot_name(counts, len(counts))}"
-    data = f"{counts.name}: {np.nansum(counts.values):,.10g} in {len(counts)} slots, {span}."
-    unit = "slot" if fit.media else counts.unit
-    about = wrap(f"{data} Cost (3.4) {fit.cost:.3g}, seed {fit.seed}. Rates are per {unit}.")
+    """The answer comes first, then the reasons to doubt it, and last the details for experts."""
     if fit.media:
         others = f"Triggers that the media do not explain:\n{_listed(fit)}" if fit.triggers else ""
-        parts = ["\n".join([headline(fit), *_about_the_media(fit, fit.media)]), others, about]
+        answer, table = ["\n".join([headline(fit), *_about_the_media(fit, fit.media)]), others], ""
     elif fit.evidence is None:
-        sets = fit.lowest_and_median()
-        sets["onset"] = sets["onset"].map(when)
-        parts = [headline(fit), sets.to_string(float_format="{:.4g}".format, na_rep=""), about]
+        answer, table = [headline(fit)], _parameter_table(fit)
     else:
-        near = fit.evidence[(fit.evidence["triggers"] - len(fit.triggers)).abs() <= 3]
-        evidence = near.assign(
-            onsets=near["onsets"].map(lambda text: textwrap.shorten(text, 75, placeholder=" …"))
-        )
-        parts = [headline(fit), _listed(fit) if fit.triggers else "", about]
-        parts.append(
-            f"Evidence: the lowest score wins, and a gap above {STRONG} is strong.\n" + _aligned(evidence)
-        )
-    remarks = [*(f"Warning: {warning}" for warning in fit.warnings), *fit.remarks, *caveats(fit)]
-    return "\n\n".join(filter(None, [*parts, "\n".join(map(wrap, remarks))]))
+        answer = [headline(fit), _listed(fit) if fit.triggers else ""]
+        table = _score_table(fit.evidence, len(fit.triggers))
+    doubts = [*(f"Warning: {warning}" for warning in fit.warnings), *fit.remarks, *_on_the_date(fit)]
+    details = [DETAILS, *_on_data_and_cost(fit), *_on_the_parameters(fit)]
+    return "\n\n".join(filter(None, [*answer, paragraphs(doubts), paragraphs(details), table]))
+
+
+def _on_data_and_cost(fit: Findings) -> list[str]:
+    counts = fit.counts
+    span = f"from {slot_name(counts, 0)} to {slot_name(counts, len(counts))}"
+    return [
+        f"Data: {counts.name}, with a total of {np.nansum(counts.values):,.10g} in {len(counts)} slots, {span}.",
+        f"Cost: {fit.cost:.3g}. It measures how far the fitted running total is from the real one (equation 3.4 of "
+        "the paper). 0 is a perfect match.",
+        f"The fit used seed {fit.seed}. Rates are per {'slot' if fit.media else counts.unit}.",
+    ]
 
 
 def caveats(fit: Findings) -> list[str]:
-    """What the fit leaves open, and the limits of the paper's models."""
+    """What the fit leaves undetermined, and the limits of the paper's models."""
+    return [*_on_the_date(fit), *_on_the_parameters(fit)]
+
+
+def _on_the_date(fit: Findings) -> list[str]:
+    return [
+        "This model has a broadcast that never ends. So if attention rises and then falls again, the date comes out "
+        "too early. To date events, use the bursts model."
+    ] * (fit.model != "bursts")
+
+
+def _on_the_parameters(fit: Findings) -> list[str]:
     lines = []
     if fit.undetermined:
         names = textwrap.shorten(", ".join(fit.undetermined), 130, placeholder=" …")
-        lines.append(f"The data cannot tell apart, or do not determine: {names}.")
+        lines.append(
+            f"The data cannot tell the values of these parameters: {names}. They are undetermined, so do not "
+            "report them."
+        )
     if fit.model != "bursts":
         lines.append(
-            f"The spread over the {len(fit.repeats)} repetitions measures the optimizer, not statistical uncertainty. "
-            "A broadcast that never ends dates a passing burst too early: for dates, use the bursts model."
+            f"The spread over the {len(fit.repeats)} repetitions shows only how much the search varies. It does not "
+            "measure statistical uncertainty."
         )
     return lines
 
@@ -235,7 +256,9 @@ def caveats(fit: Findings) -> list[str]:
 def media_sentences(fit: Findings, media: MediaEffect) -> list[str]:
     lines = []
     if not media.supported:
-        lines.append(f"If there is one, its share of the attention is at most {media.high:.0%}.")
+        lines.append(
+            f"If the media do have an effect, their share of the attention is at most {media.high:.0%}."
+        )
     elif media.half_life and media.half_life_low and media.half_life_high:
         slot = fit.counts.elapsed[-1] / len(fit.counts)
         delay, middle, low, high = (
@@ -246,11 +269,12 @@ def media_sentences(fit: Findings, media: MediaEffect) -> list[str]:
         halves = f"{middle} ({low} to {high})" if media.half_life >= slot / 4 else "much less than a slot"
         lines.append(f"The effect {late}halves in {halves}.")
     lines.append(
-        f"When the media are shifted in time, {media.p_value:.1%} of the shifts match the attention at least as well."
+        f"As a test, the media were shifted to other dates. Of those shifts, {media.p_value:.1%} match the attention "
+        "at least as well as the true dates. A low number is evidence for an effect."
     )
     lines.append(
-        "The share assumes that the media cause what follows them, but an event, or the public itself, may have "
-        "moved the media."
+        "The share assumes that the media cause the attention that follows them. But an event may have caused both, "
+        "or the media may have reacted to the public."
     )
     return lines
 
@@ -281,14 +305,38 @@ def _listed(fit: Findings) -> str:
     if len(table) > _MOST_ROWS:
         rest = sum(each.share or 0 for each in by_importance(fit)[_MOST_ROWS:])
         lines.append(
-            f"… and {len(table) - _MOST_ROWS} more with roughly {percent(rest)} of the posts, which a saved fit lists."
+            f"… and {len(table) - _MOST_ROWS} more, with roughly {percent(rest)} of the posts. A saved fit lists them."
         )
-    return "\n".join([*lines, *map(wrap, table_notes(fit))])
+    evidence = f"Its evidence is how much worse the fit scores without it. Above {STRONG} is strong."
+    return "\n".join([*lines, "", paragraphs([*table_notes(fit), *[evidence] * ("evidence" in table)])])
 
 
-def _aligned(evidence: pd.DataFrame) -> str:
-    lines = [f"  {row.triggers:>8}  {row.score:>7.1f}  {row.onsets}" for row in evidence.itertuples()]
-    return "\n".join(["  triggers    score  onsets", *(line.rstrip() for line in lines)])
+def _score_table(evidence: pd.DataFrame, chosen: int) -> str:
+    near = evidence[(evidence["triggers"] - chosen).abs() <= 3]
+    rows = [
+        f"  {row.triggers:>8}  {row.score:>7.1f}  {textwrap.shorten(row.onsets, 75, placeholder=' …')}".rstrip()
+        for row in near.itertuples()
+    ]
+    title = (
+        "Evidence: each row is the best fit with that number of triggers. The lowest score is best, and a difference "
+        f"above {STRONG} is strong evidence."
+    )
+    return "\n".join([wrap(title), "  triggers    score  onsets", *rows])
+
+
+def _parameter_table(fit: Findings) -> str:
+    sets = fit.lowest_and_median()
+    sets["onset"] = sets["onset"].map(when)
+    title = (
+        "Parameters: the first row is the repetition with the lowest cost. The second row has each parameter's "
+        "median over all repetitions."
+    )
+    return "\n".join([wrap(title), sets.to_string(float_format="{:.4g}".format, na_rep="")])
+
+
+def paragraphs(texts: Iterable[str]) -> str:
+    """Each text starts on a new line."""
+    return "\n".join(map(wrap, texts))
 
 
 def wrap(text: str) -> str:

@@ -100,7 +100,7 @@ def _targets(parameters: Parameters, name: str) -> dict[str, Any]:
     if not broadcasts:
         raise InputError(
             f"{name} is an option of a broadcast, and the base has none. Give the base a broadcast; "
-            "with a reach of 0 it does nothing until a scenario sets its reach."
+            "if its reach is 0, it does nothing until a scenario sets the reach."
         )
     return {
         f"{option}_{place}" if len(broadcasts) > 1 else option: getattr(broadcasts[place - 1], option)

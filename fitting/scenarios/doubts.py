@@ -24,7 +24,10 @@ def doubts(plan: Pairs, measure: str, values: Array, curves: Array) -> Iterator[
                 + f". To see its effect, raise {term('steps')} or lower {term('tau')}."
             )
         elif all(np.array_equal(each[place], each[0], equal_nan=True) for each in (values, curves)):
-            yield f"The scenario {name!r} changed no run. Its changes are too small, or have nothing to act on."
+            yield (
+                f"The scenario {name!r} changed no run. Its changes are too small, "
+                "or they change an option that has no effect in this model."
+            )
         if lost := int(np.isnan(values[place, :, 0] - values[0, :, 0]).sum()):
             yield (
                 f"In the scenario {name!r}, {lost:,} of {pairs:,} pairs have no {measure} and are left out. "

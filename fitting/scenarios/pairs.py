@@ -1,4 +1,4 @@
-"""The plan of all runs: the base and each scenario, for each draw of the base. Every mistake is met here."""
+"""The plan of all runs: the base and each scenario, for each draw of the base. Every mistake is found here."""
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -82,7 +82,7 @@ def _settings(scenario: Any, draws: list[Setting], model: Any, calibrated: bool)
     if isinstance(scenario, Parameters):
         if calibrated:
             raise InputError(
-                "Other Parameters would replace all calibrated values. Give only what changes, "
+                "A whole Parameters object would replace all calibrated values. Give only what changes, "
                 "as a text such as 'reach=0' or as a dict."
             )
         return [each._replace(parameters=on_steps(scenario, each.network)) for each in draws]

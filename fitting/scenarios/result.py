@@ -21,10 +21,10 @@ class Scenarios(Result):
     """How much each scenario changes a measure, compared with the base.
 
     Attributes:
-        differences: A row for each scenario: its ``name``, the mean of the measure in the ``base`` and its mean
-            ``value`` in the scenario, the mean ``difference``, the band from ``low`` to ``high`` that holds 90% of
-            the paired differences, and the ``standard_error`` of their mean.
-        by_group: The same with a row for each scenario and ``group``. It is empty with no ``by``.
+        differences: A row for each scenario, with its ``name``. ``base`` and ``value`` are the means of the measure
+            in the base and in the scenario. ``difference`` is the mean of scenario minus base, and has a
+            ``standard_error``. The band from ``low`` to ``high`` holds the differences of 90% of the pairs of runs.
+        by_group: The same columns, with a row for each scenario and ``group``. It is empty unless you gave ``by``.
         groups: The number of nodes in each group, the largest first.
         values: The measure in every run, with a row for each pair, and a column for the base and each scenario.
         curves: The prevalence, with a row for each ``name`` and ``time``, the base included. It has the ``mean`` with
@@ -71,21 +71,37 @@ class Scenarios(Result):
                     ]
                 )
         widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-        and_draws = "" if self.draws is None else f", and from {self.draws:,} draws of the calibration"
         lines = [
+            self._answer() + " Read the warnings below." * bool(self.warnings),
             f"What if: {self.measure}, {self.runs:,} pairs of runs of {self.steps:,} steps, seed {self.seed}",
             *("  " + "  ".join(map(str.ljust, row, widths)).rstrip() for row in rows),
-            f"A difference is the scenario minus the base. The band comes from chance in the runs{and_draws}.",
-            "The standard error is that of the mean difference. More runs lower it, but do not narrow the band.",
+            "A difference is the scenario minus the base. Each pair of runs gives one, and the table has their mean.",
+            "The band holds 90% of the differences. They vary because each run depends on chance.",
+            "The standard error tells how precise the mean is. More runs lower it, but do not narrow the band.",
         ]
+        if self.draws is not None:
+            lines.append(
+                f"The pairs use {self.draws:,} draws of the calibration, so the band also includes its uncertainty."
+            )
         if len(self.by_group) and len(self.groups) > len(shown):
             lines.append(
-                f"These are the {len(shown)} largest of {len(self.groups):,} groups; the table has all."
+                f"These are the {len(shown)} largest of {len(self.groups):,} groups. The full table has all of them."
             )
         return "\n".join([*lines, *(f"Warning: {warning}" for warning in self.warnings)])
 
+    def _answer(self) -> str:
+        """Name the largest of the mean differences that are more than two standard errors from 0."""
+        rows = self.differences.to_dict("records")
+        clear = [row for row in rows if abs(row["difference"]) > 2 * row["standard_error"]]
+        if not clear:
+            return f"These runs show no clear change in the mean of {self.measure}."
+        row = max(clear, key=lambda each: abs(each["difference"]))
+        verb, size = "raises" if row["difference"] > 0 else "lowers", _text(abs(row["difference"]))
+        largest = " No other scenario has a larger clear effect." * (len(rows) > 1)
+        return f"The scenario {row['name']!r} {verb} {self.measure} by {size} on average.{largest}"
+
     def table(self) -> pd.DataFrame:
-        """The ``differences``. With ``by``, their ``group`` is empty, and the rows of ``by_group`` follow them."""
+        """The rows of ``differences``, and then those of ``by_group``. Rows for all agents have no ``group``."""
         if self.by_group.empty:
             return self.differences.copy()
         return pd.concat([self.differences.assign(group=None), self.by_group], ignore_index=True)[

@@ -55,8 +55,8 @@ def whatif(
 ) -> Scenarios:
     """Compare named scenarios with a base. Run i of the base and of each scenario use the same random numbers.
 
-    The base is a ``network`` with ``parameters``, or a ``calibration``. The arguments that are not listed here are
-    those of :func:`scan`.
+    The base is a ``network`` with ``parameters``, or a ``calibration``. Arguments that are not listed here work as
+    in :func:`scan`.
 
     Args:
         scenarios: For each name, a text of changes such as ``"reach*=0.5, tau_2+=1"``, a dict of values to set, or
@@ -65,7 +65,8 @@ def whatif(
         calibration: A result of ``calibrate``, or the path of a saved one. Each pair of runs takes the next of its
             draws. Its ``steps``, ``seed``, ``by`` and ``engine`` are used unless you give others.
         measure: Any measure of a scan, such as ``peak_prevalence``, ``won_by_contact`` or a reporter of your model.
-        steps: The last time; with no calibration, 200 by default, or the last window of timed contacts.
+        steps: The number of steps in a run. Without a calibration, the default is 200, or the number of windows of
+            timed contacts.
         runs: The number of pairs for each scenario. By default 200, or one for each draw of the calibration.
 
     Example:
@@ -166,7 +167,7 @@ def _calibrated_base(calibration: Any, model: Any) -> tuple[Plan, tuple[str, ...
     if (plan := calibration.plan).missing:
         raise InputError(
             f"The calibration ran your own class or rule {listing(plan.missing)}, and code is never saved. "
-            f"Hand it back with {term('model')} or {term('contact')} when the calibration is opened."
+            f"Give it again with {term('model')} or {term('contact')} when you open the calibration."
         )
     if model not in (None, plan.model):
         raise InputError(
@@ -175,8 +176,8 @@ def _calibrated_base(calibration: Any, model: Any) -> tuple[Plan, tuple[str, ...
     warnings = [f"From the calibration: {each}" for each in calibration.warnings]
     if loose := calibration.not_narrowed:
         warnings.append(
-            f"The data did not narrow {', '.join(loose)}. As far as a difference depends on that, it comes from the "
-            "ranges that you gave, and not from the data."
+            f"The data did not narrow {', '.join(loose)}. If a scenario's effect depends on such an unknown, "
+            "the result reflects the range that you gave, and not the data."
         )
     return plan, tuple(warnings)
 

@@ -10,11 +10,14 @@ from abm.support.arrays import Array
 
 @dataclass(frozen=True, eq=False)
 class Activity:
-    """p(k, slot): the posts of a user with k followers in one slot, empty slots included.
+    """How many posts a user with k followers writes in one slot. The paper calls this distribution p(k, slot).
+
+    Slots in which a user wrote nothing count too.
 
     Attributes:
         followers: The follower counts k that were seen, ascending.
-        frequencies: A row per k, of how many (user, slot) pairs had each of the numbers in ``posts``.
+        posts: The numbers of posts in one slot that were seen, ascending.
+        frequencies: How many (user, slot) pairs there were, with a row for each k and a column for each of ``posts``.
     """
 
     users: int
@@ -39,14 +42,14 @@ class Activity:
     def distribution(self, followers: float) -> pd.Series:
         """The probability of each number of posts in a slot.
 
-        A follower count that was never seen borrows from the nearest that was, on the scale of log(1 + k);
-        a tie goes to the lower.
+        For a follower count that was never seen, the nearest seen count is used, on the scale of log(1 + k).
+        If two are equally near, the lower one is used.
         """
         row = self.frequencies[np.abs(np.log1p(self.followers) - np.log1p(followers)).round(12).argmin()]
         return pd.Series(row / row.sum(), pd.Index(self.posts, name="posts"), name="probability")
 
     def sample(self, degrees: Array, slot_count: int, rng: np.random.Generator) -> Array:
-        """The matrix Λ of 3.1, with a row per slot and a column per node."""
+        """The matrix Λ of the paper's equation 3.1, with a row per slot and a column per node."""
         drawn = np.empty((slot_count, len(degrees)))
         for degree in np.unique(degrees):
             nodes = np.flatnonzero(degrees == degree)

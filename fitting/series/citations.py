@@ -74,7 +74,9 @@ class Posts(NamedTuple):
         if not counts.any():
             return []
         most = f"{str(self.labels[int(counts.argmax())])[:40]!r} is cited most, in {counted(int(counts.max()), 'post')}"
-        return [f"{counted(int(np.count_nonzero(counts)), 'cited account')} never posted here; {most}."]
+        return [
+            f"{counted(int(np.count_nonzero(counts)), 'cited account')} never posted in this file. Among them, {most}."
+        ]
 
 
 def open_posts(source: Any, options: PostOptions) -> Columns:
@@ -150,7 +152,7 @@ def _authors(table: Columns, options: PostOptions) -> dict[str, int]:
     if not found:
         raise InputError(
             f"Found no column with the authors in {table.name}. Name it with {term('user_column', ...)}, and the "
-            f"column of those whom they cite with {term('cited_column', ...)}; the columns are {table.choices()}."
+            f"column of the cited people with {term('cited_column', ...)}; the columns are {table.choices()}."
         )
     return best_of(found)
 
@@ -187,5 +189,5 @@ def _are_copies(table: Columns, ids: list[str], users: Array, cited: Array) -> A
         return np.zeros(len(users), bool)
     rows = table.cells[[*own, table.roles["time"]]].assign(**{" user": users, " cited": cited})
     if (copies := rows.duplicated().to_numpy()).any():
-        table.notes.append(f"Skipped {counted(int(copies.sum()), 'row')} with a post that is there already.")
+        table.notes.append(f"Skipped {counted(int(copies.sum()), 'row')} with a copy of an earlier post.")
     return np.asarray(copies)

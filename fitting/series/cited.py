@@ -91,7 +91,7 @@ def _form(
             f"The values under {name!r} in {table.name} could be people, or the ids of posts. If they are people, use "
             f"{term('cited_column', name)}. {cure}"
         )
-    table.notes.append(f"Took the values under {name!r} for people. {cure}")
+    table.notes.append(f"Read the values under {name!r} as people. {cure}")
     return person
 
 

@@ -125,7 +125,7 @@ def open_columns(
         return _from_frame(source)
     if not isinstance(source, str | os.PathLike):
         raise InputError(
-            f"A {type(source).__name__} is no series; give a file, a DataFrame or a pandas Series."
+            f"A {type(source).__name__} is not a series; give a file, a DataFrame or a pandas Series."
         )
     path = EXAMPLE if source == "example" and not Path(source).exists() else Path(source)
     file = open_source(path, encoding, sheet, _IN_ARCHIVES)

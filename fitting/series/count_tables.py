@@ -81,7 +81,9 @@ def bin_counts(
     if native is not None and slot is not None and binning.gaps is not None:
         native = finer_by_chance(native, slot, len(np.unique(when)), dated)
     if zone is not None and native is not None and native.is_whole_days:
-        notes.append(f"The counts come in whole days, which {term('day_zone')} cannot cut anew.")
+        notes.append(
+            f"The counts come in whole days, so {term('day_zone')} cannot change where a day begins."
+        )
         zone = None
     elif zone is not None and not (slot and slot.is_whole_days):
         when, zone = on_clock(times.universal, Slot(1), zone, notes), None
@@ -98,13 +100,13 @@ def bin_counts(
         notes.append(in_utc(slot))
     if rolling := rolling and slot not in (None, native):
         unfinished = np.zeros(len(values), bool)
-        notes.append(f"{PART_FILLED}, and so may that of the first: they are only partly covered.")
+        notes.append(f"{PART_FILLED}. The same holds for the first slot: the data cover only a part of each.")
     note_unfinished(when[unfinished], dated, notes)
     values = values.mask(unfinished)
     if (values < 0).any():
         row = (values < 0).idxmax()
         raise InputError(
-            f"Row {row} of {name} has the negative count {values[values < 0].iloc[0]:g}; mend it or leave it empty."
+            f"Row {row} of {name} has the negative count {values[values < 0].iloc[0]:g}; correct it or leave it empty."
         )
     if (again := pd.Index(when).duplicated()).any():
         moment = when[again.argmax()]
@@ -124,7 +126,7 @@ def bin_counts(
         zeros = f"{term('gaps', 'zero')} if the slots with no count are left out, "
         zeros += f"{term('gaps', 'missing')} if the other slots were not observed, "
         raise InputError(
-            f"The times in {name} are not evenly spaced; see {iso(odd, dated)}. Mend them, use "
+            f"The times in {name} are not evenly spaced; see {iso(odd, dated)}. Correct them, or use "
             f"{zeros * (sparse is not None and (not dated or sparse.length >= 3600))}"
             f"{term('timezone', ...)} if the clocks changed then, {term('cumulative', True)} if the numbers are "
             f"running totals, or {term('posts', True)} to add them up over posts."
@@ -198,7 +200,7 @@ def _rebin(
     else:
         raise InputError(
             f"The counts come in slots of {native.describe(dated)}, which do not add up to slots of "
-            f"{slot.describe(dated)}; give a whole multiple."
+            f"{slot.describe(dated)}. Give a slot length that is a whole multiple of {native.describe(dated)}."
             if zone is None
             else f"The days of {zone} do not begin where the counts' slots do; leave out {term('day_zone')}."
         )

@@ -17,10 +17,12 @@ class Counts(Result):
     """Counts in consecutive slots. Get one from :func:`fitting.load_series`.
 
     Attributes:
-        edges: The start of each slot and the end of the last: seconds since 1970 if ``dated``, else steps.
-        values: NaN where a slot is missing.
+        edges: The start of each slot, and the end of the last slot. They are seconds since 1970 if the series is
+            ``dated``, and otherwise steps.
+        values: The count in each slot. It is NaN where a slot is missing.
         notes: What was assumed, dropped or missing.
-        activity: For posts with users and follower counts, p(k, slot) of the wider discussion.
+        activity: How often users post on any topic, as an :class:`Activity`. Only posts with users and follower
+            counts have it.
     """
 
     name: str
@@ -44,7 +46,7 @@ class Counts(Result):
 
     @property
     def elapsed(self) -> Array:
-        """The edges, in that unit since the first."""
+        """The edges, in days or steps since the start of the series."""
         return np.asarray((self.edges - self.edges[0]) / (DAY if self.dated else 1))
 
     @property
@@ -64,7 +66,7 @@ class Counts(Result):
         )
 
     def extended(self, slots: int) -> "Counts":
-        """With so many missing slots at the end. Months go on as months."""
+        """The series with this many missing slots added at its end. Monthly slots follow the calendar."""
         width, steps = float(np.median(np.diff(self.edges))), np.arange(1, slots + 1)
         later = self.edges[-1] + width * steps
         if self.dated and width > 27 * DAY and np.ptp(np.diff(self.edges)) >= DAY:

@@ -38,7 +38,7 @@ def with_zeros(series: pd.Series, native: Slot, dated: bool, totals: bool, notes
     starts[slots] = when
     filled = series.reindex(starts, method="ffill") if totals else series.reindex(starts, fill_value=0.0)
     if added := len(filled) - len(series):
-        notes.append(f"Took {counted(added, 'slot')} that the file leaves out as zero.")
+        notes.append(f"Took {counted(added, 'slot')} with no row in the file as zero.")
     return filled
 
 
@@ -48,7 +48,7 @@ def note_left_out_zeros(counts: Array, absent: Array, notes: list[str]) -> None:
     beside = beside[~np.isnan(beside)]
     if len(beside) and 0 < np.nanmin(counts) <= 2 and np.median(beside) <= 10 and not (beside % 1).any():
         notes.append(
-            f"{_LEFT_OUT}: it has small counts and gaps, but no 0. If so, use {term('gaps', 'zero')}, or fits "
+            f"{_LEFT_OUT}: it has small counts and gaps, but no 0. If so, use {term('gaps', 'zero')}. Otherwise fits "
             "and forecasts will be too high."
         )
 

@@ -39,7 +39,7 @@ def interactions(
 
     Args:
         before: Use only the posts from before this time, such as the day on which a topic began.
-        weighted: An arc weighs as much as the number of its posts.
+        weighted: Give each arc a weight, which is the number of posts behind it.
         window: Keep the posts' times as timed contacts, as in :func:`abm.load_network`.
 
     Example:

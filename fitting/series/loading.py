@@ -1,4 +1,4 @@
-"""One door for counts, cumulative counts and posts, from files and from pandas."""
+"""Reads counts, cumulative counts and posts, from files and from pandas."""
 
 from collections.abc import Mapping
 from contextlib import AbstractContextManager, suppress
@@ -68,21 +68,28 @@ def load_series(
 
     Args:
         source: A file, a DataFrame, a pandas Series, or ``"example"`` for the built-in vaccine tweets.
-        column: The column of counts; among posts, a column to add up, or a flag that selects the topic.
-        start, end: The window. Both count, and a date alone means that whole day.
-        slot: Such as ``"6h"``, ``"1d"``, ``"1w"`` or ``"1mo"``; a number where the times are steps.
+        column: The column of counts. In a file of posts, a column to add up, or a column of 1 and 0 that marks the
+            topic.
+        start, end: The first and the last time to keep. A date includes that whole day.
+        slot: The length of a slot, such as ``"6h"``, ``"1d"``, ``"1w"`` or ``"1mo"``. If the times are steps, give a
+            number.
         cumulative: The column holds running totals.
-        posts: Whether each row is one post. Told from the table if not given.
-        topic: Keep the posts with this flag column set, or with this keyword in their text.
-        country, keep_bots: Keep one country's rows; keep the rows flagged as bots.
-        roles: Names the ``time``, ``user``, ``followers``, ``bot``, ``country`` or ``text`` column.
+        posts: Whether each row is one post. By default, the content of the table decides.
+        topic: Count only the posts on this topic. Give a keyword, or the name of a column of 1 and 0.
+        country: Keep only the rows from this country.
+        keep_bots: Keep the rows that are marked as bots. By default they are dropped.
+        roles: Says which column has a role, such as ``{"user": "author"}``. The roles are ``time``, ``id``, ``user``,
+            ``followers``, ``bot``, ``country`` and ``text``.
         add_repeats: Add up counts with the same time, and count a post as often as the file has it.
-        day_first, timezone, decimal, encoding: Settle what a file leaves ambiguous.
-        sheet: A workbook's sheet, an archive's file, a list in a JSON file, or one of several tables.
-        where: Keeps the rows that have these values, such as ``{"country": "Italy"}``.
-        day_zone: The zone whose midnight begins a day, such as ``"Asia/Tokyo"``; UTC by default.
-        gaps: What a slot with no row means: ``"zero"`` or ``"missing"``. By default it is missing in a table of
-            counts, and zero among posts.
+        day_first: Whether 01/02/2021 means 1 February.
+        timezone: The time zone of times that are written without one, such as ``"Europe/Rome"``.
+        decimal: The decimal mark, ``"."`` or ``","``.
+        encoding: The file's encoding, such as ``"cp1250"``.
+        sheet: Which sheet of a workbook, file of an archive, list of a JSON file, or table of a report to read.
+        where: Keep only the rows that have these values, such as ``{"country": "Italy"}``.
+        day_zone: Days begin at midnight in this time zone, such as ``"Asia/Tokyo"``. The default is UTC.
+        gaps: What a slot with no row means: ``"zero"`` or ``"missing"``. The default is missing in a table of
+            counts, and zero in a file of posts.
 
     Example:
         >>> counts = load_series("example", column="italian", start="2021-02-09", end="2021-04-12", slot="6h")
@@ -116,7 +123,7 @@ def load_series(
 
 
 def load_columns(source: Any, **options: Any) -> dict[str, Counts]:
-    """Every series of a table, by name: its columns of numbers, or the groups of rows that it tells apart.
+    """Read every series of a table into a dict. A series is a column of numbers, or a group of rows such as a country.
 
     It takes the options of :func:`load_series`. A series that cannot be read is left out with a warning.
 
@@ -191,7 +198,7 @@ def _read(source: Any, spelling: Spelling, selection: Selection, binning: Binnin
     else:
         if topic is not None:
             raise InputError(
-                f"A topic selects posts, and this is read as a table of counts; leave out {term('topic')}, "
+                f"A topic selects posts, but this is read as a table of counts. Leave out {term('topic')}, "
                 f"and name the counts with {term('column', ...)}."
             )
         name = column or count_column(table, times)
@@ -229,7 +236,7 @@ def _weights(table: Columns, column: str | None, topic: str | None, spelling: Sp
     table.notes.append(f"Added up {column!r} over the posts in each slot, by the time of the post.")
     if (unknown := ~(amounts >= 0) & (weights > 0)).any():
         table.notes.append(
-            f"Added nothing for {counted(int(unknown.sum()), 'post')} with no number there or a negative one, "
+            f"Added nothing for {counted(int(unknown.sum()), 'post')} whose number is missing or negative, "
             f"such as row {unknown.idxmax()}."
         )
     return np.asarray(weights * amounts.where(amounts >= 0, 0))
@@ -273,7 +280,7 @@ def _drop_notices(table: Columns, time: TimeColumn) -> None:
         and len(roles) > 1
         and (blank := (table.cells[[*time.columns, *roles]] == "").all(axis=1)).any()
     ):
-        table.notes.append(f"Skipped {blank.sum():,} records that are no posts.")
+        table.notes.append(f"Skipped {blank.sum():,} records that are not posts.")
         table.cells = table.cells[~blank]
 
 
@@ -323,8 +330,10 @@ def _grid(binning: Binning, spelling: Spelling, times: Times) -> Grid:
     zone = spelling.day_zone
     dated = times.dated
     if zone is not None and times.offset is None:
-        cure = f"say which they are in with {term('timezone', ...)}, or " * dated
-        raise InputError(f"The times have no zone to move them from; {cure}leave out {term('day_zone')}.")
+        cure = f"give their zone with {term('timezone', ...)}, or " * dated
+        raise InputError(
+            f"The times have no zone, so they cannot be moved to another zone; {cure}leave out {term('day_zone')}."
+        )
     first = -np.inf if start is None else parse_moment(term("start"), start, dated, order, zone)[0]
     last = np.inf if end is None else parse_end(end, dated, order, zone)
     if last < first:

@@ -41,7 +41,7 @@ class Coverage:
             if np.ptp(values) <= 1e-9 * values.max():
                 return (
                     f"The media series {name} is constant ({values[0]:g}) in the time that it shares with the "
-                    "data, so its effect cannot be told from the background. Give a time in which it varies."
+                    "data, so its effect looks the same as the background. Give a period in which it varies."
                 )
         return None
 
@@ -115,7 +115,7 @@ def on_slots(media: Mapping[str, Counts], edges: Array, dated: bool, needed: int
         if np.isnan(rows[-1][: len(shared) - 1]).all():
             raise InputError(
                 f"The media series {name} ({_span(medium.edges, dated)}) and the data ({_span(shared, dated)}) "
-                "do not overlap. Give series of the same time."
+                "do not overlap. Give series that cover the same period."
             )
         notes += _about_the_slots(name, medium, edges)
     coverage = Coverage(tuple(media), np.array(rows), tuple(notes))
@@ -158,11 +158,12 @@ def _about_the_slots(name: str, medium: Counts, edges: Array) -> list[str]:
     ratio = np.median(np.diff(medium.edges)) / np.median(np.diff(edges))
     if ratio > 1.1:
         return [
-            f"The slots of {name} are {ratio:.3g} times as long, so it is taken as steady within each of them."
+            f"The slots of {name} are {ratio:.3g} times as long as the slots of the data. Its value is taken as "
+            "constant within each of its own slots."
         ]
     if ratio < 0.9:
         return [
-            f"The slots of {name} are shorter, so each slot of the data gets the mean of {1 / ratio:.3g}."
+            f"The slots of {name} are shorter, so each slot of the data gets the mean of {1 / ratio:.3g} of them."
         ]
     return []
 
@@ -182,7 +183,8 @@ def aligned(counts: Counts, media: Mapping[str, Counts]) -> tuple[Counts, Covera
         notes += [f"Dropped {counted(slots, 'slot')} of the attention {side}."] * bool(slots)
     if last - first < len(counts):
         notes.append(
-            "If there was no coverage in that time, give the media a row with 0 at its far end, and gaps as zeros."
+            "If there was no coverage in those slots, you can keep them. Give the media rows with 0 for the first and "
+            "the last date of the attention, where they have none, and read the media's gaps as zeros."
         )
     counts = counts.part(first, last)
     for name, medium in media.items():

@@ -116,7 +116,7 @@ def _decimal_mark(name: str, cells: list[str], delimiter: str, notes: list[str])
         return mark
     raise InputError(
         f"{marked[0]!r} in the column {name!r} may have a decimal mark or a thousands mark. "
-        f"Use {term('decimal', mark)} for the first, or {term('decimal', other)} for the second."
+        f"Use {term('decimal', mark)} if it is a decimal mark, or {term('decimal', other)} if it is a thousands mark."
     )
 
 

@@ -31,7 +31,7 @@ def flags(column: pd.Series) -> Array:
     if not (known := _words(column).isin(_YES | _NO)).all():
         raise InputError(
             f"Row {known.idxmin()} has {str(column[~known].iloc[0])[:60]!r} in the column {column.name!r}; that must "
-            "be a flag, 1 or 0. Mend it, or choose another column."
+            "be a flag, 1 or 0. Correct it, or choose another column."
         )
     return np.asarray(_words(column).isin(_YES))
 
@@ -144,7 +144,6 @@ def _blank_doubtful(
     if len(unknown):
         counts[unknown] = np.nan
         notes.append(
-            f"The clocks went back after {iso(times.local[rows][0])}, and the rows' order does not tell which "
-            "posts came "
-            f"before that. So {len(unknown):,} slots are missing, and not taken as zero."
+            f"The clocks went back after {iso(times.local[rows][0])}, and the order of the rows does not tell which "
+            f"posts came before the change. So {len(unknown):,} slots are missing, and not taken as zero."
         )

@@ -55,8 +55,8 @@ def find_copies(table: Columns, times: Times, notes: list[str]) -> Array | None:
             return np.asarray(copies)
         if (repeats := int(rows.duplicated("id").sum())) <= len(rows) / 2 and "id" in word_key(name):
             doubts.append(
-                f"{name!r} is repeated in {counted(repeats, 'row')}, but does not seem to name single posts, "
-                "so every row counts."
+                f"{name!r} is repeated in {counted(repeats, 'row')}, but it does not seem to be the id of a post. "
+                "So every row counts."
             )
     notes += doubts[:1] or _note_on_equal_rows(table, times)
     return None

@@ -85,8 +85,8 @@ class Slot:
         rounding = min(1e-6, 1e-4 / self.length) if dated else 1e-6  # a window ends 1 ms before midnight
         count = np.floor(np.diff(_month(ends) if self.monthly else ends)[0] / self.length + rounding) + 1
         cure = (
-            f"The times run from {iso(origin, dated)} to {iso(last, dated)}: mend a stray one, "
-            f"cut with {term('start', ...)} and {term('end', ...)}, or use a longer {term('slot')}."
+            f"The times run from {iso(origin, dated)} to {iso(last, dated)}. If one of them is wrong, correct it. "
+            f"Otherwise keep a part with {term('start', ...)} and {term('end', ...)}, or use a longer {term('slot')}."
         )
         limits.check_limit("slots", count, limits.SLOTS, cure)
         steps = np.arange(count + 1) * self.length
@@ -95,7 +95,7 @@ class Slot:
         )
         if dated and edges[-1] > LATEST:
             raise InputError(
-                f"The slot that holds {iso(last)} ends after the year 9999, where the calendar ends; mend that "
+                f"The slot that holds {iso(last)} ends after the year 9999, where the calendar ends; correct that "
                 f"time, or shorten {term('slot')}."
             )
         return edges
@@ -165,7 +165,7 @@ def on_clock(universal: Array, slot: Slot, zone: str, notes: list[str]) -> Array
 
 def in_utc(slot: Slot | None) -> str:
     cut = (
-        f" Days are cut at its midnight; {term('day_zone', ...)} changes that."
+        f" Days begin at midnight UTC; {term('day_zone', ...)} changes that."
         if slot and slot.is_whole_days
         else ""
     )

@@ -89,7 +89,7 @@ def find_time_column(table: Columns, spelling: Spelling, counts: str | None = No
     lines = table.cells.index.to_numpy()
     if not table.spent and len(set(gaps := np.diff(lines))) > 1:
         table.notes.append(
-            f"Line {lines[gaps.argmax()] + 1} has no value, and is no step. If one is missing there, write NA."
+            f"Line {lines[gaps.argmax()] + 1} has no value, so it was skipped. If a value is missing there, write NA."
         )
     return TimeColumn(())
 
@@ -147,8 +147,8 @@ def _choose(
     if len(found) == 1:
         if _OF_THE_AUTHOR.search(found[0]) and _follows_the_user(table, rows, found[0]):
             raise InputError(
-                f"The only times in {table.name}, under {found[0]!r}, belong to the users and not to the rows. Add the "
-                f"rows' own, or use {term('roles', {'time': found[0]})} to count by these."
+                f"The only times in {table.name}, under {found[0]!r}, belong to the users and not to the rows. Add a "
+                f"column with the time of each row, or use {term('roles', {'time': found[0]})} to use these times."
             )
         return found[0]
     readings: dict[str, Array] = {}

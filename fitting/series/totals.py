@@ -44,7 +44,7 @@ def _check(name: str, totals: pd.Series, dated: bool) -> None:
     if (falls := totals.dropna().diff() < 0).any():
         raise InputError(
             f"The running total in {name} falls at {iso(falls.idxmax(), dated)}, which makes a negative count; "
-            f"mend it, or do without {term('cumulative', True)}."
+            f"correct it, or leave out {term('cumulative', True)}."
         )
     if totals.nunique() <= 1:
         raise InputError(

@@ -10,7 +10,10 @@ DECAYS = ("none", "linear", "nonlinear")
 
 @dataclass(frozen=True)
 class Schedule:
-    """A weight that moves from ``start`` to ``end`` over the iterations, or stays with the decay ``none``."""
+    """One weight of a :class:`Swarm`, which moves from ``start`` to ``end`` during the search.
+
+    ``decay`` is ``linear`` or ``nonlinear``. With ``none``, or with no ``end``, the weight stays at ``start``.
+    """
 
     start: float
     end: float | None = None
@@ -38,11 +41,16 @@ class Schedule:
 
 @dataclass(frozen=True, kw_only=True)
 class Swarm:
-    """Global-best particle swarm optimization.
+    """The settings of a particle swarm, which searches for the best parameters (global-best optimization).
 
     Attributes:
-        inertia, cognitive, social: ω, φ₁ and φ₂ of D.2.
-        patience, tolerance: Stop once this many iterations have not lowered the cost by this share.
+        particles: The number of guesses that move at the same time.
+        iterations: The highest number of moves.
+        inertia: How much of its speed a particle keeps (ω in the paper's Appendix D).
+        cognitive: How strongly a particle is pulled to the best point that it has found itself (φ₁).
+        social: How strongly a particle is pulled to the best point that any particle has found (φ₂).
+        patience, tolerance: The search stops when ``patience`` iterations have lowered the cost by less than the
+            share ``tolerance``.
         polish: Finish with a local least-squares search from the swarm's best point.
     """
 
@@ -58,7 +66,9 @@ class Swarm:
     def __post_init__(self) -> None:
         for name, low in (("particles", 2), ("iterations", 1), ("patience", 1)):
             object.__setattr__(self, name, whole(name, getattr(self, name), low))
-        limits.check_limit("particles", self.particles, limits.PARTICLES, "Use fewer, and more repeats.")
+        limits.check_limit(
+            "particles", self.particles, limits.PARTICLES, "Use fewer particles, and more repeats."
+        )
         number("tolerance", self.tolerance)
         for name in ("inertia", "cognitive", "social"):
             if not isinstance(value := getattr(self, name), Schedule):
@@ -66,7 +76,7 @@ class Swarm:
 
     @classmethod
     def preset(cls, name: str) -> "Swarm":
-        """The paper's Tables ``E.1``, ``E.2`` and ``E.4``. As there, no polish follows."""
+        """The settings of the paper's Table ``E.1``, ``E.2`` or ``E.4``. As in the paper, no local search follows."""
         particles, inertia, cognitive, social = _PRESETS[choice("The swarm preset", name, _PRESETS)]
         return cls(
             particles=particles, inertia=inertia, cognitive=cognitive, social=Schedule(social), polish=False

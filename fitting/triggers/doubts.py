@@ -35,32 +35,35 @@ def warnings_about(problem: Problem, solution: Solution, fitted: Array, is_crowd
     missed = gaps.sum() / fitted[seen].sum()
     if correlation > max(_HIGH_CORRELATION, _CORRELATION_Z / np.sqrt(problem.size)) and missed > _LARGE_GAP:
         yield (
-            f"The model does not describe the data fully: it stays above or below them for long stretches (the "
-            f"residuals' correlation is {correlation:.1f}). Sharp onsets are still dated, but shares and "
-            "fade times are rough."
+            "The model does not describe the data fully. The fitted curve stays above or below the data for long "
+            f"periods (the correlation of the residuals is {correlation:.1f}). You can still use the dates of sudden "
+            "jumps, but shares and fade times are only rough estimates."
         )
     z_scores = np.abs(likelihood.whiten(residuals, counts, noise.rho)) / np.sqrt(noise.variance)
     outliers = z_scores > np.sqrt(2 * np.log(problem.size)) + _OUTLIER_MARGIN
     if (far := outliers & (gaps > _LARGE_GAP * fitted.max())).any():
         worst = slot_name(problem.counts, int((gaps * far).argmax()))
-        yield f"The model does not describe {far.sum()} of the slots, above all that at {worst}."
+        yield f"The model does not describe {far.sum()} of the slots. The worst is the slot at {worst}."
     if missed > _HUGE_GAP and np.nanmean(counts) > _SMALL_COUNT:
-        yield "The model does not describe the data well: it misses the typical slot by more than half."
+        yield "The model does not describe the data well. In a typical slot, the fit is wrong by more than 50%."
     if is_crowded:
-        yield "There is room for one trigger in eight slots, and there may be more; try shorter slots."
+        yield (
+            "There may be more triggers. The fit allows only one trigger for every eight slots, and it has reached "
+            "that limit. Try shorter slots."
+        )
 
 
 def remarks_on(
     problem: Problem, solution: Solution, scores: Sequence[float], triggers: Sequence[Trigger]
 ) -> Iterator[str]:
-    parts = ["a time-of-day factor"] * (problem.daily_columns > 0)
-    parts += ["a weekday factor"] * solution.form.weekly
+    parts = ["a daily rhythm"] * (problem.daily_columns > 0)
+    parts += ["a weekly rhythm"] * solution.form.weekly
     parts += ["a drifting background"] * solution.form.drifting
     if parts:
         yield f"The fit includes {' and '.join(parts)}."
     chosen, values = len(triggers), problem.counts.values[problem.seen]
     if values[:2].max() == values.max() > _BURST_HEIGHT * (np.median(values) + problem.unit):
-        yield "The series begins in a burst. To date that, start the window earlier."
+        yield "The series begins in a burst. To date that burst, start the time window earlier."
     if any(is_in_gap(each, problem.counts) for each in triggers):
         yield "An onset lies among missing slots, so that burst's height and fade time are guesses."
     for each in triggers[1:]:
@@ -69,11 +72,13 @@ def remarks_on(
         if each.onset is not None and before > _MOSTLY_BEFORE * share and is_doubtful:
             yield (
                 f"Attention was already high before {when(each.onset, problem.slot)}, and then it fell. "
-                "That may be the end of the earlier burst, and no trigger."
+                "So this may not be a trigger, but only the end of the earlier burst."
             )
     limit = scores[chosen] + _CLOSE_SCORE
     if rivals := [str(count) for count, score in enumerate(scores) if count != chosen and score < limit]:
-        yield f"The number of triggers could also be {' or '.join(rivals)}; the intervals assume {chosen}."
+        yield (
+            f"The number of triggers could also be {' or '.join(rivals)}. The intervals assume that it is {chosen}."
+        )
     rows = problem.triggers(solution.x)
     if chosen == 1 and triggers[0].fade is not None and not rows[0, HEAVINESS] and rows[0, BEFORE] <= OFF:
         # One burst has two time scales, and looks the same whichever of them belongs to the broadcast.
@@ -84,4 +89,4 @@ def remarks_on(
         is_different = abs(fade - rows[0, FADE]) > np.log(_DIFFERENT_FADE)
         if is_different and swapped.score < solution.score + _CLOSE_SCORE / 2:
             other = duration(np.exp(fade) * problem.slot, problem.counts)
-            yield f"A fade time of {other} fits as well, with the pace of contact changed to match."
+            yield f"A fade time of {other} fits equally well, if word of mouth has another speed."

@@ -15,17 +15,17 @@ _HEAVIEST_TAIL = 1 / 3  # the least exponent of a tail, unless the user sets one
 
 
 def given_ranges(counts: Counts, bounds: Mapping[str, Any], fixed: Mapping[str, Any]) -> Ranges:
-    """Those that the user set, checked. To set the background or the fade time means a constant or an exponential."""
+    """The user's ranges, checked. Setting the background turns the drift off, and setting the fade turns tails off."""
     names = {"lambda" if name == "lam" else name for name in (*bounds, *fixed)}
     ceilings = {"zealots": 0.999, "initial": 1.0}
     ranges = narrowed(default_ranges(counts, {}), ceilings, counts, bounds, fixed, unlimited=("tail",))
     given = {name: ranges[name] for name in names}
     for name, why in (
-        ("zealots", "cannot tell the zealots from the rates"),
-        ("drift", "does not fit the drift's size"),
+        ("zealots", "cannot estimate the zealots separately from the rates"),
+        ("drift", "does not estimate the size of the drift"),
     ):
         if name in given and given[name][0] != given[name][1]:
-            raise InputError(f"The bursts model {why}; fix {name}, do not bound it.")
+            raise InputError(f"The bursts model {why}. Fix {name} at one value, and do not bound it.")
     if "tail" in given and given["tail"][0] < 0.01:
         raise InputError(
             f"tail is {given['tail'][0]:g}; give an exponent of 0.01 or more, or inf for no tail."

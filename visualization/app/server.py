@@ -41,10 +41,10 @@ def serve(
 ) -> None:
     """Run the app until interrupted, with no telemetry. Port 0 takes any free one; ``on_ready`` gets the address.
 
-    The Agents page shows your own ``model`` if you give one, and starts with its ``keywords``, and on your
-    ``network`` and ``parameters``. Or it repeats the run of one ``draw`` of a ``calibration``; by default, the run
-    that is most like the data. So many ``tabs`` can have a model at a time.
-    This bypasses ``solara run``, and with that the check for new versions.
+    The Agents page starts with the ``model``, ``keywords``, ``network`` and ``parameters`` that you give. With a
+    ``calibration``, it repeats the run of one ``draw`` instead. By default, that is the run most like the data.
+    ``tabs`` is the number of browser tabs that can have a model at a time.
+    This function does not use ``solara run``, so Solara does not check for new versions.
     """
     from abm.experiments.simulation import check_own_model
 

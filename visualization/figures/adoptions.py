@@ -21,8 +21,12 @@ _LAYERS = (style.CONTACT, style.THEORY, "#CC79A7", style.UNAWARE, style.AWARE, s
 
 
 def plot_adoption(fit: "Adoption", axes: style.Place = None) -> Figure:
-    """Each period's adoptions by cause, beside runs simulated from the fit; the share under each form; and the
-    chance of adopting by the number of adopted neighbours."""
+    """Draw a fit of adoption times.
+
+    One panel has each period's adoptions by cause, beside runs simulated from the fit. Another has the share of word
+    of mouth under each form of the outside rate. A third has the chance of adopting, by the number of neighbours who
+    have adopted.
+    """
     more = int(len(fit.by_neighbours()) > 0 and not fit.records.circular)
     grid = {"width_ratios": (2.7 if fit.media is None else 2.3, 1, 1.4)[: 2 + more], "wspace": 0.05}
     figure, (axes, side, *rest) = style.new_figure(

@@ -33,7 +33,7 @@ def size_curve(trees: "pd.DataFrame") -> tuple[Array, Array]:
 def plot_cascades(cascades: "Cascades | Mapping[Any, Cascades]", axes: style.Place = None) -> Figure:
     """The sizes of the trees, virality against size, R over time, and the largest tree.
 
-    Give a dict, such as ``{"real": …, "simulated": …}``, to set several against each other.
+    Give a dict, such as ``{"real": …, "simulated": …}``, to compare several sets of cascades.
     """
     found = dict(cascades) if isinstance(cascades, Mapping) else {cascades.name: cascades}
     if not 1 <= len(found) <= 4:

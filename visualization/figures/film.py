@@ -30,7 +30,9 @@ class Film:
     """Nodes go by their positions in ``labels``. Those that a model adds come after the network's."""
 
     def __init__(self, network: Network, extra_states: Sequence[ExtraState] = ()) -> None:
-        limits.check_limit("extra states to draw", len(extra_states), ABSENT - len(State), "Declare fewer.")
+        limits.check_limit(
+            "extra states to draw", len(extra_states), ABSENT - len(State), "Declare fewer states."
+        )
         self.network, self.points = network, layout(network)
         self.states: tuple[AnyState, ...] = (*State, *extra_states)
         self.labels: list[Hashable] = list(network.labels)

@@ -41,7 +41,7 @@ def plot_series(counts: "Counts", axes: style.Place = None) -> Figure:
 def plot_fit(fit: "Fit", axes: style.Place = None) -> Figure:
     """Data and fit, per slot and cumulative, with the onsets and their intervals.
 
-    With measured media, they are drawn below, and the dashed line is the attention without them.
+    Measured media are drawn below. The dashed line is then the attention without the media.
     For the paper's models this is Figure 5, with the bands that hold 68% and 98% of the repetitions.
     """
     counts, times = fit.counts, fit.counts.times()

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 
 def plot_forecast(forecast: "Forecast", axes: style.Place = None) -> Figure:
-    """The end of the series, the median and the 90% band; and below, any media, and the errors of a backtest."""
+    """The end of the series, and the forecast's median and 90% band. Any media and backtest are drawn below."""
     counts, slots, tests = forecast.counts, len(forecast.median), forecast.backtest
     place, media = axes, len(forecast.coverage)
     heights = [2, *[0.6] * media, *[1] * (tests is not None)]

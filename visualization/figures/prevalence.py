@@ -25,10 +25,10 @@ _STRENGTH = "strength of the measured broadcast"
 
 
 def plot_runs(runs: "Runs", axes: style.Place = None, label: str | None = None) -> Figure:
-    """Mean prevalence, the band that holds 90% of the runs, and the broadcasts; likewise each extra state.
+    """The mean prevalence, the band that holds 90% of the runs, and the broadcasts. Each extra state gets a curve.
 
-    Runs that were counted by group get a curve for each of the largest groups instead, and for those with the highest
-    and the lowest peak. Runs that are drawn into the same axes each get a colour, and ``label`` names them.
+    If the runs were counted by group, it draws the largest groups instead, and the groups with the highest and the
+    lowest peak. If you draw several results into the same axes, each gets its own colour, and ``label`` names it.
     """
     figure, axes = style.panel(axes)
     times, many = np.arange(runs.steps + 1), len(runs.numbers) > 1

@@ -27,10 +27,10 @@ def check_drawable(varied: int) -> None:
 
 
 def plot_scan(scan: "Scan", measure: str = "final_prevalence", axes: style.Place = None) -> Figure:
-    """The mean of a measure at each point. Options with a single value are no axis.
+    """The mean of a measure at each point. An option with a single value gets no axis.
 
-    With one axis, the final prevalence of a scan by group has a curve for each group too. A table or a sample of
-    points gets a panel for each option.
+    One varied option gives a curve, and two give a heat map. If the scan was made with ``by``, the curve of the final
+    prevalence comes with a curve for each group. A table or a sample of points gets a panel for each option.
     """
     varied = {name: values for name, values in scan.varied.items() if len(values) > 1}
     if scan.plan.table and varied:

@@ -189,7 +189,7 @@ def data_url(picture: Figure | bytes, format: str = "png") -> str:
 
 
 def save_figure(figure: Figure, path: str | os.PathLike[str]) -> None:
-    """Write a figure as PNG, PDF or SVG, whole or not at all."""
+    """Write a figure as PNG, PDF or SVG. If that fails, no half-written file is left."""
     content = render(figure, figure_format(path))
     with whole_file(path) as draft:
         draft.write_bytes(content)

@@ -1,4 +1,4 @@
-"""A scan's folder. docs/formats.md describes it; a change to it needs a new version and a migration.
+"""A scan's folder. docs/reference/stored.md describes it. A change to it needs a new version and a migration.
 
 Rows are appended in order to ``*.part`` files, and ``progress.json`` then records how much of them is good. So
 whenever the process dies, cutting the files back to that record gives the start of an unbroken scan.
@@ -55,7 +55,7 @@ def stored_header(folder: Path) -> dict[str, Any] | None:
         version, saved["settings"] = saved["format_version"], dict(saved["settings"])
     except (ValueError, KeyError, TypeError) as error:
         raise InputError(
-            f"{folder / _SETTINGS} is damaged, or is not a scan's ({error!r}); restore it, or use another folder."
+            f"{folder / _SETTINGS} is damaged, or is not from a scan ({error!r}); restore it, or use another folder."
         ) from None
     if version not in FORMAT_VERSIONS:
         raise InputError(
@@ -179,7 +179,7 @@ def open_journal(folder: Path, plan: Plan) -> Iterator[Journal]:
         elif found := changes(stored["settings"], settings):
             if stored.get("python", PYTHON) != PYTHON and '"checksums"' in json.dumps(settings):
                 raise InputError(
-                    f"The scan in {folder} was begun under Python {stored['python']}, and this is {PYTHON}, so "
+                    f"The scan in {folder} was begun under Python {stored['python']}, and this is Python {PYTHON}, so "
                     "changes to your code cannot be ruled out. Resume it with that version, or use another folder."
                 )
             raise InputError(f"{folder} holds a different scan: {'; '.join(found[:5])}. Use another folder.")
@@ -196,7 +196,8 @@ def _network_files(plan: Plan) -> dict[str, Network]:
 
 def _in_the_way(folder: Path, name: str) -> InputError:
     return InputError(
-        f"{folder} holds a {name} that is not the scan's, and would be lost. Move it, or use another folder."
+        f"{folder} holds a {name} that is not the scan's, and would be lost. "
+        "Move that file, or use another folder."
     )
 
 

@@ -143,7 +143,8 @@ def _warn_of_steps(plan: Plan) -> None:
     if counted:
         warn(
             f"{term('window')} varies, and these options count steps: {', '.join(map(term, dict.fromkeys(counted)))}. "
-            "So they mean other times for each window. A broadcast's start and end can be dates instead."
+            "So the same value means a different time for each length of the window. "
+            "You can give a broadcast's start and end as dates instead."
         )
 
 

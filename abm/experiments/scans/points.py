@@ -97,7 +97,7 @@ def ranges_of(vary: Mapping[str, Any], network: NetworkLike, model: Any) -> dict
         parts = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else []
         if len(parts) < 2 or [str(each) for each in parts[2:]] not in ([], ["log"]):
             raise InputError(
-                f"The range of {name} is {given!r:.60}; give its two ends, and after them perhaps 'log'."
+                f"The range of {name} is {given!r:.60}; give its two ends. For a log scale, add 'log' after them."
             )
         low, high = (number(f"An end of the range of {name}", each, -math.inf) for each in parts[:2])
         if not low < high:
@@ -161,7 +161,7 @@ def given_points(table: Any, model: Any) -> Points:
         frame = table if isinstance(table, pd.DataFrame) else pd.DataFrame(table, dtype=object)
     except (ValueError, TypeError) as error:
         raise InputError(
-            f"{term('points')} is no table ({error}); give a file, a DataFrame, or a dict of equally long lists."
+            f"{term('points')} is not a table ({error}); give a file, a DataFrame, or a dict of equally long lists."
         ) from None
     if frame.empty or not all(isinstance(each, str) for each in frame.columns):
         raise InputError(
@@ -173,12 +173,12 @@ def given_points(table: Any, model: Any) -> Points:
             f"There are two columns {frame.columns[frame.columns.duplicated()][0]} in {name}; keep one."
         )
     if results := [option for option in frame if option in _RESULTS]:
-        raise InputError(f"{results[0]} is no option; keep only the columns of options in {name}.")
+        raise InputError(f"{results[0]} is not an option; keep only the columns of options in {name}.")
     columns = {option: frame[option].tolist() for option in frame}
     for option, cells in columns.items():
         if gaps := [row for row, cell in enumerate(cells, 1) if cell is not None and is_missing(cell)]:
             raise InputError(
-                f"Row {gaps[0]} of {name} has no {option}; fill it in, with none for an option that is off."
+                f"Row {gaps[0]} of {name} has no {option}; fill it in. Write none for an option that is off."
             )
     for row, cell in enumerate(columns.get("contact", ()), 1):
         if isinstance(cell, str) and is_reference(cell):
@@ -207,7 +207,7 @@ def _read(path: Path) -> pd.DataFrame:
     table.load_all()
     names, body = [name.strip() for name in table.head], table.rows()[1:]
     if not all(isinstance(parse_value(name), str) for name in names):
-        raise InputError(f"{path.name} starts with numbers; head each column with the name of an option.")
+        raise InputError(f"{path.name} starts with numbers; put the name of an option above each column.")
     if not names[-1] and all(names[:-1]) and (body.iloc[:, -1] != "").all():
         names = ["", *names[:-1]]  # R leaves out the heading of the row names
 

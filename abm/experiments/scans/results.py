@@ -46,7 +46,7 @@ class Scan(Result):
 
     @property
     def varied(self) -> dict[str, list[Any]]:
-        """Each varied option's values; of a table of points, the distinct ones."""
+        """The values of each varied option. For a table of points, each value is listed once."""
         return {name: list(values) for name, values in self.plan.vary.items()}
 
     @property
@@ -57,8 +57,8 @@ class Scan(Result):
     def table(self) -> pd.DataFrame:
         """A row per point and run: the varied options, ``run``, ``seed``, and what was measured.
 
-        That is the ``final_prevalence``, the ``mean_prevalence`` over all times, the ``peak_prevalence`` and
-        ``peak_time``, and the ``absorption_time``: the first time in a consensus that nothing can undo, if any.
+        The measures are ``final_prevalence``, ``mean_prevalence`` (over all times), ``peak_prevalence``, ``peak_time``
+        and ``absorption_time``. That is the time at which the run reached a consensus that can never end, if it did.
         A user's model adds the last value of each of its extra states and reporters.
         """
         return self._read(RESULTS, dtype={"absorption_time": "Int64"}).rename_axis(index="row")
@@ -90,7 +90,7 @@ class Scan(Result):
         return points.assign(mean=mean, standard_error=error, count=count)
 
     def summary(self) -> str:
-        """The mean of the scan's ``measure`` at each point; and those by group and by cause, if they were counted."""
+        """The mean of the scan's ``measure`` at each point, and any means by group and by cause."""
         means = self.means(self.measure).drop(columns="count").rename(columns={"mean": self.measure})
         for column in [*self.plan.shares, *self.plan.wins][:_MOST_COLUMNS]:
             means[column.replace("final_prevalence:", f"{self.plan.by}=")] = self.means(column)["mean"]
@@ -106,14 +106,14 @@ class Scan(Result):
             raise InputError(f"There is no row {row}; the rows are 0 to {self.plan.rows - 1}.")
         if self.plan.missing:
             raise InputError(
-                f"A scan's folder holds no code, and this run needs {', '.join(self.plan.missing)}. Hand your "
-                "class or rule to load_scan as model= or contact=. Or call scan as before: it computes nothing anew."
+                f"A scan's folder holds no code, and this run needs {', '.join(self.plan.missing)}. Give your "
+                "class or rule to load_scan as model= or contact=. Or call scan as before, which reuses the saved runs."
             )
         point, run = divmod(int(row), self.plan.runs)
         return self.plan.run(point, self.plan.numbers(point)[run : run + 1], record_states, engine="fast")
 
     def replay(self, row: int) -> "AwarenessModel":
-        """A Mesa model at time 0 which, as it is stepped, repeats one row's run agent for agent."""
+        """A Mesa model at time 0. When you step it, every agent does exactly what it did in this row's run."""
         runs = self.rerun(row)
         return runs.replay(runs.numbers.start)
 
@@ -148,8 +148,8 @@ def load_scan(
 ) -> Scan:
     """Open the folder of a finished scan. It holds the networks too, so any row can be replayed.
 
-    It holds no code, and opening it runs none. To replay a scan of your own ``model`` or ``contact`` rule, give
-    that again; a list, if the rule was varied.
+    The folder holds no code, and opening it runs no code. To replay a scan of your own ``model`` or ``contact``
+    rule, give the class or the rule again. If the scan varied the rule, give a list of the rules.
     """
     plan = stored_plan(Path(folder), offered_code(model, contact))
     if not (Path(folder) / RESULTS).exists():

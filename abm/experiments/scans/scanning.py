@@ -45,30 +45,33 @@ def scan(
 ) -> Scan:
     """Run every combination of the values in ``vary``, or a table or a sample of points, ``runs`` times each.
 
-    A row is run ``run`` of :func:`simulate` with the scan's seed. So all points share their random numbers,
-    which makes differences between points less noisy than the points themselves.
+    Each row of the result is one run. :func:`simulate` gives the same run for the same seed and run number.
+    All points use the same random numbers, which makes the differences between points less noisy.
 
     Args:
-        network: Anything that :func:`load_network` takes, or a list to scan over. For a list that has a network for
-            each step, give ``load_network(that_list)``.
-        vary: Values for any option of :class:`Parameters` or :class:`Broadcast`; for ``steps`` and ``network``; for a
-            spec's numbers, and ``rewire``, ``assortativity`` and ``clustering``; and for the ``model``'s own keywords.
+        network: Anything that :func:`load_network` takes, or a list of networks to compare. If your list is one
+            changing network, with a graph for each step, give ``load_network(that_list)``.
+        vary: A dict from names to lists of values. You can vary any option of :class:`Parameters` or
+            :class:`Broadcast`, ``steps``, ``network``, and the ``model``'s own keywords. You can also vary the
+            numbers in a spec, ``rewire``, ``assortativity`` and ``clustering``.
             An option such as ``tau`` is set on every broadcast, and ``tau_2`` on the second one alone.
-            Timed contacts have ``window``, ``loop`` and ``shuffle_times``, and ``layer:NAME`` is the weight of a layer.
+            For timed contacts, you can vary ``window``, ``loop`` and ``shuffle_times``. ``layer:NAME`` varies the
+            weight of a layer.
         engine: ``fast``, or ``mesa`` for agents.
-        out: A folder that takes the rows as they finish, so that memory does not grow with their number. The
-            same call resumes there after any interruption, with the folder's seed if none is given.
-        scheduler: A Dask scheduler's address, or a client. Without one, ``jobs`` threads do the work, or
-            processes for agents.
+        out: A folder in which the rows are saved as they finish, so that they do not fill the memory. After an
+            interruption, the same call resumes the scan. If you give no seed, the folder's seed is used.
+        scheduler: A Dask scheduler's address, or a client. Without one, the scan runs on ``jobs`` cores of this
+            machine.
         model, keywords: Your own subclass of :class:`AwarenessModel`, and the values of its keywords that stay fixed.
-        by, causes: Add ``final_prevalence:VALUE`` for each value of a node attribute; add the wins by cause.
+        by: A node attribute. It adds a column ``final_prevalence:VALUE`` for each value of the attribute.
+        causes: Add columns that count the changes to aware by contact and by broadcast.
         points: A file or DataFrame with a column for each option and a row for each point. Each row is run at
             every combination of ``vary``.
-        design: With ``sobol`` or ``lhs`` (a Latin hypercube), the points are a sample of ``samples``, by default 256.
+        design: With ``sobol`` or ``lhs`` (a Latin hypercube), the scan samples ``samples`` points, by default 256.
             Then ``vary`` gives each option's range, as ``(low, high)`` or ``(low, high, "log")``.
-        measure: The column of the table that the summary and the figure show. A measure of the cascade trees adds
-            them all: ``trees``, ``mean_tree_size``, ``largest_tree``, ``deepest_tree``, ``mean_virality`` and
-            ``outside_share``.
+        measure: The column of the table that the summary and the figure show. If you choose a measure of cascade
+            trees, the table gets all six: ``trees``, ``mean_tree_size``, ``largest_tree``, ``deepest_tree``,
+            ``mean_virality`` and ``outside_share``.
 
     Example:
         >>> result = scan("karate", Parameters(initial=0.1), {"lam": [0.05, 0.2]}, steps=20, runs=3, seed=1)

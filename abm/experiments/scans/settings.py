@@ -1,4 +1,4 @@
-"""A plan as JSON, and how two plans differ. docs/formats.md describes the format.
+"""A plan as JSON, and how two plans differ. docs/reference/stored.md describes the format.
 
 A scan is written in the lowest version that can hold it, so that as many releases as possible read it.
 """
@@ -208,7 +208,7 @@ def changes(there: dict[str, Any], here: dict[str, Any]) -> list[str]:
     if found := list(_differences(ours[0], ours[1])):
         return found
     if stored_columns(there) != stored_columns(here):
-        return ["its table of points is another"]
+        return ["its table of points is different"]
     return _causes_first(there, here)
 
 
@@ -245,7 +245,7 @@ def _differences(there: Any, here: Any, name: str = "") -> Iterator[str]:
     elif name.startswith("broadcast") and name.endswith("values"):
         yield f"{name.removesuffix('values')}the measured values differ"
     elif name.endswith("checksum"):
-        yield f"{name} is another, so its labels, edges, times, weights or used attributes have changed"
+        yield f"{name} is different, so its labels, edges, times, weights or used attributes have changed"
     else:
         yield f"{name} is {_in_words(name, there)[:100]} there and {_in_words(name, here)[:100]} here"
 

@@ -1,4 +1,4 @@
-"""Timed contacts and layers as plain values and arrays, for a stored network. docs/formats.md describes them."""
+"""Timed contacts and layers as plain values and arrays, for a stored network. See docs/reference/stored.md."""
 
 from collections.abc import Mapping
 from dataclasses import replace

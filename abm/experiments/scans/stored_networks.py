@@ -1,4 +1,4 @@
-"""A network in NumPy's .npz format, as scans and calibrations store it. docs/formats.md describes it."""
+"""A network in NumPy's .npz format, as scans and calibrations store it. docs/reference/stored.md describes it."""
 
 import json
 from dataclasses import replace

@@ -101,5 +101,5 @@ class Decoder:
             if id(code) not in self._used:
                 raise InputError(
                     f"The {self._what} was not made with {encoded['name']}; "
-                    f"it lacks {', '.join(self.missing) or 'nothing'}."
+                    f"the code that it still needs is: {', '.join(self.missing) or 'nothing'}."
                 )

@@ -24,10 +24,12 @@ class Sensitivity(Result):
     """How much of a measure's variance each parameter explains.
 
     Attributes:
-        indices: A row for each parameter, in the order given: its ``name``, its ``first`` and ``total`` index with
-            their 90% intervals, and its ``rank`` by the total. Those whose order is not sure share a rank. Both
-            indices are shares of the variance of the mean over runs: by the parameter alone, and with its interactions.
-        noise: The share of the variance between single runs that is chance, or None with one run a point.
+        indices: A row for each parameter, in the order that you gave. It has the ``name``, the ``first`` and the
+            ``total`` index with their 90% intervals, and the ``rank`` by the total index. ``first`` is the share of
+            the variance that the parameter explains alone, and ``total`` adds its interactions with the others.
+            Both leave out the noise. Parameters whose order is not sure share a rank.
+        noise: The share of the variance between single runs that is due to chance. It is None if each point had only
+            one run.
         ranked: Whether the sample is large enough to rank the parameters. If not, ``warnings`` says why.
         scan: All the runs, any of which can be replayed.
     """
@@ -48,6 +50,7 @@ class Sensitivity(Result):
         """The ranking, as text."""
         plan, width = self.scan.plan, max(9, *map(len, self.indices["name"]))
         lines = [
+            self._answer(),
             f"What drives {self.measure}: {self.samples:,} samples, {plan.rows:,} runs, seed {plan.seed}",
             f"  rank  {'parameter':<{width}}  {'alone (first order)':<21}  {'in all (total)':<21}  range",
         ]
@@ -65,17 +68,28 @@ class Sensitivity(Result):
                 f"{ends['low']:g} to {ends['high']:g}{kind}"
             )
         lines.append(
-            f"The indices are shares of the variance of the mean over runs, with {LEVEL:.0%} intervals."
+            f"Each index is the share of the variance that a parameter explains, with its {LEVEL:.0%} interval."
         )
+        lines.append("The total index includes the parameter's interactions with the other parameters.")
         if self.indices["rank"].duplicated().any():
-            lines.append("Parameters share a rank where the sample cannot tell their order.")
+            lines.append("Parameters share a rank if these runs cannot tell their order.")
         if self.noise is not None and self.noise_interval is not None:
             low, high = self.noise_interval
             lines.append(
                 f"Noise is {self.noise:.1%} ({low:.1%} to {high:.1%}) of the variance between single runs. "
-                "The indices leave it out."
+                "The indices leave out this effect of chance."
             )
         return "\n".join([*lines, *(f"Warning: {warning}" for warning in self.warnings)])
+
+    def _answer(self) -> str:
+        if not self.ranked:
+            return "These runs cannot rank all the parameters. The warning below says why."
+        *others, last = self.indices["name"][self.indices["rank"] == 1]
+        if others:
+            return f"Within these ranges, {', '.join(others)} and {last} matter most for {self.measure}."
+        if len(self.indices) == 1:
+            return f"Only {last} was varied. To rank parameters, give a range for at least two."
+        return f"Within these ranges, {last} matters most for {self.measure}."
 
     def table(self) -> pd.DataFrame:
         """The ``indices``."""
@@ -97,8 +111,8 @@ def analyse(scan: Scan) -> Sensitivity:
     measure, values = scan.measure, scan.column(scan.measure)
     if missing := int((~np.isfinite(values)).sum()):
         raise InputError(
-            f"{measure} has no value in {missing:,} of {len(values):,} runs, so it has no variance to share out. "
-            f"Choose another {term('measure')}, or ranges and {term('steps')} with which every run has one."
+            f"{measure} has no value in {missing:,} of {len(values):,} runs, so its variance is unknown. "
+            f"Choose another {term('measure')}, or change the ranges or {term('steps')} until every run has a value."
         )
     outcomes = values.reshape(samples, len(names) + 2, runs) - values[0]
     found, others = variances(outcomes), resampled(outcomes, scan.seed)
@@ -111,14 +125,14 @@ def analyse(scan: Scan) -> Sensitivity:
         doubt = f"{measure} is {values[0]:g} in every run, so there is nothing to rank. Try other ranges."
     elif interval(others.explained)[0] <= 0:
         doubt = (
-            f"The sample is too small to tell any effect on {measure} from noise, if there is one. "
+            f"The sample is too small: if the parameters have any effect on {measure}, noise hides it. "
             f"Raise {term('samples')} or {term('runs')}, or widen the ranges."
         )
     else:
         doubt = _doubt(names, least, most, samples)
         if not doubt and (alone := columns["first"].sum()) > 1 + _ALIKE:
             doubt = f"The sample is too small: the first-order indices add up to {alone:.2f}. Raise {term('samples')}."
-    lone = f"With one run a point, noise poses as effects and interactions; use {term('runs', 2)} or more."
+    lone = f"With one run at each point, noise is mistaken for effects and interactions; use {term('runs', 2)} or more."
     low, high = interval(others.noise_share).tolist()
     return Sensitivity(
         measure,
@@ -127,12 +141,12 @@ def analyse(scan: Scan) -> Sensitivity:
         (low, high) if runs > 1 else None,
         samples,
         not doubt,
-        (*_off_the_air(scan), *[doubt] * bool(doubt), *[lone] * (runs == 1)),
+        (*_late_broadcasts(scan), *[doubt] * bool(doubt), *[lone] * (runs == 1)),
         scan,
     )
 
 
-def _off_the_air(scan: Scan) -> list[str]:
+def _late_broadcasts(scan: Scan) -> list[str]:
     plan = scan.plan
     settings = (plan.setting(point) for point in range(plan.points))
     if not BROADCAST_OPTIONS.keys() & plan.options.values() or any(
@@ -165,8 +179,9 @@ def _doubt(names: list[str], least: Array, most: Array, samples: int) -> str:
     if gaps and gaps[pair := max(gaps, key=gaps.__getitem__)] > _ALIKE:
         needed = max(2 * samples, 1 << int(samples * (gaps[pair] / _ALIKE) ** 2).bit_length(), _FEWEST)
         return (
-            f"The sample is too small to rank the parameters: {pair[0]} and {pair[1]} could be in either order, "
-            f"and up to {gaps[pair]:.2f} apart, and interactions may be hidden. Try {term('samples', needed)}."
+            f"The sample is too small to rank the parameters: {pair[0]} and {pair[1]} could be in either order. "
+            f"Their total indices could differ by up to {gaps[pair]:.2f}, and interactions may be hidden. "
+            f"Try {term('samples', needed)}."
         )
     if samples < _FEWEST:
         return f"The sample is too small to trust the intervals or the ranks; use {term('samples', _FEWEST)} or more."

@@ -46,14 +46,15 @@ def sensitivity(
 ) -> Sensitivity:
     """Rank parameters by their first-order and total Sobol indices.
 
-    For d parameters it makes ``samples``·(d + 2)·``runs`` runs. The other arguments are those of :func:`scan`.
+    For d parameters it makes ``samples``·(d + 2)·``runs`` runs. Arguments that are not listed here work as in
+    :func:`scan`.
 
     Args:
         vary: For each numeric option, number of the network or keyword of the ``model``, its range as
             ``(low, high)``, or as ``(low, high, "log")``. Values are spread evenly over it.
-        measure: A column of the scan's table. With ``out``, asking for another one runs nothing anew.
-        samples: A power of 2. Four times as many halve the intervals.
-        runs: At each point. Two are enough to tell noise from effects.
+        measure: A column of the scan's table. If ``out`` keeps the runs, another measure needs no new runs.
+        samples: The size of the sample, a power of 2. Four times as many samples make the intervals half as wide.
+        runs: The number of runs at each point. Two are enough to separate chance from the parameters' effects.
 
     Example:
         >>> ranges = {"lam": (0.02, 0.2), "mu": (0.04, 0.05)}
@@ -87,11 +88,14 @@ def saltelli_points(
 ) -> Points:
     """For each sample: the points A and B, and then A with each parameter in turn from B.
 
-    Those share their random numbers, so a parameter with no effect changes nothing at all. Different samples do not,
-    so noise averages out. Where the network changes, each run has a draw of its own, so that is noise too.
+    The points of one sample use the same random numbers, so a parameter with no effect changes nothing at all.
+    Different samples use different random numbers, so noise averages out. If a number of the network is varied, each
+    run of a point gets its own random network. The differences between those networks then count as noise.
     """
     if isinstance(network, list | tuple):
-        raise InputError("Indices are for one network or spec; give one, and vary its numbers if you like.")
+        raise InputError(
+            "Sobol indices need one network or spec, and not a list. Give one; you can still vary a spec's numbers."
+        )
     ranges = ranges_of(vary, network, model)
     count, runs = len(ranges), whole(term("runs"), runs, 1)
     a, b = np.hsplit(sobol_sample(2 * count, samples, seed), 2)

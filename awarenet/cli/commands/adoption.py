@@ -21,50 +21,86 @@ class TimesOptions:
     """How the table of times is read."""
 
     periods: Annotated[
-        int | None, option("Times", "The study's length; by default up to the last adoption.", metavar="N")
+        int | None,
+        option(
+            "Times",
+            "The number of periods in the study. By default it ends with the last adoption.",
+            metavar="N",
+        ),
     ] = None
     slot: Annotated[
-        str | None, option("Times", "A period's length: 6h, 1d, 1w, 1mo, or a number.", metavar="LENGTH")
+        str | None,
+        option("Times", "The length of a period, such as 6h, 1d, 1w or 1mo, or a number.", metavar="LENGTH"),
     ] = None
     start: Annotated[
-        str | None, option("Times", "Where the first period starts.", "--from", metavar="TIME")
+        str | None, option("Times", "The time at which the first period starts.", "--from", metavar="TIME")
     ] = None
-    end: Annotated[str | None, option("Times", "The study's last time.", "--to", metavar="TIME")] = None
+    end: Annotated[
+        str | None, option("Times", "The time at which the study ends.", "--to", metavar="TIME")
+    ] = None
     in_steps: Annotated[
         bool | None,
         option(
             "Times",
-            "With timed contacts: whether plain numbers count steps, or are on the contacts' clock.",
+            "With timed contacts: whether the adoption times count steps from 1, or are times like those of the "
+            "contacts.",
             "--in-steps/--no-in-steps",
         ),
     ] = None
     never: Annotated[
-        str | None, option("Times", "The time that stands for never, such as 0.", metavar="VALUE")
+        str | None,
+        option(
+            "Times", "The value that means that a person never adopted, such as 0 or 99.", metavar="VALUE"
+        ),
     ] = None
-    node_column: Annotated[str | None, option("Times", "A name, or a position from 1.", metavar="COLUMN")] = (
-        None
-    )
-    time_column: Annotated[str | None, option("Times", "Likewise.", metavar="COLUMN")] = None
+    node_column: Annotated[
+        str | None,
+        option(
+            "Times",
+            "The column that names the people. Give its name, or its position from 1.",
+            metavar="COLUMN",
+        ),
+    ] = None
+    time_column: Annotated[
+        str | None,
+        option(
+            "Times", "The column with the times. Give its name, or its position from 1.", metavar="COLUMN"
+        ),
+    ] = None
     numbering: Annotated[
         str | None,
-        option("Times", "For a matrix without labels: its first node's id, 0 or 1; or rows.", metavar="HOW"),
+        option(
+            "Times",
+            "If the network is a matrix without labels: the id of its first node, 0 or 1. Give rows if TIMES has a "
+            "row for each node, in the same order.",
+            metavar="HOW",
+        ),
     ] = None
     where: Annotated[
         list[str] | None,
-        option("Times", "Keep the rows with this value; repeatable.", metavar="COLUMN=VALUE"),
+        option(
+            "Times", "Keep only the rows with this value. You can repeat this option.", metavar="COLUMN=VALUE"
+        ),
     ] = None
     sheet: Annotated[
-        str | None, option("Times", "A workbook's sheet, or an archive's file.", metavar="NAME")
+        str | None,
+        option("Times", "The sheet of a workbook, or the file in an archive, to read.", metavar="NAME"),
     ] = None
     day_first: Annotated[
-        bool | None, option("Times", "How to read 01/02/2021.", "--day-first/--month-first")
+        bool | None,
+        option("Times", "Whether 01/02/2021 is 1 February or 2 January.", "--day-first/--month-first"),
     ] = None
-    timezone: Annotated[str | None, option("Times", "The zone of times that have none.", metavar="ZONE")] = (
-        None
-    )
+    timezone: Annotated[
+        str | None,
+        option("Times", "The time zone of times that name none, such as Europe/Rome.", metavar="ZONE"),
+    ] = None
     day_zone: Annotated[
         str | None,
-        option("Times", "The zone whose midnight begins a day; by default the times' own.", metavar="ZONE"),
+        option(
+            "Times",
+            "The time zone in which a day begins at midnight. By default it is the zone of the times themselves.",
+            metavar="ZONE",
+        ),
     ] = None
     encoding: Annotated[
         str | None, option("Times", "The file's encoding, such as cp1250.", metavar="NAME")
@@ -75,15 +111,23 @@ class TimesOptions:
 class PostsOptions:
     """How one file of posts gives both the ties and the times."""
 
-    topic: Annotated[str | None, option("Posts", "A first post on this is an adoption.", metavar="WORD")] = (
-        None
-    )
-    ties_before: Annotated[
-        str | None, option("Posts", "In place of --network: who cited whom before this time.", metavar="TIME")
+    topic: Annotated[
+        str | None,
+        option("Posts", "A person adopts with their first post that has this word.", metavar="WORD"),
     ] = None
-    user_column: Annotated[str | None, option("Posts", "The authors' column.", metavar="COLUMN")] = None
+    ties_before: Annotated[
+        str | None,
+        option(
+            "Posts",
+            "Make the network from who cited whom before this time. This replaces --network.",
+            metavar="TIME",
+        ),
+    ] = None
+    user_column: Annotated[
+        str | None, option("Posts", "The column with the author of each post.", metavar="COLUMN")
+    ] = None
     cited_column: Annotated[
-        str | None, option("Posts", "The column of those whom they cite.", metavar="COLUMN")
+        str | None, option("Posts", "The column with the person or the post that is cited.", metavar="COLUMN")
     ] = None
 
 
@@ -91,7 +135,8 @@ def run(
     file: Annotated[
         str,
         typer.Argument(
-            help="A table with a node and a period or date in each row; or posts.", metavar="TIMES"
+            help="A table with a person and their time of adoption in each row, or a file of posts.",
+            metavar="TIMES",
         ),
     ],
     reading: SecondFileOptions,
@@ -104,50 +149,81 @@ def run(
     outside: Annotated[
         str,
         typer.Option(
-            help="The outside rate: constant, broadcasts, free in each period, media, or the best of them.",
+            help="How the chance to adopt from outside may change over time: constant, broadcasts, free or media. "
+            "best takes the form that fits best.",
             metavar="FORM",
         ),
     ] = "best",
     rule: Annotated[
         str,
         typer.Option(
-            help="How neighbours persuade: product, threshold, fraction, or the best.", metavar="NAME"
+            help="How several adopted neighbours act together: product, threshold or fraction. best keeps product "
+            "unless another rule fits clearly better.",
+            metavar="NAME",
         ),
     ] = "best",
     threshold: Annotated[
         int | None,
-        typer.Option(help="How many adopted neighbours it takes; by default estimated.", metavar="N"),
+        typer.Option(
+            help="How many adopted neighbours a person needs under the rule threshold. By default it is estimated.",
+            metavar="N",
+        ),
     ] = None,
     by: Annotated[
         str | None,
-        typer.Option(help="A column or node attribute whose groups each get their own.", metavar="NAME"),
+        typer.Option(
+            help="Give each group its own outside rate. Name a column of TIMES, or a node attribute.",
+            metavar="NAME",
+        ),
     ] = None,
     within: Annotated[
         str | None,
-        typer.Option(help="The groups to shuffle in; by default --by, or a column group.", metavar="NAME"),
+        typer.Option(
+            help="Shuffle the times only within these groups. The default is --by, or a column called group.",
+            metavar="NAME",
+        ),
     ] = None,
-    shuffles: Annotated[int | None, typer.Option(help="199 by default; 0 for none.", metavar="N")] = None,
+    shuffles: Annotated[
+        int | None,
+        typer.Option(
+            help="How often to shuffle the times, to test word of mouth against chance. The default is 199. "
+            "Give 0 for no test.",
+            metavar="N",
+        ),
+    ] = None,
     population: Annotated[
         int | None,
-        typer.Option(help="How many could have adopted, if the files list only those who did.", metavar="N"),
+        typer.Option(
+            help="How many people could have adopted. Give it if the files list only those who did.",
+            metavar="N",
+        ),
     ] = None,
     seed: Annotated[
-        int | None, typer.Option(help="Fixes the shuffles, the runs and a spec's network.", metavar="N")
+        int | None,
+        typer.Option(
+            help="A number that fixes all random choices, so that you get the same result again.", metavar="N"
+        ),
     ] = None,
     jobs: options.Jobs = None,
     out: Annotated[
         Path | None,
-        option("Output", "Write each adopter's chance of a contact as the cause.", metavar="FILE"),
+        option(
+            "Output",
+            "Write a CSV file with each adopter, and the chance that word of mouth was the cause.",
+            metavar="FILE",
+        ),
     ] = None,
     by_period: Annotated[
-        Path | None, option("Output", "Write each period's adoptions by cause.", metavar="FILE")
+        Path | None,
+        option("Output", "Write a CSV file with the adoptions in each period, by cause.", metavar="FILE"),
     ] = None,
     plot: Annotated[
-        Path | None, option("Output", "Draw those to this PNG, PDF or SVG file.", metavar="FILE")
+        Path | None,
+        option("Output", "Draw the adoptions by cause to this PNG, PDF or SVG file.", metavar="FILE"),
     ] = None,
     json: options.Json = False,
 ) -> None:
-    """Media or word of mouth? Measure both from a network and the times at which people adopted."""
+    """Media or word of mouth? Estimate their shares from a network and the time at which each person adopted."""
     seed = options.seed_for(seed)
     media = coverage.load(day_first=times.day_first)  # fit_adoption puts them on the study's clock
     unused = [
@@ -155,8 +231,8 @@ def run(
     ]
     if network is None and posts.ties_before is not None and unused:
         raise InputError(
-            f"{flag(unused[0])} is for --network. Leave it out; or give the posts as --network with --interactions "
-            "and --before, and choose the topic's rows with --where."
+            f"{flag(unused[0])} only works with --network. Leave it out. If you need it, give the posts as --network "
+            "with --interactions and --before, and choose the topic's rows with --where."
         )
     graph = None if network is None else reading.load(network, seed)
     given: dict[str, Any] = vars(times) | {"where": assignments("--where", times.where, may_be_empty=True)}

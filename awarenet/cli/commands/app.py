@@ -11,23 +11,32 @@ from awarenet.cli.own_code import OwnModelOptions
 
 def run(
     own: OwnModelOptions,
-    port: Annotated[int, typer.Option(help="0 takes any free port.", metavar="PORT")] = 8765,
+    port: Annotated[
+        int, typer.Option(help="The port on which the app listens. Give 0 for any free port.", metavar="PORT")
+    ] = 8765,
     host: Annotated[
         str,
         typer.Option(
-            help="The app has no login, so others can reach it only if you change this.", metavar="ADDRESS"
+            help="The address on which the app listens. By default, only this computer can connect. "
+            "0.0.0.0 lets others connect too. The app has no login.",
+            metavar="ADDRESS",
         ),
     ] = "127.0.0.1",
-    browser: Annotated[bool, typer.Option(help="Open the page, if this runs in a terminal.")] = True,
+    browser: Annotated[
+        bool, typer.Option(help="Open the app in a browser, if the command runs in a terminal.")
+    ] = True,
     tabs: Annotated[
         int, typer.Option(help="How many browser tabs can have a model at a time.", metavar="N")
     ] = limits.APP_TABS,
     calibration: Annotated[
-        str | None, typer.Option(help="Open on a run of this saved calibration.", metavar="FILE")
+        str | None, typer.Option(help="Start by showing a run of this saved calibration.", metavar="FILE")
     ] = None,
     draw: Annotated[
         int | None,
-        typer.Option(help="Its draw; by default, the one whose run is most like the data.", metavar="N"),
+        typer.Option(
+            help="Which draw of the calibration to show. By default, the draw whose run is most like the data.",
+            metavar="N",
+        ),
     ] = None,
 ) -> None:
     """Watch the agents, see the theory and fit a file, in a browser."""
@@ -40,7 +49,7 @@ def run(
         console.note(f"The app is at {address} (Ctrl-C stops it).")
         if not any(importlib.metadata.distributions(name="solara-assets")):
             console.note(
-                "It fetches its scripts from the internet; the extra '.[offline]' installs them instead."
+                "The app fetches its scripts from the internet. To work without it, install the extra '.[offline]'."
             )
         if browser and sys.stderr.isatty():
             webbrowser.open(address)

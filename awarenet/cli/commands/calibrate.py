@@ -18,11 +18,20 @@ from awarenet.cli.series_options import SeriesFile, SeriesOptions
 if TYPE_CHECKING:
     from fitting import Counts
 
-_VARY = "The range of an option, spec's number, layer:NAME or keyword; repeatable. Add :log for a log scale."
-_OBSERVE = (
-    "What the series holds: the share who are aware, the number who became aware, or a noisy count of posts."
+_VARY = (
+    "An unknown and its range, such as lambda=0.01:0.1. Add :log for a log scale. Repeat it for each unknown. "
+    "NAME is a model option, a number in the network's spec, layer:NAME, or a keyword of your own model."
 )
-_SAVE = "Save the result, for whatif and app. After an interruption, the same command resumes."
+_OBSERVE = (
+    "What the series holds: the share who are aware (prevalence), the number who became aware (new), "
+    "or a noisy count of posts (posts)."
+)
+_SAVE = (
+    "Save the result to this file, which whatif and app can open. "
+    "If the calibration is interrupted, the same command then continues it."
+)
+_SAMPLE_SIZE = "If the prevalence comes from surveys: how many people were asked each time."
+_MAX_RUNS = "The most runs to make. The calibration stops earlier once it has enough."
 
 
 @dataclass
@@ -45,17 +54,15 @@ def run(
     outputs: Outputs,
     vary: Annotated[list[str] | None, typer.Option(help=_VARY, metavar="NAME=LOW:HIGH")] = None,
     observe: Annotated[str | None, typer.Option(help=_OBSERVE, metavar="prevalence|new|posts")] = None,
-    sample_size: Annotated[
-        int | None,
-        typer.Option(help="For a prevalence from surveys: the people asked each time.", metavar="N"),
-    ] = None,
+    sample_size: Annotated[int | None, typer.Option(help=_SAMPLE_SIZE, metavar="N")] = None,
     by: Annotated[
         str | None,
         typer.Option(
-            help="The file has a series for each value of this node attribute.", metavar="ATTRIBUTE"
+            help="Group the nodes by this attribute. The file must then have a separate series for each group.",
+            metavar="ATTRIBUTE",
         ),
     ] = None,
-    max_runs: Annotated[int, typer.Option(help="It stops earlier once it has enough.", metavar="N")] = 50_000,
+    max_runs: Annotated[int, typer.Option(help=_MAX_RUNS, metavar="N")] = 50_000,
     network: options.Source = options.DEFAULT_NETWORK,
     seed: options.Seed = None,
     engine: options.Engine = "fast",
@@ -63,7 +70,7 @@ def run(
     scheduler: options.Scheduler = None,
     save: Annotated[Path | None, option("Output", _SAVE, metavar="FILE")] = None,
 ) -> None:
-    """Which values make the agents produce this series? Find them, with intervals that are checked."""
+    """Which values make the agents produce this series? Estimate them, and check the answer."""
     from abm.experiments.scans.points import ranges_of
     from abm.experiments.scans.running import Sweep
     from fitting.calibration.journal import journal_path, seed_to_resume
@@ -98,7 +105,7 @@ def run(
         except KeyboardInterrupt:
             if kept:
                 console.note(
-                    f"The runs so far are in {journal_path(kept)}; the same command goes on from there."
+                    f"The runs so far are in {journal_path(kept)}. To continue, run the same command again."
                 )
             raise
     outputs.deliver(

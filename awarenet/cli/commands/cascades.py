@@ -15,29 +15,47 @@ from awarenet.cli.options import Outputs, assignments, option
 
 @dataclass
 class PostsOptions:
-    user_column: Annotated[str | None, option("Posts", "Each post's author.", metavar="COLUMN")] = None
+    user_column: Annotated[
+        str | None, option("Posts", "The column with the author of each post.", metavar="COLUMN")
+    ] = None
     cited_column: Annotated[
-        str | None, option("Posts", "The person or the post that it cites.", metavar="COLUMN")
+        str | None, option("Posts", "The column with the person or the post that is cited.", metavar="COLUMN")
     ] = None
-    time_column: Annotated[str | None, option("Posts", "Its time.", metavar="COLUMN")] = None
+    time_column: Annotated[
+        str | None, option("Posts", "The column with the time of each post.", metavar="COLUMN")
+    ] = None
     topic: Annotated[
-        str | None, option("Posts", "Keep the posts with this keyword or flag.", metavar="WORD")
+        str | None,
+        option(
+            "Posts",
+            "Keep only the posts with this word in their text, or with true in a column of this name.",
+            metavar="WORD",
+        ),
     ] = None
-    start: Annotated[str | None, option("Posts", "The first time to keep.", "--from", metavar="TIME")] = None
-    end: Annotated[str | None, option("Posts", "The last time to keep.", "--to", metavar="TIME")] = None
+    start: Annotated[
+        str | None, option("Posts", "Leave out the posts before this time.", "--from", metavar="TIME")
+    ] = None
+    end: Annotated[
+        str | None, option("Posts", "Leave out the posts after this time.", "--to", metavar="TIME")
+    ] = None
     where: Annotated[
         list[str] | None,
-        option("Posts", "Keep the rows with this value; repeatable.", metavar="COLUMN=VALUE"),
+        option(
+            "Posts", "Keep only the rows with this value. You can repeat this option.", metavar="COLUMN=VALUE"
+        ),
     ] = None
     sheet: Annotated[
-        str | None, option("Posts", "A workbook's sheet, or an archive's file.", metavar="NAME")
+        str | None,
+        option("Posts", "The sheet of a workbook, or the file in an archive, to read.", metavar="NAME"),
     ] = None
     day_first: Annotated[
-        bool | None, option("Posts", "How to read 01/02/2021.", "--day-first/--month-first")
+        bool | None,
+        option("Posts", "Whether 01/02/2021 is 1 February or 2 January.", "--day-first/--month-first"),
     ] = None
-    timezone: Annotated[str | None, option("Posts", "The zone of times that have none.", metavar="ZONE")] = (
-        None
-    )
+    timezone: Annotated[
+        str | None,
+        option("Posts", "The time zone of times that name none, such as Europe/Rome.", metavar="ZONE"),
+    ] = None
     encoding: Annotated[
         str | None, option("Posts", "The file's encoding, such as cp1250.", metavar="NAME")
     ] = None
@@ -49,20 +67,27 @@ def run(
     outputs: Outputs,
     slot: Annotated[
         str | None,
-        typer.Option(help="The time for each value of R: 6h, 1d, or a number of steps.", metavar="LENGTH"),
+        typer.Option(
+            help="The length of time that each value of R covers, such as 6h, 1d, or a number of steps.",
+            metavar="LENGTH",
+        ),
     ] = None,
     against: Annotated[
         str | None,
-        typer.Option(help="A trace or posts to compare with, in the summary and the plot.", metavar="FILE"),
+        typer.Option(
+            help="A second trace or file of posts. The summary and the figure compare the two files.",
+            metavar="FILE",
+        ),
     ] = None,
     by_period: Annotated[
-        Path | None, option("Output", "Write R over time to this CSV file.", metavar="FILE")
+        Path | None,
+        option("Output", "Write the reproduction number R over time to this CSV file.", metavar="FILE"),
     ] = None,
     graph: Annotated[
         Path | None, option("Output", "Write the trees for Gephi, as .gexf or .graphml.", metavar="FILE")
     ] = None,
     largest: Annotated[
-        int | None, option("Output", "Write only so many trees to --graph.", metavar="N")
+        int | None, option("Output", "Write only the N largest trees to the file of --graph.", metavar="N")
     ] = None,
 ) -> None:
     """Who told whom? Measure the cascade trees in a simulation's trace, or in real posts."""

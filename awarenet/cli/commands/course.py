@@ -11,11 +11,14 @@ from awarenet.cli import console
 
 def run(
     folder: Annotated[
-        Path, typer.Argument(help="Where to put them. It is made if need be.", metavar="FOLDER")
+        Path,
+        typer.Argument(
+            help="The folder for the notebooks. It is created if it does not exist.", metavar="FOLDER"
+        ),
     ],
     solutions: Annotated[bool, typer.Option("--solutions", help="Add the worked answers.")] = False,
 ) -> None:
-    """Copy the course's notebooks into a folder. No file that is there is changed."""
+    """Copy the course's notebooks into a folder. Existing files are never changed."""
     package = Path(awarenet.__file__).parent
     source = next(
         each for each in (package / "course", package.parent / "course") if each.is_dir()

@@ -22,25 +22,50 @@ from fitting.swarms.settings import Schedule, Swarm
 if TYPE_CHECKING:
     from fitting import Counts, Fit
 
-_WEIGHT = "FIRST, FIRST:LAST or FIRST:LAST:nonlinear."
+_WEIGHT = (
+    "Give one number, or FIRST:LAST for a weight that changes during the search, or FIRST:LAST:nonlinear."
+)
 
 
 @dataclass
 class SwarmOptions:
-    preset: Annotated[str | None, option("Swarm", "The paper's Table E.1, E.2 or E.4.", metavar="TABLE")] = (
-        None
-    )
-    particles: Annotated[int | None, option("Swarm", "Their number.", metavar="N")] = None
-    iterations: Annotated[int | None, option("Swarm", "At most this many.", metavar="N")] = None
-    inertia: Annotated[str | None, option("Swarm", f"ω: {_WEIGHT}", metavar="WEIGHT")] = None
-    cognitive: Annotated[str | None, option("Swarm", f"φ1: {_WEIGHT}", metavar="WEIGHT")] = None
-    social: Annotated[str | None, option("Swarm", f"φ2: {_WEIGHT}", metavar="WEIGHT")] = None
-    patience: Annotated[
-        int | None, option("Swarm", "Stop after this many iterations with no gain.", metavar="N")
+    preset: Annotated[
+        str | None,
+        option("Swarm", "Use the swarm settings of the paper's Table E.1, E.2 or E.4.", metavar="TABLE"),
     ] = None
-    polish: Annotated[bool | None, option("Swarm", "Finish with a local search.", "--polish/--no-polish")] = (
-        None
-    )
+    particles: Annotated[
+        int | None, option("Swarm", "The number of particles, or guesses, in the swarm.", metavar="N")
+    ] = None
+    iterations: Annotated[
+        int | None, option("Swarm", "The highest number of moves that a swarm makes.", metavar="N")
+    ] = None
+    inertia: Annotated[
+        str | None,
+        option("Swarm", f"How much of its speed a particle keeps (ω). {_WEIGHT}", metavar="WEIGHT"),
+    ] = None
+    cognitive: Annotated[
+        str | None,
+        option(
+            "Swarm",
+            "The pull towards a particle's own best point (φ1). Write it like --inertia.",
+            metavar="WEIGHT",
+        ),
+    ] = None
+    social: Annotated[
+        str | None,
+        option(
+            "Swarm",
+            "The pull towards the whole swarm's best point (φ2). Write it like --inertia.",
+            metavar="WEIGHT",
+        ),
+    ] = None
+    patience: Annotated[
+        int | None, option("Swarm", "Stop after this many iterations with no improvement.", metavar="N")
+    ] = None
+    polish: Annotated[
+        bool | None,
+        option("Swarm", "Finish with a local search from the swarm's best point.", "--polish/--no-polish"),
+    ] = None
 
     def over(self, default: Swarm) -> Swarm:
         given: dict[str, Any] = {name: value for name, value in vars(self).items() if value is not None}
@@ -62,7 +87,12 @@ def run(
     network_file: SecondFileOptions,
     outputs: Outputs,
     model: Annotated[
-        str, typer.Option(help="bursts, symmetric, asymmetric, heterogeneous or network.", metavar="MODEL")
+        str,
+        typer.Option(
+            help="The model to fit. bursts dates triggers. The paper's models are symmetric, asymmetric, heterogeneous "
+            "and network.",
+            metavar="MODEL",
+        ),
     ] = "bursts",
     all_columns: Annotated[
         bool,
@@ -73,23 +103,53 @@ def run(
         ),
     ] = False,
     triggers: Annotated[
-        int | None, typer.Option(help="Fix their number; by default the data choose.", metavar="N")
+        int | None, typer.Option(help="The number of triggers. By default the data decide it.", metavar="N")
     ] = None,
     repeats: Annotated[
-        int | None, typer.Option(help="The number of independent swarms.", metavar="N")
+        int | None,
+        typer.Option(help="How often to repeat the search, each time with a new swarm.", metavar="N"),
     ] = None,
     seed: options.Seed = None,
-    fix: Annotated[list[str] | None, option("Model", "Hold a parameter still.", metavar="NAME=VALUE")] = None,
-    bound: Annotated[list[str] | None, option("Model", "Limit a parameter.", metavar="NAME=LOW,HIGH")] = None,
-    initialisation: Annotated[
-        str | None, option("Model", "uniform or hub, for the paper's models.", metavar="WHO")
+    fix: Annotated[
+        list[str] | None,
+        option(
+            "Model", "Give a parameter this value, and do not fit it. Example: lead=0.", metavar="NAME=VALUE"
+        ),
     ] = None,
-    activity: Annotated[bool, option("Model", "Use the users' activity where posts have followers.")] = True,
+    bound: Annotated[
+        list[str] | None,
+        option("Model", "Keep a parameter between two values. Example: fade=1,5.", metavar="NAME=LOW,HIGH"),
+    ] = None,
+    initialisation: Annotated[
+        str | None,
+        option(
+            "Model",
+            "For the paper's models, who is aware at the start: uniform (anyone) or hub.",
+            metavar="WHO",
+        ),
+    ] = None,
+    activity: Annotated[
+        bool,
+        option(
+            "Model",
+            "For the paper's models, use how often each user posts. That needs posts with follower counts.",
+        ),
+    ] = True,
     network: Annotated[
-        str | None, option("Network", "For the paper's models; scale-free by default.", metavar="NETWORK")
+        str | None,
+        option(
+            "Network",
+            "For the paper's models, a network file or spec. The default is a scale-free network.",
+            metavar="NETWORK",
+        ),
     ] = None,
     tune: Annotated[
-        int, option("Swarm", "First choose the swarm among this many random ones.", metavar="N")
+        int,
+        option(
+            "Swarm",
+            "For the paper's models, first try this many random swarm settings, and use the best.",
+            metavar="N",
+        ),
     ] = 0,
     jobs: options.Jobs = None,
     scheduler: options.Scheduler = None,
@@ -97,10 +157,13 @@ def run(
         Path | None, option("Output", "Save the whole fit to this JSON file.", metavar="FILE")
     ] = None,
     plot_repeats: Annotated[
-        Path | None, option("Output", "Draw the spread over the repetitions.", metavar="FILE")
+        Path | None,
+        option(
+            "Output", "Draw how the parameters differ between the repetitions of the search.", metavar="FILE"
+        ),
     ] = None,
 ) -> None:
-    """Fit the model to posts or counts: was there a trigger, when, and how much did it cause?"""
+    """Find out when attention jumped in a series of posts or counts, and how much each jump caused."""
     from fitting.run import default_swarm
 
     if all_columns and series.column is not None:

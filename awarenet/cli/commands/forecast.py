@@ -17,15 +17,21 @@ def run(
     horizon: Annotated[
         int | None,
         typer.Option(
-            help="How far ahead; by default a week, 14 slots, or as far as the media go.", metavar="SLOTS"
+            help="How many slots to forecast. The default is one week or 14 slots, whichever is longer. With media, "
+            "the default reaches to the end of the media series.",
+            metavar="SLOTS",
         ),
     ] = None,
     backtest: Annotated[
-        bool, typer.Option("--backtest", help="Also try it from earlier cuts, beside a naive forecast.")
+        bool,
+        typer.Option(
+            "--backtest",
+            help="Also test the forecast on the past, and compare it with repeating the last values.",
+        ),
     ] = False,
     seed: options.Seed = None,
 ) -> None:
-    """Forecast the coming slots, if no new trigger comes: how much more, and for how long?"""
+    """Forecast how much attention will follow, and for how long, if no new trigger comes."""
     counts, media = series.load(file), coverage.load(file, **series.arguments())
     outputs.deliver(
         fitting.forecast(counts, horizon, backtest=backtest, seed=options.seed_for(seed), media=media)

@@ -15,39 +15,60 @@ def run(
     outputs: Outputs,
     role: Annotated[
         str,
-        typer.Option("--role", help="zealots, initial (the first aware agents) or audience.", metavar="ROLE"),
+        typer.Option(
+            "--role",
+            help="What the chosen nodes become: zealots, initial (aware at the start), or audience "
+            "(of the broadcasts).",
+            metavar="ROLE",
+        ),
     ] = "zealots",
     count: Annotated[int, typer.Option(help="The number of nodes to choose.", metavar="N")] = 1,
     measure: Annotated[
-        str, typer.Option(help="A column of a scan's table, such as peak_prevalence.", metavar="COLUMN")
+        str,
+        typer.Option(
+            help="The outcome to change: a measure of a scan, such as peak_prevalence.", metavar="COLUMN"
+        ),
     ] = "final_prevalence",
     aim: Annotated[
         str | None,
         typer.Option(
             "--aim",
-            help="lower or raise. By default zealots lower it, and the others raise it.",
+            help="Whether to lower or to raise the measure. The default is lower for zealots, and otherwise raise.",
             metavar="AIM",
         ),
     ] = None,
     candidates: Annotated[
         str | None,
-        typer.Option(help="Choose among hubs:0.1, where:ATTRIBUTE=VALUE or nodes:A,B.", metavar="GROUP"),
+        typer.Option(
+            help="Choose only among these nodes: hubs:0.1, where:ATTRIBUTE=VALUE or nodes:A,B.",
+            metavar="GROUP",
+        ),
     ] = None,
     by: Annotated[
         str | None,
-        typer.Option(help="The attribute behind --measure final_prevalence:VALUE.", metavar="ATTRIBUTE"),
+        typer.Option(
+            help="Group the nodes by this attribute. --measure final_prevalence:VALUE then means one group.",
+            metavar="ATTRIBUTE",
+        ),
     ] = None,
     runs: Annotated[
         int | None,
-        typer.Option(help="Fresh runs that score each choice; by default as size allows.", metavar="N"),
+        typer.Option(
+            help="The number of new runs that test each choice after the search. "
+            "The default is from 30 to 10,000, with fewer on a larger network.",
+            metavar="N",
+        ),
     ] = None,
-    effort: Annotated[float, typer.Option(help="Search so many times as long.", metavar="FACTOR")] = 1.0,
+    effort: Annotated[
+        float,
+        typer.Option(help="How long to search. With 2, the search may take twice as long.", metavar="FACTOR"),
+    ] = 1.0,
     network: options.Source = options.DEFAULT_NETWORK,
     steps: options.Steps = 200,
     seed: options.Seed = None,
     jobs: options.Jobs = None,
 ) -> None:
-    """Where to act? Choose the best nodes for zealots, first aware agents or an audience."""
+    """Where to act? Choose the best nodes to be zealots, to be aware first, or to hear a broadcast."""
     parameters, seed = model.parameters(), options.seed_for(seed)
     steps = model.steps_for(parameters, steps)
     graph = file.load(network, seed)

@@ -25,38 +25,53 @@ def run(
     vary: Annotated[
         list[str] | None,
         typer.Option(
-            help="a,b,c or start:stop:count for a model option, a spec's number or your model's keyword; repeatable. "
-            "tau_2 is the tau of the second broadcast, and layer:NAME the weight of a layer. "
-            "Timed contacts have window, loop and shuffle_times.",
+            help="An option and its values, as a list (mu=0.01,0.05) or as start:stop:count (mu=0:0.1:11). "
+            "You can repeat it. NAME is an option of the model, a number in a spec, or a keyword of your own model. "
+            "tau_2 is the tau of the second broadcast, and layer:NAME is the weight of a layer. "
+            "For timed contacts, you can vary window, loop and shuffle_times.",
             metavar="NAME=VALUES",
         ),
     ] = None,
     points: Annotated[
         str | None,
-        typer.Option(help="A table with a column for each option, and a row for each point.", metavar="FILE"),
+        typer.Option(
+            help="Read the settings from this table. It has a column for each option, and a row for each point.",
+            metavar="FILE",
+        ),
     ] = None,
     design: Annotated[
-        str, typer.Option(help="grid, or a sobol or lhs sample from --vary NAME=LOW:HIGH.", metavar="KIND")
+        str,
+        typer.Option(
+            help="How to choose the points. grid takes every combination of the values. sobol and lhs (a Latin "
+            "hypercube) sample evenly from ranges, which you give as --vary NAME=LOW:HIGH.",
+            metavar="KIND",
+        ),
     ] = "grid",
     samples: Annotated[
-        int | None, typer.Option(help="The sample's points; 256 by default.", metavar="N")
+        int | None,
+        typer.Option(help="The number of points for --design sobol or lhs; 256 by default.", metavar="N"),
     ] = None,
     network: Annotated[
         list[str] | None,
-        option("Network", f"{options.NETWORK_HELP}  Repeat to scan several.", metavar="NETWORK"),
+        option(
+            "Network", f"{options.NETWORK_HELP} Repeat it to compare several networks.", metavar="NETWORK"
+        ),
     ] = None,
-    runs: Annotated[int, typer.Option(help="Replicates at each point.", metavar="N")] = 10,
+    runs: Annotated[int, typer.Option(help="The number of runs at each point.", metavar="N")] = 10,
     out: Annotated[
         Path | None,
         option(
             "Output",
-            "The folder for results.csv. The same command resumes in it. - prints that table.",
+            "Save every run in results.csv in this folder. After an interruption, the same command resumes there. "
+            "Give - to print the table instead.",
             metavar="FOLDER",
         ),
     ] = None,
-    plot: Annotated[Path | None, option("Output", "Draw the measure to this file.", metavar="FILE")] = None,
+    plot: Annotated[
+        Path | None, option("Output", "Draw the measure to this PNG, PDF or SVG file.", metavar="FILE")
+    ] = None,
 ) -> None:
-    """Run a grid, a table or a sample of settings, with replicates."""
+    """Simulate at many settings, to see how the result depends on them."""
     from abm.experiments.scans.folder import RESULTS
     from abm.experiments.scans.points import DESIGNS
     from abm.experiments.scans.scanning import chosen_points

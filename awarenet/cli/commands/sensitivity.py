@@ -20,21 +20,33 @@ def run(
     vary: Annotated[
         list[str] | None,
         typer.Option(
-            help="The range of a model option, a spec's number, layer:NAME or your model's keyword; repeatable. "
-            "Add :log for a log scale.",
+            help="A parameter and its range, such as lambda=0.01:0.1. Add :log for a log scale. "
+            "Repeat it for each parameter. "
+            "NAME is a model option, a number in the network's spec, layer:NAME, or a keyword of your own model.",
             metavar="NAME=LOW:HIGH",
         ),
     ] = None,
     samples: Annotated[
-        int, typer.Option(help="A power of 2. Each takes two points more than there are ranges.", metavar="N")
+        int,
+        typer.Option(
+            help="The size of the sample, a power of 2. With d parameters, each sample needs d + 2 points.",
+            metavar="N",
+        ),
     ] = 1024,
-    runs: Annotated[int, typer.Option(help="At each point. Two tell noise from effects.", metavar="N")] = 2,
+    runs: Annotated[
+        int,
+        typer.Option(
+            help="The number of runs at each point. Two are enough to separate chance from real effects.",
+            metavar="N",
+        ),
+    ] = 2,
     network: options.Source = options.DEFAULT_NETWORK,
     out: Annotated[
         Path | None,
         option(
             "Output",
-            "A folder that keeps the runs, where the same command resumes. Or FILE.csv or -, for the indices alone.",
+            "Keep all runs in this folder, so that the same command can continue after an interruption. "
+            "To write only the indices, give FILE.csv, or - for standard output.",
             metavar="FOLDER",
         ),
     ] = None,

@@ -3,5 +3,5 @@ from awarenet.cli.series_options import SeriesFile, SeriesOptions
 
 
 def run(file: SeriesFile, series: SeriesOptions, outputs: Outputs) -> None:
-    """Turn counts or posts into counts per slot."""
+    """Show how a file of counts or posts is read, and turn it into counts per slot."""
     outputs.deliver(series.load(file), brief=True)

@@ -28,7 +28,7 @@ def run(
     seed: options.Seed = None,
     runs: Annotated[int, typer.Option(help="The number of runs.", metavar="N")] = 1,
     first_run: Annotated[
-        int, typer.Option(help="The first run's number, to repeat one run of many.", metavar="N")
+        int, typer.Option(help="The number of the first run. Use it to repeat one run of many.", metavar="N")
     ] = 0,
     jobs: options.Jobs = None,
     engine: options.Engine = "fast",
@@ -37,17 +37,19 @@ def run(
     trace: Annotated[
         Path | None,
         options.option(
-            "Output", "Write every change with its cause and source, for cascades.", metavar="FILE"
+            "Output",
+            "Write every change of an agent, with its cause and source. awarenet cascades reads this file.",
+            metavar="FILE",
         ),
     ] = None,
     animate: Annotated[
         Path | None,
         options.option(
-            "Output", "Write the first run as a GIF, or as an HTML file that plays.", metavar="FILE"
+            "Output", "Write an animation of the first run to this GIF or HTML file.", metavar="FILE"
         ),
     ] = None,
 ) -> None:
-    """Run the model on a network."""
+    """Simulate how attention spreads on a network."""
     model_class, parameters, seed = own.model, model.parameters(), options.seed_for(seed)
     steps = model.steps_for(parameters, steps)
     with limits.for_agents(engine == "mesa" or model_class is not None):

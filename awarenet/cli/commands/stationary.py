@@ -12,8 +12,13 @@ def run(
     outputs: Outputs,
     n: Annotated[int, typer.Option(help="The number of agents.", metavar="N")] = 1000,
     method: Annotated[
-        str, typer.Option(help="exact, fokker-planck or quasi-stationary.", metavar="METHOD")
+        str,
+        typer.Option(
+            help="How to compute the law: exact, fokker-planck (the paper's approximation), "
+            "or quasi-stationary (for a model with no lasting broadcast).",
+            metavar="METHOD",
+        ),
     ] = "exact",
 ) -> None:
-    """Give the long-run law of the unaware share u when everyone meets everyone."""
+    """Give the long-run probability of each share u of unaware agents, if everyone meets everyone."""
     outputs.deliver(analytics.stationary(n, model.parameters(), method), brief=True)

@@ -18,7 +18,9 @@ def run(
     method: Annotated[
         str,
         typer.Option(
-            help="node, degree, degree-weighted, mixed, or ame (needs --clock continuous).", metavar="METHOD"
+            help="The equation to solve: node (for each node), degree or degree-weighted (for each degree), "
+            "mixed (for one average agent), or ame (the approximate master equation, which needs --clock continuous).",
+            metavar="METHOD",
         ),
     ] = "node",
     network: options.Source = options.DEFAULT_NETWORK,

@@ -15,10 +15,15 @@ from awarenet.cli.options import Outputs, option
 from awarenet.cli.own_code import OwnModelOptions
 
 _SCENARIO = (
-    "A name and its changes, such as 'late: reach*=0.5, tau_2+=1' or 'closed: layer:work=0'; repeatable."
+    "A scenario's name and its changes, such as 'late: reach*=0.5, tau_2+=1' or 'closed: layer:work=0'. "
+    "Repeat it for each scenario."
 )
-_CALIBRATION = "A saved calibration as the base, in place of the model's and the network's flags."
-_RUNS = "Pairs of runs for each scenario: 200, or one for each draw of the calibration."
+_CALIBRATION = "Use this saved calibration as the base. Then give no options for the model or the network."
+_RUNS = "The number of pairs of runs for each scenario. The default is 200, or one for each draw of a calibration."
+_STEPS = (
+    "The number of steps in a run. The default is 200. With timed contacts it is the number of windows, "
+    "and with a calibration it is the length of the calibrated runs."
+)
 _MEASURE = "What to compare: any measure of a scan, such as peak_prevalence or won_by_contact."
 
 
@@ -31,9 +36,7 @@ def run(
     calibration: Annotated[str | None, typer.Option(help=_CALIBRATION, metavar="FILE")] = None,
     runs: Annotated[int | None, typer.Option(help=_RUNS, metavar="N")] = None,
     network: options.Source = options.DEFAULT_NETWORK,
-    steps: Annotated[
-        int | None, option("Model", "The last time: 200, the last window, or the calibration's.", metavar="N")
-    ] = None,
+    steps: Annotated[int | None, option("Model", _STEPS, metavar="N")] = None,
     seed: options.Seed = None,
     measure: Annotated[str, option("Output", _MEASURE, metavar="NAME")] = "final_prevalence",
     by: options.By = None,
@@ -41,7 +44,7 @@ def run(
     jobs: options.Jobs = None,
     scheduler: options.Scheduler = None,
 ) -> None:
-    """What if? Compare scenarios with a base, run by run."""
+    """What if? Measure how much each scenario changes the outcome of the model."""
     scenarios = _scenarios(scenario)
     base: dict[str, Any]
     if calibration is None:

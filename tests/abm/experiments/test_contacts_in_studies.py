@@ -73,7 +73,7 @@ def test_a_stored_scan_of_version_8_opens_and_resumes(tmp_path):
     for other, words in (
         (contacts(loop=True), "loop is off there and on here"),
         (contacts(layers={"e-mail": 2}), "layers e-mail is 1.0 there and 2.0 here"),
-        (load_network(later, window="1h", layer_column="layer"), "checksum is another"),
+        (load_network(later, window="1h", layer_column="layer"), "checksum is different"),
     ):
         with pytest.raises(InputError, match=words):
             stored_scan(other, out=tmp_path / "scan")

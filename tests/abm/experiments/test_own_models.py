@@ -274,7 +274,7 @@ def test_what_a_class_fixes_itself_stands():
         ({"model": Swallowing}, "must take the standard keywords"),
         ({"model": Demanding}, "needs needed"),
         ({"model": Silent, "vary": {"mu": [0.03, 0.2]}}, "sets mu itself"),
-        ({"vary": {"moood": [1]}}, "no keyword 'moood'; its own are mood"),
+        ({"vary": {"moood": [1]}}, "no keyword 'moood'; its own keywords are mood"),
         ({"vary": {"clock": ["continuous"]}}, "discrete clock"),
         ({"keywords": {"lam": 0.1}}, "option of every model"),
         ({"model": None, "keywords": {"mood": 1}}, "a model of your own"),

@@ -122,10 +122,10 @@ def test_a_sample_warns_of_one_doubt_once():
     [
         ({"points": {"lam": [0.1, 7]}}, "In row 2 of the points, lambda is 7"),
         ({"points": {"lam": [0.1, np.nan]}}, "Row 2 .* has no lam"),
-        ({"points": {"lam": [0.1], "mu": [0.1, 0.2]}}, "is no table"),
+        ({"points": {"lam": [0.1], "mu": [0.1, 0.2]}}, "is not a table"),
         ({"points": []}, "no points"),
         ({"points": {"tau": [1], "TAU": [2]}}, "two columns tau"),
-        ({"points": {"Seed": [1]}}, "seed is no option"),
+        ({"points": {"Seed": [1]}}, "seed is not an option"),
         ({"points": {"colour": [1]}}, "An option to vary is 'colour'"),
         ({"points": {"lam": [0.1]}, "vary": {"lam": [0.2]}}, "keep one"),
         ({"points": {"lam": [0.1]}, "design": "lhs"}, "keep one"),
@@ -150,7 +150,7 @@ def test_another_table_is_refused_in_few_words(tmp_path):
 
     run(points={"lam": [0.1, 0.2]})
     for options, message in (
-        ({"points": {"lam": [0.1, 0.3]}}, "its table of points is another"),
+        ({"points": {"lam": [0.1, 0.3]}}, "its table of points is different"),
         ({"vary": {"lam": [0.1, 0.2]}}, "its points are not a grid"),
     ):
         with pytest.raises(InputError, match=message):

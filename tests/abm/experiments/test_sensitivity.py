@@ -1,4 +1,5 @@
 import json
+import re
 from pathlib import Path
 
 import numpy as np
@@ -43,6 +44,8 @@ def test_indices_match_quadrature_on_a_noisy_network(clock):
     )  # a variance from so many pairs of runs
     assert result.indices["rank"].tolist() == [1, 2, 3]
     assert result.ranked and not result.warnings
+    leader = result.indices["name"][result.indices["total"].idxmax()]
+    assert re.match(f"Within these ranges, .*{leader}.* most for", result.summary())
 
 
 def ishigami(samples, noise, rng):
@@ -93,6 +96,7 @@ def test_a_small_sample_is_called_too_small():
     result = sensitivity("karate", NEWS_ALONE, RANGES | {"gamma": (0.1, 0.9)}, samples=32, steps=20, seed=1)
     assert not result.ranked
     assert "too small to rank the parameters: beta and gamma" in result.summary()
+    assert result.summary().startswith("These runs cannot rank")
     assert result.indices["rank"].tolist() == [1, 1, 3]
     assert "too small" in plot_sensitivity(result).axes[0].get_title("left")
 
@@ -121,7 +125,7 @@ def test_outcomes_with_nothing_to_share_out():
     assert result.noise is None
     assert [each[:27] for each in result.warnings] == [
         "final_prevalence is 0.5 in ",
-        "With one run a point, noise",
+        "With one run at each point,",
     ]
     with pytest.raises(InputError, match="absorption_time has no value in 24 of 24 runs"):
         sensitivity("karate", still, {"steps": (1, 5)}, measure="absorption_time", samples=4, seed=1)

@@ -59,7 +59,7 @@ def test_a_range_of_whole_numbers_stays_whole_for_the_users_model(cli):
         ("simulate --model-class syntax.py:M", "SyntaxError"),
         ("simulate --contact crash.py:f", "(crash.py, line 2)"),
         ("simulate --contact sentiment.py:POSITIVE", "a function of (rate, opposed, degree)"),
-        ("simulate --model-class sentiment.py:Sentiment --keyword tome=1", "its own are tone"),
+        ("simulate --model-class sentiment.py:Sentiment --keyword tome=1", "its own keywords are tone"),
         ("simulate --model-class sentiment.py:Sentiment --clock continuous", "--clock discrete"),
         ("simulate --model-class sentiment.py:Sentiment --out sentiment.py", "overwritten"),
         ("simulate --contact threshold.py:two_voices --out threshold.py", "overwritten"),

@@ -115,6 +115,7 @@ def test_groups_tell_two_audiences_apart_and_a_group_of_zeros_counts(tmp_path):
     assert_near(found, "beta_1", stats.beta(1 + 12, 1 + 11 + 7 + 5).ppf([0.05, 0.5, 0.95]))
     assert_near(found, "beta_2", on_grid(lambda beta: 51 * np.log1p(-beta), 0.3))
     assert "The best values of beta_2 reach 0, which is as far as it can go." in found.summary()
+    assert found.summary().startswith("The model can produce these data.")
     assert found.band().query("group == 'Mr. Hi'")["observed"].tolist() == [6, 4, 2]
 
 
@@ -408,6 +409,8 @@ def test_format_version_1_keeps_opening_and_resuming(tmp_path, batches):
     opened = load_calibration(ROOT / "tests/stored/calibration-v1.json")
     assert opened.intervals["median"][0] == pytest.approx(0.135424302443) and opened.can_produce_data
     assert opened.rerun().aware.tolist() == [[7, 10, 12, 15, 17, 21]]
+    opened.save(tmp_path / "again.json")
+    assert load_calibration(tmp_path / "again.json").version == "0.1.0"  # the release whose methods made it
     shutil.copy(ROOT / "tests/stored/calibration-v1-unfinished.json.part", tmp_path / "club.json.part")
     found = calibrate(
         SHARES, "karate", CLUB, {"lam": (0, 0.5)}, save=tmp_path / "club.json", max_runs=1000, jobs=1
@@ -486,7 +489,9 @@ def test_the_command_equals_the_function_and_feeds_whatif(club, cli):
 def test_the_guides_villages_agree_with_the_times_of_each_woman(shared, monkeypatch):
     monkeypatch.chdir(shared / "data/adoption")
     names = {}
-    for code in re.findall(r"(?ms)^```py\n(.*?)^```", (ROOT / "docs/calibrating.md").read_text("utf-8")):
+    for code in re.findall(
+        r"(?ms)^```py\n(.*?)^```", (ROOT / "docs/methods/calibration.md").read_text("utf-8")
+    ):
         exec(code, names)
     reference = pd.read_csv(shared / "reference/adoption.csv").query(
         "study == 'korean' and outside == 'constant'"

@@ -61,7 +61,7 @@ def test_an_outage_is_left_out_and_named():
     result = sample("outage")
     assert result.background == pytest.approx(100, rel=0.05)
     assert result.low.min() > 75
-    assert "4 of the slots hold next to nothing, most recently from 2021-02-13" in result.warnings[0]
+    assert "4 of the slots are almost empty. The latest outage began at 2021-02-13" in result.warnings[0]
 
 
 def test_a_series_that_ends_in_an_outage_says_so():
@@ -277,7 +277,7 @@ def test_far_ahead_the_band_allows_for_the_moves_that_the_level_has_made():
 
 def test_a_trend_that_is_carried_far_gets_a_warning():
     series = dated(counted(100 * 1.02 ** np.arange(120)))
-    assert "carries a trend far on" in forecast(series, 60, seed=1).warnings[0]
+    assert "continues a trend until" in forecast(series, 60, seed=1).warnings[0]
     assert not forecast(series, 7, seed=1).warnings
 
 

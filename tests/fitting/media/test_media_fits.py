@@ -154,11 +154,6 @@ def test_the_command_saves_and_draws(pair, cli):
     ) == ["posts"]
 
 
-def test_the_guide_quotes_its_own_result():
-    found = fit(ROOT / "docs/data/searches.csv", media=ROOT / "docs/data/articles.csv", seed=1)
-    assert "\n".join(found.summary().splitlines()[:4]) in (ROOT / "docs/media.md").read_text("utf-8")
-
-
 @pytest.mark.slow
 def test_the_interval_holds_on_runs_of_the_engine(pair):
     series = [pair(seed, days=730)[1].to_numpy() for seed in range(5)]

@@ -64,7 +64,7 @@ def test_it_falls_back_on_the_plain_forecast_and_says_why(pair, change, reason):
 def test_media_that_stopped_working_are_not_used(pair):
     posts, media, _ = pair(gain=12)
     posts[120:] = pair(gain=0)[0][120:] * 2
-    assert "In its last third" in forecast(posts[:SEEN], media=media, seed=1).warnings[0]
+    assert "In the last third" in forecast(posts[:SEEN], media=media, seed=1).warnings[0]
 
 
 def test_a_plan_that_is_short_or_huge_gets_a_warning_and_a_wider_band(pair):

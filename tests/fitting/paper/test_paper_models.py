@@ -138,8 +138,8 @@ def test_bounds_fixed_values_and_the_summary(tweets):
     assert table["cost"].iloc[0] == result.repeats["cost"].min()
     assert table["beta"].iloc[1] == result.repeats["beta"].median()
     summary = " ".join(fit(tweets, "symmetric", seed=0, repeats=2).summary().split())
-    assert "do not determine: lambda, beta, zealots, padding." in summary
-    assert "measures the optimizer, not statistical uncertainty" in summary
+    assert "these parameters: lambda, beta, zealots, padding. They are undetermined" in summary
+    assert "how much the search varies. It does not measure statistical uncertainty" in summary
 
 
 def test_a_fit_converts_to_parameters_that_the_theory_reproduces(tweets):

@@ -26,7 +26,7 @@ class _View(ipyvue.VueTemplate):
 
 @solara.component
 def NetworkView(model: AwarenessModel) -> None:
-    """Give it to ``SolaraViz`` among the ``components``. Unlike Mesa's drawer, it takes any node labels."""
+    """Draw the network on Mesa's ``SolaraViz`` page. List it among the ``components``. It takes any node labels."""
     update_counter.get()
 
     def begin() -> tuple[Film, dict[str, Any]]:

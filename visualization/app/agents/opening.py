@@ -48,7 +48,8 @@ def opening(
     if parameters is not None:
         if not isinstance(parameters, Parameters) or not isinstance(parameters.contact, str):
             raise InputError(
-                "Give the app a Parameters object with a built-in contact rule; put your own in a subclass."
+                "Give the app a Parameters object with a built-in contact rule. "
+                "For a rule of your own, write a subclass."
             )
         given = as_keywords(parameters)
         broadcasts = given.pop("broadcasts")

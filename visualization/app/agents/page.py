@@ -30,8 +30,8 @@ def AgentsPage(
 ) -> None:
     """Watch the agents. A subclass's own keywords get controls, which start at their defaults or at ``keywords``.
 
-    ``sliders`` gives some of them a first, a lowest and a highest value. With a ``network`` or
-    ``parameters``, such as a fit's, the page opens on those. ``run`` is then a seed and the number of a run to repeat.
+    ``sliders`` maps a keyword to the first, the lowest and the highest value of its slider. If you give a ``network``
+    or ``parameters``, the page starts with them. ``run`` is then a pair: a seed, and the number of a run to repeat.
     """
     check_model(model_class, keywords or {})
     own = own_settings(model_class, sliders or {}, keywords or {})
