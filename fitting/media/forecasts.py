@@ -49,7 +49,9 @@ def foresee_with_media(counts: Counts, horizon: int, seed: int, media: Mapping[s
     test, lifted = shift_tests(shared, coverage.values[:, :past])[0], MediaLift(shared, coverage.values)
     p_value, error = test.quick_p_value, lifted.recent_error()
     if not any(p_value <= level and error <= most for level, most in _HELPED):
-        shifted = f"When they are shifted to other dates, {p_value:.0%} of the shifts match the attention at least as well."
+        shifted = (
+            f"If they are shifted to other dates, {p_value:.0%} of the shifts match the attention as well."
+        )
         why = (
             shifted
             if p_value > LEVEL

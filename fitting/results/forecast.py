@@ -13,6 +13,7 @@ from fitting.results.findings import Moment
 from fitting.results.summary import DETAILS, duration, exactly, paragraphs, slot_name, when, wrap
 from fitting.series.counts import Counts
 
+_LEAST_HELD = 0.75  # the summary doubts a 90% band that held fewer of the slots in the backtest
 NEAR = 0.25  # attention is back near its background once it is less than this share above it
 _MOST_ROWS = 14
 
@@ -198,10 +199,12 @@ def _about_the_burst(forecast: Forecast) -> list[str]:
 
 def verdict(backtest: pd.DataFrame) -> str:
     ours, naive = backtest["error"], backtest["naive_error"]
+    held = np.average(backtest["covered"], weights=backtest["slots"])
+    caution = "So the bands are probably too narrow for this series. " if held < _LEAST_HELD else ""
     return (
         f"Backtest: the forecast did better than a naive forecast at {(ours < naive).sum()} of {len(ours)} cuts. "
         f"Its median error was {ours.median():.2f}, and the naive error was {naive.median():.2f}. The 90% band held "
-        f"{np.average(backtest['covered'], weights=backtest['slots']):.0%} of the slots. "
+        f"{held:.0%} of the slots. {caution}"
         "A cut is an earlier time from which the series was forecast, at most up to the next trigger. The naive "
         "forecast repeats the last day, week or slot. An error of 0.10 means 10% of the real counts."
     )
