@@ -12,20 +12,21 @@ def _daily_rhythm(logs: Array, peak: int, hours: int) -> Array:
     angles = 2 * np.pi / 24 * np.outer(np.arange(hours), [1, 2])
     waves = np.hstack([np.sin(angles), np.cos(angles)])
     around_level = logs - pd.Series(logs).rolling(24, center=True).mean().to_numpy()
-    calm = np.flatnonzero(np.isfinite(around_level) & (np.abs(np.arange(len(logs)) - peak) > 24))
+    calm = np.flatnonzero(np.isfinite(around_level) & (np.abs(np.arange(len(logs)) - peak) > 12))
     return np.exp(waves @ np.linalg.lstsq(waves[calm], around_level[calm])[0])
 
 
 def power_law(seen: Array, peak: int, horizon: int) -> Array:
     """(background + a·t^(−p)·exp(−t/T)) × a daily rhythm, fitted robustly to log(1 + views) after the peak.
 
-    Later hours weigh more. Weak priors pull the background to the level before the event, p to 0.7 and T to 72 hours.
+    Later hours weigh more. Priors pull the background to the level before the event, p to 0.7 and T to 72 hours.
+    The weights are the best of 48 choices, on the same half of the events that chose the constants of `forecast`.
     """
     logs = np.log1p(seen)
     rhythm = _daily_rhythm(logs, peak, len(seen) + horizon)[peak + 1 :]
     age, known = np.arange(1.0, len(rhythm) + 1), len(rhythm) - horizon
     priors = np.log([np.median(seen[: peak - 48]) + 0.5, seen[peak] + 1, 0.7, 72])
-    prior_weights, weights = np.array([0.5, 0, 0.3, 0.3]), np.sqrt(age[:known] / known)
+    prior_weights, weights = np.array([2, 0, 0.3, 0.3]), age[:known] / known
 
     def curve(unknowns: Array) -> Array:
         background, height, exponent, cut_off = np.exp(unknowns)
