@@ -76,7 +76,7 @@ class Parameters:
     initial: Group = Option(
         kind="GROUP",
         label="Aware at the start, ρ₀",
-        help="The agents who are aware at the start. It takes the same values as --zealots.",
+        help="The agents who are aware at the start. Choose them in the same ways as the zealots.",
         check=as_group,
         meaning="aware at time 0",
         symbol="ρ₀",

@@ -94,7 +94,7 @@ class Broadcast:
     audience: Group | None = Option(
         kind="GROUP",
         label="Audience",
-        help="The agents whom the broadcast can reach; everyone by default. It takes the same values as --zealots.",
+        help="The agents whom the broadcast can reach; everyone by default. Choose them like the zealots.",
         check=as_group,
         off=OFF,
         since=3,

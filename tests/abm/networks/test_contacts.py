@@ -119,7 +119,7 @@ def test_among_layers_a_file_without_the_named_column_has_no_times():
         0: {"a b", "a c"},
         1: {"b c", "a c"},
     }
-    with pytest.raises(InputError, match="no single column 'when'"):
+    with pytest.raises(InputError, match="no single column that matches 'when'"):
         load_network(files, window=1, contact_time_column="when")
 
 

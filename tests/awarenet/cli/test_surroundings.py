@@ -30,7 +30,8 @@ def test_help_survives_a_code_page(monkeypatch, command, encoding):
 
 def test_greek_letters_are_spelled_out(monkeypatch):
     greek, spelled = (printed_in(each, monkeypatch, "stationary --n 20") for each in ("utf-8", "cp1252"))
-    assert spelled == greek.replace("φ = Bβ/λ, α = Nφ − 1", "phi = Bbeta/lambda, alpha = Nphi - 1") != greek
+    names = {"φ": "phi", "β": "beta", "λ": "lambda", "α": "alpha", "μ": "mu", "γ": "gamma", "−": "-"}
+    assert spelled == greek.translate(str.maketrans(names)) != greek
 
 
 def test_a_damaged_cache_is_begun_anew_and_one_that_cannot_be_saved_is_done_without(tmp_path):

@@ -48,8 +48,8 @@ def test_the_band_holds(pair):
 @pytest.mark.parametrize(
     ("change", "reason"),
     [
-        (lambda media: media[::-1].set_axis(media.index), "have not helped on the series' own past"),
-        (lambda media: media[:SEEN], "does not go on past the attention"),
+        (lambda media: media[::-1].set_axis(media.index), "have not helped to predict the past"),
+        (lambda media: media[:SEEN], "does not go on after the attention"),
         (lambda media: media.where(np.arange(240) >= SEEN, 0), "is constant (0)"),
         (lambda media: media[SEEN - 12 :], "must share 25 slots"),
     ],

@@ -109,7 +109,7 @@ def test_uneven_rows_that_may_be_counts_are_summed_only_when_asked():
     hidden = table.assign(likes=table["likes"].mask(table.index < 5, -1))
     counts = load_series(hidden, column="likes", posts=True)
     assert counts.values.sum() == table["likes"][5:].sum()
-    assert "5 posts with no number" in counts.notes[1]
+    assert "5 posts whose number is missing" in counts.notes[1]
 
 
 def test_snapshots_of_totals_are_no_posts():

@@ -170,7 +170,7 @@ def test_the_pipeline_of_appendix_c(read):
     ("text", "options", "message"),
     [
         ("d,a,b\n2021-03-01,1,2\n2021-03-02,5,4\n", {}, "column=...: 'a', 'b'"),
-        ("d,a\n2021-03-01,1\n", {"column": "z"}, "no single column 'z'"),
+        ("d,a\n2021-03-01,1\n", {"column": "z"}, "no single column that matches 'z'"),
         ("a,b,n\n2021-03-01,2021-04-01,1\n2021-03-02,2021-04-05,1\n", {}, "roles={'time': ...}"),
         ("d,n\n2021-03-01,0\n2021-03-02,0\n", {}, "all zero"),
         ("d,n\n2021-03-01,4\n2021-03-02,4\n", {"cumulative": True}, "constant"),

@@ -141,7 +141,7 @@ def test_days_are_cut_in_the_zone_that_is_chosen(read, zone, hourly):
 def test_times_with_no_zone_cannot_be_moved_to_another(read):
     times = noise("2021-03-01", 300)
     clock = times.strftime("%Y-%m-%d %H:%M:%S")
-    with pytest.raises(InputError, match=r"say which they are in with .*timezone"):
+    with pytest.raises(InputError, match=r"give their zone with timezone"):
         read(clock, slot="1d", day_zone="Asia/Tokyo")
     wanted = tally(times.tz_convert("Asia/Tokyo"), "1D")
     assert_same(read(clock, slot="1d", day_zone="Asia/Tokyo", timezone="UTC"), wanted)
