@@ -103,7 +103,7 @@ class Broadcast:
     tail: float | None = Option(
         kind="NUMBER",
         label="Tail exponent",
-        help="Let the broadcast fade slowly, by a power law with this exponent. It needs --fade.",
+        help="Let the broadcast fade slowly, by a power law with this exponent. It needs a fade time.",
         check=partial(_above_zero, "give an exponent above 0, or leave it out to fade exponentially"),
         off=math.inf,
         since=4,

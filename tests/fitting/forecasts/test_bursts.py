@@ -6,6 +6,7 @@ from scipy import stats
 from abm import InputError
 from benchmarks.forecast_study import trial
 from fitting import forecast, load_series
+from fitting.results.forecast import verdict
 
 
 def hourly(means, seed=0):
@@ -112,6 +113,12 @@ def test_a_backtest_is_the_forecast_from_each_cut_and_stops_at_the_next_trigger(
     after = rows[rows["cut"] > series.index[205]]
     assert len(after) >= 3
     assert (after["error"] < after["naive_error"]).all()
+
+
+@pytest.mark.parametrize(("covered", "doubted"), [([1.0, 0.6], True), ([0.6, 1.0], False)])
+def test_a_backtest_doubts_a_band_that_missed_many_slots(covered, doubted):
+    rows = pd.DataFrame({"slots": [10, 30], "error": 0.2, "naive_error": 0.3, "covered": covered})
+    assert ("too narrow" in verdict(rows)) is doubted
 
 
 @pytest.mark.slow
