@@ -89,10 +89,11 @@ def commands_page() -> str:
             page += "\nIt also takes these shared options:\n\n"
         for panel, listed in panels.items():
             flags = ", ".join(f"`{each.flag}`" for each in listed)
-            page += f"- [{panel}](#{panel.lower().replace(' ', '-')}-options): {flags}\n"
+            anchor = panel.lower().replace(",", "").replace(" ", "-")
+            page += f"- [{panel}](#options-{anchor}): {flags}\n"
     page += "\n## Shared options\n"
     for panel, listed in _by_panel([each for each in common if each in shared]).items():
-        page += f"\n### {panel} options\n{_table(listed)}"
+        page += f"\n### Options: {panel.lower()}\n{_table(listed)}"
     return _NOTICE + page
 
 

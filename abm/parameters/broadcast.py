@@ -48,7 +48,7 @@ class Broadcast:
     beta: float = Option(
         kind="RATE",
         label="The news makes you aware, β",
-        help="How strongly the broadcast makes the agents that it reaches aware.",
+        help="How strongly the broadcast makes an agent aware when it reaches that agent.",
         meaning="broadcast rate toward aware",
         symbol="β",
     ).field(_BETA)
@@ -87,7 +87,7 @@ class Broadcast:
     fade: float | None = Option(
         kind="TIME",
         label="Fade time",
-        help="Let the broadcast fade. In this time, it falls to 37% of its strength (by the factor e).",
+        help="Let the broadcast fade. This is the time in which its strength falls to 37%.",
         check=partial(_above_zero, "give a time above 0, or leave it out for a steady broadcast"),
         off=math.inf,
     ).field()
@@ -111,7 +111,8 @@ class Broadcast:
     lead: float | None = Option(
         kind="TIME",
         label="Build-up time",
-        help="Let the broadcast build up before its onset. In this time, it grows by the factor e (about 2.7).",
+        help="Let the broadcast build up before its onset. This is the time in which its strength grows "
+        "about 2.7 times.",
         off=0.0,
         since=4,
     ).field()

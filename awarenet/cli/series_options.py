@@ -28,8 +28,8 @@ class SeriesOptions:
         str | None,
         option(
             "Series",
-            "The column of counts. In a file of posts, a column to add up, or a column of 1 and 0 that marks "
-            "the topic.",
+            "The column of counts. With posts: a column to add up, such as likes, or one that has 1 for "
+            "posts on the topic.",
             metavar="COLUMN",
         ),
     ] = None
@@ -101,7 +101,7 @@ class SeriesOptions:
         list[str] | None,
         option(
             "Posts",
-            "Say which column has a role: id, user, followers, bot, country or text. Example: user=author.",
+            "Say which column holds the id, user, followers, bot, country or text. Example: user=author.",
             metavar="ROLE=COLUMN",
         ),
     ] = None

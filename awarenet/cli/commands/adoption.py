@@ -42,8 +42,8 @@ class TimesOptions:
         bool | None,
         option(
             "Times",
-            "With timed contacts: whether the adoption times count steps from 1, or are times like those of the "
-            "contacts.",
+            "With timed contacts: whether adoption times are step numbers from 1, or use the time scale of "
+            "the contacts.",
             "--in-steps/--no-in-steps",
         ),
     ] = None
@@ -71,7 +71,8 @@ class TimesOptions:
         str | None,
         option(
             "Times",
-            "If the network is a matrix without labels: the id of its first node, 0 or 1. Give rows if TIMES has a "
+            "If the network is a matrix without labels: give 0 or 1, the id that TIMES uses for the first "
+            "node. Give rows if TIMES has a "
             "row for each node, in the same order.",
             metavar="HOW",
         ),
@@ -150,15 +151,15 @@ def run(
         str,
         typer.Option(
             help="How the chance to adopt from outside may change over time: constant, broadcasts, free or media. "
-            "best takes the form that fits best.",
+            "The default, best, takes the form with the lowest AIC.",
             metavar="FORM",
         ),
     ] = "best",
     rule: Annotated[
         str,
         typer.Option(
-            help="How several adopted neighbours act together: product, threshold or fraction. best keeps product "
-            "unless another rule fits clearly better.",
+            help="How several adopted neighbours act together: product, threshold or fraction. The default, "
+            "best, uses product unless another rule fits clearly better.",
             metavar="NAME",
         ),
     ] = "best",

@@ -47,7 +47,7 @@ class SwarmOptions:
         str | None,
         option(
             "Swarm",
-            "The pull towards a particle's own best point (φ1). Write it like --inertia.",
+            "The pull towards a particle's own best point (φ1). Give it in the same form as --inertia.",
             metavar="WEIGHT",
         ),
     ] = None
@@ -55,7 +55,7 @@ class SwarmOptions:
         str | None,
         option(
             "Swarm",
-            "The pull towards the whole swarm's best point (φ2). Write it like --inertia.",
+            "The pull towards the whole swarm's best point (φ2). Give it in the same form as --inertia.",
             metavar="WEIGHT",
         ),
     ] = None
@@ -89,7 +89,8 @@ def run(
     model: Annotated[
         str,
         typer.Option(
-            help="The model to fit. bursts dates triggers. The paper's models are symmetric, asymmetric, heterogeneous "
+            help="The model to fit. The default, bursts, finds the dates of triggers. The paper's models "
+            "are symmetric, asymmetric, heterogeneous "
             "and network.",
             metavar="MODEL",
         ),
@@ -124,7 +125,7 @@ def run(
         str | None,
         option(
             "Model",
-            "For the paper's models, who is aware at the start: uniform (anyone) or hub.",
+            "For the paper's models, who is aware at the start: uniform (a random agent) or hub.",
             metavar="WHO",
         ),
     ] = None,
@@ -163,7 +164,7 @@ def run(
         ),
     ] = None,
 ) -> None:
-    """Find out when attention jumped in a series of posts or counts, and how much each jump caused."""
+    """Find when attention jumped in a series, and how much of the attention each jump caused."""
     from fitting.run import default_swarm
 
     if all_columns and series.column is not None:

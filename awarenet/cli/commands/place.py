@@ -33,7 +33,8 @@ def run(
         str | None,
         typer.Option(
             "--aim",
-            help="Whether to lower or to raise the measure. The default is lower for zealots, and otherwise raise.",
+            help="Whether to lower or to raise the measure. By default, zealots lower it, and the other "
+            "roles raise it.",
             metavar="AIM",
         ),
     ] = None,
@@ -47,7 +48,8 @@ def run(
     by: Annotated[
         str | None,
         typer.Option(
-            help="Group the nodes by this attribute. --measure final_prevalence:VALUE then means one group.",
+            help="Group the nodes by this attribute. Then --measure final_prevalence:VALUE is the "
+            "prevalence in the group VALUE.",
             metavar="ATTRIBUTE",
         ),
     ] = None,

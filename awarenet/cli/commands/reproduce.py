@@ -14,7 +14,7 @@ def run(
     series: SeriesOptions,
     file: Annotated[
         str | None,
-        typer.Argument(help="Counts or posts to use for the paper's tweets; by default the built-in ones."),
+        typer.Argument(help="Your own counts or posts, in place of the built-in tweets."),
     ] = None,
     out: Annotated[Path, typer.Option(help="The folder for the report.", metavar="FOLDER")] = Path(
         "awarenet-paper"
@@ -22,11 +22,13 @@ def run(
     only: Annotated[
         list[str] | None,
         typer.Option(
-            help="Just this, such as figure-A.1 or table-B.1; repeat for several.", metavar="EXHIBIT"
+            help="Make only this figure or table, such as figure-A.1 or table-B.1. You can repeat this "
+            "option.",
+            metavar="EXHIBIT",
         ),
     ] = None,
     quick: Annotated[bool, typer.Option("--quick", help="Use fewer samples.")] = False,
-    seed: Annotated[int, typer.Option(help="Fixes everything random.", metavar="N")] = 1,
+    seed: Annotated[int, typer.Option(help="A number that fixes all random choices.", metavar="N")] = 1,
     jobs: options.Jobs = None,
 ) -> None:
     """Redraw the paper's figures and tables, and test its claims."""

@@ -29,7 +29,7 @@ def run(
     samples: Annotated[
         int,
         typer.Option(
-            help="The size of the sample, a power of 2. With d parameters, each sample needs d + 2 points.",
+            help="The number of samples, a power of 2. With d parameters, each sample needs d + 2 points.",
             metavar="N",
         ),
     ] = 1024,
