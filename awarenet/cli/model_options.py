@@ -47,7 +47,7 @@ def _number_or_text(text: Any) -> Any:
         return text
 
 
-def _with_flags(**defaults: str) -> Callable[[type], Any]:
+def _with_flags(own_rules: bool = True, **defaults: str) -> Callable[[type], Any]:
     """Make a class a dataclass, with a field for each flag."""
 
     def add_fields(group: type) -> Any:
@@ -56,6 +56,8 @@ def _with_flags(**defaults: str) -> Callable[[type], Any]:
             default = defaults.get(name, getattr(owner, name))
             text = f"{declared.symbol}: {declared.meaning}. " * bool(declared.symbol) + declared.help
             text += " With --media, the default is 0." * (name == "tau")
+            if not own_rules:
+                text = text.replace(", or your own function as FILE.py:NAME", "")
             shown = option(panel, text.strip(), flag(name), metavar=declared.kind)
             kind = float if declared.is_number else str
             if declared.check is as_time:  # or a date, which the broadcast checks
@@ -135,6 +137,6 @@ class ModelOptions(MediaOptions):
         return media
 
 
-@_with_flags(contact="fraction", clock="continuous")
+@_with_flags(own_rules=False, contact="fraction", clock="continuous")
 class MixedModelOptions(ModelOptions):
     """The paper's well-mixed laws hold for these rules, so here they are the defaults."""
