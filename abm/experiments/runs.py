@@ -87,7 +87,7 @@ class Runs(Result):
             ties += f" over {counted(network.windows, 'window')} of {network.timing.window_text}"
         rows = {
             "network": f"{network.nodes:,} nodes, {network.edges:,} {ties}, {self.zealots:,} zealots",
-            "rules": f"{rule_name(parameters.contact)} contact, {parameters.clock} clock, seed {self.seed}",
+            "rules": f"contact rule '{rule_name(parameters.contact)}', {parameters.clock} clock, seed {self.seed}",
         }
         onsets = {
             int(onset): "peaks" if each.first_heard < each.tau else "starts"
@@ -113,7 +113,7 @@ class Runs(Result):
         for group in (group for group in self.groups if group in largest):
             shares = self.prevalence(group).to_numpy().mean(axis=1)
             rows[f"{self.by} = {group}"] = (
-                f"{shares[-1]:.1%} of {self.groups[group]:,} at {self.steps}; "
+                f"{shares[-1]:.1%} of {self.groups[group]:,} agents at time {self.steps}; "
                 f"peak {shares.max():.1%} at time {shares.argmax()}"
             )
         if len(self.groups) > len(largest):

@@ -96,7 +96,7 @@ def _connect(address: str) -> Any:
         from distributed import Client
     except ImportError:
         raise InputError(
-            "A scheduler needs Dask; install awarenet with its cluster extra, '.[cluster]'."
+            'A scheduler needs Dask; install awarenet with its cluster extra, ".[cluster]".'
         ) from None
     try:
         return Client(address, timeout=10, set_as_default=False)

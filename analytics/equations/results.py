@@ -35,7 +35,7 @@ class Solution(Result):
 
     def summary(self, gap: str = "") -> str:
         parameters, shares, steps = self.parameters, self.curve["prevalence"], int(self.curve["time"].max())
-        rows = {"rules": f"{rule_name(parameters.contact)} contact, {parameters.clock} clock"}
+        rows = {"rules": f"contact rule '{rule_name(parameters.contact)}', {parameters.clock} clock"}
         rows |= ({"largest gap": gap} if gap else {}) | {"accuracy": self.curve.attrs["accuracy"]}
         if self.by is None:
             times = {0, steps, *(int(each.tau) for each in parameters.broadcasts if each.tau < steps)}

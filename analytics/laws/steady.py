@@ -67,7 +67,7 @@ def _legend(parameters: Parameters, method: str) -> tuple[str, ...]:
 
 
 def _facts(n: int, parameters: Parameters, method: str) -> dict[str, str]:
-    rows = {"rules": f"{parameters.contact} contact, {parameters.clock} clock"}
+    rows = {"rules": f"contact rule '{parameters.contact}', {parameters.clock} clock"}
     if method == "quasi-stationary":
         lasting = [replace(each, tau=0) for each in parameters.broadcasts if each.intensity(math.inf)]
         end = absorption(n, replace(parameters, broadcasts=lasting))

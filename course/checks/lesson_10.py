@@ -59,17 +59,22 @@ def exercise_2(found: Any) -> None:
     expect(unknowns == {"lam", "beta"}, "Give ranges for lam and beta, and for nothing else.")
     expect(best.mu == 0.04, f"Your runs have μ = {best.mu}. Put the measured value into the parameters.")
     expect(
-        best.initial == 0.05 and [(each.tau, each.gamma) for each in best.broadcasts] == [(12, 0)],
+        best.initial == 0.05
+        and [(each.tau, each.gamma, each.reach, each.fade) for each in best.broadcasts] == [(12, 0, 1, 5)],
         "Keep the start and the campaign of the lesson: use replace(known, mu=0.04).",
     )
     expect(
         found.observed.sample_size == 200,
         "Each survey asked 200 people. Give that as sample_size, so that the runs get the same noise.",
     )
+    expect(
+        [found.ranges[name][:2] for name in ("lam", "beta")] == [(0.005, 0.08), (0, 0.3)],
+        "Keep the lesson's ranges for lam and beta. A narrower range would narrow the interval without any new data.",
+    )
     low, high = found.intervals.set_index("name").loc["lam", ["low", "high"]]
     expect(
         0.02 < low < high < 0.045 and high - low > 0.003,
-        f"Your interval for λ is {low:.3f} to {high:.3f}. Use the lesson's data, network and ranges.",
+        f"Your interval for λ is {low:.3f} to {high:.3f}. Use the lesson's data and network.",
     )
 
 

@@ -286,11 +286,11 @@ def _finding(fit: Any) -> str:
         untested = ", but no shuffles were made" * (fit.shuffle_p is None)
         return f"people adopt after their neighbours more often than chance explains{untested}"
     if fit.low > 0:
-        return "word of mouth is not shown: shuffled times give as high a λ too often"
+        return "there is no clear evidence for word of mouth: shuffled times often give an equally high λ"
     unless = ", if the outside rate is free" * bool(fit.forms.loc[fit.outside, "low"] > 0)
     if fit.records.unknown_ties and fit.forms.loc["free", "low"] > 0:
         unless = ", if the people who never adopted have ties too"
-    return "word of mouth is not shown: λ may be 0" + unless * (not fit.in_company)
+    return "there is no clear evidence for word of mouth: λ may be 0" + unless * (not fit.in_company)
 
 
 def _broadcasts(fit: Any) -> list[str]:

@@ -186,13 +186,12 @@ def _about_the_burst(forecast: Forecast) -> list[str]:
         if counts.dated and calm.high - calm.low > 60
         else when(end, (calm.high - calm.low) / 2)
     )
-    low, middle, high = (
-        duration(each, counts) if each else "now" for each in (calm.low, calm.median, calm.high)
-    )
+    low, middle, high = (duration(each, counts) for each in (calm.low, calm.median, calm.high))
+    likely = f"{low} to {high}" if calm.low else f"at most {high}"
     return [
-        f"A burst peaked at {exactly(forecast.peak)}. It has {_range(forecast.to_come)} still to come, on top of "
-        f"the background. The background is the usual level, {level}.",
-        f"Attention should be calm again in {middle} ({low} to {high}), around {date}. Calm means less than "
+        f"A burst peaked at {exactly(forecast.peak)}. The rest of this burst will add {_range(forecast.to_come)} "
+        f"to the background count. The background is the usual level, {level}.",
+        f"Attention should be calm again in about {middle} ({likely}), around {date}. Calm means less than "
         f"{NEAR:.0%} above the background.",
     ]
 

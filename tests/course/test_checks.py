@@ -167,12 +167,14 @@ def keeping(distance, result=lambda values, rows: values[rows]):
     return lambda values, curves, data, keep: result(values, distance(curves - data).argsort()[:keep])
 
 
-def calibrated(unknowns=("lam", "beta"), mu=0.04, tau=12, sample_size=200, data=lambda shares: shares):
+def calibrated(
+    unknowns=("lam", "beta"), mu=0.04, tau=12, sample_size=200, data=lambda shares: shares, lam=(0.005, 0.08)
+):
     from checks.lesson_10 import surveys
 
     town, shares = surveys()
     known = Parameters(mu=mu, initial=0.05, broadcasts=[Broadcast(gamma=0, reach=1, tau=tau, fade=5)])
-    ranges = {"lam": (0.005, 0.08), "mu": (0.005, 0.1), "beta": (0, 0.3)}
+    ranges = {"lam": lam, "mu": (0.005, 0.1), "beta": (0, 0.3)}
     vary = {name: ranges[name] for name in unknowns}
     options = {"observe": "prevalence", "sample_size": sample_size, "max_runs": 1000, "seed": 1, "jobs": 1}
     return calibrate(data(shares), town, known, vary, **options)
@@ -406,6 +408,7 @@ MISTAKES = {
         "measured value": partial(calibrated, mu=Parameters().mu),
         "campaign of the lesson": partial(calibrated, tau=0),
         "sample_size": partial(calibrated, sample_size=None),
+        "the lesson's ranges": partial(calibrated, lam=(0.02, 0.04)),
         "the lesson's data": partial(calibrated, data=lambda shares: shares[:10]),
     },
     "10.3": {

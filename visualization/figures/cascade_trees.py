@@ -105,7 +105,7 @@ def _draw_reproduction(axes: Axes, slots: "pd.DataFrame", colour: str, title: st
                 slots["time"].max(),
                 color=style.FAINT,
                 alpha=0.3,
-                label="most outlast the run: R is too low",
+                label="the run ended too soon, so R is too low",
             )
             style.legend(axes)
     axes.set_ylim(bottom=0)

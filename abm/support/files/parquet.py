@@ -23,7 +23,7 @@ def parquet_table(source: Source) -> Table:
         import pyarrow.parquet as pq
     except ImportError:
         raise InputError(
-            f"{source.name} is a Parquet file; install awarenet with its parquet extra, '.[parquet]'."
+            f'{source.name} is a Parquet file; install awarenet with its parquet extra, ".[parquet]".'
         ) from None
     data, unpacked = source.read(), f"{source.name} once unpacked"
     # pyarrow's errors descend from many of Python's.

@@ -49,7 +49,7 @@ def run(
         console.note(f"The app is at {address} (Ctrl-C stops it).")
         if not any(importlib.metadata.distributions(name="solara-assets")):
             console.note(
-                "The app fetches its scripts from the internet. To work without it, install the extra '.[offline]'."
+                'The app fetches its scripts from the internet. To work without it, install the extra ".[offline]".'
             )
         if browser and sys.stderr.isatty():
             webbrowser.open(address)

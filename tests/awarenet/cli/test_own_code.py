@@ -36,7 +36,10 @@ def test_a_rule_in_simulate_scan_and_theory(cli):
     table = pd.read_csv("scan/results.csv", index_col="contact")["final_prevalence"] * 60
     assert table["two_voices"] == pytest.approx(pd.read_csv("run.csv")["aware"].iloc[-1])
     assert table["two_voices"] != table["product"]
-    assert "two_voices contact" in cli("theory", SMALL, "--method ame --clock continuous --contact", rule).out
+    assert (
+        "contact rule 'two_voices'"
+        in cli("theory", SMALL, "--method ame --clock continuous --contact", rule).out
+    )
     assert "Use --method ame with --clock continuous" in cli("theory", SMALL, "--contact", rule, status=2).err
 
 
