@@ -79,7 +79,10 @@ def exercise_5(shift_test: Any) -> None:
         matches = np.array([np.corrcoef(attention, np.roll(media, k))[0, 1] for k in range(20)])
         as_good = matches >= matches[0]
         mistakes = {
-            "The shift k = 0 counts too. Start from 0, and use >=.": (as_good.sum() - 1) / 20,
+            "The shift k = 0 counts too. Start from 0, use >=, and compare with your first correlation.": (
+                as_good.sum() - 1
+            )
+            / 20,
             "The shift k = 0 counts too, so there are n shifts in all.": as_good[1:].mean(),
             "Count the shifts that match at least as well, and not those that match worse.": 1
             - as_good.mean(),

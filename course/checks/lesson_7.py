@@ -103,6 +103,8 @@ def exercise_5(reached: Any) -> None:
             "1 met 2 before hearing the news. Go through the meetings once, in order.",
         ),
         ([(0, 1, 2), (1, 0, 1), (2, 1, 2)], 0, {0, 1, 2}, "A pair can meet again, and every meeting counts."),
+        ([(0, 0, 1), (1, 0, 2), (1, 1, 3)], 0, {0, 1, 2, 3}, "Several pairs can meet at the same time."),
+        ([(0, 1, 2)], 0, {0}, "The first person has the news, even without any meeting."),
     ):
         got = reached(list(meetings), first)
         expect(got is not None, "That gave None. Is a return missing?")
@@ -110,3 +112,4 @@ def exercise_5(reached: Any) -> None:
             isinstance(got, set | frozenset | list | tuple), "Return the set of people, and not their number."
         )
         expect(set(got) == wanted, f"meetings={meetings}, first={first} gave {got}. {hint}")
+        expect(len(got) == len(wanted), f"That gave {got}, which has a person twice. Return a set.")

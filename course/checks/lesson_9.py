@@ -98,6 +98,7 @@ def exercise_5(deepest: Any) -> None:
     expect_close(deepest(star | chain), 3, "A star of 7 people and a chain of 4", hint, mistakes=mistakes)
     for source, wanted, hint in (
         ({4: 3, 3: 2, 2: 1, 1: None, 5: 1}, 3, "A person may come before their source in the dict."),
+        ({5: None, 2: 5, 9: 2, 1: 9}, 3, "A source may have a higher number than the person whom they told."),
         ({0: None, 1: 0, 2: 1}, 2, "The person 0 is a source too. Test for a root with `is None`."),
         ({1: None, 2: None}, 0, "A root alone has the depth 0."),
     ):

@@ -50,7 +50,7 @@ def foresee_with_media(counts: Counts, horizon: int, seed: int, media: Mapping[s
     p_value, error = test.quick_p_value, lifted.recent_error()
     if not any(p_value <= level and error <= most for level, most in _HELPED):
         shifted = (
-            f"If the media are moved to wrong dates, {p_value:.0%} of those dates fit the attention as well."
+            f"Shifted to wrong dates, they match the attention equally well in {p_value:.0%} of the cases."
         )
         why = (
             shifted

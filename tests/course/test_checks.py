@@ -351,6 +351,8 @@ MISTAKES = {
         "tells nobody unless": telling(lambda a, b, aware, first: True),
         "passes it on": telling(lambda a, b, aware, first: first in (a, b)),
         "once, in order": telling(passes=5),
+        "at the same time": lambda meetings, first: telling()([*{m[0]: m for m in meetings}.values()], first),
+        "a person twice": lambda meetings, first: [first, *telling()(meetings, first)],
         "not their number": lambda meetings, first: len(telling()(meetings, first)),
     },
     "8.1": {
@@ -390,6 +392,7 @@ MISTAKES = {
         "one person told": lambda source: pd.Series(source).value_counts().max(),
         "number of trees": lambda source: list(source.values()).count(None),
         "before their source": in_dict_order,
+        "a higher number": lambda source: in_dict_order(dict(sorted(source.items()))),
         "is None": climbing(is_root=lambda parent: not parent),
     },
     "10.1": {

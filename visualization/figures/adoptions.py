@@ -75,7 +75,8 @@ def plot_adoption(fit: "Adoption", axes: style.Place = None) -> Figure:
             axes.vlines(middles, table["low"], table["high"], **bars)  # type: ignore[arg-type]
         else:
             band = axes.fill_between(edges, steps("low"), steps("high"), step="post", alpha=0.3, linewidth=0)
-            band.set(color=style.DATA, label=bars["label"])
+            band.set(color=style.DATA, label=bars["label"], zorder=0.9)  # behind the adoptions
+            axes.hlines(table["low"], edges[::2], edges[1::2], color=style.DATA, linewidth=0.8)
     share = f"{fit.word_of_mouth_share:.0%} by word of mouth ({fit.low:.0%} to {fit.high:.0%})"
     share += ", not shown to be above 0" * (not fit.contagion)
     if fit.contagion is None:
