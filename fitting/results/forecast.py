@@ -187,7 +187,7 @@ def _about_the_burst(forecast: Forecast) -> list[str]:
         else when(end, (calm.high - calm.low) / 2)
     )
     low, middle, high = (duration(each, counts) for each in (calm.low, calm.median, calm.high))
-    likely = f"{low} to {high}" if calm.low else f"at most {high}"
+    likely = f"{low} to {high}" if calm.low else f"probably within {high}"
     return [
         f"A burst peaked at {exactly(forecast.peak)}. The rest of this burst will add {_range(forecast.to_come)} "
         f"to the background count. The background is the usual level, {level}.",
