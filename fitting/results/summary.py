@@ -269,8 +269,8 @@ def media_sentences(fit: Findings, media: MediaEffect) -> list[str]:
         halves = f"{middle} ({low} to {high})" if media.half_life >= slot / 4 else "much less than a slot"
         lines.append(f"The effect {late}halves in {halves}.")
     lines.append(
-        f"As a test, the media were moved to many wrong dates. In {media.p_value:.1%} of these trials, they explained "
-        "the attention at least as well as on their true dates. A low number is evidence for an effect."
+        f"As a test, awarenet made many copies of the media series, with wrong dates. {media.p_value:.1%} of the "
+        "copies match the attention as well as the original, or better. A low percentage suggests a real effect."
     )
     lines.append(
         "The share assumes that the media cause the attention that follows them. But an event may have caused both, "
