@@ -9,7 +9,9 @@ from typing import Any
 
 from docutils import nodes
 from latex2mathml.converter import convert
+from pygments.lexer import RegexLexer
 from pygments.lexers import TextLexer
+from pygments.token import Name, Text
 
 import awarenet
 from abm.support.results import Result
@@ -33,6 +35,12 @@ PACKAGES = {
     "visualization": "Figures",
     "visualization.app": "The app",
 }
+
+
+class Words(RegexLexer):
+    """Marks each word of a command, so that ``site.css`` can forbid a line break inside an option."""
+
+    tokens = {"root": [(r"\S+", Name), (r"\s+", Text)]}  # noqa: RUF012
 
 
 def front_page() -> str:
@@ -102,6 +110,8 @@ def mathml(translator: Any, node: Any) -> None:
 
 def setup(app: Any) -> None:
     app.add_lexer("output", TextLexer)  # what an example prints
+    app.add_lexer("sh", Words)
+    app.add_lexer("text", Words)
     app.connect("source-read", fill)
     app.connect("autodoc-process-docstring", as_fields, priority=400)
     app.connect("autodoc-skip-member", skip_fields)
