@@ -118,7 +118,7 @@ class Runs(Result):
             )
         if len(self.groups) > len(largest):
             rows[f"{self.by}, the rest"] = (
-                f"{len(self.groups) - len(largest):,} smaller groups, which are in the table"
+                f"{len(self.groups) - len(largest):,} smaller groups, which only the full table of results lists"
             )
         for name in (name for name in self.collected if name not in ("unaware", "zealots")):
             last = self.collected[name][:, -1].tolist()

@@ -89,7 +89,7 @@ class Selection(Result):
                 f"{self.title} over {self.steps:,} steps on {self.network.name}",
                 *table(self.gains, "node", "gain"),
                 "",
-                *table(others, "instead", "advantage"),
+                *table(others, "other choice", "advantage"),
                 "A gain is what one more node adds. An advantage is how much better the chosen nodes do.",
                 f"The nodes were chosen {method}, and then tested in {self.runs:,} fresh runs, seed {self.seed}.",
                 "The number after ± is a standard error.",

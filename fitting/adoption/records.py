@@ -200,7 +200,7 @@ def _notes(when: Array, never: int, timed: Array, network: Network, strays: list
     if strays:
         adopters = counted(int((when[network.nodes :] < never).sum()), "adopter")
         notes.append(
-            f"The table names {len(strays):,} who are not in the network, such as {strays[0]!r}. They count as "
+            f"Some people in the table are not in the network ({len(strays):,}, such as {strays[0]!r}). They count as "
             f"isolated people, who have no ties. They include {adopters}."
         )
     if len(timed) > len(people):

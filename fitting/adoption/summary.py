@@ -57,7 +57,7 @@ def summary(fit: Any) -> str:
             "gain over λ = 0": fit.forms["gain"].map("{:.1f}".format),
         }
     )
-    layers = np.count_nonzero(list(records.network.layers.values()))
+    layers = sum(weight != 0 for weight in records.network.layers.values())
     answer = [
         f"{len(records.adopters):,} of {fit.network.nodes:,} people adopted, {_answer(fit)}.",
         f"  verdict        {verdict(fit)}",
@@ -201,8 +201,8 @@ def _shuffles(fit: Any) -> list[str]:
     where = f", within each {fit.within}" * (fit.within is not None)
     whose = "neighbours' " * (fit.network.timing is not None)
     return [
-        f"  shuffled       p = {fit.shuffle_p:.2g}: λ is at most {np.quantile(fit.shuffled, 0.95):.3g} in 95% of "
-        f"{len(fit.shuffled):,} shuffles, seed {fit.seed}",
+        f"  shuffled       p = {fit.shuffle_p:.2g}, from {len(fit.shuffled):,} shuffles with seed {fit.seed}; "
+        f"95% of the shuffles give a λ below {np.quantile(fit.shuffled, 0.95):.3g}",
         f"{'':17}a shuffle mixes the {whose}times among people of about the same degree{where}",
     ]
 

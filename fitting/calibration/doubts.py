@@ -100,7 +100,7 @@ def _why_not(found: Evidence) -> str:
     where = f"at {last}" if misfit.first == misfit.last else f"from {first} to {last}"
     sentences = [
         "The model cannot produce these data, so do not trust the intervals.",
-        f"Only {misfit.p_value:.1%} of its best runs differ from a typical run as much as the data do.",
+        f"Only {misfit.p_value:.1%} of its best runs are as unusual as the data.",
         *["The data jump more from slot to slot than the runs do."] * misfit.rough,
         f"The largest difference is {where}, where the data are {'higher' if misfit.higher else 'lower'} "
         "than the runs.",

@@ -80,8 +80,8 @@ def _checks(found: Evidence) -> Iterator[str]:
     rows, shares = found.intervals, [f"{share:.0%}" for share in sorted(found.coverage.values())]
     if found.can_produce_data:
         yield (
-            f"The model can produce such data: {found.misfit.p_value:.0%} of its best runs differ from a typical run "
-            "at least as much as the data do."
+            "The model can produce such data: they look like one of its runs. "
+            f"{found.misfit.p_value:.0%} of its best runs are more unusual than the data."
         )
     rates = shares[0] if shares[0] == shares[-1] else f"{shares[0]} to {shares[-1]}"
     yield (

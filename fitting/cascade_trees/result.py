@@ -24,7 +24,7 @@ _ENTRIES = {
     "start": "with a root who was aware at the start",
     "broadcast": "with a root who heard a broadcast",
     "post": "with a root whose first post cites nobody",
-    "cited": "with a root who first appears because somebody cites them",
+    "cited": "whose root first appears when somebody cites that person",
 }
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
@@ -216,7 +216,7 @@ class Cascades(Result):
         early = spells.times <= np.quantile(spells.times, 0.1, method="higher")
         children = np.count_nonzero(early[spells.forest.parents[spells.forest.parents >= 0]])
         rows["early R"] = (
-            f"{children / early.sum():,.2f} others were told by each of the first {early.sum():,}, on average "
+            f"{children / early.sum():,.2f}: on average, each of the first {early.sum():,} told this many others "
             "(above 1, a topic grows)"
         )
         answer = (

@@ -17,7 +17,7 @@ from fitting.forecasts.cycles import (
     plain_cycle,
     slot_length,
 )
-from fitting.forecasts.episodes import FEWEST, find_bursts, find_outages, without
+from fitting.forecasts.episodes import FEWEST, OUTAGE, find_bursts, find_outages, without
 from fitting.forecasts.rhythms import rhythm
 from fitting.forecasts.scale import adjusted, running, spread, to_logs
 from fitting.series.counts import Counts
@@ -99,7 +99,8 @@ def take_apart(counts: Counts, horizon: int, lift: Lift | None = None) -> Histor
     values = without(values, outages)
     if outages:
         factors = rhythm(values, cycles, lengths)
-    bursts, growth = find_bursts(values, factors[:past], period, past >= 14 * per_day)
+    age = past - np.argmax(values > OUTAGE * np.nanmedian(values))  # of the topic, after an empty start
+    bursts, growth = find_bursts(values, factors[:past], period, bool(age >= 14 * per_day))
     # A burst that lasts for days hides nothing of the shape of a day. It does distort the longer cycles.
     if bursts and (per_day <= 1 or any(cycle.length > period for cycle in cycles)):
         factors = rhythm(without(values, bursts), cycles, lengths)

@@ -189,7 +189,7 @@ def _about_the_burst(forecast: Forecast) -> list[str]:
     low, middle, high = (duration(each, counts) for each in (calm.low, calm.median, calm.high))
     likely = f"{low} to {high}" if calm.low else f"probably within {high}"
     return [
-        f"A burst peaked at {exactly(forecast.peak)}. The rest of this burst will add {_range(forecast.to_come)} "
+        f"A burst peaked at {exactly(forecast.peak)}. Until it ends, this burst will add {_range(forecast.to_come)} "
         f"to the background count. The background is the usual level, {level}.",
         f"Attention should be calm again in about {middle} ({likely}), around {date}. Calm means less than "
         f"{NEAR:.0%} above the background.",

@@ -11,6 +11,10 @@ from abm.support.times.seconds import DAY
 from fitting.results.findings import Findings, MediaEffect, Moment, Trigger
 from fitting.series.counts import Counts
 
+_BESIDE_MEDIA = (
+    "Here a trigger means that attention was higher than the media explain. That also happens if the coverage falls "
+    "and attention does not, so check each date in the figure."
+)
 _MOST_ROWS = 15  # of triggers in the summary
 STRONG = 10  # a difference in the score that counts as strong evidence
 DETAILS = "Details for experts:"
@@ -196,13 +200,16 @@ def headline(fit: Findings) -> str:
     )
     if is_in_gap(main, fit.counts):
         return f"{lead} some time from {interval_text(fit, main)}, where slots are missing."
-    return f"{lead} {onset_text(fit, main)}."
+    others = [each.share or 0 for each in fit.triggers if each is not main]
+    close = main.share_low is not None and any(share > main.share_low for share in others)
+    return f"{lead} {onset_text(fit, main)}." + " Another may be as large." * (close and is_largest)
 
 
 def summarise(fit: Findings) -> str:
     """The answer comes first, then the reasons to doubt it, and last the details for experts."""
     if fit.media:
         others = f"Triggers that the media do not explain:\n{_listed(fit)}" if fit.triggers else ""
+        others += f"\n{wrap(_BESIDE_MEDIA)}" * bool(others)
         answer, table = ["\n".join([headline(fit), *_about_the_media(fit, fit.media)]), others], ""
     elif fit.evidence is None:
         answer, table = [headline(fit)], _parameter_table(fit)
@@ -270,7 +277,8 @@ def media_sentences(fit: Findings, media: MediaEffect) -> list[str]:
         lines.append(f"The effect {late}halves in {halves}.")
     lines.append(
         f"As a test, awarenet made many copies of the media series, with wrong dates. {media.p_value:.1%} of the "
-        "copies match the attention as well as the original, or better. A low percentage suggests a real effect."
+        "copies match the attention as well as the original, or better. "
+        f"{'So the' if media.supported else 'The'} effect is {'' if media.supported else 'not '}supported."
     )
     lines.append(
         "The share assumes that the media cause the attention that follows them. But an event may have caused both, "

@@ -70,7 +70,13 @@ def on_topic(columns: Columns, topic: str) -> Array:
     """By the flag column of that name, or else by finding the keyword in the text, in any case."""
     if flagged := [name for name in columns.cells if name.casefold() == topic.casefold()]:
         return flags(columns.cells[flagged[0]])
-    text = _needed(columns, "text", f"There is no flag column {topic!r}, and a keyword")
+    if "text" not in columns.roles:
+        raise InputError(
+            f"{term('topic', topic)} searches the text of posts, but no column of text was found. Name that column "
+            f"with {term('roles', {'text': ...})}. If a column holds the topic's name, choose the rows with "
+            f"{term('where')} instead. The columns are: {columns.choices()}."
+        )
+    text = columns.cells[columns.roles["text"]]
     return np.asarray(_words(text).str.contains(_words(pd.Series([topic]))[0], regex=False))
 
 

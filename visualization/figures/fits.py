@@ -84,6 +84,11 @@ def plot_fit(fit: "Fit", axes: style.Place = None) -> Figure:
 def _mark_onsets(fit: "Fit", top: Axes, bottom: Axes) -> None:
     """The largest are named, in rows above the data."""
     counts = fit.counts
+
+    def across(moment: Moment) -> float:
+        """From 0 at the start of the series to 1 at its end."""
+        return float((moment - counts.moment(0)) / (counts.moment(counts.elapsed[-1]) - counts.moment(0)))
+
     closed = [each for each in fit.triggers if None not in (each.low, each.high)]
     for i, trigger in enumerate(fit.triggers):
         for axes in (top, bottom):
@@ -92,7 +97,11 @@ def _mark_onsets(fit: "Fit", top: Axes, bottom: Axes) -> None:
             if trigger in closed:
                 name = "90% interval" if trigger is closed[0] else None
                 ends: tuple[Moment, Moment] = trigger.low, trigger.high
-                axes.axvspan(*ends, color=style.BROADCAST, alpha=0.3, linewidth=0, label=name, zorder=0.8)
+                # A very wide interval would tint the whole figure, so it is only a strip along the top.
+                lowest = 0.96 if across(ends[1]) - across(ends[0]) > 0.25 else 0
+                axes.axvspan(
+                    *ends, lowest, color=style.BROADCAST, alpha=0.3, linewidth=0, label=name, zorder=0.8
+                )
     taken: list[tuple[int, float, float]] = []
     has_shares = fit.model == "bursts" and not fit.media
     for trigger in by_importance(fit)[:_MOST_NAMED]:
@@ -100,9 +109,7 @@ def _mark_onsets(fit: "Fit", top: Axes, bottom: Axes) -> None:
         text += ", anticipated" * trigger.anticipated + ", uncertain" * (
             fit.model == "bursts" and trigger not in closed
         )
-        at = float(
-            (trigger.onset - counts.moment(0)) / (counts.moment(counts.elapsed[-1]) - counts.moment(0))
-        )
+        at = across(trigger.onset)
         length = 0.0085 * len(text) + 0.03
         sides = {at: (f"◂ {text}", "left", 1), at - length: (f"{text} ▸", "right", -1)}
         sides = {start: side for start, side in sides.items() if 0 <= start <= 1 - length}

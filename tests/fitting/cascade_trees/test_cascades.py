@@ -99,7 +99,7 @@ def test_r_is_that_of_a_branching_process():
     """On a tree with 3 branches, each spell lasts for ever and so wins all three."""
     runs = simulate(nx.balanced_tree(3, 4), Parameters(lam=1, mu=0, initial=[0]), steps=4, seed=1, trace=True)
     slots = cascades(runs).reproduction()
-    assert "3.00 others were told by each of the first 13," in cascades(runs).summary()
+    assert "3.00: on average, each of the first 13 told" in cascades(runs).summary()
     assert slots[["began", "R", "unfinished"]].to_numpy().tolist() == [
         [3**t, 3 * (t < 4), 1] for t in range(5)
     ]

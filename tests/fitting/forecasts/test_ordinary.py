@@ -70,6 +70,25 @@ def test_a_series_that_ends_in_an_outage_says_so():
     assert "ends in an outage" in result.warnings[0]
 
 
+def test_a_late_start_of_the_counting_is_an_outage():
+    result = forecast(dated(counted([0] * 6 + [100] * 30)), seed=1)
+    assert result.background == pytest.approx(100, rel=0.1)
+    assert "6 of the slots are almost empty" in result.warnings[0]
+
+
+@pytest.mark.parametrize("seen", [8, 11, 16])
+def test_the_quiet_days_before_a_new_topic_are_its_background(seen):
+    fall = 1 + 3000 * (1 + np.arange(seen) / 2) ** -0.8
+    result = forecast(dated(counted([1] * 5 + [*fall])), seed=1)
+    assert result.background < 5
+    assert not any("outage" in each for each in result.warnings)
+
+
+def test_the_rise_of_a_new_topic_is_no_lasting_trend():
+    rise = [0, 0, 0, 40, 60, 50, 70, 250, 800, 1500, 1900, 2100, 1800, 2500]
+    assert forecast(dated(counted(rise)), 10, seed=1).median.max() < 2500
+
+
 def test_a_topic_that_died_is_no_outage():
     assert forecast(dated(counted([100] * 75 + [0] * 25)), seed=1).median.max() == 0
 

@@ -128,3 +128,12 @@ def test_a_level_that_stays_higher_after_a_burst_may_be_its_effect():
     posts = 100 + 100 * (AGES > 0) + BURST
     (trigger,) = fitted(posts).triggers
     assert trigger.share_low < 1 - 8000 / posts.sum() < trigger.share_high
+
+
+@pytest.mark.parametrize(("second", "is_close"), [(1000, True), (200, False)])
+def test_the_headline_says_if_the_largest_trigger_is_not_clear(second, is_close):
+    day = np.arange(100)
+    bursts = sum(size * np.exp(-(day - at) / 3) * (day >= at) for at, size in ((20, 1000), (60, second)))
+    found = fit(np.random.default_rng(1).poisson(30 + bursts), seed=1)
+    assert len(found.triggers) == 2
+    assert ("Another may be as large" in found.summary().splitlines()[0]) == is_close
