@@ -81,7 +81,7 @@ class Selection(Result):
                 f"  {line}" for line in shown.to_string(index=False, col_space=12, max_rows=60).splitlines()
             ]
 
-        others = self.baselines.assign(instead=[BASELINE_NAMES[name] for name in self.baselines.index])
+        others = self.baselines.assign(alternative=[BASELINE_NAMES[name] for name in self.baselines.index])
         method = "by the exact linear equation" if self.exact else "by an equation and by runs"
         return "\n".join(
             [
@@ -89,7 +89,7 @@ class Selection(Result):
                 f"{self.title} over {self.steps:,} steps on {self.network.name}",
                 *table(self.gains, "node", "gain"),
                 "",
-                *table(others, "other choice", "advantage"),
+                *table(others, "alternative", "advantage"),
                 "A gain is what one more node adds. An advantage is how much better the chosen nodes do.",
                 f"The nodes were chosen {method}, and then tested in {self.runs:,} fresh runs, seed {self.seed}.",
                 "The number after ± is a standard error.",

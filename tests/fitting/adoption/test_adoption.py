@@ -109,7 +109,7 @@ def test_news_that_reaches_communities_in_turn_is_unmasked_by_their_groups():
     )
     assert naive.contagion and naive.low > 0.1
     assert shuffled.low == naive.low and not shuffled.contagion
-    assert "shuffled times give as high a λ" in shuffled.summary()
+    assert "shuffled times often give an equally high λ" in shuffled.summary()
     assert grouped.low == 0
 
 

@@ -88,7 +88,7 @@ def test_what_was_assumed_is_noted():
     assert found == {77: 1, 12: 2, 13: 50}
     assert list(fit.network.labels[5:]) == [77, 88] and fit.network.edges == 4
     for words in (
-        "2 who are not in the network",
+        "are not in the network (2,",
         "1 later row",
         "1 adopted before",
         "If the time 50 means never",

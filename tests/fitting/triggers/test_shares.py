@@ -134,6 +134,6 @@ def test_a_level_that_stays_higher_after_a_burst_may_be_its_effect():
 def test_the_headline_says_if_the_largest_trigger_is_not_clear(second, is_close):
     day = np.arange(100)
     bursts = sum(size * np.exp(-(day - at) / 3) * (day >= at) for at, size in ((20, 1000), (60, second)))
-    found = fit(np.random.default_rng(1).poisson(30 + bursts), seed=1)
+    found = fit(pd.Series(np.random.default_rng(1).poisson(30 + bursts)), seed=1)
     assert len(found.triggers) == 2
     assert ("Another may be as large" in found.summary().splitlines()[0]) == is_close
