@@ -277,7 +277,7 @@ def media_sentences(fit: Findings, media: MediaEffect) -> list[str]:
         lines.append(f"The effect {late}halves in {halves}.")
     lines.append(
         f"As a test, awarenet made many copies of the media series, with wrong dates. {media.p_value:.1%} of the "
-        "copies match the attention as well as the original, or better. "
+        "copies match the attention at least as closely as the original does. "
         f"{'So the' if media.supported else 'The'} effect is {'' if media.supported else 'not '}supported."
     )
     lines.append(
