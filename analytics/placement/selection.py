@@ -14,7 +14,7 @@ from abm.support.flags import flag
 from abm.support.results import Result
 from analytics.placement.task import holders
 
-ROLE_NAMES = {"zealots": "zealot", "initial": "first aware agent", "audience": "listener"}
+ROLE_NAMES = {"zealots": "zealot", "initial": "first aware agent", "audience": "audience member"}
 BASELINE_NAMES = {"hubs": "hubs", "pagerank": "PageRank", "random": "random", "nobody": "nobody added"}
 _MOST_NAMES = 10  # in the first line of the summary
 

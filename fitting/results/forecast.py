@@ -186,12 +186,16 @@ def _about_the_burst(forecast: Forecast) -> list[str]:
         if counts.dated and calm.high - calm.low > 60
         else when(end, (calm.high - calm.low) / 2)
     )
-    low, middle, high = (duration(each, counts) for each in (calm.low, calm.median, calm.high))
-    likely = f"{low} to {high}" if calm.low else f"probably within {high}"
+    low, high = (duration(each, counts) for each in (calm.low, calm.high))
+    likely = (
+        f"It will probably take between {low} and {high}."
+        if calm.low
+        else f"It could take longer, but probably not more than {high}."
+    )
     return [
         f"A burst peaked at {exactly(forecast.peak)}. Until it ends, this burst will add {_range(forecast.to_come)} "
         f"to the background count. The background is the usual level, {level}.",
-        f"Attention should be calm again in about {middle} ({likely}), around {date}. Calm means less than "
+        f"Attention should be calm again around {date}. {likely} Calm means less than "
         f"{NEAR:.0%} above the background.",
     ]
 

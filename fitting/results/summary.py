@@ -276,7 +276,8 @@ def media_sentences(fit: Findings, media: MediaEffect) -> list[str]:
         halves = f"{middle} ({low} to {high})" if media.half_life >= slot / 4 else "much less than a slot"
         lines.append(f"The effect {late}halves in {halves}.")
     lines.append(
-        f"As a test, awarenet made many copies of the media series, with wrong dates. {media.p_value:.1%} of the "
+        f"As a test, awarenet made many copies of the media series, with wrong dates. "
+        f"{'Only ' * media.supported}{media.p_value:.1%} of the "
         "copies match the attention at least as closely as the original does. "
         f"{'So the' if media.supported else 'The'} effect is {'' if media.supported else 'not '}supported."
     )
