@@ -188,9 +188,9 @@ def _about_the_burst(forecast: Forecast) -> list[str]:
     )
     low, high = (duration(each, counts) for each in (calm.low, calm.high))
     likely = (
-        f"It will probably take between {low} and {high}."
+        f"It will probably be between {low} and {high} after the data end."
         if calm.low
-        else f"It could take longer, but probably not more than {high}."
+        else f"It could be later, but probably not more than {high} after the data end."
     )
     return [
         f"A burst peaked at {exactly(forecast.peak)}. Until it ends, this burst will add {_range(forecast.to_come)} "
