@@ -373,9 +373,13 @@ def test_a_broadcast_keeps_to_its_audience_and_the_words_agree_with_their_number
 def test_on_a_phone_one_screen_has_the_agents_and_the_curve_and_a_few_aware_stand_out(open_tab):
     page = open_tab("network=er:n=1800,p=0.0025&initial=0.005", width=390, height=664, has_touch=True)
     play = page.get_by_role("button", name="Play", exact=True)
-    play.evaluate("each => each.scrollIntoView()")
-    for each in (play, page.locator("canvas.aw-network"), page.locator(".aw-curve .aw-frame")):
-        assert is_in_view(page, each)
+    parts = play, page.locator("canvas.aw-network"), page.locator(".aw-curve .aw-frame")
+    for _ in range(50):  # the controls above may still be arriving
+        play.evaluate("each => each.scrollIntoView()")
+        page.wait_for_timeout(200)
+        if fits := all(is_in_view(page, each) for each in parts):
+            break
+    assert fits
     picture = np.array(Image.open(io.BytesIO(page.locator("canvas.aw-network").screenshot())).convert("RGB"))
     assert (picture == (0xD5, 0x5E, 0)).all(axis=2).sum() >= 9 * 15  # pixels for each of nine agents
 

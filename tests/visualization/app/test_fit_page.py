@@ -47,7 +47,7 @@ def test_fit_an_uploaded_series(fit_page):
     sees(page, "Read 50 slots")
     sees(page, "Times are as the file writes them")
     press(page, "Fit")
-    sees(page, re.compile("One trigger, at 2024-05-(19|20)"))
+    sees(page, re.compile("found one trigger, at 2024-05-(19|20)"))
     expect(page.get_by_role("columnheader", name="90% interval")).to_be_visible()
     (trigger,) = json.loads(download(page, "JSON"))["triggers"]
     assert abs(pd.Timestamp(trigger["onset"]) - pd.Timestamp("2024-05-20")) < pd.Timedelta("12h")
@@ -107,13 +107,17 @@ def test_on_a_phone_all_of_a_fit_comes_beside_its_button_with_the_commands_cavea
     type_in(page, "To", "2021-04-12")
     button.tap()
     assert is_beside(page.get_by_text("Fitting"))
-    assert is_beside(page.get_by_text("One trigger, at"))
+    assert is_beside(page.get_by_text("found one trigger, at"))
     sees(page, "The table has more columns")
     choose(page, "Model", "Symmetric (paper)")
     button.tap()
     printed = paragraphs(cli(f"fit {EXAMPLE} --to 2021-04-12 --slot 1d --model symmetric").out)
-    cautions = [each for each in printed if each.startswith(("Warning: ", "The spread", "The data cannot"))]
-    assert "dates a passing burst too early" in cautions[-1]
+    cautions = [
+        each
+        for each in printed
+        if each.startswith(("Warning: ", "The spread", "The data cannot", "This model"))
+    ]
+    assert any("the date comes out too early" in each for each in cautions)
     for line in (printed[0], *cautions):
         sees(page, line.removeprefix("Warning: "))
 

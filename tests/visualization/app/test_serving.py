@@ -20,12 +20,14 @@ def test_a_fit_runs_apart_and_ends_with_its_tab(page, site):
 
     page.get_by_role("tab", name="Fit").click()
     choose(page, "Model", "Full network (slow)")
+    enter(page, "Slot: 6h, 1d, 1w", "1h")  # so that the fit outlasts this test
+    sees(page, "Read 1,512 slots")
     press(page, "Fit")
-    sees(page, "Fitting:")
+    sees(page, "Fitting")
     press(page, "Stop")
     sees(page, "Was there an outside trigger")
     press(page, "Fit")
-    sees(page, "Fitting:")
+    sees(page, "Fitting")
     page.get_by_role("tab", name="Agents").click()
     press(page, "Step")
     sees(page, "Step 1:")
