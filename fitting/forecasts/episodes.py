@@ -8,6 +8,7 @@ from fitting.forecasts.scale import OFFSET, adjusted, running, runs, to_counts
 FEWEST = 5  # slots with data
 OUTAGE = 0.03  # of the usual count
 _STEADY = 2.0  # the factor by which a steady level may change
+_YOUNG = 7  # periods; an empty start that lies further back says nothing about today's background
 _USUAL_QUANTILE = 0.25  # the usual level is low in the series, since a burst may fill much of it
 _BURST = np.log(1.7)  # the least rise of a burst
 # And in standard deviations: for one slot, beyond the highest that chance gives; and for the median of half a period
@@ -39,18 +40,19 @@ def find_outages(values: Array, factors: Array, period: int) -> list[slice]:
         often = min(2 * (len(stretches) - 1) / len(slots), 1) ** size
         by_chance = len(slots) * max(often, np.exp(-busy * factors[slots[run]].sum() / 2))
         lasting = run.stop == len(slots) and size > 2 * period
-        lead_in = not run.start and not _stays_level(levels[run.stop :], period)
+        # An empty start distorts the rhythm, so the counts must show a new topic with and without it.
+        lead_in = run.start == 0 and all(
+            _is_new_topic(each[run.stop :], period) for each in (levels, values[slots])
+        )
         if busy > usual / 3 and by_chance < 0.01 and not lasting and not lead_in:
             found.append(slice(int(slots[run.start]), int(slots[run.stop - 1]) + 1))
     return found
 
 
-def _stays_level(levels: Array, period: int) -> bool:
-    """After an empty start, a steady level means that the counting began late. Any other shape is a new topic."""
-    if len(levels) <= 2 * period:
-        return False
-    early, late = np.median(levels[:period]), np.median(levels[-period:])
-    return bool(max(early, late) <= _STEADY * min(early, late))
+def _is_new_topic(after: Array, period: int) -> bool:
+    """After an empty start, a new topic soon rises or falls. A steady level means that the counting began late."""
+    levels = running(after[: 2 * period], 3)
+    return bool(len(after) <= _YOUNG * period and levels.max() > _STEADY * levels.min())
 
 
 def find_bursts(values: Array, factors: Array, period: int, lasting: bool) -> tuple[list[slice], float]:

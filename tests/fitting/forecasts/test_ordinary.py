@@ -76,6 +76,17 @@ def test_a_late_start_of_the_counting_is_an_outage():
     assert "6 of the slots are almost empty" in result.warnings[0]
 
 
+@pytest.mark.parametrize(
+    "after",
+    [[100] * 10, [100] * 14, 100 * np.exp(np.arange(60) / 40), 400 * np.exp(-np.arange(60) / 40)],
+    ids=["short", "two weeks", "growing", "falling"],
+)
+def test_a_late_start_is_an_outage_in_any_ordinary_series(after):
+    result = forecast(dated(counted([0] * 6 + [*after])), seed=1)
+    assert result.median[0] == pytest.approx(after[-1], rel=0.2)
+    assert "6 of the slots are almost empty" in result.warnings[0]
+
+
 @pytest.mark.parametrize("seen", [8, 11, 16])
 def test_the_quiet_days_before_a_new_topic_are_its_background(seen):
     fall = 1 + 3000 * (1 + np.arange(seen) / 2) ** -0.8
