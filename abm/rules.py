@@ -202,6 +202,10 @@ def closed_form(contact: ContactRule, theory: str, cure: str) -> str:
     return str(contact)
 
 
+def rules_text(contact: ContactRule, clock: str) -> str:
+    return f"contact rule '{rule_name(contact)}', {clock} clock"
+
+
 def rule_name(contact: ContactRule) -> str:
     if isinstance(contact, tuple):
         return " / ".join(map(rule_name, contact))

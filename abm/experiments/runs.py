@@ -12,7 +12,7 @@ from abm.networks.attributes import place_of
 from abm.networks.links import counted
 from abm.networks.network import Network
 from abm.parameters import Parameters
-from abm.rules import ExtraState, State, rule_name
+from abm.rules import ExtraState, State, rules_text
 from abm.support.arrays import Array
 from abm.support.errors import InputError
 from abm.support.results import Result, aligned
@@ -87,7 +87,7 @@ class Runs(Result):
             ties += f" over {counted(network.windows, 'window')} of {network.timing.window_text}"
         rows = {
             "network": f"{network.nodes:,} nodes, {network.edges:,} {ties}, {self.zealots:,} zealots",
-            "rules": f"contact rule '{rule_name(parameters.contact)}', {parameters.clock} clock, seed {self.seed}",
+            "rules": f"{rules_text(parameters.contact, parameters.clock)}, seed {self.seed}",
         }
         onsets = {
             int(onset): "peaks" if each.first_heard < each.tau else "starts"

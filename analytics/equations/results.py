@@ -8,7 +8,7 @@ import pandas as pd
 
 from abm.networks.network import Network
 from abm.parameters import Parameters
-from abm.rules import rule_name
+from abm.rules import rules_text
 from abm.support.callable_table import make_callable
 from abm.support.results import Result, aligned
 
@@ -35,7 +35,7 @@ class Solution(Result):
 
     def summary(self, gap: str = "") -> str:
         parameters, shares, steps = self.parameters, self.curve["prevalence"], int(self.curve["time"].max())
-        rows = {"rules": f"contact rule '{rule_name(parameters.contact)}', {parameters.clock} clock"}
+        rows = {"rules": rules_text(parameters.contact, parameters.clock)}
         rows |= ({"largest gap": gap} if gap else {}) | {"accuracy": self.curve.attrs["accuracy"]}
         if self.by is None:
             times = {0, steps, *(int(each.tau) for each in parameters.broadcasts if each.tau < steps)}

@@ -9,6 +9,7 @@ from typing import Literal, overload
 import numpy as np
 
 from abm.parameters import Parameters
+from abm.rules import rules_text
 from abm.support.errors import choice, warn
 from analytics.laws.absorbing import absorption, quasi_stationary
 from analytics.laws.density import Density
@@ -67,7 +68,7 @@ def _legend(parameters: Parameters, method: str) -> tuple[str, ...]:
 
 
 def _facts(n: int, parameters: Parameters, method: str) -> dict[str, str]:
-    rows = {"rules": f"contact rule '{parameters.contact}', {parameters.clock} clock"}
+    rows = {"rules": rules_text(parameters.contact, parameters.clock)}
     if method == "quasi-stationary":
         lasting = [replace(each, tau=0) for each in parameters.broadcasts if each.intensity(math.inf)]
         end = absorption(n, replace(parameters, broadcasts=lasting))

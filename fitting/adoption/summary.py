@@ -202,7 +202,7 @@ def _shuffles(fit: Any) -> list[str]:
     whose = "neighbours' " * (fit.network.timing is not None)
     return [
         f"  shuffled       p = {fit.shuffle_p:.2g}, from {len(fit.shuffled):,} shuffles with seed {fit.seed}; "
-        f"95% of the shuffles give a λ below {np.quantile(fit.shuffled, 0.95):.3g}",
+        f"95% of the shuffles give a λ of at most {np.quantile(fit.shuffled, 0.95):.3g}",
         f"{'':17}a shuffle mixes the {whose}times among people of about the same degree{where}",
     ]
 

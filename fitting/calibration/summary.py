@@ -81,7 +81,7 @@ def _checks(found: Evidence) -> Iterator[str]:
     if found.can_produce_data:
         yield (
             "The model can produce such data: they look like one of its runs. "
-            f"{found.misfit.p_value:.0%} of its best runs are more unusual than the data."
+            f"{found.misfit.p_value:.0%} of its best runs are at least as unusual as the data."
         )
     rates = shares[0] if shares[0] == shares[-1] else f"{shares[0]} to {shares[-1]}"
     yield (

@@ -11,10 +11,6 @@ from abm.support.times.seconds import DAY
 from fitting.results.findings import Findings, MediaEffect, Moment, Trigger
 from fitting.series.counts import Counts
 
-_BESIDE_MEDIA = (
-    "Here a trigger means that attention was higher than the media explain. That also happens if the coverage falls "
-    "and attention does not, so check each date in the figure."
-)
 _MOST_ROWS = 15  # of triggers in the summary
 STRONG = 10  # a difference in the score that counts as strong evidence
 DETAILS = "Details for experts:"
@@ -172,6 +168,11 @@ def table_notes(fit: Findings) -> list[str]:
             "A share is undetermined if the same posts could have come without the trigger. They could have come "
             f"from {other}, or from a trigger close by."
         )
+    if fit.media:
+        notes.append(
+            "Here a trigger means that attention was higher than the media explain. That also happens if the coverage "
+            "falls and attention does not, so check each date in the figure."
+        )
     return notes
 
 
@@ -209,7 +210,6 @@ def summarise(fit: Findings) -> str:
     """The answer comes first, then the reasons to doubt it, and last the details for experts."""
     if fit.media:
         others = f"Triggers that the media do not explain:\n{_listed(fit)}" if fit.triggers else ""
-        others += f"\n{wrap(_BESIDE_MEDIA)}" * bool(others)
         answer, table = ["\n".join([headline(fit), *_about_the_media(fit, fit.media)]), others], ""
     elif fit.evidence is None:
         answer, table = [headline(fit)], _parameter_table(fit)
@@ -275,11 +275,10 @@ def media_sentences(fit: Findings, media: MediaEffect) -> list[str]:
         late = f"starts after {delay}, and " * bool(media.delay >= slot / 2)
         halves = f"{middle} ({low} to {high})" if media.half_life >= slot / 4 else "much less than a slot"
         lines.append(f"The effect {late}halves in {halves}.")
+    only, verdict = ("Only ", "So the effect is") if media.supported else ("", "The effect is not")
     lines.append(
-        f"As a test, awarenet made many copies of the media series, with wrong dates. "
-        f"{'Only ' * media.supported}{media.p_value:.1%} of the "
-        "copies match the attention at least as closely as the original does. "
-        f"{'So the' if media.supported else 'The'} effect is {'' if media.supported else 'not '}supported."
+        f"As a test, awarenet made many copies of the media series, with wrong dates. {only}{media.p_value:.1%} of the "
+        f"copies match the attention at least as closely as the original does. {verdict} supported."
     )
     lines.append(
         "The share assumes that the media cause the attention that follows them. But an event may have caused both, "

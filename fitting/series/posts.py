@@ -36,10 +36,11 @@ def flags(column: pd.Series) -> Array:
     return np.asarray(_words(column).isin(_YES))
 
 
-def _needed(columns: Columns, role: str, purpose: str) -> pd.Series:
+def _needed(columns: Columns, role: str, purpose: str, advice: str = "") -> pd.Series:
     if role not in columns.roles:
         raise InputError(
             f"{purpose} needs a {role} column; use {term('roles', {role: ...})} with one of: {columns.choices()}."
+            + advice
         )
     return columns.cells[columns.roles[role]]
 
@@ -70,13 +71,8 @@ def on_topic(columns: Columns, topic: str) -> Array:
     """By the flag column of that name, or else by finding the keyword in the text, in any case."""
     if flagged := [name for name in columns.cells if name.casefold() == topic.casefold()]:
         return flags(columns.cells[flagged[0]])
-    if "text" not in columns.roles:
-        raise InputError(
-            f"{term('topic', topic)} searches the text of posts, but no column of text was found. Name that column "
-            f"with {term('roles', {'text': ...})}. If a column holds the topic's name, choose the rows with "
-            f"{term('where')} instead. The columns are: {columns.choices()}."
-        )
-    text = columns.cells[columns.roles["text"]]
+    advice = f" If a column holds the topic's name, choose the rows with {term('where')} instead."
+    text = _needed(columns, "text", f"{term('topic', topic)} searches the text of posts, so it", advice)
     return np.asarray(_words(text).str.contains(_words(pd.Series([topic]))[0], regex=False))
 
 

@@ -162,3 +162,9 @@ def test_copies_under_other_headings_count_once_or_get_a_note(read):
     unknown = "ref,created_at,user,text\n" + rows
     assert "come again in 8 rows" in " ".join(read(unknown, slot="1h").notes)
     assert read(unknown, slot="1h", roles={"id": "ref"}).values.sum() == 20
+
+
+def test_a_topic_without_a_column_of_text_points_to_where():
+    rows = pd.DataFrame({"time": pd.date_range("2024-01-01", periods=30), "subject": "comet", "count": 5})
+    with pytest.raises(InputError, match=r"needs a text column.*choose the rows with where"):
+        load_series(rows, topic="comet")

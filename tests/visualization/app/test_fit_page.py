@@ -117,7 +117,7 @@ def test_on_a_phone_all_of_a_fit_comes_beside_its_button_with_the_commands_cavea
         for each in printed
         if each.startswith(("Warning: ", "The spread", "The data cannot", "This model"))
     ]
-    assert any("the date comes out too early" in each for each in cautions)
+    assert "the date comes out too early" in cautions[0]
     for line in (printed[0], *cautions):
         sees(page, line.removeprefix("Warning: "))
 

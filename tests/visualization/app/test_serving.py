@@ -1,5 +1,6 @@
 """One server for many tabs."""
 
+import re
 import subprocess
 import sys
 import time
@@ -10,6 +11,7 @@ import pytest
 from tests.visualization.browser import choose, enter, press, running_app, sees
 
 pytestmark = [pytest.mark.xdist_group("browser"), pytest.mark.slow]
+FITTING = re.compile(r"^\s*Fitting(: \d+%)?\s*$")
 
 
 def test_a_fit_runs_apart_and_ends_with_its_tab(page, site):
@@ -23,11 +25,11 @@ def test_a_fit_runs_apart_and_ends_with_its_tab(page, site):
     enter(page, "Slot: 6h, 1d, 1w", "1h")  # so that the fit outlasts this test
     sees(page, "Read 1,512 slots")
     press(page, "Fit")
-    sees(page, "Fitting")
+    sees(page, FITTING)
     press(page, "Stop")
     sees(page, "Was there an outside trigger")
     press(page, "Fit")
-    sees(page, "Fitting")
+    sees(page, FITTING)
     page.get_by_role("tab", name="Agents").click()
     press(page, "Step")
     sees(page, "Step 1:")
