@@ -20,6 +20,7 @@ from abm.support.times.spelling import Spelling
 from fitting.adoption.broadcasts import Broadcasts, find_broadcasts, without_opening
 from fitting.adoption.choosing import check_rule, choose_rule
 from fitting.adoption.columns import Layout
+from fitting.adoption.doubts import doubts, media_doubts, rule_doubts, study_doubts
 from fitting.adoption.exposure import Exposure
 from fitting.adoption.inference import Findings, examine, examine_all, shuffled_contacts
 from fitting.adoption.layers import layer_doubts, layer_notes, layer_table, with_rates
@@ -40,7 +41,7 @@ from fitting.adoption.rivals import (
     widened,
 )
 from fitting.adoption.rules import PRODUCT, Rule
-from fitting.adoption.summary import WIDE, doubts, media_doubts, rule_doubts, study_doubts
+from fitting.adoption.summary import WIDE
 from fitting.adoption.tally import adopted_together, chances, count
 from fitting.adoption.timeline import on_periods
 from fitting.series.citations import PostOptions

@@ -1,12 +1,11 @@
+"""What a calibration accepts, and what it says about its answer."""
+
 import re
-import shutil
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
-from scipy import stats
 
 from awarenet import (
     AwarenessModel,
@@ -21,103 +20,10 @@ from awarenet import (
     simulate,
     whatif,
 )
-from benchmarks.calibration_study import exact_case, exact_quantiles
-from fitting.calibration import run as calibrating
-from fitting.calibration import trials
 from fitting.calibration.observed import read_observed
+from tests.fitting.calibration.cases import BETA, CLUB, NEWS, QUICK, ROOT, SHARES, SOME
 from visualization.app.agents.opening import opening
 from visualization.app.agents.session import Session
-
-ROOT = Path(__file__).parents[3]
-QUICK = {"max_runs": 1000, "seed": 1, "jobs": 1}
-SOME = QUICK | {"max_runs": 4000}
-NEWS = Parameters(lam=0, mu=0, initial=0, broadcasts=[Broadcast(beta=0.1, gamma=0, reach=1, tau=0)])
-BETA = {"beta": (0, 0.5)}
-CLUB = Parameters(mu=0.05, initial=0.2)
-SHARES = [each / 34 for each in (7, 9, 12, 15, 17, 21)]
-
-
-def assert_near(found, name, exact):
-    """As wide as the exact interval, and in the same place."""
-    row, (low, median, high) = found.intervals.set_index("name").loc[name], exact
-    assert 0.8 <= (row["high"] - row["low"]) / (high - low) <= 1.3
-    assert abs(row["median"] - median) <= (high - low) / 4
-
-
-def on_grid(log_likelihood, high):
-    values = (np.arange(4000) + 0.5) / 4000 * high
-    weights = np.exp((logs := log_likelihood(values)) - logs.max())
-    return np.interp([0.05, 0.5, 0.95], weights.cumsum() / weights.sum(), values)
-
-
-@pytest.fixture(scope="module")
-def club():
-    return calibrate(SHARES, "karate", CLUB, {"lam": (0, 0.5)}, **QUICK)
-
-
-@pytest.mark.slow
-def test_two_unknowns_match_the_exact_posterior():
-    """On average over both kinds of series. One case in twenty may miss by chance, and CPUs differ in their luck."""
-    found = pd.DataFrame(map(exact_case, [0, 1])).mean()
-    assert found.filter(like="width").between(0.8, 1.3).all() and (found.filter(like="shift") < 0.25).all()
-
-
-def test_the_exact_posterior_of_the_study_is_a_beta_distribution_with_no_contact():
-    found = exact_quantiles(np.array([0, 30, 50]), 100, 0, {"lam": (0, 1e-12), "beta": (0, 1)})
-    assert found["beta"] == pytest.approx(stats.beta(51, 121).ppf([0.05, 0.5, 0.95]), abs=1e-3)
-
-
-@pytest.mark.parametrize("clock", ["discrete", "continuous"])
-def test_changes_with_a_gap_match_the_exact_posterior(clock):
-    """Each agent's time is geometric. The gap merges its slot with 'never'."""
-    new = np.array([21, 17, np.nan, 15, 12])
-    found = calibrate(new, "complete:n=200", replace(NEWS, clock=clock), BETA, observe="new", **SOME)
-
-    def log_likelihood(beta):
-        chance = beta if clock == "discrete" else -np.expm1(-beta)
-        seen = np.array([chance * (1 - chance) ** step for step in (0, 1, 3, 4)])
-        return new[[0, 1, 3, 4]] @ np.log(seen) + (200 - 65) * np.log1p(-seen.sum(axis=0))
-
-    assert_near(found, "beta", on_grid(log_likelihood, 0.5))
-    assert found.can_produce_data and found.settled
-
-
-def test_one_survey_matches_the_exact_posterior():
-    shares = [np.nan, np.nan, np.nan, 11 / 40]
-    found = calibrate(shares, "complete:n=60", NEWS, BETA, sample_size=40, **SOME)
-
-    def log_likelihood(beta):
-        aware = np.arange(61)[:, None]
-        return np.log(
-            (stats.binom.pmf(aware, 60, 1 - (1 - beta) ** 3) * stats.binom.pmf(11, 40, aware / 60)).sum(
-                axis=0
-            )
-        )
-
-    assert_near(found, "beta", on_grid(log_likelihood, 0.5))
-
-
-@pytest.mark.slow
-def test_groups_tell_two_audiences_apart_and_a_group_of_zeros_counts(tmp_path):
-    news = [replace(NEWS.broadcasts[0], audience=f"where:club={name}") for name in ("Mr. Hi", "Officer")]
-    table = pd.DataFrame({"step": range(3), "Officer": [0, 0, 0], "Mr. Hi": [6, 4, 2]})
-    table.to_csv(tmp_path / "new.csv", index=False)
-    ranges = {"beta_1": (0, 1), "beta_2": (0, 0.3)}
-    found = calibrate(
-        tmp_path / "new.csv",
-        "karate",
-        replace(NEWS, broadcasts=news),
-        ranges,
-        observe="new",
-        by="club",
-        **SOME | {"max_runs": 6000},
-    )
-    assert_near(found, "beta_1", stats.beta(1 + 12, 1 + 11 + 7 + 5).ppf([0.05, 0.5, 0.95]))
-    assert_near(found, "beta_2", on_grid(lambda beta: 51 * np.log1p(-beta), 0.3))
-    assert "The best values of beta_2 reach 0, which is as far as it can go." in found.summary()
-    assert found.summary().startswith("The model can produce these data.")
-    assert found.band().query("group == 'Mr. Hi'")["observed"].tolist() == [6, 4, 2]
-
 
 BURST = Parameters(
     lam=0,
@@ -318,157 +224,6 @@ def test_a_draw_replays_as_agents_and_in_the_app(club):
     assert distances[0] <= np.quantile(distances, 0.1)
     with pytest.raises(InputError, match="0 to 199"):
         club.replay(200)
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize("how", ["processes", "agents", "threads", "cluster"])
-def test_the_result_does_not_depend_on_the_workers(club, how, monkeypatch):
-    options = {"jobs": 3} if how != "agents" else {"jobs": 2, "engine": "mesa"}
-    if how == "threads":
-        monkeypatch.setattr(calibrating, "_LONG_RUN", 0)
-    if how == "cluster":
-        from distributed import Client
-
-        with Client(n_workers=2, threads_per_worker=1, processes=False, dashboard_address=None) as client:
-            found = calibrate(SHARES, "karate", CLUB, {"lam": (0, 0.5)}, **QUICK | {"scheduler": client})
-    else:
-        found = calibrate(SHARES, "karate", CLUB, {"lam": (0, 0.5)}, **QUICK | options)
-    assert found.to_dict() == club.to_dict() and found.table().equals(club.table())
-
-
-@pytest.fixture
-def batches(monkeypatch):
-    """The first run of each batch that is made."""
-    made = []
-    monkeypatch.setattr(
-        calibrating, "run_batch", lambda *job: made.append(job[1].first_run) or trials.run_batch(*job)
-    )
-    return made
-
-
-def stop_after(runs):
-    def progress(done, total):
-        assert done <= total
-        if done >= runs:
-            raise KeyboardInterrupt
-
-    return progress
-
-
-@pytest.mark.parametrize(
-    "damage",
-    [lambda data: data, lambda data: data[:-7], lambda data: data[:-20] + bytes(20)],
-    ids=["whole", "cut", "zeros"],
-)
-def test_an_interrupted_calibration_resumes(club, tmp_path, batches, damage):
-    path, kept = tmp_path / "club.json", tmp_path / "club.json.part"
-    with pytest.raises(KeyboardInterrupt):
-        calibrate(SHARES, "karate", CLUB, {"lam": (0, 0.5)}, save=path, progress=stop_after(350), **QUICK)
-    kept.write_bytes(damage(kept.read_bytes()))
-    for other in ({"vary": {"lam": (0, 0.4)}}, {"series": SHARES[::-1]}, {"parameters": replace(CLUB, mu=0)}):
-        given = {"series": SHARES, "network": "karate", "parameters": CLUB, "vary": {"lam": (0, 0.5)}} | other
-        with pytest.raises(InputError, match="different, unfinished calibration"):
-            calibrate(**given, save=path, **QUICK)
-    with pytest.raises(InputError, match="not finished"):
-        load_calibration(path)
-    batches.clear()
-    found = calibrate(SHARES, "karate", CLUB, {"lam": (0, 0.5)}, save=path, max_runs=1000, jobs=1)
-    assert batches[0] in (349, 350) and found.table().equals(club.table())
-    assert list(tmp_path.iterdir()) == [path]
-
-
-def test_a_file_in_the_way_is_kept(tmp_path):
-    (tmp_path / "club.json.part").write_text("mine")
-    with pytest.raises(InputError, match="would be lost"):
-        calibrate(SHARES, "karate", CLUB, {"lam": (0, 0.5)}, save=tmp_path / "club.json", **QUICK)
-    assert (tmp_path / "club.json.part").read_text() == "mine"
-
-
-def test_a_saved_calibration_is_whole(club, tmp_path):
-    club.save(path := tmp_path / "club.json")
-    opened = load_calibration(path)
-    assert opened.to_dict() == club.to_dict() and opened.summary() == club.summary()
-    assert opened.table().equals(club.table()) and opened.band().equals(club.band())
-    by_club = [
-        whatif(calibration=each, scenarios={"less": "lam*=0.5"}, by="club", runs=60) for each in (club, path)
-    ]
-    assert by_club[0].table().equals(by_club[1].table())
-    text = path.read_text()
-    for wrong, words in (
-        (text[:-50], "damaged"),
-        (text.replace('"networks": ["UEs', '"networks": ["AAA'), "damaged"),
-        (text.replace('"format_version": 1', '"format_version": 99'), "upgrade"),
-        ((ROOT / "tests/stored/fit-v1.json").read_text("utf-8"), "not a saved calibration"),
-    ):
-        path.write_text(wrong, "utf-8")
-        with pytest.raises(InputError, match=words):
-            load_calibration(path)
-
-
-def test_format_version_1_keeps_opening_and_resuming(tmp_path, batches):
-    opened = load_calibration(ROOT / "tests/stored/calibration-v1.json")
-    assert opened.intervals["median"][0] == pytest.approx(0.135424302443) and opened.can_produce_data
-    assert opened.rerun().aware.tolist() == [[7, 10, 12, 15, 17, 21]]
-    opened.save(tmp_path / "again.json")
-    assert load_calibration(tmp_path / "again.json").version == "0.1.0"  # the release whose methods made it
-    shutil.copy(ROOT / "tests/stored/calibration-v1-unfinished.json.part", tmp_path / "club.json.part")
-    found = calibrate(
-        SHARES, "karate", CLUB, {"lam": (0, 0.5)}, save=tmp_path / "club.json", max_runs=1000, jobs=1
-    )
-    assert found.seed == 1 and batches[0] >= 200
-
-
-@pytest.mark.parametrize(
-    ("changes", "words"),
-    [
-        ({"vary": {}}, "Nothing is varied"),
-        ({"vary": {"lam": (0.5, 0.1)}}, "lower end first"),
-        ({"vary": {"lam": (0, 1, "log")}}, "above 0"),
-        ({"vary": {"lam": (0, 2)}}, "Somewhere in the ranges.*probability"),
-        ({"vary": {"lam": (-1, 1)}}, "Somewhere in the ranges"),
-        ({"vary": {"zealots": (0, 0.9)}}, "Somewhere in the ranges.*above 1"),
-        ({"vary": {"tau": (0, 9), "stop": (5, 20)}}, "after the onset"),
-        ({"vary": {"tau": (5, 9)}}, "would never act"),
-        ({"vary": {"lamda": (0, 1)}}, "lamda"),
-        ({"vary": {"contact": (0, 1)}}, "not a number"),
-        ({"vary": {"steps": (1, 9)}}, "cannot be an unknown"),
-        ({"vary": {"scale": (1, 9)}}, "unknown of posts"),
-        ({"vary": {"scale": (1, 9)}, "observe": "posts"}, "No option of the model"),
-        ({"series": [20, 30]}, "Say what the series holds"),
-        ({"series": [20, 30], "observe": "prevalence"}, "value 20 at time 0.*Divide percentages"),
-        ({"observe": "new"}, "whole numbers"),
-        ({"observe": "posts"}, "whole numbers"),
-        ({"observe": "views"}, "choose one of"),
-        ({"series": [1, 35], "observe": "new"}, "value 35 at time 1.*more than there are agents"),
-        ({"series": [1, -1], "observe": "new"}, "0 or more"),
-        ({"series": [1, np.inf], "observe": "new"}, "finite"),
-        ({"series": [0.2, np.nan]}, "no value after time 0"),
-        ({"series": [0, 0], "observe": "posts"}, "no posts"),
-        ({"series": [[1, 2]]}, "shape"),
-        ({"series": [1, 2], "observe": "new", "sample_size": 9}, "for a survey"),
-        ({"by": "club"}, "one series for each group"),
-        ({"by": "club", "series": {"Boss": SHARES}}, "'Boss' is no group"),
-        (
-            {"by": "club", "series": {"Officer": SHARES, "Mr. Hi": pd.Series([0.1, 0.2], [0, 2])}},
-            "slots of .* differ",
-        ),
-        ({"series": [0.5] * 20_001}, "Too many values"),
-        (
-            {"series": [0.5] * 1000, "network": "complete:n=1000000", "max_runs": 50_000},
-            "Too many steps of a node",
-        ),
-        ({"max_runs": 10}, "1000 or more"),
-        ({"max_runs": 10**7}, "Too many runs"),
-        ({"network": ["karate", "davis"]}, "one network"),
-        ({"parameters": replace(CLUB, clock="continuous"), "engine": "mesa"}, "discrete clock"),
-        ({"save": "no/such/folder.json"}, "Cannot write"),
-    ],
-)
-def test_mistakes_are_refused_before_any_run(batches, changes, words):
-    given = {"series": SHARES, "network": "karate", "parameters": CLUB, "vary": {"lam": (0, 0.5)}}
-    with pytest.raises(InputError, match=words):
-        calibrate(**given | QUICK | changes)
-    assert batches == []
 
 
 def test_the_command_equals_the_function_and_feeds_whatif(club, cli):
