@@ -1,11 +1,13 @@
 """One call to fit any model, and one to forecast."""
 
 from collections.abc import Mapping
+from contextlib import nullcontext
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from abm.networks.loading import NetworkLike
 from abm.support import limits
@@ -24,7 +26,7 @@ from fitting.results.fitted import Fit
 from fitting.results.forecast import Forecast
 from fitting.series.counts import Counts
 from fitting.series.gaps import cautions
-from fitting.series.loading import load_series
+from fitting.series.loading import allowing_zeros, load_series
 from fitting.series.media import aligned, load_media
 from fitting.silences import fit_around_silences
 from fitting.swarms.repetitions import Repetitions
@@ -150,7 +152,9 @@ def forecast(
     counts, seed = _fittable(series), resolve_seed(seed)
     predict = partial(foresee, seed=seed)
     if media is not None:
-        media = load_media(media)
+        # A medium without any coverage has not helped, so the forecast goes on without it. A table leaves it out.
+        with nullcontext() if isinstance(media, pd.DataFrame) else allowing_zeros():
+            media = load_media(media)
         predict = partial(foresee_with_media, seed=seed, media=media)
         counts = counts.part(
             0, int(counts.observed.nonzero()[0][-1]) + 1

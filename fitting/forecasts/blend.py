@@ -60,10 +60,10 @@ class Blend(NamedTuple):
             faded, half = float(np.median(burst)), len(burst) // 2
             chosen = np.arange(len(burst)) % half < share * half
             scatter = np.where(chosen, (burst + 1) / (faded + 1), (calm + 1) / (expected + 1))
-            yield ((_between(expected, faded, share) + 1) * scatter - 1).clip(min=0)
+            yield ((between(expected, faded, share) + 1) * scatter - 1).clip(min=0)
 
 
-def _between(ordinary: Array | float, faded: Array | float, share: Array | float) -> Array:
+def between(ordinary: Array | float, faded: Array | float, share: Array | float) -> Array:
     return np.asarray(np.expm1((1 - share) * np.log1p(ordinary) + share * np.log1p(faded)))
 
 
@@ -100,7 +100,7 @@ def blend(history: History, horizon: int) -> Blend:
         trust = min((past - 1 - burst.crest) / max(_WEEK * history.per_day, _TRUSTED_SLOTS), 1) ** 2
         shares = weigh(both, np.array([1 - burst.prior, burst.prior]), max(horizon, steps), trust)[1]
         burst = burst._replace(shares=shares[:horizon])
-        guesses[rows] = _between(guesses[rows], faded, shares[:steps])
+        guesses[rows] = between(guesses[rows], faded, shares[:steps])
     return Blend(
         expected,
         factors,

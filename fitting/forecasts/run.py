@@ -1,16 +1,19 @@
 """A forecast, from a series to its result."""
 
+from collections.abc import Callable
+
 import numpy as np
 
+from abm.support.arrays import Array
 from abm.support.errors import InputError
 from abm.support.terms import term
 from abm.support.times.seconds import LATEST
 from fitting.forecasts import doubts
 from fitting.forecasts.bands import band_and_total, middle, normal_draws
-from fitting.forecasts.blend import blend
+from fitting.forecasts.blend import between, blend
 from fitting.forecasts.cycles import never_seen
 from fitting.forecasts.fading import Fading
-from fitting.forecasts.history import Lift, take_apart
+from fitting.forecasts.history import History, Lift, take_apart
 from fitting.results.forecast import Estimate, Forecast
 from fitting.series.counts import Counts
 from fitting.series.gaps import cautions
@@ -19,7 +22,14 @@ _DRAWS = 4000
 _STAYED = 0.3  # with less weight than this for its fading, a rise counts as a new level and not as a burst
 
 
-def foresee(counts: Counts, horizon: int, seed: int, lift: Lift | None = None) -> Forecast:
+def foresee(
+    counts: Counts,
+    horizon: int,
+    seed: int,
+    lift: Lift | None = None,
+    second: Callable[[History], Array] | None = None,
+) -> Forecast:
+    """With a ``second`` method, the result lies halfway between the two forecasts, unless a burst is under way."""
     ahead = with_coming_slots(counts, horizon)
     wanted = ~never_seen(ahead, len(counts))
     history, rng = take_apart(counts, horizon, lift), np.random.default_rng([seed, 4])
@@ -50,6 +60,8 @@ def foresee(counts: Counts, horizon: int, seed: int, lift: Lift | None = None) -
     if lift is not None:
         drawn = normal(lift.errors.shape[1])
         means = (each * np.exp(errors @ drawn) for each, errors in zip(means, lift.errors, strict=True))
+    if second and not (burst and burst.under_way):
+        means = map(_halfway, means, second(history))
     band, total = (each * unit for each in band_and_total(means, counting, wanted, rng))
     if not (counts.values[counts.observed] % 1).any():
         band = band.round()
@@ -71,6 +83,11 @@ def foresee(counts: Counts, horizon: int, seed: int, lift: Lift | None = None) -
         ),
         seed=seed,
     )
+
+
+def _halfway(draws: Array, second: float) -> Array:
+    first = float(np.median(draws))
+    return np.asarray(((draws + 1) * (between(first, second, 0.5) + 1) / (first + 1) - 1).clip(min=0))
 
 
 def with_coming_slots(counts: Counts, horizon: int) -> Counts:

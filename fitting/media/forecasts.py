@@ -2,13 +2,18 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
+import pandas as pd
 
 from abm.networks.links import counted
+from abm.support.arrays import Array
 from abm.support.terms import term
+from fitting.forecasts.history import period_of
 from fitting.forecasts.run import foresee, with_coming_slots
 from fitting.media.lift import MediaLift
+from fitting.media.regression import by_regression
 from fitting.media.shifts import FEWEST_SLOTS, LEVEL, Shifts, alike_warning, shift_tests
 from fitting.results.forecast import Forecast, MediaUse
 from fitting.series.counts import Counts
@@ -17,7 +22,7 @@ from fitting.series.media import Coverage, on_slots
 # The media have helped if they clearly beat their shifts in time, and did little harm of late; or if they beat most
 # shifts, and clearly helped of late. Each pair is the highest p-value, and the highest ``MediaLift.recent_error``.
 _HELPED = ((LEVEL, 1.1), (0.2, 0.95))
-_BEYOND = 1.5  # a plan is unlike the past if it exceeds the highest past value by this factor
+_BEYOND = 1.5  # a plan or a level is unlike the past if it differs by this factor
 
 
 def planned_slots(counts: Counts, media: Mapping[str, Counts]) -> int:
@@ -59,18 +64,31 @@ def foresee_with_media(counts: Counts, horizon: int, seed: int, media: Mapping[s
         )
         return without(f"The media have not helped to predict the past of this series. {why}", p_value)
 
-    lift = lifted.lift()
-    found = foresee(shared, horizon, seed, lift)
-    silent = np.nansum(found.median * (lifted.lift(coming=0).factors / lift.factors)[past:])
-    total = found.total.median * silent / (np.nansum(found.median) or 1)
+    def following(plan: Array) -> Forecast:
+        return foresee(shared, horizon, seed, lifted.lift(plan), partial(by_regression, media=plan))
+
+    found = following(lifted.media)
+    total = following(lifted.media * (np.arange(past + horizon) < past)).total.median
     dropped = [f"Dropped {counted(first, 'slot')} of the attention before the media begin."] * bool(first)
     return replace(
         found,
         counts=counts,
-        media=MediaUse(whole.names, True, p_value, float(total), (*whole.notes, *dropped)),
+        media=MediaUse(whole.names, True, p_value, total, (*whole.notes, *dropped)),
         coverage=values,
-        warnings=(*_doubts(coverage, past, test), *found.warnings),
+        warnings=(*_doubts(coverage, past, test), *_about_the_level(shared, lifted), *found.warnings),
     )
+
+
+def _about_the_level(counts: Counts, lifted: MediaLift) -> Iterator[str]:
+    """The media multiply the level. If they really add to it, their effect is wrong by as much as the level moved."""
+    levels = pd.Series(counts.values / lifted.lift(lifted.media).factors[: len(counts)]).dropna()
+    means = levels.rolling(min(max(period_of(counts), len(levels) // 8), len(levels))).mean()
+    if means.median() > 0 and not 1 / _BEYOND < (times := means.iloc[-1] / means.median()) < _BEYOND:
+        yield (
+            f"Apart from the effect of the media, the attention is now {times:.2g} times its usual level. The forecast "
+            f"assumes that the effect of the media has {'grown' if times > 1 else 'fallen'} as much. If it has not, "
+            f"the difference between two plans comes out too {'large' if times > 1 else 'small'}."
+        )
 
 
 def _doubts(coverage: Coverage, past: int, test: Shifts) -> Iterator[str]:

@@ -107,12 +107,13 @@ class MediaLift:
         past, seen = len(counts), counts.values[counts.observed]
         self._recent = slice(past * 3 // 4, past)
         self._unknown = np.isnan(media).any(axis=0)
-        media = np.where(np.isnan(media), media[:, self._recent].mean(axis=1, keepdims=True), media)
-        self._media = media / media[:, :past].mean(axis=1, keepdims=True)
+        # After the end of a plan, the recent mean coverage goes on.
+        self.media = np.where(np.isnan(media), media[:, self._recent].mean(axis=1, keepdims=True), media)
+        self._units = media[:, :past].mean(axis=1, keepdims=True)
         floor = max(_FLOOR * np.median(seen), resolution(seen)[0])
         rhythms = np.hstack((calendar.time_of_day(counts), calendar.weekday(counts)))[counts.observed]
         rhythms = np.linalg.qr(rhythms)[0] * np.sqrt(len(seen))
-        response = Response(np.log(counts.values + floor), floor, rhythms, self._media[:, :past])
+        response = Response(np.log(counts.values + floor), floor, rhythms, media[:, :past] / self._units)
         # Late slots count more, and so do those with much coverage, since they hold much of the attention.
         importance = 2 ** (np.arange(past) / past) * np.sqrt(1 + response.media.mean(axis=0))
         importance = importance[counts.observed][1:] / importance[counts.observed][1:].mean()
@@ -133,11 +134,10 @@ class MediaLift:
         ours, plain = (np.abs(each - np.median(each)).mean() for each in errors)
         return float((ours + 1e-9) / (plain + 1e-9))
 
-    def lift(self, coming: float = 1.0) -> Lift:
-        """With the coming media multiplied by ``coming``. The factors are near 1 in the last quarter of the past."""
+    def lift(self, plan: Array) -> Lift:
+        """For a ``plan`` with the same past as ``self.media``. The factors are near 1 in the past's last quarter."""
         past = len(self._response.logs)
-        times = np.where(np.arange(self._media.shape[1]) < past, 1, coming)
-        response = replace(self._response, media=self._media * times)
+        response = replace(self._response, media=plan / self._units)
 
         def logs(x: Array) -> Array:
             found = response.log_factors(x)

@@ -15,21 +15,24 @@ _VARIANCE_POWERS = (0.0, 0.5, 1.0, 1.5, 2.0)  # 1 is as for Poisson counts, and 
 
 
 @kernel
-def _innovations(residuals: Array, memory: float, lasting: float) -> tuple[Array, float]:
+def innovations(
+    residuals: Array, noisiness: Array, memory: float, lasting: float
+) -> tuple[Array, float, float]:
     """Kalman's filter for white noise plus a ``lasting`` share of AR(1) noise. A missing slot is NaN, and gives 0.
 
-    Returns what each residual adds to the earlier ones, and the logarithm of the covariance's determinant.
+    The variance of each slot's white noise is multiplied by its ``noisiness``. Returns what each residual adds to the
+    earlier ones, the logarithm of the covariance's determinant, and the expected residual of the next slot.
     """
     found, level, variance, log_determinant = np.zeros(len(residuals)), 0.0, lasting, 0.0
     for i in range(len(residuals)):
         if not np.isnan(residuals[i]):
-            total = variance + 1 - lasting
+            total = variance + noisiness[i] - lasting * noisiness[i]
             found[i] = (residuals[i] - level) / np.sqrt(total)
             level += variance / total * (residuals[i] - level)
             variance -= variance**2 / total
             log_determinant += np.log(total)
         level, variance = memory * level, memory**2 * variance + (1 - memory**2) * lasting
-    return found, log_determinant
+    return found, log_determinant, level
 
 
 class Noise(NamedTuple):
@@ -39,7 +42,7 @@ class Noise(NamedTuple):
 
     def whiten(self, gaps: Array) -> Array:
         """From the counts minus a curve, to independent errors with the variance 1."""
-        return _innovations(gaps / self.deviations, self.memory, self.lasting)[0]
+        return innovations(gaps / self.deviations, np.ones(len(gaps)), self.memory, self.lasting)[0]
 
     @classmethod
     def around(cls, counts: Array, means: Array, unknowns: int) -> "Noise":
@@ -49,7 +52,7 @@ class Noise(NamedTuple):
             deviations = (means + _QUIETEST) ** (power / 2)
             residuals, size = (counts - means) / deviations, 2 * np.log(deviations[seen]).sum()
             for memory, lasting in product(_MEMORIES, _LASTING_SHARES):
-                errors, log_determinant = _innovations(residuals, memory, lasting)
+                errors, log_determinant, _ = innovations(residuals, np.ones(len(counts)), memory, lasting)
                 squares = errors @ errors + 1e-12
                 score = seen.sum() * np.log(squares) + log_determinant + size
                 best.append((score, power, memory, lasting, squares))

@@ -32,7 +32,11 @@ def run(
     seed: options.Seed = None,
 ) -> None:
     """Forecast how much attention will follow, and for how long, if no new trigger comes."""
-    counts, media = series.load(file), coverage.load(file, **series.arguments())
+    from fitting.series.loading import allowing_zeros
+
+    counts = series.load(file)
+    with allowing_zeros():
+        media = coverage.load(file, **series.arguments())
     outputs.deliver(
         fitting.forecast(counts, horizon, backtest=backtest, seed=options.seed_for(seed), media=media)
     )

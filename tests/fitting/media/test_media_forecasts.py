@@ -32,7 +32,7 @@ def test_two_plans_differ_as_the_truth_does(pair):
     assert found[1].total.median - found[0].total.median == pytest.approx(truth, rel=0.15)
     assert found[0].median[:10].tolist() == found[1].median[:10].tolist()
     none = forecast(posts[:SEEN], media=media.where(np.arange(240) < SEEN, 0), seed=1)
-    assert found[1].media.total_without == pytest.approx(none.total.median, rel=0.02)
+    assert found[1].media.total_without == none.total.median
 
 
 @pytest.mark.slow
@@ -51,6 +51,7 @@ def test_the_band_holds(pair):
         (lambda media: media[::-1].set_axis(media.index), "have not helped to predict the past"),
         (lambda media: media[:SEEN], "does not go on after the attention"),
         (lambda media: media.where(np.arange(240) >= SEEN, 0), "is constant (0)"),
+        (lambda media: media * 0, "is constant (0)"),
         (lambda media: media[SEEN - 12 :], "must share 25 slots"),
     ],
 )
@@ -65,6 +66,13 @@ def test_media_that_stopped_working_are_not_used(pair):
     posts, media, _ = pair(gain=12)
     posts[120:] = pair(gain=0)[0][120:] * 2
     assert "In the last third" in forecast(posts[:SEEN], media=media, seed=1).warnings[0]
+
+
+@pytest.mark.parametrize(("added", "words"), [((0, 400), "too large"), ((400, 0), "too small")])
+def test_a_level_that_has_moved_gets_a_warning_about_comparing_plans(pair, added, words):
+    posts, media, _ = pair()
+    posts += np.where(np.arange(240) < SEEN - 40, *added)
+    assert forecast(posts[:SEEN], media=media, seed=1).warnings[0].endswith(f"{words}.")
 
 
 def test_a_plan_that_is_short_or_huge_gets_a_warning_and_a_wider_band(pair):
@@ -101,6 +109,13 @@ def test_the_command_finds_the_plan_in_the_same_file(pair, cli):
     for source in ("open.csv", f"full.csv --to {posts.index[SEEN - 1].date()}"):
         printed = json.loads(cli("forecast", source, common).out)
         assert printed["media"]["used"] and printed["slots"]["median"] == expected.median.tolist()
+
+
+def test_the_command_forecasts_and_draws_a_topic_without_coverage(pair, cli):
+    posts = pair()[0][:SEEN]
+    pd.DataFrame({"posts": posts, "spend": 0}, pair()[1].index).to_csv("none.csv", index_label="date")
+    printed = cli("forecast none.csv --column posts --media-column spend --seed 1 --json --plot none.png").out
+    assert json.loads(printed)["slots"]["median"] == forecast(posts, 30, seed=1).median.tolist()
 
 
 def test_the_backtest_and_the_figure_have_the_media(pair):
