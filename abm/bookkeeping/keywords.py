@@ -168,7 +168,7 @@ def parameters_from(arguments: dict[str, Any], others: dict[str, Any]) -> Parame
         broadcasts = [Broadcast(**flat)]
     elif ignored := [name for name, value in flat.items() if value != getattr(Broadcast, name)]:
         warn(
-            f"The model ignores {', '.join(ignored)}, since it is given broadcasts={broadcasts!r}. With simulate "
+            f"The model ignores {', '.join(ignored)}, since it is also given a list of broadcasts. With simulate "
             "or scan, put these values in a Broadcast, and list it in Parameters(broadcasts=...)."
         )
     own = {name: arguments[name] for name in OWN_OPTIONS if name in arguments}

@@ -188,15 +188,15 @@ def _about_the_burst(forecast: Forecast) -> list[str]:
     )
     low, high = (duration(each, counts) for each in (calm.low, calm.high))
     likely = (
-        f"It will probably be between {low} and {high} after the data end."
+        f"Counted from the last slot of the data, that will probably take {low} to {high}."
         if calm.low
-        else f"It could be later, but probably not more than {high} after the data end."
+        else f"Counted from the last slot of the data, that will probably take at most {high}."
     )
     return [
-        f"A burst peaked at {exactly(forecast.peak)}. Until it ends, this burst will add {_range(forecast.to_come)} "
-        f"to the background count. The background is the usual level, {level}.",
+        f"A burst peaked at {exactly(forecast.peak)}. The usual level, without a burst, is {level}. "
+        f"In all, the rest of the burst will bring {_range(forecast.to_come)} more.",
         f"Attention should be calm again around {date}. {likely} Calm means less than "
-        f"{NEAR:.0%} above the background.",
+        f"{NEAR:.0%} above the usual level.",
     ]
 
 

@@ -277,8 +277,8 @@ def media_sentences(fit: Findings, media: MediaEffect) -> list[str]:
         lines.append(f"The effect {late}halves in {halves}.")
     only, verdict = ("Only ", "So the effect is") if media.supported else ("", "The effect is not")
     lines.append(
-        f"As a test, awarenet made many copies of the media series, with wrong dates. {only}{media.p_value:.1%} of the "
-        f"copies match the attention at least as closely as the original does. {verdict} supported."
+        f"As a test, awarenet moved the media series to many wrong dates. {only}{media.p_value:.1%} of these moved "
+        f"series match the attention as well as the true series does. {verdict} supported."
     )
     lines.append(
         "The share assumes that the media cause the attention that follows them. But an event may have caused both, "

@@ -140,10 +140,15 @@ def legend(axes: Axes, **options: Any) -> None:
     axes.legend(firsts.values(), firsts, **options).set_in_layout("bbox_to_anchor" in options)
 
 
+_ROOM_FOR_DATES = 11  # an axis with room for fewer short numbers than this counts as narrow
+
+
 class _DateTicks(AutoDateLocator):
-    """With no tick on the last days of a month, where its label would overlap that of the 1st."""
+    """With fewer ticks in a narrow panel, and none on a month's last days, where its label would overlap the 1st's."""
 
     def __call__(self) -> Any:
+        if (axis := self.axis) is not None and axis.get_tick_space() < _ROOM_FOR_DATES:
+            self.minticks, self.maxticks = 3, dict.fromkeys(self.maxticks, 8)
         ticks = np.asarray(super().__call__())  # type: ignore[no-untyped-call]
         gaps = np.diff(ticks)
         return ticks[np.append(gaps > 0.6 * np.median(gaps), True)] if len(gaps) > 1 else ticks
