@@ -87,14 +87,15 @@ class Broadcast:
     fade: float | None = Option(
         kind="TIME",
         label="Fade time",
-        help="Let the broadcast fade. This is the time in which its strength falls to 37%.",
+        help="Let the broadcast fade. Give the time in which its strength falls to 37%.",
         check=partial(_above_zero, "give a time above 0, or leave it out for a steady broadcast"),
         off=math.inf,
     ).field()
     audience: Group | None = Option(
         kind="GROUP",
         label="Audience",
-        help="The agents whom the broadcast can reach; everyone by default. Choose them like the zealots.",
+        help="The agents whom the broadcast can reach; everyone by default. "
+        "Choose them in the same ways as the zealots.",
         check=as_group,
         off=OFF,
         since=3,
@@ -103,7 +104,7 @@ class Broadcast:
     tail: float | None = Option(
         kind="NUMBER",
         label="Tail exponent",
-        help="Let the broadcast fade slowly, by a power law with this exponent. It needs a fade time.",
+        help="Let the broadcast fade slowly, by a power law with this exponent. You must also give a fade time.",
         check=partial(_above_zero, "give an exponent above 0, or leave it out to fade exponentially"),
         off=math.inf,
         since=4,
@@ -111,8 +112,8 @@ class Broadcast:
     lead: float | None = Option(
         kind="TIME",
         label="Build-up time",
-        help="Let the broadcast build up before its onset. This is the time in which its strength grows "
-        "about 2.7 times.",
+        help="Let the broadcast build up before its onset. Give the time in which its strength grows "
+        "by a factor of about 2.7.",
         off=0.0,
         since=4,
     ).field()

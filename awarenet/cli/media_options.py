@@ -35,7 +35,7 @@ class MediaOptions:
         list[str] | None,
         option(
             "Media",
-            "Keep only the rows of the media's file that have this value. You can repeat it.",
+            "Keep only the rows of the media's file that have this value. You can repeat this option.",
             metavar="COLUMN=VALUE",
         ),
     ] = None

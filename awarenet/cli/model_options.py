@@ -32,7 +32,7 @@ _BY_SERIES = (
 )
 _SEVERAL = (
     "One broadcast, such as tau=20,fade=5. Repeat it for several broadcasts. "
-    "If you leave out a setting, such as beta, then --beta gives its value."
+    "A setting that you leave out comes from the option of the same name, such as beta from --beta."
 )
 
 

@@ -75,7 +75,8 @@ class NetworkFileOptions:
     reverse: Annotated[
         bool,
         _structure(
-            "Keep the direction, but reverse it. The row 'a b' then means that a follows b, so b influences a.",
+            "Read the edges as directed, but reverse them. "
+            "The row 'a b' then means that a follows b, so b influences a.",
             "--reverse",
         ),
     ] = False
@@ -123,7 +124,8 @@ class NetworkFileOptions:
     clustering: Annotated[
         float | None,
         _rewiring(
-            "Rewire toward this clustering, from 0 to 1. It says how often two neighbours of a node are linked.",
+            "Rewire toward this clustering, from 0 to 1. "
+            "Clustering is how often two neighbours of a node are linked to each other.",
             metavar="TARGET",
         ),
     ] = None
@@ -178,7 +180,7 @@ class NetworkFileOptions:
         bool,
         _posts(
             "Build the network from a file of posts. "
-            "A person who is reposted, answered or quoted influences the author of the post.",
+            "If Bo reposts, answers or quotes Ann, then Ann influences Bo.",
             "--interactions",
         ),
     ] = False

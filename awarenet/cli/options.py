@@ -20,10 +20,11 @@ def option(panel: str, text: str, *names: str, **settings: Any) -> Any:
 
 
 NETWORK_HELP = (
-    "A file, a built-in network (karate, les-miserables, florentine or davis), or a spec of a random network, "
-    "such as ba:n=1000,m=2. The specs are er:n=,p= (random edges), sf:n=,exponent= (scale-free), "
+    "A file, a built-in network (karate, les-miserables, florentine or davis), or a spec. "
+    "A spec describes a random network, such as ba:n=1000,m=2. "
+    "The specs, with a number after each =, are er:n=,p= (random edges), sf:n=,exponent= (scale-free), "
     "ba:n=,m= (with hubs), ws:n=,k=,p= (small world), sbm:n=,blocks=,k=,mixing= (communities) and "
-    "complete:n= (everyone is linked). Join layers with +, as in work.csv+home.csv."
+    "complete:n= (everyone is linked). To use several networks as layers, join them with +, as in work.csv+home.csv."
 )
 DEFAULT_NETWORK = "er:n=1800,p=0.0025"
 
@@ -40,7 +41,7 @@ Seed = Annotated[
     int | None,
     option(
         "Model",
-        "A number that fixes all random choices. If you give none, one is drawn and printed.",
+        "A number that fixes all random choices. If you give no seed, awarenet picks one and prints it.",
         metavar="N",
     ),
 ]
@@ -63,7 +64,10 @@ Scheduler = Annotated[
 ]
 Json = Annotated[bool, option("Output", "Print the result as JSON.", "--json")]
 By = Annotated[
-    str | None, option("Output", "Give results for each value of this node attribute.", metavar="ATTRIBUTE")
+    str | None,
+    option(
+        "Output", "Group the nodes by this attribute, and give results for each group.", metavar="ATTRIBUTE"
+    ),
 ]
 Causes = Annotated[
     bool,
@@ -95,7 +99,11 @@ def assignments(flag: str, texts: list[str] | None, may_be_empty: bool = False) 
 class Outputs:
     out: Annotated[
         Path | None,
-        option("Output", "Write the table to this CSV file. Give - to print it instead.", metavar="FILE"),
+        option(
+            "Output",
+            "Write the table to this CSV file. To print the table instead, give a dash (-).",
+            metavar="FILE",
+        ),
     ] = None
     plot: Annotated[
         Path | None, option("Output", "Draw the result to this PNG, PDF or SVG file.", metavar="FILE")

@@ -41,7 +41,7 @@ class ScanOptions:
         option(
             "Output",
             "The number that describes each run, such as peak_prevalence, peak_time or mean_prevalence. "
-            "It can be any measured column of results.csv.",
+            "It can be any measure that has a column in results.csv.",
             metavar="COLUMN",
         ),
     ] = "final_prevalence"

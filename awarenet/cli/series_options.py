@@ -16,8 +16,8 @@ if TYPE_CHECKING:
 SeriesFile = Annotated[
     str,
     typer.Argument(
-        help="A file of counts or posts: CSV, .xlsx, JSON or Parquet. It may be compressed. The word example stands "
-        "for the built-in tweets."
+        help="A file of counts or posts: CSV, .xlsx, JSON or Parquet. It may be compressed. "
+        "To use the built-in tweets, give the word example."
     ),
 ]
 
@@ -28,8 +28,8 @@ class SeriesOptions:
         str | None,
         option(
             "Series",
-            "The column of counts. With posts: a column to add up, such as likes, or one that has 1 for "
-            "posts on the topic.",
+            "The column of counts. In a file of posts, name a column to add up, such as likes, "
+            "or a column that has 1 for each post on the topic.",
             metavar="COLUMN",
         ),
     ] = None
@@ -50,7 +50,7 @@ class SeriesOptions:
         str | None,
         option(
             "Series",
-            "Which sheet of a workbook, file of an archive, or table of a report to read.",
+            "Which part of the file to read: a sheet of a workbook, a file in an archive, or a table in a report.",
             metavar="NAME",
         ),
     ] = None
@@ -58,7 +58,7 @@ class SeriesOptions:
         list[str] | None,
         option(
             "Series",
-            "Keep only the rows with this value. You can give it several times.",
+            "Keep only the rows with this value, such as country=Italy. You can repeat this option.",
             metavar="COLUMN=VALUE",
         ),
     ] = None
@@ -74,19 +74,22 @@ class SeriesOptions:
         str | None,
         option(
             "Series",
-            "What a slot with no row means. The default is missing in a table of counts, and zero in a file of posts.",
+            "If the file has no row for a slot, is the count zero or missing? "
+            "The default is missing for a table of counts, and zero for a file of posts.",
             metavar="zero|missing",
         ),
     ] = None
     cumulative: Annotated[bool, option("Series", "The column holds running totals.", "--cumulative")] = False
-    posts: Annotated[bool | None, option("Posts", "Whether each row is one post.", "--posts/--no-posts")] = (
-        None
-    )
+    posts: Annotated[
+        bool | None,
+        option("Posts", "Whether each row of the file is one post, and not a count.", "--posts/--no-posts"),
+    ] = None
     topic: Annotated[
         str | None,
         option(
             "Posts",
-            "Count only the posts on this topic. Give a keyword, or the name of a column of 1 and 0.",
+            "Count only the posts on this topic. Give a word that they contain, "
+            "or name a column that has 1 for these posts and 0 for the others.",
             metavar="WORD",
         ),
     ] = None
@@ -120,7 +123,7 @@ class SeriesOptions:
         str | None,
         option(
             "Ambiguous files",
-            "The time zone of times that are written without one, such as Europe/Rome.",
+            "The time zone, such as Europe/Rome, for times that are written without a zone.",
             metavar="ZONE",
         ),
     ] = None

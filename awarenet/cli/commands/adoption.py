@@ -24,13 +24,17 @@ class TimesOptions:
         int | None,
         option(
             "Times",
-            "The number of periods in the study. By default it ends with the last adoption.",
+            "The number of periods in the study. By default, the study ends with the last adoption.",
             metavar="N",
         ),
     ] = None
     slot: Annotated[
         str | None,
-        option("Times", "The length of a period, such as 6h, 1d, 1w or 1mo, or a number.", metavar="LENGTH"),
+        option(
+            "Times",
+            "The length of a period, such as 6h, 1d, 1w or 1mo. If the times are numbers, give a number.",
+            metavar="LENGTH",
+        ),
     ] = None
     start: Annotated[
         str | None, option("Times", "The time at which the first period starts.", "--from", metavar="TIME")
@@ -42,38 +46,40 @@ class TimesOptions:
         bool | None,
         option(
             "Times",
-            "With timed contacts: whether adoption times are step numbers from 1, or use the time scale of "
-            "the contacts.",
+            "With timed contacts, --in-steps says that the adoption times are step numbers, counted from 1. "
+            "--no-in-steps says that they use the same time scale as the contacts.",
             "--in-steps/--no-in-steps",
         ),
     ] = None
     never: Annotated[
         str | None,
         option(
-            "Times", "The value that means that a person never adopted, such as 0 or 99.", metavar="VALUE"
+            "Times", "The code in TIMES for a person who never adopted, such as 0 or 99.", metavar="VALUE"
         ),
     ] = None
     node_column: Annotated[
         str | None,
         option(
             "Times",
-            "The column that names the people. Give its name, or its position from 1.",
+            "The column that names the people. Give its name, or its number (the first column is 1).",
             metavar="COLUMN",
         ),
     ] = None
     time_column: Annotated[
         str | None,
         option(
-            "Times", "The column with the times. Give its name, or its position from 1.", metavar="COLUMN"
+            "Times",
+            "The column with the times. Give its name, or its number (the first column is 1).",
+            metavar="COLUMN",
         ),
     ] = None
     numbering: Annotated[
         str | None,
         option(
             "Times",
-            "If the network is a matrix without labels: give 0 or 1, the id that TIMES uses for the first "
-            "node. Give rows if TIMES has a "
-            "row for each node, in the same order.",
+            "How to match people to nodes, if the network is a matrix without labels. "
+            "Give 0 if the ids in TIMES count from 0, or 1 if they count from 1. "
+            "Give the word rows if TIMES has a row for each node, in the order of the matrix.",
             metavar="HOW",
         ),
     ] = None
@@ -93,7 +99,11 @@ class TimesOptions:
     ] = None
     timezone: Annotated[
         str | None,
-        option("Times", "The time zone of times that name none, such as Europe/Rome.", metavar="ZONE"),
+        option(
+            "Times",
+            "The time zone, such as Europe/Rome, for times that are written without a zone.",
+            metavar="ZONE",
+        ),
     ] = None
     day_zone: Annotated[
         str | None,
@@ -114,13 +124,18 @@ class PostsOptions:
 
     topic: Annotated[
         str | None,
-        option("Posts", "A person adopts with their first post that has this word.", metavar="WORD"),
+        option(
+            "Posts",
+            "A person's time of adoption is the time of their first post with this word.",
+            metavar="WORD",
+        ),
     ] = None
     ties_before: Annotated[
         str | None,
         option(
             "Posts",
-            "Make the network from who cited whom before this time. This replaces --network.",
+            "Make the network from who reposted, answered or quoted whom before this time. "
+            "Use this option instead of --network.",
             metavar="TIME",
         ),
     ] = None
@@ -128,7 +143,12 @@ class PostsOptions:
         str | None, option("Posts", "The column with the author of each post.", metavar="COLUMN")
     ] = None
     cited_column: Annotated[
-        str | None, option("Posts", "The column with the person or the post that is cited.", metavar="COLUMN")
+        str | None,
+        option(
+            "Posts",
+            "The column with the person or the post that is cited (reposted, answered or quoted).",
+            metavar="COLUMN",
+        ),
     ] = None
 
 
@@ -150,15 +170,16 @@ def run(
     outside: Annotated[
         str,
         typer.Option(
-            help="How the chance to adopt from outside may change over time: constant, broadcasts, free or media. "
-            "The default, best, takes the form with the lowest AIC.",
+            help="The outside rate is the chance to adopt for a reason other than word of mouth. "
+            "Choose how it may change over time: constant, broadcasts, free or media. "
+            "The default, best, takes the form that fits best by the AIC.",
             metavar="FORM",
         ),
     ] = "best",
     rule: Annotated[
         str,
         typer.Option(
-            help="How several adopted neighbours act together: product, threshold or fraction. The default, "
+            help="How several neighbours who have adopted act together: product, threshold or fraction. The default, "
             "best, uses product unless another rule fits clearly better.",
             metavar="NAME",
         ),
@@ -166,7 +187,8 @@ def run(
     threshold: Annotated[
         int | None,
         typer.Option(
-            help="How many adopted neighbours a person needs under the rule threshold. By default it is estimated.",
+            help="Under the rule threshold, how many neighbours must adopt before they can persuade a person. "
+            "By default, this number is estimated.",
             metavar="N",
         ),
     ] = None,
@@ -180,22 +202,24 @@ def run(
     within: Annotated[
         str | None,
         typer.Option(
-            help="Shuffle the times only within these groups. The default is --by, or a column called group.",
+            help="In the test of --shuffles, shuffle the times only within these groups. "
+            "The default is the groups of --by, or else a column called group.",
             metavar="NAME",
         ),
     ] = None,
     shuffles: Annotated[
         int | None,
         typer.Option(
-            help="How often to shuffle the times, to test word of mouth against chance. The default is 199. "
-            "Give 0 for no test.",
+            help="How often to shuffle the adoption times. "
+            "The shuffles test whether the signs of word of mouth could be a coincidence. "
+            "The default is 199. Give 0 for no test.",
             metavar="N",
         ),
     ] = None,
     population: Annotated[
         int | None,
         typer.Option(
-            help="How many people could have adopted. Give it if the files list only those who did.",
+            help="How many people could have adopted. Give it if the files list only the adopters.",
             metavar="N",
         ),
     ] = None,

@@ -26,7 +26,7 @@ def run(
         bool, typer.Option(help="Open the app in a browser, if the command runs in a terminal.")
     ] = True,
     tabs: Annotated[
-        int, typer.Option(help="How many browser tabs can have a model at a time.", metavar="N")
+        int, typer.Option(help="How many browser tabs can each hold a model at the same time.", metavar="N")
     ] = limits.APP_TABS,
     calibration: Annotated[
         str | None, typer.Option(help="Start by showing a run of this saved calibration.", metavar="FILE")
@@ -34,7 +34,8 @@ def run(
     draw: Annotated[
         int | None,
         typer.Option(
-            help="Which draw of the calibration to show. By default, the draw whose run is most like the data.",
+            help="Which draw (one set of estimated values) of the calibration to show. "
+            "By default, the app shows the draw whose run is most like the data.",
             metavar="N",
         ),
     ] = None,

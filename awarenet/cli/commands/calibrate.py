@@ -19,8 +19,10 @@ if TYPE_CHECKING:
     from fitting import Counts
 
 _VARY = (
-    "An unknown and its range, such as lambda=0.01:0.1. Add :log for a log scale. Repeat it for each unknown. "
-    "NAME is a model option, a number in the network's spec, layer:NAME, or a keyword of your own model."
+    "A parameter to estimate and its range, such as lambda=0.01:0.1. Add :log for a log scale. Repeat --vary "
+    "for each parameter. "
+    "NAME is a model option, a number in the network's spec (such as n), the weight of a layer "
+    "(such as layer:work), or a keyword of your own model."
 )
 _OBSERVE = (
     "What the series holds: the share who are aware (prevalence), the number who became aware (new), "
@@ -31,7 +33,7 @@ _SAVE = (
     "If the calibration is interrupted, the same command then continues it."
 )
 _SAMPLE_SIZE = "If the prevalence comes from surveys: how many people were asked each time."
-_MAX_RUNS = "The most runs to make. The calibration stops earlier once it has enough."
+_MAX_RUNS = "The highest number of runs. The calibration stops earlier if it has enough runs."
 
 
 @dataclass
@@ -70,7 +72,7 @@ def run(
     scheduler: options.Scheduler = None,
     save: Annotated[Path | None, option("Output", _SAVE, metavar="FILE")] = None,
 ) -> None:
-    """Which values make the agents produce this series? Estimate them, and check the answer."""
+    """With which parameters do the agents produce this series? Estimate them, and check the answer."""
     from abm.experiments.scans.points import ranges_of
     from abm.experiments.scans.running import Sweep
     from fitting.calibration.journal import journal_path, seed_to_resume

@@ -19,7 +19,12 @@ class PostsOptions:
         str | None, option("Posts", "The column with the author of each post.", metavar="COLUMN")
     ] = None
     cited_column: Annotated[
-        str | None, option("Posts", "The column with the person or the post that is cited.", metavar="COLUMN")
+        str | None,
+        option(
+            "Posts",
+            "The column with the person or the post that is cited (reposted, answered or quoted).",
+            metavar="COLUMN",
+        ),
     ] = None
     time_column: Annotated[
         str | None, option("Posts", "The column with the time of each post.", metavar="COLUMN")
@@ -28,7 +33,8 @@ class PostsOptions:
         str | None,
         option(
             "Posts",
-            "Keep only the posts with this word in their text, or with true in a column of this name.",
+            "Keep only the posts with this word in their text. "
+            "You can also name a column that is true for the posts to keep.",
             metavar="WORD",
         ),
     ] = None
@@ -54,7 +60,11 @@ class PostsOptions:
     ] = None
     timezone: Annotated[
         str | None,
-        option("Posts", "The time zone of times that name none, such as Europe/Rome.", metavar="ZONE"),
+        option(
+            "Posts",
+            "The time zone, such as Europe/Rome, for times that are written without a zone.",
+            metavar="ZONE",
+        ),
     ] = None
     encoding: Annotated[
         str | None, option("Posts", "The file's encoding, such as cp1250.", metavar="NAME")
@@ -68,7 +78,8 @@ def run(
     slot: Annotated[
         str | None,
         typer.Option(
-            help="The length of time that each value of R covers, such as 6h, 1d, or a number of steps.",
+            help="The length of time that each value of the reproduction number R covers, "
+            "such as 6h, 1d, or a number of steps.",
             metavar="LENGTH",
         ),
     ] = None,
@@ -84,7 +95,10 @@ def run(
         option("Output", "Write the reproduction number R over time to this CSV file.", metavar="FILE"),
     ] = None,
     graph: Annotated[
-        Path | None, option("Output", "Write the trees for Gephi, as .gexf or .graphml.", metavar="FILE")
+        Path | None,
+        option(
+            "Output", "Write the trees to this .gexf or .graphml file, for the program Gephi.", metavar="FILE"
+        ),
     ] = None,
     largest: Annotated[
         int | None, option("Output", "Write only the N largest trees to the file of --graph.", metavar="N")

@@ -15,7 +15,7 @@ def run(
         "awarenet-demo"
     ),
 ) -> None:
-    """See awarenet work: simulate the paper's Figure A.1, and date the news in real Italian tweets."""
+    """Try awarenet: simulate the paper's Figure A.1, and find when attention jumped in real Italian tweets."""
     make_folder(out)
     parameters = abm.Parameters(zealots=0.1, broadcasts=[abm.Broadcast()])
     with console.progress("Simulating (the first run compiles the engine)") as progress:

@@ -23,7 +23,8 @@ if TYPE_CHECKING:
     from fitting import Counts, Fit
 
 _WEIGHT = (
-    "Give one number, or FIRST:LAST for a weight that changes during the search, or FIRST:LAST:nonlinear."
+    "Give one number, or FIRST:LAST, such as 0.9:0.4, for a weight that changes during the search. "
+    "The change is linear, unless you write FIRST:LAST:nonlinear."
 )
 
 
@@ -31,7 +32,11 @@ _WEIGHT = (
 class SwarmOptions:
     preset: Annotated[
         str | None,
-        option("Swarm", "Use the swarm settings of the paper's Table E.1, E.2 or E.4.", metavar="TABLE"),
+        option(
+            "Swarm",
+            "A swarm of guesses searches for the best fit. Take its settings from the paper's Table E.1, E.2 or E.4.",
+            metavar="TABLE",
+        ),
     ] = None
     particles: Annotated[
         int | None, option("Swarm", "The number of particles, or guesses, in the swarm.", metavar="N")
@@ -47,7 +52,8 @@ class SwarmOptions:
         str | None,
         option(
             "Swarm",
-            "The pull towards a particle's own best point (φ1). Give it in the same form as --inertia.",
+            "How strongly a particle is pulled towards the best point that it has found itself (φ1). "
+            "Give it in the same form as --inertia.",
             metavar="WEIGHT",
         ),
     ] = None
@@ -55,7 +61,8 @@ class SwarmOptions:
         str | None,
         option(
             "Swarm",
-            "The pull towards the whole swarm's best point (φ2). Give it in the same form as --inertia.",
+            "How strongly a particle is pulled towards the best point that any particle has found (φ2). "
+            "Give it in the same form as --inertia.",
             metavar="WEIGHT",
         ),
     ] = None
@@ -89,9 +96,8 @@ def run(
     model: Annotated[
         str,
         typer.Option(
-            help="The model to fit. The default, bursts, finds the dates of triggers. The paper's models "
-            "are symmetric, asymmetric, heterogeneous "
-            "and network.",
+            help="The model to fit. The default, bursts, finds the dates of triggers (jumps in attention). "
+            "The paper's models are symmetric, asymmetric, heterogeneous and network.",
             metavar="MODEL",
         ),
     ] = "bursts",
@@ -104,7 +110,8 @@ def run(
         ),
     ] = False,
     triggers: Annotated[
-        int | None, typer.Option(help="The number of triggers. By default the data decide it.", metavar="N")
+        int | None,
+        typer.Option(help="The number of triggers. By default, the fit estimates this number.", metavar="N"),
     ] = None,
     repeats: Annotated[
         int | None,
@@ -125,7 +132,8 @@ def run(
         str | None,
         option(
             "Model",
-            "For the paper's models, who is aware at the start: uniform (a random agent) or hub.",
+            "For the paper's models, choose the one agent who is aware at the start: uniform (any agent) "
+            "or hub (one of the five largest hubs).",
             metavar="WHO",
         ),
     ] = None,
@@ -133,7 +141,8 @@ def run(
         bool,
         option(
             "Model",
-            "For the paper's models, use how often each user posts. That needs posts with follower counts.",
+            "For the paper's models, take into account how often each user posts. "
+            "This needs a file of posts with columns for the user and the number of followers.",
         ),
     ] = True,
     network: Annotated[

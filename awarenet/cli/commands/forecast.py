@@ -18,7 +18,7 @@ def run(
         int | None,
         typer.Option(
             help="How many slots to forecast. The default is one week or 14 slots, whichever is longer. With media, "
-            "the default reaches to the end of the media series.",
+            "the default is to forecast until the media series ends.",
             metavar="SLOTS",
         ),
     ] = None,
@@ -26,7 +26,8 @@ def run(
         bool,
         typer.Option(
             "--backtest",
-            help="Also test the forecast on the past, and compare it with repeating the last values.",
+            help="Also test the method: hide the end of the series, and forecast that part. "
+            "The error is compared with that of simply repeating the last values.",
         ),
     ] = False,
     seed: options.Seed = None,

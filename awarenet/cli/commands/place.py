@@ -26,7 +26,8 @@ def run(
     measure: Annotated[
         str,
         typer.Option(
-            help="The outcome to change: a measure of a scan, such as peak_prevalence.", metavar="COLUMN"
+            help="The outcome to change, such as peak_prevalence. It is one of the measures that scan reports.",
+            metavar="COLUMN",
         ),
     ] = "final_prevalence",
     aim: Annotated[
@@ -41,7 +42,8 @@ def run(
     candidates: Annotated[
         str | None,
         typer.Option(
-            help="Choose only among these nodes: hubs:0.1, where:ATTRIBUTE=VALUE or nodes:A,B.",
+            help="Choose only among these nodes. Give hubs:0.1 for the 10% with the most neighbours, "
+            "where:ATTRIBUTE=VALUE for the nodes with that value, or nodes:A,B for named nodes.",
             metavar="GROUP",
         ),
     ] = None,
@@ -57,7 +59,7 @@ def run(
         int | None,
         typer.Option(
             help="The number of new runs that test each choice after the search. "
-            "The default is from 30 to 10,000, with fewer on a larger network.",
+            "The default is between 30 and 10,000: the larger the network, the fewer runs.",
             metavar="N",
         ),
     ] = None,

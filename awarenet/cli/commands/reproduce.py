@@ -27,7 +27,7 @@ def run(
             metavar="EXHIBIT",
         ),
     ] = None,
-    quick: Annotated[bool, typer.Option("--quick", help="Use fewer samples.")] = False,
+    quick: Annotated[bool, typer.Option("--quick", help="Use fewer samples, to finish sooner.")] = False,
     seed: Annotated[int, typer.Option(help="A number that fixes all random choices.", metavar="N")] = 1,
     jobs: options.Jobs = None,
 ) -> None:

@@ -26,7 +26,8 @@ def run(
         list[str] | None,
         typer.Option(
             help="An option and its values, as a list (mu=0.01,0.05) or as start:stop:count (mu=0:0.1:11). "
-            "You can repeat it. NAME is an option of the model, a number in a spec, or a keyword of your own model. "
+            "Repeat --vary for each option. NAME is an option of the model, "
+            "a number in the network's spec (such as n), or a keyword of your own model. "
             "tau_2 is the tau of the second broadcast, and layer:NAME is the weight of a layer. "
             "For timed contacts, you can vary window, loop and shuffle_times.",
             metavar="NAME=VALUES",
@@ -35,7 +36,8 @@ def run(
     points: Annotated[
         str | None,
         typer.Option(
-            help="Read the settings from this table. It has a column for each option, and a row for each point.",
+            help="Read the settings from this table. It has a column for each option, and a row "
+            "for each point (one combination of values).",
             metavar="FILE",
         ),
     ] = None,
@@ -62,8 +64,8 @@ def run(
         Path | None,
         option(
             "Output",
-            "Save every run in results.csv in this folder. After an interruption, the same command resumes there. "
-            "Give - to print the table instead.",
+            "Save every run in results.csv in this folder. If the scan is interrupted, the same command continues it. "
+            "To print the table instead, give a dash (-).",
             metavar="FOLDER",
         ),
     ] = None,

@@ -21,15 +21,17 @@ def run(
         list[str] | None,
         typer.Option(
             help="A parameter and its range, such as lambda=0.01:0.1. Add :log for a log scale. "
-            "Repeat it for each parameter. "
-            "NAME is a model option, a number in the network's spec, layer:NAME, or a keyword of your own model.",
+            "Repeat --vary for each parameter. "
+            "NAME is a model option, a number in the network's spec (such as n), the weight of a layer "
+            "(such as layer:work), or a keyword of your own model.",
             metavar="NAME=LOW:HIGH",
         ),
     ] = None,
     samples: Annotated[
         int,
         typer.Option(
-            help="The number of samples, a power of 2. With d parameters, each sample needs d + 2 points.",
+            help="The number of samples. It must be a power of 2, such as 512. "
+            "With d parameters, each sample simulates d + 2 points (combinations of values).",
             metavar="N",
         ),
     ] = 1024,
@@ -46,7 +48,7 @@ def run(
         option(
             "Output",
             "Keep all runs in this folder, so that the same command can continue after an interruption. "
-            "To write only the indices, give FILE.csv, or - for standard output.",
+            "To write only the indices, give a file name that ends in .csv. To print them, give a dash (-).",
             metavar="FOLDER",
         ),
     ] = None,
@@ -55,7 +57,7 @@ def run(
         option("Output", "Draw the indices, and the measure against each parameter.", metavar="FILE"),
     ] = None,
 ) -> None:
-    """Which parameters matter? Rank them by their Sobol indices."""
+    """Which parameters matter? Rank them by how much of the variance each one explains (Sobol indices)."""
     from abm.experiments.sobol.result import analyse
     from abm.experiments.sobol.study import saltelli_points
 

@@ -28,7 +28,11 @@ def run(
     seed: options.Seed = None,
     runs: Annotated[int, typer.Option(help="The number of runs.", metavar="N")] = 1,
     first_run: Annotated[
-        int, typer.Option(help="The number of the first run. Use it to repeat one run of many.", metavar="N")
+        int,
+        typer.Option(
+            help="Start with the run that has this number. For example, give 7 and the same seed to repeat run 7.",
+            metavar="N",
+        ),
     ] = 0,
     jobs: options.Jobs = None,
     engine: options.Engine = "fast",
@@ -38,7 +42,8 @@ def run(
         Path | None,
         options.option(
             "Output",
-            "Write every change of an agent, with its cause and source. awarenet cascades reads this file.",
+            "Write every change of an agent's state to this file, with its cause and the neighbour who caused it. "
+            "The command cascades reads this file.",
             metavar="FILE",
         ),
     ] = None,

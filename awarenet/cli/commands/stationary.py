@@ -14,11 +14,11 @@ def run(
     method: Annotated[
         str,
         typer.Option(
-            help="How to compute the law: exact, fokker-planck (the paper's approximation), "
-            "or quasi-stationary (for a model with no lasting broadcast).",
+            help="How to compute the probabilities: exact, fokker-planck (the paper's approximation), "
+            "or quasi-stationary (for a model in which no broadcast stays on for ever).",
             metavar="METHOD",
         ),
     ] = "exact",
 ) -> None:
-    """Give the long-run probability of each share u of unaware agents, if everyone meets everyone."""
+    """If everyone meets everyone, how many are unaware in the long run? Give the probability of each share u."""
     outputs.deliver(analytics.stationary(n, model.parameters(), method), brief=True)

@@ -18,8 +18,10 @@ def run(
     method: Annotated[
         str,
         typer.Option(
-            help="The equation to solve: node (for each node), degree or degree-weighted (for each degree), "
-            "mixed (for one average agent), or ame (the approximate master equation, which needs --clock continuous).",
+            help="The equation to solve: node (one equation for each node), "
+            "degree or degree-weighted (one for each number of neighbours), "
+            "mixed (one for an average agent), "
+            "or ame (the approximate master equation, which needs --clock continuous).",
             metavar="METHOD",
         ),
     ] = "node",

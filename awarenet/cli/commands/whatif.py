@@ -18,13 +18,19 @@ _SCENARIO = (
     "A scenario's name and its changes, such as 'late: reach*=0.5, tau_2+=1' or 'closed: layer:work=0'. "
     "Repeat it for each scenario."
 )
-_CALIBRATION = "Use this saved calibration as the base. Then give no options for the model or the network."
-_RUNS = "The number of pairs of runs for each scenario. The default is 200, or one for each draw of a calibration."
-_STEPS = (
-    "The number of steps in a run. The default is 200. With timed contacts it is the number of windows, "
-    "and with a calibration it is the length of the calibrated runs."
+_CALIBRATION = (
+    "Apply the scenarios to the model of this saved calibration. "
+    "Then give no options for the model or the network."
 )
-_MEASURE = "What to compare: any measure of a scan, such as peak_prevalence or won_by_contact."
+_RUNS = (
+    "The number of pairs of runs for each scenario. A pair has one run with the changes, and one without. "
+    "The default is 200. With a calibration, it is one pair for each draw (one set of estimated values)."
+)
+_STEPS = (
+    "The number of steps in a run. The default is 200. With timed contacts, the default is the number of windows. "
+    "With a calibration, the default is the length of the calibrated runs."
+)
+_MEASURE = "The outcome to compare, such as peak_prevalence or won_by_contact. It can be any measure that scan reports."
 
 
 def run(
