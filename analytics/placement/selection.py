@@ -86,7 +86,8 @@ class Selection(Result):
         return "\n".join(
             [
                 *self._answer(),
-                f"{self.title} over {self.steps:,} steps on {self.network.name}",
+                f"The task was to choose {self.title}. Each run had {self.steps:,} steps, on the network "
+                f"{self.network.name}.",
                 *table(self.gains, "node", "gain"),
                 "",
                 *table(others, "alternative", "advantage"),

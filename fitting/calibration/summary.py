@@ -29,7 +29,7 @@ _MOST_TRADE_OFFS = 4
 def summarise(found: Evidence) -> str:
     observed, plan, warnings = found.observed, found.plan, list(doubts(found))
     network = "networks like " * (len(plan.networks) > 1) + plan.networks[0].name
-    title = f"Calibration of the agents on {network} to {observed.slots.name}"
+    title = f"Data: {observed.slots.name}. Network: {network}."
     if found.can_produce_data:
         caution = " Read the warnings below before you use them." * bool(warnings)
         lines = [f"The model can produce these data. The table shows the likely values.{caution}", title]

@@ -189,7 +189,7 @@ class Cascades(Result):
         runs = 1 if spells.runs is None else len(np.unique(spells.runs))
         nodes = "spells" if len(spells.times) > self.people else "people"
         rows = {
-            "from outside": f"{self.outside_share:.1%} of the people, who first appear as the root of a tree",
+            "from outside": f"{self.outside_share:.1%} of the people. Each of them is the root of a tree",
             "people": f"{self.people:,}" + f", added up over {runs:,} runs" * (runs > 1),
         }
         if len(spells.times) > self.people:
@@ -206,7 +206,8 @@ class Cascades(Result):
         rows["mean size"] = f"{sizes.mean():,.2f} {nodes}"
         rows["deepest"] = f"{counted(self.deepest, 'link')} in the longest chain from a root"
         rows["largest"] = (
-            f"{largest['size']:,} {nodes} from the root {largest['root']}, with the depth {largest['depth']:,}"
+            f"a tree of {largest['size']:,} {nodes}. Its root is {largest['root']}, and its longest chain has "
+            f"{counted(largest['depth'], 'link')}"
         )
         if largest["size"] > 1:
             rows["its virality"] = (

@@ -75,7 +75,11 @@ def foresee_with_media(counts: Counts, horizon: int, seed: int, media: Mapping[s
         counts=counts,
         media=MediaUse(whole.names, True, p_value, total, (*whole.notes, *dropped)),
         coverage=values,
-        warnings=(*_doubts(coverage, past, test), *_about_the_level(shared, lifted), *found.warnings),
+        warnings=(
+            *_doubts(coverage, past, period_of(shared), test),
+            *_about_the_level(shared, lifted),
+            *found.warnings,
+        ),
     )
 
 
@@ -91,18 +95,22 @@ def _about_the_level(counts: Counts, lifted: MediaLift) -> Iterator[str]:
         )
 
 
-def _doubts(coverage: Coverage, past: int, test: Shifts) -> Iterator[str]:
+def _doubts(coverage: Coverage, past: int, period: int, test: Shifts) -> Iterator[str]:
     if unknown := int((~coverage.is_known).sum()):
         yield (
             f"The media series ends {counted(unknown, 'slot')} before the forecast does. From there on, the forecast "
             f"assumes the recent mean coverage. Give a longer plan, or a lower {term('horizon')}."
         )
     for name, values in zip(coverage.names, coverage.values, strict=True):
-        if (times := np.nanmax(values[past:]) / values[:past].max()) > _BEYOND:
-            yield (
-                f"The plan for {name} reaches {times:.3g} times its highest past value. There has never been so much "
-                "coverage, so its effect is a guess, and may be too high."
-            )
+        for slots in (1, period):
+            means = pd.Series(values).rolling(slots).mean()
+            if (times := means[past:].max() / means[:past].max()) > _BEYOND:
+                what = "value" if slots == 1 else f"mean over {slots:,} slots"
+                yield (
+                    f"The plan for {name} reaches {times:.3g} times its highest past {what}. There has never been so "
+                    "much coverage, so its effect is a guess, and may be too high."
+                )
+                break
     yield from alike_warning(coverage.names, np.diff(coverage.values[:, :past]))
     if test.attention_leads:
         yield (

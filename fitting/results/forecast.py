@@ -10,7 +10,7 @@ from abm.support.arrays import Array
 from abm.support.results import Result
 from abm.support.times.seconds import DAY, LATEST
 from fitting.results.findings import Moment
-from fitting.results.summary import DETAILS, duration, exactly, paragraphs, slot_name, when, wrap
+from fitting.results.summary import DETAILS, exactly, paragraphs, slot_name, when, wrap
 from fitting.series.counts import Counts
 
 _LEAST_HELD = 0.75  # the summary doubts a 90% band that held fewer of the slots in the backtest
@@ -180,23 +180,18 @@ def _about_the_burst(forecast: Forecast) -> list[str]:
     if not calm.median or forecast.peak is None:
         return [f"No burst is under way. The usual level is now {level}."]
     room = min(3e4, (LATEST - counts.edges[-1]) / DAY - 1) if counts.dated else np.inf
-    end = counts.moment(counts.elapsed[-1] + min(calm.median, room))
-    date = (
-        f"{end:%Y-%m}"
-        if counts.dated and calm.high - calm.low > 60
-        else when(end, (calm.high - calm.low) / 2)
-    )
-    low, high = (duration(each, counts) for each in (calm.low, calm.high))
-    likely = (
-        f"Counted from the last slot of the data, that will probably take {low} to {high}."
-        if calm.low
-        else f"Counted from the last slot of the data, that will probably take at most {high}."
-    )
+
+    def date(later: float) -> str:
+        end = counts.moment(counts.elapsed[-1] + min(later, room))
+        is_vague = counts.dated and calm.high - calm.low > 60
+        text = f"{end:%Y-%m}" if is_vague else when(end, (calm.high - calm.low) / 2)
+        return text + " or later" * (later > room)
+
     return [
         f"A burst peaked at {exactly(forecast.peak)}. The usual level, without a burst, is {level}. "
-        f"In all, the rest of the burst will bring {_range(forecast.to_come)} more.",
-        f"Attention should be calm again around {date}. {likely} Calm means less than "
-        f"{NEAR:.0%} above the usual level.",
+        f"Of all future counts, {_range(forecast.to_come)} will come from the burst.",
+        f"Attention should be calm again around {date(calm.median)} ({date(calm.low)} to {date(calm.high)}). "
+        f"Calm means less than {NEAR:.0%} above the usual level.",
     ]
 
 

@@ -278,7 +278,7 @@ def media_sentences(fit: Findings, media: MediaEffect) -> list[str]:
     only, verdict = ("Only ", "So the effect is") if media.supported else ("", "The effect is not")
     lines.append(
         f"As a test, awarenet moved the media series to many wrong dates. {only}{media.p_value:.1%} of these moved "
-        f"series match the attention as well as the true series does. {verdict} supported."
+        f"series match the attention equally well or better. {verdict} supported."
     )
     lines.append(
         "The share assumes that the media cause the attention that follows them. But an event may have caused both, "

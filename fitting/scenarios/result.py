@@ -97,7 +97,7 @@ class Scenarios(Result):
             return f"These runs show no clear change in the mean of {self.measure}."
         row = max(clear, key=lambda each: abs(each["difference"]))
         verb, size = "raises" if row["difference"] > 0 else "lowers", _text(abs(row["difference"]))
-        largest = " No other scenario has a larger clear effect." * (len(rows) > 1)
+        largest = " The table shows the other scenarios too." * (len(rows) > 1)
         return f"The scenario {row['name']!r} {verb} {self.measure} by {size} on average.{largest}"
 
     def table(self) -> pd.DataFrame:

@@ -80,6 +80,8 @@ def test_a_plan_that_is_short_or_huge_gets_a_warning_and_a_wider_band(pair):
     whole, short = (forecast(posts[:SEEN], 30, media=each, seed=1) for each in (media, media[:220]))
     assert "ends 20 slots before the forecast does" in short.warnings[0]
     assert (short.high / short.low)[15:].min() > (whole.high / whole.low)[15:].max()
+    steady = forecast(posts[:SEEN], media=media.where(np.arange(240) < SEEN, media[:SEEN].max()), seed=1)
+    assert "times its highest past mean over 7 slots" in steady.warnings[0]
     huge = forecast(posts[:SEEN], media=media.where(np.arange(240) < SEEN, 20 * media[:SEEN].max()), seed=1)
     assert "reaches 20 times its highest past value" in huge.warnings[0]
     assert (huge.high / huge.low)[15:].min() > (whole.high / whole.low)[15:].max()
