@@ -98,7 +98,7 @@ class Runs(Result):
             low, high = np.quantile(self.aware[:, time], [0.05, 0.95]) / network.nodes
             band = f" (90% of runs: {low:.1%} to {high:.1%})" if high > low else ""
             rows[f"aware at {time}"] = f"{mean[time]:.1%}{band}" + (
-                f", as a broadcast {onsets[time]}" if time in onsets else ""
+                f". A broadcast {onsets[time]} at this time" if time in onsets else ""
             )
         rows["peak"] = f"{mean.max():.1%} at time {mean.argmax()}"
         changes = self._mean_changes()

@@ -275,10 +275,10 @@ def media_sentences(fit: Findings, media: MediaEffect) -> list[str]:
         late = f"starts after {delay}, and " * bool(media.delay >= slot / 2)
         halves = f"{middle} ({low} to {high})" if media.half_life >= slot / 4 else "much less than a slot"
         lines.append(f"The effect {late}halves in {halves}.")
-    only, verdict = ("Only ", "So the effect is") if media.supported else ("", "The effect is not")
+    only, verdict = ("only ", "So the effect is") if media.supported else ("", "The effect is not")
     lines.append(
-        f"As a test, awarenet moved the media series to many wrong dates. {only}{media.p_value:.1%} of these moved "
-        f"series match the attention equally well or better. {verdict} supported."
+        f"As a test, awarenet gave the media series wrong dates, many times. In {only}{media.p_value:.1%} of these "
+        f"tries, the match with the attention was as good as with the true dates. {verdict} supported."
     )
     lines.append(
         "The share assumes that the media cause the attention that follows them. But an event may have caused both, "

@@ -64,7 +64,7 @@ def _rows(facts: dict[str, Any]) -> dict[str, str]:
         rows |= {
             "contacts": f"{facts['contacts']:,}",
             "span": f"from {facts['first_time']} to {facts['last_time']}",
-            "windows": f"{facts['windows']:,} of {facts['window']}",
+            "windows": f"{facts['windows']:,} (each lasts {facts['window']})",
             "empty windows": f"{facts['empty_windows']:,}",
         }
     for name, each in facts.get("layers", {}).items():

@@ -219,7 +219,7 @@ def test_the_commands_take_them(cli):
     assert "aware at 12" in cli(f"theory {flags} --compare 5 --plot t.png").out
     assert "aware at 6" in cli(f"theory {flags}").out
     assert "of 12 steps" in cli(f"whatif {flags} --scenario", ["close the office: layer:work=0"]).out
-    assert "over 12 steps" in cli(f"place {flags} --effort 0.02 --runs 10").out
+    assert "had 12 steps" in cli(f"place {flags} --effort 0.02 --runs 10").out
 
 
 @pytest.mark.parametrize("clock", ["discrete", "continuous"])

@@ -435,7 +435,7 @@ def test_the_command_describes_the_windows_and_the_layers(cli):
     written(TABLE.assign(time=TIMES, kind=list("aabbab")))
     assert "--window" in cli("network c.csv").err
     shown = cli("network c.csv --window 1h --layer-column kind --layer a=0.5").out
-    assert "26 of 1h" in shown and "2021-03-14T23:30:00" in shown and "3 edges, weight 0.5" in shown
+    assert "26 (each lasts 1h)" in shown and "2021-03-14T23:30:00" in shown and "3 edges, weight 0.5" in shown
     facts = json.loads(cli("network c.csv --window 1h --json").out)
     assert [facts[name] for name in ("contacts", "span", "windows", "empty_windows")] == [6, 90_000, 26, 22]
     written(TABLE, "d.csv")
