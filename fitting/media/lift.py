@@ -21,10 +21,12 @@ from fitting.series.media import as_felt
 from fitting.triggers import calendar
 from fitting.triggers.resolution import resolution
 
-# The places in a point x. The share _AT_ONCE is a logit, and the others are logarithms. Each medium has a gain.
-_LEVEL, _POWER, _AT_ONCE, _FADE, _HEAVINESS, _GAINS = range(6)
+# The places in a point x. Three are shared, and then each medium has a row of three. The share _AT_ONCE is a logit, and
+# the others are logarithms.
+_LEVEL, _POWER, _HEAVINESS, _SHARED = range(4)
+_AT_ONCE, _FADE, _GAIN, _ROW = range(4)
 # docs/accuracy.md says on which pairs the rest was chosen. The priors' means and standard deviations, for those places:
-_MEANS, _DEVIATIONS = (0.0, 0.0, 0.0, 0.5, -0.2, -0.5), (1e3, 0.25, 1.5, 1.2, 0.7, 2.0)
+_MEANS, _DEVIATIONS = (0.0, 0.0, -0.2, 0.0, 0.5, -0.5), (1e3, 0.25, 0.7, 1.5, 1.2, 2.0)
 _FLOOR = 0.1  # of the median count; it is added before logarithms are taken
 _MEMORY = (
     0.8  # this share of the correlation of neighbouring errors is taken out, so slow changes count a little
@@ -49,7 +51,7 @@ class Response:
     floor: float
     rhythms: Array  # [slot, coefficient], for the slots with data
     media: Array  # in units of each medium's past mean
-    delay: int = 0
+    delays: tuple[int, ...]  # of each medium, in slots
     memory: float = 0.4
     weights: Array | float = 1.0  # of the errors
 
@@ -58,12 +60,21 @@ class Response:
         past, power = len(self.logs), np.exp(x[_POWER])
         highest = self.media[:, :past].max(axis=1, keepdims=True)
         felt = np.minimum(self.media, highest) ** power * (self.media / highest).clip(min=1) ** min(power, 1)
-        felt = as_felt(np.exp(x[_GAINS:]) / felt[:, :past].mean(axis=1) @ felt, delay=self.delay)
-        at_once, fade, heaviness = expit(x[_AT_ONCE]), np.exp(x[_FADE]), np.exp(x[_HEAVINESS])
-        left = np.exp(-np.log1p(heaviness * np.arange(min(2 * past, _LONGEST_MEMORY)) / fade) / heaviness)
-        before = min(felt[:7].mean(), np.median(felt[:past]))  # the coverage before the first slot
-        stock = before + np.convolve(felt - before, left / left.sum())[: len(felt)]
-        return np.asarray(np.log1p(at_once * felt + (1 - at_once) * stock.clip(min=0)))
+        heaviness, ages = np.exp(x[_HEAVINESS]), np.arange(min(2 * past, _LONGEST_MEMORY))
+        effect = np.zeros(self.media.shape[1])
+        for own, row, delay in zip(felt, _rows(x), self.delays, strict=True):
+            own = as_felt(np.exp(row[_GAIN]) / own[:past].mean() * own, delay=delay)
+            at_once, left = (
+                expit(row[_AT_ONCE]),
+                np.exp(-np.log1p(heaviness * ages / np.exp(row[_FADE])) / heaviness),
+            )
+            before = min(own[:7].mean(), np.median(own[:past]))  # the coverage before the first slot
+            stock = before + np.convolve(own - before, left / left.sum())[: len(own)]
+            effect += at_once * own + (1 - at_once) * stock.clip(min=0)
+        return np.asarray(np.log1p(effect))
+
+    def delayed(self, medium: int, delay: int) -> "Response":
+        return replace(self, delays=(*self.delays[:medium], delay, *self.delays[medium + 1 :]))
 
     def gaps(self, x: Array) -> Array:
         """Of the slots with data, without the rhythms of the day and week."""
@@ -97,7 +108,18 @@ class Response:
 
 
 def _for_each_place(values: tuple[float, ...], media: int) -> Array:
-    return np.append(values[:_GAINS], [values[_GAINS]] * media)
+    return np.array(values[:_SHARED] + values[_SHARED:] * media)
+
+
+def _rows(x: Array) -> Array:
+    """A view, with a row for each medium."""
+    return x[_SHARED:].reshape(-1, _ROW)
+
+
+def _silenced(x: Array, media: int | slice) -> Array:
+    x = x.copy()
+    _rows(x)[media, _GAIN] = -np.inf
+    return x
 
 
 class MediaLift:
@@ -113,7 +135,9 @@ class MediaLift:
         floor = max(_FLOOR * np.median(seen), resolution(seen)[0])
         rhythms = np.hstack((calendar.time_of_day(counts), calendar.weekday(counts)))[counts.observed]
         rhythms = np.linalg.qr(rhythms)[0] * np.sqrt(len(seen))
-        response = Response(np.log(counts.values + floor), floor, rhythms, media[:, :past] / self._units)
+        response = Response(
+            np.log(counts.values + floor), floor, rhythms, media[:, :past] / self._units, (0,) * len(media)
+        )
         # Late slots count more, and so do those with much coverage, since they hold much of the attention.
         importance = 2 ** (np.arange(past) / past) * np.sqrt(1 + response.media.mean(axis=0))
         importance = importance[counts.observed][1:] / importance[counts.observed][1:].mean()
@@ -121,7 +145,7 @@ class MediaLift:
         x[_LEVEL] = np.log(np.median(seen) + floor) - 0.3
         response = response.reweighted(x, importance)
         for _ in range(3):
-            response, self._solution = _with_best_delay(response, x)
+            response, self._solution = _with_best_delays(response, x)
             x = self._solution.x
             response = response.reweighted(x, importance)
         self._response = response
@@ -129,7 +153,7 @@ class MediaLift:
     def recent_error(self) -> float:
         """In the last third of the counts, as a multiple of the error without the media."""
         x = self._solution.x
-        silent = np.where(np.arange(len(x)) < _GAINS, x, -np.inf)
+        silent = _silenced(x, slice(None))
         errors = (np.array_split(self._response.errors(each), 3)[-1] for each in (x, silent))
         ours, plain = (np.abs(each - np.median(each)).mean() for each in errors)
         return float((ours + 1e-9) / (plain + 1e-9))
@@ -149,17 +173,25 @@ class MediaLift:
         return Lift(np.exp(logs(x)), np.column_stack((errors, swings))[past:])
 
 
-def _with_best_delay(response: Response, x: Array) -> tuple[Response, _Solution]:
+def _with_best_delays(response: Response, x: Array) -> tuple[Response, _Solution]:
+    best = replace(response, delays=(0,) * len(response.media))
+    solution = best.solve(x)
+    for medium in range(len(response.media)):
+        if delay := _likeliest_delay(best, x, medium):
+            later = best.delayed(medium, delay)
+            if (other := later.solve(x)).score + _DELAY_PRICE < solution.score:
+                best, solution = later, other
+    return best, solution
+
+
+def _likeliest_delay(response: Response, x: Array, medium: int) -> int:
     """A slow fade can pass for a delay, so the delays are compared for an effect that is gone at once."""
-    sharp = x.copy()
-    sharp[_AT_ONCE] = 3
+    sharp, plain = x.copy(), response.errors(_silenced(x, medium))
+    _rows(sharp)[medium, _AT_ONCE] = 3
 
     def match(delay: int) -> float:
-        later = replace(response, delay=delay)
-        plain = later.errors(np.where(np.arange(len(x)) < _GAINS, x, -np.inf))
-        covariance = np.cov(plain, plain - later.errors(sharp), aweights=response.weights)
+        effect = plain - response.delayed(medium, delay).errors(sharp)
+        covariance = np.cov(plain, effect, aweights=response.weights)
         return float(covariance[0, 1] / np.sqrt(covariance[1, 1] + 1e-300))
 
-    best = max(range(longest_delay(len(response.logs)) + 1), key=match)
-    tried = [((each := replace(response, delay=delay)), each.solve(x)) for delay in sorted({0, best})]
-    return min(tried, key=lambda each: each[1].score + _DELAY_PRICE * bool(each[0].delay))
+    return max(range(longest_delay(len(response.logs)) + 1), key=match)

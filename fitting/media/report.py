@@ -25,7 +25,7 @@ from fitting.media.curve import (
     model_rates,
 )
 from fitting.media.search import MOST_TRIGGERS, Search
-from fitting.media.shifts import FEWEST_SLOTS, alike_warning, better_shift, shift_tests
+from fitting.media.shifts import FEWEST_SLOTS, alike_warning, better_shift, is_one_event, shift_tests
 from fitting.paper.problem import paper_cost
 from fitting.results.findings import MediaEffect, Trigger
 from fitting.results.fitted import Fit
@@ -40,7 +40,6 @@ _NO_EFFECT = 6.0
 _MARGIN = 0.01  # on each side of a share's interval, since a population never repeats itself exactly
 # These are judgements.
 _LEAST_ONSET_ERROR = 1.0  # slots on each side; the counts of a slot say little about times within it
-_ONE_EVENT = 0.75  # an effect rests on one event if so much of its evidence lies within seven slots
 _PEAK = 2.5  # times a medium's mean
 _POOR_FIT = 0.1  # the largest gap between the running totals of data and fit, as a share of the whole total
 
@@ -192,8 +191,7 @@ def _rests_on_one_event(search: Search) -> bool:
     x, curve = search.x, search.curve
     effect = search.noise.whiten(curve(x) - curve.without(x, curve.gains) + 0 * search.counts)
     steps = np.diff(np.sqrt(curve.felt(x)))  # a medium that is switched on once has one
-    evidences = (effect - np.median(effect)) ** 2, steps**2
-    return any(np.convolve(each, np.ones(7)).max() > _ONE_EVENT * each.sum() for each in evidences)
+    return is_one_event((effect - np.median(effect)) ** 2) or is_one_event(steps**2)
 
 
 def _share_in_doubt(search: Search) -> float:

@@ -29,6 +29,9 @@ _LINGERINGS = (0.0, 1.5, 9.0)  # slots for which an effect may last
 _DELAY_DISCOUNT = 0.6  # a delayed match counts for less, since there are more chances for one
 _OWN_PAST = 5  # slots from which a series is foretold
 _ALIKE = 0.9  # two media whose effects have this correlation cannot be told apart; a judgement
+_ONE_EVENT = (
+    0.75  # an effect rests on one event if so much of its evidence lies within seven slots; a judgement
+)
 _CLIP = 4.0  # standard deviations; so one huge event cannot decide the test alone
 
 
@@ -82,6 +85,11 @@ def _ranks(matches: Array) -> list[float]:
     near = longest_delay(matches.shape[1]) + 2
     others = matches.max(axis=0)[near:-near]
     return [float((1 + np.sum(others >= own - 1e-9)) / (1 + len(others))) for own in matches[:, 0]]
+
+
+def is_one_event(evidence: Array) -> bool:
+    """From what each slot tells about the effect."""
+    return bool(np.convolve(evidence, np.ones(7)).max() > _ONE_EVENT * evidence.sum())
 
 
 def alike_warning(names: tuple[str, ...], effects: Array) -> Iterator[str]:

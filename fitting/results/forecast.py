@@ -41,6 +41,8 @@ class MediaUse(NamedTuple):
     p_value: float | None  # the share of their shifts in time that match the past attention as well
     total_without: float | None  # the forecast's total if they were 0 from now on
     notes: tuple[str, ...]  # on how they were aligned with the attention
+    low_without: float | None = None  # the 90% band of total_without
+    high_without: float | None = None
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -65,7 +67,8 @@ class Forecast(Result):
             Σ actual. ``naive_error`` is the error of repeating the last day, week or slot. ``covered`` is the share
             of the slots that lay in the band.
         media: With measured media, it says whether they were ``used``. Its ``p_value`` comes from shifting the media
-            to other dates. Its ``total_without`` is the total if the media were 0 from now on.
+            to other dates. Its ``total_without`` is the total if the media were 0 from now on, with a 90% band from
+            ``low_without`` to ``high_without``.
         coverage: The values of each medium, in the past and in the coming slots.
     """
 
@@ -160,8 +163,9 @@ def sentences(forecast: Forecast) -> list[str]:
             else "None of the coming slots can be forecast."
         )
     if media and media.total_without is not None and known:
+        without = Estimate(media.total_without, media.low_without or 0, media.high_without or 0)
         lines.append(
-            f"If the media were 0 from now on, the total would be about {amount(media.total_without)}. "
+            f"If the media were 0 from now on, the total would be {_range(without)}. "
             "This assumes that the media cause the attention that follows them, and that no new trigger comes."
         )
     lines += _about_the_burst(forecast)
@@ -177,6 +181,7 @@ def sentences(forecast: Forecast) -> list[str]:
 def _about_the_burst(forecast: Forecast) -> list[str]:
     counts, calm = forecast.counts, forecast.calm_in
     level = f"about {amount(forecast.background)} per slot"
+    level += ", with the recent coverage" * bool(forecast.media and forecast.media.used)
     if not calm.median or forecast.peak is None:
         return [f"No burst is under way. The usual level is now {level}."]
     room = min(3e4, (LATEST - counts.edges[-1]) / DAY - 1) if counts.dated else np.inf

@@ -277,8 +277,8 @@ def media_sentences(fit: Findings, media: MediaEffect) -> list[str]:
         lines.append(f"The effect {late}halves in {halves}.")
     only, verdict = ("only ", "So the effect is") if media.supported else ("", "The effect is not")
     lines.append(
-        f"As a test, awarenet gave the media series wrong dates, many times. In {only}{media.p_value:.1%} of these "
-        f"tries, the match with the attention was as good as with the true dates. {verdict} supported."
+        f"As a test, awarenet moved the media to other dates, many times. The wrong dates fitted at least as well as "
+        f"the true dates in {only}{media.p_value:.1%} of these tests. {verdict} supported."
     )
     lines.append(
         "The share assumes that the media cause the attention that follows them. But an event may have caused both, "

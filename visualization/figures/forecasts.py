@@ -28,7 +28,7 @@ def plot_forecast(forecast: "Forecast", axes: style.Place = None) -> Figure:
     median, low, high = (np.repeat(each, 2) for each in (forecast.median, forecast.low, forecast.high))
     axes.fill_between(steps, low, high, color=style.THEORY, alpha=0.2, linewidth=0, label="90% band")
     axes.plot(steps, median, color=style.THEORY, linewidth=1.4, label="median")
-    level = "usual level" if media else "background"  # the usual coverage is a part of it
+    level = "level with the recent coverage" if media else "background"
     axes.axhline(forecast.background, color=style.CONTACT, linestyle="--", linewidth=1.1, label=level)
     axes.set(xlim=(shown.times()[0], times[-1]), xlabel="date" if counts.dated else "step")
     low, high, seen = low[~np.isnan(low)], high[~np.isnan(high)], shown.values[shown.observed]

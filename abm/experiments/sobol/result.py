@@ -51,7 +51,8 @@ class Sensitivity(Result):
         plan, width = self.scan.plan, max(9, *map(len, self.indices["name"]))
         lines = [
             self._answer(),
-            f"What drives {self.measure}: {self.samples:,} samples, {plan.rows:,} runs, seed {plan.seed}",
+            f"What drives {self.measure}? These results come from {self.samples:,} samples and {plan.rows:,} runs, "
+            f"with seed {plan.seed}.",
             f"  rank  {'parameter':<{width}}  {'alone (first order)':<21}  {'in all (total)':<21}  range",
         ]
         for row in self.indices.sort_values("total", ascending=False, kind="stable").to_dict("records"):

@@ -18,7 +18,7 @@ def run(
         int | None,
         typer.Option(
             help="How many slots to forecast. The default is one week or 14 slots, whichever is longer. With media, "
-            "the default is to forecast until the media series ends.",
+            "the default is to forecast until the media series ends. The default is never longer than your series.",
             metavar="SLOTS",
         ),
     ] = None,

@@ -3,6 +3,7 @@ import json
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.signal import lfilter
 
 from abm import InputError
 from fitting import forecast
@@ -32,7 +33,8 @@ def test_two_plans_differ_as_the_truth_does(pair):
     assert found[1].total.median - found[0].total.median == pytest.approx(truth, rel=0.15)
     assert found[0].median[:10].tolist() == found[1].median[:10].tolist()
     none = forecast(posts[:SEEN], media=media.where(np.arange(240) < SEEN, 0), seed=1)
-    assert found[1].media.total_without == none.total.median
+    media = found[1].media
+    assert (media.total_without, media.low_without, media.high_without) == none.total
 
 
 @pytest.mark.slow
@@ -72,7 +74,55 @@ def test_media_that_stopped_working_are_not_used(pair):
 def test_a_level_that_has_moved_gets_a_warning_about_comparing_plans(pair, added, words):
     posts, media, _ = pair()
     posts += np.where(np.arange(240) < SEEN - 40, *added)
-    assert forecast(posts[:SEEN], media=media, seed=1).warnings[0].endswith(f"{words}.")
+    assert forecast(posts[:SEEN], media=media, seed=1).warnings[-1].endswith(f"{words}.")
+
+
+def misleading_pasts():
+    """The media, the true means, and the warning. In each, the past suggests too large an effect of the plan."""
+    days, news = np.arange(240), np.random.default_rng(0).gamma(0.4, 40, 240)
+    once = 50.0 * np.isin(days, [100, 101, 102, 215, 216, 217])
+    yield once, 50 + 200 * np.exp(-np.abs(days - 100) / 4) * (days >= 100), "rests on one event"
+    stopped = np.select([days < 80, days < SEEN], [news, 0], 30)
+    yield stopped, 20 + 3 * stopped * (days < 80), "hardly varied in the last third"
+    pulses = np.where(days < SEEN, 50.0 * (news > 50), 50)
+    yield pulses, 250 - 200 * np.exp(-0.05 * lfilter([0.3], [1, -0.7], pulses)), "the highest level"
+
+
+@pytest.mark.parametrize(("media", "means", "words"), misleading_pasts(), ids=["event", "old", "saturated"])
+def test_where_the_past_misleads_there_is_a_warning_and_the_band_holds_the_truth(media, means, words):
+    posts = pd.Series(np.random.default_rng(1).poisson(means[:SEEN]))
+    found = forecast(posts, media=pd.Series(media), seed=1)
+    assert words in found.warnings[0]
+    assert found.total.low < means[SEEN:].sum() < found.total.median / 1.3
+
+
+def test_a_mistyped_value_is_pointed_out(pair):
+    posts, media, _ = pair()
+    media.iloc[100] = 10_000
+    assert "One past value of news (10,000)" in " ".join(forecast(posts[:SEEN], media=media, seed=1).warnings)
+
+
+@pytest.mark.parametrize("other", [{"kept": 0.92, "gain": 10}, {"kept": 0.3, "delay": 6}], ids=str)
+def test_each_medium_has_its_own_timing(pair, other):
+    news = {"tv": pair(1)[1], "radio": pair(2)[1]}
+    for chosen in news:
+        plan = {name: each.where(np.arange(240) < SEEN, 30 * (name == chosen)) for name, each in news.items()}
+        means = (
+            100
+            + pair(media=plan["tv"].to_numpy(), kept=0.1)[2]
+            + pair(media=plan["radio"].to_numpy(), **other)[2]
+        )
+        posts = pd.Series(np.random.default_rng(0).poisson(means), plan["tv"].index)
+        assert error(forecast(posts[:SEEN], media=plan, seed=1), means[SEEN:]) < 0.08
+
+
+@pytest.mark.parametrize(
+    "change", [lambda media: media[:SEEN], lambda media: media * 0], ids=["no plan", "no past"]
+)
+def test_it_names_the_medium_that_cannot_be_used(pair, change):
+    posts, media, _ = pair()
+    found = forecast(posts[:SEEN], 14, media={"tv": media, "radio": change(media)}, seed=1)
+    assert "series radio" in found.warnings[0] and "leave that series out" in found.warnings[0]
 
 
 def test_a_plan_that_is_short_or_huge_gets_a_warning_and_a_wider_band(pair):
@@ -81,7 +131,7 @@ def test_a_plan_that_is_short_or_huge_gets_a_warning_and_a_wider_band(pair):
     assert "ends 20 slots before the forecast does" in short.warnings[0]
     assert (short.high / short.low)[15:].min() > (whole.high / whole.low)[15:].max()
     steady = forecast(posts[:SEEN], media=media.where(np.arange(240) < SEEN, media[:SEEN].max()), seed=1)
-    assert "times its highest past mean over 7 slots" in steady.warnings[0]
+    assert "times the highest level that" in steady.warnings[0]
     huge = forecast(posts[:SEEN], media=media.where(np.arange(240) < SEEN, 20 * media[:SEEN].max()), seed=1)
     assert "reaches 20 times its highest past value" in huge.warnings[0]
     assert (huge.high / huge.low)[15:].min() > (whole.high / whole.low)[15:].max()
