@@ -89,7 +89,9 @@ class Comparison(Result):
         return Solution(self.runs.network, self.runs.parameters, self.method, by, curve)
 
     def summary(self) -> str:
-        return self.solution.summary(f"{self.distance:.4f} from the mean of {len(self.runs.numbers):,} runs")
+        return self.solution.summary(
+            f"{self.distance:.4f} away from the mean of {len(self.runs.numbers):,} runs"
+        )
 
     def _findings(self) -> dict[str, Any]:
         return self.solution.to_dict() | {"distance": self.distance, "runs": len(self.runs.numbers)}

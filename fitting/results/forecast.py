@@ -152,10 +152,10 @@ def _range(estimate: Estimate) -> str:
 
 def sentences(forecast: Forecast) -> list[str]:
     count, known = len(forecast.median), np.count_nonzero(~np.isnan(forecast.median))
-    slots = "the next slot holds" if count == 1 else f"the next {count:,} slots hold a total of"
+    slots = "the count in the next slot" if count == 1 else f"the total count in the next {count:,} slots"
     media = forecast.media if forecast.media and forecast.media.used else None
     start = "With the planned media" if media else "If no new trigger comes"
-    lines = [f"{start}, {slots} {_range(forecast.total)}."] * bool(known)
+    lines = [f"{start}, {slots} will be {_range(forecast.total)}."] * bool(known)
     if known < count:
         lines.append(
             f"That total covers only the {known:,} slots that can be forecast."

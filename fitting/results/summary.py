@@ -275,10 +275,10 @@ def media_sentences(fit: Findings, media: MediaEffect) -> list[str]:
         late = f"starts after {delay}, and " * bool(media.delay >= slot / 2)
         halves = f"{middle} ({low} to {high})" if media.half_life >= slot / 4 else "much less than a slot"
         lines.append(f"The effect {late}halves in {halves}.")
-    only, verdict = ("only ", "So the effect is") if media.supported else ("", "The effect is not")
     lines.append(
-        f"As a test, awarenet moved the media to other dates, many times. The wrong dates fitted at least as well as "
-        f"the true dates in {only}{media.p_value:.1%} of these tests. {verdict} supported."
+        "As a test, awarenet shifted the media series in time, by many different amounts. The original series matched "
+        f"the attention better in {1 - media.p_value:.1%} of these tests. "
+        + ("So the effect is supported." if media.supported else "The effect is not supported.")
     )
     lines.append(
         "The share assumes that the media cause the attention that follows them. But an event may have caused both, "

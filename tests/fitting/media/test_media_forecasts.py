@@ -88,7 +88,9 @@ def misleading_pasts():
     yield pulses, 250 - 200 * np.exp(-0.05 * lfilter([0.3], [1, -0.7], pulses)), "the highest level"
 
 
-@pytest.mark.parametrize(("media", "means", "words"), misleading_pasts(), ids=["event", "old", "saturated"])
+@pytest.mark.parametrize(
+    ("media", "means", "words"), list(misleading_pasts()), ids=["event", "old", "saturated"]
+)
 def test_where_the_past_misleads_there_is_a_warning_and_the_band_holds_the_truth(media, means, words):
     posts = pd.Series(np.random.default_rng(1).poisson(means[:SEEN]))
     found = forecast(posts, media=pd.Series(media), seed=1)

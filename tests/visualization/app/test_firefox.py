@@ -156,4 +156,4 @@ def test_the_fit_page(firefox, site, cli):
     page.until(lambda: (file := downloads / "fit.json").exists() and '"triggers"' in file.read_text())
     page.type_in("Slots ahead", "6")
     page.press("Forecast")
-    page.sees("the next 6 slots hold")
+    page.sees("the next 6 slots will be")

@@ -58,7 +58,7 @@ def test_fit_an_uploaded_series(fit_page):
     enter(page, "Slots ahead", "6")
     page.get_by_label("Backtest").check()
     press(page, "Forecast")
-    sees(page, "the next 6 slots hold")
+    sees(page, "the next 6 slots will be")
     sees(page, "naive error")
     assert download(page, "CSV").decode().splitlines()[0] == "time,median,low,high"
     expect(page.locator("img[src=x]")).to_have_count(0)
