@@ -90,7 +90,7 @@ class Comparison(Result):
 
     def summary(self) -> str:
         return self.solution.summary(
-            f"{self.distance:.4f} away from the mean of {len(self.runs.numbers):,} runs"
+            f"{self.distance:.4f} between the equation and the mean of {len(self.runs.numbers):,} runs"
         )
 
     def _findings(self) -> dict[str, Any]:

@@ -206,8 +206,8 @@ def verdict(backtest: pd.DataFrame) -> str:
     caution = "So the bands are probably too narrow for this series. " if held < _LEAST_HELD else ""
     return (
         f"Backtest: the forecast did better than a naive forecast at {(ours < naive).sum()} of {len(ours)} cuts. "
-        f"Its median error was {ours.median():.2f}, and the naive error was {naive.median():.2f}. The true count "
-        f"was inside the 90% band in {held:.0%} of the slots. {caution}"
+        f"The median error was {ours.median():.2f} for awarenet, and {naive.median():.2f} for the naive forecast. "
+        f"The true count was inside the 90% band in {held:.0%} of the slots. {caution}"
         "A cut is an earlier time from which the series was forecast, at most up to the next trigger. The naive "
         "forecast repeats the last day, week or slot. An error of 0.10 means 10% of the real counts."
     )

@@ -73,7 +73,8 @@ class Scenarios(Result):
         widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
         lines = [
             self._answer() + " Read the warnings below." * bool(self.warnings),
-            f"What if: {self.measure}, {self.runs:,} pairs of runs of {self.steps:,} steps, seed {self.seed}",
+            f"The measure is {self.measure}. Each row comes from {self.runs:,} runs of {self.steps:,} steps, with seed "
+            f"{self.seed}.",
             *("  " + "  ".join(map(str.ljust, row, widths)).rstrip() for row in rows),
             "A difference is the scenario minus the base. Each pair of runs gives one, and the table has their mean.",
             "The band holds 90% of the differences. They vary because each run depends on chance.",

@@ -33,4 +33,4 @@ def test_theory_without_contact_relaxes_to_the_broadcasts_level(cli, method):
 
 
 def test_theory_measures_its_own_error(cli):
-    assert "from the mean of 5 runs" in cli("theory --compare 5 --steps 20 --plot t.svg").out
+    assert "and the mean of 5 runs" in cli("theory --compare 5 --steps 20 --plot t.svg").out
