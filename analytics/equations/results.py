@@ -46,7 +46,7 @@ class Solution(Result):
                 rows[f"{self.by} = {group}"] = (
                     f"{part.iloc[-1]:.2%} at {steps}; peak {part.max():.2%} at time {part.round(6).argmax()}"
                 )
-        lines = [f"By this equation, {self._final_share():.2%} of all agents are aware at the end."]
+        lines = [f"The theory predicts that {self._final_share():.2%} of all agents are aware at the end."]
         lines.append(aligned(self.title, rows))
         if gap:
             lines.append("The gap is the difference in prevalence between the equation and the runs.")

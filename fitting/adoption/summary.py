@@ -245,7 +245,7 @@ def verdict(fit: Any) -> str:
 def _finding(fit: Any) -> str:
     if fit.contagion:
         untested = ", but no shuffles were made" * (fit.shuffle_p is None)
-        return f"people adopt soon after their neighbours, too often to be a coincidence{untested}"
+        return f"people adopt soon after their neighbours. This is unlikely to be a coincidence{untested}"
     if fit.low > 0:
         return "there is no clear evidence for word of mouth: shuffled times often give an equally high λ"
     unless = ", if the outside rate is free" * bool(fit.forms.loc[fit.outside, "low"] > 0)
