@@ -115,6 +115,11 @@ def test_links_lead_somewhere(page):
             )
 
 
+@pytest.mark.parametrize("page", PAGES, ids=name)
+def test_a_row_of_a_table_is_on_one_line(page):
+    assert re.findall(r"(?m)^\|.*[^|\n]$", prose(page.read_text("utf-8"))) == []
+
+
 def test_every_public_name_has_a_docstring_for_the_api_page():
     texts = {each: getattr(awarenet, each).__doc__ or "" for each in awarenet.__all__}
     assert [each for each, text in texts.items() if not text or text.startswith(f"{each}(")] == []
