@@ -47,7 +47,7 @@ class Solution(Result):
                     f"{part.iloc[-1]:.2%} at {steps}; peak {part.max():.2%} at time {part.round(6).argmax()}"
                 )
         lines = [f"The theory predicts that {self._final_share():.2%} of all agents are aware at the end."]
-        lines.append(aligned(self.title, rows))
+        lines.append(aligned(f"The method is {self.method!r}, and the network is {self.network.name}.", rows))
         if gap:
             lines.append("The gap is the difference in prevalence between the equation and the runs.")
         return "\n".join(lines)

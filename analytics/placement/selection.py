@@ -77,8 +77,10 @@ class Selection(Result):
                 map(_rounded, rows["simulated"], rows["standard_error"])
             )
             shown[change] = list(map(_rounded, rows[change], rows[f"{change}_error"]))
+            widths = [12, *(max(len(each), shown[each].str.len().max()) + 2 for each in shown.columns[1:])]
             return [
-                f"  {line}" for line in shown.to_string(index=False, col_space=12, max_rows=60).splitlines()
+                f"  {line}"
+                for line in shown.to_string(index=False, col_space=widths, max_rows=60).splitlines()
             ]
 
         others = self.baselines.assign(alternative=[BASELINE_NAMES[name] for name in self.baselines.index])

@@ -276,8 +276,8 @@ def media_sentences(fit: Findings, media: MediaEffect) -> list[str]:
         halves = f"{middle} ({low} to {high})" if media.half_life >= slot / 4 else "much less than a slot"
         lines.append(f"The effect {late}halves in {halves}.")
     lines.append(
-        "As a test, awarenet shifted the media series in time, by many different amounts. The original series matched "
-        f"the attention better in {1 - media.p_value:.1%} of these tests. "
+        "To test for a coincidence, awarenet made many copies of the media series, and shifted them in time. The true "
+        f"series matches the attention better than {1 - media.p_value:.1%} of the copies. "
         + ("So the effect is supported." if media.supported else "The effect is not supported.")
     )
     lines.append(

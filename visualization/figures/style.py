@@ -99,7 +99,7 @@ def heading(axes: Axes, text: str, place: Place, size: float = 11, weight: str =
     if axes is place:
         axes.set_title(f"{text}\n{axes.get_title('left')}".strip(), loc="left", fontsize=10)
     else:
-        axes.figure.suptitle(text, x=0.01, ha="left", fontsize=size, fontweight=weight)
+        axes.figure.suptitle(text, x=0.01, ha="left", fontsize=size, fontweight=weight, wrap=True)
 
 
 def own_look(axes: Axes, colour: str, label: str) -> dict[str, Any]:
