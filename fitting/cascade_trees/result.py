@@ -24,7 +24,7 @@ _ENTRIES = {
     "start": "with a root who was aware at the start",
     "broadcast": "with a root who heard a broadcast",
     "post": "with a root whose first post cites nobody",
-    "cited": "whose root first appears when somebody cites that person",
+    "cited": "with a root who was cited, and had not posted before",
 }
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 

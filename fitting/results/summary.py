@@ -214,11 +214,16 @@ def summarise(fit: Findings) -> str:
     elif fit.evidence is None:
         answer, table = [headline(fit)], _parameter_table(fit)
     else:
-        answer = [headline(fit), _listed(fit) if fit.triggers else ""]
+        answer = [headline(fit) + _if_all_weak(fit), _listed(fit) if fit.triggers else ""]
         table = _score_table(fit.evidence, len(fit.triggers))
     doubts = [*(f"Warning: {warning}" for warning in fit.warnings), *fit.remarks, *_on_the_date(fit)]
     details = [DETAILS, *_on_data_and_cost(fit), *_on_the_parameters(fit)]
     return "\n\n".join(filter(None, [*answer, paragraphs(doubts), paragraphs(details), table]))
+
+
+def _if_all_weak(fit: Findings) -> str:
+    weak = [each.evidence is not None and each.evidence < STRONG for each in fit.triggers]
+    return "\nThe evidence is weak, so there may be no real trigger." * (bool(weak) and all(weak))
 
 
 def _on_data_and_cost(fit: Findings) -> list[str]:
@@ -276,8 +281,8 @@ def media_sentences(fit: Findings, media: MediaEffect) -> list[str]:
         halves = f"{middle} ({low} to {high})" if media.half_life >= slot / 4 else "much less than a slot"
         lines.append(f"The effect {late}halves in {halves}.")
     lines.append(
-        "To test for a coincidence, awarenet made many copies of the media series, and shifted them in time. The true "
-        f"series matches the attention better than {1 - media.p_value:.1%} of the copies. "
+        "To test for a coincidence, awarenet made many copies of the media series, and shifted them in time. Of these "
+        f"copies, {1 - media.p_value:.1%} match the attention worse than the original does. "
         + ("So the effect is supported." if media.supported else "The effect is not supported.")
     )
     lines.append(

@@ -27,6 +27,12 @@ def test_the_default_fit_gives_dates_with_intervals(cli):
     assert list(pd.read_csv("fit.csv")) == ["time", "count", "fitted"]
 
 
+@pytest.mark.parametrize(("column", "is_weak"), [("french", True), ("german", False)])
+def test_the_answer_says_if_no_trigger_has_strong_evidence(cli, column, is_weak):
+    printed = cli(f"fit example --column {column} --slot 12h --from 2021-02-20 --to 2021-04-01 --seed 2").out
+    assert printed.splitlines()[1].startswith("The evidence is weak") == is_weak
+
+
 def test_a_paper_model_has_null_for_what_it_does_not_estimate(cli):
     options = "--model symmetric --preset E.1 --inertia 0.5:0.1:nonlinear --fix zealots=0.4"
     options += " --bound tau=2021-03-05,2021-03-06"
