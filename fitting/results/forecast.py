@@ -194,7 +194,7 @@ def _about_the_burst(forecast: Forecast) -> list[str]:
 
     return [
         f"A burst peaked at {exactly(forecast.peak)}. The usual level, without a burst, is {level}. "
-        f"The burst is not over yet. Its future counts will sum to {_range(forecast.to_come)}.",
+        f"From now until the burst ends, it will add a total of {_range(forecast.to_come)}.",
         f"Attention should be calm again around {date(calm.median)} ({date(calm.low)} to {date(calm.high)}). "
         f"Calm means less than {NEAR:.0%} above the usual level.",
     ]

@@ -281,8 +281,8 @@ def media_sentences(fit: Findings, media: MediaEffect) -> list[str]:
         halves = f"{middle} ({low} to {high})" if media.half_life >= slot / 4 else "much less than a slot"
         lines.append(f"The effect {late}halves in {halves}.")
     lines.append(
-        "To test for a coincidence, awarenet made many copies of the media series, and shifted them in time. Of these "
-        f"copies, {1 - media.p_value:.1%} match the attention worse than the original does. "
+        "As a test, awarenet shifted the media series in time, by many different amounts. The original series matched "
+        f"the attention better in {1 - media.p_value:.1%} of these tests. "
         + ("So the effect is supported." if media.supported else "The effect is not supported.")
     )
     lines.append(
