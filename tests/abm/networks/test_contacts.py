@@ -11,14 +11,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from abm import AwarenetWarning, Broadcast, InputError, Parameters, describe_network, load_network, simulate
+from abm import AwarenetWarning, InputError, Parameters, describe_network, load_network, simulate
 from abm.networks.readers import formats
+from tests.abm.networks.contact_cases import SECONDS, TABLE, TIMES
 
-PAIRS = [("ann", "bo"), ("bo", "cy"), ("ann", "bo"), ("cy", "di"), ("di", "ann"), ("bo", "di")]
-TIMES = pd.Timestamp("2021-03-13 22:30") + pd.to_timedelta([0, 59, 30, 60, 200, 1500], "min")
 HOURLY = {0: {"ann bo", "bo cy"}, 1: {"cy di"}, 3: {"ann di"}, 25: {"bo di"}}
-TABLE = pd.DataFrame(PAIRS, columns=["source", "target"])
-SECONDS = (TIMES - pd.Timestamp(0)) // pd.Timedelta("1s")
 SURE = Parameters(lam=1, mu=0, initial=[1])
 
 
@@ -121,20 +118,6 @@ def test_among_layers_a_file_without_the_named_column_has_no_times():
     }
     with pytest.raises(InputError, match="no single column that matches 'when'"):
         load_network(files, window=1, contact_time_column="when")
-
-
-@pytest.mark.parametrize(
-    ("broadcast", "words"),
-    [
-        (Broadcast(tau=int(SECONDS[3])), "plain number counts steps.* That time is step 1[.]"),
-        (Broadcast(tau=20210314), "plain number counts steps.* Write a date as"),
-        (Broadcast(tau="2021-03-13 22:40", stop="2021-03-13 22:50"), "never acts"),
-    ],
-)
-def test_a_broadcast_that_misses_the_contacts_gets_a_warning(broadcast, words):
-    network = load_network(TABLE.assign(time=SECONDS), window="1h")
-    with pytest.warns(AwarenetWarning, match=words):
-        simulate(network, Parameters(initial=0.5, broadcasts=[broadcast]), seed=1)
 
 
 def test_typed_times_and_graphs_give_the_same_windows():
@@ -393,42 +376,6 @@ def test_the_short_cut_for_long_lists_reads_the_same(times, monkeypatch):
     written(Path(file).read_text("utf-8") + "n1,n2,never,never,1,a\n")
     with pytest.raises(InputError, match="line 3002 "):
         load_network(file, **options)
-
-
-def test_an_onset_may_be_a_date():
-    def onset(network, date):
-        news = Parameters(initial=0, broadcasts=[Broadcast(tau=date)])
-        return simulate(network, news, seed=1).parameters.broadcasts[0].tau
-
-    naive, unix = (load_network(TABLE.assign(time=each), window="1h") for each in (TIMES, SECONDS))
-    in_rome = load_network(TABLE.assign(time=SECONDS), window="1h", timezone="Europe/Rome")
-    assert onset(naive, "2021-03-14") == onset(unix, pd.Timestamp("2021-03-14")) == 1.5
-    assert onset(in_rome, "2021-03-14 01:00") == onset(unix, "2021-03-14T09:00+09:00") == 1.5
-    assert onset(load_network(naive, window="30min"), np.datetime64("2021-03-14")) == 3
-    with pytest.warns(AwarenetWarning, match="nobody meets any more"):
-        onset(naive, "2022-03-14")
-    for network, date, words in (
-        (naive, "2021-03-13", "contacts run from 2021-03-13T22:30:00"),
-        (naive, "2021-03-14T09:00Z", "have none"),
-        (naive, "04/03/2021", "a date such as"),
-        ("karate", "2021-03-14", "karate has no timed contacts"),
-        (load_network(TABLE.assign(time=range(6)), window=1), "2021-03-14", "plain numbers"),
-    ):
-        with pytest.raises(InputError, match=words):
-            onset(network, date)
-
-
-def test_media_on_other_dates_than_the_contacts_get_a_warning():
-    def run(start, slot, **onset):
-        values = pd.Series(1.0, pd.date_range(start, periods=4, freq=slot))
-        news = Parameters(initial=0, broadcasts=[Broadcast.measured(values, **onset)])
-        simulate(load_network(TABLE.assign(time=TIMES), window="1h"), news, seed=1)
-
-    run("2021-03-14 01:30", "1h", tau="2021-03-14 01:30")
-    with pytest.warns(AwarenetWarning, match="use tau=3"):
-        run("2021-03-14 01:30", "1h")
-    with pytest.warns(AwarenetWarning, match="lasts 1d"):
-        run("2021-03-13 22:30", "24h")
 
 
 def test_the_command_describes_the_windows_and_the_layers(cli):
