@@ -9,7 +9,7 @@ from abm.support.arrays import Array
 from fitting.forecasts.episodes import OUTAGE, find_outages
 from fitting.forecasts.history import find_cycles, period_of
 from fitting.results.fitted import Fit
-from fitting.results.summary import slot_name
+from fitting.results.text import slot_name
 from fitting.series.counts import Counts
 from fitting.triggers.resolution import resolution
 

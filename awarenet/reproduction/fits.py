@@ -11,7 +11,7 @@ from abm.support.arrays import Array
 from awarenet.reproduction import tweets
 from awarenet.reproduction.exhibit import Claim, Exhibit, Method, Setting
 from fitting import Fit, Swarm
-from fitting.results.summary import when
+from fitting.results.text import when
 from fitting.series.counts import running_totals
 from visualization import plot_fit, plot_repeats
 

@@ -9,7 +9,7 @@ import pandas as pd
 from abm import InputError
 from awarenet.reproduction.exhibit import Claim, Exhibit, Method, Setting
 from fitting import Counts, load_series
-from fitting.results.summary import when
+from fitting.results.text import when
 from fitting.run import check_fittable
 from fitting.series.counts import running_totals
 from visualization import plot_series

@@ -11,7 +11,7 @@ from fitting.forecasts.cycles import not_reached
 from fitting.forecasts.history import History
 from fitting.forecasts.scale import to_logs
 from fitting.results.forecast import Check, amount
-from fitting.results.summary import slot_name
+from fitting.results.text import slot_name
 from fitting.series.counts import Counts
 
 _FAR = 1.5  # the factor by which a trend may change the level without a warning

@@ -64,10 +64,8 @@ class Response:
         effect = np.zeros(self.media.shape[1])
         for own, row, delay in zip(felt, _rows(x), self.delays, strict=True):
             own = as_felt(np.exp(row[_GAIN]) / own[:past].mean() * own, delay=delay)
-            at_once, left = (
-                expit(row[_AT_ONCE]),
-                np.exp(-np.log1p(heaviness * ages / np.exp(row[_FADE])) / heaviness),
-            )
+            at_once = expit(row[_AT_ONCE])
+            left = np.exp(-np.log1p(heaviness * ages / np.exp(row[_FADE])) / heaviness)
             before = min(own[:7].mean(), np.median(own[:past]))  # the coverage before the first slot
             stock = before + np.convolve(own - before, left / left.sum())[: len(own)]
             effect += at_once * own + (1 - at_once) * stock.clip(min=0)

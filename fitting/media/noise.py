@@ -47,12 +47,12 @@ class Noise(NamedTuple):
     @classmethod
     def around(cls, counts: Array, means: Array, unknowns: int) -> "Noise":
         """The likeliest one on a grid. ``unknowns`` is the number of parameters that the means were fitted with."""
-        seen, best = ~np.isnan(counts), []
+        seen, even, best = ~np.isnan(counts), np.ones(len(counts)), []
         for power in _VARIANCE_POWERS:
             deviations = (means + _QUIETEST) ** (power / 2)
             residuals, size = (counts - means) / deviations, 2 * np.log(deviations[seen]).sum()
             for memory, lasting in product(_MEMORIES, _LASTING_SHARES):
-                errors, log_determinant, _ = innovations(residuals, np.ones(len(counts)), memory, lasting)
+                errors, log_determinant, _ = innovations(residuals, even, memory, lasting)
                 squares = errors @ errors + 1e-12
                 score = seen.sum() * np.log(squares) + log_determinant + size
                 best.append((score, power, memory, lasting, squares))

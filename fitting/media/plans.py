@@ -41,7 +41,7 @@ def with_doubts(found: Forecast, factors: Array, coverage: Coverage, test: Shift
 
 
 def _doubtful_effect(found: Forecast, logs: Array, period: int) -> tuple[Array, list[str]]:
-    """The part of the logarithm of each coming factor that the past does not vouch for, and why."""
+    """For each coming slot, the part of the media's log factor that the past does not support. Also the warnings."""
     past = len(found.counts)
     change, evidence = logs[past:] - logs[:past][-period:].mean(), np.diff(logs[:past]) ** 2
     if np.abs(change).mean() > _MATTERS or change.max() > 2 * _MATTERS:
@@ -63,7 +63,7 @@ def _doubtful_effect(found: Forecast, logs: Array, period: int) -> tuple[Array, 
 
 
 def _widened(found: Forecast, factors: Array) -> Forecast:
-    """So that each band also holds the band that these factors would give."""
+    """Widens each band, so that it also holds that same band multiplied by its factor."""
     low, high = found.low * factors.clip(max=1), found.high * factors.clip(min=1)
     if not np.nansum(found.counts.values % 1):
         low, high = low.round(), high.round()

@@ -10,7 +10,6 @@ from itertools import product
 from typing import NamedTuple
 
 import numpy as np
-from scipy.signal import lfilter
 from scipy.special import softmax
 
 from abm.support.arrays import Array
@@ -19,6 +18,7 @@ from fitting.forecasts.episodes import without
 from fitting.forecasts.history import History
 from fitting.forecasts.scale import OFFSET, adjusted, running, to_counts, to_logs
 from fitting.media.noise import innovations
+from fitting.series.media import fading_mean
 from fitting.triggers.resolution import resolution
 
 # docs/accuracy.md says on which pairs these were chosen. A prior is the mean and the standard deviation of a weight.
@@ -27,7 +27,7 @@ _SHORT_PRIOR, _MIDDLE_PRIOR, _LONG_PRIOR = (0.0, 0.05), (0.0, 0.1), (0.25, 0.1)
 _MIDDLE_PAST, _LONG_PAST = 0.4, 2.0  # the fade times of those means, in periods
 # Before logarithms are taken, these shares of the recent counts and of the recent coverage are added.
 _COUNT_FLOOR, _MEDIA_FLOOR = 0.1, 0.3
-_OLDEST_NOISE = 8.0  # the first slot counts as so many times as noisy as the last
+_OLDEST_NOISE = 8.0  # the variance of the first slot's noise, as a multiple of the last slot's
 _LONGEST_MEMORY = 100  # periods, of the shared noise
 _SHARED_SHARES = (0.1, 0.25, 0.45, 0.65, 0.8, 0.92, 0.98, 0.998)  # of the noise's variance
 _CAUTION = 2  # so many slots count as one when the kinds of noise are compared
@@ -60,8 +60,10 @@ def by_regression(history: History, media: Array) -> Array:
     counting = np.sqrt(history.least_variance * (typical + 1)) / (typical + floor)
     noisiness = _noisiness(gaps, history.period, counting) / weights.clip(min=1e-9)
     fade_times = np.geomspace(0.6, _LONGEST_MEMORY * history.period, 8)
+    scaled = design * deviations[:, None]  # so that each weight has a standard normal prior
+    rows = np.vstack((gaps, np.where(np.isnan(gaps), np.nan, scaled[:, :past])))
     tried = [
-        _continued(gaps, design * deviations[:, None], noisiness, np.exp(-1 / fade_time), shared)
+        _continued(rows, scaled[:, past:], noisiness, np.exp(-1 / fade_time), shared)
         for fade_time, shared in product(fade_times, _SHARED_SHARES)
     ]
     log_likelihoods, coming = (np.array(each) for each in zip(*tried, strict=True))
@@ -76,7 +78,7 @@ def _media_columns(media: Array, past: int, period: int) -> list[_Column]:
         floor = _MEDIA_FLOOR * medium[past * 2 // 3 : past].mean() + resolution(medium[:past])[0] / 2
         priors = (_SHORT_PRIOR, _MIDDLE_PRIOR, _LONG_PRIOR)
         for kept, (mean, deviation) in zip(kept_shares, priors, strict=True):
-            smooth = lfilter([1 - kept], [1, -kept], medium, zi=[kept * np.median(medium[:past])])[0]
+            smooth = fading_mean(medium, kept, float(np.median(medium[:past])))
             columns.append(_Column(np.log(smooth + floor), (mean / len(media), deviation)))
     return columns
 
@@ -90,20 +92,22 @@ def _noisiness(gaps: Array, period: int, least: float) -> Array:
 
 
 def _continued(
-    gaps: Array, design: Array, noisiness: Array, memory: float, shared: float
+    rows: Array, coming: Array, noisiness: Array, memory: float, shared: float
 ) -> tuple[float, Array]:
-    """For one kind of noise: its log-likelihood, and the coming gaps. Each weight has a standard normal prior."""
+    """For one kind of noise: its log-likelihood, and the gaps in the coming slots.
+
+    ``rows`` has the past gaps, and then each column's past values. ``coming`` has each column's coming values.
+    """
     checkpoint()
-    past, slots = len(gaps), np.count_nonzero(~np.isnan(gaps))
-    rows = np.vstack((gaps, np.where(np.isnan(gaps), np.nan, design[:, :past])))
+    slots = np.count_nonzero(~np.isnan(rows[0]))
     filtered = [innovations(row, noisiness, memory, shared) for row in rows]
     errors, log_determinants, levels = (np.array(each) for each in zip(*filtered, strict=True))
     products = errors @ errors.T
     variance = products[0, 0] / slots + 1e-8
     for _ in range(3):
-        precision = products[1:, 1:] / variance + np.eye(len(design))
+        precision = products[1:, 1:] / variance + np.eye(len(coming))
         weights = np.linalg.solve(precision, products[0, 1:] / variance)
         variance = max((products[0, 0] - weights @ products[0, 1:]) / slots, 1e-8)
     log_likelihood = -(slots * np.log(variance) + log_determinants[0] + np.linalg.slogdet(precision)[1]) / 2
-    swing = (levels[0] - weights @ levels[1:]) * memory ** np.arange(design.shape[1] - past)
-    return float(log_likelihood), weights @ design[:, past:] + swing
+    swing = (levels[0] - weights @ levels[1:]) * memory ** np.arange(coming.shape[1])
+    return float(log_likelihood), weights @ coming + swing

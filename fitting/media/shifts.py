@@ -29,9 +29,7 @@ _LINGERINGS = (0.0, 1.5, 9.0)  # slots for which an effect may last
 _DELAY_DISCOUNT = 0.6  # a delayed match counts for less, since there are more chances for one
 _OWN_PAST = 5  # slots from which a series is foretold
 _ALIKE = 0.9  # two media whose effects have this correlation cannot be told apart; a judgement
-_ONE_EVENT = (
-    0.75  # an effect rests on one event if so much of its evidence lies within seven slots; a judgement
-)
+_ONE_EVENT = 0.75  # the share of the evidence within seven slots that counts as one event; a judgement
 _CLIP = 4.0  # standard deviations; so one huge event cannot decide the test alone
 
 
@@ -88,7 +86,7 @@ def _ranks(matches: Array) -> list[float]:
 
 
 def is_one_event(evidence: Array) -> bool:
-    """From what each slot tells about the effect."""
+    """Whether an effect rests on one event. ``evidence`` says how much each slot tells about the effect."""
     return bool(np.convolve(evidence, np.ones(7)).max() > _ONE_EVENT * evidence.sum())
 
 

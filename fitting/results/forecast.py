@@ -10,7 +10,7 @@ from abm.support.arrays import Array
 from abm.support.results import Result
 from abm.support.times.seconds import DAY, LATEST
 from fitting.results.findings import Moment
-from fitting.results.summary import DETAILS, exactly, paragraphs, slot_name, when, wrap
+from fitting.results.text import DETAILS, exactly, paragraphs, slot_name, when, wrap
 from fitting.series.counts import Counts
 
 _LEAST_HELD = 0.75  # the summary doubts a 90% band that held fewer of the slots in the backtest

@@ -2,45 +2,16 @@
 
 import math
 import textwrap
-from collections.abc import Callable, Iterable
 
 import numpy as np
 import pandas as pd
 
-from abm.support.times.seconds import DAY
-from fitting.results.findings import Findings, MediaEffect, Moment, Trigger
+from fitting.results.findings import Findings, MediaEffect, Trigger
+from fitting.results.text import DETAILS, duration, paragraphs, slot_name, when, wrap
 from fitting.series.counts import Counts
 
 _MOST_ROWS = 15  # of triggers in the summary
 STRONG = 10  # a difference in the score that counts as strong evidence
-DETAILS = "Details for experts:"
-_HOUR = 1 / 24
-
-
-def when(moment: Moment, grain: float = 0.0, rounding: Callable[[float], float] = round) -> str:
-    """To about a quarter of ``grain``, which is in days or steps: as a date, an hour or a minute."""
-    if not isinstance(moment, pd.Timestamp):
-        digits = 1 if not grain else int(np.clip(np.ceil(-np.log10(grain / 4)), 0, 4))
-        return f"step {rounding(moment * 10**digits) / 10**digits:.{digits}f}"
-    if grain >= 2:
-        return f"{moment:%Y-%m-%d}"
-    unit = next(
-        (each for each in (21600, 3600, 600) if each <= grain * DAY / 4),
-        60 if not 0 < grain < _HOUR / 30 else 1,
-    )
-    rounded = pd.Timestamp(int(rounding(moment.timestamp() / unit)) * unit, unit="s")
-    return format(rounded, "%Y-%m-%d " + ("%Hh" if unit >= 3600 else "%H:%M" if unit >= 60 else "%H:%M:%S"))
-
-
-def exactly(moment: Moment) -> str:
-    """The start of a slot, without the zeros at its end."""
-    if not isinstance(moment, pd.Timestamp):
-        return f"step {moment:.10g}"
-    return str(moment.isoformat(" ", "seconds")).removesuffix(" 00:00:00").removesuffix(":00")
-
-
-def slot_name(counts: Counts, slot: int) -> str:
-    return exactly(counts.moment(counts.elapsed[slot]))
 
 
 def _width(trigger: Trigger, counts: Counts) -> float:
@@ -80,21 +51,6 @@ def share_and_interval(share: float, low: float, high: float) -> str:
     return f"{share:.{digits}%} ({low:.{digits}%} to {high:.{digits}%})"
 
 
-def duration(length: float, counts: Counts) -> str:
-    """To about two digits."""
-    size, name = 1.0, counts.unit
-    if counts.dated:
-        units = (
-            (730, 365.25, "year"),
-            (100, 30.44, "month"),
-            (1, 1, "day"),
-            (_HOUR, _HOUR, "hour"),
-            (0, _HOUR / 60, "minute"),
-        )
-        size, name = next((size, name) for least, size, name in units if length >= least)
-    return f"{length / size:.{1 if length / size < 10 else 0}f} {name}s"
-
-
 def is_in_gap(trigger: Trigger, counts: Counts) -> bool:
     """Whether two or more slots that its interval touches are missing."""
     if trigger.low is None or trigger.high is None or counts.observed.all():
@@ -114,12 +70,15 @@ def interval_text(fit: Findings, trigger: Trigger) -> str:
     return " to ".join(dict.fromkeys(ends))
 
 
+def _is_weak(trigger: Trigger) -> bool:
+    return trigger.evidence is not None and trigger.evidence < STRONG
+
+
 def by_importance(fit: Findings) -> list[Trigger]:
     """By their shares, but those with weak evidence or an open interval last."""
 
     def rank(each: Trigger) -> tuple[bool, float]:
-        weak = each.evidence is not None and each.evidence < STRONG
-        return weak or None in (each.low, each.high), -(each.share or 0)
+        return _is_weak(each) or None in (each.low, each.high), -(each.share or 0)
 
     return sorted(fit.triggers, key=rank)
 
@@ -222,8 +181,9 @@ def summarise(fit: Findings) -> str:
 
 
 def _if_all_weak(fit: Findings) -> str:
-    weak = [each.evidence is not None and each.evidence < STRONG for each in fit.triggers]
-    return "\nThe evidence is weak, so there may be no real trigger." * (bool(weak) and all(weak))
+    if fit.triggers and all(map(_is_weak, fit.triggers)):
+        return "\nThe evidence is weak, so there may be no real trigger."
+    return ""
 
 
 def _on_data_and_cost(fit: Findings) -> list[str]:
@@ -345,12 +305,3 @@ def _parameter_table(fit: Findings) -> str:
         "median over all repetitions."
     )
     return "\n".join([wrap(title), sets.to_string(float_format="{:.4g}".format, na_rep="")])
-
-
-def paragraphs(texts: Iterable[str]) -> str:
-    """Each text starts on a new line."""
-    return "\n".join(map(wrap, texts))
-
-
-def wrap(text: str) -> str:
-    return textwrap.fill(text, 100, subsequent_indent="  ")

@@ -57,7 +57,12 @@ def as_felt(medium: Array, power: float = 1, delay: float = 0, lingering: float 
     """
     slots, felt, kept = np.arange(len(medium)), medium**power, lingering / (1 + lingering)
     felt = np.interp(slots - delay, slots, felt) if delay else felt
-    return np.asarray(lfilter([1 - kept], [1, -kept], felt, zi=[kept * felt[:7].mean()])[0] if kept else felt)
+    return fading_mean(felt, kept, felt[:7].mean()) if kept else felt
+
+
+def fading_mean(values: Array, kept: float, before: float) -> Array:
+    """In each slot, the share ``kept`` of the last mean remains. ``before`` is the mean before the first slot."""
+    return np.asarray(lfilter([1 - kept], [1, -kept], values, zi=[kept * before])[0])
 
 
 def load_media(media: Any) -> dict[str, Counts]:

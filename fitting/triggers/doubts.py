@@ -6,7 +6,8 @@ import numpy as np
 
 from abm.support.arrays import Array
 from fitting.results.findings import Trigger
-from fitting.results.summary import duration, is_in_gap, slot_name, when
+from fitting.results.summary import is_in_gap
+from fitting.results.text import duration, slot_name, when
 from fitting.triggers import likelihood, starts
 from fitting.triggers.curve import BEFORE, FADE, HEAVINESS, MU, OFF
 from fitting.triggers.problem import Problem, Solution

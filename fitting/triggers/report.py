@@ -12,7 +12,7 @@ from abm.support.errors import InputError, whole
 from fitting.paper.problem import paper_cost
 from fitting.results.findings import Trigger
 from fitting.results.fitted import Fit
-from fitting.results.summary import when
+from fitting.results.text import when
 from fitting.series.counts import Counts
 from fitting.swarms.repetitions import Repetitions
 from fitting.swarms.settings import Swarm

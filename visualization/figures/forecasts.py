@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from fitting.results.forecast import sentences
-from fitting.results.summary import exactly
+from fitting.results.text import exactly
 from visualization.figures import style
 from visualization.figures.fits import draw_counts, draw_media
 

@@ -5,7 +5,8 @@ from scipy import stats
 
 from benchmarks.burst_study import make_series
 from fitting import Counts, fit
-from fitting.results.summary import trigger_table, when
+from fitting.results.summary import trigger_table
+from fitting.results.text import when
 from fitting.triggers import intervals
 
 
