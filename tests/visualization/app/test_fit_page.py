@@ -141,3 +141,27 @@ def test_the_media_from_a_second_file_or_from_a_column(fit_page, cli):
     choose(page, "The media", "Column french")
     press(page, "Forecast")
     sees(page, cli(f"forecast {EXAMPLE} --to 2021-04-12 --slot 1d --media-column french").out.splitlines()[0])
+
+
+def test_a_download_starts_although_its_click_also_changes_a_setting(fit_page):
+    page = fit_page()
+    press(page, "Forecast")
+    sees(page, "the next 14 slots will be")
+    type_in(page, "Slots ahead", "6")
+    assert len(download(page, "CSV").decode().splitlines()) == 1 + 14
+    sees(page, "The settings have changed")
+
+
+def test_a_press_counts_although_the_work_ends_during_it(fit_page):
+    page = fit_page()
+    press(page, "Fit")
+    sees(page, "found one trigger")
+    choose(page, "Model", "Full network (slow)")
+    press(page, "Fit")
+    sees(page, "Fitting")
+    page.get_by_role("button", name="Show the data").hover()
+    page.mouse.down()
+    page.get_by_role("button", name="Stop").dispatch_event("click")  # the mouse stays where it is
+    expect(page.locator(".aw-busy")).to_have_count(0)
+    page.mouse.up()
+    sees(page, "Was there an outside trigger")

@@ -79,7 +79,7 @@ def SidePanel(controls: Controls, conversation: Conversation, sliders: Sliders) 
             Text("small", " ".join(controls.notes))
         if controls.layers:
             Heading("Layers that are open")
-            with Box("row"):
+            with Box("row").key("layers"):
                 for layer in controls.layers[:_MOST_LAYERS]:
                     Switch(
                         layer,

@@ -24,7 +24,7 @@ def Findings(outcome: Outcome, data: Data) -> None:
     remarks = _fit(result, warnings) if isinstance(result, Fit) else _forecast(result, warnings)
     Picture(outcome.picture, f"The data and the {name}")
     Text("small", " ".join([about_data(result.counts, data), *remarks, f"The seed is {SEED}."]))
-    with Box("row"):
+    with Box("row").key("downloads"):
         if isinstance(result, Fit):
             Download("JSON", "fit.json", lambda: fit_json(result).encode())
         Download("CSV", f"{name}.csv", lambda: "".join(csv_pieces(result.table())).encode())

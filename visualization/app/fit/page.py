@@ -84,9 +84,9 @@ def FitPage() -> None:
                     job_button("forecast")
             shown = jobs.get(view.value)
             with Box("group"):
+                _Views(view, jobs)  # first, so that its buttons do not move when a message below it goes
                 _Progress(jobs, task.pending)
                 Notices("" if task.pending else reading.error or (shown.error if shown else ""))
-                _Views(view, jobs)
             if shown and shown.asked and shown.outcome:
                 if shown.asked != request(view.value) and not shown.progress:
                     Text(
@@ -161,11 +161,12 @@ def _Progress(jobs: dict[str, Job], is_reading: bool) -> None:
 
 
 def _Views(view: Any, jobs: dict[str, Job]) -> None:
-    """Results are kept, and one is shown at a time."""
-    if names := [name for name, job in jobs.items() if job.outcome or job.error]:
-        with Box("bar"):
+    """Results are kept, and one is shown at a time. A result gets its button as soon as its work starts."""
+    if names := [name for name, job in jobs.items() if job.progress or job.outcome or job.error]:
+        with Box("bar").key("views"):
             for name in ("data", *names):
-                Button(f"Show the {name}", partial(view.set, name), pressed=name == view.value)
+                label = f"Show the {name}"
+                Button(label, partial(view.set, name), pressed=name == view.value).key(label)
 
 
 def _Preview(reading: Reading, is_idle: bool) -> None:

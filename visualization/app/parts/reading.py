@@ -77,7 +77,7 @@ def UploadDialog(reader: Reader, in_use: Draft | None, on_use: Callable[[Any], N
             if in_use is not None:
                 Button(reader.change_label, lambda: show(in_use))
             if wanted is not None and not (in_use and in_use.file is wanted.file):
-                Button(f"Open {wanted.file.path.name} again", lambda: show(draft.value))
+                Button(f"Open {wanted.file.path.name} again", lambda: show(draft.value)).key("again")
         with Dialog(f"How to read {wanted and wanted.file.path.name}", is_open.value, lambda: show(None)):
             if is_open.value:
                 with Box("columns"):

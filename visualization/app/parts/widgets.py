@@ -1,6 +1,9 @@
 """The parts that the pages share: the browser's own controls, which work by touch, keyboard and screen reader.
 
 Text from users reaches the page only as text nodes, never as markup.
+
+Solara knows a part by its place among its siblings. If an earlier sibling comes or goes, Solara builds the part again,
+and a click at that moment is lost. So give a ``key`` to every control that follows such a sibling, or to its box.
 """
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
