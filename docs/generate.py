@@ -37,8 +37,12 @@ In the work of a calibration, one Mesa agent counts as 500 nodes. On a cluster, 
 
 class Option(NamedTuple):
     panel: str
-    flag: str
+    flags: tuple[str, ...]  # an argument has none
     row: str
+
+    @property
+    def flag(self) -> str:
+        return self.flags[0] if self.flags else ""
 
 
 def _as_text(words: str) -> str:
@@ -58,7 +62,7 @@ def _option(parameter: Any) -> Option:
     )
     row = f"| `{usage.replace('|', ' or ')}` | {_as_text(parameter.help or '')} | {shown} |"
     panel = parameter.rich_help_panel if isinstance(parameter.rich_help_panel, str) else "General"
-    return Option(panel, flags[0] if parameter.param_type_name == "option" else "", row)
+    return Option(panel, tuple(flags) if parameter.param_type_name == "option" else (), row)
 
 
 def _table(options: list[Option]) -> str:
@@ -92,7 +96,8 @@ def commands_page() -> str:
             anchor = panel.lower().replace(",", "").replace(" ", "-")
             page += f"- [{panel}](#options-{anchor}): {flags}\n"
     page += "\n## Shared options\n"
-    for panel, listed in _by_panel([each for each in common if each in shared]).items():
+    second_names = {flag for each in shared for flag in each.flags[1:]}  # these are in another option's row
+    for panel, listed in _by_panel([e for e in common if e in shared and e.flag not in second_names]).items():
         page += f"\n### Options: {panel.lower()}\n{_table(listed)}"
     return _NOTICE + page
 

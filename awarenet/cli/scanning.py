@@ -142,5 +142,6 @@ def ranges(texts: list[str] | None) -> dict[str, list[Any]]:
         if len(parts) < 2 or parts[2:] not in ([], ["log"]):
             raise InputError(
                 f"--vary has {name}={text}; write a range of numbers as LOW:HIGH, or as LOW:HIGH:log."
+                + " To compare a list of values, use awarenet scan --design grid." * ("," in text)
             )
     return found

@@ -178,5 +178,6 @@ def test_the_command_keeps_a_scan_whose_rows_replay_as_agents(cli):
         [each["total"] for each in found["indices"]]
     )
     assert "samples is 16 there and 32 here" in cli(command, "--samples 32 --out runs", status=2).err
-    assert "LOW:HIGH" in cli("sensitivity --vary mu=0.1,0.2 --seed 1", status=2).err
+    of_list = cli("sensitivity --vary mu=0.1,0.2 --seed 1", status=2).err
+    assert "LOW:HIGH" in of_list and "--design grid" in of_list
     assert "give --vary a range" in cli("sensitivity --seed 1", status=2).err
