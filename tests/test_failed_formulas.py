@@ -115,4 +115,4 @@ def test_failures_among_adoptions_are_noted(write):
     plain = fit_adoption(write(rows), "karate", seed=1)
     messy = fit_adoption(write([*rows, ("#N/A", 2), (25, "#VALUE!")]), "karate", seed=1)
     assert messy.lam == plain.lam
-    assert sum("no node" in note or "to mean never" in note for note in messy.notes) == 2
+    assert sum("no node" in note or "read as 'never adopted'" in note for note in messy.notes) == 2

@@ -74,8 +74,8 @@ class Keyword(Generic[Value]):
             del vars(model)[self.name]
         elif same is False and not declared:
             warn(
-                f"{type(model).__name__} sets self.{self.name} while it is being built, so that is an attribute "
-                f"of its own, and changes no rule. To change the model's {self.name}, pass {self.name}= to "
+                f"{type(model).__name__} sets self.{self.name} while it is being built, but that only creates an "
+                f"ordinary attribute and changes no rule. To change the model's {self.name}, pass {self.name}= to "
                 "super().__init__."
             )
 

@@ -58,7 +58,7 @@ def build(links: Links, keep: Keep) -> Network:
 
 def _checked(links: Links, keep: Keep) -> Links:
     """With the times in their windows."""
-    cure = "a table with a row for each contact, or a graph whose edges have such an attribute."
+    cure = "a table that has them in a column, or a graph that has them as an attribute of its edges."
     if keep.layer_column is not None and links.layers is None:
         raise InputError(f"{links.name} has no column of layers. {term('layer_column')} needs {cure}")
     if keep.window is None:

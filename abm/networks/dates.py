@@ -59,7 +59,11 @@ def _check_is_a_step(name: str, number: float | None, network: Network) -> None:
     ) <= timing.until
     if (is_within and not timing.loop) or limits.STEPS < number < math.inf:
         step = (number * (timing.unit or 1) - timing.first) / timing.window
-        cure = f"That time is step {step:.10g}." if is_within else "Write a date as 2024-03-05T12:00."
+        cure = (
+            f"If you meant a time, give its step instead. That time is step {step:.10g}."
+            if is_within
+            else "Write a date as 2024-03-05T12:00."
+        )
         warn(
             f"{term(name)} is {number:.15g}. A plain number counts steps, and the contacts have only "
             f"{network.windows:,} steps. {cure}"

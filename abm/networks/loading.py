@@ -353,7 +353,8 @@ def _convert(source: NetworkLike, seed: int | None, keep: Keep) -> Network:
         if hasattr(source, "is_directed") and hasattr(source, "edges"):
             return build(graph_links(source.name or "the graph", source, keep), keep)
     raise InputError(
-        f"A {type(source).__name__} is not a network; give a networkx graph, a sparse matrix, a spec or a file."
+        f"A value of the type {type(source).__name__} is not a network. Give a networkx graph, a matrix, a DataFrame "
+        "of edges, a spec or a file."
     )
 
 

@@ -69,7 +69,7 @@ def rewired(
     }
     if "clustering" in targets and network.directed:
         raise InputError(
-            f"{term('clustering')} is for undirected networks; leave out that or {term('directed')}."
+            f"{term('clustering')} is for undirected networks. Leave it out, or leave out {term('directed')}."
         )
     if "assortativity" in targets and structure.assortativity(network) is None:
         raise InputError(f"The degrees in {network.name} do not vary, so it has no assortativity to change.")
@@ -87,7 +87,10 @@ def rewired(
     for name, gap in zip(REWIRING[1:], _gaps(network, targets), strict=True):
         if abs(gap) > _FAR:
             reached = f"{name} {targets[name] + gap:.3f}, not {targets[name]:g}"
-            warn(f"With the degrees of {network.name}, rewiring reached the {reached}.")
+            warn(
+                f"Rewiring reached the {reached}. Every node of {network.name} keeps its degree, which limits "
+                "the values that rewiring can reach."
+            )
     return network
 
 

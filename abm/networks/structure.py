@@ -159,7 +159,7 @@ def with_communities(network: Network) -> Network:
         "edges to detect communities in",
         network.edges,
         limits.COMMUNITY_EDGES,
-        "Give them in a table of nodes.",
+        "Find the communities with another program, and give them in a table of nodes.",
     )
     graph = replace(network, labels=range(network.nodes), attributes={}).to_networkx()
     found = nx.community.louvain_communities(graph, seed=0) if network.edges else [{node} for node in graph]

@@ -37,7 +37,10 @@ def checked_weights(cells: Any, place: Callable[[int], str], cure: str = "", del
         cell = cells[(first := int(fine.argmin()))]
         shown = (repr(cell.strip()[:40]) if cell.strip() else "empty") if isinstance(cell, str) else cell
         if isinstance(cell, str) and math.isnan(weights[first]) and may_be_thousands(cell):
-            cure = " That mark could stand for thousands or decimals; leave it out, or write a decimal point."
+            cure = (
+                " The comma or point in this weight could mark thousands or decimals. Write the weights as in "
+                "1200 or 1.2."
+            )
         raise InputError(f"The weight in {place(first)} is {shown}; give a finite number, 0 or more.{cure}")
     return weights
 

@@ -89,6 +89,6 @@ def check_planned_size(nodes: float, edges: float) -> None:
 
 
 def check_mesa_size(nodes: float, edges: float) -> None:
-    cure = "The fast engine gives the same runs on larger networks."
+    cure = "Use the fast engine instead. It gives the same runs as Mesa agents, and it takes larger networks."
     check_limit("nodes for Mesa agents", nodes, MESA_NODES, cure)
     check_limit("edges for Mesa agents", edges, MESA_EDGES, cure)

@@ -78,7 +78,7 @@ def _call_on_dask(name: str, item: Any, version: str) -> tuple[Any, list[str]]:
 
     if version != VERSION:
         raise InputError(
-            f"A worker has awarenet {VERSION} and this machine {version}; install the same on both."
+            f"A worker has awarenet {VERSION}, but this machine has {version}. Install the same version on both."
         )
     return _call(get_worker().plugins[name], item)
 

@@ -27,17 +27,21 @@ LARGEST_DEGREE = 2000
 _GROUP_ENDS = np.array([0.003, 0.03, 0.15, 0.38, 0.62, 0.85, 0.97, 0.997])  # quantiles of z
 
 
+def beyond_ame(network: Network, parameters: Parameters) -> list[str]:
+    """The parts of this setting that the equation cannot take, in the user's terms."""
+    if network.layers:
+        return ["layers"]
+    kinds = [term(name, True) for name in ("directed", "weighted") if getattr(network, name)]
+    return [*kinds, *map(term, parameters.differences)]
+
+
 class MasterEquation:
     """The state is an array [row, (unaware, aware)], where consecutive rows step through m."""
 
     def __init__(self, network: Network, parameters: Parameters, start: Array, zealots: Array) -> None:
-        kinds = [name for name in ("directed", "weighted") if getattr(network, name)]
-        if network.layers:
-            raise InputError(f"The ame method cannot take layers. Use {term('method', 'node')}, or simulate.")
-        if used := [*kinds, *parameters.differences]:
-            raise InputError(
-                f"The ame method cannot take {' or '.join(map(term, used))}. Use {term('method', 'node')}, or simulate."
-            )
+        if used := beyond_ame(network, parameters):
+            cure = f"Use {term('method', 'node')}, or simulate."
+            raise InputError(f"The ame method cannot take {' or '.join(used)}. {cure}")
         if parameters.clock != "continuous":
             raise InputError(
                 f"The ame method describes the continuous clock. Use {term('clock', 'continuous')}, or "

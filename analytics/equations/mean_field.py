@@ -25,6 +25,7 @@ from abm.rules import closed_form, contact_strength
 from abm.support.arrays import Array
 from abm.support.errors import InputError
 from abm.support.terms import term
+from analytics.equations.master_equation import beyond_ame
 from analytics.integration import integrate
 
 
@@ -152,7 +153,7 @@ def per_node(network: Network, parameters: Parameters, types: AgentTypes) -> Mea
 
     With timed contacts, the neighbours are those of each step's window.
     """
-    rule, rates, n = _rule(parameters), (parameters.lam, parameters.mu), network.nodes
+    rule, rates, n = _rule(network, parameters), (parameters.lam, parameters.mu), network.nodes
     windows = network.by_window() if network.windows else None
 
     @lru_cache(maxsize=1)
@@ -188,7 +189,7 @@ def by_degree(network: Network, parameters: Parameters, types: AgentTypes, metho
     proportion to its influence instead, since that is how often it is somebody's neighbour. ``mixed`` gives all the
     mean degree; under the ``fraction`` rule that drops out, and this is E.3 or E.5.
     """
-    rule = _rule(parameters)
+    rule = _rule(network, parameters)
     if network.weighted and rule == "product":
         kind = "layers" if network.layers else "weights"
         raise InputError(
@@ -224,7 +225,7 @@ def by_degree(network: Network, parameters: Parameters, types: AgentTypes, metho
     )
 
 
-def _rule(parameters: Parameters) -> str:
+def _rule(network: Network, parameters: Parameters) -> str:
     cure = f"Use {term('method', 'ame')} with {term('clock', 'continuous')}, or simulate."
-    cure = "Simulate instead." if parameters.differences else cure
+    cure = "Simulate instead." if network.timing or beyond_ame(network, parameters) else cure
     return closed_form(parameters.contact, "A mean-field equation", cure)

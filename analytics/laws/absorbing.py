@@ -112,7 +112,7 @@ def _chain(population: Population) -> tuple[Array, Array, slice]:
     inside = slice(int(rises[0] == 0), len(rises) - int(falls[-1] == 0))
     if inside == slice(0, len(rises)):
         raise InputError(
-            "The broadcast breaks every consensus, so no state is final and nothing is absorbed. "
+            "This calculation needs a consensus that lasts for ever, but the broadcast breaks every consensus. "
             "Use the exact method, which gives the stationary law."
         )
     if not (rises[1:-1].all() and falls[1:-1].all()) or inside.start >= inside.stop:

@@ -155,5 +155,7 @@ def _first_masses(start: Start, u: Array, edges: Array) -> Array:
         place = np.interp(number("start", start, max(edges[0], 0), 1), u, np.arange(len(u)))
         masses = (1 - np.abs(np.arange(len(u)) - round(place, 6))).clip(min=0)
     if not (np.isfinite(masses).all() and masses.min() >= -1e-12 and masses.sum() > 0):
-        raise InputError("start is no density: give finite values that are not negative and not all 0.")
+        raise InputError(
+            "start is not a valid density. Its values must be finite and 0 or more, and at least one must be above 0."
+        )
     return np.asarray(masses / masses.sum())

@@ -48,8 +48,8 @@ class Population:
         ]
         if used := [*parameters.differences, *by_attribute]:
             raise InputError(
-                f"In the laws of a mixed population all agents are alike, so they cannot take this {term(used[0])}. "
-                "Leave it out, or simulate."
+                f"These laws treat all agents alike, but your value of {term(used[0])} needs differences between "
+                "agents, such as node attributes. Leave it out, or simulate."
             )
         population = cls(n, 0, parameters)
         zealots = population.count("zealots")

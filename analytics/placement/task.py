@@ -107,7 +107,9 @@ def _cleared(network: Network, parameters: Parameters, role: str) -> tuple[Param
 
     def named(group: Group | None, nodes: Array) -> tuple[Any, ...]:
         if isinstance(group, float) and group not in (0, getattr(Parameters, role, None)):
-            warn(f"The chosen nodes take the place of the random share that {term(role)} gives.")
+            warn(
+                f"You gave {term(role)} as a share of random agents. The chosen nodes replace that random group."
+            )
         return tuple(network.labels[node] for node in nodes)
 
     if role == "audience":

@@ -76,7 +76,9 @@ def open_times(source: Any, layout: Layout, spelling: Spelling, names: Names) ->
     own = {str(layout.never).strip().lower(), f"{layout.never}.0"} if layout.never is not None else set()
     never = is_among(table.cells[time.parts[0]], NEVER | own)
     if (failed := table.cells[time.parts[0]].isin(FAILED)).any():
-        table.notes.append(f"Took a spreadsheet's errors, as in row {failed.idxmax()}, to mean never.")
+        table.notes.append(
+            f"Some times are spreadsheet errors, as in row {failed.idxmax()}. They were read as 'never adopted'."
+        )
     if status:
         table.cells[status] = is_among(table.cells[status], NO if "censored" in word_key(status) else YES)
     time.install(table)

@@ -118,7 +118,7 @@ class Names:
             cure = (
                 f"Say which id the first node has, with {term('numbering', 0)} or {term('numbering', 1)}."
                 if self._in_order
-                else "Number people alike in both files. If the numbers already agree, add a row for node "
+                else "Give each person the same number in both files. If the numbers already agree, add a row for node "
                 f"{last * first} with the time 'never'."
             )
             raise InputError(
@@ -183,8 +183,8 @@ def check_counter(table: Columns, names: Names, others: list[str]) -> None:
             if np.mean((a == b) | (ties[a, b] != 0) | (ties[b, a] != 0)) >= 0.9:
                 continue  # it names the same people, or their friends
         raise InputError(
-            f"{node!r} and {name!r} in {table.name} could each name the nodes, and {node!r} may only count the "
-            f"rows. Choose with {term('node_column', node)} or {term('node_column', name)}."
+            f"{node!r} and {name!r} in {table.name} could both be the column of the nodes, but {node!r} may just "
+            f"hold row numbers. Choose with {term('node_column', node)} or {term('node_column', name)}."
         )
 
 

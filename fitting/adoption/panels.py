@@ -127,8 +127,9 @@ def censoring_column(table: Columns, extras: Extras, times: Array) -> str | None
         if at_end[marked].all() and code.lower() in NO and is_among(cells[~marked], YES).all():
             found.append(name)
         asked.append(
-            f"In {table.name}, {at_end[marked].mean():.0%} of the rows with {code!r} under {name!r} have the last "
-            f"time. If those people never adopted, use {term('where', {name: cells[~marked].mode()[0]})}. If they "
+            f"In {table.name}, {at_end[marked].mean():.0%} of the rows with {code!r} under {name!r} have the latest "
+            "time in the file. That time may be the end of the study, and not an adoption. "
+            f"If those people never adopted, use {term('where', {name: cells[~marked].mode()[0]})}. If they "
             "did, remove that column."
         )
     if found and len({is_among(table.cells[name], YES).tobytes() for name in found}) == 1:

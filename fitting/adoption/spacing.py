@@ -49,7 +49,9 @@ def local_offsets(times: Times, spelling: Spelling, notes: list[str]) -> Array:
     if zone := zone or (None if one_clock else spelling.timezone):
         notes.append(f"Times are given on the clock of {zone}.")
         return offsets_at(times.universal, zone)
-    notes.append(f"Times are given in UTC; {term('day_zone', ...)} cuts the days of another zone.")
+    notes.append(
+        f"Times are given in UTC. To use the days of another time zone, give {term('day_zone', ...)}."
+    )
     return np.zeros(len(times.local))
 
 

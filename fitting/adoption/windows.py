@@ -154,7 +154,7 @@ def _grid(values: Array, dated: bool, first: float, window: float, given: object
         with arguments_of("load_network"):
             other = term("window")
         raise InputError(
-            f"A period of {slot.describe(dated)} is no whole number of windows of {shown}. "
+            f"A period lasts {slot.describe(dated)}, which is not a whole number of windows of {shown}. "
             f"Change {term('slot')} or {other}."
         )
     own = spacing_of(values, dated)

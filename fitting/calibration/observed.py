@@ -10,7 +10,7 @@ from abm.networks.links import counted
 from abm.support import limits
 from abm.support.arrays import Array
 from abm.support.errors import InputError, choice, listing, whole
-from abm.support.terms import arguments_of, term
+from abm.support.terms import term
 from abm.support.times.seconds import DAY, iso
 from fitting.calibration.sources import one_series, series_by_group, side_by_side
 from fitting.series.counts import Counts
@@ -79,7 +79,7 @@ def read_observed(
     series: Any, kind: str | None, sample_size: int | None, by: str | None, groups: Sequence[Any]
 ) -> Observed:
     """``groups`` are the values of the network's attribute ``by``, if the data have a series for each."""
-    with allowing_zeros(), arguments_of("load_series"):
+    with allowing_zeros():
         found = {None: one_series(series)} if by is None else series_by_group(series, by, groups)
     slots, values = side_by_side(list(found.values()))
     limits.check_limit(

@@ -68,8 +68,8 @@ def set_up(
             )
     if sweep.by is not None and any(list(_groups(each, sweep.by)) != list(groups) for each in plan.networks):
         raise InputError(
-            f"The groups of {term('by')} depend on a number of the network that is an unknown. "
-            "Give that number one value, and no range."
+            f"The groups of {term('by')} change with a number in the network's spec, and you gave that number a range. "
+            "The groups must be the same in all runs, so give that number one value."
         )
     if observed.kind == "new" and sweep.model is None and sweep.parameters.clock == "discrete":
         most = np.max([list(_groups(each, sweep.by).values()) for each in plan.networks], axis=0)[columns]
@@ -87,7 +87,8 @@ def _unknowns(
     given = {of_posts[name]: ranges.pop(name) for name in of_posts if name in ranges}
     if given and kind != "posts":
         raise InputError(
-            f"{next(iter(given))} is an unknown of posts; leave it out, or use {term('observe', 'posts')}."
+            f"{next(iter(given))} can be an unknown only if the series counts posts. "
+            f"Leave it out, or use {term('observe', 'posts')}."
         )
     if negative := [name for name, each in given.items() if each.low < 0]:
         raise InputError(f"The range of {negative[0]} starts below 0; start it at 0 or above.")

@@ -11,7 +11,7 @@ import pandas as pd
 from abm.networks.attributes import place_of
 from abm.support.arrays import Array
 from abm.support.errors import InputError, as_input_error, listing, warn
-from abm.support.terms import term
+from abm.support.terms import arguments_of, term
 from fitting.series.counts import Counts
 from fitting.series.loading import load_columns, load_series
 
@@ -27,9 +27,10 @@ def one_series(series: Any) -> Counts:
     if isinstance(series, Counts):
         return series
     if isinstance(series, str | os.PathLike | pd.Series | pd.DataFrame):
-        return load_series(series)
+        series = Source(series, {})
     if isinstance(series, Source):
-        return load_series(series.table, **series.options)
+        with arguments_of("load_series"):
+            return load_series(series.table, **series.options)
     wanted = f"give one file, pandas Series or list of numbers. Several series need {term('by')}."
     with as_input_error(lambda _: f"The series is {series!r:.60}; {wanted}", TypeError, ValueError):
         values: Array = np.ma.asarray(series, float).filled(np.nan)
@@ -46,13 +47,14 @@ def series_by_group(series: Any, by: str, groups: Sequence[Any]) -> dict[Any, Co
     if isinstance(series, str | os.PathLike | pd.DataFrame):
         series = Source(series, {})
     if isinstance(series, Source):
-        series = _in_table(series, by, groups)
+        with arguments_of("load_series"):
+            series = _in_table(series, by, groups)
     if not isinstance(series, Mapping) or not series:
         raise InputError(wanted)
     found = {}
     for name, each in series.items():
         if not (places := place_of(groups, name)):
-            raise InputError(f"The series {name!r} is no group of the network. {wanted}")
+            raise InputError(f"The series {name!r} is not named after a group of the network. {wanted}")
         if places[0] in found:
             raise InputError(f"There are two series for the group {groups[places[0]]!r}; keep one.")
         found[places[0]] = one_series(each)
@@ -82,7 +84,9 @@ def _in_table(source: Source, by: str, groups: Sequence[Any]) -> dict[Any, Count
     if not (found := known | named):
         return others
     if len(found) < len(groups) and (unused := [name for name in others if not place_of(groups, name)]):
-        warn(f"The series {listing(unused, 8)} is no group of the network, and was left out. Is it misspelt?")
+        warn(
+            f"Left out the series {listing(unused, 8)}: the network has no group of that name. Check the spelling."
+        )
     return found
 
 

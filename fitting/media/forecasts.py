@@ -79,8 +79,10 @@ def _why_unusable(counts: Counts, coverage: Coverage) -> str | None:
         if np.isnan(values[past]):
             which = "The media series" if alone else f"The media series {name}"
             return f"{which} does not go on after the attention ends. Add the planned values to it.{cure}"
-    if counts.observed.sum() < FEWEST_SLOTS or not np.nansum(counts.values[1:]):
+    if counts.observed.sum() < FEWEST_SLOTS:
         cure = "" if alone else " Leave out the series that begins last."
         return f"To show an effect, the media must share {FEWEST_SLOTS} slots with the attention.{cure}"
+    if not np.nansum(counts.values[1:]):
+        return "After the first slot of the media series, the attention is always 0."
     reason = coverage.part(0, past).why_constant()
     return reason and reason + cure

@@ -45,7 +45,7 @@ def _doubtful_effect(found: Forecast, logs: Array, period: int) -> tuple[Array, 
     past = len(found.counts)
     change, evidence = logs[past:] - logs[:past][-period:].mean(), np.diff(logs[:past]) ** 2
     if np.abs(change).mean() > _MATTERS or change.max() > 2 * _MATTERS:
-        band = "So the band also allows for no effect of the plan."
+        band = "So the band is widened, to include the case that the plan has no effect."
         if is_one_event(evidence):
             why = "That event may have caused both the coverage and the attention."
             return change, [f"The effect of the media rests on one event. {why} {band}"]

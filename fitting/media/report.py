@@ -243,8 +243,11 @@ def _doubts(
             f"The fit follows the data poorly. Its running total is off by up to {misfit:.0%} of all the attention, "
             "and the share's interval was widened by that much. Look at the figure."
         )
-    if wanted is None and len(search.evidence) == MOST_TRIGGERS:
-        yield f"Over {MOST_TRIGGERS} bursts are not explained by the media. The smaller ones count as noise."
+    if wanted is None and 0 < len(search.evidence) == search.most_triggers:
+        yield (
+            f"The search stopped at {counted(search.most_triggers, 'trigger')}, which is its limit for this series. "
+            "There may be more bursts that the media do not explain. The fit treats those as noise."
+        )
 
 
 def _remarks(x: Array, media: MediaEffect) -> Iterator[str]:

@@ -115,13 +115,18 @@ class Search:
             self.x = self.improved(self.x, self.held)
             self.noise = Noise.around(self.counts, self.curve(self.x), len(self.x) - len(self.held))
 
+    @property
+    def most_triggers(self) -> int:
+        """The limit of a search in which the user does not set their number."""
+        return min(MOST_TRIGGERS, int(self.seen.sum()) // _SLOTS_PER_TRIGGER)
+
     def run(self, triggers: int | None) -> None:
         """Fit all optional parts, and add triggers: as many as given, or as the data call for."""
         self._refit(1)
         self._find_the_pace()
         self.held = {DELAY} - {*self.curve.delays}
         self._refit()
-        most = min(MOST_TRIGGERS, self.seen.sum() // _SLOTS_PER_TRIGGER) if triggers is None else triggers
+        most = self.most_triggers if triggers is None else triggers
         while len(self.evidence) < most and self._add_trigger(must=triggers is not None):
             self._refit(1)
         if self.evidence:

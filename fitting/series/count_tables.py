@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from abm.networks.links import counted
 from abm.support.arrays import Array
 from abm.support.errors import InputError
 from abm.support.terms import term
@@ -100,7 +101,9 @@ def bin_counts(
         notes.append(in_utc(slot))
     if rolling := rolling and slot not in (None, native):
         unfinished = np.zeros(len(values), bool)
-        notes.append(f"{PART_FILLED}. The same holds for the first slot: the data cover only a part of each.")
+        notes.append(
+            f"{PART_FILLED}. The same holds for the first slot: the data may cover only a part of each."
+        )
     note_unfinished(when[unfinished], dated, notes)
     values = values.mask(unfinished)
     if (values < 0).any():
@@ -118,7 +121,7 @@ def bin_counts(
                 f"{term('timezone', ...)} if the clocks went "
                 f"back then, or {term('posts', True)} if each row is one post."
             )
-        notes.append(f"Added {again.sum():,} rows to earlier ones with the same time.")
+        notes.append(f"Added {counted(int(again.sum()), 'row')} to earlier ones with the same time.")
     if native is None and not binning.cumulative:
         gaps = np.diff(distinct := np.unique(when))
         odd = distinct[1:][(gaps % np.median(gaps) > 0).argmax()]
@@ -129,7 +132,7 @@ def bin_counts(
             f"The times in {name} are not evenly spaced; see {iso(odd, dated)}. Correct them, or use "
             f"{zeros * (sparse is not None and (not dated or sparse.length >= 3600))}"
             f"{term('timezone', ...)} if the clocks changed then, {term('cumulative', True)} if the numbers are "
-            f"running totals, or {term('posts', True)} to add them up over posts."
+            f"running totals, or {term('posts', True)} if each row is one post."
         )
     series = values.groupby(when).sum(min_count=1)
     if binning.add_repeats and unfinished.any():

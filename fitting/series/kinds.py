@@ -100,8 +100,9 @@ def _has_posts(table: Columns, times: Times, column: str | None, candidates: lis
         and len(times.local) > 3
     ):
         raise InputError(
-            f"{table.name} has one row for each slot. Use {term('column', table.roles['followers'])} for those "
-            f"numbers, or {term('posts', True)} if each row is one post."
+            f"{table.name} has one row for each slot, but no column of counts except the numbers of followers. "
+            f"To use those numbers as the series, give {term('column', table.roles['followers'])}. "
+            f"If each row is one post, use {term('posts', True)}."
         )
     if not (candidates or scattered or described) and len(table.cells.columns) - len(table.spent) > 1:
         raise InputError(

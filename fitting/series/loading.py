@@ -280,7 +280,7 @@ def _drop_notices(table: Columns, time: TimeColumn) -> None:
         and len(roles) > 1
         and (blank := (table.cells[[*time.columns, *roles]] == "").all(axis=1)).any()
     ):
-        table.notes.append(f"Skipped {blank.sum():,} records that are not posts.")
+        table.notes.append(f"Skipped {counted(int(blank.sum()), 'record')} with no post.")
         table.cells = table.cells[~blank]
 
 

@@ -188,8 +188,9 @@ def aligned(counts: Counts, media: Mapping[str, Counts]) -> tuple[Counts, Covera
         notes += [f"Dropped {counted(slots, 'slot')} of the attention {side}."] * bool(slots)
     if last - first < len(counts):
         notes.append(
-            "If there was no coverage in those slots, you can keep them. Give the media rows with 0 for the first and "
-            "the last date of the attention, where they have none, and read the media's gaps as zeros."
+            "If there was no coverage in those slots, you can keep them. Extend the media series to the first and "
+            "the last date of the attention: add a row with 0 for each of these two dates that it lacks. Then read "
+            "the media's gaps as zeros."
         )
     counts = counts.part(first, last)
     for name, medium in media.items():

@@ -68,8 +68,9 @@ def check_not_shrunk(column: pd.Series, values: Array) -> None:
         and np.mean(np.abs(parts - parts.round(2)) > 1e-9) >= 0.5
     ):
         raise InputError(
-            f"The column {column.name!r} has {parts[0]:g} beside {np.median(whole):.0f}, as if a program had taken "
-            f"its thousands marks for decimal marks. Export it again with no marks, or use "
+            f"The column {column.name!r} mixes small decimals, such as {parts[0]:g}, with whole numbers near "
+            f"{np.median(whole):.0f}. A program may have read thousands marks as decimal marks, so that 1,234 became "
+            "1.234. Export the column again with no thousands marks, or use "
             f"{term('decimal', ...)} if these are decimals."
         )
 

@@ -37,7 +37,8 @@ def names_in(table: Columns, column: str) -> Array:
     plain = ["" if each in nobody else _unwrapped(each) if each[0] in "'[{h" else each for each in texts]
     if rounded := {each for each in plain if "+" in each and _ROUNDED.fullmatch(each)}:
         note = (
-            f"Ignored the ids in {column!r} that have been rounded, such as {min(rounded)}. Keep ids as text."
+            f"Ignored the ids in {column!r} that have been rounded, such as {min(rounded)}. Spreadsheets round long "
+            "numbers, so export the data again with the ids stored as text."
         )
         table.notes += [note] * (note not in table.notes)
         plain = ["" if each in rounded else each for each in plain]

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from abm.networks.links import counted
 from abm.support.arrays import Array
 from abm.support.errors import InputError
 from abm.support.terms import term
@@ -50,7 +51,7 @@ def keep_rows(columns: Columns, selection: Selection) -> Array:
     keep = np.ones(len(columns.cells), bool)
     if "bot" in columns.roles and not selection.keep_bots:
         keep = ~flags(columns.cells[columns.roles["bot"]])
-        columns.notes.append(f"Dropped {(~keep).sum():,} rows by bots.")
+        columns.notes.append(f"Dropped {counted(int((~keep).sum()), 'row')} by bots.")
     if (country := selection.country) is not None:
         places = _needed(columns, "country", "Keeping one country")
         keep &= np.asarray(_words(places) == country.strip().casefold())
@@ -59,7 +60,7 @@ def keep_rows(columns: Columns, selection: Selection) -> Array:
             raise InputError(
                 f"No row of {columns.name} is from {country!r}; its commonest countries are {common}."
             )
-        columns.notes.append(f"Kept {keep.sum():,} rows from {country}.")
+        columns.notes.append(f"Kept {counted(int(keep.sum()), 'row')} from {country}.")
     if not keep.any():
         raise InputError(
             f"Every row of {columns.name} is by a bot; use {term('keep_bots', True)} to count them."
@@ -108,7 +109,10 @@ def bin_posts(
     sizes = parse_numbers(followers, columns.delimiter, decimal, notes)
     known = (sizes >= 0) & np.asarray(users != "")
     if not known.all():
-        notes.append(f"Left {(~known).sum():,} posts with no user or follower count out of the activity.")
+        notes.append(
+            f"Found {counted(int((~known).sum()), 'post')} with no user or no follower count. Such posts count in the "
+            "series, but are not used to measure how active the users are."
+        )
     activity = (
         Activity.of(users.to_numpy()[known], sizes[known], slots[known], len(counts)) if known.any() else None
     )
@@ -122,8 +126,10 @@ def _check_end_slots(
     cut = np.unique(slot_of(when[~inside & (when >= edges[0]) & (when < edges[-1])], edges))
     if 0 < len(cut) < len(counts):
         counts[cut] = np.nan
-        starts = " and from ".join(iso(edges[i], dated) for i in cut.tolist())
-        notes.append(f"The window covers only a part of the slot from {starts}, so its count is missing.")
+        notes += [
+            f"The window covers only a part of the slot from {iso(edges[i], dated)}, so its count is missing."
+            for i in cut.tolist()
+        ]
     if len(counts) > 2 and (last := when.max()) < edges[-1] and not np.isnan(counts[-1]):
         before = when[(when >= edges[-3]) & (when < edges[-2])] - edges[-3]
         if (before > last - edges[-2]).sum() >= max(20, len(before) / 5) and counts[-1] < counts[-2]:

@@ -75,8 +75,9 @@ def _note_on_equal_rows(table: Columns, times: Times) -> list[str]:
     if not (repeats := int(rows[rows.duplicated("time", keep=False)].duplicated().sum())):
         return []
     return [
-        f"The {' and '.join(['time', *roles])} of an earlier post come again in {counted(repeats, 'row')}, and "
-        f"every row counts. If they are copies, name the column of the posts' ids with {term('roles', {'id': ...})}."
+        f"Found {counted(repeats, 'row')} with the same {' and '.join(['time', *roles])} as an earlier post. "
+        "Every row is counted as a post. If such rows are copies, name the column of the posts' ids with "
+        f"{term('roles', {'id': ...})}."
     ]
 
 

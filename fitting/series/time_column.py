@@ -125,7 +125,7 @@ def _with_clock(table: Columns, dates: TimeColumn) -> TimeColumn:
         r"(?m)(Z|:\d\d ?[-+]\d\d:?\d\d)$|^\d{10}|\+0000", "\n".join(table.sample(dates.parts[0]))
     ):
         table.notes.append(
-            f"Did not use the column {zones[0]!r}; {term('timezone', ...)} says where times are from."
+            f"Did not use the column {zones[0]!r}. To give the time zone of the times, use {term('timezone', ...)}."
         )
     if len(clocks) != 1 or clocks[0] in dates.parts or ":" in "".join(table.sample(dates.parts[0])):
         return dates

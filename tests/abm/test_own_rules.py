@@ -9,7 +9,17 @@ import numpy as np
 import pytest
 
 import analytics
-from abm import AwarenessModel, AwarenetWarning, Broadcast, InputError, Parameters, load_scan, scan, simulate
+from abm import (
+    AwarenessModel,
+    AwarenetWarning,
+    Broadcast,
+    InputError,
+    Parameters,
+    load_network,
+    load_scan,
+    scan,
+    simulate,
+)
 
 BASE = Parameters(lam=0.4, mu=0.2, initial=0.3, zealots=0.1, broadcasts=[Broadcast(tau=4, fade=5)])
 
@@ -63,6 +73,16 @@ def test_the_other_theories_say_that_they_cannot(method):
         analytics.prevalence("karate", parameters, method=method)
     with pytest.raises(InputError, match="cannot take the contact rule"):
         analytics.stationary(100, parameters)
+
+
+@pytest.mark.parametrize("kind", ["directed", "weighted"])
+def test_the_theory_does_not_suggest_a_method_that_would_refuse_too(kind):
+    network = load_network(nx.DiGraph([(0, 1, {"weight": 2}), (1, 2, {"weight": 3})]), **{kind: True})
+    parameters = replace(BASE, contact=threshold, clock="continuous", zealots=0)
+    with pytest.raises(InputError, match=f"ame method cannot take {kind}=True"):
+        analytics.prevalence(network, parameters, method="ame")
+    with pytest.raises(InputError, match="Simulate instead"):
+        analytics.prevalence(network, parameters, method="node")
 
 
 USES = {

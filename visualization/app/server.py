@@ -60,7 +60,9 @@ def serve(
             (calibration.seed, calibration.plan.numbers(calibration.number_of(draw))[0]),
         )
     elif draw is not None:
-        raise InputError(f"{term('draw')} is a draw of a calibration; give {term('calibration')} too.")
+        raise InputError(
+            f"{term('draw')} chooses one set of values from a calibration; give {term('calibration')} too."
+        )
     check_own_model(model, keywords or {})
     tabs = whole(term("tabs"), tabs, 1)
     try:

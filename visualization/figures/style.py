@@ -60,7 +60,8 @@ def canvas(place: Place, size: tuple[float, float]) -> Figure | SubFigure:
         return place
     if place.figure is None or (cell := place.get_subplotspec()) is None:
         raise InputError(
-            "A plot with several panels needs a subfigure, or axes from subplots, all to itself. "
+            "This plot has several panels, and cannot use these axes. Give it a subfigure, or axes from "
+            "plt.subplots() that no other plot has used. "
             "To draw several results together, give plot a dict of them."
         )
     parent = place.figure

@@ -116,7 +116,9 @@ def plot_together(results: Mapping[Any, Any], place: style.Place) -> Figure:
         for curve in _curves(result):
             by_panel.setdefault(curve.axis_names, []).append((name, curve))
     if not by_panel:
-        raise InputError("There is nothing to draw; give at least one result, and scans that vary an option.")
+        raise InputError(
+            "There is nothing to draw. Give at least one result. If it is a scan, it must vary at least one option."
+        )
     figure, panels = style.new_figure(len(by_panel), 1, (7.5, 1.4 + 3 * len(by_panel)), place)
     taken = [line.get_color() for line in panels[0].lines]  # in the user's axes
     many = colormaps["turbo"](np.linspace(0.05, 0.95, len(results)))

@@ -105,7 +105,7 @@ def _check_columns(plan: Plan, runs: Runs) -> None:
     if unforeseen := sorted(runs.collected.keys() - {*_PATH, *plan.columns.values()}):
         raise InputError(
             f"{plan.model.__name__} collects {unforeseen[0]} only at some points or times, and a scan's columns "
-            "are fixed when it starts. Declare it always, in extra_reporters."
+            "are fixed when it starts. Put it in extra_reporters for every point, from the start of each run."
         )
 
 

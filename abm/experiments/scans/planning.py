@@ -62,7 +62,8 @@ def make_plan(
     for name in points.design.get("ranges", ()):
         if (option := option_of(name, model)) and isinstance(fixed_value(parameters, name), tuple | Where):
             warn(
-                f"The range of {name} is a share placed at random, so the nodes that {term(option)} names are not used."
+                f"{name} has a range, so each value is a share of agents who are chosen at random. "
+                f"The nodes that you named with {term(option)} are not used."
             )
     table = {}
     for name, column in points.columns.items():

@@ -112,7 +112,9 @@ def chosen_points(
     """The grid, and the table."""
     if choice(term("design"), design, DESIGNS) == "grid":
         if samples is not None:
-            raise InputError(f"{term('samples')} is for a sample; add {term('design', 'sobol')}.")
+            raise InputError(
+                f"{term('samples')} has no effect in a scan on a grid. Leave it out, or add {term('design', 'sobol')}."
+            )
         return vary, Points() if points is None else given_points(points, model)
     if points is not None:
         raise InputError(f"{term('points')} and {term('design', design)} both give the points; keep one.")

@@ -100,6 +100,6 @@ class Decoder:
                 )
             if id(code) not in self._used:
                 raise InputError(
-                    f"The {self._what} was not made with {encoded['name']}; "
-                    f"the code that it still needs is: {', '.join(self.missing) or 'nothing'}."
+                    f"The {self._what} was not made with {encoded['name']}, so leave that out. "
+                    f"The {self._what} needs {', '.join(self.missing) or 'no other code'}."
                 )

@@ -75,8 +75,14 @@ def read_matrix(table: Table, options: FileOptions) -> Links:
     last_row_short = table.cut_short and not cells[-1, -1] and all(cells[:-1, -1])
     if cells.shape[0] != cells.shape[1] or last_row_short:
         raise InputError(
-            f"{table.name} looks like an adjacency matrix, but its {height} rows of {width} cells are not a full "
-            f"square, so it may be truncated. Copy it again. If it is an edge list, use {term('format', 'edges')}."
+            f"{table.name} looks like an adjacency matrix with {height} rows and {width} columns, but it is not "
+            "square, or its last row is incomplete. It may be truncated; copy it again. "
+            f"If it is an edge list, use {term('format', 'edges')}."
+        )
+    filled = (cells != "") | np.eye(len(cells), dtype=bool)
+    if filled[:-1].all() and not any(cells[-1, -2:]):
+        table.notes.append(
+            "The last row of the matrix is shorter than the others. The file may be truncated."
         )
     values, lines = _numbers(cells), [table.head_line, *table.body.index][-len(cells) :]
     if options.keep.weighted:

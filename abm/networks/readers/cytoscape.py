@@ -38,7 +38,8 @@ def with_ends_apart(table: Table, place: int) -> Table:
             pair = list(found.groups())
         if len(pair) != 2:
             raise InputError(
-                f"Line {line} of {table.name} names its edge {str(cell)[:60]!r}; write it as 'A (kind) B'."
+                f"Line {line} of {table.name} has the edge name {str(cell)[:60]!r}, which cannot be split into two "
+                "nodes. Write it as 'A (kind) B', where A and B are the nodes."
             )
         ends.append(pair)
     table.notes.append(f"Split the column {table.head[place]!r} into two new columns, source and target.")

@@ -161,7 +161,8 @@ def _by_labels(file: str, names: list[str] | None, columns: list[Column]) -> tup
     first = Pair(kept[0], kept[1])
     if len(kept) == 2 and first.loops == len(rows) > 2:
         raise InputError(
-            f"Found no two columns of nodes in {file}; name them with {terms(source_column=..., target_column=...)}."
+            f"Found no two columns of nodes in {file}. The two likely columns are equal in every row, so each edge "
+            f"would link a node to itself. Name the right columns with {terms(source_column=..., target_column=...)}."
         )
     pairs = [Pair(a, b) for a, b in combinations([each for each in kept if not each.is_fraction], 2)]
     pairs = [each for each in pairs if each.overlap >= FEW and each.loops < 0.5 * len(rows)]

@@ -259,7 +259,8 @@ def read_node_link(source: Source, document: Any, keep: Keep) -> Links:
         )
     except (ValueError, KeyError, TypeError, AttributeError, RecursionError) as error:
         raise InputError(
-            f"{source.name} is not complete node-link JSON ({error!r}); export it again."
+            f"{source.name} is not complete node-link JSON: an entry is missing or has the wrong form ({error!r}). "
+            "Export it again."
         ) from None
     of_nodes = [_without(node | _nested(node), "id") for node in nodes]
     of_edges = [_without(link | _nested(link), "source", "target", "from", "to", "key") for link in links]

@@ -72,7 +72,7 @@ def _edges(name: str, text: str) -> tuple[int, np.ndarray, np.ndarray, list[str]
         listed = len("\n".join(lines).rstrip().split("\n"))
         raise InputError(
             f"{name} declares {nodes:,} nodes and {edges:,} edges, as a METIS file, but it lists {listed:,} nodes and "
-            f"{found / 2:,g} edges. It may be truncated; copy it again."
+            f"{found / 2:,.15g} edges. It may be truncated; copy it again."
         )
     sources = np.repeat(np.arange(nodes), list(map(len, rows)))
     try:

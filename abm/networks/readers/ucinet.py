@@ -42,7 +42,7 @@ class _Side:
             self.labels.append(word)
         place = self.places[word] if self.embedded or not word.isdecimal() else int(word) - 1
         if not 0 <= place < self.size:
-            raise ValueError(f"{word!r} is beyond its {self.size} nodes")
+            raise ValueError(f"it declares {self.size} nodes, and {word!r} is not one of them")
         return place
 
     def names(self) -> list[str]:

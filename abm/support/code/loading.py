@@ -29,9 +29,9 @@ def load_object(option: str, reference: str) -> Any:
         own = [
             key for key, value in vars(module).items() if getattr(value, "__module__", "") == module.__name__
         ]
+        lack = f"{path} has nothing called {name!r}" if name else f"{option} names a file, but nothing in it"
         raise InputError(
-            f"{path} has nothing called {name!r}; write {option} {path}:NAME"
-            + (f" with one of: {', '.join(own)}." if own else ".")
+            f"{lack}; write {option} {path}:NAME" + (f" with one of: {', '.join(own)}." if own else ".")
         )
     return getattr(module, name)
 

@@ -43,7 +43,9 @@ _ISO_MINUTES = [14, 15, 17, 18]  # where that form has its minutes and seconds
 _SHORT_CLOCK = re.compile(r"(?<=\d)T(\d\d)(\d\d)?(\d\d)?(?=$|Z|[-+])")
 _COMPACT = {6: "%Y%m", 8: "%Y%m%d", 10: "%Y%m%d%H", 12: "%Y%m%d%H%M", 14: "%Y%m%d%H%M%S"}
 _OF_DATES = re.compile(r"(?i)(date|timestamp|unix|epoch|created)(?!.*id)")
-_OUT_OF_RANGE = "lies at or beyond the ends of the calendar, the years 1 and 9999"
+_OUT_OF_RANGE = (
+    "is too early or too late for the calendar. A date must be after 0001-01-01 and before 9999-12-31"
+)
 _NUMERIC = re.compile(r"-?\d+([.,]\d+)?(e[-+]?\d+)?", re.IGNORECASE)
 
 
@@ -127,8 +129,8 @@ def parse_times(column: pd.Series, spelling: Spelling, notes: list[str]) -> Time
     found = _with_weeks(list(found), str(column.name), notes)
     if rounded := [cell for cell in found[:1000] if re.fullmatch(r"1[.,]\d{1,5}E\+(09|12)", cell)][2:]:
         raise InputError(
-            f"The column {column.name!r} has times such as {rounded[0]}, which a spreadsheet has rounded by hours; "
-            "export them again, as text."
+            f"The column {column.name!r} has times such as {rounded[0]}, which a spreadsheet has rounded. "
+            "They may be wrong by hours or days. Export them again, as text."
         )
     digits = all(map(str.isdecimal, found))  # as Unix times are, which need no closer look
     numeric = (

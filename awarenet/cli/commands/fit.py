@@ -182,7 +182,8 @@ def run(
     media, seed = coverage.load(file, **series.arguments()), options.seed_for(seed)
     if media and not coverage.media and series.column in (coverage.media_column or ()):
         raise InputError(
-            "--column and --media-column name the same column; name the attention and the media."
+            "--column and --media-column name the same column. "
+            "Use --column for the column with the attention, and --media-column for the one with the media coverage."
         )
     if media and all_columns and not coverage.media:
         table = {name: each for name, each in table.items() if name not in (coverage.media_column or ())}

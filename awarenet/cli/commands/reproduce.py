@@ -42,7 +42,10 @@ def run(
     if file is not None:
         check_fittable(counts := series.load(file))
     elif series != SeriesOptions():
-        raise InputError("The series options describe a file, and none is given; name one, or example.")
+        raise InputError(
+            "Options such as --column and --slot say how to read a file, but none is given. "
+            "Give your file, or use the built-in example: awarenet reproduce example."
+        )
     setting = Setting(quick, resolve_seed(seed), resolve_jobs(jobs), counts)
     done = {}
     with console.progress("Reproducing") as progress:

@@ -87,6 +87,12 @@ def test_truncated_files_are_refused(tmp_path, read, suffix, kept):
         read(path.read_bytes()[: int(kept * path.stat().st_size)])
 
 
+@pytest.mark.parametrize(("last_row", "is_short"), [("1,0", True), ("1,0,1,", False), ("1,0,1,0", False)])
+def test_a_matrix_with_a_short_last_row_gets_a_note(read, last_row, is_short):
+    network = read(f"0,1,0,1\n1,0,1,0\n0,1,0,1\n{last_row}\n")
+    assert any("may be truncated" in note for note in network.notes) == is_short
+
+
 @given(
     st.lists(st.lists(st.sampled_from(LABELS), min_size=2, max_size=2, unique=True), min_size=1, max_size=25),
     st.sampled_from(",;\t |"),

@@ -111,7 +111,7 @@ def test_bad_input():
     parameters = mixed_parameters(lam=0.1, mu=0.1, beta=0.1, gamma=0.1)
     with pytest.raises(InputError, match="ascending"):
         evolve(10, parameters, [2, 1])
-    with pytest.raises(InputError, match="no density"):
+    with pytest.raises(InputError, match="not a valid density"):
         evolve(10, parameters, [1], start=lambda u: u - 0.5)
     with pytest.raises(InputError, match="dies out"):
         no_broadcast_law(0.1, 0.2)

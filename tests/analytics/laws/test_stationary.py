@@ -139,7 +139,7 @@ def test_a_weak_broadcast_warns_and_points_to_the_exact_method():
         ({"broadcasts": [Broadcast(beta=0)]}, "exact", "one way only"),
         ({"clock": "discrete"}, "exact", "continuous"),
         ({"contact": "product"}, "fokker-planck", "fraction and linear"),
-        ({}, "quasi-stationary", "nothing is absorbed"),
+        ({}, "quasi-stationary", "the broadcast breaks every consensus"),
     ],
 )
 def test_where_there_is_no_such_law(change, method, message):

@@ -139,7 +139,7 @@ def test_candidates_and_groups_that_are_already_there():
     officers = {node for node, club in nx.karate_club_graph().nodes(data="club") if club == "Officer"} - {33}
     assert result.parameters.zealots == (0, *result.nodes)
     assert {*result.nodes, *result.baselines.loc["pagerank", "nodes"]} <= officers
-    with pytest.warns(AwarenetWarning, match="take the place of the random share"):
+    with pytest.warns(AwarenetWarning, match="chosen nodes replace that random group"):
         assert len(place("karate", replace(parameters, zealots=0.2), **QUICK).parameters.zealots) == 1
 
 

@@ -57,6 +57,8 @@ def test_a_range_of_whole_numbers_stays_whole_for_the_users_model(cli):
     [
         ("simulate --model-class Sentiment", "write FILE.py:NAME"),
         ("simulate --model-class absent.py:M", "Cannot read absent.py"),
+        ("simulate --model-class sentiment.py", "--model-class names a file, but nothing in it"),
+        ("simulate --model-class sentiment.py:Mood", "has nothing called 'Mood'"),
         ("simulate --model-class sentiment.py", "one of: Opinionated, Sentiment"),
         ("simulate --model-class sentiment.py:Opinionated", "--model-class is Opinionated; give a subclass"),
         ("simulate --model-class syntax.py:M", "SyntaxError"),

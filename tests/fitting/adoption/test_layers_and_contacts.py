@@ -272,7 +272,7 @@ def test_what_cannot_be_aligned_is_refused(meetings):
         (moments, plain, {}, "contacts have plain numbers"),
         (steps * 100, dated, {}, "Give them dates too"),
         (moments + pd.Timedelta(days=30), dated, {}, "Nobody in the study adopts while the contacts last"),
-        (moments, dated, {"slot": "90min"}, "no whole number of windows"),
+        (moments, dated, {"slot": "90min"}, "not a whole number of windows"),
         (moments.dt.tz_localize("UTC"), dated, {}, r"load_network\(..., timezone="),
         (hours(24 * (steps // 12)), dated, {"slot": "1h"}, "only once in 1d"),
         (4 * np.ceil(steps / 4), plain, {}, "slot='4'"),

@@ -102,7 +102,7 @@ def test_ids_from_1_do_not_match_labels_from_0(tmp_path):
     with pytest.raises(InputError, match="numbering=1"):
         periods(rows, path)
     assert periods(rows, path, numbering=1) == {node + 1: time for node, time in TRUTH.items()}
-    with pytest.raises(InputError, match="Number people alike"):  # here a node's place is not its label
+    with pytest.raises(InputError, match="same number in both files"):  # here a node's place is not its label
         periods(rows, nx.Graph(list(GRAPH.edges)[::-1]))
 
 

@@ -180,7 +180,7 @@ def test_groups_in_rows_and_a_misspelt_group():
             [2, 4],
         ]
     misspelt = pd.DataFrame({"step": range(3), "nroth": [1, 5, 2], "south": [3, 1, 4]})
-    with pytest.warns(AwarenetWarning, match="'nroth' is no group"):
+    with pytest.warns(AwarenetWarning, match="'nroth': the network has no group"):
         assert read_observed(misspelt, "new", None, "side", ["north", "south"]).groups == ("south",)
 
 

@@ -130,7 +130,7 @@ def test_format_version_1_keeps_opening_and_resuming(tmp_path, batches):
         ({"vary": {"lamda": (0, 1)}}, "lamda"),
         ({"vary": {"contact": (0, 1)}}, "not a number"),
         ({"vary": {"steps": (1, 9)}}, "cannot be an unknown"),
-        ({"vary": {"scale": (1, 9)}}, "unknown of posts"),
+        ({"vary": {"scale": (1, 9)}}, "only if the series counts posts"),
         ({"vary": {"scale": (1, 9)}, "observe": "posts"}, "No option of the model"),
         ({"series": [20, 30]}, "Say what the series holds"),
         ({"series": [20, 30], "observe": "prevalence"}, "value 20 at time 0.*Divide percentages"),
@@ -145,7 +145,7 @@ def test_format_version_1_keeps_opening_and_resuming(tmp_path, batches):
         ({"series": [[1, 2]]}, "shape"),
         ({"series": [1, 2], "observe": "new", "sample_size": 9}, "for a survey"),
         ({"by": "club"}, "one series for each group"),
-        ({"by": "club", "series": {"Boss": SHARES}}, "'Boss' is no group"),
+        ({"by": "club", "series": {"Boss": SHARES}}, "'Boss' is not named after a group.* With by,"),
         (
             {"by": "club", "series": {"Officer": SHARES, "Mr. Hi": pd.Series([0.1, 0.2], [0, 2])}},
             "slots of .* differ",

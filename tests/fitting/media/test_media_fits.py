@@ -37,6 +37,16 @@ def test_it_finds_the_share_the_half_life_and_the_shape(pair, settings):
     assert ("Returns diminish" in found.summary()) == ("power" in settings)
 
 
+@pytest.mark.parametrize(("onsets", "is_full"), [((20,), False), ((8, 20, 32), True)])
+def test_a_short_series_warns_when_it_has_no_room_for_another_trigger(pair, onsets, is_full):
+    posts, media, _ = pair(days=44)
+    for onset in onsets:
+        posts += (2000 * np.exp(-(DAY[:44] - onset).clip(min=0) / 1.5) * (DAY[:44] >= onset)).round()
+    found = fit(posts, media=media)
+    assert len(found.triggers) == min(len(onsets), 2)
+    assert any("stopped at 2 triggers" in each for each in found.warnings) == is_full
+
+
 def test_a_burst_of_other_origin_is_a_trigger_and_not_the_medias(pair):
     posts, media, effect = pair()
     posts += (2000 * np.exp(-(DAY - 100).clip(min=0) / 3) * (DAY >= 100)).round()

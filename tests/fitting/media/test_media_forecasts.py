@@ -64,6 +64,12 @@ def test_it_falls_back_on_the_plain_forecast_and_says_why(pair, change, reason):
     pd.testing.assert_frame_equal(found.table(), forecast(posts[:SEEN], 14, seed=1).table())
 
 
+def test_it_says_so_if_all_the_attention_came_before_the_media(pair):
+    posts, media, _ = pair()
+    found = forecast(posts[:SEEN].where(np.arange(SEEN) < 100, 0), 14, media=media[100:], seed=1)
+    assert not found.media.used and "the attention is always 0" in found.warnings[0]
+
+
 def test_media_that_stopped_working_are_not_used(pair):
     posts, media, _ = pair(gain=12)
     posts[120:] = pair(gain=0)[0][120:] * 2

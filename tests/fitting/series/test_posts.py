@@ -160,7 +160,7 @@ def test_copies_under_other_headings_count_once_or_get_a_note(read):
     )
     assert read("cid,created_at,user,text\n" + rows, slot="1h").values.sum() == 20
     unknown = "ref,created_at,user,text\n" + rows
-    assert "come again in 8 rows" in " ".join(read(unknown, slot="1h").notes)
+    assert "Found 8 rows with the same time" in " ".join(read(unknown, slot="1h").notes)
     assert read(unknown, slot="1h", roles={"id": "ref"}).values.sum() == 20
 
 

@@ -218,7 +218,7 @@ def test_bad_settings_show_their_cause_and_keep_the_run(open_tab):
     page = open_tab("network=server.log")
     sees(
         page,
-        "The address cannot be used, so this is the first story. There is no built-in network 'server.log'",
+        "The address cannot be used, so the app shows its first story. There is no built-in network 'server.log'",
     )
     step(page, model := model_at(0))
     enter(page, "Zealots, who never care, ũ", "0.95")

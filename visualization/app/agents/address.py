@@ -79,7 +79,7 @@ def to_address(
 
 def from_address(query: str, own: dict[str, Any], stories: Mapping[str, Story] = STORIES) -> Address:
     if len(query := query.removeprefix("?")) > _LONGEST:
-        raise InputError(f"It has {len(query):,} characters, and the limit is {_LONGEST:,}.")
+        raise InputError(f"The address has {len(query):,} characters, and the limit is {_LONGEST:,}.")
     pairs = parse_qsl(query, keep_blank_values=True)
     acts = [(int(found[1]), text) for name, text in pairs if (found := _STEP.fullmatch(name))]
     given = {name: text for name, text in pairs if name != _LAYER and not _STEP.fullmatch(name)}
@@ -130,14 +130,17 @@ def perform(acts: Sequence[tuple[int, str]], own: Mapping[str, Any], timeline: T
     """Run a new timeline up to its last act."""
     movable = {_NAMES.get(name, name): name for name in LABELS if name in MID_RUN and name not in own}
     if (last := max((time for time, _ in acts), default=0)) > timeline.last_possible:
-        raise InputError(f"It acts at step {last:,}, but a run here ends at step {timeline.last_possible:,}.")
+        raise InputError(
+            f"The address has an intervention at step {last:,}, but a run here ends at step {timeline.last_possible:,}."
+        )
     for time, text in sorted(acts, key=lambda each: each[0]):
         kind, colon, value = text.partition(":")
         choice(f"The intervention at step {time}", kind, [*acting.TOOLS, "luck", *movable])
         timeline.repeat((), time)
         if timeline.now < time:
             raise InputError(
-                f"It acts at step {time:,}, but the model stops itself at step {timeline.now:,}."
+                f"The address has an intervention at step {time:,}, "
+                f"but the model stops itself at step {timeline.now:,}."
             )
         if kind in movable:
             acting.change(timeline, movable[kind], typed(movable[kind], value))

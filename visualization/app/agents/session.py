@@ -83,7 +83,9 @@ class Session:
             self._follow(address, whole("The last step", end), whole("The step", now))
         except InputError as refusal:
             self._start(self.first_settings)
-            raise InputError(f"The address cannot be used, so this is the first story. {refusal}") from None
+            raise InputError(
+                f"The address cannot be used, so the app shows its first story. {refusal}"
+            ) from None
 
     def visit(self, address: str) -> None:
         """After the browser's Back or Forward."""

@@ -25,7 +25,7 @@ def place_of(timeline: Timeline, node: object) -> int:
 def change(timeline: Timeline, name: str, value: Any) -> None:
     if name in vars(model := timeline.model()) or (name in BROADCAST_OPTIONS and not model.broadcasts):
         raise InputError(
-            f"{timeline.model_class.__name__} has its own {name}, so it cannot be moved in mid-run."
+            f"{timeline.model_class.__name__} sets {name} itself, so you cannot change {name} during a run."
         )
     timeline.intervene(Change(timeline.now, name, value))
 

@@ -164,8 +164,8 @@ class Timeline:
                     intervention.apply(model)
         if (self.film.read(model)[0] != self.film.codes(self.now) & ABSENT).any():
             warn(
-                f"{self.model_class.__name__} does not repeat its run from the seed, so it goes on from other states "
-                "than those shown. Take all its random numbers from self.random or self.rng."
+                f"{self.model_class.__name__} does not repeat its run from the seed, so the agents' states now "
+                "differ from those on the screen. Take all its random numbers from self.random or self.rng."
             )
 
     @contextmanager
