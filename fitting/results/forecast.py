@@ -194,7 +194,7 @@ def _about_the_burst(forecast: Forecast) -> list[str]:
 
     return [
         f"A burst peaked at {exactly(forecast.peak)}. The usual level, without a burst, is {level}. "
-        f"From now until the burst ends, it will add a total of {_range(forecast.to_come)}.",
+        f"Of the count that is still to come, {_range(forecast.to_come)} belongs to this burst.",
         f"Attention should be calm again around {date(calm.median)} ({date(calm.low)} to {date(calm.high)}). "
         f"Calm means less than {NEAR:.0%} above the usual level.",
     ]

@@ -23,7 +23,7 @@ class Scenarios(Result):
     Attributes:
         differences: A row for each scenario, with its ``name``. ``base`` and ``value`` are the means of the measure
             in the base and in the scenario. ``difference`` is the mean of scenario minus base, and has a
-            ``standard_error``. The band from ``low`` to ``high`` holds the differences of 90% of the pairs of runs.
+            ``standard_error``. In 90% of the pairs of runs, the difference lies between ``low`` and ``high``.
         by_group: The same columns, with a row for each scenario and ``group``. It is empty unless you gave ``by``.
         groups: The number of nodes in each group, the largest first.
         values: The measure in every run, with a row for each pair, and a column for the base and each scenario.
