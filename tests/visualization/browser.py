@@ -68,9 +68,15 @@ def viewer(page, expression):
     )
 
 
+def fill(box, text):
+    """Playwright would type into a box that a closing dialog still covers, and the text would be lost."""
+    box.hover(trial=True)
+    box.fill(text)
+
+
 def enter(page, label, text):
     box = page.get_by_label(label, exact=True).locator("visible=true")
-    box.fill(text)
+    fill(box, text)
     box.press("Enter")
 
 

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from abm import AwarenessModel, State
-from tests.visualization.browser import choose, colours_of, drawn_colours, press, sees, viewer
+from tests.visualization.browser import choose, colours_of, drawn_colours, fill, press, sees, viewer
 from visualization.app.agents.stories import STORIES
 
 DATA = Path(__file__).parents[3] / "docs/data"
@@ -55,7 +55,7 @@ def open_panel(page, name):
 
 def type_in(page, label, text):
     """With no Enter, and without leaving the box."""
-    page.get_by_label(label, exact=True).locator("visible=true").last.fill(text)
+    fill(page.get_by_label(label, exact=True).locator("visible=true").last, text)
 
 
 def press_slowly(page, name):

@@ -17,6 +17,7 @@ from abm.support.threads import Progress, resolve_jobs
 Result = TypeVar("Result")
 
 _FREE_WORKERS = threading.Semaphore(max(2, resolve_jobs(None) // 2))
+_NICENESS = 10  # on a busy core, the work still gets about a tenth of the time
 _PAUSE = 0.25  # seconds between two reports
 
 
@@ -42,5 +43,5 @@ def run_apart(work: Callable[[Progress], Result], doing: str, report: Callable[[
 def _work(gauge: Path) -> Any:
     """The gauge's size is the percentage done, which can never be read half written."""
     with suppress(AttributeError, OSError):  # Windows has no nice
-        os.nice(15)
+        os.nice(_NICENESS)
     return pickle.loads(processes.parcel)(lambda done, total: os.truncate(gauge, 100 * done // max(total, 1)))
