@@ -65,8 +65,8 @@ def summary(fit: Any) -> str:
         return "\n".join([*answer, data, *news, *warnings])
     lines = [
         *answer,
-        f"  word of mouth  {_share(fit.word_of_mouth_share, fit.low, fit.high)} of the adoptions, with "
-        "its 90% interval",
+        f"  word of mouth  {_share(fit.word_of_mouth_share, fit.low, fit.high)} of the adoptions. "
+        "The brackets hold a 90% interval",
         *_layers(fit),
         *_media(fit),
         data,

@@ -194,7 +194,7 @@ def _about_the_burst(forecast: Forecast) -> list[str]:
 
     return [
         f"A burst peaked at {exactly(forecast.peak)}. The usual level, without a burst, is {level}. "
-        f"The burst is not over yet, and will still bring a count of {_range(forecast.to_come)}.",
+        f"The burst has not ended yet, and its remaining total is {_range(forecast.to_come)}.",
         f"Attention should be calm again around {date(calm.median)} ({date(calm.low)} to {date(calm.high)}). "
         f"Calm means less than {NEAR:.0%} above the usual level.",
     ]

@@ -241,8 +241,8 @@ def media_sentences(fit: Findings, media: MediaEffect) -> list[str]:
         halves = f"{middle} ({low} to {high})" if media.half_life >= slot / 4 else "much less than a slot"
         lines.append(f"The effect {late}halves in {halves}.")
     lines.append(
-        "As a test, awarenet shifted the media series to many wrong dates. "
-        f"In {1 - media.p_value:.1%} of these tests, the media matched the attention better on their true dates. "
+        "As a test, awarenet compared the real media series with many copies that are shifted in time. "
+        f"In {1 - media.p_value:.1%} of the comparisons, the real series matched the attention better than the copy. "
         + ("So the effect is supported." if media.supported else "The effect is not supported.")
     )
     lines.append(

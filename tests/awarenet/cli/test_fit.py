@@ -87,7 +87,7 @@ def test_all_columns_are_fitted_at_once(cli):
 def test_a_forecast_is_printed_written_and_drawn(cli):
     options = "example --column german --from 2021-02-09 --to 2021-03-17 --slot 1d --seed 1"
     printed = cli("forecast", options, "--horizon 5 --out next.csv").out
-    assert "will still bring a count of about" in " ".join(printed.split())
+    assert "and its remaining total is about" in " ".join(printed.split())
     table = pd.read_csv("next.csv")
     assert (list(table), table["time"][0], len(table)) == (
         ["time", "median", "low", "high"],
