@@ -29,8 +29,8 @@ _GROUP_ENDS = np.array([0.003, 0.03, 0.15, 0.38, 0.62, 0.85, 0.97, 0.997])  # qu
 
 def beyond_ame(network: Network, parameters: Parameters) -> list[str]:
     """The parts of this setting that the equation cannot take, in the user's terms."""
-    if network.layers:
-        return ["layers"]
+    if network.windows or network.layers:
+        return ["timed contacts" if network.windows else "layers"]
     kinds = [term(name, True) for name in ("directed", "weighted") if getattr(network, name)]
     return [*kinds, *map(term, parameters.differences)]
 

@@ -227,5 +227,5 @@ def by_degree(network: Network, parameters: Parameters, types: AgentTypes, metho
 
 def _rule(network: Network, parameters: Parameters) -> str:
     cure = f"Use {term('method', 'ame')} with {term('clock', 'continuous')}, or simulate."
-    cure = "Simulate instead." if network.timing or beyond_ame(network, parameters) else cure
+    cure = "Simulate instead." if beyond_ame(network, parameters) else cure
     return closed_form(parameters.contact, "A mean-field equation", cure)

@@ -26,6 +26,13 @@ NETWORK_HELP = (
     "ba:n=,m= (with hubs), ws:n=,k=,p= (small world), sbm:n=,blocks=,k=,mixing= (communities) and "
     "complete:n= (everyone is linked). To use several networks as layers, join them with +, as in work.csv+home.csv."
 )
+ZONE_HELP = "The time zone, such as Europe/Rome, for times that are written without a zone."
+CITED_HELP = "The column with the person or the post that is cited (reposted, answered or quoted)."
+RANGE_HELP = (
+    "such as lambda=0.01:0.1. Add :log for a log scale. Repeat --vary for each parameter. "
+    "NAME is a model option, a number in the network's spec (such as n), the weight of a layer "
+    "(such as layer:work), or a keyword of your own model."
+)
 DEFAULT_NETWORK = "er:n=1800,p=0.0025"
 
 Source = Annotated[str, option("Network", NETWORK_HELP, "--network", metavar="NETWORK")]

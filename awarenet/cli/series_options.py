@@ -8,7 +8,7 @@ import typer
 
 import fitting
 from awarenet.cli import console
-from awarenet.cli.options import assignments, option
+from awarenet.cli.options import ZONE_HELP, assignments, option
 
 if TYPE_CHECKING:
     from fitting import Counts
@@ -121,11 +121,7 @@ class SeriesOptions:
     ] = None
     timezone: Annotated[
         str | None,
-        option(
-            "Ambiguous files",
-            "The time zone, such as Europe/Rome, for times that are written without a zone.",
-            metavar="ZONE",
-        ),
+        option("Ambiguous files", ZONE_HELP, metavar="ZONE"),
     ] = None
     add_repeats: Annotated[
         bool,

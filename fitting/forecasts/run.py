@@ -63,7 +63,7 @@ def foresee(
     if second and not (burst and burst.under_way):
         means = map(_halfway, means, second(history))
     band, total = (each * unit for each in band_and_total(means, counting, wanted, rng))
-    if not (counts.values[counts.observed] % 1).any():
+    if counts.are_whole:
         band = band.round()
     return Forecast(
         counts=counts,

@@ -65,7 +65,7 @@ def _doubtful_effect(found: Forecast, logs: Array, period: int) -> tuple[Array, 
 def _widened(found: Forecast, factors: Array) -> Forecast:
     """Widens each band, so that it also holds that same band multiplied by its factor."""
     low, high = found.low * factors.clip(max=1), found.high * factors.clip(min=1)
-    if not np.nansum(found.counts.values % 1):
+    if found.counts.are_whole:
         low, high = low.round(), high.round()
     mean = (
         float(np.nansum(found.median * factors) / np.nansum(found.median)) if np.nansum(found.median) else 1.0

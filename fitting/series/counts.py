@@ -53,6 +53,11 @@ class Counts(Result):
     def observed(self) -> Array:
         return np.asarray(~np.isnan(self.values))
 
+    @property
+    def are_whole(self) -> bool:
+        """Whether every observed count is a whole number."""
+        return not (self.values[self.observed] % 1).any()
+
     def moment(self, elapsed: float) -> "pd.Timestamp | float":
         """The date or step that lies this many units after the start."""
         if not self.dated:
@@ -101,7 +106,7 @@ class Counts(Result):
 
     def table(self) -> pd.DataFrame:
         """The columns ``time`` (the start of the slot) and ``count``."""
-        whole = not (self.values[self.observed] % 1).any() and np.nanmax(self.values) < 2**53
+        whole = self.are_whole and np.nanmax(self.values) < 2**53
         return pd.DataFrame(
             {"time": self.times()[:-1], "count": pd.array(self.values, "Int64" if whole else float)}
         )

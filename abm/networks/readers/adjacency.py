@@ -79,8 +79,7 @@ def read_matrix(table: Table, options: FileOptions) -> Links:
             "square, or its last row is incomplete. It may be truncated; copy it again. "
             f"If it is an edge list, use {term('format', 'edges')}."
         )
-    filled = (cells != "") | np.eye(len(cells), dtype=bool)
-    if filled[:-1].all() and not any(cells[-1, -2:]):
+    if not any(cells[-1, -2:]) and ((cells != "") | np.eye(len(cells), dtype=bool))[:-1].all():
         table.notes.append(
             "The last row of the matrix is shorter than the others. The file may be truncated."
         )

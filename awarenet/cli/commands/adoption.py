@@ -13,7 +13,7 @@ from awarenet.cli import console, options
 from awarenet.cli.delivery import Delivery, deliver
 from awarenet.cli.media_options import MediaOptions
 from awarenet.cli.network_options import SecondFileOptions
-from awarenet.cli.options import assignments, option
+from awarenet.cli.options import CITED_HELP, ZONE_HELP, assignments, option
 
 
 @dataclass
@@ -99,11 +99,7 @@ class TimesOptions:
     ] = None
     timezone: Annotated[
         str | None,
-        option(
-            "Times",
-            "The time zone, such as Europe/Rome, for times that are written without a zone.",
-            metavar="ZONE",
-        ),
+        option("Times", ZONE_HELP, metavar="ZONE"),
     ] = None
     day_zone: Annotated[
         str | None,
@@ -144,11 +140,7 @@ class PostsOptions:
     ] = None
     cited_column: Annotated[
         str | None,
-        option(
-            "Posts",
-            "The column with the person or the post that is cited (reposted, answered or quoted).",
-            metavar="COLUMN",
-        ),
+        option("Posts", CITED_HELP, metavar="COLUMN"),
     ] = None
 
 

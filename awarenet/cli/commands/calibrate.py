@@ -18,12 +18,7 @@ from awarenet.cli.series_options import SeriesFile, SeriesOptions
 if TYPE_CHECKING:
     from fitting import Counts
 
-_VARY = (
-    "A parameter to estimate and its range, such as lambda=0.01:0.1. Add :log for a log scale. Repeat --vary "
-    "for each parameter. "
-    "NAME is a model option, a number in the network's spec (such as n), the weight of a layer "
-    "(such as layer:work), or a keyword of your own model."
-)
+_VARY = f"A parameter to estimate and its range, {options.RANGE_HELP}"
 _OBSERVE = (
     "What the series holds: the share who are aware (prevalence), the number who became aware (new), "
     "or a noisy count of posts (posts)."

@@ -10,7 +10,7 @@ from abm.support.errors import InputError, whole
 from abm.support.files.output import csv_pieces
 from awarenet.cli import console
 from awarenet.cli.delivery import Delivery, deliver
-from awarenet.cli.options import Outputs, assignments, option
+from awarenet.cli.options import CITED_HELP, ZONE_HELP, Outputs, assignments, option
 
 
 @dataclass
@@ -20,11 +20,7 @@ class PostsOptions:
     ] = None
     cited_column: Annotated[
         str | None,
-        option(
-            "Posts",
-            "The column with the person or the post that is cited (reposted, answered or quoted).",
-            metavar="COLUMN",
-        ),
+        option("Posts", CITED_HELP, metavar="COLUMN"),
     ] = None
     time_column: Annotated[
         str | None, option("Posts", "The column with the time of each post.", metavar="COLUMN")
@@ -60,11 +56,7 @@ class PostsOptions:
     ] = None
     timezone: Annotated[
         str | None,
-        option(
-            "Posts",
-            "The time zone, such as Europe/Rome, for times that are written without a zone.",
-            metavar="ZONE",
-        ),
+        option("Posts", ZONE_HELP, metavar="ZONE"),
     ] = None
     encoding: Annotated[
         str | None, option("Posts", "The file's encoding, such as cp1250.", metavar="NAME")

@@ -20,10 +20,7 @@ def run(
     vary: Annotated[
         list[str] | None,
         typer.Option(
-            help="A parameter and its range, such as lambda=0.01:0.1. Add :log for a log scale. "
-            "Repeat --vary for each parameter. "
-            "NAME is a model option, a number in the network's spec (such as n), the weight of a layer "
-            "(such as layer:work), or a keyword of your own model.",
+            help=f"A parameter and its range, {options.RANGE_HELP}",
             metavar="NAME=LOW:HIGH",
         ),
     ] = None,
